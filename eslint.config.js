@@ -1,0 +1,64 @@
+import js from '@eslint/js';
+import { builtinModules } from 'node:module';
+import { defineConfig } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+const IMPURE = 'Pure code takes its time, randomness and I/O from its caller.';
+const IMPURE_MODULES = ['node:*', ...builtinModules.map((name) => `/${name}`), 'nats', 'pino'];
+const IMPURE_GLOBALS = [
+  ...['Date', 'performance', 'process', 'crypto', 'fetch', 'console'],
+  ...['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask'],
+];
+
+/** A pure layer that may not import the layers above it. */
+function pureLayer(folder, layersAbove) {
+  const upward = {
+    regex: `^(\\.\\./)+(${layersAbove.join('|')})/`,
+    message: 'Imports point one way: testbed, services, topology, model.',
+  };
+  return {
+    files: [`${folder}/**/*.ts`],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [upward, { group: IMPURE_MODULES, message: IMPURE }] },
+      ],
+      'no-restricted-globals': [
+        'error',
+        ...IMPURE_GLOBALS.map((name) => ({ name, message: IMPURE })),
+      ],
+      'no-restricted-properties': [
+        'error',
+        { object: 'Math', property: 'random', message: IMPURE },
+      ],
+    },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist', 'runs'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    files: ['**/*.js'],
+    languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
+  },
+  {
+    files: ['{model,services,topology,testbed,scripts}/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      // Indexing is checked, so `!` marks the reads whose bounds the code has already settled.
+      '@typescript-eslint/no-non-null-assertion': 'off',
+      // A role looks up its peers by name, and the scenario's checks have settled their class.
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
+      eqeqeq: 'error',
+    },
+  },
+  pureLayer('model', ['topology', 'services', 'testbed']),
+  pureLayer('topology', ['services', 'testbed']),
+  pureLayer('services', ['testbed']),
+);
