@@ -1,0 +1,94 @@
+import { Random } from './random.js';
+
+/** A catalogue as plain data, which can be sent to another process. Arrays are by video. */
+export interface CatalogData {
+  blockMs: number;
+  prefixBlocks: number;
+  videoBlocks: Uint32Array;
+  /** The size of each block of the original but the last, which takes what is left. */
+  blockBytes: Float64Array;
+  videoBytes: Float64Array;
+  /** Each version's size as a share of the original, which is version 0. */
+  versionShares: number[];
+}
+
+export interface CatalogSpec {
+  videos: number;
+  minBlocks: number;
+  maxBlocks: number;
+  blockMs: number;
+  blockBytes: number;
+  prefixBlocks: number;
+  /** Videos given one by one, in place of drawn lengths and the common bit rate. */
+  assets?: { blocks: number; blockBytes: number }[];
+  versionShares: number[];
+}
+
+/** Lengths are uniform, and independent of popularity. */
+export function generateCatalog(spec: CatalogSpec, seed: number): CatalogData {
+  const random = new Random(seed, 'catalog');
+  const videoBlocks = new Uint32Array(spec.videos).map(
+    (_, video) => spec.assets?.[video]?.blocks ?? random.between(spec.minBlocks, spec.maxBlocks),
+  );
+  const blockBytes = new Float64Array(spec.videos).map(
+    (_, video) => spec.assets?.[video]?.blockBytes ?? spec.blockBytes,
+  );
+  const videoBytes = blockBytes.map((bytes, video) => bytes * videoBlocks[video]!);
+  const { blockMs, prefixBlocks, versionShares } = spec;
+  return { blockMs, prefixBlocks, videoBlocks, blockBytes, videoBytes, versionShares };
+}
+
+/** One version of one video. */
+export interface Title {
+  video: number;
+  version: number;
+}
+
+/** The sizes of videos, which are numbered from 0, as their blocks are. */
+export class Catalog {
+  readonly videos: number;
+  readonly versions: number;
+  readonly blockMs: number;
+
+  constructor(readonly data: CatalogData) {
+    this.videos = data.videoBlocks.length;
+    this.versions = data.versionShares.length;
+    this.blockMs = data.blockMs;
+  }
+
+  blocks(video: number): number {
+    return this.data.videoBlocks[video] ?? 0;
+  }
+
+  prefixBlocks(video: number): number {
+    return Math.min(this.data.prefixBlocks, this.blocks(video));
+  }
+
+  contains({ video, version }: Title, block: number): boolean {
+    return version < this.versions && block < this.blocks(video);
+  }
+
+  /** A number that is different for every title. */
+  keyOf({ video, version }: Title): number {
+    return video * this.versions + version;
+  }
+
+  /** The size of blocks `from` up to, but not including, `to`. */
+  rangeBytes(video: number, from: number, to: number, version = 0): number {
+    return this.offsetBytes(video, to, version) - this.offsetBytes(video, from, version);
+  }
+
+  blockBytes({ video, version }: Title, block: number): number {
+    return this.rangeBytes(video, block, block + 1, version);
+  }
+
+  videoBytes(video: number, version = 0): number {
+    return this.offsetBytes(video, this.blocks(video), version);
+  }
+
+  private offsetBytes(video: number, block: number, version: number): number {
+    const { blockBytes, videoBytes, versionShares } = this.data;
+    const originalBytes = Math.min(block * blockBytes[video]!, videoBytes[video]!);
+    return version === 0 ? originalBytes : Math.round(originalBytes * versionShares[version]!);
+  }
+}

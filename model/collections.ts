@@ -1,0 +1,29 @@
+/** The map's value for a key, made on first use. */
+export function ensure<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = create()));
+  return value;
+}
+
+export function addTo<Key>(counts: Map<Key, number>, key: Key, amount: number): void {
+  counts.set(key, (counts.get(key) ?? 0) + amount);
+}
+
+/** A map that remembers at least the `capacity` keys set last, and at most twice as many. */
+export class RecentMap<Key, Value> {
+  private newer = new Map<Key, Value>();
+  private older = new Map<Key, Value>();
+
+  constructor(private readonly capacity: number) {}
+
+  get(key: Key): Value | undefined {
+    return this.newer.get(key) ?? this.older.get(key);
+  }
+
+  set(key: Key, value: Value): void {
+    this.newer.set(key, value);
+    if (this.newer.size < this.capacity) return;
+    this.older = this.newer;
+    this.newer = new Map();
+  }
+}

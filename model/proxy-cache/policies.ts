@@ -1,0 +1,10 @@
+import type { ProxyPolicy } from './proxy-cache.js';
+import { ThesisCache } from './thesis-cache.js';
+import { lrlfu, lruI } from './valuation.js';
+
+export const proxyPolicies = {
+  lrlfu: (setup) => new ThesisCache(setup, lrlfu),
+  'lru-i': (setup) => new ThesisCache(setup, lruI),
+} satisfies Record<string, ProxyPolicy>;
+
+export type ProxyPolicyName = keyof typeof proxyPolicies;

@@ -1,0 +1,28 @@
+import type { Catalog } from '../catalog.js';
+import type { Viewing } from '../workload/arrivals.js';
+import type { SegmentScheme } from './segments.js';
+
+export interface ProxyCacheSetup {
+  catalog: Catalog;
+  /** Absent in a type-B proxy. */
+  prefixCapacityBytes?: number;
+  /** Absent in a type-A proxy. */
+  suffixCapacityBytes?: number;
+  segments: SegmentScheme;
+  /** Called for each prefix or segment that leaves: blocks `from` up to `to`. */
+  evicted(video: number, from: number, to: number): void;
+}
+
+/** The decisions of one proxy: which prefixes it holds, and how far into each video's suffix. */
+export interface ProxyCache {
+  readonly usedBytes: number;
+  holdsPrefix(video: number): boolean;
+  /** The held suffix runs from the end of the prefix up to this block. */
+  suffixEnd(video: number): number;
+  request(viewing: Viewing): void;
+  /** Plain data, from which `restore` on an empty cache continues with the same decisions. */
+  save(): unknown;
+  restore(saved: unknown): void;
+}
+
+export type ProxyPolicy = (setup: ProxyCacheSetup) => ProxyCache;

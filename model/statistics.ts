@@ -1,0 +1,19 @@
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+/** The nearest-rank quantile of values in ascending order; null if there are none. */
+export function quantileOfSorted(sorted: ArrayLike<number>, share: number): number | null {
+  return sorted[Math.max(0, Math.ceil(share * sorted.length) - 1)] ?? null;
+}
+
+export function median(values: Iterable<number>): number | null {
+  return quantileOfSorted(Float64Array.from(values).sort(), 0.5);
+}
+
+/** Null where there is nothing to take a share of. */
+export function ratio(part: number, whole: number): number | null {
+  return whole === 0 ? null : part / whole;
+}

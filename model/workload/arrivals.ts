@@ -1,0 +1,31 @@
+import type { Title } from '../catalog.js';
+
+/** One viewer's request. */
+export interface Viewing extends Title {
+  atMs: number;
+  /** How much of the video the viewer means to watch. */
+  blocks: number;
+}
+
+/** A community's requests in time order. */
+export interface Arrivals {
+  /** Infinity after the last request. */
+  readonly nextMs: number;
+  take(): Viewing;
+  /** Moves on without choosing a video: faster, for a stream that is read only for its times. */
+  skip(): void;
+}
+
+/** The index of the stream whose request comes next, the lowest on a tie; -1 if all have ended. */
+export function earliest(streams: readonly Arrivals[]): number {
+  let best = -1;
+  let bestMs = Infinity;
+  for (let index = 0; index < streams.length; index++) {
+    const nextMs = streams[index]!.nextMs;
+    if (nextMs < bestMs) {
+      best = index;
+      bestMs = nextMs;
+    }
+  }
+  return best;
+}
