@@ -1,0 +1,87 @@
+// Fills in what a scenario leaves unsaid about its links and timeouts.
+import { sum } from '../model/statistics.js';
+import { LOCAL_LINE } from './links.js';
+import type { CommunitySettings } from './roles/community.js';
+import { specOf } from './roles/index.js';
+import type { ProxySettings } from './roles/proxy.js';
+import {
+  ancestorsOf,
+  findLink,
+  findNode,
+  nodesOfRole,
+  type LineSpec,
+  type LinkSpec,
+  type NodeSpec,
+  type Scenario,
+  type Timeouts,
+} from './scenario.js';
+import type { Draft } from './schema.js';
+
+function uplinksOf({ name, parent, fallback }: NodeSpec): LinkSpec[] {
+  return [parent, fallback]
+    .filter((above) => above !== undefined)
+    .map((above) => ({ ...LOCAL_LINE, between: [above, name] }));
+}
+
+/** One link for each pair of neighbours: the scenario's entry if it has one. */
+function completeLinks(scenario: Scenario): LinkSpec[] {
+  const entries = scenario.links;
+  const uplinks = scenario.nodes.flatMap(uplinksOf);
+  const known = { ...scenario, links: [...entries, ...uplinks] };
+  const others = scenario.nodes.flatMap((node) => specOf(node).links?.(node, known) ?? []);
+  const byPair = new Map<string, LinkSpec>();
+  for (const link of [...uplinks, ...others]) {
+    const pair = link.between.toSorted().join(' ');
+    if (!byPair.has(pair)) byPair.set(pair, findLink(entries, ...link.between) ?? link);
+  }
+  return [...byPair.values()];
+}
+
+/** Defaults leave room for twice the slowest healthy answer, so a healthy run never times out. */
+function defaultTimeouts(scenario: Scenario): Timeouts {
+  const { links, catalog, run } = scenario;
+  const frameBytes = Math.min(catalog.blockBytes, run.frameBytes);
+  const answerMs = (line?: LineSpec): number =>
+    line ? 2 * (line.latencyMs + line.jitterMs) + frameBytes / line.bytesPerMs : 0;
+  const hopMs = (node: NodeSpec, peer = ''): number => answerMs(findLink(links, node.name, peer));
+  const slowest = (times: number[]): number => times.reduce((a, b) => Math.max(a, b), 0);
+  const toOriginMs = (node: NodeSpec, via?: string): number => {
+    const above = findNode(scenario, via);
+    const path = above ? [above, ...ancestorsOf(scenario, above)] : [];
+    return hopMs(node, via) + sum(path.map((step) => hopMs(step, step.parent)));
+  };
+  const accessMs = slowest(
+    nodesOfRole<CommunitySettings>(scenario, 'community').map((c) => answerMs(c.settings.access)),
+  );
+  const siblingMs = slowest(
+    nodesOfRole<ProxySettings>(scenario, 'proxy-a').flatMap((node) =>
+      node.settings.siblings.map((sibling) => hopMs(node, sibling)),
+    ),
+  );
+  const pathMs = slowest(
+    scenario.nodes.flatMap((node) => [
+      toOriginMs(node, node.parent),
+      toOriginMs(node, node.fallback),
+    ]),
+  );
+  const parentMs = slowest(
+    scenario.nodes.map((node) => (node.fallback ? hopMs(node, node.parent) : 0)),
+  );
+  return {
+    retryMs: Math.max(1000, 2 * (accessMs + siblingMs + pathMs)),
+    siblingMs: 100 + 2 * siblingMs,
+    siblingRetryMs: 2000,
+    probeMs: 250,
+    failoverMs: Math.max(1000, 2 * parentMs),
+  };
+}
+
+export function completeScenario(draft: Draft, defaultName: string): Scenario {
+  const scenario = { ...draft, name: draft.name ?? defaultName } as Scenario;
+  scenario.links = completeLinks(scenario);
+  const timeouts = defaultTimeouts(scenario);
+  for (const key of Object.keys(timeouts) as (keyof Timeouts)[]) {
+    timeouts[key] = draft.timeouts[key] ?? timeouts[key];
+  }
+  return { ...scenario, timeouts };
+}

@@ -1,0 +1,63 @@
+import { Random } from '../model/random.js';
+import type { FaultEffect, FaultSpec } from './faults.js';
+
+export const MAX_FAULT_WINDOWS = 10_000;
+
+/** One occurrence of a fault. It holds from `atMs` up to, but not at, `endMs`. */
+export interface FaultWindow {
+  /** The fault's index in the scenario and the occurrence, as in `2.0`. */
+  id: string;
+  effect: FaultEffect;
+  atMs: number;
+  endMs: number;
+}
+
+function* occurrences(fault: FaultSpec, random: Random): Generator<[atMs: number, forMs: number]> {
+  if (!fault.random) {
+    const { everyMs = 0, times = 1 } = fault.repeat ?? {};
+    for (let n = 0; n < times; n++) yield [fault.atMs + n * everyMs, fault.forMs];
+    return;
+  }
+  const { meanUpMs, meanDownMs } = fault.random;
+  for (let timeMs = fault.atMs; ;) {
+    timeMs += random.exponential(meanUpMs);
+    const forMs = meanDownMs > 0 ? random.exponential(meanDownMs) : fault.forMs;
+    yield [timeMs, forMs];
+    timeMs += forMs;
+  }
+}
+
+/**
+ * The occurrences that begin while viewers still arrive, in time order.
+ * It stops just past `MAX_FAULT_WINDOWS`, which the caller refuses.
+ */
+export function scheduleFaults(faults: FaultSpec[], seed: number, untilMs: number): FaultWindow[] {
+  const windows: FaultWindow[] = [];
+  faults.forEach((fault, index) => {
+    let occurrence = 0;
+    for (const [atMs, forMs] of occurrences(fault, new Random(seed, 'fault', index))) {
+      if (atMs > untilMs || windows.length > MAX_FAULT_WINDOWS) break;
+      const id = `${index}.${occurrence++}`;
+      windows.push({ id, effect: fault.effect, atMs, endMs: atMs + forMs });
+    }
+  });
+  return windows.sort((a, b) => a.atMs - b.atMs);
+}
+
+export function isActive(window: FaultWindow, timeMs: number): boolean {
+  return window.atMs <= timeMs && timeMs < window.endMs;
+}
+
+export function strikes(window: FaultWindow, kind: FaultEffect['kind'], node: string): boolean {
+  return window.effect.kind === kind && 'node' in window.effect && window.effect.node === node;
+}
+
+/** The first moment from `timeMs` on that none of the windows covers. They are in time order. */
+export function clearAt(windows: readonly FaultWindow[], timeMs: number): number {
+  for (const window of windows) if (isActive(window, timeMs)) timeMs = window.endMs;
+  return timeMs;
+}
+
+export function describeTarget(effect: FaultEffect): string {
+  return 'link' in effect ? effect.link.join(effect.oneWay ? ' → ' : ' – ') : effect.node;
+}

@@ -1,0 +1,127 @@
+import { z } from 'zod';
+import type { LinkConditions } from '../model/links/link.js';
+import {
+  bytesPerMs,
+  decimal,
+  nodeName,
+  nodePair,
+  section,
+  share,
+  timeMs,
+  whole,
+} from './fields.js';
+
+export type FaultEffect =
+  | { kind: 'kill' | 'pause' | 'flush'; node: string }
+  | LinkFault
+  | { kind: 'surge'; node: string; factor: number; video?: number };
+
+/** A cut is the harshest way to degrade a link, so the two share a form. */
+export interface LinkFault {
+  kind: 'cut' | 'degrade';
+  link: [from: string, to: string];
+  oneWay: boolean;
+  conditions: Partial<LinkConditions>;
+}
+
+export interface FaultSpec {
+  effect: FaultEffect;
+  atMs: number;
+  /** Infinity for a fault that is never mended. */
+  forMs: number;
+  repeat?: { everyMs: number; times: number };
+  random?: { meanUpMs: number; meanDownMs: number };
+}
+
+const faultFields = section({
+  at: timeMs().optional().describe('Counted from the end of the warm-up.'),
+  for: timeMs('1ms').optional().describe('Without it the fault lasts to the end.'),
+  every: timeMs('1ms').optional().describe('Repeats the fault.'),
+  times: whole(1, 10_000).optional(),
+  mttf: timeMs('1ms').optional().describe('Mean time to failure, for faults drawn from the seed.'),
+  mttr: timeMs('1ms').optional().describe('Mean time to repair.'),
+  kill: nodeName().optional().describe('A node, or `broker`.'),
+  pause: nodeName().optional(),
+  flush: nodeName().optional(),
+  cut: nodePair().optional(),
+  degrade: nodePair().optional(),
+  surge: nodeName().optional().describe('A community.'),
+  oneWay: z.boolean({ error: 'Expected true or false.' }).optional(),
+  latency: timeMs('0ms', '1h').optional(),
+  jitter: timeMs('0ms', '1h').optional(),
+  bandwidth: bytesPerMs().optional(),
+  loss: share().optional(),
+  factor: decimal(1, 10_000).optional().describe('How many times the usual arrival rate.'),
+  video: whole(0, 1e9).optional().describe('The one video that the extra viewers ask for.'),
+});
+type FaultFields = z.output<typeof faultFields>;
+type Key = keyof FaultFields;
+
+const OPTIONS_OF_KIND = {
+  kill: [],
+  pause: [],
+  flush: [],
+  cut: ['oneWay'],
+  degrade: ['oneWay', 'latency', 'jitter', 'bandwidth', 'loss'],
+  surge: ['factor', 'video'],
+} satisfies Record<FaultEffect['kind'], Key[]>;
+
+export const FAULT_KINDS = Object.keys(OPTIONS_OF_KIND) as FaultEffect['kind'][];
+
+function effectOf(kind: FaultEffect['kind'], fault: FaultFields): FaultEffect {
+  if (kind === 'surge') {
+    return { kind, node: fault.surge!, factor: fault.factor!, video: fault.video };
+  }
+  if (kind !== 'cut' && kind !== 'degrade') return { kind, node: fault[kind]! };
+  const { latency: latencyMs, jitter: jitterMs, bandwidth, loss, oneWay = false } = fault;
+  const conditions =
+    kind === 'cut' ? { loss: 1 } : { latencyMs, jitterMs, bytesPerMs: bandwidth, loss };
+  return { kind, link: fault[kind]!, oneWay, conditions };
+}
+
+/** What is wrong with this combination of keys. */
+function objection(kinds: FaultEffect['kind'][], fault: FaultFields): string | undefined {
+  const has = (key: Key): boolean => fault[key] !== undefined;
+  const [kind] = kinds;
+  if (kind === undefined || kinds.length > 1) {
+    return `A fault has exactly one of: ${FAULT_KINDS.join(', ')}.`;
+  }
+  const own: Key[] = OPTIONS_OF_KIND[kind];
+  const allOptions = Object.values<Key[]>(OPTIONS_OF_KIND).flat();
+  const foreign = allOptions.find((key) => has(key) && !own.includes(key));
+  if (foreign) return `"${foreign}" does not apply to ${kind}. Leave it out.`;
+  if (kind === 'surge' && !has('factor')) return 'A surge needs a factor, such as "factor: 4".';
+  if (kind === 'degrade' && !own.some((key) => key !== 'oneWay' && has(key))) {
+    return 'Say what gets worse: latency, jitter, bandwidth or loss.';
+  }
+  if (kind === 'flush' && (has('for') || has('mttr'))) {
+    return 'A flush takes no time. Leave out "for" and "mttr".';
+  }
+  if (has('mttf')) {
+    if (has('every') || has('times')) return 'Use either "mttf" or "every", not both.';
+    if (kind === 'flush' || has('mttr') !== has('for')) return undefined;
+    return 'With "mttf", give either "mttr" or a fixed "for".';
+  }
+  if (has('mttr')) return '"mttr" needs "mttf".';
+  if (!has('at')) return 'Say when, with "at: 5s", or draw the times with "mttf".';
+  if (has('times') && !has('every')) return '"times" needs "every".';
+  if (has('every') && kind !== 'flush' && !has('for')) return 'A fault that repeats needs "for".';
+  return undefined;
+}
+
+export const faultSchema: z.ZodType<FaultSpec> = faultFields.transform((fault, context) => {
+  const kinds = FAULT_KINDS.filter((kind) => fault[kind] !== undefined);
+  const message = objection(kinds, fault);
+  if (message !== undefined) {
+    context.addIssue({ code: 'custom', message });
+    return z.NEVER;
+  }
+  const { every, times = Infinity, mttf, mttr = 0 } = fault;
+  return {
+    effect: effectOf(kinds[0]!, fault),
+    atMs: fault.at ?? 0,
+    forMs: fault.flush === undefined ? (fault.for ?? Infinity) : 0,
+    repeat: every === undefined ? undefined : { everyMs: every, times },
+    random: mttf === undefined ? undefined : { meanUpMs: mttf, meanDownMs: mttr },
+  };
+});

@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import { blockFields } from './catalog-schema.js';
+import { checkNodes, objectionToName } from './check-nodes.js';
+import { checkFaultTargets, checkLinkEntries } from './check-references.js';
+import { completeScenario } from './complete.js';
+import type { BlockScale } from './fields.js';
+import type { Problem } from './input-error.js';
+import { isContainer } from './overrides.js';
+import { specOf } from './roles/index.js';
+import type { Scenario } from './scenario.js';
+import { NOMINAL_SCALE, scenarioSchema } from './schema.js';
+import type { ScenarioSource } from './source.js';
+
+export function problemsOf(error: z.ZodError | undefined): Problem[] {
+  const problems = (error?.issues ?? []).map((issue) => {
+    const unknownKeys = issue.code === 'unrecognized_keys' ? issue.keys.slice(0, 1) : [];
+    const path = [...issue.path.map(String), ...unknownKeys];
+    return { path, message: issue.message, isUnknownKey: unknownKeys.length > 0 };
+  });
+  // A misspelt key is the cause, and the key that is then missing only its symptom.
+  return problems.sort((a, b) => Number(b.isUnknownKey) - Number(a.isUnknownKey));
+}
+
+function blockScaleOf(catalog: unknown): BlockScale | undefined {
+  const block = z.object(blockFields).safeParse(catalog).data;
+  return block && { blockMs: block.block, blockBytes: Math.round(block.block * block.bitrate) };
+}
+
+function checkNames(nodes: unknown): Problem[] {
+  return Object.keys(isContainer(nodes) ? nodes : {}).flatMap((name) => {
+    const message = objectionToName(name);
+    return message === undefined ? [] : [{ path: ['nodes', name], message }];
+  });
+}
+
+function checkRoles(scenario: Scenario): Problem[] {
+  const problems: Problem[] = [];
+  for (const node of scenario.nodes) {
+    specOf(node).check?.(node, scenario, (path, message) => {
+      problems.push({ path: ['nodes', node.name, ...path], message });
+    });
+  }
+  return problems;
+}
+
+/** Checks a scenario in stages, each of which relies on the one before. Throws `InputError`. */
+export function loadScenario(source: ScenarioSource): Scenario {
+  const { data, fileName } = source;
+  const scale = blockScaleOf(data.catalog);
+  const parsed = scenarioSchema(scale ?? NOMINAL_SCALE).safeParse(data);
+  // Without a sound block, a range that counts blocks says nothing.
+  const problems = problemsOf(parsed.error).filter(
+    ({ message }) => scale !== undefined || !/out of range.*blocks\.$/.test(message),
+  );
+  source.refuse([...checkNames(data.nodes), ...problems]);
+  const draft = parsed.data!;
+  source.refuse(checkNodes(draft));
+  const scenario = completeScenario(draft, fileName.replace(/^.*[\\/]|\.[^.]*$/g, ''));
+  source.refuse(checkRoles(scenario));
+  source.refuse([...checkLinkEntries(draft.links, scenario), ...checkFaultTargets(scenario)]);
+  return scenario;
+}

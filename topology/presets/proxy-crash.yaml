@@ -1,0 +1,33 @@
+# An edge proxy crashes: its viewers move to a neighbour, and back when it returns cold.
+version: 1
+name: proxy-crash
+seed: 1
+catalog:
+  videos: 200
+  length: { min: 6s, max: 10s }
+  bitrate: 1Mbps
+  block: 500ms
+  prefix: 4 blocks
+nodes:
+  origin: { role: origin }
+  b1: { role: proxy-b, parent: origin, capacity: 900 blocks }
+  a1: { role: proxy-a, parent: b1, capacity: 320 blocks, siblings: [a2] }
+  a2: { role: proxy-a, parent: b1, capacity: 320 blocks, siblings: [a1] }
+  c1: { role: community, parent: a1, arrivals: 4/s, buffer: 3s, patience: 5s }
+  c2: { role: community, parent: a2, arrivals: 4/s, buffer: 3s, patience: 5s, fallback: a1 }
+links:
+  - { between: [origin, b1], latency: 100ms, bandwidth: 100Mbps }
+  - { between: [b1, a1], latency: 10ms, bandwidth: 200Mbps }
+  - { between: [b1, a2], latency: 10ms, bandwidth: 200Mbps }
+  - { between: [a1, a2], latency: 5ms, bandwidth: 200Mbps }
+  - { between: [a1, c1], latency: 5ms, bandwidth: 200Mbps }
+  - { between: [a2, c2], latency: 5ms, bandwidth: 200Mbps }
+  - { between: [a1, c2], latency: 12ms, bandwidth: 200Mbps }
+run:
+  warmup: 10000
+  duration: 30s
+  delayedAfter: 150ms
+faults:
+  - { at: 8s, for: 8s, kill: a2 }
+expect:
+  - totals.corruptFrames == 0

@@ -1,0 +1,117 @@
+import { sum } from '../../model/statistics.js';
+import type { AudienceSpec } from '../../model/workload/audience.js';
+import type { RateCurve } from '../../model/workload/rate-curve.js';
+import {
+  decimal,
+  listOf,
+  parseWithin,
+  perMs,
+  readWith,
+  section,
+  share,
+  spanBlocks,
+  timeMs,
+  whole,
+} from '../fields.js';
+import { formatDuration, formatShare } from '../format.js';
+import { InputError } from '../input-error.js';
+import { lineSchema } from '../links.js';
+import type { LineSpec } from '../scenario.js';
+import { SHARE, TIME, orBlocks } from '../units.js';
+import { defineRole } from './role-spec.js';
+
+const DEFAULT_BUFFER_MS = 10_000;
+
+export interface CommunitySettings {
+  audience: AudienceSpec;
+  bufferBlocks: number;
+  patienceMs: number;
+  /** Each viewer's own last mile. */
+  access?: LineSpec;
+}
+
+/** Reads `40%`, `5min`, or `{ min, max }` of either. */
+function readWatch(input: unknown, blockMs: number): AudienceSpec['watch'] {
+  const isRange = typeof input === 'object' && input !== null;
+  const { min, max, ...rest } = (isRange ? input : { min: input, max: input }) as Record<
+    string,
+    unknown
+  >;
+  if (Object.keys(rest).length > 0) throw new InputError('A range has only `min` and `max`.');
+  const isShare = String(min).includes('%');
+  const read = (bound: unknown): number =>
+    isShare
+      ? parseWithin(bound, SHARE, '0%', '100%')
+      : parseWithin(bound, orBlocks(TIME, blockMs), '0s', '3650d');
+  if (read(min) > read(max)) throw new InputError('`min` is above `max`. Exchange them.');
+  return { unit: isShare ? 'share' : 'ms', min: read(min), max: read(max) };
+}
+
+const rateCurveSchema = section({
+  period: timeMs('1ms'),
+  points: listOf(section({ at: timeMs(), factor: decimal(0, 1000) })),
+})
+  .transform(({ period, points }): RateCurve => ({
+    periodMs: period,
+    points: points.map(({ at, factor }) => ({ atMs: at, factor })),
+  }))
+  .refine(
+    ({ periodMs, points }) =>
+      points.every(({ atMs }, i) => atMs < (points[i + 1]?.atMs ?? periodMs)),
+    'List the points in time order, all before the end of the period.',
+  )
+  .refine(({ points }) => points.some(({ factor }) => factor > 0), 'Some factor must be above 0.');
+
+export const communityRole = defineRole({
+  name: 'community',
+  position: 'leaf',
+  fields: ({ blockMs }) => ({
+    arrivals: perMs().describe('The mean rate of Poisson arrivals.'),
+    rateCurve: rateCurveSchema
+      .optional()
+      .describe('Multiplies `arrivals` over a repeating period.'),
+    zipf: decimal(0, 10).prefault(0.8).describe('Rank x is chosen in proportion to x^−zipf.'),
+    drift: section({ every: whole(1, 1e9), distance: whole(1, 1e6) })
+      .optional()
+      .describe('Shifts the ranking by up to `distance` after `every` so many requests.'),
+    rankChanges: section({ every: timeMs('1ms'), pairs: whole(0, 1e6) })
+      .optional()
+      .describe('Videos exchange ranks in random pairs at this interval.'),
+    tasteShift: whole(0, 1e6).prefault(0).describe('Shifts the common ranking once, at the start.'),
+    devices: listOf(share()).optional().describe('The share of requests for each version.'),
+    watch: readWith((input) => readWatch(input, blockMs))
+      .meta({ type: ['string', 'object'] })
+      .optional()
+      .describe('How much viewers watch: a share, a time, or { min, max } of either.'),
+    buffer: spanBlocks(blockMs).optional().describe('How far a viewer fetches ahead.'),
+    patience: timeMs('1ms', '1d').prefault('10s').describe('How long a viewer waits.'),
+    access: lineSchema.optional().describe("Each viewer's own last mile."),
+  }),
+  resolve: ({ drift, rankChanges, ...fields }, { blockMs }): CommunitySettings => ({
+    audience: {
+      arrivalsPerMs: fields.arrivals,
+      rateCurve: fields.rateCurve,
+      zipf: fields.zipf,
+      tasteShift: fields.tasteShift,
+      drift: drift && { everyRequests: drift.every, distance: drift.distance },
+      rankChanges: rankChanges && { everyMs: rankChanges.every, pairs: rankChanges.pairs },
+      watch: fields.watch,
+      devices: fields.devices,
+    },
+    bufferBlocks: fields.buffer ?? Math.max(2, Math.ceil(DEFAULT_BUFFER_MS / blockMs)),
+    patienceMs: fields.patience,
+    access: fields.access,
+  }),
+  describe: ({ audience }) =>
+    `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, Zipf ${audience.zipf}`,
+  check({ settings: { audience } }, { catalog }, complain) {
+    if (!audience.devices) return;
+    const versions = catalog.versionShares.length;
+    const total = sum(audience.devices);
+    if (audience.devices.length !== versions) {
+      complain(['devices'], `Give one share for each of the ${versions} in catalog.versions.`);
+    } else if (Math.abs(total - 1) > 1e-9) {
+      complain(['devices'], `The shares add up to ${formatShare(total)}. Make that 100%.`);
+    }
+  },
+});

@@ -1,0 +1,17 @@
+import { communityRole } from './community.js';
+import { originRole } from './origin.js';
+import { proxyARole, proxyBRole, proxyRole } from './proxy.js';
+import type { RoleSpec } from './role-spec.js';
+
+export const ROLE_SPECS: readonly RoleSpec[] = [
+  originRole,
+  communityRole,
+  proxyRole,
+  proxyARole,
+  proxyBRole,
+];
+
+/** The spec of a node that has passed the schema. */
+export function specOf(node: { role: string }): RoleSpec {
+  return ROLE_SPECS.find((spec) => spec.name === node.role)!;
+}

@@ -1,0 +1,141 @@
+import type { z } from 'zod';
+import { proxyPolicies, type ProxyPolicyName } from '../../model/proxy-cache/policies.js';
+import type { SegmentScheme } from '../../model/proxy-cache/segments.js';
+import {
+  capacityBytes,
+  listOf,
+  nodeName,
+  oneOf,
+  share,
+  spanBlocks,
+  type BlockScale,
+  type Quantity,
+} from '../fields.js';
+import { formatBytes } from '../format.js';
+import { suggest } from '../input-error.js';
+import { LOCAL_LINE } from '../links.js';
+import { findNode, nodesOfRole } from '../scenario.js';
+import { defineRole } from './role-spec.js';
+
+export interface ProxySettings {
+  policy: ProxyPolicyName;
+  prefixCapacityBytes?: number;
+  suffixCapacityBytes?: number;
+  segments: SegmentScheme;
+  siblings: string[];
+}
+
+type SegmentKind = SegmentScheme['kind'];
+
+function cacheFields(scale: BlockScale): {
+  capacity: Quantity;
+  policy: z.ZodType<ProxyPolicyName>;
+} {
+  return {
+    capacity: capacityBytes(scale),
+    policy: oneOf(Object.keys(proxyPolicies) as ProxyPolicyName[]).prefault('lrlfu'),
+  };
+}
+
+function segmentFields(scale: BlockScale): {
+  segments: z.ZodType<SegmentKind>;
+  segmentLength: z.ZodType<number>;
+} {
+  return {
+    segments: oneOf(['pyramid', 'fixed']).prefault('pyramid'),
+    segmentLength: spanBlocks(scale.blockMs)
+      .prefault('960 blocks')
+      .describe('The length of a fixed segment.'),
+  };
+}
+
+function schemeOf(fields: { segments: SegmentKind; segmentLength: number }): SegmentScheme {
+  return fields.segments === 'fixed'
+    ? { kind: 'fixed', blocks: fields.segmentLength }
+    : { kind: 'pyramid' };
+}
+
+function describe(settings: ProxySettings): string {
+  const { policy, prefixCapacityBytes, suffixCapacityBytes, segments, siblings } = settings;
+  return [
+    policy,
+    prefixCapacityBytes !== undefined && `${formatBytes(prefixCapacityBytes)} of prefixes`,
+    suffixCapacityBytes !== undefined &&
+      `${formatBytes(suffixCapacityBytes)} of ${segments.kind} segments`,
+    siblings.length > 0 && `borrows from ${siblings.join(' ')}`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+export const proxyRole = defineRole({
+  name: 'proxy',
+  position: 'inner',
+  canFlush: true,
+  fields: (scale) => ({
+    ...cacheFields(scale),
+    ...segmentFields(scale),
+    prefixShare: share().prefault('10%').describe('The part of the capacity kept for prefixes.'),
+  }),
+  resolve(fields): ProxySettings {
+    const prefixCapacityBytes = Math.round(fields.capacity * fields.prefixShare);
+    return {
+      policy: fields.policy,
+      prefixCapacityBytes,
+      suffixCapacityBytes: fields.capacity - prefixCapacityBytes,
+      segments: schemeOf(fields),
+      siblings: [],
+    };
+  },
+  describe,
+});
+
+export const proxyARole = defineRole({
+  name: 'proxy-a',
+  position: 'inner',
+  canFlush: true,
+  fields: (scale) => ({
+    ...cacheFields(scale),
+    siblings: listOf(nodeName()).prefault([]).describe('Asked for a prefix before the parent is.'),
+  }),
+  resolve: ({ policy, capacity, siblings }): ProxySettings => ({
+    policy,
+    prefixCapacityBytes: capacity,
+    segments: { kind: 'pyramid' },
+    siblings,
+  }),
+  describe,
+  check({ name, parent, fallback, settings: { siblings } }, scenario, complain) {
+    const peers = nodesOfRole(scenario, 'proxy-a')
+      .map((peer) => peer.name)
+      .filter((peer) => peer !== name);
+    siblings.forEach((sibling, index) => {
+      const refuse = (message: string): void => complain(['siblings', index], message);
+      const role = findNode(scenario, sibling)?.role;
+      if (sibling === name) refuse('A node cannot be its own sibling. Take it off the list.');
+      else if (siblings.indexOf(sibling) < index) refuse(`"${sibling}" is listed twice.`);
+      else if (role === undefined)
+        refuse(`No node is called "${sibling}". ${suggest(sibling, peers)}`);
+      else if (role !== 'proxy-a')
+        refuse(`A sibling must be a proxy-a; "${sibling}" is a ${role}.`);
+      else if (sibling === parent || sibling === fallback)
+        refuse('A parent cannot be a sibling too.');
+    });
+  },
+  links: ({ name, settings }) =>
+    settings.siblings.map((sibling) => ({ ...LOCAL_LINE, between: [name, sibling] })),
+});
+
+export const proxyBRole = defineRole({
+  name: 'proxy-b',
+  position: 'inner',
+  canFlush: true,
+  fields: (scale) => ({ ...cacheFields(scale), ...segmentFields(scale) }),
+  resolve: (fields): ProxySettings => ({
+    policy: fields.policy,
+    suffixCapacityBytes: fields.capacity,
+    segments: schemeOf(fields),
+    siblings: [],
+  }),
+  describe,
+});

@@ -1,0 +1,37 @@
+import type { z } from 'zod';
+import type { BlockScale } from '../fields.js';
+import type { KeyPath } from '../input-error.js';
+import type { EngineName, LinkSpec, NodeSpec, Scenario } from '../scenario.js';
+
+/** Notes a problem at a path below the node's own. */
+export type Complain = (path: KeyPath, message: string) => void;
+
+/** What scenarios know of a role. Its behaviour is in `services/`. */
+export interface RoleSpec<Settings = unknown, Shape extends z.ZodRawShape = z.ZodRawShape> {
+  name: string;
+  /** A root has no parent, and a leaf is no one's parent. */
+  position: 'root' | 'inner' | 'leaf';
+  /** Whether it has a cache for the `flush` fault to empty. */
+  canFlush?: boolean;
+  /** Engines that cannot run it, each with the reason. */
+  refuses?: Partial<Record<EngineName, string>>;
+  /** Its keys in a scenario, beside those that every node has. */
+  fields(scale: BlockScale): Shape;
+  resolve(fields: z.output<z.ZodObject<Shape>>, scale: BlockScale): Settings;
+  /** One line for `streambed check`. */
+  describe(settings: Settings): string;
+  /** Rules that involve other nodes. Parents are known to be sound by then. */
+  check?(node: NodeSpec<Settings>, scenario: Scenario, complain: Complain): void;
+  /**
+   * Links beside those to parent and fallback, as they are unless the scenario has an entry.
+   * `scenario.links` holds the scenario's entries and the links to parents.
+   */
+  links?(node: NodeSpec<Settings>, scenario: Scenario): LinkSpec[];
+}
+
+/** Checks a role against its own types, then lets it stand in a list with the others. */
+export function defineRole<Settings, Shape extends z.ZodRawShape>(
+  spec: RoleSpec<Settings, Shape>,
+): RoleSpec {
+  return spec;
+}

@@ -1,0 +1,83 @@
+// A scenario after loading: defaults filled in, and every quantity a number in the unit of its name.
+import type { CatalogSpec } from '../model/catalog.js';
+import type { LinkConditions } from '../model/links/link.js';
+import type { Expectation } from './expectations.js';
+import type { FaultSpec } from './faults.js';
+
+export interface NodeSpec<Settings = unknown> {
+  name: string;
+  role: string;
+  parent?: string;
+  fallback?: string;
+  settings: Settings;
+}
+
+/** A line's properties, the same in each direction. */
+export interface LineSpec extends LinkConditions {
+  queueBytes: number;
+}
+
+export interface LinkSpec extends LineSpec {
+  between: [string, string];
+}
+
+export interface RunSpec {
+  warmupRequests: number;
+  /** Exactly one of `requests` and `durationMs` is set. */
+  requests?: number;
+  durationMs?: number;
+  payload: 'real' | 'sized';
+  speed: number;
+  delayedAfterMs: number;
+  toleranceMs: number;
+  frameBytes: number;
+}
+
+export interface Timeouts {
+  retryMs: number;
+  siblingMs: number;
+  siblingRetryMs: number;
+  probeMs: number;
+  failoverMs: number;
+}
+
+export interface Scenario {
+  name: string;
+  description?: string;
+  seed: number;
+  catalog: CatalogSpec;
+  nodes: NodeSpec[];
+  /** Every pair of neighbours, whether or not the file has an entry for it. */
+  links: LinkSpec[];
+  faults: FaultSpec[];
+  run: RunSpec;
+  timeouts: Timeouts;
+  expect: Expectation[];
+}
+
+export const ENGINE_NAMES = ['live', 'sim', 'replay'] as const;
+export type EngineName = (typeof ENGINE_NAMES)[number];
+
+/** The name under which faults address the message broker. */
+export const BROKER = 'broker';
+
+export function findNode(scenario: Pick<Scenario, 'nodes'>, name?: string): NodeSpec | undefined {
+  return scenario.nodes.find((node) => node.name === name);
+}
+
+export function findLink(links: readonly LinkSpec[], a: string, b: string): LinkSpec | undefined {
+  return links.find(({ between: [x, y] }) => (x === a && y === b) || (x === b && y === a));
+}
+
+/** A node's parent, that one's parent, and so on up to the origin. */
+export function ancestorsOf(scenario: Pick<Scenario, 'nodes'>, node: NodeSpec): NodeSpec[] {
+  const parent = findNode(scenario, node.parent);
+  return parent ? [parent, ...ancestorsOf(scenario, parent)] : [];
+}
+
+export function nodesOfRole<Settings>(
+  scenario: Pick<Scenario, 'nodes'>,
+  role: string,
+): NodeSpec<Settings>[] {
+  return scenario.nodes.filter((node) => node.role === role) as NodeSpec<Settings>[];
+}

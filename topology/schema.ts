@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { catalogSchema } from './catalog-schema.js';
+import { parseExpectation } from './expectations.js';
+import { faultSchema } from './faults.js';
+import {
+  decimal,
+  listOf,
+  nodeName,
+  oneOf,
+  readWith,
+  section,
+  sizeBytes,
+  timeMs,
+  whole,
+  type BlockScale,
+} from './fields.js';
+import { suggest } from './input-error.js';
+import { linkSchema } from './links.js';
+import { ROLE_SPECS } from './roles/index.js';
+import type { NodeSpec, RunSpec, Scenario, Timeouts } from './scenario.js';
+
+/** A scenario as the file has it: links to be completed, and timeouts to be derived from them. */
+export interface Draft extends Omit<Scenario, 'name' | 'timeouts'> {
+  name?: string;
+  timeouts: Partial<Timeouts>;
+}
+
+const commonNodeFields = {
+  parent: nodeName().optional(),
+  fallback: nodeName().optional().describe('Stands in while the parent is silent.'),
+};
+
+function nodeSchema(scale: BlockScale): z.ZodType<Omit<NodeSpec, 'name'>> {
+  const [first, ...rest] = ROLE_SPECS.map((spec) =>
+    section({ role: z.literal(spec.name), ...commonNodeFields, ...spec.fields(scale) }).transform(
+      ({ role, parent, fallback, ...fields }) => ({
+        role,
+        parent,
+        fallback,
+        settings: spec.resolve(fields, scale),
+      }),
+    ),
+  );
+  const roles = ROLE_SPECS.map((spec) => spec.name);
+  return z.discriminatedUnion('role', [first!, ...rest], {
+    error: ({ input }) => {
+      const role = (input as { role?: unknown } | null | undefined)?.role;
+      return typeof role === 'string'
+        ? `"${role}" is not a role. ${suggest(role, roles)}`
+        : `A node is a mapping with a role, one of: ${roles.join(', ')}.`;
+    },
+  });
+}
+
+const runSchema: z.ZodType<RunSpec> = section({
+  warmup: whole(0, 1e8).prefault(0).describe('Requests played through the caches first.'),
+  requests: whole(1, 1e8).optional().describe('How many requests to measure.'),
+  duration: timeMs('1ms').optional().describe('How long viewers keep arriving.'),
+  payload: oneOf(['real', 'sized']).prefault('real').describe('Sized frames carry no bytes.'),
+  speed: decimal(0.01, 10_000).prefault(1).describe('Model seconds a real second.'),
+  delayedAfter: timeMs().prefault('150ms').describe('A slower start counts as delayed.'),
+  tolerance: timeMs('0.001ms').prefault('10ms').describe('The lateness allowed at p99.'),
+  frame: sizeBytes('1kB', '512KiB').prefault('64KiB').describe('The most video in one frame.'),
+})
+  .refine(
+    (run) => (run.requests === undefined) !== (run.duration === undefined),
+    'Give either `requests` or `duration`, and not both.',
+  )
+  .transform((run) => ({
+    warmupRequests: run.warmup,
+    requests: run.requests,
+    durationMs: run.duration,
+    payload: run.payload,
+    speed: run.speed,
+    delayedAfterMs: run.delayedAfter,
+    toleranceMs: run.tolerance,
+    frameBytes: Math.floor(run.frame),
+  }));
+
+const timeout = timeMs('1ms', '1d').optional();
+const timeoutsSchema: z.ZodType<Partial<Timeouts>> = section({
+  retry: timeout.describe('The silence after which missing blocks are asked for again.'),
+  sibling: timeout.describe('How long a proxy waits for its siblings to answer.'),
+  siblingRetry: timeout.describe('How long a silent sibling is passed over.'),
+  probe: timeout.describe('How often a node with a fallback checks its parent.'),
+  failover: timeout.describe('The silence after which it moves to the fallback.'),
+}).transform((timeouts) => ({
+  retryMs: timeouts.retry,
+  siblingMs: timeouts.sibling,
+  siblingRetryMs: timeouts.siblingRetry,
+  probeMs: timeouts.probe,
+  failoverMs: timeouts.failover,
+}));
+
+const text = z.string({ error: 'Expected text. Put it in quotes.' });
+
+export function scenarioSchema(scale: BlockScale): z.ZodType<Draft> {
+  return section({
+    $schema: text.optional(),
+    version: z.literal(1, { error: 'This release reads format version 1. Write "version: 1".' }),
+    name: text.min(1, 'Give a name, or leave the key out.').optional(),
+    description: text.optional(),
+    seed: whole(0, Number.MAX_SAFE_INTEGER).prefault(1),
+    catalog: catalogSchema(scale.blockMs),
+    nodes: z
+      .record(z.string(), nodeSchema(scale), { error: 'Expected a mapping from names to nodes.' })
+      .transform((nodes) => Object.entries(nodes).map(([name, node]) => ({ name, ...node }))),
+    links: listOf(linkSchema).prefault([]),
+    faults: listOf(faultSchema).prefault([]),
+    run: runSchema,
+    timeouts: timeoutsSchema.prefault({}),
+    expect: listOf(readWith(parseExpectation)).prefault([]),
+  });
+}
+
+/** Stands in where the catalogue cannot say what a block is. */
+export const NOMINAL_SCALE: BlockScale = { blockMs: 1000, blockBytes: 1000 };
+
+/** The JSON Schema for editors. The loader checks more than it can express. */
+export function scenarioJsonSchema(): object {
+  const schema = z.toJSONSchema(scenarioSchema(NOMINAL_SCALE), { io: 'input', target: 'draft-7' });
+  return { ...schema, title: 'Streambed scenario' };
+}
