@@ -1,0 +1,66 @@
+import { Link, type LinkListener, type Packet, type Passage } from '../../model/links/link.js';
+import { Random } from '../../model/random.js';
+import type { LineSpec } from '../../topology/scenario.js';
+import { sizeOf, type Message } from '../message.js';
+import { hopRecord } from '../records.js';
+import type { NodeContext } from '../role.js';
+
+interface Errand {
+  message: Message;
+  arrived(): void;
+}
+
+/** The name of the far end of a last mile in a request's hops. */
+const VIEWER = '(viewer)';
+
+/** One viewer's last mile: a link like any other, with both ends inside the community. */
+export class AccessLine {
+  private readonly down: Link<Errand>;
+  private readonly up: Link<Errand>;
+
+  constructor(
+    private readonly context: NodeContext,
+    line: LineSpec,
+    request: string,
+  ) {
+    const random = new Random(context.world.scenario.seed, 'access', request);
+    this.down = new Link(
+      context,
+      line,
+      line.queueBytes,
+      random,
+      this.listener(context.name, VIEWER),
+    );
+    this.up = new Link(context, line, line.queueBytes, random, this.listener(VIEWER, context.name));
+  }
+
+  download(message: Message, arrived: () => void): void {
+    this.down.sendFrame('', sizeOf(message), { message, arrived });
+  }
+
+  upload(message: Message, arrived: () => void): void {
+    this.up.sendControl(sizeOf(message), { message, arrived });
+  }
+
+  private listener(from: string, to: string): LinkListener<Errand> {
+    const { context } = this;
+    const trace = (packet: Packet<Errand>, passage: Passage, lost: boolean): void => {
+      const hop = hopRecord(
+        from,
+        to,
+        { ...packet, payload: packet.payload.message },
+        passage,
+        lost,
+      );
+      if (hop) context.record(hop);
+    };
+    return {
+      sent(packet, passage) {
+        trace(packet, passage, false);
+        context.at(passage.dueMs, () => packet.payload.arrived());
+      },
+      lost: (packet, passage) => trace(packet, passage, true),
+      dropped: () => context.count('accessDrops'),
+    };
+  }
+}

@@ -1,0 +1,92 @@
+import type { Arrivals, Viewing } from '../../model/workload/arrivals.js';
+import { Audience } from '../../model/workload/audience.js';
+import type { FaultWindow } from '../../topology/fault-schedule.js';
+import type { Figures } from '../records.js';
+import type { NodeContext, Service } from '../role.js';
+import { Framing } from '../transport/framing.js';
+import { arrivalsOf, requestId, type CommunitySpec } from '../world.js';
+import type { Reception } from './reception.js';
+import { Surges } from './surges.js';
+import { Viewer, type Surroundings } from './viewer.js';
+
+/** Lets viewers arrive at the times that the seed fixes. */
+export class Community implements Service {
+  private readonly arrivals: Arrivals;
+  private readonly surroundings: Surroundings;
+  private readonly surges: Surges | undefined;
+  private readonly startedMs: number;
+  private serial = 0;
+  private viewers = 0;
+  private peakViewers = 0;
+
+  constructor(
+    private readonly context: NodeContext,
+    node: CommunitySpec,
+    private readonly reception: Reception,
+  ) {
+    const { settings } = node;
+    const left = (): void => {
+      this.viewers--;
+    };
+    this.surroundings = { context, settings, framing: new Framing(context), reception, left };
+    this.startedMs = context.nowMs;
+    this.arrivals = arrivalsOf(context.world, node);
+    if (this.arrivals instanceof Audience) {
+      this.surges = new Surges(context, this.arrivals, (id, viewing) => this.admit(id, viewing));
+    }
+    this.passThePast();
+    this.awaitNext();
+  }
+
+  status(): Figures {
+    return { viewers: this.viewers, peakViewers: this.peakViewers, ...this.reception.status?.() };
+  }
+
+  surgesChanged(active: FaultWindow[]): void {
+    this.surges?.update(active);
+  }
+
+  /** Draws the earlier requests again, which restores the ranking and finds who is still watching. */
+  private passThePast(): void {
+    const { world, name, nowMs, downSinceMs, catalog } = this.context;
+    const { first } = world.measured.get(name)!;
+    const carriesOver = this.reception.carriesOver && downSinceMs === undefined;
+    for (
+      ;
+      this.serial < first || this.arrivals.nextMs < (downSinceMs ?? -Infinity);
+      this.serial++
+    ) {
+      const viewing = this.arrivals.take();
+      if (carriesOver && viewing.atMs + viewing.blocks * catalog.blockMs > nowMs) {
+        this.seat(requestId(world, name, this.serial), viewing, true);
+      }
+    }
+  }
+
+  private awaitNext(): void {
+    const { context, arrivals } = this;
+    const { world, name } = context;
+    if (this.serial >= world.measured.get(name)!.end) return;
+    context.at(arrivals.nextMs, () => {
+      if (arrivals.nextMs > world.arrivalsEndMs) return;
+      this.admit(requestId(world, name, this.serial++), arrivals.take());
+      this.awaitNext();
+    });
+  }
+
+  private admit(request: string, viewing: Viewing): void {
+    const { context } = this;
+    const { catalog } = context;
+    const { atMs, video, version, blocks } = viewing;
+    const bytes = catalog.rangeBytes(video, 0, blocks, version);
+    context.record({ kind: 'arrival', request, atMs, video, version, bytes });
+    // Whoever came while the community was dead has failed.
+    if (atMs < this.startedMs) context.record({ kind: 'give-up', request, atMs: this.startedMs });
+    else this.seat(request, viewing, false);
+  }
+
+  private seat(id: string, viewing: Viewing, carriedOver: boolean): void {
+    this.peakViewers = Math.max(this.peakViewers, ++this.viewers);
+    new Viewer(this.surroundings, id, viewing, carriedOver);
+  }
+}

@@ -1,0 +1,13 @@
+import type { CommunitySettings } from '../../topology/roles/community.js';
+import { findNode } from '../../topology/scenario.js';
+import type { Role } from '../role.js';
+import { Community } from './community.js';
+import { PullReception } from './pull-reception.js';
+
+export const role: Role<CommunitySettings> = {
+  createService(context, node, _handover, roles) {
+    const parent = findNode(context.world.scenario, node.parent)!;
+    const reception = roles.get(parent.role)!.createReception?.(context, parent);
+    return new Community(context, node, reception ?? new PullReception(context, node));
+  },
+};

@@ -1,0 +1,21 @@
+import type { Role } from '../role.js';
+import { FrameSender, onWant } from '../transport/frame-sender.js';
+import { onOpen } from '../transport/opens.js';
+
+/** Has every block of every video, and keeps no state that matters. */
+export const role: Role = {
+  counters: ['requests'],
+  createService(context) {
+    const sender = new FrameSender(context);
+    onOpen(context, () => context.count('requests'));
+    onWant(context, (want, recipient) => sender.answer(want, recipient, 'origin'));
+    return {};
+  },
+  createDecider: (context) => ({
+    decide() {
+      context.count('requests');
+      return undefined;
+    },
+    handOver: () => undefined,
+  }),
+};

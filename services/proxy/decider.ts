@@ -1,0 +1,55 @@
+import type { ProxyCache } from '../../model/proxy-cache/proxy-cache.js';
+import type { Viewing } from '../../model/workload/arrivals.js';
+import type { ProxySettings } from '../../topology/roles/proxy.js';
+import type { Figures } from '../records.js';
+import type { Decider, DeciderContext, Outcome } from '../role.js';
+import { cacheStatus, createCache } from './cache.js';
+
+/** A proxy without a network: what its policy admits, it has at once. */
+export class ProxyDecider implements Decider {
+  private readonly cache: ProxyCache;
+  private siblings: ProxyDecider[] | undefined;
+
+  constructor(
+    private readonly context: DeciderContext,
+    private readonly settings: ProxySettings,
+  ) {
+    this.cache = createCache(context, settings);
+  }
+
+  decide(viewing: Viewing, outcome: Outcome): Viewing {
+    const { cache, context } = this;
+    const { catalog } = context;
+    const { video, blocks } = viewing;
+    const prefixEnd = Math.min(catalog.prefixBlocks(video), blocks);
+    if (outcome.prefixFrom === undefined) {
+      outcome.prefixFrom = this.findPrefix(video, outcome.hops);
+      if (outcome.prefixFrom) outcome.prefixBytes = catalog.rangeBytes(video, 0, prefixEnd);
+    }
+    const suffixBytes = catalog.rangeBytes(
+      video,
+      prefixEnd,
+      Math.min(cache.suffixEnd(video), blocks),
+    );
+    outcome.suffixBytes = Math.max(outcome.suffixBytes, suffixBytes);
+    context.count('requests');
+    cache.request(viewing);
+    return viewing;
+  }
+
+  handOver(): unknown {
+    return this.cache.save();
+  }
+
+  status(): Figures {
+    return cacheStatus(this.cache, this.settings);
+  }
+
+  private findPrefix(video: number, hops: number): string | undefined {
+    if (this.cache.holdsPrefix(video)) return hops === 0 ? 'local' : 'parent';
+    this.siblings ??= this.settings.siblings.map((name) => this.context.peer(name) as ProxyDecider);
+    if (!this.siblings.some((sibling) => sibling.cache.holdsPrefix(video))) return undefined;
+    this.context.count('prefixesBorrowed');
+    return 'sibling';
+  }
+}

@@ -1,0 +1,89 @@
+// What nodes tell the harness. None of it crosses an emulated link, and no node reads it.
+import type { HistogramData } from '../model/histogram.js';
+import type { Packet, Passage } from '../model/links/link.js';
+import type { Title } from '../model/catalog.js';
+import type { Message } from './message.js';
+
+/** How much of a request a cache held when the request reached it. */
+export interface Holding {
+  prefixBytes: number;
+  suffixBytes: number;
+}
+
+/** One message of a request's start-up, on one link. */
+export interface Hop extends Passage {
+  from: string;
+  to: string;
+  message: string;
+  offeredMs: number;
+  lost: boolean;
+}
+
+export type RequestRecord = { request: string } & (
+  | ({ kind: 'arrival'; atMs: number; bytes: number } & Title)
+  | { kind: 'start'; atMs: number; prefixFrom: string }
+  | { kind: 'stall' | 'resume' | 'give-up'; atMs: number }
+  | { kind: 'retry' | 'corrupt' }
+  | ({ kind: 'held' } & Holding)
+  | ({ kind: 'hop' } & Hop)
+);
+
+/** The record of a packet's passage, if its message asks to be traced. */
+export function hopRecord(
+  from: string,
+  to: string,
+  { payload, offeredMs }: Packet<Message>,
+  passage: Passage,
+  lost: boolean,
+): RequestRecord | undefined {
+  const { trace: request, type: message } = payload;
+  if (request === undefined) return undefined;
+  return { kind: 'hop', request, from, to, message, offeredMs, lost, ...passage };
+}
+
+/** One direction of a link, as its sender saw it since the last report. */
+export interface LinkTally {
+  sentBytes: number;
+  lostBytes: number;
+  droppedBytes: number;
+  droppedFrames: number;
+  frames: number;
+  queueMs: number;
+  maxQueueMs: number;
+  /** Frames' bytes that left, lost ones included: by purpose, and by step of the timeline. */
+  bytesByTraffic: Map<string, number>;
+  bytesByStep: Map<number, number>;
+}
+
+export function emptyLinkTally(): LinkTally {
+  return {
+    sentBytes: 0,
+    lostBytes: 0,
+    droppedBytes: 0,
+    droppedFrames: 0,
+    frames: 0,
+    queueMs: 0,
+    maxQueueMs: 0,
+    bytesByTraffic: new Map(),
+    bytesByStep: new Map(),
+  };
+}
+
+/** A role's own figures, as they appear in the result. They must survive JSON. */
+export type Figures = Record<string, unknown>;
+
+/** What happened since the node's last report, so that a killed node's past still counts. */
+export interface NodeReport {
+  node: string;
+  /** The node has dealt with everything that was due before this. */
+  untilMs: number;
+  records: RequestRecord[];
+  counters: Map<string, number>;
+  /** The present state, which replaces the one before. */
+  status: Figures;
+  /** By the node at the far end. */
+  links: Map<string, LinkTally>;
+  lateness: HistogramData;
+  /** Model time that the node skipped because it had fallen too far behind. */
+  slippedMs: number;
+}

@@ -1,0 +1,22 @@
+import type { NodeSpec } from '../topology/scenario.js';
+import type { Role } from './role.js';
+
+/** Imported on demand, so that a node's process loads only what its role needs. */
+const MODULES: Record<string, () => Promise<{ role: Role }>> = {
+  origin: () => import('./origin/role.js'),
+  community: () => import('./community/role.js'),
+  proxy: () => import('./proxy/role.js'),
+  'proxy-a': () => import('./proxy/role.js'),
+  'proxy-b': () => import('./proxy/role.js'),
+};
+
+/** By the role's name. The schema has matched each node's settings to its role. */
+export type Roles = ReadonlyMap<string, Role<unknown>>;
+
+export async function loadRoles(nodes: readonly NodeSpec[]): Promise<Roles> {
+  const roles = new Map<string, Role<unknown>>();
+  for (const name of new Set(nodes.map((node) => node.role))) {
+    roles.set(name, (await MODULES[name]!()).role);
+  }
+  return roles;
+}

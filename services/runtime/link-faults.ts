@@ -1,0 +1,32 @@
+import type { LinkConditions } from '../../model/links/link.js';
+import type { FaultWindow } from '../../topology/fault-schedule.js';
+import type { LinkFault } from '../../topology/faults.js';
+
+function covers({ link: [a, b], oneWay }: LinkFault, from: string, to: string): boolean {
+  return (a === from && b === to) || (!oneWay && a === to && b === from);
+}
+
+/**
+ * A link's conditions under the faults in force. A fault's value replaces the link's own, and
+ * where faults overlap the worst wins, so they may begin and end in any order.
+ */
+export function conditionsUnder(
+  active: readonly FaultWindow[],
+  base: LinkConditions,
+  from: string,
+  to: string,
+): LinkConditions {
+  const imposed = active.flatMap(({ effect }) =>
+    'link' in effect && covers(effect, from, to) ? [effect.conditions] : [],
+  );
+  const worst = (key: keyof LinkConditions, pick: (...values: number[]) => number): number => {
+    const values = imposed.flatMap((conditions) => conditions[key] ?? []);
+    return values.length > 0 ? pick(...values) : base[key];
+  };
+  return {
+    latencyMs: worst('latencyMs', Math.max),
+    jitterMs: worst('jitterMs', Math.max),
+    loss: worst('loss', Math.max),
+    bytesPerMs: worst('bytesPerMs', Math.min),
+  };
+}

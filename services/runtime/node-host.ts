@@ -1,0 +1,122 @@
+import type { Timer } from '../../model/agenda.js';
+import { clearAt, isActive, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
+import { findNode, type NodeSpec } from '../../topology/scenario.js';
+import type { NodeReport } from '../records.js';
+import type { Service } from '../role.js';
+import type { Roles } from '../roles.js';
+import { answerProbes } from '../transport/uplink.js';
+import type { World } from '../world.js';
+import { NodeRuntime, type Ports } from './node-runtime.js';
+import { Punctuality } from './punctuality.js';
+
+/** Everything a node needs to start, as plain data. */
+export interface NodeSetup {
+  name: string;
+  world: World;
+  faults: FaultWindow[];
+  handover?: unknown;
+  /** Set when the node comes back from a kill. */
+  restart?: { downSinceMs: number; atMs: number };
+}
+
+/** The nodes whose roles a node must load: itself, and the parent that a community listens to. */
+export function rolesNeededBy({ world, name }: NodeSetup): NodeSpec[] {
+  const node = findNode(world.scenario, name)!;
+  return node.role === 'community' ? [node, findNode(world.scenario, node.parent)!] : [node];
+}
+
+/**
+ * One node with its links and its agenda. Engines differ only in who calls `runNext`, and when.
+ *
+ * An event is handled at the model time at which it was due, even if the process comes to it a
+ * little later. So lateness does not add up along a path; it is recorded instead.
+ */
+export class NodeHost {
+  private readonly runtime: NodeRuntime;
+  private readonly service: Service;
+  private readonly punctuality: Punctuality;
+  private faults: readonly FaultWindow[] = [];
+  private pauses: readonly FaultWindow[] = [];
+  private faultTimer: Timer | undefined;
+  private readonly flushesDone = new Set<string>();
+
+  constructor(
+    setup: NodeSetup,
+    roles: Roles,
+    private readonly ports: Ports,
+  ) {
+    const { name, world, restart } = setup;
+    const node = findNode(world.scenario, name)!;
+    const role = roles.get(node.role)!;
+    const runtime = new NodeRuntime(name, world, restart?.atMs ?? 0, restart?.downSinceMs, ports);
+    this.runtime = runtime;
+    this.punctuality = new Punctuality(world.scenario.run);
+    answerProbes(runtime);
+    // A role's constructor only sets handlers and timers: its neighbours may not exist yet.
+    this.service = role.createService(runtime, node, setup.handover, roles);
+    this.setFaults(setup.faults);
+  }
+
+  /** Holds a message from another node until it is due. Nothing about it is trusted yet. */
+  accept(from: unknown, dueMs: unknown, message: unknown): void {
+    const { runtime } = this;
+    if (typeof from !== 'string' || !runtime.links.has(from) || !Number.isFinite(dueMs)) {
+      runtime.ignore('malformed envelope', typeof from === 'string' ? from : 'unknown');
+      return;
+    }
+    runtime.at(dueMs as number, () => {
+      this.punctuality.noteDelivery(clearAt(this.pauses, dueMs as number), this.ports.observedMs());
+      runtime.dispatch(message, from);
+    });
+  }
+
+  /** When `runNext` has something to do; Infinity if never. A paused node waits. */
+  nextWakeMs(): number {
+    const { agenda } = this.runtime;
+    return clearAt(this.pauses, Math.max(agenda.nowMs, agenda.nextDueMs()));
+  }
+
+  runNext(): void {
+    const eventMs = this.punctuality.eventTimeMs(this.nextWakeMs(), this.ports.observedMs());
+    this.runtime.agenda.runNext(eventMs);
+  }
+
+  /** Replaces the schedule, which grows and changes when faults are made by hand. */
+  setFaults(faults: readonly FaultWindow[]): void {
+    this.faults = this.punctuality.faults = faults;
+    this.pauses = faults.filter((fault) => strikes(fault, 'pause', this.runtime.name));
+    this.applyFaults();
+  }
+
+  takeReport(): NodeReport {
+    return {
+      node: this.runtime.name,
+      untilMs: Math.min(this.nextWakeMs(), this.ports.observedMs()),
+      status: this.service.status?.() ?? {},
+      ...this.runtime.takeReport(),
+      ...this.punctuality.takeReport(),
+    };
+  }
+
+  private readonly applyFaults = (): void => {
+    const { runtime, faults } = this;
+    const { name, nowMs } = runtime;
+    const active = faults.filter((fault) => isActive(fault, nowMs));
+    for (const link of runtime.links.values()) link.applyFaults(active);
+    this.service.surgesChanged?.(active.filter((fault) => strikes(fault, 'surge', name)));
+    let nextChangeMs = Infinity;
+    for (const fault of faults) {
+      const changeMs = fault.atMs > nowMs ? fault.atMs : fault.endMs;
+      if (changeMs > nowMs) nextChangeMs = Math.min(nextChangeMs, changeMs);
+      else if (strikes(fault, 'flush', name) && !this.flushesDone.has(fault.id)) this.flush(fault);
+    }
+    this.faultTimer?.cancel();
+    if (nextChangeMs < Infinity) this.faultTimer = runtime.at(nextChangeMs, this.applyFaults);
+  };
+
+  private flush(fault: FaultWindow): void {
+    this.flushesDone.add(fault.id);
+    this.runtime.log('info', 'cache flushed');
+    this.service.flush?.();
+  }
+}

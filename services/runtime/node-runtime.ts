@@ -1,0 +1,123 @@
+import { Agenda, type Timer } from '../../model/agenda.js';
+import { Catalog } from '../../model/catalog.js';
+import { addTo } from '../../model/collections.js';
+import { isMessage, type Message, type MessageType } from '../message.js';
+import type { LinkTally, NodeReport, RequestRecord } from '../records.js';
+import type { LogLevel, NodeContext } from '../role.js';
+import type { World } from '../world.js';
+import { OutboundLink } from './outbound-link.js';
+
+/** What an engine lends a node. */
+export interface Ports {
+  /** Carries a message to another node's `accept`, as soon as it can. */
+  transmit(to: string, dueMs: number, message: Message): void;
+  observedMs(): number;
+  log(level: LogLevel, text: string, details: object): void;
+}
+
+/** The context that a role sees: its links, its handlers, and what it has to report. */
+export class NodeRuntime implements NodeContext {
+  readonly catalog: Catalog;
+  readonly agenda: Agenda;
+  readonly links = new Map<string, OutboundLink>();
+  private readonly handlers = new Map<string, (message: Message, from: string) => void>();
+  private readonly ignoredByReason = new Map<string, number>();
+  private records: RequestRecord[] = [];
+  private counters = new Map<string, number>();
+
+  constructor(
+    readonly name: string,
+    readonly world: World,
+    startMs: number,
+    readonly downSinceMs: number | undefined,
+    private readonly ports: Ports,
+  ) {
+    this.catalog = new Catalog(world.catalog);
+    this.agenda = new Agenda(startMs);
+    const transmit = ports.transmit.bind(ports);
+    for (const link of world.scenario.links) {
+      const [a, b] = link.between;
+      const peer = a === name ? b : b === name ? a : undefined;
+      if (peer !== undefined) this.links.set(peer, new OutboundLink(this, peer, link, transmit));
+    }
+  }
+
+  get nowMs(): number {
+    return this.agenda.nowMs;
+  }
+
+  observedMs(): number {
+    return Math.max(this.nowMs, this.ports.observedMs());
+  }
+
+  at(dueMs: number, action: () => void): Timer {
+    return this.agenda.at(dueMs, action);
+  }
+
+  on<Body extends Message>(
+    type: MessageType<Body>,
+    handle: (body: Body, from: string) => void,
+  ): void {
+    if (this.handlers.has(type.name)) throw new Error(`"${type.name}" already has a handler`);
+    this.handlers.set(type.name, (message, from) => {
+      if (type.isWellFormed(message)) handle(message, from);
+      else this.ignore(`malformed ${type.name}`, from);
+    });
+  }
+
+  dispatch(message: unknown, from: string): void {
+    const handle = isMessage(message) ? this.handlers.get(message.type) : undefined;
+    if (handle) handle(message as Message, from);
+    else this.ignore('unknown message', from);
+  }
+
+  send(to: string, message: Message): void {
+    this.linkTo(to).send(message);
+  }
+
+  sendFrame(to: string, flow: string, frame: Message, traffic = 'video'): void {
+    this.linkTo(to).sendFrame(flow, frame, traffic);
+  }
+
+  backlog(to: string, flow: string): Message[] {
+    return this.linkTo(to).backlog(flow);
+  }
+
+  record(record: RequestRecord): void {
+    this.records.push(record);
+  }
+
+  count(counter: string, amount = 1): void {
+    addTo(this.counters, counter, amount);
+  }
+
+  log(level: LogLevel, text: string, details?: object): void {
+    this.ports.log(level, text, { modelMs: Math.round(this.nowMs), ...details });
+  }
+
+  ignore(reason: string, from: string): void {
+    this.count('ignoredMessages');
+    addTo(this.ignoredByReason, reason, 1);
+    const times = this.ignoredByReason.get(reason)!;
+    // The 1st, 2nd, 4th, 8th… of each kind, so that a flood cannot fill the log.
+    if ((times & (times - 1)) === 0) this.log('info', `ignored: ${reason}`, { from, times });
+  }
+
+  takeReport(): Pick<NodeReport, 'records' | 'counters' | 'links'> {
+    const links = new Map<string, LinkTally>();
+    for (const [to, link] of this.links) {
+      const tally = link.takeTally();
+      if (tally) links.set(to, tally);
+    }
+    const { records, counters } = this;
+    this.records = [];
+    this.counters = new Map();
+    return { records, counters, links };
+  }
+
+  private linkTo(to: string): OutboundLink {
+    const link = this.links.get(to);
+    if (!link) throw new Error(`${this.name} has no link to ${to}`);
+    return link;
+  }
+}

@@ -1,0 +1,91 @@
+import { addTo } from '../../model/collections.js';
+import { Link, type LinkListener, type Packet, type Passage } from '../../model/links/link.js';
+import { Random } from '../../model/random.js';
+import type { FaultWindow } from '../../topology/fault-schedule.js';
+import type { LineSpec } from '../../topology/scenario.js';
+import { sizeOf, type Message } from '../message.js';
+import { emptyLinkTally, hopRecord, type LinkTally } from '../records.js';
+import type { NodeContext } from '../role.js';
+import { conditionsUnder } from './link-faults.js';
+
+interface Cargo {
+  message: Message;
+  /** Absent for a control message. */
+  traffic?: string;
+}
+
+/** A node's end of the link to one neighbour: the link model, its faults and its figures. */
+export class OutboundLink implements LinkListener<Cargo> {
+  private readonly link: Link<Cargo>;
+  private tally: LinkTally | undefined;
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly to: string,
+    private readonly line: LineSpec,
+    private readonly transmit: (to: string, dueMs: number, message: Message) => void,
+  ) {
+    const random = new Random(context.world.scenario.seed, 'link', context.name, to);
+    this.link = new Link(context, line, line.queueBytes, random, this);
+  }
+
+  send(message: Message): void {
+    this.link.sendControl(sizeOf(message), { message });
+  }
+
+  sendFrame(flow: string, message: Message, traffic: string): void {
+    this.link.sendFrame(flow, sizeOf(message), { message, traffic });
+  }
+
+  backlog(flow: string): Message[] {
+    return this.link.backlogOf(flow).map((cargo) => cargo.message);
+  }
+
+  applyFaults(active: readonly FaultWindow[]): void {
+    this.link.conditions = conditionsUnder(active, this.line, this.context.name, this.to);
+  }
+
+  /** What happened since the last call, if anything did. */
+  takeTally(): LinkTally | undefined {
+    const tally = this.tally;
+    this.tally = undefined;
+    return tally;
+  }
+
+  sent(packet: Packet<Cargo>, passage: Passage): void {
+    this.notePassage(packet, passage, false).sentBytes += packet.bytes;
+    this.transmit(this.to, passage.dueMs, packet.payload.message);
+  }
+
+  lost(packet: Packet<Cargo>, passage: Passage): void {
+    this.notePassage(packet, passage, true).lostBytes += packet.bytes;
+  }
+
+  dropped(packet: Packet<Cargo>): void {
+    const tally = (this.tally ??= emptyLinkTally());
+    tally.droppedBytes += packet.bytes;
+    tally.droppedFrames++;
+  }
+
+  private notePassage(packet: Packet<Cargo>, passage: Passage, lost: boolean): LinkTally {
+    const { context } = this;
+    const { message, traffic } = packet.payload;
+    if (message.trace !== undefined) {
+      const traced = { ...packet, payload: message };
+      context.record(hopRecord(context.name, this.to, traced, passage, lost)!);
+    }
+    const tally = (this.tally ??= emptyLinkTally());
+    if (traffic === undefined) return tally;
+    const queueMs = passage.startMs - packet.offeredMs;
+    tally.frames++;
+    tally.queueMs += queueMs;
+    tally.maxQueueMs = Math.max(tally.maxQueueMs, queueMs);
+    addTo(tally.bytesByTraffic, traffic, packet.bytes);
+    addTo(
+      tally.bytesByStep,
+      Math.floor(passage.startMs / context.world.timelineStepMs),
+      packet.bytes,
+    );
+    return tally;
+  }
+}

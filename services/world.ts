@@ -1,0 +1,86 @@
+import { Catalog, generateCatalog, type CatalogData } from '../model/catalog.js';
+import { earliest, type Arrivals } from '../model/workload/arrivals.js';
+import { Audience } from '../model/workload/audience.js';
+import type { CommunitySettings } from '../topology/roles/community.js';
+import { nodesOfRole, type NodeSpec, type Scenario } from '../topology/scenario.js';
+
+/** A long run gets wider steps than a second, so that its timeline stays this short. */
+const MAX_TIMELINE_STEPS = 3600;
+
+export type CommunitySpec = NodeSpec<CommunitySettings>;
+
+/**
+ * Everything that is fixed before a run starts, as plain data. Every engine and every node
+ * derives the same requests from it. Model time 0 is the end of the warm-up.
+ */
+export interface World {
+  scenario: Scenario;
+  catalog: CatalogData;
+  /** When the workload began: 0, or before it if there is a warm-up. */
+  startMs: number;
+  /** The one thing that can change: it moves earlier when a run is ended by hand. */
+  arrivalsEndMs: number;
+  /** By community: its requests from `first` up to `end`, counted from 0, are measured. */
+  measured: Map<string, { first: number; end: number }>;
+  timelineStepMs: number;
+}
+
+export function communitiesOf(scenario: Scenario): CommunitySpec[] {
+  return nodesOfRole<CommunitySettings>(scenario, 'community');
+}
+
+export function audienceOf(world: World, community: CommunitySpec): Audience {
+  const { scenario, catalog, startMs } = world;
+  const { name, settings } = community;
+  return new Audience(settings.audience, new Catalog(catalog), scenario.seed, name, startMs);
+}
+
+/** A community's requests from the very first, those of the warm-up included. */
+export function arrivalsOf(world: World, community: CommunitySpec): Arrivals {
+  return audienceOf(world, community);
+}
+
+/** Warm-up requests get numbers below 1, so that the first measured one is `<community>-1`. */
+export function requestId(world: World, community: string, serial: number): string {
+  return `${community}-${serial - world.measured.get(community)!.first + 1}`;
+}
+
+/** Passes over the next requests of all communities together, and gives the time of the last. */
+function countOff(streams: Arrivals[], counts: number[], requests: number, fromMs: number): number {
+  let lastMs = fromMs;
+  for (let n = 0; n < requests; n++) {
+    const index = earliest(streams);
+    if (index < 0) break;
+    lastMs = streams[index]!.nextMs;
+    streams[index]!.skip();
+    counts[index]!++;
+  }
+  return lastMs;
+}
+
+export function createWorld(scenario: Scenario): World {
+  const { warmupRequests, requests, durationMs } = scenario.run;
+  const world: World = {
+    scenario,
+    catalog: generateCatalog(scenario.catalog, scenario.seed),
+    startMs: 0,
+    arrivalsEndMs: 0,
+    measured: new Map(),
+    timelineStepMs: 0,
+  };
+  const communities = communitiesOf(scenario);
+  const streams = communities.map((community) => arrivalsOf(world, community));
+  const counts = streams.map(() => 0);
+  const warmupMs = countOff(streams, counts, warmupRequests, 0);
+  const firsts = [...counts];
+  const lastMs = countOff(streams, counts, requests ?? 0, warmupMs);
+  communities.forEach(({ name }, index) => {
+    const end = requests === undefined ? Infinity : counts[index]!;
+    world.measured.set(name, { first: firsts[index]!, end });
+  });
+  world.startMs = 0 - warmupMs;
+  world.arrivalsEndMs = durationMs ?? lastMs - warmupMs;
+  world.timelineStepMs =
+    1000 * Math.max(1, Math.ceil(world.arrivalsEndMs / 1000 / MAX_TIMELINE_STEPS));
+  return world;
+}
