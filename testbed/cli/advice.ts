@@ -1,0 +1,38 @@
+import { formatCount, formatDuration } from '../../topology/format.js';
+import { runsInRealTime } from '../engines/index.js';
+import { expectedRequests, warningsAbout, type Experiment } from '../experiment.js';
+
+const LONG_RUN_MS = 3_600_000;
+/** About ten minutes of work for the simulator. */
+const LONG_SIMULATION_FRAMES = 2e8;
+
+function lengthAdvice({ engine, world }: Experiment): string | undefined {
+  const { run, catalog } = world.scenario;
+  const requests = expectedRequests(world);
+  const realMs = world.arrivalsEndMs / run.speed;
+  const meanBlocks = Math.min(
+    (catalog.minBlocks + catalog.maxBlocks) / 2,
+    world.arrivalsEndMs / catalog.blockMs,
+  );
+  const frames = requests * meanBlocks * Math.ceil(catalog.blockBytes / run.frameBytes);
+  const cost =
+    runsInRealTime(engine) && realMs > LONG_RUN_MS
+      ? `take ${formatDuration(realMs)} in real time`
+      : engine === 'sim' && frames > LONG_SIMULATION_FRAMES
+        ? `simulate ${formatCount(frames)} frames, which can take hours`
+        : undefined;
+  if (cost === undefined) return undefined;
+  const warmup = Math.round(run.warmupRequests + requests);
+  return [
+    `This run will ${cost}. Ctrl-C keeps what has been measured. Instead you could use:`,
+    '  --engine replay     for hit ratios and prefix misses, in seconds',
+    `  --set run.warmup=${warmup} --set run.duration=60s     to warm up fast, then measure a minute`,
+    '  --set run.speed=10 --set run.payload=sized     to run faster than real time',
+  ].join('\n');
+}
+
+/** What the user should know before waiting for a run. */
+export function adviceOn(experiment: Experiment): string[] {
+  const length = lengthAdvice(experiment);
+  return [...warningsAbout(experiment), ...(length === undefined ? [] : [length])];
+}

@@ -1,0 +1,74 @@
+import type { Command } from 'commander';
+import { sum } from '../../../model/statistics.js';
+import type { World } from '../../../services/world.js';
+import { describeTarget, scheduleFaults } from '../../../topology/fault-schedule.js';
+import {
+  formatBandwidth,
+  formatBytes,
+  formatCount,
+  formatDuration,
+  formatShare,
+} from '../../../topology/format.js';
+import { specOf } from '../../../topology/roles/index.js';
+import type { LinkSpec } from '../../../topology/scenario.js';
+import { expectedRequests } from '../../experiment.js';
+import { adviceOn } from '../advice.js';
+import { experimentFrom, takingExperiment, type ExperimentOptions } from '../scenario-options.js';
+import { printable, table } from '../table.js';
+
+const MAX_FAULTS_SHOWN = 20;
+
+function describeLink({ between, latencyMs, jitterMs, bytesPerMs, loss }: LinkSpec): string[] {
+  const delay = formatDuration(latencyMs) + (jitterMs > 0 ? ` ± ${formatDuration(jitterMs)}` : '');
+  return [
+    between.join(' – '),
+    delay,
+    formatBandwidth(bytesPerMs),
+    loss > 0 ? `${formatShare(loss)} lost` : '',
+  ];
+}
+
+function describeFaults({ scenario, arrivalsEndMs }: World): string[][] {
+  return scheduleFaults(scenario.faults, scenario.seed, arrivalsEndMs)
+    .slice(0, MAX_FAULTS_SHOWN)
+    .map(({ effect, atMs, endMs }) => [
+      `${effect.kind} ${describeTarget(effect)}`,
+      `at ${formatDuration(atMs)}`,
+      endMs === Infinity ? 'to the end' : endMs > atMs ? `for ${formatDuration(endMs - atMs)}` : '',
+    ]);
+}
+
+function describeWorld(world: World): string {
+  const { name, seed, nodes, links, run } = world.scenario;
+  const { videoBytes, blockMs, prefixBlocks } = world.catalog;
+  const section = (title: string, rows: string[][]): string[] =>
+    rows.length === 0 ? [] : [`${title}\n${table(rows, Infinity).replace(/^/gm, '  ')}`];
+  return [
+    `${printable(name)} is valid (seed ${seed}).`,
+    `Catalogue: ${formatCount(videoBytes.length)} videos, ${formatBytes(sum(videoBytes))}, ` +
+      `in blocks of ${formatDuration(blockMs)}, of which ${prefixBlocks} are the prefix.\n` +
+      `Run: ${formatCount(run.warmupRequests)} requests of warm-up, then about ` +
+      `${formatCount(expectedRequests(world))} in ${formatDuration(world.arrivalsEndMs)}, ` +
+      `with a ${run.payload} payload at speed ${run.speed}.`,
+    ...section(
+      'Nodes',
+      nodes.map((node) => [
+        node.name,
+        node.role,
+        node.parent ? `under ${node.parent}` : '',
+        specOf(node).describe(node.settings),
+      ]),
+    ),
+    ...section('Links', links.map(describeLink)),
+    ...section('Faults', describeFaults(world)),
+  ].join('\n\n');
+}
+
+export function registerCheck(program: Command): void {
+  takingExperiment(program.command('check'))
+    .description('validate a scenario, and describe what would run')
+    .action(async (scenario: string, options: ExperimentOptions) => {
+      const experiment = await experimentFrom(scenario, options);
+      console.log([describeWorld(experiment.world), ...adviceOn(experiment)].join('\n\n'));
+    });
+}

@@ -1,0 +1,43 @@
+import type { Command } from 'commander';
+import type { Result } from '../../results/result.js';
+import { RunFolder, resultText } from '../../results/run-folder.js';
+import { Run } from '../../run.js';
+import { adviceOn } from '../advice.js';
+import { exitStatusOf, interruption, reportFailure } from '../exit.js';
+import { ProgressLine } from '../progress-line.js';
+import { experimentFrom, takingExperiment, type ExperimentOptions } from '../scenario-options.js';
+import { summarise } from '../summary.js';
+
+interface RunCommandOptions extends ExperimentOptions {
+  out?: string;
+  json?: boolean;
+}
+
+/** With `json`, standard output holds the result and nothing else. */
+export function printOutcome(result: Result, folder: string, json = false): void {
+  const tell = json ? console.error : console.log;
+  if (json) process.stdout.write(resultText(result));
+  if (result.totals.requests > 0 || !result.partial) tell(summarise(result));
+  tell(`${result.partial ? 'Partial results' : 'Results'}: ${folder}`);
+}
+
+async function runCommand(scenario: string, options: RunCommandOptions): Promise<void> {
+  const signal = interruption();
+  const experiment = await experimentFrom(scenario, options);
+  for (const advice of adviceOn(experiment)) console.error(advice);
+  const folder = new RunFolder(experiment.world.scenario.name, options.out);
+  const line = new ProgressLine();
+  const run = new Run(experiment, { folder, signal, onProgress: (now) => line.showRun(now) });
+  const result = await run.execute();
+  line.clear();
+  printOutcome(result, folder.path, options.json);
+  process.exitCode = run.failure === undefined ? exitStatusOf(result) : reportFailure(run.failure);
+}
+
+export function registerRun(program: Command): void {
+  takingExperiment(program.command('run'))
+    .description('run a scenario and write its results')
+    .option('--out <DIR>', 'the run folder; if it holds anything, a new folder inside it')
+    .option('--json', 'print result.json, and nothing else, on standard output')
+    .action(runCommand);
+}

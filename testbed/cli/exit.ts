@@ -1,0 +1,27 @@
+import { InputError } from '../../topology/input-error.js';
+import type { Result } from '../results/result.js';
+import { RunError } from '../run-error.js';
+
+export const EXIT = { done: 0, failed: 1, badInput: 2, invalid: 3, interrupted: 130 } as const;
+
+/** Prints an error and gives the exit status. Only a defect of Streambed's own gets a stack trace. */
+export function reportFailure(error: unknown): number {
+  console.error(error instanceof InputError || error instanceof RunError ? error.message : error);
+  return error instanceof InputError ? EXIT.badInput : EXIT.failed;
+}
+
+/** Invalid timing comes before a failed condition, since it may be the cause. */
+export function exitStatusOf(result: Result): number {
+  if (result.error !== null) return EXIT.failed;
+  if (result.partial) return EXIT.interrupted;
+  if (result.fidelity.verdict === 'invalid') return EXIT.invalid;
+  return result.expect.every(({ passed }) => passed) ? EXIT.done : EXIT.failed;
+}
+
+/** Aborts on Ctrl-C, or on a request to end. Further signals wait for the clean-up too. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+    process.on(signal, () => controller.abort());
+  return controller.signal;
+}

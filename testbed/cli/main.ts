@@ -1,0 +1,28 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { packageVersion } from '../paths.js';
+import { registerCheck } from './commands/check.js';
+import { registerPlan } from './commands/plan.js';
+import { registerPresets } from './commands/presets.js';
+import { registerRun } from './commands/run.js';
+import { EXIT, reportFailure } from './exit.js';
+
+const COMMANDS = [registerRun, registerCheck, registerPresets, registerPlan];
+
+const program = new Command('streambed')
+  .description('Spin up a topology of video caches, break it, and measure how long viewers wait.')
+  .version(packageVersion())
+  .showHelpAfterError('Add --help to see the options.')
+  .exitOverride();
+for (const register of COMMANDS) register(program);
+
+// A reader that stops early, such as `head`, is no reason to abandon a run's folder.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError)
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  else process.exitCode = reportFailure(error);
+}

@@ -1,0 +1,31 @@
+import { formatCount } from '../../topology/format.js';
+import type { Progress } from '../engines/engine.js';
+
+const TERMINAL_EVERY_MS = 100;
+const LOG_EVERY_MS = 5000;
+const CLEAR_LINE = '\r\u001b[K';
+
+/** Progress on standard error: one line that changes on a terminal, an occasional line in a log. */
+export class ProgressLine {
+  private shownAtMs = -Infinity;
+  private topic = '';
+
+  /** A new `topic` is shown at once. */
+  show(text: string, topic = ''): void {
+    const { isTTY } = process.stderr;
+    const isDue = performance.now() - this.shownAtMs >= (isTTY ? TERMINAL_EVERY_MS : LOG_EVERY_MS);
+    if (!isDue && topic === this.topic) return;
+    this.shownAtMs = performance.now();
+    this.topic = topic;
+    process.stderr.write(isTTY ? CLEAR_LINE + text : `${text}\n`);
+  }
+
+  showRun({ phase, share, requests }: Progress): void {
+    const count = requests > 0 ? `, ${formatCount(requests)} requests` : '';
+    this.show(`${phase}: ${Math.floor(100 * share)}%${count}`, phase);
+  }
+
+  clear(): void {
+    if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+  }
+}

@@ -1,0 +1,72 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { ENGINE_NAMES, type EngineName } from '../../topology/scenario.js';
+import { prepareExperiment, type Experiment } from '../experiment.js';
+import { openScenario, type ScenarioFile } from '../files/scenario-file.js';
+
+export interface ScenarioOptions {
+  seed?: string;
+  set?: string[];
+}
+
+export interface ExperimentOptions extends ScenarioOptions {
+  engine: EngineName;
+  nats?: string;
+}
+
+/** For an option that may be given many times. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function parseSeed(text: string): string {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Expected a whole number.');
+  return text;
+}
+
+function parseNatsUrl(text: string): string {
+  const isServer = (server: string): boolean =>
+    /^((nats|tls):\/\/)?[^/\s]+\/?$/.test(server) &&
+    URL.canParse(server.replace(/^(\w+:\/\/)?/, 'nats://'));
+  if (text.split(',').every(isServer)) return text;
+  throw new InvalidArgumentError('Expected a URL such as nats://127.0.0.1:4222.');
+}
+
+/** Adds the scenario argument, and the options that change a scenario. */
+export function takingScenario(command: Command): Command {
+  return command
+    .argument('<scenario>', 'a scenario file, or the name of a preset')
+    .option('--seed <N>', "in place of the scenario's seed", parseSeed)
+    .option(
+      '--set <path=value>',
+      'change one setting, as in run.duration=30s (repeatable)',
+      collect,
+    );
+}
+
+/** Also adds the options that say where it runs. */
+export function takingExperiment(
+  command: Command,
+  engines: readonly EngineName[] = ENGINE_NAMES,
+): Command {
+  return takingScenario(command)
+    .addOption(
+      new Option('--engine <name>', 'what runs the nodes').choices(engines).default('live'),
+    )
+    .option('--nats <URL>', 'use this broker in place of starting one', parseNatsUrl);
+}
+
+export function scenarioFrom(
+  fileOrPreset: string,
+  { set = [], seed }: ScenarioOptions,
+): ScenarioFile {
+  return openScenario(fileOrPreset, seed === undefined ? set : [...set, `seed=${seed}`]);
+}
+
+export function experimentFrom(
+  fileOrPreset: string,
+  options: ExperimentOptions,
+): Promise<Experiment> {
+  return prepareExperiment(scenarioFrom(fileOrPreset, options), options.engine, {
+    natsUrl: options.nats,
+  });
+}

@@ -1,0 +1,78 @@
+import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
+import type { FaultResult, Figure, Result, ViewerFigures } from '../results/result.js';
+import { printable, table } from './table.js';
+
+function shown(figure: Figure | undefined, format: (value: number) => string): string {
+  return figure === null || figure === undefined ? '-' : format(figure);
+}
+
+const milliseconds = (ms: number): string => ms.toFixed(1);
+
+function viewerRow(name: string, figures: ViewerFigures): string[] {
+  const { startupMs } = figures;
+  return [
+    name,
+    formatCount(figures.requests),
+    shown(figures.byteHitRatio, formatShare),
+    shown(figures.prefixMissRatio, formatShare),
+    shown(figures.delayedStartRatio, formatShare),
+    ...[startupMs?.p50, startupMs?.p95, startupMs?.p99].map((ms) => shown(ms, milliseconds)),
+    shown(figures.stalls, formatCount),
+    formatCount(figures.failed),
+  ];
+}
+
+function viewerTable({ communities, totals }: Result): string {
+  return table([
+    ['', '', 'byte', 'prefix', 'delayed', 'start-up', '(ms)', '', '', ''],
+    ['community', 'requests', 'hits', 'misses', 'starts', 'p50', 'p95', 'p99', 'stalls', 'failed'],
+    ...Object.entries(communities).map(([name, figures]) => viewerRow(name, figures)),
+    viewerRow('(all)', totals),
+  ]);
+}
+
+const MAX_FAULTS_SHOWN = 20;
+
+function faultTable(faults: FaultResult[]): string {
+  const rows = faults
+    .slice(0, MAX_FAULTS_SHOWN)
+    .map((fault) => [
+      fault.id,
+      `${fault.kind} ${fault.target}`,
+      formatDuration(fault.atMs),
+      shown(fault.endMs, formatDuration),
+      formatCount(fault.viewersAffected),
+      shown(fault.extraDelayedStarts, String),
+      shown(fault.recoveryMs, formatDuration),
+    ]);
+  const header = ['id', 'fault', 'from', 'to', 'viewers hit', 'extra delayed', 'recovery'];
+  const more = faults.length > rows.length ? `\n… and ${faults.length - rows.length} more` : '';
+  return table([header, ...rows], 2) + more;
+}
+
+function verdictLines({ fidelity, expect }: Result): string[] {
+  const { verdict, latenessMs, reasons } = fidelity;
+  const lateness = latenessMs?.max
+    ? ` (lateness p50 ${latenessMs.p50} ms, p99 ${latenessMs.p99} ms)`
+    : '';
+  return [
+    `Fidelity: ${verdict}${lateness}`,
+    ...reasons.map((reason) => `  ${reason}`),
+    ...expect.map(({ condition, measured, passed }) =>
+      printable(
+        `Expected ${condition}: ${passed ? 'met' : 'NOT MET'} (${measured ?? 'not measured'})`,
+      ),
+    ),
+  ];
+}
+
+/** What a person wants to see when a run ends. */
+export function summarise(result: Result): string {
+  const { name, engine, seed, measuredMs, faults } = result;
+  return [
+    `${printable(name)} on ${engine}, seed ${seed}: ${formatDuration(measuredMs)} measured`,
+    viewerTable(result),
+    ...(faults.length > 0 ? [faultTable(faults)] : []),
+    verdictLines(result).join('\n'),
+  ].join('\n\n');
+}

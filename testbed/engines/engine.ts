@@ -1,0 +1,66 @@
+import type { Roles } from '../../services/roles.js';
+import { communitiesOf, type World } from '../../services/world.js';
+import type { Measurements } from '../results/measurements.js';
+import type { RequestRow } from '../results/result.js';
+import type { FaultBoard } from './fault-board.js';
+
+export interface Progress {
+  phase: 'warming up' | 'starting' | 'measuring' | 'finishing';
+  /** How much of the phase is done, from 0 to 1. */
+  share: number;
+  requests: number;
+}
+
+/** What the user may say about where and how nodes run. */
+export interface EngineOptions {
+  /** A broker of the user's own, in place of one started for the run. */
+  natsUrl?: string;
+}
+
+/** One run, as an engine sees it. */
+export interface Job {
+  world: World;
+  roles: Roles;
+  faults: FaultBoard;
+  options: EngineOptions;
+  /** Where each node's log goes. Absent when the run keeps no files. */
+  logsPath: string | undefined;
+  /** On abort an engine stops soon, with its measurements so far in place. */
+  signal: AbortSignal;
+  measurements: Measurements;
+  /** For an engine that knows each request's outcome at once, and so needs no ledger. */
+  addRow(row: RequestRow): void;
+  progress(progress: Progress): void;
+}
+
+export interface Engine {
+  run(job: Job): Promise<void>;
+}
+
+/** The share of the measured time that has passed, with the requests settled in it. */
+export function measuringProgress({ world, measurements }: Job): Progress {
+  const share = Math.min(1, measurements.elapsedMs / world.arrivalsEndMs) || 0;
+  return {
+    phase: share < 1 ? 'measuring' : 'finishing',
+    share,
+    requests: measurements.ledger.settled,
+  };
+}
+
+/**
+ * Whether a run over a network may end: every measured viewer has started or failed, and the last
+ * request has had time to reach every cache. It does not wait for videos to finish.
+ */
+export function hasSettled({ world, measurements }: Job): boolean {
+  const { scenario, arrivalsEndMs } = world;
+  const { retryMs } = scenario.timeouts;
+  const communities = communitiesOf(scenario);
+  const patienceMs = Math.max(0, ...communities.map(({ settings }) => settings.patienceMs));
+  const overtimeMs = measurements.elapsedMs - arrivalsEndMs;
+  if (overtimeMs >= patienceMs + retryMs) return true;
+  return (
+    overtimeMs >= retryMs / 2 &&
+    measurements.ledger.waiting.size === 0 &&
+    communities.every(({ name }) => measurements.node(name).untilMs >= arrivalsEndMs)
+  );
+}

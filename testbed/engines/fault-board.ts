@@ -1,0 +1,78 @@
+import { objectionToFault } from '../../topology/check-references.js';
+import { scheduleFaults, type FaultWindow } from '../../topology/fault-schedule.js';
+import { faultSchema, type FaultEffect } from '../../topology/faults.js';
+import { InputError } from '../../topology/input-error.js';
+import { problemsOf } from '../../topology/load.js';
+import type { World } from '../../services/world.js';
+
+/** A fault as a scenario file has it, such as `{ kill: 'a2', for: '3s' }`. */
+export type FaultEntry = Record<string, unknown>;
+
+const seconds = (ms: number): string => `${Math.round(ms) / 1000}s`;
+
+/** A run's faults: those of its scenario, and those added by hand while it runs. */
+export class FaultBoard {
+  windows: FaultWindow[];
+  /** Rises with every change, so that nodes can be kept up to date. */
+  revision = 0;
+  /** The faults made by hand, by window id, written so that a scenario can repeat them. */
+  readonly entries = new Map<string, FaultEntry>();
+
+  constructor(
+    private readonly world: World,
+    private readonly objectionOfEngine: (effect: FaultEffect) => string | undefined,
+  ) {
+    const { faults, seed } = world.scenario;
+    this.windows = scheduleFaults(faults, seed, world.arrivalsEndMs);
+  }
+
+  add(entry: FaultEntry, atMs: number): FaultWindow {
+    const { scenario } = this.world;
+    const timed = { at: '', ...entry };
+    timed.at = seconds(atMs);
+    const { data: fault, error } = faultSchema.safeParse(timed);
+    if (!fault) {
+      const lines = problemsOf(error).map(({ path, message }) => [...path, message].join(': '));
+      throw new InputError(lines.join('\n'));
+    }
+    const { effect } = fault;
+    const objection =
+      (fault.repeat ?? fault.random)
+        ? 'A fault made by hand happens once. Put one that repeats in the scenario.'
+        : (objectionToFault(scenario, effect) ?? this.objectionOfEngine(effect));
+    if (objection !== undefined) throw new InputError(objection);
+    const id = `${scenario.faults.length + this.entries.size}.0`;
+    const window = { id, effect, atMs: fault.atMs, endMs: fault.atMs + fault.forMs };
+    this.entries.set(id, timed);
+    this.replace([...this.windows, window]);
+    return window;
+  }
+
+  /** Ends a fault that was made by hand, or all of them, and returns those that it ended. */
+  mend(id: string | undefined, atMs: number): FaultWindow[] {
+    const open = this.windows.filter(
+      (window) => this.entries.has(window.id) && window.endMs > atMs,
+    );
+    const chosen = open.filter((window) => (id ?? window.id) === window.id);
+    if (id !== undefined && chosen.length === 0) {
+      const ids = open.map((window) => window.id).join(', ') || 'none';
+      throw new InputError(`No fault "${id}" made by hand is in force. In force: ${ids}.`);
+    }
+    for (const window of chosen) {
+      window.endMs = Math.max(Math.round(atMs), window.atMs + 1);
+      this.entries.get(window.id)!.for = seconds(window.endMs - window.atMs);
+    }
+    this.replace(this.windows);
+    return chosen;
+  }
+
+  /** Faults strike only while viewers arrive. */
+  dropAfter(arrivalsEndMs: number): void {
+    this.replace(this.windows.filter((window) => window.atMs <= arrivalsEndMs));
+  }
+
+  private replace(windows: FaultWindow[]): void {
+    this.windows = windows.toSorted((a, b) => a.atMs - b.atMs);
+    this.revision++;
+  }
+}

@@ -1,0 +1,124 @@
+import { loadRoles, type Roles } from '../../services/roles.js';
+import { NodeHost, rolesNeededBy, type NodeSetup } from '../../services/runtime/node-host.js';
+import { isDisturbed } from '../../services/runtime/punctuality.js';
+import type { NodeLog } from '../node-log.js';
+import { overloadRemedy } from '../results/remedy.js';
+import { messageOf } from '../run-error.js';
+import { Bus, type BusAddress } from './bus.js';
+import { ModelClock } from './clock.js';
+import { Endpoint, unpack, type Directions } from './harness-protocol.js';
+import { Pump } from './pump.js';
+import { Reporter } from './reporter.js';
+import { Wire } from './wire.js';
+
+const REPORT_EVERY_MS = 500;
+
+async function fetchSetup(controller: Endpoint, node: string): Promise<NodeSetup> {
+  const chunks: Uint8Array[] = [];
+  for (let offset = 0; ;) {
+    const { chunk, totalBytes } = await controller.insist('setup', { node, offset });
+    chunks.push(chunk);
+    offset += chunk.length;
+    if (offset >= totalBytes) return unpack(Buffer.concat(chunks)) as NodeSetup;
+  }
+}
+
+/** One node in a process of its own: its host, driven by the machine's clock and the broker. */
+class NodeProcess {
+  private readonly clock: ModelClock;
+  private readonly host: NodeHost;
+  private readonly wire: Wire;
+  private readonly pump: Pump;
+  private readonly reporter: Reporter;
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly setup: NodeSetup,
+    private directions: Directions,
+    roles: Roles,
+    private readonly log: NodeLog,
+  ) {
+    const clock = (this.clock = new ModelClock(setup.world.scenario.run.speed));
+    clock.epochMs = directions.epochMs;
+    if (setup.restart) setup.restart.atMs = clock.nowMs();
+    const wire = (this.wire = new Wire(bus, setup.name, {
+      received: (from, dueMs, message) => this.host.accept(from, dueMs, message),
+      shed: () => this.doubt('sent faster than the broker could take it, and threw frames away'),
+    }));
+    this.host = new NodeHost(setup, roles, {
+      transmit: (to, dueMs, message) => wire.add(to, dueMs, message),
+      observedMs: () => clock.nowMs(),
+      log: (level, text, details) => log.write(level, text, details),
+    });
+    this.pump = new Pump(this.host, clock, () => wire.flush());
+    this.reporter = new Reporter(new Endpoint(bus), (changed) => this.follow(changed));
+  }
+
+  async run(): Promise<void> {
+    const { bus, setup, pump, log } = this;
+    const own = new Endpoint(bus, setup.name);
+    const failed = (error: unknown): void =>
+      log.write('warn', `ignored a call: ${messageOf(error)}`);
+    const timer = setInterval(() => void this.report(), REPORT_EVERY_MS);
+    this.wire.listen(() => pump.arm());
+    own.answer('direct', (directions) => (this.follow(directions), null), failed);
+    own.answer(
+      'collect',
+      async ({ isLast }) => {
+        if (isLast) {
+          clearInterval(timer);
+          pump.stop();
+        }
+        await this.report();
+        return null;
+      },
+      failed,
+    );
+    // A first report now, so that compiling its code does not make the first frames late.
+    await this.report();
+    this.follow(await new Endpoint(bus).insist('ready', { node: setup.name }));
+    log.write('info', 'ready', { restarted: setup.restart !== undefined });
+  }
+
+  /** Puts the run's timing in doubt, unless a scheduled fault explains what happened. */
+  doubt(event: string): void {
+    const { run } = this.setup.world.scenario;
+    const nowMs = this.clock.nowMs();
+    // A pause can outlast the broker's patience, and is noticed only once it is over.
+    if (isDisturbed(this.directions.faults, nowMs, run.speed)) return;
+    this.reporter.doubt(`${this.setup.name} ${event}. ${overloadRemedy(run)}`);
+  }
+
+  private follow(directions: Directions): void {
+    if (directions.revision < this.directions.revision) return;
+    this.directions = directions;
+    this.clock.epochMs = directions.epochMs;
+    this.setup.world.arrivalsEndMs = directions.arrivalsEndMs;
+    this.host.setFaults(directions.faults);
+    this.pump.rearm();
+  }
+
+  private report(): Promise<void> {
+    const report = this.host.takeReport();
+    report.status = { ...report.status, memoryBytes: process.memoryUsage.rss() };
+    return this.reporter.send(report, this.directions.revision);
+  }
+}
+
+/** Joins a run as the named node. The process then lives until it is ended from outside. */
+export async function joinRun(address: BusAddress, name: string, log: NodeLog): Promise<void> {
+  let node: NodeProcess | undefined = undefined;
+  const bus = await Bus.connect(address, {
+    waitForBroker: true,
+    disconnected() {
+      log.write('warn', 'lost the broker');
+      node?.doubt('lost its connection to the broker, as a slow consumer does');
+    },
+  });
+  const controller = new Endpoint(bus);
+  const setup = await fetchSetup(controller, name);
+  const roles = await loadRoles(rolesNeededBy(setup));
+  const directions = await controller.insist('directions', null);
+  node = new NodeProcess(bus, { ...setup, faults: directions.faults }, directions, roles, log);
+  await node.run();
+}

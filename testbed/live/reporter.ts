@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import type { NodeReport } from '../../services/records.js';
+import type { Directions, Endpoint, ProcessReport } from './harness-protocol.js';
+
+const RECORDS_PER_MESSAGE = 2000;
+
+/** Hands a node's reports to the controller in order, and keeps each until it is confirmed. */
+export class Reporter {
+  private readonly instance = randomUUID();
+  private readonly doubts = new Set<string>();
+  private sequence = 0;
+  private queue = Promise.resolve();
+
+  constructor(
+    private readonly controller: Endpoint,
+    private readonly redirect: (directions: Directions) => void,
+  ) {}
+
+  doubt(reason: string): void {
+    this.doubts.add(reason);
+  }
+
+  /** Resolves when the controller has this report, and all before it. */
+  send(report: NodeReport, revision: number): Promise<void> {
+    const { instance } = this;
+    for (const part of split(report)) {
+      const body: ProcessReport = {
+        instance,
+        sequence: this.sequence++,
+        revision,
+        report: part,
+        doubts: [...this.doubts],
+      };
+      this.queue = this.queue.then(async () => {
+        const directions = await this.controller.insist('report', body);
+        if (directions) this.redirect(directions);
+      });
+    }
+    return this.queue;
+  }
+}
+
+/** Leading parts carry records only, and claim no progress in time. */
+function split(report: NodeReport): NodeReport[] {
+  const parts: NodeReport[] = [];
+  while (report.records.length > RECORDS_PER_MESSAGE) {
+    parts.push({
+      ...report,
+      records: report.records.splice(0, RECORDS_PER_MESSAGE),
+      untilMs: -Infinity,
+      counters: new Map(),
+      links: new Map(),
+      lateness: { buckets: [], max: 0 },
+      slippedMs: 0,
+    });
+  }
+  return [...parts, report];
+}

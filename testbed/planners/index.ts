@@ -1,0 +1,3 @@
+import type { Planner } from './planner.js';
+
+export const PLANNERS: Planner[] = [];

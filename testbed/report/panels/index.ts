@@ -1,0 +1,7 @@
+import type { Panel } from '../../charts/chart.js';
+import type { Result } from '../../results/result.js';
+
+/** Gives a role's own panels for the report, or none if the run had no such node. */
+export type RolePanels = (result: Result) => Panel[];
+
+export const ROLE_PANELS: RolePanels[] = [];

@@ -1,0 +1,47 @@
+import type { Panel } from '../charts/chart.js';
+
+/** Something that a paper says, beside what a run of its experiment gives. */
+export interface Claim {
+  /** Unique across papers, as in `satsiou.tree-byte-hits`. */
+  id: string;
+  statement: string;
+  /** The paper's figure, or its words where it has no figure. */
+  paper: number | string;
+  measured: number | string;
+  /** What had to hold for `reproduced`, as in "within 0.02". */
+  criterion: string;
+  /** Always computed from `measured`. */
+  verdict: 'reproduced' | 'differs';
+}
+
+export interface Reproduction {
+  claims: Claim[];
+  /** The paper's figures, drawn from this run. */
+  panels: Panel[];
+}
+
+export interface Paper {
+  citation: string;
+  reproduce(progress: (share: number) => void, signal: AbortSignal): Promise<Reproduction>;
+}
+
+/** A claim that holds when the measured figure is within `tolerance` of the paper's. */
+export function claimNear(
+  id: string,
+  statement: string,
+  paper: number,
+  measured: number,
+  tolerance: number,
+): Claim {
+  const holds = Math.abs(measured - paper) <= tolerance;
+  return claimThat(id, statement, { paper, measured, criterion: `within ${tolerance}` }, holds);
+}
+
+export function claimThat(
+  id: string,
+  statement: string,
+  evidence: Pick<Claim, 'paper' | 'measured' | 'criterion'>,
+  holds: boolean,
+): Claim {
+  return { id, statement, ...evidence, verdict: holds ? 'reproduced' : 'differs' };
+}

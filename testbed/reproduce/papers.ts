@@ -1,0 +1,3 @@
+import type { Paper } from './paper.js';
+
+export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {};

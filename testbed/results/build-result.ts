@@ -1,0 +1,122 @@
+import { sum } from '../../model/statistics.js';
+import type { Roles } from '../../services/roles.js';
+import type { World } from '../../services/world.js';
+import { evaluate } from '../../topology/expectations.js';
+import type { FaultWindow } from '../../topology/fault-schedule.js';
+import { specOf } from '../../topology/roles/index.js';
+import type { EngineName, NodeSpec } from '../../topology/scenario.js';
+import { packageVersion } from '../paths.js';
+import { faultResults } from './fault-impact.js';
+import { judgeFidelity } from './fidelity.js';
+import type { Story } from './ledger.js';
+import { frameBytes, linkResults, talliesFromOrigins } from './links.js';
+import type { Measurements } from './measurements.js';
+import {
+  RESULT_FORMAT_VERSION,
+  roundMs,
+  type NodeResult,
+  type RequestRow,
+  type Result,
+  type ViewerFigures,
+} from './result.js';
+import { timelineOf } from './timeline.js';
+import { RequestTallies, type RequestTally } from './viewer-figures.js';
+
+export interface Findings {
+  world: World;
+  roles: Roles;
+  engine: EngineName;
+  faults: readonly FaultWindow[];
+  measurements: Measurements;
+  tallies: RequestTallies;
+  /** The requests that crossed a network; `replay` keeps none. */
+  rows: RequestRow[];
+  partial: boolean;
+  error: string | null;
+}
+
+export function emptyTallies({ scenario }: World): RequestTallies {
+  const leaves = scenario.nodes.filter((node) => specOf(node).position === 'leaf');
+  return new RequestTallies(
+    leaves.map(({ name }) => name),
+    scenario.run.delayedAfterMs,
+  );
+}
+
+function nodeResult(node: NodeSpec, { roles, measurements }: Findings): NodeResult {
+  const { identities, restarts, counters, status } = measurements.node(node.name);
+  const zeros = (roles.get(node.role)?.counters ?? []).map((counter) => [counter, 0] as const);
+  return {
+    role: node.role,
+    parent: node.parent ?? null,
+    pid: null,
+    ...identities.at(-1),
+    pids: identities.flatMap((identity) => identity.pid ?? []),
+    restarts,
+    ...Object.fromEntries([...zeros, ...counters]),
+    ...status,
+  };
+}
+
+function roleTotals(roles: Roles, nodes: NodeResult[]): Record<string, number | null> {
+  return Object.fromEntries(
+    [...roles].flatMap(([name, role]) =>
+      Object.entries(role.totals?.(nodes.filter((node) => node.role === name)) ?? {}),
+    ),
+  );
+}
+
+export function buildResult(findings: Findings): Result {
+  const { world, engine, measurements, tallies, rows } = findings;
+  const { scenario } = world;
+  const network = engine === 'replay' ? undefined : measurements;
+  const endMs = measurements.elapsedMs;
+  const stories = [...measurements.ledger.stories.values()];
+  const figures = (tally: RequestTally, own: Story[]): ViewerFigures =>
+    tally.figures(network && { stories: own, endMs });
+  const nodes = scenario.nodes.map((node) => [node.name, nodeResult(node, findings)] as const);
+  const replacements = scenario.nodes.map(
+    ({ name }) => measurements.node(name).counters.get('segmentReplacements') ?? 0,
+  );
+  const result: Result = {
+    formatVersion: RESULT_FORMAT_VERSION,
+    streambedVersion: packageVersion(),
+    name: scenario.name,
+    engine,
+    seed: scenario.seed,
+    partial: findings.partial,
+    error: findings.error,
+    measuredMs: roundMs(endMs),
+    delayedAfterMs: scenario.run.delayedAfterMs,
+    totals: {
+      ...figures(tallies.total, stories),
+      segmentReplacements: sum(replacements),
+      originBytes: network ? frameBytes(talliesFromOrigins(scenario, network)) : null,
+      ...roleTotals(
+        findings.roles,
+        nodes.map(([, node]) => node),
+      ),
+    },
+    communities: Object.fromEntries(
+      [...tallies.byCommunity].map(([name, tally]) => [
+        name,
+        figures(
+          tally,
+          stories.filter((story) => story.community === name),
+        ),
+      ]),
+    ),
+    nodes: Object.fromEntries(nodes),
+    links: linkResults(scenario, network),
+    timelineStepMs: world.timelineStepMs,
+    timeline: network ? timelineOf(world, network, rows) : null,
+    faults: faultResults(world, findings.faults, measurements, rows),
+    slowestStarts: network ? network.ledger.slowestStarts(endMs) : null,
+    fidelity: network
+      ? judgeFidelity(scenario, network)
+      : { verdict: 'valid', latenessMs: null, reasons: [] },
+    expect: [],
+  };
+  result.expect = scenario.expect.map((expectation) => evaluate(expectation, result));
+  return result;
+}

@@ -1,0 +1,98 @@
+// What each fault cost the viewers, judged against the quiet parts of the same run.
+// docs/faults.md gives the method.
+import { ensure } from '../../model/collections.js';
+import { median, ratio } from '../../model/statistics.js';
+import type { World } from '../../services/world.js';
+import { describeTarget, type FaultWindow } from '../../topology/fault-schedule.js';
+import type { Measurements } from './measurements.js';
+import { roundMs, type FaultResult, type RequestRow } from './result.js';
+import { isDelayed } from './viewer-figures.js';
+
+/** A start is slow beyond this multiple of the usual, plus twice the run's tolerance. */
+const SLOW_FACTOR = 1.5;
+
+/** A time for which one viewer waited longer than usual. */
+interface Harm {
+  viewer: string;
+  fromMs: number;
+  toMs: number;
+}
+
+function classOf(row: RequestRow): string {
+  return `${row.community} ${row.prefixFrom}`;
+}
+
+function medianStartupsByClass(rows: RequestRow[]): Map<string, number | null> {
+  const startups = new Map<string, number[]>();
+  for (const row of rows) {
+    if (row.startupMs !== null) ensure(startups, classOf(row), () => []).push(row.startupMs);
+  }
+  return new Map([...startups].map(([key, values]) => [key, median(values)]));
+}
+
+function harmsOf(
+  world: World,
+  measured: Measurements,
+  rows: RequestRow[],
+  quiet: RequestRow[],
+): Harm[] {
+  const { stories } = measured.ledger;
+  const usual = new Map([...medianStartupsByClass(rows), ...medianStartupsByClass(quiet)]);
+  const harms: Harm[] = [];
+  for (const row of rows) {
+    const slowMs =
+      SLOW_FACTOR * (usual.get(classOf(row)) ?? 0) + 2 * world.scenario.run.toleranceMs;
+    if (row.startupMs !== null && row.startupMs <= slowMs) continue;
+    const { startMs, gaveUpMs } = stories.get(row.id)!;
+    harms.push({ viewer: row.id, fromMs: row.arrivalMs, toMs: startMs ?? gaveUpMs! });
+  }
+  for (const { id, stalls } of stories.values()) {
+    for (const { fromMs, toMs = Infinity } of stalls) harms.push({ viewer: id, fromMs, toMs });
+  }
+  return harms.sort((a, b) => a.fromMs - b.fromMs);
+}
+
+export function faultResults(
+  world: World,
+  faults: readonly FaultWindow[],
+  measured: Measurements,
+  rows: RequestRow[],
+): FaultResult[] {
+  if (faults.length === 0) return [];
+  const { retryMs } = world.scenario.timeouts;
+  const { delayedAfterMs } = world.scenario.run;
+  const delayedIn = (some: RequestRow[]): number =>
+    some.filter((row) => isDelayed(row, delayedAfterMs)).length;
+  const quiet = rows.filter(({ arrivalMs }) =>
+    faults.every(({ atMs, endMs }) => arrivalMs < atMs || arrivalMs >= endMs + retryMs),
+  );
+  const usualDelayedRatio = ratio(delayedIn(quiet), quiet.length);
+  const harms = harmsOf(world, measured, rows, quiet);
+  const begun = faults.filter(({ atMs }) => atMs <= measured.elapsedMs);
+  return begun.map(({ id, effect, atMs, endMs }) => {
+    const nextFaultMs = faults.find((other) => other.atMs > endMs)?.atMs ?? Infinity;
+    const viewers = new Set<string>();
+    let recoveredMs = endMs;
+    for (const { viewer, fromMs, toMs } of harms) {
+      // The aftermath ends at the first calm as long as a retry, or when the next fault takes over.
+      if (fromMs >= Math.min(recoveredMs + retryMs, nextFaultMs)) break;
+      if (toMs <= atMs) continue;
+      viewers.add(viewer);
+      recoveredMs = Math.max(recoveredMs, toMs);
+    }
+    const untilMs = Math.min(recoveredMs + retryMs, nextFaultMs);
+    const during = rows.filter(({ arrivalMs }) => atMs <= arrivalMs && arrivalMs < untilMs);
+    const extra =
+      usualDelayedRatio === null ? null : delayedIn(during) - usualDelayedRatio * during.length;
+    return {
+      id,
+      kind: effect.kind,
+      target: describeTarget(effect),
+      atMs: roundMs(atMs),
+      endMs: endMs === Infinity ? null : roundMs(endMs),
+      viewersAffected: viewers.size,
+      extraDelayedStarts: extra === null ? null : Math.round(extra * 10) / 10,
+      recoveryMs: recoveredMs <= measured.elapsedMs ? roundMs(recoveredMs - endMs) : null,
+    };
+  });
+}

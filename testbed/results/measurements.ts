@@ -1,0 +1,60 @@
+import { addTo, ensure } from '../../model/collections.js';
+import { Histogram } from '../../model/histogram.js';
+import {
+  emptyLinkTally,
+  type Figures,
+  type LinkTally,
+  type NodeReport,
+} from '../../services/records.js';
+import { Ledger } from './ledger.js';
+import type { NodeIdentity } from './result.js';
+
+/** One node's figures over all its lives. */
+export class NodeMeasurements {
+  readonly counters = new Map<string, number>();
+  status: Figures = {};
+  readonly identities: NodeIdentity[] = [];
+  restarts = 0;
+  untilMs = -Infinity;
+  readonly lateness = new Histogram();
+  slippedMs = 0;
+  /** By the node at the far end. */
+  readonly links = new Map<string, LinkTally>();
+}
+
+function addTally(total: LinkTally, part: LinkTally): void {
+  total.sentBytes += part.sentBytes;
+  total.lostBytes += part.lostBytes;
+  total.droppedBytes += part.droppedBytes;
+  total.droppedFrames += part.droppedFrames;
+  total.frames += part.frames;
+  total.queueMs += part.queueMs;
+  total.maxQueueMs = Math.max(total.maxQueueMs, part.maxQueueMs);
+  for (const [traffic, bytes] of part.bytesByTraffic) addTo(total.bytesByTraffic, traffic, bytes);
+  for (const [step, bytes] of part.bytesByStep) addTo(total.bytesByStep, step, bytes);
+}
+
+/** What an engine has measured so far. */
+export class Measurements {
+  readonly ledger = new Ledger();
+  /** Events that put the run's timing in doubt, each worded with its node, cause and remedy. */
+  readonly doubts = new Set<string>();
+  /** How much model time has been measured. */
+  elapsedMs = 0;
+  private readonly nodes = new Map<string, NodeMeasurements>();
+
+  node(name: string): NodeMeasurements {
+    return ensure(this.nodes, name, () => new NodeMeasurements());
+  }
+
+  add(report: NodeReport): void {
+    const node = this.node(report.node);
+    node.status = report.status;
+    node.untilMs = report.untilMs;
+    node.slippedMs += report.slippedMs;
+    node.lateness.merge(report.lateness);
+    for (const [counter, amount] of report.counters) addTo(node.counters, counter, amount);
+    for (const [to, tally] of report.links) addTally(ensure(node.links, to, emptyLinkTally), tally);
+    for (const record of report.records) this.ledger.add(report.node, record);
+  }
+}

@@ -1,0 +1,34 @@
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { roundMs, type RequestRow } from './result.js';
+
+const HEADER =
+  'id,community,video,arrivalMs,prefixFrom,startupMs,stalls,outcome,stallMs,version,bytes,hitBytes,retries\n';
+const WRITE_AT_CHARS = 1 << 16;
+
+/** Writes rows as they come. No field needs quoting: names are limited to plain characters. */
+export class RequestsCsv {
+  private readonly file: number;
+  private text = HEADER;
+
+  constructor(path: string) {
+    this.file = openSync(path, 'wx');
+  }
+
+  add(row: RequestRow): void {
+    this.text +=
+      `${row.id},${row.community},${row.video},${roundMs(row.arrivalMs)},${row.prefixFrom},` +
+      `${row.startupMs ?? ''},${row.stalls ?? ''},${row.outcome},${row.stallMs ?? ''},` +
+      `${row.version},${row.bytes},${row.hitBytes},${row.retries ?? ''}\n`;
+    if (this.text.length >= WRITE_AT_CHARS) this.write();
+  }
+
+  close(): void {
+    this.write();
+    closeSync(this.file);
+  }
+
+  private write(): void {
+    writeFileSync(this.file, this.text);
+    this.text = '';
+  }
+}

@@ -1,0 +1,148 @@
+// The shape of result.json and of a row of requests.csv. docs/results.md explains each figure.
+import type { Hop } from '../../services/records.js';
+import type { ExpectationOutcome } from '../../topology/expectations.js';
+import type { FaultEffect } from '../../topology/faults.js';
+import type { EngineName } from '../../topology/scenario.js';
+
+export const RESULT_FORMAT_VERSION = 1;
+
+/** Null where the engine cannot measure it, or there was nothing to measure. */
+export type Figure = number | null;
+
+export interface RequestRow {
+  id: string;
+  community: string;
+  video: number;
+  version: number;
+  arrivalMs: number;
+  prefixFrom: string;
+  startupMs: Figure;
+  stalls: Figure;
+  stallMs: Figure;
+  outcome: 'started' | 'failed';
+  bytes: number;
+  hitBytes: number;
+  retries: Figure;
+}
+
+export interface Percentiles {
+  p50: Figure;
+  p95: Figure;
+  p99: Figure;
+  max: Figure;
+}
+
+export interface ViewerFigures {
+  requests: number;
+  started: number;
+  failed: number;
+  byteHitRatio: Figure;
+  requestHitRatio: Figure;
+  prefixMissRatio: Figure;
+  startupMs: Percentiles | null;
+  delayedStartRatio: Figure;
+  stalls: Figure;
+  stallMs: Figure;
+  abandoned: Figure;
+  corruptFrames: Figure;
+  byPrefixFrom: Record<string, { requests: number; startupMs: Percentiles | null }>;
+}
+
+/** Roles add entries of their own. */
+export type Totals = ViewerFigures & {
+  segmentReplacements: number;
+  originBytes: Figure;
+} & Record<string, unknown>;
+
+/** How a node's process is known to its machine. */
+export interface NodeIdentity {
+  pid?: number;
+  container?: string;
+  host?: string;
+}
+
+export type NodeResult = Omit<NodeIdentity, 'pid'> & {
+  role: string;
+  parent: string | null;
+  pid: Figure;
+  /** Every process that played the node, in order. */
+  pids: number[];
+  restarts: number;
+} & Record<string, unknown>;
+
+export interface LinkResult {
+  from: string;
+  to: string;
+  latencyMs: number;
+  capacityMbps: number;
+  bytes: Figure;
+  meanMbps: Figure;
+  bytesByTraffic: Record<string, number> | null;
+  meanQueueMs: Figure;
+  maxQueueMs: Figure;
+  drops: Figure;
+  droppedBytes: Figure;
+  lostBytes: Figure;
+}
+
+export interface TimelineStep {
+  atMs: number;
+  requests: number;
+  starts: number;
+  delayedStarts: number;
+  startupMs: Percentiles;
+  stalls: number;
+  failures: number;
+  originBytes: number;
+  viewerBytes: number;
+}
+
+export interface FaultResult {
+  id: string;
+  kind: FaultEffect['kind'];
+  target: string;
+  atMs: number;
+  endMs: Figure;
+  viewersAffected: number;
+  extraDelayedStarts: Figure;
+  recoveryMs: Figure;
+}
+
+/** A start-up with its messages, whose times count from the request's arrival. */
+export interface SlowStart extends RequestRow {
+  hops: Hop[];
+}
+
+export interface Fidelity {
+  verdict: 'valid' | 'invalid';
+  latenessMs: Omit<Percentiles, 'p95'> | null;
+  reasons: string[];
+}
+
+export interface Result {
+  formatVersion: typeof RESULT_FORMAT_VERSION;
+  streambedVersion: string;
+  name: string;
+  engine: EngineName;
+  seed: number;
+  /** The run was interrupted or broke; the figures cover what had been measured by then. */
+  partial: boolean;
+  error: string | null;
+  measuredMs: number;
+  delayedAfterMs: number;
+  totals: Totals;
+  communities: Record<string, ViewerFigures>;
+  nodes: Record<string, NodeResult>;
+  links: LinkResult[];
+  timelineStepMs: number;
+  timeline: TimelineStep[] | null;
+  faults: FaultResult[];
+  slowestStarts: SlowStart[] | null;
+  fidelity: Fidelity;
+  expect: ExpectationOutcome[];
+}
+
+/** To the microsecond, which is finer than anything measured. */
+export function roundMs(ms: number): number {
+  return Math.round(ms * 1000) / 1000;
+}

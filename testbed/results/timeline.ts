@@ -1,0 +1,44 @@
+import { sum } from '../../model/statistics.js';
+import type { LinkTally } from '../../services/records.js';
+import type { World } from '../../services/world.js';
+import { talliesFromOrigins, talliesToViewers } from './links.js';
+import type { Measurements } from './measurements.js';
+import type { RequestRow, TimelineStep } from './result.js';
+import { isDelayed, percentilesOf } from './viewer-figures.js';
+
+/** A request counts in the step in which it arrived; stalls and bytes in the step of their own. */
+export function timelineOf(
+  world: World,
+  measured: Measurements,
+  rows: RequestRow[],
+): TimelineStep[] {
+  const { scenario, timelineStepMs } = world;
+  const steps = Array.from({ length: Math.ceil(measured.elapsedMs / timelineStepMs) }, () => ({
+    rows: [] as RequestRow[],
+    stalls: 0,
+  }));
+  const stepAt = (timeMs: number): (typeof steps)[number] | undefined =>
+    steps[Math.min(steps.length - 1, Math.floor(timeMs / timelineStepMs))];
+  for (const row of rows) stepAt(row.arrivalMs)?.rows.push(row);
+  for (const { stalls } of measured.ledger.stories.values()) {
+    for (const step of stalls.flatMap(({ fromMs }) => stepAt(fromMs) ?? [])) step.stalls++;
+  }
+  const fromOrigins = talliesFromOrigins(scenario, measured);
+  const toViewers = talliesToViewers(scenario, measured);
+  return steps.map(({ rows, stalls }, index) => {
+    const bytesOn = (tallies: LinkTally[]): number =>
+      sum(tallies.map((tally) => tally.bytesByStep.get(index) ?? 0));
+    const startupsMs = rows.flatMap((row) => row.startupMs ?? []);
+    return {
+      atMs: index * timelineStepMs,
+      requests: rows.length,
+      starts: startupsMs.length,
+      delayedStarts: rows.filter((row) => isDelayed(row, scenario.run.delayedAfterMs)).length,
+      startupMs: percentilesOf(startupsMs),
+      stalls,
+      failures: rows.length - startupsMs.length,
+      originBytes: bytesOn(fromOrigins),
+      viewerBytes: bytesOn(toViewers),
+    };
+  });
+}

@@ -1,0 +1,89 @@
+import { ensure } from '../../model/collections.js';
+import { quantileOfSorted, ratio, sum } from '../../model/statistics.js';
+import { stallMsOf, type Story } from './ledger.js';
+import { roundMs, type Percentiles, type RequestRow, type ViewerFigures } from './result.js';
+
+export function percentilesOf(values: number[]): Percentiles {
+  const sorted = Float64Array.from(values).sort();
+  const at = (share: number): number | null => quantileOfSorted(sorted, share);
+  return { p50: at(0.5), p95: at(0.95), p99: at(0.99), max: at(1) };
+}
+
+export function isDelayed(row: RequestRow, delayedAfterMs: number): boolean {
+  return row.outcome === 'failed' || (row.startupMs ?? 0) > delayedAfterMs;
+}
+
+/** Sums over the requests of one community, or of all. It keeps no rows. */
+export class RequestTally {
+  private requests = 0;
+  private failed = 0;
+  private delayed = 0;
+  private bytes = 0;
+  private hitBytes = 0;
+  private wholeHits = 0;
+  private readonly classes = new Map<string, { requests: number; startupsMs: number[] }>();
+
+  constructor(private readonly delayedAfterMs: number) {}
+
+  add(row: RequestRow): void {
+    this.requests++;
+    this.bytes += row.bytes;
+    this.hitBytes += row.hitBytes;
+    if (row.hitBytes === row.bytes) this.wholeHits++;
+    if (row.outcome === 'failed') this.failed++;
+    if (isDelayed(row, this.delayedAfterMs)) this.delayed++;
+    const group = ensure(this.classes, row.prefixFrom, emptyClass);
+    group.requests++;
+    if (row.startupMs !== null) group.startupsMs.push(row.startupMs);
+  }
+
+  /** `playback` has the same viewers' stories, and is absent on an engine without a network. */
+  figures(playback?: { stories: Story[]; endMs: number }): ViewerFigures {
+    const { requests, failed } = this;
+    const classes = [...this.classes].sort(([a], [b]) => a.localeCompare(b));
+    const percentiles = (values: number[]): Percentiles | null =>
+      playback ? percentilesOf(values) : null;
+    const total = (count: (story: Story, endMs: number) => number): number | null =>
+      playback ? roundMs(sum(playback.stories.map((story) => count(story, playback.endMs)))) : null;
+    return {
+      requests,
+      started: requests - failed,
+      failed,
+      byteHitRatio: ratio(this.hitBytes, this.bytes),
+      requestHitRatio: ratio(this.wholeHits, requests),
+      prefixMissRatio: ratio(this.classes.get('origin')?.requests ?? 0, requests),
+      startupMs: percentiles(classes.flatMap(([, group]) => group.startupsMs)),
+      delayedStartRatio: playback ? ratio(this.delayed, requests) : null,
+      stalls: total((story) => story.stalls.length),
+      stallMs: total(stallMsOf),
+      abandoned: total((story) => Number(story.gaveUpMs !== undefined && story.stalls.length > 0)),
+      corruptFrames: total((story) => story.corruptFrames),
+      byPrefixFrom: Object.fromEntries(
+        classes.map(([source, group]) => [
+          source,
+          { requests: group.requests, startupMs: percentiles(group.startupsMs) },
+        ]),
+      ),
+    };
+  }
+}
+
+function emptyClass(): { requests: number; startupsMs: number[] } {
+  return { requests: 0, startupsMs: [] };
+}
+
+/** A tally overall, and one for each community. */
+export class RequestTallies {
+  readonly total: RequestTally;
+  readonly byCommunity: Map<string, RequestTally>;
+
+  constructor(communities: string[], delayedAfterMs: number) {
+    this.total = new RequestTally(delayedAfterMs);
+    this.byCommunity = new Map(communities.map((name) => [name, new RequestTally(delayedAfterMs)]));
+  }
+
+  add(row: RequestRow): void {
+    this.total.add(row);
+    this.byCommunity.get(row.community)!.add(row);
+  }
+}
