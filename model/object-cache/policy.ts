@@ -1,0 +1,30 @@
+// The contract of a whole-object policy. The built-in ones and a user's own implement the same.
+
+/** The cache that a policy decides for. It keeps the books; the policy only chooses. */
+export interface Cache {
+  readonly capacityBytes: number;
+  readonly freeBytes: number;
+  /** How many requests came before the present one: a clock that never stands still. */
+  readonly requests: number;
+  /** The size with which an object was stored, or 0 if the cache does not hold it. */
+  sizeOf(key: number): number;
+  /** Removes an object that the cache holds. */
+  evict(key: number): void;
+}
+
+/**
+ * Keys are whole numbers from 0 up, so they may index an array. The same requests must always give
+ * the same decisions, because a node repeats its warm-up to take it over.
+ */
+export interface Policy {
+  /** The cache holds the object. */
+  hit(key: number, sizeBytes: number, timeMs: number): void;
+  /**
+   * The cache lacks the object, which is no larger than its capacity. To store it, evict until it
+   * fits in `freeBytes` and return true. Return false to let it pass.
+   */
+  miss(key: number, sizeBytes: number, timeMs: number): boolean;
+}
+
+/** What a policy's file exports as its default. It is called once for each empty cache. */
+export type PolicyFactory = (cache: Cache) => Policy;
