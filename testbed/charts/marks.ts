@@ -1,0 +1,101 @@
+// Turns a chart's series into Plot's marks.
+import * as Plot from '@observablehq/plot';
+import type { Chart, Point } from './chart.js';
+import { legible } from './markup.js';
+import { dashOf, formatNumber } from './style.js';
+
+const MAX_POINTS_WITH_DOTS = 30;
+const MAX_BARS_WITH_TIPS = 300;
+const GROUP_WIDTH = 0.76;
+/** A few bars would otherwise each take a large part of the chart. */
+const MAX_GROUP_WIDTH_PER_CATEGORY = 0.2;
+
+/** A point in the units of the scales. A bar reaches from `base` to `top`. */
+export interface Spot {
+  at: number;
+  base: number;
+  top: number;
+  point: Point;
+}
+
+export interface PlacedSeries {
+  name: string;
+  colour: string;
+  spots: Spot[];
+}
+
+function tipOf(name: string, { x, y, low, high }: Point): string {
+  const interval =
+    low === undefined || high === undefined
+      ? ''
+      : ` (${formatNumber(low)} to ${formatNumber(high)})`;
+  const place = typeof x === 'number' ? formatNumber(x) : x;
+  return legible(`${name}, ${place}: ${formatNumber(y)}${interval}`);
+}
+
+function intervalMark(spots: Spot[], floor: number, stroke: string, shift = 0): Plot.Markish {
+  const bounded = spots.filter(({ point }) => point.low !== undefined && point.high !== undefined);
+  if (bounded.length === 0) return null;
+  return Plot.ruleX(bounded, {
+    x: ({ at }: Spot) => at + shift,
+    y1: ({ base, point }: Spot) => Math.max(floor, base + point.low!),
+    y2: ({ base, point }: Spot) => base + point.high!,
+    stroke,
+    strokeWidth: 1.25,
+    marker: 'tick',
+  });
+}
+
+function lineMarks(
+  { name, colour, spots }: PlacedSeries,
+  index: number,
+  floor: number,
+): Plot.Markish {
+  const ordered = spots.toSorted((a, b) => a.at - b.at);
+  const place = { x: 'at', y: 'top' };
+  return [
+    intervalMark(ordered, floor, colour),
+    Plot.line(ordered, {
+      ...place,
+      stroke: colour,
+      strokeWidth: 2,
+      strokeDasharray: dashOf(index),
+    }),
+    ordered.length > MAX_POINTS_WITH_DOTS
+      ? null
+      : Plot.dot(ordered, {
+          ...place,
+          fill: colour,
+          r: 3,
+          title: ({ point }: Spot) => tipOf(name, point),
+        }),
+  ];
+}
+
+/** `floor` is the lowest value that the scale shows. */
+export function seriesMarks(
+  kind: Chart['kind'],
+  series: PlacedSeries[],
+  categoryCount: number,
+  floor: number,
+): Plot.Markish[] {
+  if (kind === 'lines') return series.map((one, index) => lineMarks(one, index, floor));
+  const abreast = kind === 'bars' ? series.length : 1;
+  const groupWidth = Math.min(GROUP_WIDTH, MAX_GROUP_WIDTH_PER_CATEGORY * categoryCount * abreast);
+  const width = groupWidth / abreast;
+  const hasTips = categoryCount * series.length <= MAX_BARS_WITH_TIPS;
+  return series.map(({ name, colour, spots }, index) => {
+    const shift = kind === 'bars' ? (index + 0.5) * width - groupWidth / 2 : 0;
+    return [
+      Plot.rect(spots, {
+        x1: ({ at }: Spot) => at + shift - width / 2,
+        x2: ({ at }: Spot) => at + shift + width / 2,
+        y1: ({ base }: Spot) => Math.max(floor, base),
+        y2: 'top',
+        fill: colour,
+        title: hasTips ? ({ point }: Spot) => tipOf(name, point) : undefined,
+      }),
+      intervalMark(spots, floor, 'currentColor', shift),
+    ];
+  });
+}
