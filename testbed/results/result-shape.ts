@@ -1,0 +1,78 @@
+// What a reader of result.json may rely on. Roles and later versions add keys, which pass.
+import { z } from 'zod';
+
+const number = z.number();
+const text = z.string();
+const figure = number.nullable();
+
+function all<const Key extends string, Shape>(keys: Key[], shape: Shape): Record<Key, Shape> {
+  return Object.fromEntries(keys.map((key) => [key, shape])) as Record<Key, Shape>;
+}
+
+const percentiles = z.object(all(['p50', 'p95', 'p99', 'max'], figure));
+
+const viewerFigures = z.object({
+  ...all(['requests', 'started', 'failed'], number),
+  ...all(['byteHitRatio', 'requestHitRatio', 'prefixMissRatio', 'delayedStartRatio'], figure),
+  ...all(['stalls', 'stallMs', 'abandoned', 'corruptFrames'], figure),
+  startupMs: percentiles.nullable(),
+  byPrefixFrom: z.record(text, z.object({ requests: number, startupMs: percentiles.nullable() })),
+});
+
+const link = z.object({
+  ...all(['from', 'to'], text),
+  latencyMs: number,
+  // JSON has null for an unlimited capacity.
+  ...all(['capacityMbps', 'bytes', 'meanMbps', 'meanQueueMs', 'maxQueueMs', 'drops'], figure),
+});
+
+const timelineStep = z.object({
+  ...all(['atMs', 'requests', 'starts', 'delayedStarts', 'stalls', 'failures'], number),
+  ...all(['originBytes', 'viewerBytes'], number),
+  startupMs: percentiles,
+});
+
+const fault = z.object({
+  ...all(['id', 'kind', 'target'], text),
+  ...all(['atMs', 'viewersAffected'], number),
+  ...all(['endMs', 'extraDelayedStarts', 'recoveryMs'], figure),
+});
+
+const hop = z.object({
+  ...all(['from', 'to', 'message'], text),
+  ...all(['offeredMs', 'startMs', 'endMs', 'dueMs'], number),
+  lost: z.boolean(),
+});
+
+const slowStart = z.object({
+  ...all(['id', 'community', 'prefixFrom'], text),
+  ...all(['arrivalMs', 'video'], number),
+  ...all(['startupMs', 'retries'], figure),
+  hops: z.array(hop),
+});
+
+export const resultShape = z.object({
+  ...all(['streambedVersion', 'name', 'engine'], text),
+  ...all(['formatVersion', 'seed', 'measuredMs', 'delayedAfterMs', 'timelineStepMs'], number),
+  partial: z.boolean(),
+  error: text.nullable(),
+  totals: viewerFigures.extend({ segmentReplacements: number, originBytes: figure }),
+  communities: z.record(text, viewerFigures),
+  nodes: z.record(text, z.object({ role: text, parent: text.nullable(), restarts: number })),
+  links: z.array(link),
+  timeline: z.array(timelineStep).nullable(),
+  faults: z.array(fault),
+  slowestStarts: z.array(slowStart).nullable(),
+  fidelity: z.object({
+    verdict: z.enum(['valid', 'invalid']),
+    latenessMs: percentiles.omit({ p95: true }).nullable(),
+    reasons: z.array(text),
+  }),
+  expect: z.array(
+    z.object({
+      condition: text,
+      measured: z.union([figure, text, z.boolean()]),
+      passed: z.boolean(),
+    }),
+  ),
+});
