@@ -13,7 +13,7 @@ import { loadWorld } from './load-world.js';
 import { checkExpectations } from './results/check-expectations.js';
 
 /** Over a network each request's story is kept until the end; `replay` keeps none. */
-const MAX_NETWORK_REQUESTS = 5e6;
+export const MAX_NETWORK_REQUESTS = 5e6;
 const MAX_REPLAY_REQUESTS = 1e9;
 
 /** A scenario that has passed every check for one engine, and is ready to run. */

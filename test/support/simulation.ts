@@ -5,9 +5,24 @@ import { Simulation, type Transmission } from '../../testbed/engines/simulation.
 import { Measurements } from '../../testbed/results/measurements.js';
 import { prepare } from './scenarios.js';
 
+/** Gets hold of each node as it starts, to watch it or to plant a bug. */
+type Meddler = (context, service) => void;
+
+function meddled(role, meddle?: Meddler) {
+  return {
+    ...role,
+    createService(context, ...rest) {
+      const service = role.createService(context, ...rest);
+      meddle?.(context, service);
+      return service;
+    },
+  };
+}
+
 /** A simulation that the test steps itself, with every message and log line on record. */
-export async function openSimulation(scenario: string | object, overrides: string[] = []) {
-  const { world, roles } = await prepare(scenario, 'sim', overrides);
+export async function openSimulation(scenario: string | object, overrides: string[] = [], meddle?: Meddler) {
+  const { world, roles: honestRoles } = await prepare(scenario, 'sim', overrides);
+  const roles = new Map([...honestRoles].map(([name, role]) => [name, meddled(role, meddle)]));
   const measurements = new Measurements();
   const job = {
     world,

@@ -2,12 +2,25 @@
 import { Command, CommanderError } from 'commander';
 import { packageVersion } from '../paths.js';
 import { registerCheck } from './commands/check.js';
+import { registerDown } from './commands/down.js';
+import { registerFault } from './commands/fault.js';
 import { registerPlan } from './commands/plan.js';
 import { registerPresets } from './commands/presets.js';
 import { registerRun } from './commands/run.js';
+import { registerStatus } from './commands/status.js';
+import { registerUp } from './commands/up.js';
 import { EXIT, reportFailure } from './exit.js';
 
-const COMMANDS = [registerRun, registerCheck, registerPresets, registerPlan];
+const COMMANDS = [
+  registerRun,
+  registerCheck,
+  registerPresets,
+  registerPlan,
+  registerUp,
+  registerStatus,
+  registerFault,
+  registerDown,
+];
 
 const program = new Command('streambed')
   .description('Spin up a topology of video caches, break it, and measure how long viewers wait.')

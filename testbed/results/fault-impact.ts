@@ -1,7 +1,7 @@
 // What each fault cost the viewers, judged against the quiet parts of the same run.
 // docs/faults.md gives the method.
 import { ensure } from '../../model/collections.js';
-import { median, ratio } from '../../model/statistics.js';
+import { quantileOfSorted, ratio } from '../../model/statistics.js';
 import type { World } from '../../services/world.js';
 import { describeTarget, type FaultWindow } from '../../topology/fault-schedule.js';
 import type { Measurements } from './measurements.js';
@@ -22,12 +22,12 @@ function classOf(row: RequestRow): string {
   return `${row.community} ${row.prefixFrom}`;
 }
 
-function medianStartupsByClass(rows: RequestRow[]): Map<string, number | null> {
+function startupsByClass(rows: RequestRow[], quantile: number): Map<string, number | null> {
   const startups = new Map<string, number[]>();
   for (const row of rows) {
     if (row.startupMs !== null) ensure(startups, classOf(row), () => []).push(row.startupMs);
   }
-  return new Map([...startups].map(([key, values]) => [key, median(values)]));
+  return new Map([...startups].map(([key, values]) => [key, quantileOfSorted(values.sort((a, b) => a - b), quantile)]));
 }
 
 function harmsOf(
@@ -37,7 +37,8 @@ function harmsOf(
   quiet: RequestRow[],
 ): Harm[] {
   const { stories } = measured.ledger;
-  const usual = new Map([...medianStartupsByClass(rows), ...medianStartupsByClass(quiet)]);
+  // The usual start is the median of the quiet ones, or the fastest if none was quiet.
+  const usual = new Map([...startupsByClass(rows, 0), ...startupsByClass(quiet, 0.5)]);
   const harms: Harm[] = [];
   for (const row of rows) {
     const slowMs =

@@ -1,0 +1,65 @@
+import type { Command } from 'commander';
+import { describeTarget, type FaultWindow } from '../../../topology/fault-schedule.js';
+import type { FaultEffect } from '../../../topology/faults.js';
+import { formatDuration } from '../../../topology/format.js';
+import { ask } from '../../held/control-socket.js';
+import { chooseRun } from '../../held/registry.js';
+import { takingHeldRun, type HeldOptions } from '../held-options.js';
+
+/** The options carry the names of a scenario's keys, and the same schema checks them. */
+const FORMS: Record<FaultEffect['kind'], (command: Command) => Command> = {
+  kill: (command) => lasting(command).description('kill a node, or the broker').argument('<node>'),
+  pause: (command) => lasting(command).description('freeze a node').argument('<node>'),
+  flush: (command) => command.description("empty a node's cache").argument('<node>'),
+  cut: (command) => onLink(command).description('lose everything on a link'),
+  degrade: (command) =>
+    onLink(command)
+      .description('make a link worse')
+      .option('--latency <TIME>')
+      .option('--jitter <TIME>')
+      .option('--bandwidth <RATE>')
+      .option('--loss <PERCENT>'),
+  surge: (command) =>
+    lasting(command)
+      .description('bring more viewers to a community')
+      .argument('<community>')
+      .requiredOption('--factor <N>', 'times the usual rate', Number)
+      .option('--video <N>', 'the one video that they all ask for', Number),
+};
+
+function lasting(command: Command): Command {
+  return command.option('--for <TIME>', 'how long; without it, until "fault mend"');
+}
+
+function onLink(command: Command): Command {
+  return lasting(command)
+    .argument('<from>')
+    .argument('<to>')
+    .option('--one-way', 'only from the first to the second');
+}
+
+function describe({ id, effect, atMs, endMs }: FaultWindow): string {
+  const end = Number.isFinite(endMs)
+    ? `to ${formatDuration(endMs)}`
+    : `until: streambed fault mend ${id}`;
+  return `${id}  ${effect.kind} ${describeTarget(effect)} from ${formatDuration(atMs)} ${end}`;
+}
+
+export function registerFault(program: Command): void {
+  const fault = program.command('fault').description('break the topology that is up, or mend it');
+  for (const [kind, form] of Object.entries(FORMS)) {
+    const command = takingHeldRun(form(fault.command(kind)));
+    command.action(async () => {
+      const { run, ...settings } = command.opts<HeldOptions>();
+      const target = command.args.length === 1 ? command.args[0] : command.args;
+      console.log(describe(await ask(chooseRun(run), 'addFault', { [kind]: target, ...settings })));
+    });
+  }
+  takingHeldRun(fault.command('mend'))
+    .description('end a fault that was made by hand, or all of them')
+    .argument('[id]')
+    .action(async (id: string | undefined, { run }: HeldOptions) => {
+      const mended = await ask(chooseRun(run), 'mendFault', id ?? null);
+      console.log(mended.map(describe).join('\n') || 'No fault made by hand is in force.');
+    });
+}

@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import { ask } from '../../held/control-socket.js';
+import { chooseRun } from '../../held/registry.js';
+import type { Result } from '../../results/result.js';
+import { resultText } from '../../results/run-folder.js';
+import { takingHeldRun, type HeldOptions } from '../held-options.js';
+import { summarise } from '../summary.js';
+import { table } from '../table.js';
+
+function stateOf(node: string, { faults, measuredMs }: Result): string {
+  const kinds = faults
+    .filter(({ target, endMs }) => target === node && (endMs ?? Infinity) > measuredMs)
+    .map(({ kind }) => kind);
+  return kinds.includes('kill') ? 'dead' : kinds.includes('pause') ? 'paused' : 'running';
+}
+
+function nodeTable(result: Result): string {
+  const rows = Object.entries(result.nodes).map(([name, { role, pid, container, restarts }]) => [
+    name,
+    role,
+    stateOf(name, result),
+    container?.slice(0, 12) ?? String(pid),
+    String(restarts),
+  ]);
+  return table([['node', 'role', 'state', 'process', 'restarts'], ...rows], 3);
+}
+
+export function registerStatus(program: Command): void {
+  takingHeldRun(program.command('status'))
+    .description('show the nodes, faults and figures of the topology that is up')
+    .option('--json', 'print the figures so far, in the form of result.json')
+    .action(async (options: HeldOptions) => {
+      const result = await ask(chooseRun(options.run), 'status', null);
+      process.stdout.write(
+        options.json ? resultText(result) : `${nodeTable(result)}\n\n${summarise(result)}\n`,
+      );
+    });
+}

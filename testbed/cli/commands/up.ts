@@ -1,0 +1,43 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import type { Command } from 'commander';
+import { ENGINE_NAMES } from '../../../topology/scenario.js';
+import { runsInRealTime } from '../../engines/index.js';
+import { errorOf } from '../../held/control-socket.js';
+import type { HoldAnswer } from '../../held/holder-main.js';
+import type { HoldRequest, UpOptions } from '../../held/holder.js';
+import { compiledModule } from '../../paths.js';
+import { RunError } from '../../run-error.js';
+import { EXIT, interruption } from '../exit.js';
+import { takingExperiment } from '../scenario-options.js';
+import { printable } from '../table.js';
+
+async function upCommand(scenario: string, options: UpOptions): Promise<void> {
+  const signal = interruption();
+  const holder = fork(compiledModule('held/holder-main.js'), {
+    detached: true,
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  signal.addEventListener('abort', () => holder.kill('SIGINT'));
+  holder.send({ scenario, options } satisfies HoldRequest);
+  const [answer] = (await Promise.race([once(holder, 'message'), once(holder, 'disconnect')])) as [
+    HoldAnswer?,
+  ];
+  holder.unref();
+  if (signal.aborted) {
+    process.exitCode = EXIT.interrupted;
+    return;
+  }
+  if (!answer) throw new RunError('The process that was to hold the topology ended unexpectedly.');
+  if ('complaint' in answer) throw errorOf(answer.complaint);
+  const { id, name, runFolder } = answer.run;
+  console.log(`${printable(name)} is up as ${id}, writing to ${runFolder}`);
+  console.log('Next: streambed status | streambed fault --help | streambed down');
+}
+
+export function registerUp(program: Command): void {
+  takingExperiment(program.command('up'), ENGINE_NAMES.filter(runsInRealTime))
+    .description('start a topology in the background, and hold it up until "down"')
+    .option('--out <DIR>', 'the run folder; if it holds anything, a new folder inside it')
+    .action(upCommand);
+}
