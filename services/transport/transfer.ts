@@ -130,7 +130,8 @@ export class Transfer {
     if (this.missingBlocks().some(isOverdue)) {
       this.context.count('retries');
       this.owner.timedOut();
-      this.askAgain(isOverdue);
+      // After silence all that is missing is suspect, however lately it was asked for.
+      this.askAgain(this.lastFrameMs + this.retryMs <= nowMs ? undefined : isOverdue);
     }
     const nextMs = this.missingBlocks().reduce(
       (soonestMs, block) => Math.min(soonestMs, this.overdueAtMs(block)),

@@ -20,7 +20,11 @@ function meddled(role, meddle?: Meddler) {
 }
 
 /** A simulation that the test steps itself, with every message and log line on record. */
-export async function openSimulation(scenario: string | object, overrides: string[] = [], meddle?: Meddler) {
+export async function openSimulation(
+  scenario: string | object,
+  overrides: string[] = [],
+  meddle?: Meddler,
+) {
   const { world, roles: honestRoles } = await prepare(scenario, 'sim', overrides);
   const roles = new Map([...honestRoles].map(([name, role]) => [name, meddled(role, meddle)]));
   const measurements = new Measurements();

@@ -27,7 +27,15 @@ function startupsByClass(rows: RequestRow[], quantile: number): Map<string, numb
   for (const row of rows) {
     if (row.startupMs !== null) ensure(startups, classOf(row), () => []).push(row.startupMs);
   }
-  return new Map([...startups].map(([key, values]) => [key, quantileOfSorted(values.sort((a, b) => a - b), quantile)]));
+  return new Map(
+    [...startups].map(([key, values]) => [
+      key,
+      quantileOfSorted(
+        values.sort((a, b) => a - b),
+        quantile,
+      ),
+    ]),
+  );
 }
 
 function harmsOf(

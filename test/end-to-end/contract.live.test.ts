@@ -1,0 +1,3 @@
+import { describeEngineContract } from '../support/engine-contract.js';
+
+describeEngineContract('live', 100);
