@@ -17,6 +17,8 @@ export interface RoleContext {
   readonly catalog: Catalog;
   /** Adds to one of the node's figures in the result. What the warm-up adds is left out. */
   count(counter: string, amount?: number): void;
+  /** Runs a user's bundled module, such as a policy, and gives its exports. */
+  evaluate(code: string): unknown;
 }
 
 /** All that a node can do. It has no socket, clock or randomness besides. */

@@ -23,6 +23,8 @@ export interface World {
   /** By community: its requests from `first` up to `end`, counted from 0, are measured. */
   measured: Map<string, { first: number; end: number }>;
   timelineStepMs: number;
+  /** What is odd about the scenario's files, though they can be used. */
+  warnings: string[];
 }
 
 export function communitiesOf(scenario: Scenario): CommunitySpec[] {
@@ -58,15 +60,19 @@ function countOff(streams: Arrivals[], counts: number[], requests: number, fromM
   return lastMs;
 }
 
-export function createWorld(scenario: Scenario): World {
+export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
   const { warmupRequests, requests, durationMs } = scenario.run;
+  const { prefixBlocks, versionShares } = scenario.catalog;
   const world: World = {
     scenario,
-    catalog: generateCatalog(scenario.catalog, scenario.seed),
+    catalog: supplied
+      ? { ...supplied, prefixBlocks, versionShares }
+      : generateCatalog(scenario.catalog, scenario.seed),
     startMs: 0,
     arrivalsEndMs: 0,
     measured: new Map(),
     timelineStepMs: 0,
+    warnings: [],
   };
   const communities = communitiesOf(scenario);
   const streams = communities.map((community) => arrivalsOf(world, community));

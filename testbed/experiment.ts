@@ -51,6 +51,10 @@ function checkEngine(experiment: Experiment): Problem[] {
       path: ['nodes', node.name, 'role'],
       message: specOf(node).refuses?.[experiment.engine],
     })),
+    ...nodes.flatMap((node) => {
+      const problem = specOf(node).objectionTo?.(experiment.engine, node.settings);
+      return problem ? [{ ...problem, path: ['nodes', node.name, ...problem.path] }] : [];
+    }),
     ...faults.map(({ effect }, index) => ({
       path: ['faults', index],
       message: objectionOfEngine(experiment, effect),
@@ -80,13 +84,14 @@ function checkExtent({ world, engine }: Experiment): Problem[] {
 
 /** What is odd about an experiment, though it can run. */
 export function warningsAbout({ world }: Experiment): string[] {
-  return world.scenario.faults.flatMap(({ atMs }, index) =>
+  const idleFaults = world.scenario.faults.flatMap(({ atMs }, index) =>
     atMs > world.arrivalsEndMs
       ? [
           `faults.${index} will not strike: viewers arrive for only ${formatDuration(world.arrivalsEndMs)}.`,
         ]
       : [],
   );
+  return [...world.warnings, ...idleFaults];
 }
 
 /** Everything that can be refused is refused here, with an `InputError`, before anything starts. */

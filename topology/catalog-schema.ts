@@ -1,5 +1,6 @@
 import type { z } from 'zod';
-import type { CatalogSpec } from '../model/catalog.js';
+import type { CatalogData, CatalogSpec } from '../model/catalog.js';
+import { sum } from '../model/statistics.js';
 import { bytesPerMs, listOf, section, share, spanBlocks, timeMs, whole } from './fields.js';
 
 const MAX_VIDEOS = 1_000_000;
@@ -12,9 +13,29 @@ export const blockFields = {
   block: timeMs('1ms', '1h').describe('The playing time of a block, the unit of transfer.'),
 };
 
-export function catalogSchema(blockMs: number): z.ZodType<CatalogSpec> {
+/** The same two where a file supplies the videos, and the scenario need not say. */
+export const suppliedBlockFields = {
+  bitrate: blockFields.bitrate.prefault('4Mbps'),
+  block: blockFields.block.prefault('4s'),
+};
+
+/** A catalogue from a file; `pending` while the scenario's files have not been read. */
+export type SuppliedCatalog = CatalogData | 'pending';
+
+/** The figures by which checks and defaults know a catalogue from a file. */
+export function outlineOf(data: CatalogData): Omit<CatalogSpec, 'prefixBlocks' | 'versionShares'> {
+  return {
+    videos: data.videoBlocks.length,
+    minBlocks: data.videoBlocks.reduce((a, b) => Math.min(a, b)),
+    maxBlocks: data.videoBlocks.reduce((a, b) => Math.max(a, b)),
+    blockMs: data.blockMs,
+    blockBytes: Math.ceil(sum(data.blockBytes) / data.blockBytes.length),
+  };
+}
+
+export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.ZodType<CatalogSpec> {
   const length = spanBlocks(blockMs);
-  return section({
+  const schema = section({
     videos: whole(1, MAX_VIDEOS).optional(),
     length: section({ min: length, max: length })
       .optional()
@@ -23,7 +44,7 @@ export function catalogSchema(blockMs: number): z.ZodType<CatalogSpec> {
       .min(1, 'List at least one video.')
       .optional()
       .describe('Videos one by one, most popular first, in place of `videos` and `length`.'),
-    ...blockFields,
+    ...(supplied ? suppliedBlockFields : blockFields),
     prefix: length.prefault('1 block').describe('The start of a video, which proxies treat apart.'),
     versions: listOf(share())
       .min(1, 'List at least the original, 100%.')
@@ -44,7 +65,10 @@ export function catalogSchema(blockMs: number): z.ZodType<CatalogSpec> {
       blocks: asset.length,
       blockBytes: blockBytesAt(asset.bitrate ?? catalog.bitrate),
     }));
-    for (const key of ['videos', 'length'] as const) {
+    const outline = typeof supplied === 'object' ? outlineOf(supplied) : undefined;
+    for (const key of ['videos', 'length', 'assets'] as const) {
+      if (outline && catalog[key]) refuse(key, 'Leave this out: a file supplies the videos.');
+      if (supplied || key === 'assets') continue;
       if (assets && catalog[key]) refuse(key, 'Leave this out: `assets` lists the videos.');
       if (!assets && !catalog[key]) refuse(key, 'This setting is required.');
     }
@@ -64,6 +88,8 @@ export function catalogSchema(blockMs: number): z.ZodType<CatalogSpec> {
       blockBytes: blockBytesAt(catalog.bitrate),
       prefixBlocks: catalog.prefix,
       versionShares: catalog.versions,
+      ...outline,
     };
   });
+  return supplied ? schema.prefault({}) : schema;
 }

@@ -1,14 +1,20 @@
 import { z } from 'zod';
-import { blockFields } from './catalog-schema.js';
+import {
+  blockFields,
+  outlineOf,
+  suppliedBlockFields,
+  type SuppliedCatalog,
+} from './catalog-schema.js';
 import { checkNodes, objectionToName } from './check-nodes.js';
 import { checkFaultTargets, checkLinkEntries } from './check-references.js';
 import { completeScenario } from './complete.js';
 import type { BlockScale } from './fields.js';
+import { findFileSettings, type FileSetting } from './file-settings.js';
 import type { Problem } from './input-error.js';
 import { isContainer } from './overrides.js';
 import { specOf } from './roles/index.js';
 import type { Scenario } from './scenario.js';
-import { NOMINAL_SCALE, scenarioSchema } from './schema.js';
+import { NOMINAL_SCALE, ONE_RUN_LENGTH, scenarioSchema, type Draft } from './schema.js';
 import type { ScenarioSource } from './source.js';
 
 export function problemsOf(error: z.ZodError | undefined): Problem[] {
@@ -21,8 +27,11 @@ export function problemsOf(error: z.ZodError | undefined): Problem[] {
   return problems.sort((a, b) => Number(b.isUnknownKey) - Number(a.isUnknownKey));
 }
 
-function blockScaleOf(catalog: unknown): BlockScale | undefined {
-  const block = z.object(blockFields).safeParse(catalog).data;
+function blockScaleOf(catalog: unknown, supplied?: SuppliedCatalog): BlockScale | undefined {
+  if (typeof supplied === 'object') return outlineOf(supplied);
+  const block = z
+    .object(supplied ? suppliedBlockFields : blockFields)
+    .safeParse(catalog ?? {}).data;
   return block && { blockMs: block.block, blockBytes: Math.round(block.block * block.bitrate) };
 }
 
@@ -43,11 +52,17 @@ function checkRoles(scenario: Scenario): Problem[] {
   return problems;
 }
 
-/** Checks a scenario in stages, each of which relies on the one before. Throws `InputError`. */
-export function loadScenario(source: ScenarioSource): Scenario {
-  const { data, fileName } = source;
-  const scale = blockScaleOf(data.catalog);
-  const parsed = scenarioSchema(scale ?? NOMINAL_SCALE).safeParse(data);
+/** The settings that name a file or a folder, with their paths as they stand in the source. */
+export function fileSettingsOf({ data }: ScenarioSource): FileSetting[] {
+  const scale = blockScaleOf(data.catalog, 'pending') ?? NOMINAL_SCALE;
+  return findFileSettings(scenarioSchema(scale, 'pending'), data);
+}
+
+/** Checks each setting, and that the nodes form a tree. Throws `InputError`. */
+export function draftScenario(source: ScenarioSource, supplied?: SuppliedCatalog): Draft {
+  const { data } = source;
+  const scale = blockScaleOf(data.catalog, supplied);
+  const parsed = scenarioSchema(scale ?? NOMINAL_SCALE, supplied).safeParse(data);
   // Without a sound block, a range that counts blocks says nothing.
   const problems = problemsOf(parsed.error).filter(
     ({ message }) => scale !== undefined || !/out of range.*blocks\.$/.test(message),
@@ -55,6 +70,16 @@ export function loadScenario(source: ScenarioSource): Scenario {
   source.refuse([...checkNames(data.nodes), ...problems]);
   const draft = parsed.data!;
   source.refuse(checkNodes(draft));
+  return draft;
+}
+
+/** Checks a scenario in stages, each of which relies on the one before. Throws `InputError`. */
+export function loadScenario(source: ScenarioSource, draft = draftScenario(source)): Scenario {
+  const { fileName } = source;
+  // Not the schema's rule, because a trace may have said by now how long the run is.
+  if ((draft.run.requests ?? draft.run.durationMs) === undefined) {
+    source.refuse([{ path: ['run'], message: ONE_RUN_LENGTH }]);
+  }
   const scenario = completeScenario(draft, fileName.replace(/^.*[\\/]|\.[^.]*$/g, ''));
   source.refuse(checkRoles(scenario));
   source.refuse([...checkLinkEntries(draft.links, scenario), ...checkFaultTargets(scenario)]);

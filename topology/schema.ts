@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { catalogSchema } from './catalog-schema.js';
+import { catalogSchema, type SuppliedCatalog } from './catalog-schema.js';
 import { parseExpectation } from './expectations.js';
 import { faultSchema } from './faults.js';
 import {
@@ -52,6 +52,8 @@ function nodeSchema(scale: BlockScale): z.ZodType<Omit<NodeSpec, 'name'>> {
   });
 }
 
+export const ONE_RUN_LENGTH = 'Give either `requests` or `duration`, and not both.';
+
 const runSchema: z.ZodType<RunSpec> = section({
   warmup: whole(0, 1e8).prefault(0).describe('Requests played through the caches first.'),
   requests: whole(1, 1e8).optional().describe('How many requests to measure.'),
@@ -62,10 +64,7 @@ const runSchema: z.ZodType<RunSpec> = section({
   tolerance: timeMs('0.001ms').prefault('10ms').describe('The lateness allowed at p99.'),
   frame: sizeBytes('1kB', '512KiB').prefault('64KiB').describe('The most video in one frame.'),
 })
-  .refine(
-    (run) => (run.requests === undefined) !== (run.duration === undefined),
-    'Give either `requests` or `duration`, and not both.',
-  )
+  .refine((run) => run.requests === undefined || run.duration === undefined, ONE_RUN_LENGTH)
   .transform((run) => ({
     warmupRequests: run.warmup,
     requests: run.requests,
@@ -94,20 +93,20 @@ const timeoutsSchema: z.ZodType<Partial<Timeouts>> = section({
 
 const text = z.string({ error: 'Expected text. Put it in quotes.' });
 
-export function scenarioSchema(scale: BlockScale): z.ZodType<Draft> {
+export function scenarioSchema(scale: BlockScale, supplied?: SuppliedCatalog): z.ZodType<Draft> {
   return section({
     $schema: text.optional(),
     version: z.literal(1, { error: 'This release reads format version 1. Write "version: 1".' }),
     name: text.min(1, 'Give a name, or leave the key out.').optional(),
     description: text.optional(),
     seed: whole(0, Number.MAX_SAFE_INTEGER).prefault(1),
-    catalog: catalogSchema(scale.blockMs),
+    catalog: catalogSchema(scale.blockMs, supplied),
     nodes: z
       .record(z.string(), nodeSchema(scale), { error: 'Expected a mapping from names to nodes.' })
       .transform((nodes) => Object.entries(nodes).map(([name, node]) => ({ name, ...node }))),
     links: listOf(linkSchema).prefault([]),
     faults: listOf(faultSchema).prefault([]),
-    run: runSchema,
+    run: runSchema.prefault({}),
     timeouts: timeoutsSchema.prefault({}),
     expect: listOf(readWith(parseExpectation)).prefault([]),
   });
@@ -118,6 +117,9 @@ export const NOMINAL_SCALE: BlockScale = { blockMs: 1000, blockBytes: 1000 };
 
 /** The JSON Schema for editors. The loader checks more than it can express. */
 export function scenarioJsonSchema(): object {
-  const schema = z.toJSONSchema(scenarioSchema(NOMINAL_SCALE), { io: 'input', target: 'draft-7' });
+  const schema = z.toJSONSchema(scenarioSchema(NOMINAL_SCALE, 'pending'), {
+    io: 'input',
+    target: 'draft-7',
+  });
   return { ...schema, title: 'Streambed scenario' };
 }

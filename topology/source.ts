@@ -40,6 +40,14 @@ export class ScenarioSource {
     throw new InputError(lines.join('\n'));
   }
 
+  /** The `--set` that a value came from, if it did not come from the file. */
+  overrideOf(path: KeyPath): string | undefined {
+    return this.overridden.findLast((set) => {
+      const shared = set.path.every((key, i) => i >= path.length || key === String(path[i]));
+      return shared && (set.path.length <= path.length || !this.document.hasIn(path));
+    })?.override;
+  }
+
   private readData(): Record<string, unknown> {
     const [syntaxError] = this.document.errors;
     if (syntaxError) {
@@ -60,11 +68,8 @@ export class ScenarioSource {
   }
 
   private placeOf(path: KeyPath): string {
-    const cause = this.overridden.findLast((set) => {
-      const shared = set.path.every((key, i) => i >= path.length || key === String(path[i]));
-      return shared && (set.path.length <= path.length || !this.document.hasIn(path));
-    });
-    return cause ? `--set ${cause.override}` : `${this.fileName}:${this.lineOf(path)}`;
+    const override = this.overrideOf(path);
+    return override === undefined ? `${this.fileName}:${this.lineOf(path)}` : `--set ${override}`;
   }
 
   /** The line of the deepest key on the path that the file has. */

@@ -13,6 +13,7 @@ export interface Ports {
   transmit(to: string, dueMs: number, message: Message): void;
   observedMs(): number;
   log(level: LogLevel, text: string, details: object): void;
+  evaluate(code: string): unknown;
 }
 
 /** The context that a role sees: its links, its handlers, and what it has to report. */
@@ -89,6 +90,10 @@ export class NodeRuntime implements NodeContext {
 
   count(counter: string, amount = 1): void {
     addTo(this.counters, counter, amount);
+  }
+
+  evaluate(code: string): unknown {
+    return this.ports.evaluate(code);
   }
 
   log(level: LogLevel, text: string, details?: object): void {

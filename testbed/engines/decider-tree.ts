@@ -5,6 +5,7 @@ import type { Decider, Outcome } from '../../services/role.js';
 import type { Roles } from '../../services/roles.js';
 import type { World } from '../../services/world.js';
 import { ancestorsOf, type NodeSpec } from '../../topology/scenario.js';
+import { evaluate } from '../own-policy/evaluate.js';
 import type { Measurements } from '../results/measurements.js';
 
 /** Every node's cache decisions, joined by function calls in place of links. */
@@ -25,7 +26,9 @@ export class DeciderTree {
       const count = (counter: string, amount = 1): void => {
         if (counters.counts) addTo(counters.counts, counter, amount);
       };
-      const decider = roles.get(node.role)!.createDecider?.({ world, catalog, count, peer }, node);
+      const decider = roles
+        .get(node.role)!
+        .createDecider?.({ world, catalog, count, evaluate, peer }, node);
       if (decider) this.deciders.set(node.name, decider);
       this.counters.set(node.name, counters);
     }

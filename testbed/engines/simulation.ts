@@ -6,6 +6,7 @@ import type { Ports } from '../../services/runtime/node-runtime.js';
 import type { World } from '../../services/world.js';
 import { clearAt, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
 import { BROKER } from '../../topology/scenario.js';
+import { evaluate } from '../own-policy/evaluate.js';
 import type { Measurements } from '../results/measurements.js';
 
 /** A message on its way, as seen from outside both nodes. */
@@ -97,6 +98,7 @@ export class Simulation {
     const { name } = slot;
     slot.host = new NodeHost({ name, world, faults, ...origin }, roles, {
       observedMs: () => this.nowMs,
+      evaluate,
       log: (...entry) => setup.log?.(name, ...entry),
       transmit: (to, dueMs, message) => {
         setup.tap?.({ from: name, to, sentMs: this.nowMs, dueMs, message });

@@ -1,6 +1,8 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { valueAt, type FileSetting } from '../../topology/file-settings.js';
 import { InputError, suggest } from '../../topology/input-error.js';
+import { fileSettingsOf } from '../../topology/load.js';
 import { ScenarioSource } from '../../topology/source.js';
 import { presetNames, presetText } from './presets.js';
 import { readText } from './text.js';
@@ -11,6 +13,19 @@ export interface ScenarioFile {
   source: ScenarioSource;
   /** What the paths in the scenario are relative to. */
   folder: string;
+}
+
+/**
+ * Lists the files and folders that a scenario names. It makes their paths absolute in the source,
+ * so that a saved copy finds them too. One given with `--set` is first sought in the current folder.
+ */
+export function resolveFiles({ source, folder }: ScenarioFile): FileSetting[] {
+  return fileSettingsOf(source).map(({ at, path: written }) => {
+    const isTyped = source.overrideOf(at) !== undefined && existsSync(written);
+    const path = isTyped ? resolve(written) : resolve(folder, written);
+    (valueAt(source.data, at.slice(0, -1)) as Record<string, unknown>)[at.at(-1)!] = path;
+    return { at, path };
+  });
 }
 
 /** A file wins over a preset of the same name; a folder does not. */

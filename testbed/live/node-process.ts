@@ -2,6 +2,7 @@ import { loadRoles, type Roles } from '../../services/roles.js';
 import { NodeHost, rolesNeededBy, type NodeSetup } from '../../services/runtime/node-host.js';
 import { isDisturbed } from '../../services/runtime/punctuality.js';
 import type { NodeLog } from '../node-log.js';
+import { evaluate } from '../own-policy/evaluate.js';
 import { overloadRemedy } from '../results/remedy.js';
 import { messageOf } from '../run-error.js';
 import { Bus, type BusAddress } from './bus.js';
@@ -48,6 +49,7 @@ class NodeProcess {
     this.host = new NodeHost(setup, roles, {
       transmit: (to, dueMs, message) => wire.add(to, dueMs, message),
       observedMs: () => clock.nowMs(),
+      evaluate,
       log: (level, text, details) => log.write(level, text, details),
     });
     this.pump = new Pump(this.host, clock, () => wire.flush());

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { BlockScale } from '../fields.js';
-import type { KeyPath } from '../input-error.js';
+import type { KeyPath, Problem } from '../input-error.js';
 import type { EngineName, LinkSpec, NodeSpec, Scenario } from '../scenario.js';
 
 /** Notes a problem at a path below the node's own. */
@@ -15,6 +15,8 @@ export interface RoleSpec<Settings = unknown, Shape extends z.ZodRawShape = z.Zo
   canFlush?: boolean;
   /** Engines that cannot run it, each with the reason. */
   refuses?: Partial<Record<EngineName, string>>;
+  /** The same for one of its settings, at a path below the node's own. */
+  objectionTo?(engine: EngineName, settings: Settings): Problem | undefined;
   /** Its keys in a scenario, beside those that every node has. */
   fields(scale: BlockScale): Shape;
   resolve(fields: z.output<z.ZodObject<Shape>>, scale: BlockScale): Settings;
