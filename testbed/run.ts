@@ -86,6 +86,11 @@ export class Run {
     return mended;
   }
 
+  /** Only such a fault can be mended by hand. */
+  isMadeByHand(faultId: string): boolean {
+    return this.faults.entries.has(faultId);
+  }
+
   /** Lets no more viewers arrive, so that the run ends as a whole one of this length would. */
   endArrivals(): void {
     if (this.progress.phase === 'finishing') return;

@@ -19,6 +19,7 @@ import {
   type Result,
   type ViewerFigures,
 } from './result.js';
+import { startupCurves } from './startup-curves.js';
 import { timelineOf } from './timeline.js';
 import { RequestTallies, type RequestTally } from './viewer-figures.js';
 
@@ -108,6 +109,7 @@ export function buildResult(findings: Findings): Result {
     ),
     nodes: Object.fromEntries(nodes),
     links: linkResults(scenario, network),
+    startupCurvesMs: network ? startupCurves(rows) : null,
     timelineStepMs: world.timelineStepMs,
     timeline: network ? timelineOf(world, network, rows) : null,
     faults: faultResults(world, findings.faults, measurements, rows),

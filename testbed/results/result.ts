@@ -134,6 +134,8 @@ export interface Result {
   communities: Record<string, ViewerFigures>;
   nodes: Record<string, NodeResult>;
   links: LinkResult[];
+  /** By `prefixFrom`: percentiles 0 to 100 of start-up delay. */
+  startupCurvesMs: Record<string, number[]> | null;
   timelineStepMs: number;
   timeline: TimelineStep[] | null;
   faults: FaultResult[];

@@ -52,19 +52,19 @@ export class RunFolder {
   }
 
   writeScenario(data: Record<string, unknown>): void {
-    this.writeWhole('scenario.yaml', stringify(data, { aliasDuplicateObjects: false }));
+    writeWhole(this.path, 'scenario.yaml', stringify(data, { aliasDuplicateObjects: false }));
   }
 
   writeResult(result: Result): void {
-    this.writeWhole('result.json', resultText(result));
+    writeWhole(this.path, 'result.json', resultText(result));
   }
+}
 
-  /** A reader sees the old file or the new one, never a part. */
-  writeWhole(name: string, text: string): void {
-    const draft = join(this.path, `.${name}.tmp`);
-    writeFileSync(draft, text);
-    renameSync(draft, join(this.path, name));
-  }
+/** A reader sees the old file or the new one, never a part. */
+export function writeWhole(folder: string, name: string, text: string): void {
+  const draft = join(folder, `.${name}.tmp`);
+  writeFileSync(draft, text);
+  renameSync(draft, join(folder, name));
 }
 
 export function resultText(result: Result): string {
