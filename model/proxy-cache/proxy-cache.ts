@@ -1,5 +1,6 @@
 import type { Catalog } from '../catalog.js';
 import type { Viewing } from '../workload/arrivals.js';
+import type { SiblingGroup } from './adaptive/sibling-copies.js';
 import type { SegmentScheme } from './segments.js';
 
 export interface ProxyCacheSetup {
@@ -9,6 +10,8 @@ export interface ProxyCacheSetup {
   /** Absent in a type-A proxy. */
   suffixCapacityBytes?: number;
   segments: SegmentScheme;
+  /** Absent in a proxy that neither lends nor borrows. */
+  group?: SiblingGroup;
   /** Called for each prefix or segment that leaves: blocks `from` up to `to`. */
   evicted(video: number, from: number, to: number): void;
 }
@@ -20,6 +23,10 @@ export interface ProxyCache {
   /** The held suffix runs from the end of the prefix up to this block. */
   suffixEnd(video: number): number;
   request(viewing: Viewing): void;
+  /** For a policy that cooperates: what a sibling of its `group` has announced. */
+  siblingHolds?(sibling: string, video: number, isHeld: boolean): void;
+  /** The policy's own entries in the node's result. */
+  figures?(): Record<string, number>;
   /** Plain data, from which `restore` on an empty cache continues with the same decisions. */
   save(): unknown;
   restore(saved: unknown): void;

@@ -12,6 +12,7 @@ export interface BorrowerListener {
   /** The question of where a video's prefix comes from has an answer, or a new one. */
   sourceChanged(video: number): void;
   borrowed(open: Open): void;
+  fellSilent(sibling: string): void;
 }
 
 /**
@@ -91,6 +92,7 @@ export class Borrower {
     );
     context.count('siblingTimeouts');
     context.log('warn', `passing over silent sibling ${sibling}`);
+    this.listener.fellSilent(sibling);
   }
 
   private conclude(video: number): void {

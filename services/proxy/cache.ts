@@ -7,11 +7,13 @@ import type { RoleContext } from '../role.js';
 export function createCache(
   context: RoleContext,
   settings: ProxySettings,
+  group: ProxyCacheSetup['group'],
   evicted?: ProxyCacheSetup['evicted'],
 ): ProxyCache {
   return proxyPolicies[settings.policy]({
     ...settings,
     catalog: context.catalog,
+    group,
     evicted(video, from, to) {
       context.count('segmentReplacements');
       evicted?.(video, from, to);
@@ -22,5 +24,5 @@ export function createCache(
 export function cacheStatus(cache: ProxyCache, settings: ProxySettings): Figures {
   const { policy, prefixCapacityBytes = 0, suffixCapacityBytes = 0 } = settings;
   const capacityBytes = prefixCapacityBytes + suffixCapacityBytes;
-  return { policy, capacityBytes, usedBytes: cache.usedBytes };
+  return { policy, capacityBytes, usedBytes: cache.usedBytes, ...cache.figures?.() };
 }

@@ -1,20 +1,27 @@
 import type { ProxyCache } from '../../model/proxy-cache/proxy-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
+import type { NodeSpec } from '../../topology/scenario.js';
 import type { Figures } from '../records.js';
 import type { Decider, DeciderContext, Outcome } from '../role.js';
 import { cacheStatus, createCache } from './cache.js';
+import { groupOf } from './group.js';
 
 /** A proxy without a network: what its policy admits, it has at once. */
 export class ProxyDecider implements Decider {
   private readonly cache: ProxyCache;
+  private readonly settings: ProxySettings;
   private siblings: ProxyDecider[] | undefined;
 
   constructor(
     private readonly context: DeciderContext,
-    private readonly settings: ProxySettings,
+    node: NodeSpec<ProxySettings>,
   ) {
-    this.cache = createCache(context, settings);
+    this.settings = node.settings;
+    const group = groupOf(context, node, (listener, video, isHeld) => {
+      (context.peer(listener) as ProxyDecider).cache.siblingHolds?.(node.name, video, isHeld);
+    });
+    this.cache = createCache(context, node.settings, group);
   }
 
   decide(viewing: Viewing, outcome: Outcome): Viewing {

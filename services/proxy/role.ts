@@ -7,5 +7,5 @@ import { ProxyService } from './service.js';
 export const role: Role<ProxySettings> = {
   counters: ['requests', 'segmentReplacements', 'prefixesBorrowed'],
   createService: (context, node, handover) => new ProxyService(context, node, handover),
-  createDecider: (context, node) => new ProxyDecider(context, node.settings),
+  createDecider: (context, node) => new ProxyDecider(context, node),
 };

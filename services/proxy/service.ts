@@ -13,6 +13,7 @@ import type { Transfer } from '../transport/transfer.js';
 import { Uplink } from '../transport/uplink.js';
 import { Borrower } from './borrower.js';
 import { cacheStatus, createCache } from './cache.js';
+import { Notices } from './notices.js';
 
 /**
  * A proxy on the network. Its policy decides when a request arrives, as it does on `replay`;
@@ -23,6 +24,7 @@ export class ProxyService implements Service, RelayOwner {
   private readonly relay: Relay;
   private readonly uplink: Uplink;
   private readonly borrower: Borrower;
+  private readonly notices: Notices;
 
   constructor(
     private readonly context: NodeContext,
@@ -30,6 +32,7 @@ export class ProxyService implements Service, RelayOwner {
     handover: unknown,
   ) {
     this.relay = new Relay(context, this);
+    this.notices = new Notices(context, node, () => this.cache);
     this.cache = this.emptyCache();
     if (handover !== undefined) this.takeOver(handover);
     this.uplink = new Uplink(context, node, () => {
@@ -38,6 +41,7 @@ export class ProxyService implements Service, RelayOwner {
     this.borrower = new Borrower(context, node.settings.siblings, {
       sourceChanged: (video) => this.transfersOf(video).forEach((transfer) => transfer.dispatch()),
       borrowed: (open) => this.recordLoan(open),
+      fellSilent: (sibling) => this.notices.fellSilent(sibling),
     });
     this.listen();
   }
@@ -50,6 +54,7 @@ export class ProxyService implements Service, RelayOwner {
   flush(): void {
     this.cache = this.emptyCache();
     this.relay.store.clear();
+    this.notices.startAfresh();
   }
 
   sourceOf({ id, title: { video } }: Transfer, block: number): string | undefined {
@@ -142,7 +147,7 @@ export class ProxyService implements Service, RelayOwner {
   }
 
   private emptyCache(): ProxyCache {
-    return createCache(this.context, this.node.settings, (video, from, to) => {
+    return createCache(this.context, this.node.settings, this.notices.group, (video, from, to) => {
       this.relay.store.remove({ video, version: 0 }, from, to);
     });
   }
