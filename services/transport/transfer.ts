@@ -109,8 +109,11 @@ export class Transfer {
     this.timer = undefined;
   }
 
-  private repairGapBefore({ afterBlock = -1, afterPart = 0 }: Frame): void {
-    if (!this.missing.get(afterBlock)?.assembly.lacks(afterPart)) return;
+  private repairGapBefore({ afterBlock = -1, afterPart = 0, block }: Frame): void {
+    const missing = this.missing.get(afterBlock);
+    if (!missing?.assembly.lacks(afterPart)) return;
+    // The sender has gone back to answer a retry, and will come to that block again.
+    if (missing.isRepeat && afterBlock > block) return;
     const to = this.owner.sourceOf(afterBlock);
     if (to === undefined) return;
     this.context.count('gapsRepaired');
