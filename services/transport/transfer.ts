@@ -109,11 +109,12 @@ export class Transfer {
     this.timer = undefined;
   }
 
-  private repairGapBefore({ afterBlock = -1, afterPart = 0, block }: Frame): void {
+  private repairGapBefore({ afterBlock = -1, afterPart = 0, block, part }: Frame): void {
     const missing = this.missing.get(afterBlock);
     if (!missing?.assembly.lacks(afterPart)) return;
     // The sender has gone back to answer a retry, and will come to that block again.
-    if (missing.isRepeat && afterBlock > block) return;
+    const hasGoneBack = afterBlock > block || (afterBlock === block && afterPart >= part);
+    if (missing.isRepeat && hasGoneBack) return;
     const to = this.owner.sourceOf(afterBlock);
     if (to === undefined) return;
     this.context.count('gapsRepaired');

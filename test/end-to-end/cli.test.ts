@@ -10,7 +10,10 @@ test('init writes a preset that check accepts, and never overwrites', async () =
   expect((await cli(['init', 'demo'], { cwd })).status).toBe(0);
   expect((await cli(['check', 'demo.yaml'], { cwd })).stdout).toMatch(/a6 +proxy-a +under b2/);
   writeFileSync(join(cwd, 'demo.yaml'), 'mine');
-  expect(await cli(['init', 'demo'], { cwd })).toMatchObject({ status: 2, stderr: expect.stringMatching(/exists/) });
+  expect(await cli(['init', 'demo'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/exists/),
+  });
   expect(readFileSync(join(cwd, 'demo.yaml'), 'utf8')).toBe('mine');
 });
 
@@ -42,18 +45,31 @@ test('--json prints result.json alone, and a second run leaves the first alone',
 
 test('a live run of months is announced with its alternatives', async () => {
   const { stdout } = await cli(['check', 'thesis-single']);
-  expect(stdout).toMatch(/will take 69\.\d days in real time[^]*--engine replay[^]*run.warmup=100000/);
+  expect(stdout).toMatch(
+    /will take 69\.\d days in real time[^]*--engine replay[^]*run.warmup=100000/,
+  );
 });
 
 test('Ctrl-C keeps the results so far, marked partial', async () => {
   const out = scratchFolder();
-  const { child, output, done } = startCli(['run', CHAIN, '--engine', 'sim', '--set', 'run.duration=10h', '--out', out]);
+  const { child, output, done } = startCli([
+    'run',
+    CHAIN,
+    '--engine',
+    'sim',
+    '--set',
+    'run.duration=10h',
+    '--out',
+    out,
+  ]);
   await eventually(() => /measuring: \d+%, \d/.test(output.stderr));
   child.kill('SIGINT');
   expect((await done).status).toBe(130);
   const { partial, totals } = JSON.parse(readFileSync(join(out, 'result.json'), 'utf8'));
   expect(partial).toBe(true);
   expect(totals.started).toBeGreaterThan(0);
-  expect(readFileSync(join(out, 'requests.csv'), 'utf8').split('\n')).toHaveLength(totals.requests + 2);
+  expect(readFileSync(join(out, 'requests.csv'), 'utf8').split('\n')).toHaveLength(
+    totals.requests + 2,
+  );
   expect(existsSync(join(out, 'logs', 'a1.log'))).toBe(true);
 });

@@ -24,13 +24,30 @@ function isAlive(pid) {
 /** By node, and the broker's too. */
 function pidsIn(folder) {
   const logs = join(folder, 'logs');
-  const pidOf = (file) => Number(/"pid":(\d+)|^\[(\d+)\]/.exec(readFileSync(join(logs, file), 'utf8')).slice(1).join(''));
-  return Object.fromEntries(readdirSync(logs).map((file) => [file.replace('.log', ''), pidOf(file)]));
+  const pidOf = (file) =>
+    Number(
+      /"pid":(\d+)|^\[(\d+)\]/
+        .exec(readFileSync(join(logs, file), 'utf8'))
+        .slice(1)
+        .join(''),
+    );
+  return Object.fromEntries(
+    readdirSync(logs).map((file) => [file.replace('.log', ''), pidOf(file)]),
+  );
 }
 
 async function startChain(...args) {
   const out = scratchFolder();
-  const started = startCli(['run', CHAIN, '--out', out, '--set', 'run.duration=100s', ...LENIENT, ...args]);
+  const started = startCli([
+    'run',
+    CHAIN,
+    '--out',
+    out,
+    '--set',
+    'run.duration=100s',
+    ...LENIENT,
+    ...args,
+  ]);
   await eventually(() => started.output.stderr.includes('measuring'));
   return { ...started, out, pids: pidsIn(out) };
 }
@@ -67,8 +84,21 @@ test('a node that dies is named with the end of its log', async () => {
 });
 
 test('a run that asks more than the machine can carry is invalid, in bounded memory', async () => {
-  const overload = ['catalog.bitrate=200Mbps', 'links.*.bandwidth=1000Gbps', 'nodes.c*.arrivals=200/s', 'nodes.c*.patience=1s', 'run.duration=2s'];
-  const args = ['run', CHAIN, '--json', '--out', scratchFolder(), ...overload.flatMap((setting) => ['--set', setting])];
+  const overload = [
+    'catalog.bitrate=200Mbps',
+    'links.*.bandwidth=1000Gbps',
+    'nodes.c*.arrivals=200/s',
+    'nodes.c*.patience=1s',
+    'run.duration=2s',
+  ];
+  const args = [
+    'run',
+    CHAIN,
+    '--json',
+    '--out',
+    scratchFolder(),
+    ...overload.flatMap((setting) => ['--set', setting]),
+  ];
   const { status, stdout } = await cli(args);
   const { fidelity, nodes } = JSON.parse(stdout);
   expect([status, fidelity.verdict]).toEqual([3, 'invalid']);
@@ -81,14 +111,35 @@ describe('the broker', () => {
   test('of the user keeps two runs apart, and needs its token', async () => {
     const processes = new ProcessGroup();
     try {
-      const broker = new LocalBroker(await findBrokerBinary(), processes, join(scratchFolder(), 'broker.log'));
+      const broker = new LocalBroker(
+        await findBrokerBinary(),
+        processes,
+        join(scratchFolder(), 'broker.log'),
+      );
       await broker.start();
-      await expect(Bus.connect({ url: broker.url.replace(/\w+@/, ''), runId: 'x' })).rejects.toThrow(/authorization/i);
+      await expect(
+        Bus.connect({ url: broker.url.replace(/\w+@/, ''), runId: 'x' }),
+      ).rejects.toThrow(/authorization/i);
       const runOn = (seed) =>
-        cli(['run', CHAIN, '--nats', broker.url, '--json', '--seed', seed, '--set', 'run.requests=15', '--out', scratchFolder(), ...LENIENT]);
+        cli([
+          'run',
+          CHAIN,
+          '--nats',
+          broker.url,
+          '--json',
+          '--seed',
+          seed,
+          '--set',
+          'run.requests=15',
+          '--out',
+          scratchFolder(),
+          ...LENIENT,
+        ]);
       for (const { status, stdout } of await Promise.all(['1', '2'].map(runOn))) {
         const { totals, nodes } = JSON.parse(stdout);
-        expect([status, totals.started, totals.corruptFrames, nodes.origin.requests]).toEqual([0, 15, 0, 15]);
+        expect([status, totals.started, totals.corruptFrames, nodes.origin.requests]).toEqual([
+          0, 15, 0, 15,
+        ]);
       }
     } finally {
       await processes.close();
@@ -109,7 +160,9 @@ describe('the broker', () => {
 
 test('what is done by hand to a topology that is up is recorded, and repeats', async () => {
   const [cwd, out] = [scratchFolder(), scratchFolder()];
-  const id = /is up as (\w+)/.exec((await cli(['up', CHAIN, '--out', out, ...LENIENT], { cwd })).stdout)[1];
+  const id = /is up as (\w+)/.exec(
+    (await cli(['up', CHAIN, '--out', out, ...LENIENT], { cwd })).stdout,
+  )[1];
   const tell = (...args) => cli([...args, '--run', id], { cwd });
   const status = async () => JSON.parse((await tell('status', '--json')).stdout);
   let down;
@@ -127,8 +180,13 @@ test('what is done by hand to a topology that is up is recorded, and repeats', a
   }
   expect(down.status).toBe(0);
   await eventually(() => !Object.values(pidsIn(out)).some(isAlive));
-  const again = await cli(['run', join(out, 'scenario.yaml'), '--engine', 'sim', '--json'], { cwd });
-  const outline = ({ faults, totals }) => [totals.requests, faults.map(({ kind, target, atMs, endMs }) => [kind, target, atMs, endMs])];
+  const again = await cli(['run', join(out, 'scenario.yaml'), '--engine', 'sim', '--json'], {
+    cwd,
+  });
+  const outline = ({ faults, totals }) => [
+    totals.requests,
+    faults.map(({ kind, target, atMs, endMs }) => [kind, target, atMs, endMs]),
+  ];
   expect(resultIn(out).faults.map(({ kind }) => kind)).toEqual(['kill', 'cut']);
   expect(outline(JSON.parse(again.stdout))).toEqual(outline(resultIn(out)));
 });

@@ -15,7 +15,9 @@ function stageDownload() {
   writeFileSync(join(stage, 'npm'), `#!/bin/sh\ncp '${stage}/server.tgz' .\n`, { mode: 0o755 });
   vi.stubEnv('PATH', stage + delimiter + process.env.PATH);
   onTestFinished(() => void vi.unstubAllEnvs());
-  return createHash('sha512').update(readFileSync(join(stage, 'server.tgz'))).digest('base64');
+  return createHash('sha512')
+    .update(readFileSync(join(stage, 'server.tgz')))
+    .digest('base64');
 }
 
 test('a download is kept only if it matches its hash', async () => {

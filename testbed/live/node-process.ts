@@ -31,6 +31,7 @@ class NodeProcess {
   private readonly wire: Wire;
   private readonly pump: Pump;
   private readonly reporter: Reporter;
+  private peakMemoryBytes = 0;
 
   constructor(
     private readonly bus: Bus,
@@ -102,7 +103,9 @@ class NodeProcess {
 
   private report(): Promise<void> {
     const report = this.host.takeReport();
-    report.status = { ...report.status, memoryBytes: process.memoryUsage.rss() };
+    const memoryBytes = process.memoryUsage.rss();
+    this.peakMemoryBytes = Math.max(this.peakMemoryBytes, memoryBytes);
+    report.status = { ...report.status, memoryBytes, peakMemoryBytes: this.peakMemoryBytes };
     return this.reporter.send(report, this.directions.revision);
   }
 }
