@@ -16,6 +16,8 @@ export interface CatalogSpec {
   videos: number;
   minBlocks: number;
   maxBlocks: number;
+  /** Drawn lengths go up from `minBlocks` in steps of this many blocks, or of one. */
+  stepBlocks?: number;
   blockMs: number;
   blockBytes: number;
   prefixBlocks: number;
@@ -27,8 +29,10 @@ export interface CatalogSpec {
 /** Lengths are uniform, and independent of popularity. */
 export function generateCatalog(spec: CatalogSpec, seed: number): CatalogData {
   const random = new Random(seed, 'catalog');
+  const { minBlocks, maxBlocks, stepBlocks = 1 } = spec;
+  const steps = Math.floor((maxBlocks - minBlocks) / stepBlocks);
   const videoBlocks = new Uint32Array(spec.videos).map(
-    (_, video) => spec.assets?.[video]?.blocks ?? random.between(spec.minBlocks, spec.maxBlocks),
+    (_, video) => spec.assets?.[video]?.blocks ?? minBlocks + stepBlocks * random.between(0, steps),
   );
   const blockBytes = new Float64Array(spec.videos).map(
     (_, video) => spec.assets?.[video]?.blockBytes ?? spec.blockBytes,

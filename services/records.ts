@@ -81,6 +81,7 @@ export interface NodeReport {
   counters: Map<string, number>;
   /** The present state, which replaces the one before. */
   status: Figures;
+  isBusy?: boolean;
   /** By the node at the far end. */
   links: Map<string, LinkTally>;
   lateness: HistogramData;

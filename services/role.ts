@@ -49,6 +49,8 @@ export interface NodeContext extends RoleContext, Scheduler {
 export interface Service {
   status?(): Figures;
   flush?(): void;
+  /** Whether it has work in hand that the end of a run should wait for, for a bounded time. */
+  isBusy?(): boolean;
   /** Called whenever the faults in force change. Only a community has a right to know: for surges. */
   surgesChanged?(active: FaultWindow[]): void;
 }
@@ -65,6 +67,8 @@ export interface Outcome extends Holding {
 export interface Decider {
   /** Returns the request that goes on to the parent, if one does. */
   decide(viewing: Viewing, outcome: Outcome): Viewing | undefined;
+  /** Called at the end of the warm-up and of the run, for a role that also acts by the clock. */
+  advanceTo?(timeMs: number): void;
   /** Plain data for the node that takes over at time 0. */
   handOver(): unknown;
   status?(): Figures;

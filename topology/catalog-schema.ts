@@ -37,7 +37,7 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
   const length = spanBlocks(blockMs);
   const schema = section({
     videos: whole(1, MAX_VIDEOS).optional(),
-    length: section({ min: length, max: length })
+    length: section({ min: length, max: length, step: length.optional() })
       .optional()
       .describe('Lengths are drawn uniformly from this range.'),
     assets: listOf(section({ length, bitrate: bytesPerMs().optional() }))
@@ -83,6 +83,7 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
       videos: assets?.length ?? catalog.videos ?? 0,
       minBlocks,
       maxBlocks,
+      stepBlocks: catalog.length?.step,
       assets,
       blockMs: catalog.block,
       blockBytes: blockBytesAt(catalog.bitrate),

@@ -30,11 +30,16 @@ function completeLinks(scenario: Scenario): LinkSpec[] {
   const known = { ...scenario, links: [...entries, ...uplinks] };
   const others = scenario.nodes.flatMap((node) => specOf(node).links?.(node, known) ?? []);
   const byPair = new Map<string, LinkSpec>();
-  for (const link of [...uplinks, ...others]) {
+  for (const link of [...uplinks.map((up) => findLink(others, ...up.between) ?? up), ...others]) {
     const pair = link.between.toSorted().join(' ');
     if (!byPair.has(pair)) byPair.set(pair, findLink(entries, ...link.between) ?? link);
   }
   return [...byPair.values()];
+}
+
+function withStandIn(scenario: Scenario, node: NodeSpec): NodeSpec {
+  const parent = findNode(scenario, node.parent);
+  return { ...node, fallback: node.fallback ?? (parent && specOf(parent).standIn?.(parent, node)) };
 }
 
 /** Defaults leave room for twice the slowest healthy answer, so a healthy run never times out. */
@@ -79,6 +84,7 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
 export function completeScenario(draft: Draft, defaultName: string): Scenario {
   const scenario = { ...draft, name: draft.name ?? defaultName } as Scenario;
   scenario.links = completeLinks(scenario);
+  scenario.nodes = scenario.nodes.map((node) => withStandIn(scenario, node));
   const timeouts = defaultTimeouts(scenario);
   for (const key of Object.keys(timeouts) as (keyof Timeouts)[]) {
     timeouts[key] = draft.timeouts[key] ?? timeouts[key];

@@ -93,6 +93,7 @@ export class NodeHost {
       node: this.runtime.name,
       untilMs: Math.min(this.nextWakeMs(), this.ports.observedMs()),
       status: this.service.status?.() ?? {},
+      isBusy: this.service.isBusy?.(),
       ...this.runtime.takeReport(),
       ...this.punctuality.takeReport(),
     };

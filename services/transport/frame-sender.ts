@@ -23,15 +23,18 @@ export function onWant(
 ): void {
   const { catalog, world, name } = context;
   context.on(WANT, (want, from) => {
-    const { transfer, video, version, deliverTo } = want;
+    const { transfer, video, version, deliverTo, traffic } = want;
     const isInRange = want.from < want.to && catalog.contains(want, want.to - 1);
     if (isInRange && (deliverTo === undefined || findLink(world.scenario.links, name, deliverTo))) {
-      handle(want, { to: deliverTo ?? from, transfer, video, version }, from);
+      handle(want, { to: deliverTo ?? from, transfer, video, version, traffic }, from);
     } else {
       context.ignore('impossible want', from);
     }
   });
 }
+
+/** Where frames are queued: the node's links, or something that limits them all together. */
+export type Outlet = Pick<NodeContext, 'sendFrame' | 'backlog'>;
 
 /** The sending half of the transfer protocol. */
 export class FrameSender {
@@ -40,14 +43,17 @@ export class FrameSender {
     REMEMBERED_TRANSFERS,
   );
 
-  constructor(private readonly context: NodeContext) {
+  constructor(
+    context: NodeContext,
+    private readonly outlet: Outlet = context,
+  ) {
     this.framing = new Framing(context);
   }
 
   /** A filter for the frames that a want still needs. */
   neededBy(want: Want, { to, transfer }: Recipient): (block: number, part: number) => boolean {
     if (want.again !== true) return () => true;
-    const backlog = this.context.backlog(to, transfer) as Frame[];
+    const backlog = this.outlet.backlog(to, transfer) as Frame[];
     const queued = new Set(backlog.map((frame) => `${frame.block}.${frame.part}`));
     return (block, part) => (want.part ?? part) === part && !queued.has(`${block}.${part}`);
   }
@@ -91,6 +97,6 @@ export class FrameSender {
       trace: completesStart ? transfer : undefined,
     };
     this.lastSent.set(transfer, { block, part });
-    this.context.sendFrame(to, transfer, frame, traffic);
+    this.outlet.sendFrame(to, transfer, frame, traffic);
   }
 }

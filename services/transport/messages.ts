@@ -27,6 +27,8 @@ export interface Want extends OfTransfer {
   again?: boolean;
   /** Another neighbour of the sender that is to get the frames, in place of the one who asks. */
   deliverTo?: string;
+  /** The purpose under which links count the frames, if it is not `video`. */
+  traffic?: string;
 }
 export const WANT = messageType<Want>('want', {
   ...ofTransfer,
@@ -35,6 +37,7 @@ export const WANT = messageType<Want>('want', {
   part: is.optional(is.count),
   again: is.optional(is.flag),
   deliverTo: is.optional(is.text),
+  traffic: is.optional(is.text),
 });
 
 /** One part of a block. */

@@ -41,6 +41,10 @@ export class DeciderTree {
     );
   }
 
+  advanceTo(timeMs: number): void {
+    for (const decider of this.deciders.values()) decider.advanceTo?.(timeMs);
+  }
+
   countInto(measurements: Measurements): void {
     for (const [name, counters] of this.counters)
       counters.counts = measurements.node(name).counters;

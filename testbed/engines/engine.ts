@@ -61,6 +61,7 @@ export function hasSettled({ world, measurements }: Job): boolean {
   return (
     overtimeMs >= retryMs / 2 &&
     measurements.ledger.waiting.size === 0 &&
+    !scenario.nodes.some(({ name }) => measurements.node(name).isBusy) &&
     communities.every(({ name }) => measurements.node(name).untilMs >= arrivalsEndMs)
   );
 }

@@ -41,6 +41,7 @@ class Replay {
         requests: this.requests,
       }),
     );
+    if (warmupRequests > 0 && !this.job.signal.aborted) this.tree.advanceTo(0);
   }
 
   async measure(): Promise<void> {
@@ -56,7 +57,10 @@ class Replay {
         requests: this.requests,
       }),
     );
-    if (!signal.aborted) measurements.elapsedMs = world.arrivalsEndMs;
+    if (!signal.aborted) {
+      measurements.elapsedMs = world.arrivalsEndMs;
+      this.tree.advanceTo(world.arrivalsEndMs);
+    }
     this.tree.reportStatus(measurements);
   }
 

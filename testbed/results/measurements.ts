@@ -13,6 +13,7 @@ import type { NodeIdentity } from './result.js';
 export class NodeMeasurements {
   readonly counters = new Map<string, number>();
   status: Figures = {};
+  isBusy = false;
   readonly identities: NodeIdentity[] = [];
   restarts = 0;
   untilMs = -Infinity;
@@ -50,6 +51,7 @@ export class Measurements {
   add(report: NodeReport): void {
     const node = this.node(report.node);
     node.status = report.status;
+    node.isBusy = report.isBusy === true;
     node.untilMs = report.untilMs;
     node.slippedMs += report.slippedMs;
     node.lateness.merge(report.lateness);

@@ -29,6 +29,8 @@ export interface RoleSpec<Settings = unknown, Shape extends z.ZodRawShape = z.Zo
    * `scenario.links` holds the scenario's entries and the links to parents.
    */
   links?(node: NodeSpec<Settings>, scenario: Scenario): LinkSpec[];
+  /** The fallback of a child that names none. `links` must join the two. */
+  standIn?(node: NodeSpec<Settings>, child: NodeSpec): string | undefined;
 }
 
 /** Checks a role against its own types, then lets it stand in a list with the others. */
