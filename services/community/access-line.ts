@@ -11,7 +11,7 @@ interface Errand {
 }
 
 /** The name of the far end of a last mile in a request's hops. */
-const VIEWER = '(viewer)';
+export const VIEWER = '(viewer)';
 
 /** One viewer's last mile: a link like any other, with both ends inside the community. */
 export class AccessLine {

@@ -5,7 +5,7 @@ import type { Scenario } from '../../topology/scenario.js';
 import type { Measurements } from './measurements.js';
 import { roundMs, type LinkResult } from './result.js';
 
-const MBPS_PER_BYTE_PER_MS = 0.008;
+export const MBPS_PER_BYTE_PER_MS = 0.008;
 
 type Traffic = Omit<LinkResult, 'from' | 'to' | 'latencyMs' | 'capacityMbps'>;
 
