@@ -1,0 +1,129 @@
+import { sum } from '../../model/statistics.js';
+import type { MemberSettings } from '../../topology/roles/cluster.js';
+import type { Message, MessageType } from '../message.js';
+import type { Figures } from '../records.js';
+import type { NodeContext, Service } from '../role.js';
+import { FrameSender, onWant, type Recipient } from '../transport/frame-sender.js';
+import type { Want } from '../transport/messages.js';
+import type { Cluster } from './cluster.js';
+import { Copier } from './copier.js';
+import { listingBytes, ORDER, POLL, PURGE, type Order, type Stock } from './messages.js';
+import { SharedPort } from './shared-port.js';
+
+/** Holds the objects that its coordinator gives it, and sends them where it is told to. */
+export class Member implements Service {
+  private readonly held: Set<number>;
+  private readonly sender: FrameSender;
+  private readonly copier: Copier;
+  /** Tells this life's stamps from those before a restart. */
+  private readonly bornMs: number;
+  private revision = 0;
+  private usedBytes: number;
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly cluster: Cluster,
+    private readonly settings: MemberSettings,
+    objects: readonly number[] = [],
+  ) {
+    this.held = new Set(objects);
+    this.usedBytes = this.bytesOf(objects);
+    this.bornMs = context.nowMs;
+    this.sender = new FrameSender(context, new SharedPort(context, settings.bytesPerMs));
+    this.copier = new Copier(context, cluster, settings.copyBytesPerMs, (object) => {
+      context.count('copies');
+      context.count('copiedBytes', this.bytesOf([object]));
+      this.change([object], []);
+    });
+    onWant(context, (want, recipient, from) => this.serve(want, recipient, from));
+    this.obey(ORDER, (order) => this.carryOut(order));
+    this.obey(PURGE, () => this.flush());
+    this.obey(POLL, ({ stamp }) => {
+      if (stamp === this.stamp) this.report(stamp, [], []);
+      else this.report(undefined, [...this.held], []);
+    });
+  }
+
+  status(): Figures {
+    const { held, usedBytes, settings } = this;
+    return { objects: held.size, usedBytes, capacityBytes: settings.spaceBytes };
+  }
+
+  isBusy(): boolean {
+    return this.copier.errand.copy !== undefined;
+  }
+
+  flush(): void {
+    this.copier.cancel();
+    this.change([], [...this.held]);
+  }
+
+  private get stamp(): string {
+    return `${this.bornMs}:${this.revision}`;
+  }
+
+  private obey<Body extends Message>(type: MessageType<Body>, handle: (body: Body) => void): void {
+    this.context.on(type, (body, from) => {
+      if (from === this.cluster.coordinator.name) handle(body);
+      else this.context.ignore(`${type.name} from a stranger`, from);
+    });
+  }
+
+  /** The coordinator's map may be a moment old. A viewer must not notice, so its want goes up. */
+  private serve(want: Want, recipient: Recipient, asker: string): void {
+    const { context, cluster } = this;
+    const { transfer, video, version } = want;
+    cluster.objects.forEachIn(want, (object, from, to) => {
+      if (version === 0 && this.held.has(object)) {
+        this.sender.answer({ ...want, from, to }, recipient, 'local');
+      } else if (asker === cluster.coordinator.name) {
+        context.send(this.copier.upstream, { ...want, from, to, deliverTo: recipient.to });
+      } else {
+        context.send(asker, { type: 'decline', transfer, video, version });
+      }
+    });
+  }
+
+  private carryOut(order: Order): void {
+    const { context, cluster } = this;
+    const drop = [...new Set(order.drop)].filter((object) => this.held.has(object));
+    if (order.stamp !== this.stamp || this.isBusy()) {
+      context.ignore('stale order', cluster.coordinator.name);
+    } else if (!this.canCopy(order, this.bytesOf(drop))) {
+      context.ignore('impossible order', cluster.coordinator.name);
+    } else {
+      const id = `${context.name} copy ${this.stamp}`;
+      if (order.copy !== undefined) this.copier.start(id, order.copy, order.source);
+      this.change([], drop);
+    }
+  }
+
+  private canCopy({ copy, source }: Order, freedBytes: number): boolean {
+    const { context, cluster } = this;
+    if (copy === undefined) return true;
+    const isPeer = source !== context.name && cluster.members.some(({ name }) => name === source);
+    const roomBytes = this.settings.spaceBytes - this.usedBytes + freedBytes;
+    const fits = (cluster.objects.sizes[copy] ?? Infinity) <= roomBytes;
+    return fits && !this.held.has(copy) && (source === undefined || isPeer);
+  }
+
+  private change(added: number[], dropped: number[]): void {
+    const since = this.stamp;
+    for (const object of dropped) this.held.delete(object);
+    for (const object of added) this.held.add(object);
+    this.usedBytes += this.bytesOf(added) - this.bytesOf(dropped);
+    this.revision++;
+    this.report(since, added, dropped);
+  }
+
+  private report(since: string | undefined, added: number[], dropped: number[]): void {
+    const { stamp, copier } = this;
+    const bytes = listingBytes(added.length + dropped.length);
+    const stock: Stock = { type: 'stock', stamp, since, added, dropped, ...copier.errand, bytes };
+    this.context.send(this.cluster.coordinator.name, stock);
+  }
+
+  private bytesOf(objects: readonly number[]): number {
+    return sum(objects.map((object) => this.cluster.objects.sizes[object]!));
+  }
+}

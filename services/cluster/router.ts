@@ -1,0 +1,95 @@
+import type { Timer } from '../../model/agenda.js';
+import { RecentMap } from '../../model/collections.js';
+import type { NodeContext } from '../role.js';
+import type { Want } from '../transport/messages.js';
+import type { Uplink } from '../transport/uplink.js';
+import type { Cluster } from './cluster.js';
+import { sendersOf, type MemberView } from './member-view.js';
+
+const REMEMBERED_ROUTES = 50_000;
+
+/** Who sends one object to one viewer. */
+interface Route {
+  /** Absent if it comes from above the cluster. */
+  member: MemberView | undefined;
+  chosenMs: number;
+  /** Gives the member its bandwidth back. */
+  lease?: Timer;
+}
+
+/**
+ * Passes each want to a member that holds the object and has bandwidth left, or else upwards.
+ * A viewer asks a buffer's length ahead of its playback, so a change of sender is that early too.
+ */
+export class Router {
+  private readonly routes = new RecentMap<string, Route>(REMEMBERED_ROUTES);
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly cluster: Cluster,
+    private readonly members: readonly MemberView[],
+    private readonly uplink: Uplink,
+  ) {}
+
+  forward(want: Want, deliverTo: string): void {
+    const { context, uplink } = this;
+    if (want.version !== 0) {
+      context.send(uplink.current, { ...want, deliverTo });
+      return;
+    }
+    this.cluster.objects.forEachIn(want, (object, from, to) => {
+      const sender = this.routeOf(want, object, from).member?.name ?? uplink.current;
+      const trace = from === want.from ? want.trace : undefined;
+      context.send(sender, { ...want, from, to, deliverTo, trace });
+    });
+  }
+
+  private routeOf(want: Want, object: number, block: number): Route {
+    const { context, routes } = this;
+    const key = `${want.transfer} ${object}`;
+    const old = routes.get(key);
+    if (old && !this.hasFailed(old, want, object)) return old;
+    old?.lease?.cancel();
+    const { from, to } = this.cluster.objects.extentOf(object);
+    const { blockMs } = context.catalog;
+    const bytesPerMs = this.cluster.objects.sizes[object]! / ((to - from) * blockMs);
+    const before = old ?? routes.get(`${want.transfer} ${object - 1}`);
+    const senders = sendersOf(this.members, object, bytesPerMs).filter((m) => m !== old?.member);
+    const member = senders.find((sender) => sender === before?.member) ?? senders[0];
+    const lease = member && this.lease(member, bytesPerMs, (to - block) * blockMs);
+    const route = { member, chosenMs: context.nowMs, lease };
+    routes.set(key, route);
+    if (!old) this.countObject(object, route, before);
+    if (member && before?.member && member !== before.member) context.count('memberChanges');
+    return route;
+  }
+
+  /** A want that is repeated after silence may mean a broken link that only the viewer can see. */
+  private hasFailed({ member, chosenMs }: Route, want: Want, object: number): boolean {
+    const { nowMs, world } = this.context;
+    const hadTime = nowMs - chosenMs >= world.scenario.timeouts.retryMs / 2;
+    const wasSilent = want.again === true && want.part === undefined && hadTime;
+    return wasSilent || member?.canServe(object) === false;
+  }
+
+  /** Nobody says goodbye, so bandwidth is promised for as long as the rest of the object plays. */
+  private lease(member: MemberView, bytesPerMs: number, forMs: number): Timer {
+    let isRunning = true;
+    const cancel = (): void => {
+      if (isRunning) member.promisedBytesPerMs -= bytesPerMs;
+      isRunning = false;
+    };
+    member.promisedBytesPerMs += bytesPerMs;
+    this.context.at(this.context.nowMs + forMs, cancel);
+    return { cancel };
+  }
+
+  private countObject(object: number, { member }: Route, before: Route | undefined): void {
+    const { context } = this;
+    if (before) context.count('objectChanges');
+    if (member) context.count('objectsFromMembers');
+    else if (this.members.some((other) => other.canServe(object)))
+      context.count('objectsTurnedAway');
+    else context.count('objectsMissed');
+  }
+}
