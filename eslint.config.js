@@ -36,7 +36,7 @@ function pureLayer(folder, layersAbove) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'runs'] },
+  { ignores: ['build', 'dist', 'runs'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

@@ -19,9 +19,13 @@ function catalogOf(videos, minBlocks, maxBlocks, prefixBlocks) {
   return new Catalog(generateCatalog(spec, 1));
 }
 
-function open(catalog, { policy = 'lrlfu', prefixBlocks, suffixBlocks, fixedBlocks }) {
+function open(
+  catalog,
+  { policy = 'lrlfu', prefixBlocks, suffixBlocks, fixedBlocks },
+  create = proxyPolicies[policy],
+) {
   const evictions = [];
-  const cache = proxyPolicies[policy]({
+  const cache = create({
     catalog,
     prefixCapacityBytes: prefixBlocks,
     suffixCapacityBytes: suffixBlocks,
@@ -113,7 +117,7 @@ test('makes the decisions of a plain scan, across a handover too', () => {
       (_, video) => `${cache.holdsPrefix(video)}${cache.suffixEnd(video)}`,
     ).join();
   const property = fc.property(options, requests, (settings, steps) => {
-    const oracle = new PlainScanCache(catalog, settings);
+    const oracle = open(catalog, settings, (setup) => new PlainScanCache(setup, settings.policy));
     let fast = open(catalog, settings);
     let atMs = 0;
     for (const [index, [video, gapMs]] of steps.entries()) {
@@ -121,15 +125,15 @@ test('makes the decisions of a plain scan, across a handover too', () => {
         const saved = structuredClone(fast.cache.save());
         fast = open(catalog, settings);
         fast.cache.restore(saved);
-        oracle.replacements = 0;
+        oracle.evictions.length = 0;
       }
       atMs += gapMs;
       fast.request(video, atMs);
-      oracle.request({ video, atMs, blocks: catalog.blocks(video) });
-      if (contentsOf(fast.cache) !== contentsOf(oracle)) return false;
+      oracle.request(video, atMs);
+      if (contentsOf(fast.cache) !== contentsOf(oracle.cache)) return false;
     }
-    expect(fast.evictions.length).toBe(oracle.replacements);
-    expect(fast.cache.usedBytes).toBe(oracle.usedBlocks.prefix + oracle.usedBlocks.suffix);
+    expect(fast.evictions).toEqual(oracle.evictions);
+    expect(fast.cache.usedBytes).toBe(oracle.cache.usedBytes);
     return true;
   });
   fc.assert(property, { numRuns: 300 });

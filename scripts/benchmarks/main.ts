@@ -1,0 +1,39 @@
+// Measures each target beside its baseline: npm run benchmark -- [name]...
+// Every benchmark gets a fresh process, so that none warms the compiler for another.
+import { execFileSync } from 'node:child_process';
+import { cpus, totalmem } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { suggest } from '../../topology/input-error.js';
+import type { Row } from './row.js';
+
+const USUAL = ['delay', 'rate', 'throughput', 'viewers', 'processes', 'virtual'];
+/** Only when named, since it takes half an hour. */
+const LONG = ['soak'];
+const ALONE = '--alone';
+
+async function measureAlone(name: string): Promise<void> {
+  const { measure } = (await import(`./${name}.js`)) as { measure: () => Promise<Row[]> };
+  for (const { what, baseline = '', target, measured, met } of await measure()) {
+    console.log(`| ${what} | ${baseline} | ${target} | ${measured} | ${met ? 'yes' : '**no**'} |`);
+  }
+}
+
+function measureAll(names: string[]): void {
+  const known = [...USUAL, ...LONG];
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    throw new Error(`No benchmark "${unknown}". ${suggest(unknown, known)}`);
+  const memoryGiB = Math.round(totalmem() / 2 ** 30);
+  console.log(
+    `${cpus().length} cores of ${cpus()[0]!.model}, ${memoryGiB} GiB, Node ${process.version}\n`,
+  );
+  console.log('| What | Baseline | Target | Measured | Met |\n| --- | --- | --- | --- | --- |');
+  for (const name of names) {
+    const args = [...process.execArgv, fileURLToPath(import.meta.url), ALONE, name];
+    execFileSync(process.execPath, args, { stdio: 'inherit' });
+  }
+}
+
+const names = process.argv.slice(2);
+if (names[0] === ALONE) await measureAlone(names[1]!);
+else measureAll(names.length > 0 ? names : USUAL);
