@@ -1,0 +1,151 @@
+import {
+  TranscodingGraph,
+  downwardEdges,
+  findCycle,
+  type Edge,
+} from '../../model/transcoding/graph.js';
+import {
+  versionPolicies,
+  type VersionPolicy,
+  type VersionPolicyName,
+} from '../../model/transcoding/policies.js';
+import {
+  bytesPerMs,
+  decimal,
+  listOf,
+  oneOf,
+  parseWithin,
+  readWith,
+  section,
+  whole,
+  type BlockScale,
+} from '../fields.js';
+import { formatBandwidth, formatBytes, formatShare } from '../format.js';
+import type { NodeSpec, Scenario } from '../scenario.js';
+import { SHARE, SIZE, orBlocks } from '../units.js';
+import { defineRole, type Complain } from './role-spec.js';
+
+/** The cache keeps a few numbers for every version of every video. */
+const MAX_TITLES = 1_000_000;
+
+export interface TranscoderSettings {
+  policy: VersionPolicyName;
+  capacity: { bytes: number } | { shareOfOriginals: number };
+  transcodeBytesPerMs: number;
+  workers: number;
+  /** Absent for the paper's graph. */
+  edges?: Edge[];
+  rates: 'known' | 'estimated';
+  replanRequests?: number;
+}
+
+function readCapacity(input: unknown, scale: BlockScale): TranscoderSettings['capacity'] {
+  return String(input).includes('%')
+    ? { shareOfOriginals: parseWithin(input, SHARE, '0%', '1600%') }
+    : { bytes: parseWithin(input, orBlocks(SIZE, scale.blockBytes), '0B', '1000PB') };
+}
+
+function checkGraph(edges: Edge[], shares: number[], complain: Complain): void {
+  const faults = edges.flatMap((edge, index) => {
+    const unknown = (['from', 'to'] as const).find((end) => edge[end] >= shares.length);
+    if (unknown) {
+      const message = `There is no version ${edge[unknown]}: catalog.versions has 0 to ${shares.length - 1}.`;
+      return [{ path: ['graph', index, unknown], message }];
+    }
+    const isRepeat =
+      edges.findIndex(({ from, to }) => from === edge.from && to === edge.to) < index;
+    const message = `${edge.from} → ${edge.to} is listed twice.`;
+    return isRepeat ? [{ path: ['graph', index], message }] : [];
+  });
+  for (const { path, message } of faults) complain(path, message);
+  if (faults.length > 0) return;
+  const cycle = findCycle(edges);
+  if (cycle) {
+    complain(['graph'], `The graph has a cycle: ${cycle.join(' → ')}. Take out one of its edges.`);
+  }
+  const graph = new TranscodingGraph(shares, edges);
+  const orphan = shares.findIndex((_, version) => graph.work(0, version) === Infinity);
+  if (orphan >= 0) {
+    complain(
+      ['graph'],
+      `Version ${orphan} cannot be produced: no path leads to it from the original, version 0. ` +
+        `Add an edge such as { from: 0, to: ${orphan} }.`,
+    );
+  }
+}
+
+function checkKnownRates({ name }: NodeSpec, scenario: Scenario, complain: Complain): void {
+  const stranger = scenario.nodes.find((node) => node.parent === name && node.role !== 'community');
+  if (!stranger) return;
+  complain(
+    ['rates'],
+    `Only a community's rates can be known, and "${stranger.name}" is a ${stranger.role}. Use estimated.`,
+  );
+}
+
+export const transcoderRole = defineRole({
+  name: 'transcoder',
+  position: 'inner',
+  canFlush: true,
+  fields: (scale) => ({
+    capacity: readWith((input) => readCapacity(input, scale)).describe(
+      'A size, or a share of all originals together.',
+    ),
+    policy: oneOf(Object.keys(versionPolicies) as VersionPolicyName[]).prefault('mpr'),
+    transcodeRate: bytesPerMs()
+      .optional()
+      .describe("How fast a worker reads its source. By default 20 times the video's bit rate."),
+    workers: whole(1, 10_000).prefault(4).describe('How many blocks are transcoded at once.'),
+    graph: listOf(
+      section({
+        from: whole(0, 1000),
+        to: whole(0, 1000),
+        weight: decimal(0.001, 1000).prefault(1),
+      }),
+    )
+      .max(256, 'There may be at most 256 edges.')
+      .optional()
+      .describe('Which version makes which, counting from 0. By default each makes the smaller.'),
+    rates: oneOf(['estimated', 'known'])
+      .prefault('estimated')
+      .describe('Whether the policy learns the request rates, or is told them.'),
+    replanEvery: whole(1, 1e9)
+      .optional()
+      .describe('The fewest requests between two knapsacks. By default the number of videos.'),
+  }),
+  resolve: (fields, { blockBytes, blockMs }): TranscoderSettings => ({
+    policy: fields.policy,
+    capacity: fields.capacity,
+    transcodeBytesPerMs: fields.transcodeRate ?? (20 * blockBytes) / blockMs,
+    workers: fields.workers,
+    edges: fields.graph,
+    rates: fields.rates,
+    replanRequests: fields.replanEvery,
+  }),
+  describe: ({ policy, capacity, rates, workers, transcodeBytesPerMs }) =>
+    [
+      `${policy} with ${rates} rates`,
+      'bytes' in capacity
+        ? formatBytes(capacity.bytes)
+        : `${formatShare(capacity.shareOfOriginals)} of the originals`,
+      `${workers} × ${formatBandwidth(transcodeBytesPerMs)} of transcoding`,
+    ].join(', '),
+  check(node, scenario, complain) {
+    const { edges, policy, rates } = node.settings;
+    const { videos, versionShares } = scenario.catalog;
+    const versions = versionShares.length;
+    const { mostVersions = Infinity }: VersionPolicy = versionPolicies[policy];
+    checkGraph(edges ?? downwardEdges(versionShares), versionShares, complain);
+    if (rates === 'known') checkKnownRates(node, scenario, complain);
+    if (versions > mostVersions) {
+      complain(
+        ['policy'],
+        `${policy} tries every set of versions, so it takes at most ${mostVersions}, not ${versions}. Use mpr or ae.`,
+      );
+    }
+    if (videos * versions > MAX_TITLES) {
+      const most = Math.floor(MAX_TITLES / versions).toLocaleString('en-US');
+      complain(['role'], `With ${versions} versions a transcoder takes at most ${most} videos.`);
+    }
+  },
+});
