@@ -8,6 +8,8 @@ const MODULES: Record<string, () => Promise<{ role: Role }>> = {
   proxy: () => import('./proxy/role.js'),
   'proxy-a': () => import('./proxy/role.js'),
   'proxy-b': () => import('./proxy/role.js'),
+  coordinator: () => import('./cluster/coordinator-role.js'),
+  member: () => import('./cluster/member-role.js'),
 };
 
 /** By the role's name. The schema has matched each node's settings to its role. */

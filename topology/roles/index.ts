@@ -1,3 +1,4 @@
+import { coordinatorRole, memberRole } from './cluster.js';
 import { communityRole } from './community.js';
 import { originRole } from './origin.js';
 import { proxyARole, proxyBRole, proxyRole } from './proxy.js';
@@ -9,6 +10,8 @@ export const ROLE_SPECS: readonly RoleSpec[] = [
   proxyRole,
   proxyARole,
   proxyBRole,
+  coordinatorRole,
+  memberRole,
 ];
 
 /** The spec of a node that has passed the schema. */
