@@ -10,6 +10,8 @@ export interface CatalogData {
   videoBytes: Float64Array;
   /** Each version's size as a share of the original, which is version 0. */
   versionShares: number[];
+  /** Videos from this one on are files of real media, which only a gateway asks for. */
+  firstMediaVideo?: number;
 }
 
 export interface CatalogSpec {
@@ -51,13 +53,20 @@ export interface Title {
 /** The sizes of videos, which are numbered from 0, as their blocks are. */
 export class Catalog {
   readonly videos: number;
+  /** Also the number of synthetic videos. */
+  readonly firstMediaVideo: number;
   readonly versions: number;
   readonly blockMs: number;
 
   constructor(readonly data: CatalogData) {
     this.videos = data.videoBlocks.length;
+    this.firstMediaVideo = data.firstMediaVideo ?? this.videos;
     this.versions = data.versionShares.length;
     this.blockMs = data.blockMs;
+  }
+
+  isMedia(video: number): boolean {
+    return video >= this.firstMediaVideo;
   }
 
   blocks(video: number): number {

@@ -19,14 +19,16 @@ export interface Hop extends Passage {
   lost: boolean;
 }
 
-export type RequestRecord = { request: string } & (
-  | ({ kind: 'arrival'; atMs: number; bytes: number } & Title)
-  | { kind: 'start'; atMs: number; prefixFrom: string }
-  | { kind: 'stall' | 'resume' | 'give-up'; atMs: number }
-  | { kind: 'retry' | 'corrupt' }
-  | ({ kind: 'held' } & Holding)
-  | ({ kind: 'hop' } & Hop)
-);
+export type RequestRecord = { request: string } &
+  // A download goes to a real player, whose stalls cannot be seen.
+  (
+    | ({ kind: 'arrival'; atMs: number; bytes: number; isDownload?: boolean } & Title)
+    | { kind: 'start'; atMs: number; prefixFrom: string }
+    | { kind: 'stall' | 'resume' | 'give-up'; atMs: number }
+    | { kind: 'retry' | 'corrupt' }
+    | ({ kind: 'held' } & Holding)
+    | ({ kind: 'hop' } & Hop)
+  );
 
 /** The record of a packet's passage, if its message asks to be traced. */
 export function hopRecord(

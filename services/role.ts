@@ -5,6 +5,7 @@ import type { Viewing } from '../model/workload/arrivals.js';
 import type { FaultWindow } from '../topology/fault-schedule.js';
 import type { NodeSpec } from '../topology/scenario.js';
 import type { Reception } from './community/reception.js';
+import type { MediaPorts } from './media-ports.js';
 import type { Message, MessageType } from './message.js';
 import type { Figures, Holding, RequestRecord } from './records.js';
 import type { Roles } from './roles.js';
@@ -26,6 +27,8 @@ export interface NodeContext extends RoleContext, Scheduler {
   readonly name: string;
   /** For a node that comes back from a kill: when that was. */
   readonly downSinceMs: number | undefined;
+  /** Present where the scenario has real video. */
+  readonly media?: MediaPorts;
   /** The model time by the real clock, which is `nowMs` plus lateness. For measuring only. */
   observedMs(): number;
   on<Body extends Message>(

@@ -5,6 +5,7 @@ import type { Role } from './role.js';
 const MODULES: Record<string, () => Promise<{ role: Role }>> = {
   origin: () => import('./origin/role.js'),
   community: () => import('./community/role.js'),
+  gateway: () => import('./gateway/role.js'),
   proxy: () => import('./proxy/role.js'),
   'proxy-a': () => import('./proxy/role.js'),
   'proxy-b': () => import('./proxy/role.js'),

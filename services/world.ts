@@ -1,4 +1,5 @@
 import { Catalog, generateCatalog, type CatalogData } from '../model/catalog.js';
+import { withMedia } from '../model/media.js';
 import { earliest, type Arrivals } from '../model/workload/arrivals.js';
 import { Audience } from '../model/workload/audience.js';
 import type { CommunitySettings } from '../topology/roles/community.js';
@@ -23,6 +24,8 @@ export interface World {
   /** By community: its requests from `first` up to `end`, counted from 0, are measured. */
   measured: Map<string, { first: number; end: number }>;
   timelineStepMs: number;
+  /** By gateway. Chosen when a run begins. */
+  gatewayUrls?: Record<string, string>;
   /** What is odd about the scenario's files, though they can be used. */
   warnings: string[];
 }
@@ -74,6 +77,8 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
     timelineStepMs: 0,
     warnings: [],
   };
+  const { media, catalog } = scenario;
+  if (media) world.catalog = withMedia(world.catalog, media.files, catalog.blockBytes);
   const communities = communitiesOf(scenario);
   const streams = communities.map((community) => arrivalsOf(world, community));
   const counts = streams.map(() => 0);

@@ -4,7 +4,10 @@ import { resolveFiles, type ScenarioFile } from './files/scenario-file.js';
 import type { Supplier, Supply } from './files/supplier.js';
 
 /** One for each kind of file. Imported on demand, since most scenarios name none. */
-const SUPPLIERS: (() => Promise<{ supply: Supplier }>)[] = [];
+const SUPPLIERS: (() => Promise<{ supply: Supplier }>)[] = [
+  () => import('./files/link-traces.js'),
+  () => import('./media/supplier.js'),
+];
 
 async function readSupplies(file: ScenarioFile): Promise<Supply[]> {
   if (resolveFiles(file).length === 0) return [];

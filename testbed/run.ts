@@ -5,6 +5,7 @@ import type { Job, Progress } from './engines/engine.js';
 import { FaultBoard, type FaultEntry } from './engines/fault-board.js';
 import { ENGINES, runsInRealTime } from './engines/index.js';
 import { objectionOfEngine, type Experiment } from './experiment.js';
+import { chooseGatewayUrls } from './media/gateway-urls.js';
 import { buildResult, emptyTallies, type Findings } from './results/build-result.js';
 import { Measurements } from './results/measurements.js';
 import { RequestsCsv } from './results/requests-csv.js';
@@ -19,6 +20,8 @@ export interface RunOptions {
   /** Without one the run writes no files. */
   folder?: RunFolder;
   signal?: AbortSignal;
+  /** Called once, when all nodes are up and model time runs, with each gateway's URL. */
+  onStart?(gatewayUrls: Record<string, string>): void;
   onProgress?(progress: Progress): void;
   onRow?(row: RequestRow): void;
 }
@@ -30,6 +33,7 @@ export class Run {
   failure: unknown;
   private readonly measurements = new Measurements();
   private readonly faults: FaultBoard;
+  private hasStarted = false;
   private wasCutShort = false;
 
   constructor(
@@ -106,10 +110,14 @@ export class Run {
     const { faults, measurements } = this;
     const logsPath = this.options.folder?.logsPath;
     const progress = (now: Progress): void => {
+      const hadStarted = this.hasStarted;
       this.progress = now;
+      this.hasStarted ||= this.measurements.elapsedMs > 0;
+      if (this.hasStarted && !hadStarted) this.options.onStart?.(world.gatewayUrls ?? {});
       this.options.onProgress?.(now);
     };
     try {
+      if (world.scenario.media) world.gatewayUrls = await chooseGatewayUrls(world.scenario);
       const job = { world, roles, options, faults, measurements, logsPath, progress, ...parts };
       await (await ENGINES[engine]()).engine.run(job);
     } catch (error) {

@@ -1,5 +1,6 @@
 // Fills in what a scenario leaves unsaid about its links and timeouts.
 import { sum } from '../model/statistics.js';
+import { worstTraceDelayMs } from './link-traces.js';
 import { LOCAL_LINE } from './links.js';
 import type { CommunitySettings } from './roles/community.js';
 import { specOf } from './roles/index.js';
@@ -47,7 +48,11 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
   const { links, catalog, run } = scenario;
   const frameBytes = Math.min(catalog.blockBytes, run.frameBytes);
   const answerMs = (line?: LineSpec): number =>
-    line ? 2 * (line.latencyMs + line.jitterMs) + frameBytes / line.bytesPerMs : 0;
+    line
+      ? 2 * (line.latencyMs + line.jitterMs) +
+        frameBytes / line.bytesPerMs +
+        worstTraceDelayMs(line, frameBytes)
+      : 0;
   const hopMs = (node: NodeSpec, peer = ''): number => answerMs(findLink(links, node.name, peer));
   const slowest = (times: number[]): number => times.reduce((a, b) => Math.max(a, b), 0);
   const toOriginMs = (node: NodeSpec, via?: string): number => {

@@ -1,8 +1,10 @@
 // A scenario after loading: defaults filled in, and every quantity a number in the unit of its name.
 import type { CatalogSpec } from '../model/catalog.js';
 import type { LinkConditions } from '../model/links/link.js';
+import type { MediaListing } from '../model/media.js';
 import type { Expectation } from './expectations.js';
 import type { FaultSpec } from './faults.js';
+import type { LineTraces } from './link-traces.js';
 
 export interface NodeSpec<Settings = unknown> {
   name: string;
@@ -12,9 +14,10 @@ export interface NodeSpec<Settings = unknown> {
   settings: Settings;
 }
 
-/** A line's properties, the same in each direction. */
+/** A line's properties, the same in each direction but for its traces. */
 export interface LineSpec extends LinkConditions {
   queueBytes: number;
+  traces?: LineTraces;
 }
 
 export interface LinkSpec extends LineSpec {
@@ -46,6 +49,8 @@ export interface Scenario {
   description?: string;
   seed: number;
   catalog: CatalogSpec;
+  /** The origins' real video, where a gateway may ask for it. */
+  media?: MediaListing;
   nodes: NodeSpec[];
   /** Every pair of neighbours, whether or not the file has an entry for it. */
   links: LinkSpec[];

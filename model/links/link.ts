@@ -1,6 +1,7 @@
 import type { Scheduler, Timer } from '../agenda.js';
 import type { Random } from '../random.js';
 import { FairQueue, type Queued } from './fair-queue.js';
+import { TraceCursor, type LinkTrace } from './link-trace.js';
 
 /** What one direction of a link is like at the moment. */
 export interface LinkConditions {
@@ -44,14 +45,21 @@ export class Link<Payload> {
   private controlFreeAtMs = -Infinity;
   private wakeUp: Timer | undefined;
   private readonly lastDueMs = { frame: -Infinity, control: -Infinity };
+  private readonly frameCursor: TraceCursor | undefined;
+  private readonly controlCursor: TraceCursor | undefined;
 
+  /** With a `trace`, which is `traceOffsetMs` along at time 0, the conditions' rate is a ceiling. */
   constructor(
     private readonly scheduler: Scheduler,
     public conditions: LinkConditions,
     private readonly queueLimitBytes: number,
     private readonly random: Random,
     private readonly listener: LinkListener<Payload>,
+    trace?: LinkTrace,
+    traceOffsetMs = 0,
   ) {
+    this.frameCursor = trace && new TraceCursor(trace, traceOffsetMs);
+    this.controlCursor = trace && new TraceCursor(trace, traceOffsetMs);
     this.queue = new FairQueue(queueLimitBytes, (packet) => listener.dropped(packet));
   }
 
@@ -77,13 +85,14 @@ export class Link<Payload> {
     const nowMs = this.scheduler.nowMs;
     const packet = { flow: '', bytes, payload, offeredMs: nowMs };
     const startMs = Math.max(nowMs, this.controlFreeAtMs);
-    const { bytesPerMs } = this.conditions;
-    if ((startMs - nowMs) * bytesPerMs > this.queueLimitBytes) {
+    const waitingBytes =
+      this.controlCursor?.waitingBytes(nowMs) ?? (startMs - nowMs) * this.conditions.bytesPerMs;
+    if (waitingBytes > this.queueLimitBytes) {
       this.listener.dropped(packet);
       return;
     }
-    this.controlFreeAtMs = startMs + bytes / bytesPerMs;
-    this.freeAtMs = Math.max(nowMs, this.freeAtMs) + bytes / bytesPerMs;
+    this.controlFreeAtMs = this.leaveMs(startMs, bytes, this.controlCursor);
+    this.freeAtMs = this.leaveMs(Math.max(nowMs, this.freeAtMs), bytes, this.frameCursor);
     this.propagate(packet, startMs, this.controlFreeAtMs, 'control');
   }
 
@@ -107,8 +116,14 @@ export class Link<Payload> {
   private transmitFrame(packet: Packet<Payload>): void {
     const startMs = this.scheduler.nowMs;
     this.leaving = packet;
-    this.freeAtMs = startMs + packet.bytes / this.conditions.bytesPerMs;
+    this.freeAtMs = this.leaveMs(startMs, packet.bytes, this.frameCursor);
     this.propagate(packet, startMs, this.freeAtMs, 'frame');
+  }
+
+  /** When the last byte leaves, of a packet that starts at `startMs`. */
+  private leaveMs(startMs: number, bytes: number, cursor: TraceCursor | undefined): number {
+    const endMs = startMs + bytes / this.conditions.bytesPerMs;
+    return cursor ? Math.max(endMs, cursor.spend(startMs, bytes)) : endMs;
   }
 
   private propagate(

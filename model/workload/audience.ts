@@ -44,9 +44,9 @@ export class Audience implements Arrivals {
     this.timeRandom = new Random(seed, 'arrivals', name);
     this.choiceRandom = new Random(seed, 'choices', name);
     this.rankingRandom = new Random(seed, 'ranking', name);
-    this.ranks = new WeightedChoice(zipfWeights(catalog.videos, spec.zipf));
+    this.ranks = new WeightedChoice(zipfWeights(catalog.firstMediaVideo, spec.zipf));
     this.devices = spec.devices && new WeightedChoice(spec.devices);
-    this.ranking = new Ranking(catalog.videos);
+    this.ranking = new Ranking(catalog.firstMediaVideo);
     this.ranking.shift(spec.tasteShift, this.rankingRandom);
     this.skip();
   }

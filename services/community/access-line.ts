@@ -1,5 +1,7 @@
+import { periodMsOf, type LinkTrace } from '../../model/links/link-trace.js';
 import { Link, type LinkListener, type Packet, type Passage } from '../../model/links/link.js';
 import { Random } from '../../model/random.js';
+import { traceOf } from '../../topology/link-traces.js';
 import type { LineSpec } from '../../topology/scenario.js';
 import { sizeOf, type Message } from '../message.js';
 import { hopRecord } from '../records.js';
@@ -24,14 +26,14 @@ export class AccessLine {
     request: string,
   ) {
     const random = new Random(context.world.scenario.seed, 'access', request);
-    this.down = new Link(
-      context,
-      line,
-      line.queueBytes,
-      random,
-      this.listener(context.name, VIEWER),
-    );
-    this.up = new Link(context, line, line.queueBytes, random, this.listener(VIEWER, context.name));
+    const [down, up] = [traceOf(line, 'down'), traceOf(line, 'up')];
+    // Each viewer is somewhere else in the trace, or all would lose their signal together.
+    const trace = down ?? up;
+    const offsetMs = trace ? random.below(periodMsOf(trace)) : 0;
+    const link = (from: string, to: string, own?: LinkTrace): Link<Errand> =>
+      new Link(context, line, line.queueBytes, random, this.listener(from, to), own, offsetMs);
+    this.down = link(context.name, VIEWER, down);
+    this.up = link(VIEWER, context.name, up);
   }
 
   download(message: Message, arrived: () => void): void {

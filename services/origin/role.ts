@@ -6,7 +6,12 @@ import { onOpen } from '../transport/opens.js';
 export const role: Role = {
   counters: ['requests'],
   createService(context) {
-    const sender = new FrameSender(context);
+    const { catalog, world, media } = context;
+    const sender = new FrameSender(context, context, (video, block, part, bytes) => {
+      const offsetBytes =
+        catalog.rangeBytes(video, 0, block) + part * world.scenario.run.frameBytes;
+      return media?.read(video, offsetBytes, bytes);
+    });
     onOpen(context, () => context.count('requests'));
     onWant(context, (want, recipient) => sender.answer(want, recipient, 'origin'));
     return {};

@@ -108,12 +108,14 @@ export class ProxyService implements Service, RelayOwner {
   private decide(open: Open, viewing: Viewing): void {
     const { context, relay } = this;
     const prefixEnd = Math.min(context.catalog.prefixBlocks(open.video), open.blocks);
-    const prefixBytes = relay.store.heldBytes(open, 0, prefixEnd);
-    const suffixBytes = relay.store.heldBytes(open, prefixEnd, open.blocks);
+    const { from = 0 } = open;
+    const prefixBytes = relay.store.heldBytes(open, from, prefixEnd);
+    const suffixBytes = relay.store.heldBytes(open, Math.max(from, prefixEnd), open.blocks);
     context.record({ kind: 'held', request: open.transfer, prefixBytes, suffixBytes });
     context.count('requests');
     this.cache.request(viewing);
-    if (!relay.store.has(open, 0) && !relay.isFetching(open, 0)) this.borrower.inquire(open);
+    const lacksStart = !relay.store.has(open, 0) && !relay.isFetching(open, 0);
+    if (from === 0 && lacksStart) this.borrower.inquire(open);
   }
 
   /** A lender never fetches for a sibling, so wants cannot go round in a circle. */

@@ -1,6 +1,7 @@
 import { Agenda, type Timer } from '../../model/agenda.js';
 import { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
+import type { MediaPorts } from '../media-ports.js';
 import { isMessage, type Message, type MessageType } from '../message.js';
 import type { LinkTally, NodeReport, RequestRecord } from '../records.js';
 import type { LogLevel, NodeContext } from '../role.js';
@@ -9,6 +10,7 @@ import { OutboundLink } from './outbound-link.js';
 
 /** What an engine lends a node. */
 export interface Ports {
+  media?: MediaPorts;
   /** Carries a message to another node's `accept`, as soon as it can. */
   transmit(to: string, dueMs: number, message: Message): void;
   observedMs(): number;
@@ -41,6 +43,10 @@ export class NodeRuntime implements NodeContext {
       const peer = a === name ? b : b === name ? a : undefined;
       if (peer !== undefined) this.links.set(peer, new OutboundLink(this, peer, link, transmit));
     }
+  }
+
+  get media(): MediaPorts | undefined {
+    return this.ports.media;
   }
 
   get nowMs(): number {

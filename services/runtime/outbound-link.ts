@@ -2,7 +2,8 @@ import { addTo } from '../../model/collections.js';
 import { Link, type LinkListener, type Packet, type Passage } from '../../model/links/link.js';
 import { Random } from '../../model/random.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
-import type { LineSpec } from '../../topology/scenario.js';
+import { directionFrom, traceOf } from '../../topology/link-traces.js';
+import type { LinkSpec } from '../../topology/scenario.js';
 import { sizeOf, type Message } from '../message.js';
 import { emptyLinkTally, hopRecord, type LinkTally } from '../records.js';
 import type { NodeContext } from '../role.js';
@@ -22,11 +23,12 @@ export class OutboundLink implements LinkListener<Cargo> {
   constructor(
     private readonly context: NodeContext,
     private readonly to: string,
-    private readonly line: LineSpec,
+    private readonly line: LinkSpec,
     private readonly transmit: (to: string, dueMs: number, message: Message) => void,
   ) {
     const random = new Random(context.world.scenario.seed, 'link', context.name, to);
-    this.link = new Link(context, line, line.queueBytes, random, this);
+    const trace = traceOf(line, directionFrom(context.world.scenario, line, context.name));
+    this.link = new Link(context, line, line.queueBytes, random, this, trace);
   }
 
   send(message: Message): void {

@@ -1,12 +1,14 @@
 import type { Catalog, Title } from '../../model/catalog.js';
 import { ensure } from '../../model/collections.js';
+import { MediaStore } from './media-store.js';
 
 /**
  * The blocks that a cache really has. Its policy may have admitted more, which are yet to come.
- * Synthetic video can be made again from its name, so this is only an index.
+ * Synthetic video can be made again from its name, so for that this is only an index.
  */
 export class BlockStore {
   storedBytes = 0;
+  readonly media = new MediaStore();
   private readonly titles = new Map<number, Uint8Array>();
 
   constructor(private readonly catalog: Catalog) {}
@@ -40,12 +42,14 @@ export class BlockStore {
 
   remove(title: Title, from: number, to: number): void {
     const key = this.catalog.keyOf(title);
+    this.media.remove(title.video, from, to);
     this.storedBytes -= this.heldBytes(title, from, to);
     if (this.titles.get(key)?.fill(0, from, to).includes(1) === false) this.titles.delete(key);
   }
 
   clear(): void {
     this.titles.clear();
+    this.media.clear();
     this.storedBytes = 0;
   }
 }

@@ -2,7 +2,7 @@ import type { Title } from '../../model/catalog.js';
 import { RecentMap } from '../../model/collections.js';
 import { findLink } from '../../topology/scenario.js';
 import type { NodeContext } from '../role.js';
-import { Framing, type FrameContent } from './framing.js';
+import { Framing, type FrameContent, type MediaSource } from './framing.js';
 import { WANT, type Frame, type Want } from './messages.js';
 
 /** A transfer that is forgotten only notices its next gap later, by timeout. */
@@ -46,8 +46,9 @@ export class FrameSender {
   constructor(
     context: NodeContext,
     private readonly outlet: Outlet = context,
+    mediaSource?: MediaSource,
   ) {
-    this.framing = new Framing(context);
+    this.framing = new Framing(context, mediaSource);
   }
 
   /** A filter for the frames that a want still needs. */

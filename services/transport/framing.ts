@@ -6,13 +6,24 @@ import type { Frame } from './messages.js';
 /** What a frame carries, whoever it is sent to. */
 export type FrameContent = Pick<Frame, 'block' | 'part' | 'bytes' | 'data' | 'source'>;
 
+/** Where a node that sends real media has a frame's bytes. */
+export type MediaSource = (
+  video: number,
+  block: number,
+  part: number,
+  bytes: number,
+) => Uint8Array | undefined;
+
 /** Cuts blocks into frames, and knows what each must contain. */
 export class Framing {
   private readonly catalog: Catalog;
   private readonly frameBytes: number;
   private readonly hasRealBytes: boolean;
 
-  constructor({ catalog, world }: RoleContext) {
+  constructor(
+    { catalog, world }: RoleContext,
+    private readonly mediaSource?: MediaSource,
+  ) {
     this.catalog = catalog;
     this.frameBytes = world.scenario.run.frameBytes;
     this.hasRealBytes = world.scenario.run.payload === 'real';
@@ -27,13 +38,17 @@ export class Framing {
   make(title: Title, block: number, part: number, source: string): FrameContent {
     const offsetBytes = part * this.frameBytes;
     const bytes = Math.min(this.frameBytes, this.catalog.blockBytes(title, block) - offsetBytes);
-    const data = this.hasRealBytes ? syntheticBytes(title, block, offsetBytes, bytes) : undefined;
+    let data: Uint8Array | undefined;
+    if (this.catalog.isMedia(title.video))
+      data = this.mediaSource?.(title.video, block, part, bytes);
+    else if (this.hasRealBytes) data = syntheticBytes(title, block, offsetBytes, bytes);
     return { block, part, bytes, data, source };
   }
 
   isIntact(title: Title, { block, part, bytes, data }: FrameContent): boolean {
     const expected = this.make(title, block, part, '');
     if (bytes !== expected.bytes) return false;
+    if (this.catalog.isMedia(title.video)) return data?.length === bytes;
     return !expected.data || (data !== undefined && Buffer.compare(data, expected.data) === 0);
   }
 }

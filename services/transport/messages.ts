@@ -13,8 +13,14 @@ const ofTransfer = { transfer: is.text, video: is.count, version: is.count };
 export interface Open extends OfTransfer {
   type: 'open';
   blocks: number;
+  /** For a byte range of real media: the blocks before this one are not wanted. */
+  from?: number;
 }
-export const OPEN = messageType<Open>('open', { ...ofTransfer, blocks: is.count });
+export const OPEN = messageType<Open>('open', {
+  ...ofTransfer,
+  blocks: is.count,
+  from: is.optional(is.count),
+});
 
 /** Asks for blocks `from` up to, but not including, `to`. */
 export interface Want extends OfTransfer {

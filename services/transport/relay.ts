@@ -40,7 +40,9 @@ export class Relay {
     private readonly owner: RelayOwner,
   ) {
     this.store = new BlockStore(context.catalog);
-    this.sender = new FrameSender(context);
+    this.sender = new FrameSender(context, context, (video, block, part) =>
+      this.store.media.get(video, block, part),
+    );
   }
 
   isFetching(title: Title, block: number): boolean {
@@ -94,7 +96,12 @@ export class Relay {
       pending.frames.push(content);
       return;
     }
-    if (this.owner.keeps(frame, block)) this.store.add(frame, block, block + 1);
+    if (this.owner.keeps(frame, block)) {
+      this.store.add(frame, block, block + 1);
+      if (this.context.catalog.isMedia(frame.video)) {
+        this.store.media.put(frame.video, block, [...pending.frames, content]);
+      }
+    }
     this.settle(transfer, block);
   }
 

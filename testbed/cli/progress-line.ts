@@ -25,6 +25,11 @@ export class ProgressLine {
     this.show(`${phase}: ${Math.floor(100 * share)}%${count}`, phase);
   }
 
+  showGateways(urls: Record<string, string>): void {
+    this.clear();
+    for (const [name, url] of Object.entries(urls)) console.error(`Gateway ${name} is at ${url}`);
+  }
+
   clear(): void {
     if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
   }

@@ -1,5 +1,7 @@
 import type { Roles } from '../../services/roles.js';
 import { communitiesOf, type World } from '../../services/world.js';
+import type { GatewaySettings } from '../../topology/roles/gateway.js';
+import { nodesOfRole } from '../../topology/scenario.js';
 import type { Measurements } from '../results/measurements.js';
 import type { RequestRow } from '../results/result.js';
 import type { FaultBoard } from './fault-board.js';
@@ -54,14 +56,14 @@ export function measuringProgress({ world, measurements }: Job): Progress {
 export function hasSettled({ world, measurements }: Job): boolean {
   const { scenario, arrivalsEndMs } = world;
   const { retryMs } = scenario.timeouts;
-  const communities = communitiesOf(scenario);
-  const patienceMs = Math.max(0, ...communities.map(({ settings }) => settings.patienceMs));
+  const leaves = [...communitiesOf(scenario), ...nodesOfRole<GatewaySettings>(scenario, 'gateway')];
+  const patienceMs = Math.max(0, ...leaves.map(({ settings }) => settings.patienceMs));
   const overtimeMs = measurements.elapsedMs - arrivalsEndMs;
   if (overtimeMs >= patienceMs + retryMs) return true;
   return (
     overtimeMs >= retryMs / 2 &&
     measurements.ledger.waiting.size === 0 &&
     !scenario.nodes.some(({ name }) => measurements.node(name).isBusy) &&
-    communities.every(({ name }) => measurements.node(name).untilMs >= arrivalsEndMs)
+    leaves.every(({ name }) => measurements.node(name).untilMs >= arrivalsEndMs)
   );
 }

@@ -1,6 +1,7 @@
 import { loadRoles, type Roles } from '../../services/roles.js';
 import { NodeHost, rolesNeededBy, type NodeSetup } from '../../services/runtime/node-host.js';
 import { isDisturbed } from '../../services/runtime/punctuality.js';
+import { NodeMedia } from '../media/node-media.js';
 import type { NodeLog } from '../node-log.js';
 import { evaluate } from '../own-policy/evaluate.js';
 import { overloadRemedy } from '../results/remedy.js';
@@ -32,6 +33,7 @@ class NodeProcess {
   private readonly pump: Pump;
   private readonly reporter: Reporter;
   private peakMemoryBytes = 0;
+  private readonly media: NodeMedia | undefined;
 
   constructor(
     private readonly bus: Bus,
@@ -47,7 +49,9 @@ class NodeProcess {
       received: (from, dueMs, message) => this.host.accept(from, dueMs, message),
       shed: () => this.doubt('sent faster than the broker could take it, and threw frames away'),
     }));
+    this.media = setup.world.scenario.media && new NodeMedia(setup.world);
     this.host = new NodeHost(setup, roles, {
+      media: this.media,
       transmit: (to, dueMs, message) => wire.add(to, dueMs, message),
       observedMs: () => clock.nowMs(),
       evaluate,
@@ -77,6 +81,7 @@ class NodeProcess {
       },
       failed,
     );
+    await this.media?.listen(setup.name, () => pump.arm());
     // A first report now, so that compiling its code does not make the first frames late.
     await this.report();
     this.follow(await new Endpoint(bus).insist('ready', { node: setup.name }));

@@ -121,7 +121,7 @@ function endStall({ stalls }: Story, atMs: number): boolean {
 }
 
 function rowOf(story: Story, endMs: number): RequestRow {
-  const { video, version, atMs, bytes } = story.arrival!;
+  const { video, version, atMs, bytes, isDownload } = story.arrival!;
   return {
     id: story.id,
     community: story.community!,
@@ -130,8 +130,8 @@ function rowOf(story: Story, endMs: number): RequestRow {
     arrivalMs: roundMs(atMs),
     prefixFrom: story.prefixFrom ?? (story.prefixBytes > 0 ? 'local' : 'origin'),
     startupMs: story.startMs === undefined ? null : roundMs(story.startMs - atMs),
-    stalls: story.stalls.length,
-    stallMs: roundMs(stallMsOf(story, endMs)),
+    stalls: isDownload ? null : story.stalls.length,
+    stallMs: isDownload ? null : roundMs(stallMsOf(story, endMs)),
     outcome: story.startMs === undefined ? 'failed' : 'started',
     bytes,
     hitBytes: Math.min(bytes, story.prefixBytes + story.suffixBytes),

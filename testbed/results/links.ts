@@ -1,5 +1,6 @@
 import { ratio, sum } from '../../model/statistics.js';
 import { emptyLinkTally, type LinkTally } from '../../services/records.js';
+import { capacityBytesPerMs, directionFrom } from '../../topology/link-traces.js';
 import { specOf } from '../../topology/roles/index.js';
 import type { Scenario } from '../../topology/scenario.js';
 import type { Measurements } from './measurements.js';
@@ -36,15 +37,13 @@ const UNMEASURED: Traffic = {
 
 /** Each link twice, once for each direction. */
 export function linkResults(scenario: Scenario, measured: Measurements | undefined): LinkResult[] {
-  return scenario.links.flatMap(({ between: [a, b], latencyMs, bytesPerMs }) =>
-    [
-      { from: a, to: b },
-      { from: b, to: a },
-    ].map(({ from, to }) => ({
+  return scenario.links.flatMap((link) =>
+    [link.between, [link.between[1], link.between[0]] as const].map(([from, to]) => ({
       from,
       to,
-      latencyMs,
-      capacityMbps: bytesPerMs * MBPS_PER_BYTE_PER_MS,
+      latencyMs: link.latencyMs,
+      capacityMbps:
+        capacityBytesPerMs(link, directionFrom(scenario, link, from)) * MBPS_PER_BYTE_PER_MS,
       ...(measured
         ? trafficOf(measured.node(from).links.get(to) ?? emptyLinkTally(), measured.elapsedMs)
         : UNMEASURED),

@@ -45,6 +45,9 @@ export class RequestTally {
       playback ? percentilesOf(values) : null;
     const total = (count: (story: Story, endMs: number) => number): number | null =>
       playback ? roundMs(sum(playback.stories.map((story) => count(story, playback.endMs)))) : null;
+    const hasOnlyDownloads =
+      requests > 0 && playback?.stories.every((story) => story.arrival?.isDownload);
+    const ofPlayout: typeof total = (count) => (hasOnlyDownloads ? null : total(count));
     return {
       requests,
       started: requests - failed,
@@ -54,9 +57,11 @@ export class RequestTally {
       prefixMissRatio: ratio(this.classes.get('origin')?.requests ?? 0, requests),
       startupMs: percentiles(classes.flatMap(([, group]) => group.startupsMs)),
       delayedStartRatio: playback ? ratio(this.delayed, requests) : null,
-      stalls: total((story) => story.stalls.length),
-      stallMs: total(stallMsOf),
-      abandoned: total((story) => Number(story.gaveUpMs !== undefined && story.stalls.length > 0)),
+      stalls: ofPlayout((story) => story.stalls.length),
+      stallMs: ofPlayout(stallMsOf),
+      abandoned: ofPlayout((story) =>
+        Number(story.gaveUpMs !== undefined && story.stalls.length > 0),
+      ),
       corruptFrames: total((story) => story.corruptFrames),
       byPrefixFrom: Object.fromEntries(
         classes.map(([source, group]) => [

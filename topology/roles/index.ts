@@ -1,5 +1,6 @@
 import { coordinatorRole, memberRole } from './cluster.js';
 import { communityRole } from './community.js';
+import { gatewayRole } from './gateway.js';
 import { originRole } from './origin.js';
 import { proxyARole, proxyBRole, proxyRole } from './proxy.js';
 import type { RoleSpec } from './role-spec.js';
@@ -7,6 +8,7 @@ import type { RoleSpec } from './role-spec.js';
 export const ROLE_SPECS: readonly RoleSpec[] = [
   originRole,
   communityRole,
+  gatewayRole,
   proxyRole,
   proxyARole,
   proxyBRole,

@@ -9,21 +9,24 @@ import {
   formatDuration,
   formatShare,
 } from '../../../topology/format.js';
+import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { specOf } from '../../../topology/roles/index.js';
 import type { LinkSpec } from '../../../topology/scenario.js';
 import { expectedRequests } from '../../experiment.js';
 import { adviceOn } from '../advice.js';
+import { describeLinkTraces, describeMedia } from '../describe-files.js';
 import { experimentFrom, takingExperiment, type ExperimentOptions } from '../scenario-options.js';
 import { printable, table } from '../table.js';
 
 const MAX_FAULTS_SHOWN = 20;
 
-function describeLink({ between, latencyMs, jitterMs, bytesPerMs, loss }: LinkSpec): string[] {
+function describeLink(link: LinkSpec): string[] {
+  const { between, latencyMs, jitterMs, loss, traces } = link;
   const delay = formatDuration(latencyMs) + (jitterMs > 0 ? ` ± ${formatDuration(jitterMs)}` : '');
   return [
     between.join(' – '),
     delay,
-    formatBandwidth(bytesPerMs),
+    formatBandwidth(capacityBytesPerMs(link, 'down')) + (traces?.down ? ' on average' : ''),
     loss > 0 ? `${formatShare(loss)} lost` : '',
   ];
 }
@@ -40,7 +43,8 @@ function describeFaults({ scenario, arrivalsEndMs }: World): string[][] {
 
 function describeWorld(world: World): string {
   const { name, seed, nodes, links, run } = world.scenario;
-  const { videoBytes, blockMs, prefixBlocks } = world.catalog;
+  const { firstMediaVideo, blockMs, prefixBlocks } = world.catalog;
+  const videoBytes = world.catalog.videoBytes.subarray(0, firstMediaVideo);
   const section = (title: string, rows: string[][]): string[] =>
     rows.length === 0 ? [] : [`${title}\n${table(rows, Infinity).replace(/^/gm, '  ')}`];
   return [
@@ -60,6 +64,8 @@ function describeWorld(world: World): string {
       ]),
     ),
     ...section('Links', links.map(describeLink)),
+    ...section('Link traces', describeLinkTraces(world.scenario)),
+    ...section('Real video', describeMedia(world.scenario)),
     ...section('Faults', describeFaults(world)),
   ].join('\n\n');
 }

@@ -27,7 +27,12 @@ async function runCommand(scenario: string, options: RunCommandOptions): Promise
   for (const advice of adviceOn(experiment)) console.error(advice);
   const folder = new RunFolder(experiment.world.scenario.name, options.out);
   const line = new ProgressLine();
-  const run = new Run(experiment, { folder, signal, onProgress: (now) => line.showRun(now) });
+  const run = new Run(experiment, {
+    folder,
+    signal,
+    onStart: (urls) => line.showGateways(urls),
+    onProgress: (now) => line.showRun(now),
+  });
   const result = await run.execute();
   line.clear();
   printOutcome(result, folder.path, options.json);

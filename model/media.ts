@@ -1,0 +1,33 @@
+import type { CatalogData } from './catalog.js';
+
+/** A file of real media. Caches treat each as a video of its own. */
+export interface MediaFile {
+  /** Below the folder, with `/` between its parts. */
+  path: string;
+  bytes: number;
+  modifiedMs: number;
+}
+
+/** A folder of real media as it was when the run began. File i is video `firstMediaVideo + i`. */
+export interface MediaListing {
+  /** Absolute, and free of symbolic links. */
+  folder: string;
+  files: MediaFile[];
+}
+
+/** The catalogue with the files after its synthetic videos, cut into blocks of `blockBytes`. */
+export function withMedia(
+  catalog: CatalogData,
+  files: readonly MediaFile[],
+  blockBytes: number,
+): CatalogData {
+  const sizes = files.map((file) => file.bytes);
+  const blocks = sizes.map((bytes) => Math.ceil(bytes / blockBytes));
+  return {
+    ...catalog,
+    firstMediaVideo: catalog.videoBlocks.length,
+    videoBlocks: Uint32Array.from([...catalog.videoBlocks, ...blocks]),
+    blockBytes: Float64Array.from([...catalog.blockBytes, ...sizes.map(() => blockBytes)]),
+    videoBytes: Float64Array.from([...catalog.videoBytes, ...sizes]),
+  };
+}

@@ -1,0 +1,188 @@
+import type { Timer } from '../../model/agenda.js';
+import type { Title } from '../../model/catalog.js';
+import { ensure } from '../../model/collections.js';
+import { formatDuration } from '../../topology/format.js';
+import type { GatewaySettings } from '../../topology/roles/gateway.js';
+import type { PlayerRequest } from '../media-ports.js';
+import type { NodeContext } from '../role.js';
+import type { Framing } from '../transport/framing.js';
+import type { Frame, Open, Want } from '../transport/messages.js';
+import { Transfer, type TransferOwner } from '../transport/transfer.js';
+import type { Uplink } from '../transport/uplink.js';
+
+/** Fewer would leave the link idle while the next is asked for. */
+const MIN_WINDOW_BLOCKS = 2;
+
+/** What the downloads of a gateway have in common. */
+export interface Surroundings {
+  context: NodeContext;
+  settings: GatewaySettings;
+  framing: Framing;
+  uplink: Uplink;
+  closed(download: Download): void;
+}
+
+/** One HTTP request: it pulls the blocks that cover the range, and hands them over in order. */
+export class Download implements TransferOwner {
+  private readonly context: NodeContext;
+  private readonly title: Title;
+  private readonly transfer: Transfer;
+  private readonly blockBytes: number;
+  private readonly firstBlock: number;
+  private readonly endBlock: number;
+  private readonly arrivalMs: number;
+  /** What the player has not had yet, by block and part. */
+  private readonly blocks = new Map<number, { parts: Uint8Array[]; isWhole: boolean }>();
+  private nextBlock: number;
+  private askedUpTo: number;
+  private startupMs: number | undefined;
+  private patienceTimer: Timer | undefined;
+  private state: 'flowing' | 'paused' | 'closed' = 'flowing';
+
+  constructor(
+    private readonly surroundings: Surroundings,
+    readonly id: string,
+    private readonly request: PlayerRequest,
+  ) {
+    const { context, framing } = surroundings;
+    const { video, fromByte, toByte } = request;
+    this.context = context;
+    this.title = { video, version: 0 };
+    this.transfer = new Transfer(context, framing, id, this.title, this);
+    this.blockBytes = context.catalog.blockBytes(this.title, 0);
+    this.firstBlock = this.nextBlock = this.askedUpTo = Math.floor(fromByte / this.blockBytes);
+    this.endBlock = Math.ceil(toByte / this.blockBytes);
+    this.arrivalMs = context.nowMs;
+    // A run that is ending still serves its players, but waits for no more of them.
+    if (context.nowMs <= context.world.arrivalsEndMs) this.recordArrival();
+    this.announce();
+    this.advance();
+  }
+
+  receive(frame: Frame, from: string): void {
+    const { context, id: request } = this;
+    const { block, part, data } = frame;
+    const progress = this.transfer.accept(frame);
+    if (progress === 'unwanted') {
+      context.ignore('duplicate or stale frame', from);
+    } else if (!data || !this.surroundings.framing.isIntact(this.title, frame)) {
+      context.record({ kind: 'corrupt', request });
+      this.abort('corrupt', 'A frame came damaged.');
+    } else {
+      const gathered = ensure(this.blocks, block, () => ({ parts: [], isWhole: false }));
+      gathered.parts[part] = data;
+      gathered.isWhole = progress === 'block';
+      if (gathered.isWhole && block === this.firstBlock) this.recordStart(frame.source);
+      this.advance();
+    }
+  }
+
+  resume(): void {
+    if (this.state !== 'paused') return;
+    this.state = 'flowing';
+    this.advance();
+  }
+
+  cancel(): void {
+    if (this.state !== 'closed') this.close('cancelled');
+  }
+
+  uplinkMoved(): void {
+    this.announce();
+    this.transfer.askAgain();
+  }
+
+  sourceOf(): string {
+    return this.surroundings.uplink.current;
+  }
+
+  send(to: string, want: Want): void {
+    this.context.send(to, want);
+  }
+
+  timedOut(): void {
+    if (this.startupMs === undefined) this.context.record({ kind: 'retry', request: this.id });
+    this.announce();
+  }
+
+  /** Hands over what is ready, and asks for as much as the window then has room for. */
+  private advance(): void {
+    const { context, surroundings } = this;
+    const { windowBytes, patienceMs } = surroundings.settings;
+    this.patienceTimer?.cancel();
+    while (this.state === 'flowing' && this.blocks.get(this.nextBlock)?.isWhole) this.handOver();
+    if (this.nextBlock === this.endBlock) {
+      this.request.end();
+      this.close('completed');
+      return;
+    }
+    const windowBlocks = Math.max(MIN_WINDOW_BLOCKS, Math.floor(windowBytes / this.blockBytes));
+    const windowEnd = Math.min(this.endBlock, this.nextBlock + windowBlocks);
+    if (this.askedUpTo < windowEnd) {
+      while (this.askedUpTo < windowEnd) this.transfer.need(this.askedUpTo++);
+      this.transfer.dispatch();
+    }
+    if (this.transfer.isIdle) return;
+    this.patienceTimer = context.at(context.nowMs + patienceMs, () =>
+      this.abort(
+        'timedOut',
+        `Nothing came from ${this.sourceOf()} for ${formatDuration(patienceMs)}.`,
+      ),
+    );
+  }
+
+  private handOver(): void {
+    const { fromByte, toByte } = this.request;
+    const block = this.nextBlock++;
+    const startByte = block * this.blockBytes;
+    const whole = Buffer.concat(this.blocks.get(block)!.parts);
+    const bytes = whole.subarray(Math.max(0, fromByte - startByte), toByte - startByte);
+    this.blocks.delete(block);
+    this.context.count('servedBytes', bytes.length);
+    if (!this.request.write(bytes)) this.state = 'paused';
+  }
+
+  /** Repeated until the first block is here, in case it was lost on its way up. */
+  private announce(): void {
+    if (this.startupMs !== undefined) return;
+    const { id: transfer, title, firstBlock: from, endBlock: blocks } = this;
+    const open: Open = { type: 'open', transfer, ...title, from, blocks };
+    this.context.send(this.sourceOf(), open);
+  }
+
+  private recordArrival(): void {
+    const { context, id: request, title, arrivalMs: atMs } = this;
+    const bytes = context.catalog.rangeBytes(title.video, this.firstBlock, this.endBlock);
+    context.record({ kind: 'arrival', request, atMs, ...title, bytes, isDownload: true });
+  }
+
+  private recordStart(prefixFrom: string): void {
+    const atMs = this.context.observedMs();
+    this.startupMs = atMs - this.arrivalMs;
+    this.context.record({ kind: 'start', request: this.id, atMs, prefixFrom });
+  }
+
+  private abort(outcome: 'timedOut' | 'corrupt', reason: string): void {
+    this.request.fail(reason);
+    this.close(outcome);
+  }
+
+  private close(outcome: 'completed' | 'cancelled' | 'timedOut' | 'corrupt'): void {
+    const { context, id: request, startupMs } = this;
+    const { video, fromByte, toByte } = this.request;
+    this.state = 'closed';
+    this.patienceTimer?.cancel();
+    this.transfer.close();
+    if (startupMs === undefined) context.record({ kind: 'give-up', request, atMs: context.nowMs });
+    context.count(outcome);
+    context.log('info', outcome, {
+      request,
+      path: context.world.scenario.media!.files[video - context.catalog.firstMediaVideo]!.path,
+      fromByte,
+      toByte,
+      startupMs,
+      durationMs: context.observedMs() - this.arrivalMs,
+    });
+    this.surroundings.closed(this);
+  }
+}

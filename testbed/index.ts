@@ -1,0 +1,80 @@
+// The package's library. Whatever this file exports is a promise to its users.
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { InputError, suggest } from '../topology/input-error.js';
+import { ENGINE_NAMES, type EngineName } from '../topology/scenario.js';
+import { ScenarioSource } from '../topology/source.js';
+import { runsInRealTime } from './engines/index.js';
+import { prepareExperiment } from './experiment.js';
+import { openScenario, type ScenarioFile } from './files/scenario-file.js';
+import type { RequestRow, Result } from './results/result.js';
+import { RunFolder } from './results/run-folder.js';
+import { Run } from './run.js';
+
+export { checkPolicy } from '../model/object-cache/conformance.js';
+export type { Cache, Policy, PolicyFactory } from '../model/object-cache/policy.js';
+export { InputError };
+export type { RequestRow, Result };
+
+export interface RunScenarioOptions {
+  /** As `--engine`. The default is `live`. */
+  engine?: EngineName;
+  /** As `--set`: values by dotted path, such as `{ seed: 7, 'run.duration': '30s' }`. */
+  set?: Record<string, unknown>;
+  /** As `--out`. Without it no files are written. */
+  out?: string;
+  /** Stops the run, which then gives a result marked `partial`. */
+  signal?: AbortSignal;
+  /** Gets each row of `requests.csv`, before the run resolves. */
+  onRequest?: (row: RequestRow) => void;
+  /**
+   * Called once all nodes are up, on an engine that runs in real time. `gateways` has each
+   * gateway's URL by its name. Viewers stop arriving when the promise settles.
+   */
+  during?: (running: { gateways: Record<string, string> }) => Promise<void>;
+}
+
+function fileOf(scenario: string | URL | object, set: Record<string, unknown>): ScenarioFile {
+  const overrides = Object.entries(set)
+    .filter(([, value]) => value !== undefined)
+    .map(([path, value]) => `${path}=${JSON.stringify(value)}`);
+  if (typeof scenario === 'string') return openScenario(scenario, overrides);
+  if (scenario instanceof URL) return openScenario(fileURLToPath(scenario), overrides);
+  const text = JSON.stringify(scenario, undefined, 2);
+  return { source: new ScenarioSource(text, 'scenario', overrides), folder: resolve() };
+}
+
+/**
+ * Runs a scenario, given as a path, a file URL, a preset's name or plain data, and gives what
+ * `result.json` would hold. It rejects with an `InputError` for bad input, and with the cause if
+ * the run breaks. A failed `expect` and an `invalid` verdict are in the result.
+ */
+export async function runScenario(
+  scenario: string | URL | object,
+  options: RunScenarioOptions = {},
+): Promise<Result> {
+  const { engine = 'live', set = {}, out, signal, onRequest, during } = options;
+  if (!ENGINE_NAMES.includes(engine)) {
+    throw new InputError(`"${engine}" is not an engine. ${suggest(engine, ENGINE_NAMES)}`);
+  }
+  if (during && !runsInRealTime(engine)) {
+    throw new InputError(`Nothing can act during a ${engine} run. Use the live engine.`);
+  }
+  const experiment = await prepareExperiment(fileOf(scenario, set), engine);
+  let visit: Promise<void> | undefined;
+  const run: Run = new Run(experiment, {
+    folder: out === undefined ? undefined : new RunFolder(experiment.world.scenario.name, out),
+    signal,
+    onRow: onRequest,
+    onStart(gateways) {
+      if (!during) return;
+      visit = (async () => during({ gateways }))().finally(() => run.endArrivals());
+      // Its failure is thrown below, once the nodes have been cleared away.
+      visit.catch(() => undefined);
+    },
+  });
+  const result = await run.execute();
+  if (run.failure !== undefined) throw run.failure as Error;
+  if (!result.partial) await visit;
+  return result;
+}
