@@ -4,10 +4,15 @@ import type { Packet, Passage } from '../model/links/link.js';
 import type { Title } from '../model/catalog.js';
 import type { Message } from './message.js';
 
-/** How much of a request a cache held when the request reached it. */
+/** How much of a request a cache held when the request reached it, in bytes of the original. */
 export interface Holding {
   prefixBytes: number;
   suffixBytes: number;
+}
+
+/** The same in bytes of the version asked for, of which the request has `bytes`. */
+export function hitBytesOf(held: Holding, bytes: number, versionShare = 1): number {
+  return Math.min(bytes, Math.round((held.prefixBytes + held.suffixBytes) * versionShare));
 }
 
 /** One message of a request's start-up, on one link. */
@@ -22,7 +27,13 @@ export interface Hop extends Passage {
 export type RequestRecord = { request: string } &
   // A download goes to a real player, whose stalls cannot be seen.
   (
-    | ({ kind: 'arrival'; atMs: number; bytes: number; isDownload?: boolean } & Title)
+    | ({
+        kind: 'arrival';
+        atMs: number;
+        bytes: number;
+        versionShare?: number;
+        isDownload?: boolean;
+      } & Title)
     | { kind: 'start'; atMs: number; prefixFrom: string }
     | { kind: 'stall' | 'resume' | 'give-up'; atMs: number }
     | { kind: 'retry' | 'corrupt' }

@@ -11,6 +11,7 @@ const MODULES: Record<string, () => Promise<{ role: Role }>> = {
   'proxy-b': () => import('./proxy/role.js'),
   coordinator: () => import('./cluster/coordinator-role.js'),
   member: () => import('./cluster/member-role.js'),
+  transcoder: () => import('./transcoder/role.js'),
 };
 
 /** By the role's name. The schema has matched each node's settings to its role. */

@@ -16,6 +16,7 @@ import { specOf } from './roles/index.js';
 import type { Scenario } from './scenario.js';
 import { NOMINAL_SCALE, ONE_RUN_LENGTH, scenarioSchema, type Draft } from './schema.js';
 import type { ScenarioSource } from './source.js';
+import { fillInVersions } from './versions.js';
 
 export function problemsOf(error: z.ZodError | undefined): Problem[] {
   const problems = (error?.issues ?? []).map((issue) => {
@@ -70,6 +71,7 @@ export function draftScenario(source: ScenarioSource, supplied?: SuppliedCatalog
   source.refuse([...checkNames(data.nodes), ...problems]);
   const draft = parsed.data!;
   source.refuse(checkNodes(draft));
+  fillInVersions(draft, data);
   return draft;
 }
 

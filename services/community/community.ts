@@ -79,7 +79,8 @@ export class Community implements Service {
     const { catalog } = context;
     const { atMs, video, version, blocks } = viewing;
     const bytes = catalog.rangeBytes(video, 0, blocks, version);
-    context.record({ kind: 'arrival', request, atMs, video, version, bytes });
+    const versionShare = catalog.data.versionShares[version];
+    context.record({ kind: 'arrival', request, atMs, video, version, bytes, versionShare });
     // Whoever came while the community was dead has failed.
     if (atMs < this.startedMs) context.record({ kind: 'give-up', request, atMs: this.startedMs });
     else this.seat(request, viewing, false);

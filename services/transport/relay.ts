@@ -19,10 +19,18 @@ export interface RelayOwner {
   timedOut?(transfer: Transfer): void;
 }
 
+/** Takes a whole block, in place of its frames being passed on. */
+type BlockTaker = (block: number, frames: FrameContent[]) => void;
+
+/** Whoever has waited for a block since before this time, and not asked again, has left. */
+export function goneBeforeMs({ nowMs, world }: NodeContext): number {
+  return nowMs - RETRIES_UNTIL_GONE * world.scenario.timeouts.retryMs;
+}
+
 interface PendingBlock {
   /** What has come so far, for those who join late. */
   frames: FrameContent[];
-  waiters: { recipient: Recipient; askedMs: number }[];
+  waiters: { recipient: Recipient; askedMs: number; take?: BlockTaker }[];
 }
 
 /**
@@ -56,27 +64,24 @@ export class Relay {
 
   serve(want: Want, recipient: Recipient): void {
     const isNeeded = this.sender.neededBy(want, recipient);
-    let transfer = this.transfers.get(want.transfer);
-    if (transfer && this.keyOf(transfer.title, 0) !== this.keyOf(want, 0)) {
-      this.context.ignore('want for another video under one transfer', recipient.to);
-      return;
-    }
+    if (this.ignoresMismatch(recipient)) return;
     for (let block = want.from; block < want.to; block++) {
       if (this.store.has(want, block)) {
         this.sender.sendBlock(recipient, block, 'local', isNeeded);
         continue;
       }
-      let pending = this.pending.get(this.keyOf(want, block));
-      if (!pending) {
-        this.pending.set(this.keyOf(want, block), (pending = { frames: [], waiters: [] }));
-        (transfer ??= this.openTransfer(want)).need(block);
-      }
-      this.join(pending, recipient);
-      for (const frame of pending.frames) {
+      for (const frame of this.join(recipient, block).frames) {
         if (isNeeded(block, frame.part)) this.sender.send(recipient, frame);
       }
     }
-    transfer?.dispatch();
+    this.transfers.get(want.transfer)?.dispatch();
+  }
+
+  /** Fetches blocks that the store lacks on a recipient's behalf, for the owner to work on. */
+  fetch(recipient: Recipient, blocks: number[], take: BlockTaker): void {
+    if (this.ignoresMismatch(recipient)) return;
+    for (const block of blocks) this.join(recipient, block, take);
+    this.transfers.get(recipient.transfer)?.dispatch();
   }
 
   /** `holder` is what to call the sender if it had the block itself. */
@@ -91,31 +96,46 @@ export class Relay {
     const source = frame.source === 'local' ? holder : frame.source;
     const content = { block, part, bytes, data, source };
     const pending = this.pending.get(this.keyOf(frame, block))!;
-    for (const { recipient } of pending.waiters) this.sender.send(recipient, content);
-    if (progress === 'part') {
-      pending.frames.push(content);
-      return;
+    for (const { recipient, take } of pending.waiters) {
+      if (!take) this.sender.send(recipient, content);
     }
+    pending.frames.push(content);
+    if (progress === 'part') return;
     if (this.owner.keeps(frame, block)) {
       this.store.add(frame, block, block + 1);
       if (this.context.catalog.isMedia(frame.video)) {
-        this.store.media.put(frame.video, block, [...pending.frames, content]);
+        this.store.media.put(frame.video, block, pending.frames);
       }
     }
     this.settle(transfer, block);
+    for (const { take } of pending.waiters) take?.(block, pending.frames);
   }
 
-  private join({ waiters }: PendingBlock, recipient: Recipient): void {
+  private ignoresMismatch(recipient: Recipient): boolean {
+    const transfer = this.transfers.get(recipient.transfer);
+    if (!transfer || this.keyOf(transfer.title, 0) === this.keyOf(recipient, 0)) return false;
+    this.context.ignore('want for another video under one transfer', recipient.to);
+    return true;
+  }
+
+  private join(recipient: Recipient, block: number, take?: BlockTaker): PendingBlock {
+    let pending = this.pending.get(this.keyOf(recipient, block));
+    if (!pending) {
+      this.pending.set(this.keyOf(recipient, block), (pending = { frames: [], waiters: [] }));
+      (this.transfers.get(recipient.transfer) ?? this.openTransfer(recipient)).need(block);
+    }
+    const { waiters } = pending;
     const askedMs = this.context.nowMs;
     const waiter = waiters.find(
       (other) =>
         other.recipient.transfer === recipient.transfer && other.recipient.to === recipient.to,
     );
     if (waiter) waiter.askedMs = askedMs;
-    else waiters.push({ recipient, askedMs });
+    else waiters.push({ recipient, askedMs, take });
+    return pending;
   }
 
-  private openTransfer({ transfer: id, video, version }: Want): Transfer {
+  private openTransfer({ transfer: id, video, version }: Recipient): Transfer {
     const transfer: Transfer = new Transfer(
       this.context,
       this.sender.framing,
@@ -136,11 +156,10 @@ export class Relay {
 
   /** Nobody says goodbye, so a fetch that is stuck ends when nobody asks for it any more. */
   private dropDeserted(transfer: Transfer): void {
-    const { nowMs, world } = this.context;
-    const goneBeforeMs = nowMs - RETRIES_UNTIL_GONE * world.scenario.timeouts.retryMs;
+    const sinceMs = goneBeforeMs(this.context);
     for (const block of transfer.missingBlocks()) {
       const pending = this.pending.get(this.keyOf(transfer.title, block))!;
-      pending.waiters = pending.waiters.filter((waiter) => waiter.askedMs >= goneBeforeMs);
+      pending.waiters = pending.waiters.filter((waiter) => waiter.askedMs >= sinceMs);
       if (pending.waiters.length === 0) this.settle(transfer, block);
     }
   }

@@ -1,4 +1,5 @@
 import { earliest, type Arrivals } from '../../model/workload/arrivals.js';
+import { hitBytesOf } from '../../services/records.js';
 import type { Decider } from '../../services/role.js';
 import { arrivalsOf, communitiesOf, requestId } from '../../services/world.js';
 import { Breather } from './breather.js';
@@ -96,7 +97,7 @@ class Replay {
     const lane = this.lanes[index]!;
     const viewing = this.streams[index]!.take();
     const { video, version, blocks, atMs } = viewing;
-    const { prefixFrom = 'origin', prefixBytes, suffixBytes } = decideAlong(lane.path, viewing);
+    const outcome = decideAlong(lane.path, viewing);
     const bytes = this.tree.catalog.rangeBytes(video, 0, blocks, version);
     job.measurements.elapsedMs = atMs;
     job.addRow({
@@ -105,13 +106,13 @@ class Replay {
       video,
       version,
       arrivalMs: atMs,
-      prefixFrom,
+      prefixFrom: outcome.prefixFrom ?? 'origin',
       startupMs: null,
       stalls: null,
       stallMs: null,
       outcome: 'started',
       bytes,
-      hitBytes: Math.min(bytes, prefixBytes + suffixBytes),
+      hitBytes: hitBytesOf(outcome, bytes, job.world.catalog.versionShares[version]),
       retries: null,
     });
     return true;

@@ -1,7 +1,7 @@
 import { ensure } from '../../model/collections.js';
 import { Heap } from '../../model/heap.js';
 import { sum } from '../../model/statistics.js';
-import type { Holding, Hop, RequestRecord } from '../../services/records.js';
+import { hitBytesOf, type Holding, type Hop, type RequestRecord } from '../../services/records.js';
 import { roundMs, type RequestRow, type SlowStart } from './result.js';
 
 const SLOWEST_KEPT = 10;
@@ -121,7 +121,7 @@ function endStall({ stalls }: Story, atMs: number): boolean {
 }
 
 function rowOf(story: Story, endMs: number): RequestRow {
-  const { video, version, atMs, bytes, isDownload } = story.arrival!;
+  const { video, version, atMs, bytes, versionShare, isDownload } = story.arrival!;
   return {
     id: story.id,
     community: story.community!,
@@ -134,7 +134,7 @@ function rowOf(story: Story, endMs: number): RequestRow {
     stallMs: isDownload ? null : roundMs(stallMsOf(story, endMs)),
     outcome: story.startMs === undefined ? 'failed' : 'started',
     bytes,
-    hitBytes: Math.min(bytes, story.prefixBytes + story.suffixBytes),
+    hitBytes: hitBytesOf(story, bytes, versionShare),
     retries: story.retries,
   };
 }

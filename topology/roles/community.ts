@@ -18,6 +18,7 @@ import { InputError } from '../input-error.js';
 import { lineSchema } from '../links.js';
 import type { LineSpec } from '../scenario.js';
 import { SHARE, TIME, orBlocks } from '../units.js';
+import { checkVersionsAreServed } from '../versions.js';
 import { defineRole } from './role-spec.js';
 
 const DEFAULT_BUFFER_MS = 10_000;
@@ -104,9 +105,11 @@ export const communityRole = defineRole({
   }),
   describe: ({ audience }) =>
     `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, Zipf ${audience.zipf}`,
-  check({ settings: { audience } }, { catalog }, complain) {
+  check(node, scenario, complain) {
+    const { audience } = node.settings;
     if (!audience.devices) return;
-    const versions = catalog.versionShares.length;
+    checkVersionsAreServed(node, scenario, complain);
+    const versions = scenario.catalog.versionShares.length;
     const total = sum(audience.devices);
     if (audience.devices.length !== versions) {
       complain(['devices'], `Give one share for each of the ${versions} in catalog.versions.`);

@@ -4,6 +4,7 @@ import { gatewayRole } from './gateway.js';
 import { originRole } from './origin.js';
 import { proxyARole, proxyBRole, proxyRole } from './proxy.js';
 import type { RoleSpec } from './role-spec.js';
+import { transcoderRole } from './transcoder.js';
 
 export const ROLE_SPECS: readonly RoleSpec[] = [
   originRole,
@@ -14,6 +15,7 @@ export const ROLE_SPECS: readonly RoleSpec[] = [
   proxyBRole,
   coordinatorRole,
   memberRole,
+  transcoderRole,
 ];
 
 /** The spec of a node that has passed the schema. */
