@@ -1,39 +1,17 @@
+import type { RequestHistory } from './request-history.js';
+
 const NONE = -1;
 /** A stale bound on the oldest request only lengthens a search, so it is renewed now and then. */
 const SEARCHES_PER_FULL_SCAN = 64;
 
-/** What a cache knows of each video's requests. Arrays are by video. */
-export class RequestHistory {
-  /** The thesis's RF; 0 when the video is unknown or forgotten. */
-  readonly requests: Float64Array;
-  /** The thesis's T′. */
-  readonly lastMs: Float64Array;
-  /** Orders requests that share a time. */
-  readonly serial: Float64Array;
-  private serials = 0;
+/** The videos of one weight, in a ring of buckets ordered by weight. */
+class Bucket {
+  oldest = NONE;
+  newest = NONE;
+  lighter: Bucket = this;
+  heavier: Bucket = this;
 
-  constructor(videos: number) {
-    this.requests = new Float64Array(videos);
-    this.lastMs = new Float64Array(videos);
-    this.serial = new Float64Array(videos);
-  }
-
-  touch(video: number, nowMs: number): void {
-    this.lastMs[video] = nowMs;
-    this.serial[video] = ++this.serials;
-  }
-
-  /** The videos that have counters, least recently requested first. */
-  knownVideos(): number[] {
-    const videos = [...this.requests.keys()].filter((video) => this.requests[video]! > 0);
-    return videos.sort((a, b) => this.serial[a]! - this.serial[b]!);
-  }
-}
-
-interface Bucket {
-  weight: number;
-  oldest: number;
-  newest: number;
+  constructor(readonly weight: number) {}
 }
 
 /**
@@ -42,8 +20,8 @@ interface Bucket {
  * weight and compares their heads. Ties go to the video requested longest ago.
  */
 export class EvictionOrder {
-  /** Lightest first. */
-  private readonly buckets: Bucket[] = [];
+  /** Closes the ring: the lightest bucket follows it, and the heaviest precedes it. */
+  private readonly end = new Bucket(Infinity);
   private readonly bucketOf: (Bucket | undefined)[];
   private readonly older: Int32Array;
   private readonly newer: Int32Array;
@@ -66,8 +44,9 @@ export class EvictionOrder {
 
   /** Files a video under a weight, in the place of its last request. */
   place(video: number, weight: number): void {
+    const near = this.bucketOf[video]?.lighter ?? this.end;
     this.remove(video);
-    const bucket = this.bucketFor(weight);
+    const bucket = this.bucketFor(weight, near);
     const { serial, lastMs } = this.history;
     let next = NONE;
     if (bucket.newest !== NONE && serial[bucket.newest]! > serial[video]!) {
@@ -85,7 +64,9 @@ export class EvictionOrder {
     if (!bucket) return;
     this.bucketOf[video] = undefined;
     this.join(bucket, this.older[video]!, this.newer[video]!);
-    if (bucket.oldest === NONE) this.buckets.splice(this.indexOf(bucket.weight), 1);
+    if (bucket.oldest !== NONE) return;
+    bucket.lighter.heavier = bucket.heavier;
+    bucket.heavier.lighter = bucket.lighter;
   }
 
   /** The least valued video that is not playing. */
@@ -95,7 +76,7 @@ export class EvictionOrder {
     const greatestAgeMs = nowMs - this.oldestBoundMs;
     let best = NONE;
     let bestValue = Infinity;
-    for (const bucket of this.buckets) {
+    for (let bucket = this.end.heavier; bucket !== this.end; bucket = bucket.heavier) {
       if (bucket.weight / greatestAgeMs > bestValue) break;
       let video = bucket.oldest;
       while (video !== NONE && this.playingUntilMs[video]! > nowMs) video = this.newer[video]!;
@@ -115,8 +96,8 @@ export class EvictionOrder {
 
   private renewOldestBound(): void {
     this.oldestBoundMs = Infinity;
-    for (const { oldest } of this.buckets) {
-      this.oldestBoundMs = Math.min(this.oldestBoundMs, this.history.lastMs[oldest]!);
+    for (let bucket = this.end.heavier; bucket !== this.end; bucket = bucket.heavier) {
+      this.oldestBoundMs = Math.min(this.oldestBoundMs, this.history.lastMs[bucket.oldest]!);
     }
   }
 
@@ -127,23 +108,16 @@ export class EvictionOrder {
     else this.older[newer] = older;
   }
 
-  private bucketFor(weight: number): Bucket {
-    const index = this.indexOf(weight);
-    if (this.buckets[index]?.weight !== weight) {
-      this.buckets.splice(index, 0, { weight, oldest: NONE, newest: NONE });
-    }
-    return this.buckets[index]!;
-  }
-
-  /** The index of the first bucket that is at least this heavy. */
-  private indexOf(weight: number): number {
-    let low = 0;
-    let high = this.buckets.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.buckets[middle]!.weight < weight) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+  /** Searches from `near`, since a request moves a video by one step at most. */
+  private bucketFor(weight: number, near: Bucket): Bucket {
+    let lighter = near;
+    while (lighter !== this.end && lighter.weight >= weight) lighter = lighter.lighter;
+    while (lighter.heavier.weight < weight) lighter = lighter.heavier;
+    if (lighter.heavier.weight === weight) return lighter.heavier;
+    const bucket = new Bucket(weight);
+    bucket.lighter = lighter;
+    bucket.heavier = lighter.heavier;
+    lighter.heavier = lighter.heavier.lighter = bucket;
+    return bucket;
   }
 }

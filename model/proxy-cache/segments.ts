@@ -18,7 +18,7 @@ export class Segments {
   /** The block at which the first `count` segments end. */
   endBlock(count: number): number {
     return this.scheme.kind === 'pyramid'
-      ? this.prefixBlocks * 2 ** count
+      ? this.prefixBlocks * (1 << count)
       : this.prefixBlocks + count * this.scheme.blocks;
   }
 

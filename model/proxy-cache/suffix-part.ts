@@ -1,5 +1,6 @@
 import type { Catalog } from '../catalog.js';
-import { EvictionOrder, RequestHistory } from './eviction-order.js';
+import { EvictionOrder } from './eviction-order.js';
+import { RequestHistory } from './request-history.js';
 import type { ProxyCacheSetup } from './proxy-cache.js';
 import { Segments } from './segments.js';
 import type { Valuation } from './valuation.js';

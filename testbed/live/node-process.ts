@@ -57,7 +57,9 @@ class NodeProcess {
       evaluate,
       log: (level, text, details) => log.write(level, text, details),
     });
-    this.pump = new Pump(this.host, clock, () => wire.flush());
+    this.pump = new Pump(this.host, clock, setup.world.scenario.run.toleranceMs, () =>
+      wire.flush(),
+    );
     this.reporter = new Reporter(new Endpoint(bus), (changed) => this.follow(changed));
   }
 

@@ -1,11 +1,17 @@
 import type { NodeHost } from '../../services/runtime/node-host.js';
-import type { ModelClock } from './clock.js';
+import { machineMs, type ModelClock } from './clock.js';
 
 /** Node's timers may fire about a millisecond off, so they are set this much early. */
 const TIMER_MARGIN_MS = 1.2;
 const LONGEST_TIMER_MS = 60_000;
 /** A node that has fallen behind still reads its socket after this many events. */
 const EVENTS_PER_TURN = 1000;
+
+/** Waking a process costs more than most events do, so a busy node takes them in batches. */
+const LONGEST_BATCH_MS = 3;
+const BATCHES_PER_TOLERANCE = 3;
+/** How many turns in quick succession a node may take before it counts as busy. */
+const BURST_TURNS = 100;
 
 const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
 
@@ -18,23 +24,34 @@ export class Pump {
   private timer: NodeJS.Timeout | undefined;
   private isTurnQueued = false;
   private isStopped = false;
+  private readonly batchMs: number;
+  /** When the turns taken so far would have ended, at one for each `batchMs`. */
+  private paidUntilMs = 0;
 
   constructor(
     private readonly host: NodeHost,
     private readonly clock: ModelClock,
+    toleranceMs: number,
     private readonly afterTurn: () => void,
-  ) {}
+  ) {
+    this.batchMs = Math.min(LONGEST_BATCH_MS, toleranceMs / clock.speed / BATCHES_PER_TOLERANCE);
+  }
 
   /** To be called when the next event may have moved earlier. */
   arm(): void {
     const wakeMs = this.host.nextWakeMs();
     if (this.isTurnQueued || this.isStopped || wakeMs >= this.armedForMs) return;
-    const timerMs = this.clock.realMsUntil(wakeMs) - TIMER_MARGIN_MS;
-    if (timerMs === Infinity) return;
+    const waitMs = this.clock.realMsUntil(wakeMs);
+    if (waitMs === Infinity) return;
     clearTimeout(this.timer);
     this.armedForMs = wakeMs;
-    if (timerMs >= 1) {
-      this.timer = setTimeout(this.rearm, Math.min(Math.floor(timerMs), LONGEST_TIMER_MS));
+    const restMs = this.paidUntilMs - BURST_TURNS * this.batchMs - machineMs();
+    if (restMs >= 1 && waitMs < restMs + TIMER_MARGIN_MS) {
+      this.isTurnQueued = true;
+      this.timer = setTimeout(this.turn, Math.round(restMs));
+    } else if (waitMs >= 1 + TIMER_MARGIN_MS) {
+      const timerMs = Math.min(Math.floor(waitMs - TIMER_MARGIN_MS), LONGEST_TIMER_MS);
+      this.timer = setTimeout(this.rearm, timerMs);
     } else {
       this.isTurnQueued = true;
       setImmediate(this.turn);
@@ -58,8 +75,10 @@ export class Pump {
     const sleepMs = clock.realMsUntil(host.nextWakeMs());
     if (sleepMs > 0 && sleepMs < 1 + TIMER_MARGIN_MS) Atomics.wait(neverSignalled, 0, 0, sleepMs);
     const nowMs = clock.nowMs();
-    for (let events = 0; events < EVENTS_PER_TURN && host.nextWakeMs() <= nowMs; events++) {
-      host.runNext();
+    let events = 0;
+    for (; events < EVENTS_PER_TURN && host.nextWakeMs() <= nowMs; events++) host.runNext();
+    if (events < EVENTS_PER_TURN) {
+      this.paidUntilMs = Math.max(this.paidUntilMs, machineMs()) + this.batchMs;
     }
     this.afterTurn();
     this.rearm();
