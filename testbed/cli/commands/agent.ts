@@ -1,0 +1,64 @@
+import { once } from 'node:events';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { HOST_NAME, HOST_NAME_RULE } from '../../../topology/placement.js';
+import { NO_OWN_CODE_VARIABLE } from '../../hosts/own-code.js';
+import { RunError } from '../../run-error.js';
+import { interruption } from '../exit.js';
+import {
+  brokerFilesFrom,
+  parseNatsUrl,
+  takingBrokerFiles,
+  type NatsOptions,
+} from '../nats-options.js';
+
+interface AgentOptions extends NatsOptions {
+  nats: string;
+  host: string;
+  allowOwnPolicies?: boolean;
+}
+
+function parseHost(text: string): string {
+  if (!HOST_NAME.test(text)) throw new InvalidArgumentError(HOST_NAME_RULE);
+  return text;
+}
+
+async function agentCommand(options: AgentOptions): Promise<void> {
+  const interrupted = once(interruption(), 'abort');
+  const { host } = options;
+  const access = { url: options.nats, files: brokerFilesFrom(options) };
+  if (!options.allowOwnPolicies) process.env[NO_OWN_CODE_VARIABLE] = 'true';
+  const { connectOrExplain, serversOf } = await import('../../live/bus.js');
+  const { AGENTS_CORNER, LEASE_MS } = await import('../../hosts/agent-protocol.js');
+  const { Agent } = await import('../../hosts/agent.js');
+  const tell = (event: string): void => console.error(`${new Date().toISOString()} ${event}`);
+  const bus = await connectOrExplain(
+    { ...access, runId: AGENTS_CORNER },
+    { disconnected: () => tell('Lost the broker, and trying again.') },
+  );
+  const agent = new Agent(bus, { host, access, leaseMs: LEASE_MS, tell });
+  try {
+    await agent.listen();
+    tell(`The agent of ${host} is ready, on ${serversOf(access.url).join(', ')}.`);
+    const cause = await Promise.race([interrupted, bus.closed()]);
+    if (typeof cause === 'string') throw new RunError(`The broker shut the agent out: ${cause}.`);
+  } finally {
+    await agent.close();
+    await bus.close();
+  }
+}
+
+export function registerAgent(program: Command): void {
+  const command = program
+    .command('agent')
+    .description('start the nodes that scenarios put on this machine, until Ctrl-C')
+    .requiredOption('--host <NAME>', 'what scenarios call this machine', parseHost)
+    .addOption(
+      new Option('--nats <URL>', 'the broker that the controller uses too')
+        .env('NATS_URL')
+        .argParser(parseNatsUrl)
+        .makeOptionMandatory(),
+    );
+  takingBrokerFiles(command)
+    .option('--allow-own-policies', "let scenarios run their own policies' code here")
+    .action(agentCommand);
+}

@@ -1,0 +1,41 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BROKER } from '../../topology/scenario.js';
+import type { Job } from '../engines/engine.js';
+import { warmUp } from '../engines/replay.js';
+import { connectOrExplain, type Bus, type BusAddress } from '../live/bus.js';
+import { Controller } from '../live/controller.js';
+import type { Launcher, Running } from '../live/launcher.js';
+import { RunError } from '../run-error.js';
+
+const BROKER_TIMEOUT_MS = 30_000;
+const CONNECT_EVERY_MS = 100;
+
+async function connectWhenUp(address: BusAddress, broker: Running, job: Job): Promise<Bus> {
+  const deadlineMs = performance.now() + BROKER_TIMEOUT_MS;
+  for (;;) {
+    try {
+      return await connectOrExplain(address);
+    } catch (error) {
+      const pause = sleep(CONNECT_EVERY_MS, undefined);
+      const how = await Promise.race([broker.ended, pause]);
+      if (how !== undefined) {
+        throw new RunError(`The broker ${how}. Its log ends:\n${await broker.logTail()}`);
+      }
+      if (job.signal.aborted || performance.now() > deadlineMs) throw error;
+    }
+  }
+}
+
+/** Runs a job on a project's containers, from the host or from a container of its own. */
+export async function conduct(job: Job, launcher: Launcher, address: BusAddress): Promise<void> {
+  const broker = await launcher.start(BROKER);
+  const bus = await connectWhenUp(address, broker, job);
+  try {
+    const handovers = await warmUp(job);
+    if (job.signal.aborted) return;
+    // Docker may run in a virtual machine, whose clock is not the controller's.
+    await new Controller(job, { bus, launcher, broker, handovers, hostOf: () => 'docker' }).run();
+  } finally {
+    await bus.close();
+  }
+}
