@@ -1,12 +1,12 @@
-// The first process in the container of a node or the broker: `node keeper-main.js <name>`.
+// The first process in the container of a node or the broker: `node keeper-main.js <name> [port]`.
 // Where the project has a controller, it holds a connection to it. That carries the log and tells
 // of a crash without the Docker socket, and its end, however the controller ends, stops the container.
 import { spawn, type ChildProcessByStdio } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { connect, type Socket } from 'node:net';
+import { connect, createServer, type Socket } from 'node:net';
 import { constants, hostname } from 'node:os';
-import type { Readable } from 'node:stream';
+import { pipeline, type Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BROKER } from '../../topology/scenario.js';
 import { BROKER_CONFIG_PATH } from '../live/broker.js';
@@ -53,6 +53,13 @@ function start(name: string): ChildProcessByStdio<null, Readable, Readable> {
   });
 }
 
+/** A gateway listens on loopback only, and a published port arrives at the container's address. */
+function forward(port: number): void {
+  createServer({ noDelay: true }, (player) => {
+    pipeline(player, connect({ port, host: '127.0.0.1', noDelay: true }), player, () => undefined);
+  }).listen(port, hostname());
+}
+
 // Whatever else runs in a container ends with its first process.
 const stop = (): never => process.exit(0);
 process.on('SIGTERM', stop).on('SIGINT', stop);
@@ -69,6 +76,7 @@ function tell(message: LifelineMessage): Promise<unknown> {
 }
 
 void tell({ hello: { name, container: hostname() } });
+if (process.argv[3] !== undefined) forward(Number(process.argv[3]));
 const child = start(name);
 for (const stream of [child.stdout, child.stderr]) {
   stream.setEncoding('utf8').on('data', (output: string) => {

@@ -28,6 +28,8 @@ export interface ProjectOptions {
   image: ImageSource;
   /** What the scenario names, with absolute paths. */
   files: FileSetting[];
+  /** By gateway: the loopback port of the host that leads to it. */
+  gatewayPorts: Map<string, number>;
   /** For a run whose controller stays on the host. Without it the project has a controller. */
   outside?: { runId: string; brokerPort: number };
 }
@@ -72,9 +74,15 @@ function commonSettings({ image, outside }: ProjectOptions): Service {
   };
 }
 
-function keptService(name: string, index: number, { outside }: ProjectOptions): Service {
+function keptService(
+  name: string,
+  index: number,
+  { outside, gatewayPorts }: ProjectOptions,
+): Service {
+  const port = gatewayPorts.get(name);
   return {
-    entrypoint: [...entrypoint('keeper-main'), name],
+    entrypoint: [...entrypoint('keeper-main'), name, ...(port ? [String(port)] : [])],
+    ...(port && { ports: [`127.0.0.1:${port}:${port}`] }),
     labels: { [NODE_LABEL]: name, ...(outside && { [RUN_LABEL]: outside.runId }) },
     healthcheck: {
       test: `test -e ${READY_PATH}`,

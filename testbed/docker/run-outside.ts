@@ -43,7 +43,11 @@ async function create(job: Job, docker: Docker, project: RunProject): Promise<vo
   const naming = ['--file', COMPOSE_FILE, '--project-name', project.name];
   try {
     const files = resolveFiles(job.file);
-    const text = composeText(job.world.scenario, { image, files, outside: project });
+    const urls = Object.entries(job.world.gatewayUrls ?? {});
+    const gatewayPorts = new Map(
+      urls.map(([name, url]) => [name, Number(new URL(url).port || 80)]),
+    );
+    const text = composeText(job.world.scenario, { image, files, gatewayPorts, outside: project });
     writeFileSync(join(cwd, COMPOSE_FILE), text);
     mkdirSync(join(cwd, image.context));
     if ((await docker.listImages({ filters: { reference: [image.tag] } })).length === 0) {

@@ -2,6 +2,8 @@ import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { InputError } from '../../topology/input-error.js';
+import type { GatewaySettings } from '../../topology/roles/gateway.js';
+import { nodesOfRole } from '../../topology/scenario.js';
 import type { Experiment } from '../experiment.js';
 import { resolveFiles } from '../files/scenario-file.js';
 import { reasonOf } from '../files/text.js';
@@ -19,9 +21,19 @@ const HEADER = `# Written by "streambed compose".
 export function projectFiles({ file, world }: Experiment, image: ImageSource): Map<string, string> {
   const { scenario } = world;
   const files = resolveFiles(file);
+  const gateways = nodesOfRole<GatewaySettings>(scenario, 'gateway');
+  const gatewayPorts = new Map(gateways.map(({ name, settings }) => [name, settings.port]));
+  file.source.refuse(
+    gateways
+      .filter(({ settings }) => settings.port === 0)
+      .map(({ name }) => ({
+        path: ['nodes', name, 'port'],
+        message: 'A Compose project must know the port to publish. Give one, such as 8080.',
+      })),
+  );
   const data = { version: 1, name: scenario.name, ...file.source.data };
   return new Map([
-    [COMPOSE_FILE, HEADER + composeText(scenario, { image, files })],
+    [COMPOSE_FILE, HEADER + composeText(scenario, { image, files, gatewayPorts })],
     [SCENARIO_FILE, stringify(data, { aliasDuplicateObjects: false })],
   ]);
 }

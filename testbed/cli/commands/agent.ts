@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { HOST_NAME, HOST_NAME_RULE } from '../../../topology/placement.js';
-import { NO_OWN_CODE_VARIABLE } from '../../hosts/own-code.js';
+import { DISTRUST_VARIABLE } from '../../hosts/trust.js';
 import { RunError } from '../../run-error.js';
 import { interruption } from '../exit.js';
 import {
@@ -14,7 +14,7 @@ import {
 interface AgentOptions extends NatsOptions {
   nats: string;
   host: string;
-  allowOwnPolicies?: boolean;
+  trustScenarios?: boolean;
 }
 
 function parseHost(text: string): string {
@@ -26,7 +26,7 @@ async function agentCommand(options: AgentOptions): Promise<void> {
   const interrupted = once(interruption(), 'abort');
   const { host } = options;
   const access = { url: options.nats, files: brokerFilesFrom(options) };
-  if (!options.allowOwnPolicies) process.env[NO_OWN_CODE_VARIABLE] = 'true';
+  if (!options.trustScenarios) process.env[DISTRUST_VARIABLE] = 'true';
   const { connectOrExplain, serversOf } = await import('../../live/bus.js');
   const { AGENTS_CORNER, LEASE_MS } = await import('../../hosts/agent-protocol.js');
   const { Agent } = await import('../../hosts/agent.js');
@@ -59,6 +59,6 @@ export function registerAgent(program: Command): void {
         .makeOptionMandatory(),
     );
   takingBrokerFiles(command)
-    .option('--allow-own-policies', "let scenarios run their own policies' code here")
+    .option('--trust-scenarios', 'let scenarios run their own policies and read media folders here')
     .action(agentCommand);
 }
