@@ -82,6 +82,12 @@ export interface DeciderContext extends RoleContext {
   peer(name: string): Decider;
 }
 
+/** What a role's totals may draw on besides its own nodes. */
+export interface WholeRun {
+  nodes: Figures[];
+  originBytes: number | null;
+}
+
 export interface Role<Settings = never> {
   /** `handover` is absent after a kill, and when there was no warm-up. */
   createService(
@@ -94,7 +100,7 @@ export interface Role<Settings = never> {
   /** How the viewers of a community below this role get their video, if not by asking for blocks. */
   createReception?(context: NodeContext, parent: NodeSpec<Settings>): Reception;
   /** Further entries for `totals`, from the figures of all nodes of this role. */
-  totals?(nodes: Figures[]): Record<string, number | null>;
+  totals?(nodes: Figures[], run: WholeRun): Record<string, number | null>;
   /** Counters that appear in the result even while they are 0. */
   counters?: readonly string[];
 }

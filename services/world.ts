@@ -26,8 +26,10 @@ export interface World {
   timelineStepMs: number;
   /** By gateway. Chosen when a run begins. */
   gatewayUrls?: Record<string, string>;
-  /** What is odd about the scenario's files, though they can be used. */
+  /** What is odd about the scenario's files or plans, though they can be used. */
   warnings: string[];
+  /** By node: what a planner has decided for it. Its role knows the shape. */
+  plans: Map<string, unknown>;
 }
 
 export function communitiesOf(scenario: Scenario): CommunitySpec[] {
@@ -76,6 +78,7 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
     measured: new Map(),
     timelineStepMs: 0,
     warnings: [],
+    plans: new Map(),
   };
   const { media, catalog } = scenario;
   if (media) world.catalog = withMedia(world.catalog, media.files, catalog.blockBytes);

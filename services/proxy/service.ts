@@ -107,11 +107,8 @@ export class ProxyService implements Service, RelayOwner {
 
   private decide(open: Open, viewing: Viewing): void {
     const { context, relay } = this;
-    const prefixEnd = Math.min(context.catalog.prefixBlocks(open.video), open.blocks);
     const { from = 0 } = open;
-    const prefixBytes = relay.store.heldBytes(open, from, prefixEnd);
-    const suffixBytes = relay.store.heldBytes(open, Math.max(from, prefixEnd), open.blocks);
-    context.record({ kind: 'held', request: open.transfer, prefixBytes, suffixBytes });
+    relay.recordHolding(open);
     context.count('requests');
     this.cache.request(viewing);
     const lacksStart = !relay.store.has(open, 0) && !relay.isFetching(open, 0);

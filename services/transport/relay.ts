@@ -3,7 +3,7 @@ import type { NodeContext } from '../role.js';
 import { BlockStore } from './block-store.js';
 import { FrameSender, type Recipient } from './frame-sender.js';
 import type { FrameContent } from './framing.js';
-import type { Frame, Want } from './messages.js';
+import type { Frame, Open, Want } from './messages.js';
 import { Transfer } from './transfer.js';
 
 /** A waiter that lets this many of its own retries go by has left. */
@@ -60,6 +60,16 @@ export class Relay {
   /** The fetches under way. */
   activeTransfers(): Iterable<Transfer> {
     return this.transfers.values();
+  }
+
+  /** Tells the harness how much of a request the store has. */
+  recordHolding(open: Open): void {
+    const { context, store } = this;
+    const prefixEnd = Math.min(context.catalog.prefixBlocks(open.video), open.blocks);
+    const { from = 0 } = open;
+    const prefixBytes = store.heldBytes(open, from, prefixEnd);
+    const suffixBytes = store.heldBytes(open, Math.max(from, prefixEnd), open.blocks);
+    context.record({ kind: 'held', request: open.transfer, prefixBytes, suffixBytes });
   }
 
   serve(want: Want, recipient: Recipient): void {

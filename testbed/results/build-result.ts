@@ -1,4 +1,5 @@
 import { sum } from '../../model/statistics.js';
+import type { WholeRun } from '../../services/role.js';
 import type { Roles } from '../../services/roles.js';
 import type { World } from '../../services/world.js';
 import { evaluate } from '../../topology/expectations.js';
@@ -59,10 +60,15 @@ function nodeResult(node: NodeSpec, { roles, measurements }: Findings): NodeResu
   };
 }
 
-function roleTotals(roles: Roles, nodes: NodeResult[]): Record<string, number | null> {
+function roleTotals(roles: Roles, run: WholeRun): Record<string, number | null> {
   return Object.fromEntries(
     [...roles].flatMap(([name, role]) =>
-      Object.entries(role.totals?.(nodes.filter((node) => node.role === name)) ?? {}),
+      Object.entries(
+        role.totals?.(
+          run.nodes.filter((node) => node.role === name),
+          run,
+        ) ?? {},
+      ),
     ),
   );
 }
@@ -79,6 +85,7 @@ export function buildResult(findings: Findings): Result {
   const replacements = scenario.nodes.map(
     ({ name }) => measurements.node(name).counters.get('segmentReplacements') ?? 0,
   );
+  const originBytes = network ? frameBytes(talliesFromOrigins(scenario, network)) : null;
   const result: Result = {
     formatVersion: RESULT_FORMAT_VERSION,
     streambedVersion: packageVersion(),
@@ -92,11 +99,8 @@ export function buildResult(findings: Findings): Result {
     totals: {
       ...figures(tallies.total, stories),
       segmentReplacements: sum(replacements),
-      originBytes: network ? frameBytes(talliesFromOrigins(scenario, network)) : null,
-      ...roleTotals(
-        findings.roles,
-        nodes.map(([, node]) => node),
-      ),
+      originBytes,
+      ...roleTotals(findings.roles, { nodes: nodes.map(([, node]) => node), originBytes }),
     },
     communities: Object.fromEntries(
       [...tallies.byCommunity].map(([name, tally]) => [

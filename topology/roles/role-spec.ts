@@ -13,6 +13,8 @@ export interface RoleSpec<Settings = unknown, Shape extends z.ZodRawShape = z.Zo
   position: 'root' | 'inner' | 'leaf';
   /** Whether it has a cache for the `flush` fault to empty. */
   canFlush?: boolean;
+  /** Whether a planner must decide what it does, before a run. */
+  followsPlan?: boolean;
   /** Engines that cannot run it, each with the reason. */
   refuses?: Partial<Record<EngineName, string>>;
   /** The same for one of its settings, at a path below the node's own. */
