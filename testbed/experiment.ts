@@ -5,6 +5,7 @@ import { MAX_FAULT_WINDOWS, scheduleFaults } from '../topology/fault-schedule.js
 import type { FaultEffect } from '../topology/faults.js';
 import { formatCount, formatDuration } from '../topology/format.js';
 import type { Problem } from '../topology/input-error.js';
+import { checkPlacement, placementWarnings } from '../topology/placement.js';
 import { specOf } from '../topology/roles/index.js';
 import { BROKER, type EngineName } from '../topology/scenario.js';
 import type { EngineOptions } from './engines/engine.js';
@@ -83,7 +84,7 @@ function checkExtent({ world, engine }: Experiment): Problem[] {
 }
 
 /** What is odd about an experiment, though it can run. */
-export function warningsAbout({ world }: Experiment): string[] {
+export function warningsAbout({ world, engine }: Experiment): string[] {
   const idleFaults = world.scenario.faults.flatMap(({ atMs }, index) =>
     atMs > world.arrivalsEndMs
       ? [
@@ -91,7 +92,7 @@ export function warningsAbout({ world }: Experiment): string[] {
         ]
       : [],
   );
-  return [...world.warnings, ...idleFaults];
+  return [...world.warnings, ...idleFaults, ...placementWarnings(world.scenario, engine)];
 }
 
 /** Everything that can be refused is refused here, with an `InputError`, before anything starts. */
@@ -104,6 +105,7 @@ export async function prepareExperiment(
   const experiment = { file, world, roles: await loadRoles(world.scenario.nodes), engine, options };
   file.source.refuse([
     ...checkEngine(experiment),
+    ...checkPlacement(world.scenario, engine, options.natsUrl !== undefined),
     ...checkExtent(experiment),
     ...checkExpectations(world, experiment.roles),
   ]);

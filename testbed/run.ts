@@ -106,7 +106,7 @@ export class Run {
   }
 
   private async runEngine(parts: Pick<Job, 'signal' | 'addRow'>): Promise<void> {
-    const { world, roles, engine, options } = this.experiment;
+    const { file, world, roles, engine, options } = this.experiment;
     const { faults, measurements } = this;
     const logsPath = this.options.folder?.logsPath;
     const progress = (now: Progress): void => {
@@ -118,7 +118,17 @@ export class Run {
     };
     try {
       if (world.scenario.media) world.gatewayUrls = await chooseGatewayUrls(world.scenario);
-      const job = { world, roles, options, faults, measurements, logsPath, progress, ...parts };
+      const job = {
+        file,
+        world,
+        roles,
+        options,
+        faults,
+        measurements,
+        logsPath,
+        progress,
+        ...parts,
+      };
       await (await ENGINES[engine]()).engine.run(job);
     } catch (error) {
       if (!parts.signal.aborted) this.failure = error;

@@ -11,6 +11,11 @@ export interface NodeSpec<Settings = unknown> {
   role: string;
   parent?: string;
   fallback?: string;
+  /** The machine whose agent starts it, if not the controller's. */
+  host?: string;
+  /** Limits of its container. */
+  cpus?: number;
+  memoryBytes?: number;
   settings: Settings;
 }
 
@@ -60,7 +65,7 @@ export interface Scenario {
   expect: Expectation[];
 }
 
-export const ENGINE_NAMES = ['live', 'sim', 'replay'] as const;
+export const ENGINE_NAMES = ['live', 'docker', 'sim', 'replay'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
 
 /** The name under which faults address the message broker. */

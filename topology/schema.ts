@@ -16,6 +16,7 @@ import {
 } from './fields.js';
 import { suggest } from './input-error.js';
 import { linkSchema } from './links.js';
+import { placementFields } from './placement.js';
 import { ROLE_SPECS } from './roles/index.js';
 import type { NodeSpec, RunSpec, Scenario, Timeouts } from './scenario.js';
 
@@ -28,15 +29,19 @@ export interface Draft extends Omit<Scenario, 'name' | 'timeouts'> {
 const commonNodeFields = {
   parent: nodeName().optional(),
   fallback: nodeName().optional().describe('Stands in while the parent is silent.'),
+  ...placementFields,
 };
 
 function nodeSchema(scale: BlockScale): z.ZodType<Omit<NodeSpec, 'name'>> {
   const [first, ...rest] = ROLE_SPECS.map((spec) =>
     section({ role: z.literal(spec.name), ...commonNodeFields, ...spec.fields(scale) }).transform(
-      ({ role, parent, fallback, ...fields }) => ({
+      ({ role, parent, fallback, host, cpus, memory, ...fields }) => ({
         role,
         parent,
         fallback,
+        host,
+        cpus,
+        memoryBytes: memory,
         settings: spec.resolve(fields, scale),
       }),
     ),

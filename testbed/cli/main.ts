@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { packageVersion } from '../paths.js';
+import { registerAgent } from './commands/agent.js';
 import { registerCheck } from './commands/check.js';
+import { registerCompose } from './commands/compose.js';
 import { registerDown } from './commands/down.js';
 import { registerFault } from './commands/fault.js';
 import { registerPlan } from './commands/plan.js';
@@ -20,6 +22,8 @@ const COMMANDS = [
   registerStatus,
   registerFault,
   registerDown,
+  registerCompose,
+  registerAgent,
 ];
 
 const program = new Command('streambed')

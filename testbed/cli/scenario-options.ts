@@ -1,16 +1,22 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InputError } from '../../topology/input-error.js';
 import { ENGINE_NAMES, type EngineName } from '../../topology/scenario.js';
 import { prepareExperiment, type Experiment } from '../experiment.js';
 import { openScenario, type ScenarioFile } from '../files/scenario-file.js';
+import {
+  brokerFilesFrom,
+  parseNatsUrl,
+  takingBrokerFiles,
+  type NatsOptions,
+} from './nats-options.js';
 
 export interface ScenarioOptions {
   seed?: string;
   set?: string[];
 }
 
-export interface ExperimentOptions extends ScenarioOptions {
+export interface ExperimentOptions extends ScenarioOptions, NatsOptions {
   engine: EngineName;
-  nats?: string;
 }
 
 /** For an option that may be given many times. */
@@ -21,14 +27,6 @@ export function collect(value: string, earlier: string[] = []): string[] {
 function parseSeed(text: string): string {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Expected a whole number.');
   return text;
-}
-
-function parseNatsUrl(text: string): string {
-  const isServer = (server: string): boolean =>
-    /^((nats|tls):\/\/)?[^/\s]+\/?$/.test(server) &&
-    URL.canParse(server.replace(/^(\w+:\/\/)?/, 'nats://'));
-  if (text.split(',').every(isServer)) return text;
-  throw new InvalidArgumentError('Expected a URL such as nats://127.0.0.1:4222.');
 }
 
 /** Adds the scenario argument, and the options that change a scenario. */
@@ -48,11 +46,12 @@ export function takingExperiment(
   command: Command,
   engines: readonly EngineName[] = ENGINE_NAMES,
 ): Command {
-  return takingScenario(command)
+  takingScenario(command)
     .addOption(
       new Option('--engine <name>', 'what runs the nodes').choices(engines).default('live'),
     )
     .option('--nats <URL>', 'use this broker in place of starting one', parseNatsUrl);
+  return takingBrokerFiles(command);
 }
 
 export function scenarioFrom(
@@ -66,7 +65,11 @@ export function experimentFrom(
   fileOrPreset: string,
   options: ExperimentOptions,
 ): Promise<Experiment> {
+  if (options.engine === 'docker' && options.nats !== undefined) {
+    throw new InputError('The docker engine starts a broker of its own. Leave out --nats.');
+  }
   return prepareExperiment(scenarioFrom(fileOrPreset, options), options.engine, {
     natsUrl: options.nats,
+    natsFiles: brokerFilesFrom(options),
   });
 }

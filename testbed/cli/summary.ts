@@ -57,7 +57,7 @@ function verdictLines({ fidelity, expect }: Result): string[] {
     : '';
   return [
     `Fidelity: ${verdict}${lateness}`,
-    ...reasons.map((reason) => `  ${reason}`),
+    ...[...new Set([...reasons, ...(fidelity.hosts?.warnings ?? [])])].map((line) => `  ${line}`),
     ...expect.map(({ condition, measured, passed }) =>
       printable(
         `Expected ${condition}: ${passed ? 'met' : 'NOT MET'} (${measured ?? 'not measured'})`,

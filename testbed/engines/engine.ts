@@ -2,12 +2,14 @@ import type { Roles } from '../../services/roles.js';
 import { communitiesOf, type World } from '../../services/world.js';
 import type { GatewaySettings } from '../../topology/roles/gateway.js';
 import { nodesOfRole } from '../../topology/scenario.js';
+import type { ScenarioFile } from '../files/scenario-file.js';
+import type { BrokerFiles } from '../live/bus.js';
 import type { Measurements } from '../results/measurements.js';
 import type { RequestRow } from '../results/result.js';
 import type { FaultBoard } from './fault-board.js';
 
 export interface Progress {
-  phase: 'warming up' | 'starting' | 'measuring' | 'finishing';
+  phase: 'building the image' | 'warming up' | 'starting' | 'measuring' | 'finishing';
   /** How much of the phase is done, from 0 to 1. */
   share: number;
   requests: number;
@@ -17,10 +19,12 @@ export interface Progress {
 export interface EngineOptions {
   /** A broker of the user's own, in place of one started for the run. */
   natsUrl?: string;
+  natsFiles?: BrokerFiles;
 }
 
 /** One run, as an engine sees it. */
 export interface Job {
+  file: ScenarioFile;
   world: World;
   roles: Roles;
   faults: FaultBoard;

@@ -4,6 +4,7 @@ import type { Engine } from './engine.js';
 /** Imported on demand, so that a replay does not pay for loading a network stack. */
 export const ENGINES: Record<EngineName, () => Promise<{ engine: Engine }>> = {
   live: () => import('../live/live-engine.js'),
+  docker: () => import('../docker/docker-engine.js'),
   sim: () => import('./sim.js'),
   replay: () => import('./replay.js'),
 };

@@ -9,7 +9,7 @@ import { runningOf } from './process-launcher.js';
 import { tailOfLog, type ProcessGroup } from './processes.js';
 
 const READY_TIMEOUT_MS = 15_000;
-const CONFIG_PATH = join(PACKAGE_ROOT, 'testbed', 'live', 'broker.conf');
+export const BROKER_CONFIG_PATH = join(PACKAGE_ROOT, 'testbed', 'live', 'broker.conf');
 const ANY_FREE_PORT = -1;
 
 /** A `nats-server` for one run: on a free loopback port, and closed to all without its token. */
@@ -31,7 +31,7 @@ export class LocalBroker {
   async start(): Promise<Running> {
     const { logPath } = this;
     const earlierBytes = statSync(logPath, { throwIfNoEntry: false })?.size ?? 0;
-    const args = ['--config', CONFIG_PATH, '--port', String(this.port)];
+    const args = ['--config', BROKER_CONFIG_PATH, '--port', String(this.port)];
     const child = this.processes.spawn(this.binary, args, logPath, {
       STREAMBED_BROKER_TOKEN: this.token,
     });

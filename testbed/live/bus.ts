@@ -1,15 +1,33 @@
 // The only module that knows the NATS client.
-import { Events, connect, type ConnectionOptions, type NatsConnection } from 'nats';
+import { readFileSync } from 'node:fs';
+import {
+  Events,
+  connect,
+  credsAuthenticator,
+  nkeyAuthenticator,
+  type ConnectionOptions,
+  type NatsConnection,
+} from 'nats';
+import { RunError, messageOf } from '../run-error.js';
 
 const RECONNECT_EVERY_MS = 50;
 /** The client queues without limit, so we count what the broker has not yet confirmed. */
 const CONFIRM_EVERY_BYTES = 4 * 2 ** 20;
 const MAX_UNCONFIRMED_BYTES = 64 * 2 ** 20;
 
-/** How to reach the broker, and the run's own corner of it. */
-export interface BusAddress {
+/** Credentials and TLS, as paths on the machine that connects. */
+export type BrokerFiles = Partial<
+  Record<'credsFile' | 'nkeyFile' | 'caFile' | 'certFile' | 'keyFile', string>
+>;
+
+export interface BrokerAccess {
   /** May carry `token@` or `user:password@`, and may list several servers with commas. */
   url: string;
+  files?: BrokerFiles;
+}
+
+/** How to reach the broker, and the run's own corner of it. */
+export interface BusAddress extends BrokerAccess {
   runId: string;
 }
 
@@ -28,11 +46,20 @@ export function serversOf(url: string): string[] {
   return url.split(',').map((server) => parseUrl(server.trim()).host);
 }
 
-function connectionOptions(url: string): ConnectionOptions {
+function connectionOptions({ url, files = {} }: BrokerAccess): ConnectionOptions {
   const first = parseUrl(url.split(',')[0]!);
   const [user, pass] = [first.username, first.password].map(decodeURIComponent);
   const credentials = pass ? { user, pass } : user ? { token: user } : {};
-  return { servers: serversOf(url), ...credentials, ...(first.protocol === 'tls:' && { tls: {} }) };
+  const { credsFile, nkeyFile, ...tls } = files;
+  return {
+    servers: serversOf(url),
+    ...credentials,
+    ...(credsFile && { authenticator: credsAuthenticator(readFileSync(credsFile)) }),
+    ...(nkeyFile && {
+      authenticator: nkeyAuthenticator(Buffer.from(readFileSync(nkeyFile, 'utf8').trim())),
+    }),
+    ...((first.protocol === 'tls:' || Object.values(tls).some(Boolean)) && { tls }),
+  };
 }
 
 /** A connection to the broker. Every subject is below the run's id, so two runs never mix. */
@@ -48,9 +75,9 @@ export class Bus {
     this.prefix = `streambed.${runId}.`;
   }
 
-  static async connect({ url, runId }: BusAddress, options: BusOptions = {}): Promise<Bus> {
+  static async connect(address: BusAddress, options: BusOptions = {}): Promise<Bus> {
     const connection = await connect({
-      ...connectionOptions(url),
+      ...connectionOptions(address),
       timeout: 5000,
       waitOnFirstConnect: options.waitForBroker,
       maxReconnectAttempts: -1,
@@ -63,7 +90,7 @@ export class Bus {
         if (type === Events.Disconnect) options.disconnected?.();
       }
     })();
-    return new Bus(connection, runId);
+    return new Bus(connection, address.runId);
   }
 
   /** Returns false, and sends nothing, while too much already waits for the broker. */
@@ -106,5 +133,20 @@ export class Bus {
 
   close(): Promise<void> {
     return this.connection.close();
+  }
+
+  /** Resolves with the cause when the client gives up, as it does if its credentials are revoked. */
+  async closed(): Promise<string> {
+    return messageOf((await this.connection.closed()) ?? 'the connection was closed');
+  }
+}
+
+export async function connectOrExplain(address: BusAddress, options?: BusOptions): Promise<Bus> {
+  try {
+    return await Bus.connect(address, options);
+  } catch (error) {
+    throw new RunError(
+      `Cannot use the broker at ${serversOf(address.url).join(', ')}: ${messageOf(error)}.`,
+    );
   }
 }

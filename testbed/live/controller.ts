@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration } from '../../topology/format.js';
 import { BROKER } from '../../topology/scenario.js';
 import { hasSettled, measuringProgress, type Job } from '../engines/engine.js';
+import { HostWatch, type HostOf } from '../hosts/host-watch.js';
 import { overloadRemedy } from '../results/remedy.js';
 import type { Bus } from './bus.js';
 import { ModelClock, machineMs } from './clock.js';
@@ -24,11 +25,14 @@ export interface Stage {
   broker?: Running;
   /** By node, from the warm-up. */
   handovers: Map<string, unknown>;
+  /** By default, the host that the scenario names. */
+  hostOf?: HostOf;
 }
 
 /** Conducts a run in real time, whatever its nodes run in: starts them, applies faults, ends it. */
 export class Controller implements SupervisorListener {
   private readonly clock: ModelClock;
+  private readonly hosts: HostWatch;
   private readonly switchboard: Switchboard;
   private readonly nodes: Supervisor[];
   private readonly broker: Supervisor | undefined;
@@ -38,11 +42,12 @@ export class Controller implements SupervisorListener {
 
   constructor(
     private readonly job: Job,
-    { bus, launcher, broker, handovers }: Stage,
+    { bus, launcher, broker, handovers, hostOf }: Stage,
   ) {
     const { nodes, run } = job.world.scenario;
     this.clock = new ModelClock(run.speed);
-    this.switchboard = new Switchboard(bus, job, this.clock);
+    this.hosts = new HostWatch(bus, job, hostOf);
+    this.switchboard = new Switchboard(bus, job, this.clock, this.hosts);
     this.nodes = nodes.map(({ name }) => new Supervisor(name, launcher, this));
     for (const { name } of nodes) this.switchboard.equip(name, { handover: handovers.get(name) });
     this.broker = broker && new Supervisor(BROKER, launcher, this);
@@ -52,6 +57,7 @@ export class Controller implements SupervisorListener {
   async run(): Promise<void> {
     try {
       await this.startNodes();
+      if (this.goesOn) await this.hosts.survey();
       await this.measure();
     } finally {
       await this.collectLastReports();
@@ -106,6 +112,7 @@ export class Controller implements SupervisorListener {
       const { windows } = job.faults;
       job.measurements.elapsedMs = Math.max(0, nowMs);
       job.progress(measuringProgress(job));
+      this.hosts.keepCurrent();
       this.switchboard.announce();
       for (const supervisor of [this.broker, ...this.nodes]) supervisor?.follow(windows, nowMs);
       await this.checkSilence();

@@ -17,6 +17,8 @@ export interface Directions {
   revision: number;
   /** The controller's machine time at model time 0; Infinity until all nodes are ready. */
   epochMs: number;
+  /** By node, for those on another machine: how far its clock is ahead of the controller's. */
+  clockOffsetsMs: Map<string, number>;
   arrivalsEndMs: number;
   faults: FaultWindow[];
 }
@@ -32,7 +34,7 @@ export interface ProcessReport {
 }
 
 /** By name: what is sent, and what comes back. */
-interface Calls {
+interface RunCalls {
   /** To the controller: one chunk of the node's packed `NodeSetup`. */
   setup: [{ node: string; offset: number }, { chunk: Uint8Array; totalBytes: number }];
   directions: [null, Directions];
@@ -56,7 +58,7 @@ export function unpack(bytes: Uint8Array): unknown {
 }
 
 /** One end's calls, at the controller or at the named node. */
-export class Endpoint {
+export class Endpoint<Calls extends Record<keyof Calls, [unknown, unknown]> = RunCalls> {
   private readonly subject: string;
 
   constructor(
@@ -66,7 +68,7 @@ export class Endpoint {
     this.subject = node === undefined ? 'controller' : `node.${node}`;
   }
 
-  async call<Name extends keyof Calls>(
+  async call<Name extends keyof Calls & string>(
     name: Name,
     body: Calls[Name][0],
     timeoutMs = CALL_TIMEOUT_MS,
@@ -77,7 +79,7 @@ export class Endpoint {
   }
 
   /** Calls until it is answered, through any outage of the broker. */
-  async insist<Name extends keyof Calls>(
+  async insist<Name extends keyof Calls & string>(
     name: Name,
     body: Calls[Name][0],
   ): Promise<Calls[Name][1]> {
@@ -91,7 +93,7 @@ export class Endpoint {
   }
 
   /** A call that cannot be read or handled goes to `failed`, and is not answered. */
-  answer<Name extends keyof Calls>(
+  answer<Name extends keyof Calls & string>(
     name: Name,
     handle: (body: Calls[Name][0]) => Calls[Name][1] | Promise<Calls[Name][1]>,
     failed: (error: unknown) => void = () => undefined,

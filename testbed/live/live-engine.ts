@@ -1,31 +1,20 @@
 import { randomBytes } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BROKER } from '../../topology/scenario.js';
 import type { Engine, Job } from '../engines/engine.js';
 import { warmUp } from '../engines/replay.js';
-import { RunError, messageOf } from '../run-error.js';
+import { usingHosts } from '../hosts/host-launcher.js';
 import { findBrokerBinary } from './broker-binary.js';
 import { LocalBroker } from './broker.js';
-import { Bus, serversOf, type BusAddress } from './bus.js';
+import { connectOrExplain } from './bus.js';
 import { Controller } from './controller.js';
 import type { Launcher } from './launcher.js';
+import { withLogsFolder } from './logs-folder.js';
 import { startNodeProcess } from './process-launcher.js';
 import { ProcessGroup } from './processes.js';
 
-async function connectOrExplain(address: BusAddress): Promise<Bus> {
-  try {
-    return await Bus.connect(address);
-  } catch (error) {
-    throw new RunError(
-      `Cannot use the broker at ${serversOf(address.url).join(', ')}: ${messageOf(error)}.`,
-    );
-  }
-}
-
 async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string): Promise<void> {
-  const { natsUrl } = job.options;
+  const { natsUrl, natsFiles: files } = job.options;
   const ownBroker =
     natsUrl === undefined
       ? new LocalBroker(
@@ -35,8 +24,8 @@ async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string)
         )
       : undefined;
   const broker = await ownBroker?.start();
-  const address = { url: natsUrl ?? ownBroker!.url, runId: randomBytes(8).toString('hex') };
-  const launcher: Launcher = {
+  const address = { url: natsUrl ?? ownBroker!.url, files, runId: randomBytes(8).toString('hex') };
+  const local: Launcher = {
     start: (name) =>
       name === BROKER
         ? ownBroker!.start()
@@ -44,8 +33,14 @@ async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string)
   };
   const bus = await connectOrExplain(address);
   try {
-    const handovers = await warmUp(job);
-    if (!job.signal.aborted) await new Controller(job, { bus, launcher, broker, handovers }).run();
+    await usingHosts(
+      { scenario: job.world.scenario, address, logsPath, local },
+      async (launcher) => {
+        const handovers = await warmUp(job);
+        if (!job.signal.aborted)
+          await new Controller(job, { bus, launcher, broker, handovers }).run();
+      },
+    );
   } finally {
     await bus.close();
   }
@@ -53,14 +48,13 @@ async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string)
 
 /** One operating-system process for each node, talking over NATS in real time. */
 export const engine: Engine = {
-  async run(job) {
-    const logsPath = job.logsPath ?? mkdtempSync(join(tmpdir(), 'streambed-'));
-    const processes = new ProcessGroup();
-    try {
-      await runProcesses(job, processes, logsPath);
-    } finally {
-      await processes.close();
-      if (job.logsPath === undefined) rmSync(logsPath, { recursive: true, force: true });
-    }
-  },
+  run: (job) =>
+    withLogsFolder(job, async (logsPath) => {
+      const processes = new ProcessGroup();
+      try {
+        await runProcesses(job, processes, logsPath);
+      } finally {
+        await processes.close();
+      }
+    }),
 };

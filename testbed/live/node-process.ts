@@ -1,6 +1,8 @@
 import { loadRoles, type Roles } from '../../services/roles.js';
 import { NodeHost, rolesNeededBy, type NodeSetup } from '../../services/runtime/node-host.js';
 import { isDisturbed } from '../../services/runtime/punctuality.js';
+import { answerTimeCalls } from '../hosts/time-calls.js';
+import { requireTrust } from '../hosts/trust.js';
 import { NodeMedia } from '../media/node-media.js';
 import type { NodeLog } from '../node-log.js';
 import { evaluate } from '../own-policy/evaluate.js';
@@ -25,6 +27,11 @@ async function fetchSetup(controller: Endpoint, node: string): Promise<NodeSetup
   }
 }
 
+/** Model time 0, by the clock of a node's machine. */
+function epochAt(node: string, { epochMs, clockOffsetsMs }: Directions): number {
+  return epochMs + (clockOffsetsMs.get(node) ?? 0);
+}
+
 /** One node in a process of its own: its host, driven by the machine's clock and the broker. */
 class NodeProcess {
   private readonly clock: ModelClock;
@@ -43,18 +50,22 @@ class NodeProcess {
     private readonly log: NodeLog,
   ) {
     const clock = (this.clock = new ModelClock(setup.world.scenario.run.speed));
-    clock.epochMs = directions.epochMs;
+    clock.epochMs = epochAt(setup.name, directions);
     if (setup.restart) setup.restart.atMs = clock.nowMs();
     const wire = (this.wire = new Wire(bus, setup.name, {
       received: (from, dueMs, message) => this.host.accept(from, dueMs, message),
       shed: () => this.doubt('sent faster than the broker could take it, and threw frames away'),
     }));
+    if (setup.world.scenario.media) requireTrust('files of this machine');
     this.media = setup.world.scenario.media && new NodeMedia(setup.world);
     this.host = new NodeHost(setup, roles, {
       media: this.media,
       transmit: (to, dueMs, message) => wire.add(to, dueMs, message),
       observedMs: () => clock.nowMs(),
-      evaluate,
+      evaluate(code) {
+        requireTrust('code of its own');
+        return evaluate(code);
+      },
       log: (level, text, details) => log.write(level, text, details),
     });
     this.pump = new Pump(this.host, clock, setup.world.scenario.run.toleranceMs, () =>
@@ -70,6 +81,7 @@ class NodeProcess {
       log.write('warn', `ignored a call: ${messageOf(error)}`);
     const timer = setInterval(() => void this.report(), REPORT_EVERY_MS);
     this.wire.listen(() => pump.arm());
+    answerTimeCalls(bus, setup.name);
     own.answer('direct', (directions) => (this.follow(directions), null), failed);
     own.answer(
       'collect',
@@ -102,7 +114,7 @@ class NodeProcess {
   private follow(directions: Directions): void {
     if (directions.revision < this.directions.revision) return;
     this.directions = directions;
-    this.clock.epochMs = directions.epochMs;
+    this.clock.epochMs = epochAt(this.setup.name, directions);
     this.setup.world.arrivalsEndMs = directions.arrivalsEndMs;
     this.host.setFaults(directions.faults);
     this.pump.rearm();

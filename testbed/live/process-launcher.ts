@@ -30,6 +30,15 @@ export function runningOf(child: Child, logPath: string): Running {
   };
 }
 
+/** What runs a node, on this machine or in a container. */
+export function nodeCommand(
+  address: BusAddress,
+  name: string,
+): { program: string; args: string[]; env: NodeJS.ProcessEnv } {
+  const args = [...NODE_FLAGS, compiledModule('live/node-main.js'), name];
+  return { program: process.execPath, args, env: { [BUS_VARIABLE]: JSON.stringify(address) } };
+}
+
 /** Starts a node as a process on this machine. */
 export function startNodeProcess(
   processes: ProcessGroup,
@@ -38,7 +47,6 @@ export function startNodeProcess(
   logsPath: string,
 ): Running {
   const logPath = join(logsPath, `${name}.log`);
-  const args = [...NODE_FLAGS, compiledModule('live/node-main.js'), name];
-  const env = { [BUS_VARIABLE]: JSON.stringify(address) };
-  return runningOf(processes.spawn(process.execPath, args, logPath, env), logPath);
+  const { program, args, env } = nodeCommand(address, name);
+  return runningOf(processes.spawn(program, args, logPath, env), logPath);
 }

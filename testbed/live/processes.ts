@@ -30,7 +30,7 @@ export function tailOfLog(path: string): string {
   }
 }
 
-function endOf(child: ChildProcess): Promise<string> {
+export function endOf(child: ChildProcess): Promise<string> {
   return new Promise((resolve) => {
     child.on('error', (error) => resolve(`could not be started (${error.message})`));
     child.on('exit', (status, signal) =>

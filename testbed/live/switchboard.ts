@@ -1,5 +1,6 @@
 import type { NodeSetup } from '../../services/runtime/node-host.js';
 import type { Job } from '../engines/engine.js';
+import type { HostWatch } from '../hosts/host-watch.js';
 import type { Bus } from './bus.js';
 import { machineMs, type ModelClock } from './clock.js';
 import {
@@ -23,6 +24,7 @@ export class Switchboard {
     private readonly bus: Bus,
     private readonly job: Job,
     private readonly clock: ModelClock,
+    private readonly hosts: HostWatch,
   ) {
     const own = new Endpoint(bus);
     own.answer('setup', ({ node, offset }) => {
@@ -68,8 +70,14 @@ export class Switchboard {
   private directions(): Directions {
     const { faults, world } = this.job;
     const { epochMs } = this.clock;
-    const revision = faults.revision + (epochMs === Infinity ? 0 : 1);
-    return { revision, epochMs, arrivalsEndMs: world.arrivalsEndMs, faults: faults.windows };
+    const revision = faults.revision + this.hosts.revision + (epochMs === Infinity ? 0 : 1);
+    return {
+      revision,
+      epochMs,
+      clockOffsetsMs: this.hosts.offsetsMs(),
+      arrivalsEndMs: world.arrivalsEndMs,
+      faults: faults.windows,
+    };
   }
 
   private packedSetupOf(name: string): Uint8Array {

@@ -1,6 +1,7 @@
 import { Histogram } from '../../model/histogram.js';
 import { formatDuration } from '../../topology/format.js';
 import type { Scenario } from '../../topology/scenario.js';
+import { judgeHosts } from '../hosts/host-findings.js';
 import type { Measurements } from './measurements.js';
 import { overloadRemedy } from './remedy.js';
 import { roundMs, type Fidelity } from './result.js';
@@ -9,7 +10,8 @@ import { roundMs, type Fidelity } from './result.js';
 const SLIP_ALLOWED = 0.02;
 
 /** Whether the run kept to its emulated times well enough for its figures to be trusted. */
-export function judgeFidelity({ run, nodes }: Scenario, measured: Measurements): Fidelity {
+export function judgeFidelity(scenario: Scenario, measured: Measurements): Fidelity {
+  const { run, nodes } = scenario;
   const lateness = new Histogram();
   for (const { name } of nodes) lateness.merge(measured.node(name).lateness.toData());
   const p99 = lateness.quantile(0.99);
@@ -32,7 +34,8 @@ export function judgeFidelity({ run, nodes }: Scenario, measured: Measurements):
         overloadRemedy(run),
     );
   }
-  reasons.push(...measured.doubts);
+  const { hosts, reasons: ofHosts } = judgeHosts(scenario, measured.hosts, p99);
+  reasons.push(...ofHosts, ...measured.doubts);
   return {
     verdict: reasons.length > 0 ? 'invalid' : 'valid',
     latenessMs: {
@@ -41,5 +44,6 @@ export function judgeFidelity({ run, nodes }: Scenario, measured: Measurements):
       max: roundMs(lateness.max),
     },
     reasons,
+    ...(hosts && { hosts }),
   };
 }

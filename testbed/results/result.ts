@@ -3,6 +3,7 @@ import type { Hop } from '../../services/records.js';
 import type { ExpectationOutcome } from '../../topology/expectations.js';
 import type { FaultEffect } from '../../topology/faults.js';
 import type { EngineName } from '../../topology/scenario.js';
+import type { HostFindings } from '../hosts/host-findings.js';
 
 export const RESULT_FORMAT_VERSION = 1;
 
@@ -117,6 +118,8 @@ export interface Fidelity {
   verdict: 'valid' | 'invalid';
   latenessMs: Omit<Percentiles, 'p95'> | null;
   reasons: string[];
+  /** Only where nodes ran on other hosts. */
+  hosts?: HostFindings;
 }
 
 export interface Result {

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { removeLeftovers } from '../../docker/clean-up.js';
 import { HolderGone, ask } from '../../held/control-socket.js';
 import { chooseRun, heldRuns, unregister, type HeldRun } from '../../held/registry.js';
 import { exitStatusOf } from '../exit.js';
@@ -21,6 +22,7 @@ async function takeDown(run: HeldRun, json?: boolean): Promise<void> {
 async function downCommand({ run, json }: HeldOptions): Promise<void> {
   if (run === undefined && heldRuns().length === 0) console.error('No topology is up.');
   else await takeDown(chooseRun(run), json);
+  for (const outcome of await removeLeftovers()) console.error(outcome);
 }
 
 export function registerDown(program: Command): void {
