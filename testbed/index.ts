@@ -53,7 +53,11 @@ export async function runScenario(
   scenario: string | URL | object,
   options: RunScenarioOptions = {},
 ): Promise<Result> {
-  const { engine = 'live', set = {}, out, signal, onRequest, during } = options;
+  const { engine = 'live', set = {}, out, signal, onRequest, during, ...others } = options;
+  const [stray] = Object.keys(others);
+  if (stray !== undefined) {
+    throw new InputError(`"${stray}" is not an option. A scenario's settings go in \`set\`.`);
+  }
   if (!ENGINE_NAMES.includes(engine)) {
     throw new InputError(`"${engine}" is not an engine. ${suggest(engine, ENGINE_NAMES)}`);
   }

@@ -1,4 +1,4 @@
-// Mahimahi's model of a link whose capacity varies (Netravali et al., USENIX ATC 2015).
+// Mahimahi's model of a link whose capacity varies.
 
 /** What may be delivered at each time in a trace. */
 export const OPPORTUNITY_BYTES = 1500;

@@ -180,8 +180,8 @@ export class Download implements TransferOwner {
       path: context.world.scenario.media!.files[video - context.catalog.firstMediaVideo]!.path,
       fromByte,
       toByte,
-      startupMs,
-      durationMs: context.observedMs() - this.arrivalMs,
+      startupMs: startupMs && Math.round(startupMs),
+      durationMs: Math.round(context.observedMs() - this.arrivalMs),
     });
     this.surroundings.closed(this);
   }

@@ -14,9 +14,10 @@ export interface GatewaySettings {
   patienceMs: number;
 }
 
+const refusal = (reason: string): string =>
+  `${reason} Use --engine live, or leave the gateway out.`;
 const needsRealTime = (engine: string): string =>
-  `A gateway serves real players, which cannot follow the ${engine} engine's clock. ` +
-  'Use --engine live, or leave the gateway out.';
+  refusal(`A gateway serves real players, which cannot follow the ${engine} engine's clock.`);
 
 export const gatewayRole = defineRole({
   name: 'gateway',

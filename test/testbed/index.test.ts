@@ -1,0 +1,81 @@
+import { execFile } from 'node:child_process';
+import { mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
+import * as library from '../../testbed/index.js';
+import { PACKAGE_ROOT } from '../../testbed/paths.js';
+import { CHAIN, scratchFolder } from '../support/scenarios.js';
+
+const { runScenario, InputError } = library;
+const SHORT = { engine: 'sim', set: { 'run.duration': '2s', 'run.warmup': 100 } } as const;
+
+describe('the library', () => {
+  it('exports no more than it means to keep', () => {
+    expect(Object.keys(library).sort()).toEqual(['InputError', 'checkPolicy', 'runScenario']);
+  });
+
+  it('gives the same result for a path, a URL and data, and leaves the data alone', async () => {
+    const data = parse(readFileSync(CHAIN, 'utf8'));
+    const result = await runScenario(CHAIN, SHORT);
+    expect(result.totals.requests).toBeGreaterThan(0);
+    expect(await runScenario(pathToFileURL(CHAIN), SHORT)).toEqual(result);
+    expect(await runScenario(data, SHORT)).toEqual(result);
+    expect(data.run.duration).toBe('15s');
+  });
+
+  it('hands over the rows, and writes the run folder when asked', async () => {
+    const out = scratchFolder();
+    const rows = [];
+    const result = await runScenario(CHAIN, { ...SHORT, out, onRequest: (row) => rows.push(row) });
+    expect(rows).toHaveLength(result.totals.requests);
+    expect(JSON.parse(readFileSync(join(out, 'result.json'), 'utf8'))).toEqual(result);
+    expect(readdirSync(out)).toContain('requests.csv');
+  });
+
+  it('resolves for a failed condition, and for a run that was stopped', async () => {
+    const set = { ...SHORT.set, expect: ['totals.requests == 0'] };
+    expect((await runScenario(CHAIN, { ...SHORT, set })).expect[0].passed).toBe(false);
+    const stopped = await runScenario(CHAIN, { ...SHORT, signal: AbortSignal.abort() });
+    expect(stopped.partial).toBe(true);
+  });
+
+  it.each([
+    [CHAIN, { set: { 'run.duraton': '1s' } }, 'Did you mean "duration"?'],
+    [CHAIN, { engine: 'simm' }, 'Did you mean "sim"?'],
+    [CHAIN, { engine: 'sim', during: async () => {} }, 'Nothing can act during a sim run'],
+    [CHAIN, { engine: 'sim', seed: 2 }, '"seed" is not an option'],
+  ])('rejects bad input %#', async (scenario, options, message) => {
+    const error = await runScenario(scenario, options).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(InputError);
+    expect(error.message).toContain(message);
+  });
+
+  it("runs the manual's example in a user's own project, which also gets the types", async () => {
+    const project = scratchFolder();
+    const modules = join(PACKAGE_ROOT, 'node_modules');
+    mkdirSync(join(project, 'node_modules'));
+    symlinkSync(PACKAGE_ROOT, join(project, 'node_modules/streambed'));
+    symlinkSync(join(modules, 'vitest'), join(project, 'node_modules/vitest'));
+    const manual = readFileSync(join(PACKAGE_ROOT, 'docs/library.md'), 'utf8');
+    writeFileSync(join(project, 'own.test.mts'), /```ts\n(.*?)```/s.exec(manual)[1]);
+    writeFileSync(
+      join(project, 'types.mts'),
+      `import { checkPolicy, type PolicyFactory, type Result } from 'streambed';
+       const never: PolicyFactory = (cache) => ({ hit() {}, miss: () => cache.freeBytes < 0 });
+       export const faults: string[] = checkPolicy(never);
+       // @ts-expect-error -- fails if the types have decayed to any
+       export const wrong = (result: Result): string => result.totals.requests;`,
+    );
+    const node = (tool: string, args: string) =>
+      promisify(execFile)(process.execPath, [join(modules, tool), ...args.split(' ')], {
+        cwd: project,
+      });
+    const { stdout } = await node('vitest/vitest.mjs', 'run --reporter=json');
+    expect(JSON.parse(stdout)).toMatchObject({ success: true, numPassedTests: 1 });
+    const strict = '--noEmit --strict --skipLibCheck --module nodenext';
+    await node('typescript/bin/tsc', `${strict} types.mts`);
+  });
+});
