@@ -1,0 +1,23 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { collect, takingExperiment } from '../scenario-options.js';
+import type { SweepCommandOptions } from '../sweep-action.js';
+
+function parseCount(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a whole number above 0.');
+}
+
+export function registerSweep(program: Command): void {
+  takingExperiment(program.command('sweep'))
+    .description('run every combination of some settings, and plot the results')
+    .option('--vary <path=a,b,c>', 'a setting and its values (repeatable)', collect)
+    .option('--seeds <N>', 'run each combination at this many seeds', parseCount, 1)
+    .option('--figure <path>', 'a figure of result.json to plot (repeatable)', collect)
+    .option('--jobs <N>', 'replay or sim runs at a time (default: all cores)', parseCount)
+    .option('--out <DIR>', "the sweep's folder; the runs that it already has are not repeated")
+    .option('--json', 'print the summary as JSON, and nothing else, on standard output')
+    .action(async (scenario: string, options: SweepCommandOptions) => {
+      const { sweepAction } = await import('../sweep-action.js');
+      await sweepAction(scenario, options);
+    });
+}

@@ -1,0 +1,144 @@
+import { formatDuration } from '../../topology/format.js';
+import { InputError } from '../../topology/input-error.js';
+import { runsInRealTime } from '../engines/index.js';
+import { planSweep, type SweepPlan } from '../sweep/plan.js';
+import {
+  refusalText,
+  summariseSweep,
+  summaryTable,
+  troubleText,
+  type Summary,
+} from '../sweep/summary.js';
+import { SweepFolder } from '../sweep/sweep-folder.js';
+import { Sweep, type Reading } from '../sweep/sweep.js';
+import { parseVariations } from '../sweep/variation.js';
+import { describeSweep, writeSweep } from '../sweep/write-sweep.js';
+import { adviceOn } from './advice.js';
+import { EXIT, interruption } from './exit.js';
+import { ProgressLine } from './progress-line.js';
+import { scenarioFrom, type ExperimentOptions } from './scenario-options.js';
+import { printable, table } from './table.js';
+
+/** As many as a terminal has room for. */
+const FIGURES_SHOWN = 4;
+
+export interface SweepCommandOptions extends ExperimentOptions {
+  vary?: string[];
+  seeds: number;
+  figure?: string[];
+  jobs?: number;
+  out?: string;
+  json?: boolean;
+}
+
+function warn(text: string): void {
+  console.error(text.split('\n').map(printable).join('\n  '));
+}
+
+function planFrom(
+  scenario: string,
+  options: SweepCommandOptions,
+  signal: AbortSignal,
+): Promise<SweepPlan> {
+  const { engine, seeds, seed, set = [], vary = [], figure = [], jobs = 1 } = options;
+  if (runsInRealTime(engine) && jobs > 1) {
+    throw new InputError(`${engine} runs would disturb each other's timing. Leave out --jobs.`);
+  }
+  const request = {
+    open: (overrides: string[]) => scenarioFrom(scenario, { seed, set: [...set, ...overrides] }),
+    variations: parseVariations(vary),
+    figures: figure,
+    options: { natsUrl: options.nats },
+  };
+  return planSweep({ ...request, engine, seeds }, signal);
+}
+
+async function executeShowingProgress(
+  sweep: Sweep,
+  signal: AbortSignal,
+  threads?: number,
+): Promise<void> {
+  const line = new ProgressLine();
+  const total = sweep.plan.trials.length;
+  const doneBefore = sweep.readings.size;
+  const startMs = performance.now();
+  const show = (shareOfNext = 0): void => {
+    const done = sweep.readings.size + shareOfNext;
+    const leftMs = ((performance.now() - startMs) / (done - doneBefore)) * (total - done);
+    const left = done > doneBefore ? `, about ${formatDuration(leftMs)} left` : '';
+    line.show(`${sweep.readings.size} of ${total} runs${left}`);
+  };
+  const warnOf = (reading: Reading): void => {
+    if (reading.status === 'done') return;
+    line.clear();
+    warn(troubleText(reading));
+  };
+  if (doneBefore > 0) console.error(`Resuming: ${doneBefore} of ${total} runs are already done.`);
+  sweep.readings.forEach(warnOf);
+  show();
+  await sweep.execute({
+    signal,
+    threads,
+    onProgress: ({ phase, share }) => {
+      if (phase === 'measuring') show(share);
+    },
+    onReading: (reading) => {
+      warnOf(reading);
+      show();
+    },
+  });
+  line.clear();
+}
+
+function statusOf({ plan, readings }: Sweep): number {
+  const statuses = new Set([...readings.values()].map(({ status }) => status));
+  if (readings.size < plan.trials.length) return EXIT.interrupted;
+  if (statuses.has('failed') || plan.cells.some(({ refusal }) => refusal)) return EXIT.failed;
+  if (statuses.has('invalid')) return EXIT.invalid;
+  return statuses.has('unmet') ? EXIT.failed : EXIT.done;
+}
+
+function jsonOf(sweep: Sweep, { varied, cells }: Summary): object {
+  return {
+    folder: sweep.folder.path,
+    seeds: sweep.plan.seeds,
+    partial: statusOf(sweep) === EXIT.interrupted,
+    cells: cells.map(({ values, refusal, readings, estimates }) => ({
+      settings: Object.fromEntries(varied.map((name, index) => [name, values[index]])),
+      error: refusal ?? null,
+      runs: readings.map(({ trial, status, reason }) => ({ seed: trial.seed, status, reason })),
+      figures: Object.fromEntries(estimates),
+    })),
+  };
+}
+
+function textOf(sweep: Sweep, summary: Summary): string {
+  const { columns, rows } = summaryTable(summary, summary.headlines.slice(0, FIGURES_SHOWN));
+  const cells = [columns, ...rows].map((row) => row.map((cell) => printable(String(cell))));
+  return `${printable(describeSweep(sweep))}\n\n${table(cells, summary.varied.length)}\n`;
+}
+
+export async function sweepAction(scenario: string, options: SweepCommandOptions): Promise<void> {
+  const signal = interruption();
+  const plan = await planFrom(scenario, options, signal).catch((error: unknown) => {
+    if (!signal.aborted) throw error;
+    process.exitCode = EXIT.interrupted;
+  });
+  if (!plan) return;
+  const sweep = new Sweep(plan, new SweepFolder(plan, options.out));
+  for (const advice of adviceOn(plan.sample)) console.error(advice);
+  for (const cell of plan.cells) if (cell.refusal !== undefined) warn(refusalText(cell));
+  await executeShowingProgress(sweep, signal, options.jobs);
+
+  const summary = summariseSweep(sweep);
+  writeSweep(sweep, summary);
+  process.exitCode = statusOf(sweep);
+  for (const figure of plan.figures) {
+    if (!summary.figures.includes(figure)) warn(`No run measured ${figure}.`);
+  }
+  const tell = options.json ? console.error : console.log;
+  if (options.json) console.log(JSON.stringify(jsonOf(sweep, summary), null, 2));
+  tell(textOf(sweep, summary));
+  if (process.exitCode === EXIT.interrupted) tell('Interrupted. The same command resumes it.');
+  tell(`Results: ${sweep.folder.path}`);
+}

@@ -1,0 +1,54 @@
+// A result's figures by their paths, for whatever sets several runs side by side.
+import { splitPath, valueAt } from '../../topology/expectations.js';
+import { formatCount } from '../../topology/format.js';
+import { isContainer } from '../../topology/overrides.js';
+import type { Figure, Result } from './result.js';
+
+const TITLES = new Map([
+  ['totals.requests', 'Requests'],
+  ['totals.failed', 'Failed requests'],
+  ['totals.byteHitRatio', 'Byte hit ratio'],
+  ['totals.requestHitRatio', 'Request hit ratio'],
+  ['totals.prefixMissRatio', 'Prefix miss ratio'],
+  ['totals.delayedStartRatio', 'Delayed start ratio'],
+  ['totals.startupMs.p50', 'Start-up p50 (ms)'],
+  ['totals.startupMs.p95', 'Start-up p95 (ms)'],
+  ['totals.startupMs.p99', 'Start-up p99 (ms)'],
+  ['totals.stalls', 'Stalls'],
+  ['totals.stallMs', 'Time stalled (ms)'],
+  ['totals.segmentReplacements', 'Segment replacements'],
+  ['totals.originBytes', 'Origin traffic (bytes)'],
+]);
+
+/** With the unit. A figure without a title of its own goes by its path, which carries the unit. */
+export function titleOf(path: string): string {
+  return TITLES.get(path) ?? path;
+}
+
+export function figureAt(result: Result, path: string): Figure {
+  const value = valueAt(result, splitPath(path));
+  return typeof value === 'number' ? value : null;
+}
+
+function numbersBelow(value: unknown, path: string): [string, number][] {
+  if (typeof value === 'number') return [[path, value]];
+  if (!isContainer(value)) return [];
+  return Object.entries(value).flatMap(([key, part]) => numbersBelow(part, `${path}.${key}`));
+}
+
+/** Every figure below `totals` that the run measured. */
+export function totalsOf(result: Result): Map<string, number> {
+  return new Map(numbersBelow(result.totals, 'totals'));
+}
+
+const COMMON_TOTALS = /^totals\.(started|startupMs|abandoned|corruptFrames|byPrefixFrom)(\.|$)/;
+
+/** Whether a role added this figure to the totals. */
+export function isRoleTotal(path: string): boolean {
+  return path.startsWith('totals.') && !TITLES.has(path) && !COMMON_TOTALS.test(path);
+}
+
+/** Four digits, or a whole number with group separators. */
+export function formatFigure(value: number): string {
+  return Math.abs(value) >= 1000 ? formatCount(value) : String(Number(value.toPrecision(4)));
+}
