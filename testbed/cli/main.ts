@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { packageVersion } from '../paths.js';
 import { registerAgent } from './commands/agent.js';
 import { registerCheck } from './commands/check.js';
+import { registerCompare } from './commands/compare.js';
 import { registerCompose } from './commands/compose.js';
 import { registerDown } from './commands/down.js';
 import { registerFault } from './commands/fault.js';
@@ -10,6 +11,7 @@ import { registerPlan } from './commands/plan.js';
 import { registerPresets } from './commands/presets.js';
 import { registerRun } from './commands/run.js';
 import { registerStatus } from './commands/status.js';
+import { registerSweep } from './commands/sweep.js';
 import { registerUp } from './commands/up.js';
 import { EXIT, reportFailure } from './exit.js';
 
@@ -18,6 +20,8 @@ const COMMANDS = [
   registerCheck,
   registerPresets,
   registerPlan,
+  registerSweep,
+  registerCompare,
   registerUp,
   registerStatus,
   registerFault,

@@ -15,6 +15,8 @@ export interface Claim {
 }
 
 export interface Reproduction {
+  /** What was run, and at which seeds, in a sentence or two. */
+  method?: string;
   claims: Claim[];
   /** The paper's figures, drawn from this run. */
   panels: Panel[];
