@@ -1,0 +1,146 @@
+import type { Title } from '../../model/catalog.js';
+import { findLink, findNode, type LineSpec, type NodeSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../role.js';
+import type { BlockStore } from '../transport/block-store.js';
+import { onWant } from '../transport/frame-sender.js';
+import { FRAME, type Open } from '../transport/messages.js';
+import { onOpen } from '../transport/opens.js';
+import { Relay, type RelayOwner } from '../transport/relay.js';
+import { Uplink } from '../transport/uplink.js';
+import { CAST, type Itinerary, type Join, type Leg } from './messages.js';
+import type { ProxyPlan } from './planned-store.js';
+import { SteadyMean } from './steady-mean.js';
+import { Streams, type Subscription } from './streams.js';
+import { transitMs } from './transit.js';
+
+/**
+ * What both kinds of proxy for shared channels have: a planned store, streams out of it and
+ * through it, and unicast for those who miss something.
+ */
+export class ChannelProxy implements RelayOwner {
+  readonly store: BlockStore;
+  readonly streams: Streams;
+  /** All video that came from upstream. */
+  readonly backboneBytes: SteadyMean;
+  private readonly relay: Relay;
+  private readonly uplink: Uplink;
+  private readonly backbone: LineSpec;
+
+  /** `admit` schedules a request from a community that listens to this proxy's channels. */
+  constructor(
+    private readonly context: NodeContext,
+    private readonly node: NodeSpec,
+    private readonly plan: ProxyPlan,
+    admit: (open: Open, community: string) => void,
+  ) {
+    this.relay = new Relay(context, this);
+    this.store = this.relay.store;
+    this.streams = new Streams(context, 'local');
+    this.backboneBytes = new SteadyMean(context);
+    this.backbone = findLink(context.world.scenario.links, node.name, node.parent!)!;
+    this.uplink = new Uplink(context, node, () => {
+      for (const transfer of this.relay.activeTransfers()) transfer.askAgain();
+    });
+    // A run begins with the plan in place. After a kill, viewers' streams bring it back.
+    if (context.downSinceMs === undefined) {
+      plan.heldBlocks.forEach((end, video) => this.store.add({ video, version: 0 }, 0, end));
+    }
+    this.listen(admit);
+  }
+
+  /** A fallback serves by unicast only. */
+  get reachesOrigin(): boolean {
+    return this.uplink.current === this.node.parent;
+  }
+
+  sourceOf(): string {
+    return this.uplink.current;
+  }
+
+  keeps({ video }: Title, block: number): boolean {
+    return block < this.plan.heldBlocks[video]!;
+  }
+
+  /** From asking the origin for a block until it is here. */
+  roundTripMs(video: number): number {
+    return transitMs(this.backbone) + this.downMs(video);
+  }
+
+  /**
+   * Sends a leg of what the plan keeps here, or has the origin send it while the store lacks it.
+   * Like the next two, it gives the leg as it will leave this proxy, or nothing if it cannot come.
+   */
+  fromStore(subscription: Subscription): Leg[] {
+    const { store, streams, context } = this;
+    const { video, leg } = subscription;
+    const title = { video, version: 0 };
+    const isMissing =
+      streams.isRelayed(leg.stream) ??
+      store.heldBytes(title, leg.from, leg.to) <
+        context.catalog.rangeBytes(video, leg.from, leg.to);
+    if (isMissing) return this.fromOrigin(subscription);
+    streams.originate(subscription, (block, send) => {
+      if (store.has(title, block)) send();
+    });
+    return [leg];
+  }
+
+  /** Has the origin start a leg when a request made at the leg's time would reach it. */
+  fromOrigin(subscription: Subscription, arrived?: (block: number) => void): Leg[] {
+    if (!this.reachesOrigin) return [];
+    const { video } = subscription;
+    const leg = { ...subscription.leg, atMs: subscription.leg.atMs + transitMs(this.backbone) };
+    this.context.send<Join>(this.node.parent!, { type: 'join', video, leg });
+    return this.passOn({ ...subscription, leg }, arrived);
+  }
+
+  /** Relays a leg that the origin is going to send. */
+  passOn(subscription: Subscription, arrived?: (block: number) => void): Leg[] {
+    const title = { video: subscription.video, version: 0 };
+    const leg = { ...subscription.leg, atMs: subscription.leg.atMs + this.downMs(title.video) };
+    this.streams.relay({ ...subscription, leg }, (block) => {
+      if (this.keeps(title, block)) this.store.add(title, block, block + 1);
+      arrived?.(block);
+    });
+    return [leg];
+  }
+
+  announce(community: string, transfer: string, legs: Leg[], isLast: boolean): void {
+    const itinerary: Itinerary = { type: 'itinerary', transfer, legs, isLast, trace: transfer };
+    this.context.send(community, itinerary);
+  }
+
+  isListener(name: string): boolean {
+    const node = findNode(this.context.world.scenario, name);
+    return node?.role === 'community' && node.parent === this.node.name;
+  }
+
+  private downMs(video: number): number {
+    return transitMs(this.backbone, this.context.catalog.blockBytes({ video, version: 0 }, 0));
+  }
+
+  private listen(admit: (open: Open, community: string) => void): void {
+    const { context, relay } = this;
+    const passUp = (open: Open): void =>
+      context.send(this.uplink.current, { ...open, trace: undefined });
+    onOpen(
+      context,
+      (open, _viewing, from) => {
+        context.count('requests');
+        relay.recordHolding(open);
+        if (this.isListener(from)) admit(open, from);
+        passUp(open);
+      },
+      passUp,
+    );
+    onWant(context, (want, recipient) => relay.serve(want, recipient));
+    context.on(FRAME, (frame, from) => {
+      this.backboneBytes.add(frame.bytes);
+      relay.accept(frame, from);
+    });
+    context.on(CAST, (cast, from) => {
+      this.backboneBytes.add(cast.bytes);
+      this.streams.forward(cast, from);
+    });
+  }
+}

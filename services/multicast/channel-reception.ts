@@ -1,0 +1,99 @@
+import { ensure } from '../../model/collections.js';
+import type { CommunitySettings } from '../../topology/roles/community.js';
+import { findLink, findNode, type LineSpec, type NodeSpec } from '../../topology/scenario.js';
+import type { Feed, Reception } from '../community/reception.js';
+import type { Viewer } from '../community/viewer.js';
+import type { Figures } from '../records.js';
+import type { NodeContext } from '../role.js';
+import { FRAME } from '../transport/messages.js';
+import { Uplink } from '../transport/uplink.js';
+import { ChannelFeed, type Tuner } from './channel-feed.js';
+import { areWithin, CAST, ITINERARY, type Itinerary } from './messages.js';
+import { transitMs } from './transit.js';
+
+/** A community on shared channels: each frame crosses its line once, for all who listen. */
+export class ChannelReception implements Reception, Tuner {
+  /** The streams that a viewer of the warm-up would be listening to were never started. */
+  readonly carriesOver = false;
+  private readonly node: NodeSpec<CommunitySettings>;
+  private readonly line: LineSpec;
+  private readonly uplink: Uplink;
+  private readonly feeds = new Map<string, ChannelFeed>();
+  private readonly listeners = new Map<string, Set<ChannelFeed>>();
+  private readonly peaks = { peakStreams: 0, peakBufferMs: 0, peakBufferBytes: 0 };
+
+  constructor(
+    private readonly context: NodeContext,
+    readonly cushionMs: number,
+  ) {
+    const { scenario } = context.world;
+    this.node = findNode(scenario, context.name) as NodeSpec<CommunitySettings>;
+    this.line = findLink(scenario.links, context.name, this.node.parent!)!;
+    this.uplink = new Uplink(context, this.node, () => {
+      for (const feed of this.feeds.values()) feed.sourceMoved();
+    });
+    context.on(ITINERARY, (itinerary, from) => this.follow(itinerary, from));
+    context.on(CAST, (cast) => {
+      // Nobody says goodbye, so a stream that goes on without listeners is no fault.
+      for (const feed of this.listeners.get(cast.stream) ?? []) feed.hear(cast);
+    });
+    context.on(FRAME, (frame, from) => {
+      const feed = this.feeds.get(frame.transfer);
+      if (feed) feed.receive(frame, from);
+      else context.ignore('frame for a viewer who has left', from);
+    });
+  }
+
+  get source(): string {
+    return this.uplink.current;
+  }
+
+  tune(viewer: Viewer): Feed {
+    const feed = new ChannelFeed(this.context, this, viewer);
+    this.feeds.set(viewer.id, feed);
+    if (this.source !== this.node.parent) feed.stopAsking();
+    return feed;
+  }
+
+  status(): Figures {
+    return { ...this.peaks };
+  }
+
+  lastHopsMs(video: number): number {
+    const bytes = this.context.catalog.blockBytes({ video, version: 0 }, 0);
+    return transitMs(this.line, bytes) + transitMs(this.node.settings.access, bytes);
+  }
+
+  noteStreams(streams: number): void {
+    this.peaks.peakStreams = Math.max(this.peaks.peakStreams, streams);
+  }
+
+  noteBuffer(blocks: number, video: number): void {
+    const { peaks, context } = this;
+    const bytes = context.catalog.rangeBytes(video, 0, blocks);
+    peaks.peakBufferMs = Math.max(peaks.peakBufferMs, blocks * context.catalog.blockMs);
+    peaks.peakBufferBytes = Math.max(peaks.peakBufferBytes, bytes);
+  }
+
+  left(feed: ChannelFeed): void {
+    this.feeds.delete(feed.viewer.id);
+    for (const stream of feed.tunings.keys()) {
+      const listeners = this.listeners.get(stream)!;
+      listeners.delete(feed);
+      if (listeners.size === 0) this.listeners.delete(stream);
+    }
+  }
+
+  private follow(itinerary: Itinerary, from: string): void {
+    const { context } = this;
+    const feed = this.feeds.get(itinerary.transfer);
+    if (!feed?.isAsking || !areWithin(context.catalog, feed.viewer.viewing.video, itinerary.legs)) {
+      context.ignore('stale or impossible itinerary', from);
+      return;
+    }
+    feed.follow(itinerary);
+    for (const { stream } of itinerary.legs) {
+      ensure(this.listeners, stream, () => new Set()).add(feed);
+    }
+  }
+}

@@ -1,0 +1,62 @@
+// Shared channels. A stream is pushed on a timetable, once over each link that has a listener.
+import type { Catalog } from '../../model/catalog.js';
+import { is, messageType, type Message } from '../message.js';
+import type { FrameContent } from '../transport/framing.js';
+
+/** The blocks `from` up to, but not including, `to` of one stream, which come at playing speed. */
+export interface Leg {
+  stream: string;
+  from: number;
+  to: number;
+  /** When block `from` is due to leave the node that tells of the leg, or is told to send it. */
+  atMs: number;
+}
+
+function isLeg(value: unknown): value is Leg {
+  if (typeof value !== 'object' || value === null) return false;
+  const { stream, from, to, atMs } = value as Record<string, unknown>;
+  return is.text(stream) && is.count(from) && is.count(to) && from < to && is.number(atMs);
+}
+
+export const isLegs = is.listOf(isLeg);
+
+export function areWithin(catalog: Catalog, video: number, legs: Leg[]): boolean {
+  return legs.every(({ to }) => to <= catalog.blocks(video));
+}
+
+/** Tells a viewer what to listen to. Blocks that no leg covers are left to unicast. */
+export interface Itinerary extends Message {
+  type: 'itinerary';
+  transfer: string;
+  legs: Leg[];
+  /** False while another server has yet to add its legs. */
+  isLast: boolean;
+}
+export const ITINERARY = messageType<Itinerary>('itinerary', {
+  transfer: is.text,
+  legs: isLegs,
+  isLast: is.flag,
+});
+
+/** Asks the origin for a leg. It carries the timetable, so a restarted origin picks it up. */
+export interface Join extends Message {
+  type: 'join';
+  video: number;
+  leg: Leg;
+}
+export const JOIN = messageType<Join>('join', { video: is.count, leg: isLeg });
+
+/** One frame of a stream. */
+export interface Cast extends Message, FrameContent {
+  type: 'cast';
+  stream: string;
+  bytes: number;
+}
+export const CAST = messageType<Cast>('cast', {
+  stream: is.text,
+  block: is.count,
+  part: is.count,
+  bytes: is.count,
+  data: is.optional(is.binary),
+  source: is.text,
+});

@@ -1,0 +1,36 @@
+import type { Catalog } from '../../model/catalog.js';
+import type { Viewing } from '../../model/workload/arrivals.js';
+import type { Figures } from '../records.js';
+import type { Decider, DeciderContext } from '../role.js';
+
+/** What the planner has decided for one proxy. */
+export interface ProxyPlan {
+  /** By video: how many of its first blocks the proxy keeps. */
+  heldBlocks: number[];
+  /** What the equations expect, as it appears in the result. */
+  predicted: Figures;
+}
+
+export function plannedBytes(catalog: Catalog, { heldBlocks }: ProxyPlan): number {
+  return heldBlocks.reduce((bytes, end, video) => bytes + catalog.rangeBytes(video, 0, end), 0);
+}
+
+/** A planned cache makes no decisions, so without a network there are only its hits to count. */
+export function plannedDecider(context: DeciderContext, plan: ProxyPlan): Decider {
+  const { catalog } = context;
+  return {
+    decide(viewing: Viewing, outcome) {
+      const { video } = viewing;
+      const heldEnd = Math.min(plan.heldBlocks[video]!, viewing.blocks);
+      const prefixEnd = Math.min(heldEnd, catalog.prefixBlocks(video));
+      if (heldEnd > 0) outcome.prefixFrom ??= outcome.hops === 0 ? 'local' : 'parent';
+      outcome.prefixBytes = Math.max(outcome.prefixBytes, catalog.rangeBytes(video, 0, prefixEnd));
+      const suffixBytes = catalog.rangeBytes(video, prefixEnd, heldEnd);
+      outcome.suffixBytes = Math.max(outcome.suffixBytes, suffixBytes);
+      context.count('requests');
+      return viewing;
+    },
+    handOver: () => undefined,
+    status: () => ({ storedBytes: plannedBytes(catalog, plan), predicted: plan.predicted }),
+  };
+}

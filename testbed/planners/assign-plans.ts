@@ -1,0 +1,15 @@
+import type { Solve } from '../../model/integer-program.js';
+import type { World } from '../../services/world.js';
+import type { Problem } from '../../topology/input-error.js';
+import { loadSolver } from '../solver.js';
+import { assignPrefixes } from './patching/assign.js';
+import { assignContents } from './skyscraper/assign.js';
+
+/** Puts plans and warnings into the world, and gives the reasons why some could not be made. */
+export type Assign = (world: World, solve: Solve) => Problem[];
+
+/** Plans once, before a run, so that no node has to load the solver. */
+export async function assignPlans(world: World): Promise<Problem[]> {
+  const solve = await loadSolver();
+  return [assignPrefixes, assignContents].flatMap((assign) => assign(world, solve));
+}
