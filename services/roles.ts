@@ -9,6 +9,8 @@ const MODULES: Record<string, () => Promise<{ role: Role }>> = {
   proxy: () => import('./proxy/role.js'),
   'proxy-a': () => import('./proxy/role.js'),
   'proxy-b': () => import('./proxy/role.js'),
+  'patching-proxy': () => import('./patching-proxy/role.js'),
+  'skyscraper-proxy': () => import('./skyscraper-proxy/role.js'),
   coordinator: () => import('./cluster/coordinator-role.js'),
   member: () => import('./cluster/member-role.js'),
   transcoder: () => import('./transcoder/role.js'),

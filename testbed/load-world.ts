@@ -1,5 +1,6 @@
 import { createWorld, type World } from '../services/world.js';
 import { draftScenario, loadScenario } from '../topology/load.js';
+import { specOf } from '../topology/roles/index.js';
 import { resolveFiles, type ScenarioFile } from './files/scenario-file.js';
 import type { Supplier, Supply } from './files/supplier.js';
 
@@ -31,5 +32,10 @@ export async function loadWorld(file: ScenarioFile): Promise<World> {
   const draft = draftScenario(source, catalog?.data);
   for (const supply of supplies) supply.fill?.(draft);
   const warnings = supplies.flatMap((supply) => supply.warnings ?? []);
-  return { ...createWorld(loadScenario(source, draft), catalog?.data), warnings };
+  const world = { ...createWorld(loadScenario(source, draft), catalog?.data), warnings };
+  if (world.scenario.nodes.some((node) => specOf(node).followsPlan)) {
+    const { assignPlans } = await import('./planners/assign-plans.js');
+    source.refuse(await assignPlans(world));
+  }
+  return world;
 }

@@ -1,14 +1,16 @@
 import type { Catalog } from '../catalog.js';
 import { Random } from '../random.js';
 import type { Arrivals, Viewing } from './arrivals.js';
+import { rankWeights, type Preference } from './preference.js';
 import { Ranking } from './ranking.js';
 import { factorAt, peakFactor, type RateCurve } from './rate-curve.js';
-import { WeightedChoice, zipfWeights } from './weighted-choice.js';
+import { WeightedChoice } from './weighted-choice.js';
 
 export interface AudienceSpec {
   arrivalsPerMs: number;
   rateCurve?: RateCurve;
   zipf: number;
+  preference?: Preference;
   tasteShift: number;
   drift?: { everyRequests: number; distance: number };
   rankChanges?: { everyMs: number; pairs: number };
@@ -44,7 +46,9 @@ export class Audience implements Arrivals {
     this.timeRandom = new Random(seed, 'arrivals', name);
     this.choiceRandom = new Random(seed, 'choices', name);
     this.rankingRandom = new Random(seed, 'ranking', name);
-    this.ranks = new WeightedChoice(zipfWeights(catalog.firstMediaVideo, spec.zipf));
+    this.ranks = new WeightedChoice(
+      rankWeights(catalog.firstMediaVideo, spec.zipf, spec.preference),
+    );
     this.devices = spec.devices && new WeightedChoice(spec.devices);
     this.ranking = new Ranking(catalog.firstMediaVideo);
     this.ranking.shift(spec.tasteShift, this.rankingRandom);

@@ -1,8 +1,9 @@
+import { serveChannels } from '../multicast/origin-channels.js';
 import type { Role } from '../role.js';
 import { FrameSender, onWant } from '../transport/frame-sender.js';
 import { onOpen } from '../transport/opens.js';
 
-/** Has every block of every video, and keeps no state that matters. */
+/** Has every block of every video, and keeps no state that a restart would miss. */
 export const role: Role = {
   counters: ['requests'],
   createService(context) {
@@ -14,7 +15,7 @@ export const role: Role = {
     });
     onOpen(context, () => context.count('requests'));
     onWant(context, (want, recipient) => sender.answer(want, recipient, 'origin'));
-    return {};
+    return serveChannels(context);
   },
   createDecider: (context) => ({
     decide() {

@@ -1,5 +1,6 @@
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
 import type { FaultResult, Figure, Result, ViewerFigures } from '../results/result.js';
+import { sharingSummary } from './sharing-summary.js';
 import { printable, table } from './table.js';
 
 function shown(figure: Figure | undefined, format: (value: number) => string): string {
@@ -73,6 +74,7 @@ export function summarise(result: Result): string {
     `${printable(name)} on ${engine}, seed ${seed}: ${formatDuration(measuredMs)} measured`,
     viewerTable(result),
     ...(faults.length > 0 ? [faultTable(faults)] : []),
+    ...sharingSummary(result),
     verdictLines(result).join('\n'),
   ].join('\n\n');
 }

@@ -1,3 +1,5 @@
+import { patchingPlanner } from './patching/planner.js';
 import type { Planner } from './planner.js';
+import { skyscraperPlanner } from './skyscraper/planner.js';
 
-export const PLANNERS: Planner[] = [];
+export const PLANNERS: Planner[] = [patchingPlanner, skyscraperPlanner];

@@ -16,6 +16,7 @@ import {
 import { formatDuration, formatShare } from '../format.js';
 import { InputError } from '../input-error.js';
 import { lineSchema } from '../links.js';
+import { preferenceSchema } from '../preference.js';
 import type { LineSpec } from '../scenario.js';
 import { SHARE, TIME, orBlocks } from '../units.js';
 import { checkVersionsAreServed } from '../versions.js';
@@ -72,6 +73,9 @@ export const communityRole = defineRole({
       .optional()
       .describe('Multiplies `arrivals` over a repeating period.'),
     zipf: decimal(0, 10).prefault(0.8).describe('Rank x is chosen in proportion to x^−zipf.'),
+    prefers: preferenceSchema
+      .optional()
+      .describe('Sends a share of requests to one group of videos.'),
     drift: section({ every: whole(1, 1e9), distance: whole(1, 1e6) })
       .optional()
       .describe('Shifts the ranking by up to `distance` after `every` so many requests.'),
@@ -93,6 +97,7 @@ export const communityRole = defineRole({
       arrivalsPerMs: fields.arrivals,
       rateCurve: fields.rateCurve,
       zipf: fields.zipf,
+      preference: fields.prefers,
       tasteShift: fields.tasteShift,
       drift: drift && { everyRequests: drift.every, distance: drift.distance },
       rankChanges: rankChanges && { everyMs: rankChanges.every, pairs: rankChanges.pairs },
@@ -107,6 +112,10 @@ export const communityRole = defineRole({
     `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, Zipf ${audience.zipf}`,
   check(node, scenario, complain) {
     const { audience } = node.settings;
+    const { videos } = scenario.catalog;
+    if ((audience.preference?.groups ?? 0) > videos) {
+      complain(['prefers', 'of'], `There are only ${videos} videos to make groups of.`);
+    }
     if (!audience.devices) return;
     checkVersionsAreServed(node, scenario, complain);
     const versions = scenario.catalog.versionShares.length;

@@ -2,8 +2,10 @@ import { coordinatorRole, memberRole } from './cluster.js';
 import { communityRole } from './community.js';
 import { gatewayRole } from './gateway.js';
 import { originRole } from './origin.js';
+import { patchingProxyRole } from './patching-proxy.js';
 import { proxyARole, proxyBRole, proxyRole } from './proxy.js';
 import type { RoleSpec } from './role-spec.js';
+import { skyscraperProxyRole } from './skyscraper-proxy.js';
 import { transcoderRole } from './transcoder.js';
 
 export const ROLE_SPECS: readonly RoleSpec[] = [
@@ -13,6 +15,8 @@ export const ROLE_SPECS: readonly RoleSpec[] = [
   proxyRole,
   proxyARole,
   proxyBRole,
+  patchingProxyRole,
+  skyscraperProxyRole,
   coordinatorRole,
   memberRole,
   transcoderRole,

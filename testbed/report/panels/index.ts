@@ -1,7 +1,8 @@
 import type { Panel } from '../../charts/chart.js';
 import type { Result } from '../../results/result.js';
+import { sharedChannelPanels } from './shared-channels.js';
 
 /** Gives a role's own panels for the report, or none if the run had no such node. */
 export type RolePanels = (result: Result) => Panel[];
 
-export const ROLE_PANELS: RolePanels[] = [];
+export const ROLE_PANELS: RolePanels[] = [sharedChannelPanels];
