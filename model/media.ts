@@ -10,7 +10,7 @@ export interface MediaFile {
 
 /** A folder of real media as it was when the run began. File i is video `firstMediaVideo + i`. */
 export interface MediaListing {
-  /** Absolute, and free of symbolic links. */
+  /** Absolute, and otherwise as the scenario has it, which is where a container finds it too. */
   folder: string;
   files: MediaFile[];
 }

@@ -1,6 +1,15 @@
 // The only code that touches a media folder. Requests name files by their place in its listing.
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import { accessSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fstatSync,
+  openSync,
+  readSync,
+  readdirSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { join, sep } from 'node:path';
 import type { MediaFile, MediaListing } from '../../model/media.js';
 import { formatCount } from '../../topology/format.js';
@@ -8,6 +17,8 @@ import { InputError } from '../../topology/input-error.js';
 import { reasonOf } from '../files/text.js';
 
 const MAX_FILES = 100_000;
+/** A copy of a file, or a mount of it, may keep its time only to the second. */
+const TIME_RESOLUTION_MS = 1000;
 
 export function isManifest({ path }: MediaFile): boolean {
   return /\.(m3u8|mpd)$/i.test(path);
@@ -17,7 +28,7 @@ export function isManifest({ path }: MediaFile): boolean {
 function resolveWithin(folder: string, path: string): string | undefined {
   try {
     const target = realpathSync(join(folder, path));
-    return target.startsWith(join(folder, sep)) ? target : undefined;
+    return target.startsWith(join(realpathSync(folder), sep)) ? target : undefined;
   } catch {
     return undefined;
   }
@@ -37,22 +48,20 @@ function* walk(folder: string, below: string): Generator<MediaFile> {
 }
 
 /** Lists the files to serve. Hidden ones are left out, as are links to folders or out of this one. */
-export function listMedia(path: string): MediaListing {
+export function listMedia(folder: string): MediaListing {
   const files: MediaFile[] = [];
-  let folder: string;
   try {
-    folder = realpathSync(path);
     if (!statSync(folder).isDirectory()) throw new Error('it is a file. Name its folder');
     for (const file of walk(folder, '')) {
       if (files.push(file) > MAX_FILES)
         throw new Error(`it has over ${formatCount(MAX_FILES)} files`);
     }
   } catch (error) {
-    const culprit = (error as NodeJS.ErrnoException).path ?? path;
+    const culprit = (error as NodeJS.ErrnoException).path ?? folder;
     throw new InputError(`Cannot serve ${culprit}: ${reasonOf(error)}.`);
   }
   if (!files.some(isManifest)) {
-    throw new InputError(`${path} holds no HLS playlist (.m3u8) and no DASH manifest (.mpd).`);
+    throw new InputError(`${folder} holds no HLS playlist (.m3u8) and no DASH manifest (.mpd).`);
   }
   return { folder, files: files.sort((a, b) => (a.path < b.path ? -1 : 1)) };
 }
@@ -72,7 +81,8 @@ export function readMedia(
   try {
     const { size, mtimeMs } = fstatSync(descriptor);
     const bytes = Buffer.allocUnsafe(lengthBytes);
-    if (size !== file.bytes || mtimeMs !== file.modifiedMs) throw changed();
+    const isAsOld = Math.abs(mtimeMs - file.modifiedMs) < TIME_RESOLUTION_MS;
+    if (size !== file.bytes || !isAsOld) throw changed();
     if (readSync(descriptor, bytes, 0, lengthBytes, offsetBytes) < lengthBytes) throw changed();
     return bytes;
   } finally {

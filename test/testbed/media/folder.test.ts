@@ -1,4 +1,4 @@
-import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { listMedia, readMedia } from '../../../testbed/media/folder.js';
@@ -21,6 +21,16 @@ describe('a media folder', () => {
     ]);
   });
 
+  it('may itself be reached through a link', () => {
+    const link = join(scratchFolder(), 'link');
+    symlinkSync(mediaFolder(), link);
+    const { folder, files } = listMedia(link);
+    expect([folder, Buffer.from(readMedia(folder, files[0], 1, 3)).toString()]).toEqual([
+      link,
+      'EXT',
+    ]);
+  });
+
   it('says what is wrong with a path', () => {
     const folder = mediaFolder();
     expect(() => listMedia(join(folder, 'absent'))).toThrow(/absent: there is no such file/);
@@ -30,6 +40,7 @@ describe('a media folder', () => {
 
   it.each([
     ['rewritten', (path) => writeFileSync(path, 'another video')],
+    ['replaced by one of its size', (path) => utimesSync(path, 0, 0)],
     ['removed', (path) => rmSync(path)],
   ])('does not read a file that was %s after the listing', (_name, change) => {
     const { folder, files } = listMedia(mediaFolder({ '0.ts': 'video' }));
