@@ -5,6 +5,10 @@ const TERMINAL_EVERY_MS = 100;
 const LOG_EVERY_MS = 5000;
 const CLEAR_LINE = '\r\u001b[K';
 
+export function gatewayLines(urls: Record<string, string>): string[] {
+  return Object.entries(urls).map(([name, url]) => `Gateway ${name} is at ${url}`);
+}
+
 /** Progress on standard error: one line that changes on a terminal, an occasional line in a log. */
 export class ProgressLine {
   private shownAtMs = -Infinity;
@@ -27,7 +31,7 @@ export class ProgressLine {
 
   showGateways(urls: Record<string, string>): void {
     this.clear();
-    for (const [name, url] of Object.entries(urls)) console.error(`Gateway ${name} is at ${url}`);
+    for (const line of gatewayLines(urls)) console.error(line);
   }
 
   clear(): void {

@@ -62,7 +62,7 @@ export async function hold(
     onProgress({ phase }) {
       if (hasComeUp || phase !== 'measuring') return;
       hasComeUp = true;
-      isUp(held);
+      isUp({ ...held, gatewayUrls: experiment.world.gatewayUrls });
     },
   });
   const finished = run.execute();

@@ -13,6 +13,7 @@ export interface HeldRun {
   pid: number;
   socketPath: string;
   runFolder: string;
+  gatewayUrls?: Record<string, string>;
   /** Where `up` was typed. */
   workingFolder: string;
 }

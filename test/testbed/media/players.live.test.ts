@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { runScenario } from '../../../testbed/index.js';
 import { lacksBrowser, launchBrowser } from '../../support/browser.js';
-import { eventually, startCli } from '../../support/cli.js';
+import { cli, eventually, startCli } from '../../support/cli.js';
 import { gatewayScenario, mediaFolder } from '../../support/media.js';
 import { faults, scratchFolder } from '../../support/scenarios.js';
 
@@ -141,8 +141,21 @@ describe.skipIf(lacksFfmpeg())('a real player behind a gateway', () => {
   });
 });
 
-describe('streambed run with a gateway', () => {
-  it('tells its URL, at which it is again after a kill', async () => {
+describe('the command line', () => {
+  it("tells a gateway's URL on up, also where there are no synthetic viewers", async () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, 's.json'), JSON.stringify(gatewayScenario(mediaFolder(), '5ms')));
+    const { stdout } = await cli(['up', 's.json', '--set', 'nodes.c1=null'], { cwd });
+    const [, id] = /is up as (\w+)/.exec(stdout);
+    try {
+      const [, url] = /Gateway gw is at (\S+)/.exec(stdout);
+      expect(String(await download(`${url}clip.m3u8`))).toBe('#EXTM3U\n');
+    } finally {
+      expect((await cli(['down', '--run', id])).stdout).toMatch(/^gw +1 /m);
+    }
+  });
+
+  it("tells a gateway's URL on run, and it is there again after a kill", async () => {
     const scratch = scratchFolder();
     const scenario = join(scratch, 'scenario.json');
     writeFileSync(scenario, JSON.stringify(gatewayScenario(mediaFolder(), '5ms')));
