@@ -1,0 +1,65 @@
+import type { Command } from 'commander';
+import { InputError, suggest } from '../../../topology/input-error.js';
+import { claimValueText, examine, tallyText, type Finding } from '../../reproduce/findings.js';
+import { PAPERS } from '../../reproduce/papers.js';
+import { RunFolder } from '../../results/run-folder.js';
+import { EXIT, interruption } from '../exit.js';
+import { ProgressLine } from '../progress-line.js';
+import { table } from '../table.js';
+
+function choosePapers(names: string[]): string[] {
+  const known = Object.keys(PAPERS);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw new InputError(`There is no paper "${unknown}". ${suggest(unknown, known)}`);
+  }
+  return names.length > 0 ? [...new Set(names)] : known;
+}
+
+function findingText({ name, claims, error }: Finding): string {
+  if (error !== null) return `${name} failed: ${error}\n`;
+  const rows = claims.map(({ id, verdict, paper, measured }) => [
+    id,
+    verdict,
+    claimValueText(paper),
+    claimValueText(measured),
+  ]);
+  return `${table([['claim', 'verdict', 'paper', 'measured'], ...rows], 4)}\n\n${name}: ${tallyText(claims)}\n`;
+}
+
+async function reproduceCommand(
+  names: string[],
+  options: { out?: string; json?: boolean },
+): Promise<void> {
+  const signal = interruption();
+  const chosen = choosePapers(names);
+  const folder = new RunFolder(['reproduce', ...names].join(' '), options.out);
+  const { writeFindings } = await import('../../reproduce/write-findings.js');
+  const tell = options.json ? console.error : console.log;
+  const line = new ProgressLine();
+  const findings: Finding[] = [];
+  for (const name of chosen) {
+    const show = (share: number): void => line.show(`${name}: ${Math.floor(100 * share)}%`, name);
+    show(0);
+    const finding = await examine(name, (await PAPERS[name]!()).paper, show, signal);
+    line.clear();
+    if (signal.aborted) break;
+    findings.push(finding);
+    tell(findingText(finding));
+  }
+  const json = writeFindings(folder, findings, signal.aborted);
+  if (options.json) process.stdout.write(json);
+  tell(`${signal.aborted ? 'Partial results' : 'Results'}: ${folder.path}`);
+  if (signal.aborted) process.exitCode = EXIT.interrupted;
+  else if (findings.some(({ error }) => error !== null)) process.exitCode = EXIT.failed;
+}
+
+export function registerReproduce(program: Command): void {
+  program
+    .command('reproduce')
+    .description("run the papers' experiments, draw their figures and check their claims")
+    .argument('[papers...]', `any of ${Object.keys(PAPERS).join(', ')} (default: all)`)
+    .option('--out <DIR>', 'the folder to write; if it holds anything, a new folder inside it')
+    .option('--json', 'print claims.json, and nothing else, on standard output')
+    .action(reproduceCommand);
+}
