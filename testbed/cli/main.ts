@@ -9,6 +9,7 @@ import { registerDown } from './commands/down.js';
 import { registerFault } from './commands/fault.js';
 import { registerPlan } from './commands/plan.js';
 import { registerPresets } from './commands/presets.js';
+import { registerReproduce } from './commands/reproduce.js';
 import { registerRun } from './commands/run.js';
 import { registerStatus } from './commands/status.js';
 import { registerSweep } from './commands/sweep.js';
@@ -22,6 +23,7 @@ const COMMANDS = [
   registerPlan,
   registerSweep,
   registerCompare,
+  registerReproduce,
   registerUp,
   registerStatus,
   registerFault,

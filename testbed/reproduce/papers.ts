@@ -1,3 +1,5 @@
 import type { Paper } from './paper.js';
 
-export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {};
+export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
+  satsiou: () => import('./satsiou/index.js'),
+};
