@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { DOMParser } from 'linkedom/worker';
 import { axisMarks, categoryScale, numberScale, overhangOf } from './axes.js';
 import type { Axis, Chart, Point } from './chart.js';
-import { seriesMarks, type PlacedSeries } from './marks.js';
+import { seriesMarks, type PlacedSeries, type Spot } from './marks.js';
 import { Markup, markup } from './markup.js';
 import { colourOf, dashOf, FONT, FONT_PX, shortened, textWidthPx } from './style.js';
 
@@ -27,8 +27,9 @@ export interface DrawOptions {
   reach?: { x?: number[]; y?: number[] };
   /** The least left margin, for charts that stand one above another. */
   marginLeftPx?: number;
-  /** Drawn beneath the series. */
+  /** Drawn beneath the series, and over them. */
   backdrop?: Plot.Markish[];
+  overlay?: Plot.Markish[];
 }
 
 function canShow(value: number, { log }: Axis): boolean {
@@ -51,18 +52,20 @@ function categoriesOf({ kind, series }: Chart): Point['x'][] | undefined {
 function place(chart: Chart, categories?: Point['x'][], colours?: string[]): PlacedSeries[] {
   const indexOf = categories && new Map(categories.map((name, index) => [name, index]));
   const stacks = new Map<number, number>();
-  return chart.series.map(({ name, points }, index) => ({
-    name,
-    colour: colours?.[index] ?? colourOf(index),
-    spots: (indexOf ? points : thinned(points)).flatMap((point) => {
+  return chart.series.map(({ name, points }, index) => {
+    const spots: Spot[] = [];
+    let stretch = 0;
+    for (const point of indexOf ? points : thinned(points)) {
       const at = indexOf ? indexOf.get(point.x) : Number(point.x);
-      if (at === undefined || !canShow(point.y, chart.y)) return [];
-      if (!indexOf && !canShow(at, chart.x)) return [];
-      const base = stacks.get(at) ?? 0;
-      if (chart.kind === 'stacked-bars') stacks.set(at, base + point.y);
-      return { at, base, top: base + point.y, point };
-    }),
-  }));
+      if (at === undefined || !(indexOf ?? canShow(at, chart.x))) continue;
+      if (canShow(point.y, chart.y)) {
+        const base = stacks.get(at) ?? 0;
+        if (chart.kind === 'stacked-bars') stacks.set(at, base + point.y);
+        spots.push({ at, base, top: base + point.y, stretch, point });
+      } else stretch++;
+    }
+    return { name, colour: colours?.[index] ?? colourOf(index), spots };
+  });
 }
 
 /** Bars start at zero, and so do lines unless that would flatten them. */
@@ -85,7 +88,7 @@ function compact(svg: string): string {
 
 /** The plot alone, without title or legend, in the colour of the text around it. */
 export function drawChart(chart: Chart, options: DrawOptions): Markup {
-  const { widthPx, heightPx, reach = {}, backdrop = [] } = options;
+  const { widthPx, heightPx, reach = {}, backdrop = [], overlay = [] } = options;
   const categories = categoriesOf(chart);
   const series = place(chart, categories, options.colours);
   const places = series.flatMap(({ spots }) => spots.map(({ at }) => at));
@@ -116,6 +119,7 @@ export function drawChart(chart: Chart, options: DrawOptions): Markup {
       ...backdrop,
       ...axisMarks(x, chart.x, y, chart.y),
       ...seriesMarks(chart.kind, series, categories?.length ?? 0, y.domain[0]),
+      ...overlay,
     ],
   }) as unknown as PlotElement;
   svg.querySelector('style').remove();

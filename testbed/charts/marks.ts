@@ -4,7 +4,7 @@ import type { Chart, Point } from './chart.js';
 import { legible } from './markup.js';
 import { dashOf, formatNumber } from './style.js';
 
-const MAX_POINTS_WITH_DOTS = 30;
+const MAX_POINTS_WITH_DOTS = 16;
 const MAX_BARS_WITH_TIPS = 300;
 const GROUP_WIDTH = 0.76;
 /** A few bars would otherwise each take a large part of the chart. */
@@ -15,6 +15,8 @@ export interface Spot {
   at: number;
   base: number;
   top: number;
+  /** A value that is missing ends a stretch, and so leaves a gap in a line. */
+  stretch: number;
   point: Point;
 }
 
@@ -52,23 +54,25 @@ function lineMarks(
   floor: number,
 ): Plot.Markish {
   const ordered = spots.toSorted((a, b) => a.at - b.at);
+  const isAlone = ({ stretch }: Spot, at: number): boolean =>
+    ordered[at - 1]?.stretch !== stretch && ordered[at + 1]?.stretch !== stretch;
+  const dots = ordered.length <= MAX_POINTS_WITH_DOTS ? ordered : ordered.filter(isAlone);
   const place = { x: 'at', y: 'top' };
   return [
     intervalMark(ordered, floor, colour),
     Plot.line(ordered, {
       ...place,
+      z: 'stretch',
       stroke: colour,
       strokeWidth: 2,
       strokeDasharray: dashOf(index),
     }),
-    ordered.length > MAX_POINTS_WITH_DOTS
-      ? null
-      : Plot.dot(ordered, {
-          ...place,
-          fill: colour,
-          r: 3,
-          title: ({ point }: Spot) => tipOf(name, point),
-        }),
+    Plot.dot(dots, {
+      ...place,
+      fill: colour,
+      r: 2.75,
+      title: ({ point }: Spot) => tipOf(name, point),
+    }),
   ];
 }
 

@@ -25,8 +25,17 @@ export function panelSection({ title, caption, figures }: Panel): Markup {
   return section(title, caption, drawn);
 }
 
-export function htmlDocument(title: string, body: Content, policy = OFFLINE_POLICY): string {
-  const styles = readFileSync(join(PACKAGE_ROOT, 'testbed', 'charts', 'page.css'), 'utf8');
+/** A file that ships with the package as it is. `path` is below `testbed/`. */
+export function readAsset(path: string): string {
+  return readFileSync(join(PACKAGE_ROOT, 'testbed', path), 'utf8');
+}
+
+export function htmlDocument(
+  title: string,
+  body: Content,
+  { styleSheets = [], policy = OFFLINE_POLICY }: { styleSheets?: string[]; policy?: string } = {},
+): string {
+  const styles = ['charts/page.css', ...styleSheets].map(readAsset).join('').replace(/\s+/g, ' ');
   return markup`<!doctype html>
     <html lang="en">
     <head>
@@ -41,10 +50,9 @@ export function htmlDocument(title: string, body: Content, policy = OFFLINE_POLI
     </html>\n`.source;
 }
 
-export function pageHeader(title: string, intro: string, aside?: Content): Markup {
+export function pageHeader(title: string, intro: string): Markup {
   return markup`<header>
-    <div><p class="brand">Streambed</p><h1>${title}</h1><p class="intro">${intro}</p></div>
-    ${aside}
+    <p class="brand">Streambed</p><h1>${title}</h1><p class="intro">${intro}</p>
     </header>`;
 }
 

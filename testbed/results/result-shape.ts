@@ -22,6 +22,7 @@ const viewerFigures = z.object({
 const link = z.object({
   ...all(['from', 'to'], text),
   latencyMs: number,
+  bytesByTraffic: z.record(text, number).nullable(),
   // JSON has null for an unlimited capacity.
   ...all(['capacityMbps', 'bytes', 'meanMbps', 'meanQueueMs', 'maxQueueMs', 'drops'], figure),
 });
@@ -60,6 +61,7 @@ export const resultShape = z.object({
   communities: z.record(text, viewerFigures),
   nodes: z.record(text, z.object({ role: text, parent: text.nullable(), restarts: number })),
   links: z.array(link),
+  startupCurvesMs: z.record(text, z.array(number)).nullable(),
   timeline: z.array(timelineStep).nullable(),
   faults: z.array(fault),
   slowestStarts: z.array(slowStart).nullable(),

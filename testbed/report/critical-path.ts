@@ -1,0 +1,87 @@
+// Of a start-up's messages, finds the chain that the viewer waited for, and what each part cost.
+import { VIEWER } from '../../services/community/access-line.js';
+import type { Hop } from '../../services/records.js';
+import type { SlowStart } from '../results/result.js';
+
+export const CAUSES = ['propagation', 'transmission', 'queueing', 'waiting', 'retry'] as const;
+export type Cause = (typeof CAUSES)[number];
+
+/** A message on a link, or a time spent at a node. */
+export interface Leg {
+  label: string;
+  fromMs: number;
+  parts: { cause: Cause; ms: number }[];
+}
+
+/** Times in a result are rounded to the microsecond. */
+const ROUNDING_MS = 0.002;
+
+/**
+ * A node may act on the `open` that travels just ahead of a request and is not traced,
+ * so a control message counts from when its first byte came.
+ */
+function noticedMs({ message, startMs, endMs, dueMs }: Hop): number {
+  return message === 'frame' ? dueMs : dueMs - (endMs - startMs);
+}
+
+function latest(hops: Hop[], byMs: number): Hop | undefined {
+  return hops
+    .filter((hop) => !hop.lost && noticedMs(hop) <= byMs + ROUNDING_MS)
+    .sort((a, b) => a.dueMs - b.dueMs)
+    .at(-1);
+}
+
+/** Backwards from the last message to reach the viewer, through whatever reached its sender last. */
+function chainOf({ hops, community, startupMs }: SlowStart): Hop[] {
+  const chain: Hop[] = [];
+  const unusedTo = (node: string): Hop[] =>
+    hops.filter((hop) => hop.to === node && !chain.includes(hop));
+  const last = (node: string): Hop | undefined => latest(unusedTo(node), startupMs ?? 0);
+  for (
+    let hop = last(VIEWER) ?? last(community);
+    hop;
+    hop = latest(unusedTo(hop.from), hop.offeredMs)
+  ) {
+    chain.unshift(hop);
+  }
+  return chain;
+}
+
+/** The same request, sent by the same node before. */
+function earlierAttempt(hops: Hop[], { from, message, offeredMs }: Hop): Hop | undefined {
+  if (message === 'frame') return undefined;
+  return hops.findLast(
+    (hop) => hop.from === from && hop.message === message && hop.offeredMs < offeredMs,
+  );
+}
+
+/** The legs follow one another without a gap, so their parts add up to the start-up delay. */
+export function criticalPath(start: SlowStart): Leg[] {
+  const endMs = start.startupMs ?? 0;
+  const legs: Leg[] = [];
+  let nowMs = 0;
+  const addLeg = (label: string, ...ends: [Cause, untilMs: number][]): void => {
+    const fromMs = nowMs;
+    const parts = ends.map(([cause, untilMs]) => {
+      const ms = Math.max(0, Math.min(untilMs, endMs) - nowMs);
+      nowMs += ms;
+      return { cause, ms };
+    });
+    legs.push({ label, fromMs, parts: parts.filter(({ ms }) => ms > 0) });
+  };
+  for (const hop of chainOf(start)) {
+    if (hop.offeredMs > nowMs + ROUNDING_MS) {
+      const asked = earlierAttempt(start.hops, hop);
+      if (asked) addLeg(`${hop.from} gets no answer from ${asked.to}`, ['retry', hop.offeredMs]);
+      else addLeg(`${hop.from} waits`, ['waiting', hop.offeredMs]);
+    }
+    addLeg(
+      `${hop.from} → ${hop.to}: ${hop.message}`,
+      ['queueing', hop.startMs],
+      ['transmission', hop.endMs],
+      ['propagation', hop.dueMs],
+    );
+  }
+  if (endMs > nowMs + ROUNDING_MS) addLeg(`${start.community} waits`, ['waiting', endMs]);
+  return legs;
+}

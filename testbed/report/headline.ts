@@ -1,0 +1,111 @@
+// What a report opens with: whether to trust the run, and the few figures that matter.
+import {
+  formatBandwidth,
+  formatBytes,
+  formatCount,
+  formatDuration,
+  formatShare,
+} from '../../topology/format.js';
+import { markup, type Markup } from '../charts/markup.js';
+import { formatNumber } from '../charts/style.js';
+import type { Result } from '../results/result.js';
+import { shown } from './wording.js';
+
+const MAX_REASONS = 20;
+
+export interface Verdict {
+  tone: 'good' | 'warn' | 'bad';
+  word: string;
+  detail: string;
+}
+
+function timingDetail({ engine, fidelity: { latenessMs } }: Result): string {
+  if (engine === 'replay') return 'Cache decisions only: replay has no network, and so no delays.';
+  if (engine === 'sim') return 'On the virtual clock every message came exactly when it was due.';
+  const p99 = shown(latenessMs?.p99, formatDuration);
+  return `The emulation kept time: 99% of messages came within ${p99} of when they were due.`;
+}
+
+/** In the order of the exit status. */
+export function verdictOf(result: Result): Verdict {
+  const covered = `The figures cover only the first ${formatDuration(result.measuredMs)}.`;
+  if (result.error !== null)
+    return { tone: 'bad', word: 'Broke', detail: `${result.error} ${covered}` };
+  if (result.partial) {
+    return { tone: 'warn', word: 'Partial', detail: `The run was interrupted. ${covered}` };
+  }
+  if (result.fidelity.verdict === 'invalid') {
+    const detail = 'The emulation did not keep time, so do not trust the delays below.';
+    return { tone: 'bad', word: 'Invalid', detail };
+  }
+  if (result.expect.some(({ passed }) => !passed)) {
+    return { tone: 'bad', word: 'Expectation not met', detail: timingDetail(result) };
+  }
+  return { tone: 'good', word: 'Valid', detail: timingDetail(result) };
+}
+
+function expectationItem({ condition, measured, passed }: Result['expect'][number]): Markup {
+  const value = typeof measured === 'number' ? formatNumber(measured) : String(measured);
+  return markup`<li class="${passed ? 'good' : 'bad'}"><b>${passed ? 'Met' : 'Not met'}</b>
+    <code>${condition}</code> (${measured === null ? 'not measured' : `measured ${value}`})</li>`;
+}
+
+export function verdictBanner(
+  { tone, word, detail }: Verdict,
+  { fidelity, expect }: Pick<Result, 'fidelity' | 'expect'>,
+): Markup {
+  const items = [
+    ...fidelity.reasons
+      .slice(0, MAX_REASONS)
+      .map((reason) => markup`<li class="bad"><b>Timing</b> ${reason}</li>`),
+    ...expect.map(expectationItem),
+  ];
+  return markup`<div class="verdict ${tone}">
+    <p><strong>${word}</strong> ${detail}</p>${items.length > 0 && markup`<ul>${items}</ul>`}
+    </div>`;
+}
+
+type Tile = [label: string, value: string, note: string];
+
+function tilesOf({ totals, delayedAfterMs, measuredMs }: Result): Tile[] {
+  const { startupMs, originBytes } = totals;
+  const whole = shown(totals.requestHitRatio, formatShare);
+  const cacheTiles: Tile[] = [
+    ['Prefix misses', shown(totals.prefixMissRatio, formatShare), 'no cache had the start'],
+    ['Byte hit ratio', shown(totals.byteHitRatio, formatShare), `${whole} held whole`],
+  ];
+  if (!startupMs) {
+    return [
+      ['Requests', formatCount(totals.requests), 'measured'],
+      ...cacheTiles,
+      ['Evictions', formatCount(totals.segmentReplacements), 'segments replaced'],
+    ];
+  }
+  const meanRate = (bytes: number): string => formatBandwidth(bytes / (measuredMs || 1));
+  return [
+    [
+      'Median start-up',
+      shown(startupMs.p50, formatDuration),
+      `p95 ${shown(startupMs.p95, formatDuration)}`,
+    ],
+    [
+      'Delayed starts',
+      shown(totals.delayedStartRatio, formatShare),
+      `over ${formatDuration(delayedAfterMs)}, or failed`,
+    ],
+    ...cacheTiles,
+    ['From the origin', shown(originBytes, formatBytes), `mean ${shown(originBytes, meanRate)}`],
+    [
+      'Stalls',
+      shown(totals.stalls, formatCount),
+      `and ${formatCount(totals.failed)} failed starts`,
+    ],
+  ];
+}
+
+export function keyFigures(result: Result): Markup {
+  const tiles = tilesOf(result).map(
+    ([label, value, note]) => markup`<div><dt>${label}</dt><dd>${value}</dd><dd>${note}</dd></div>`,
+  );
+  return markup`<dl class="tiles">${tiles}</dl>`;
+}

@@ -1,0 +1,102 @@
+// A result's nodes and links as a tree, with the figures that a drawing of it shows.
+import { ensure } from '../../model/collections.js';
+import { sum } from '../../model/statistics.js';
+import { formatShare } from '../../topology/format.js';
+import type { FaultResult, LinkResult, Result } from '../results/result.js';
+
+/** Both directions of a link, with the load of the busier. */
+export interface Wire {
+  ends: [string, string];
+  latencyMs: number;
+  mbps: number | null;
+  /** The share of the capacity that was used. */
+  load: number | null;
+  faults: string[];
+}
+
+export interface TreeNode {
+  name: string;
+  role: string;
+  depth: number;
+  gauge?: { share: number; text: string };
+  faults: string[];
+  uplink?: Wire;
+  children: TreeNode[];
+}
+
+export interface Network {
+  roots: TreeNode[];
+  /** Parents before their children. */
+  nodes: TreeNode[];
+  /** The links that are not between a node and its parent. */
+  sideWires: Wire[];
+}
+
+const keyOf = (ends: string[]): string => ends.toSorted().join(' ');
+
+/** The kinds of fault that struck each node or link. */
+function faultsByKey(faults: FaultResult[]): (ends: string[]) => string[] {
+  const kinds = new Map<string, Set<string>>();
+  for (const { kind, target } of faults) {
+    ensure(kinds, keyOf(target.split(/ [–→] /)), () => new Set()).add(kind);
+  }
+  return (ends) => [...(kinds.get(keyOf(ends)) ?? [])];
+}
+
+function gaugeOf({ communities, nodes, links }: Result, name: string): TreeNode['gauge'] {
+  const gauge = (share: unknown, noun: string): TreeNode['gauge'] =>
+    typeof share === 'number' ? { share, text: `${formatShare(share)} ${noun}` } : undefined;
+  if (Object.hasOwn(communities, name)) return gauge(communities[name]!.byteHitRatio, 'byte hits');
+  const { parent, usedBytes, capacityBytes } = nodes[name]!;
+  if (parent === null) return undefined;
+  const videoBytes = (end: 'from' | 'to'): number =>
+    sum(
+      links
+        .filter((link) => link[end] === name)
+        .flatMap((link) => Object.values(link.bytesByTraffic ?? {})),
+    );
+  const sentBytes = videoBytes('from');
+  if (sentBytes > 0) return gauge(Math.max(0, 1 - videoBytes('to') / sentBytes), 'saved');
+  const fill = Number(usedBytes) / Number(capacityBytes);
+  return Number.isFinite(fill) ? gauge(fill, 'full') : undefined;
+}
+
+function wireOf(
+  { from, to, latencyMs, meanMbps, capacityMbps }: LinkResult,
+  faults: string[],
+): Wire {
+  const load = meanMbps === null ? null : meanMbps / (capacityMbps || Infinity);
+  return { ends: [from, to], latencyMs, mbps: meanMbps, load, faults };
+}
+
+export function networkOf(result: Result): Network {
+  const faultsOf = faultsByKey(result.faults);
+  const wires = new Map<string, Wire>();
+  for (const link of result.links.toSorted((a, b) => (a.meanMbps ?? 0) - (b.meanMbps ?? 0))) {
+    const ends = [link.from, link.to];
+    wires.set(keyOf(ends), wireOf(link, faultsOf(ends)));
+  }
+  const entries = Object.entries(result.nodes);
+  const nodes: TreeNode[] = [];
+  const childrenOf = (parent: string | null, depth: number): TreeNode[] =>
+    entries
+      .filter(([, node]) => node.parent === parent)
+      .map(([name, { role }]) => {
+        const key = keyOf([name, parent ?? '']);
+        const node: TreeNode = {
+          name,
+          role,
+          depth,
+          gauge: gaugeOf(result, name),
+          faults: faultsOf([name]),
+          uplink: wires.get(key),
+          children: [],
+        };
+        wires.delete(key);
+        nodes.push(node);
+        node.children = childrenOf(name, depth + 1);
+        return node;
+      });
+  const roots = childrenOf(null, 0);
+  return { roots, nodes, sideWires: [...wires.values()] };
+}

@@ -1,0 +1,55 @@
+import { sum } from '../../model/statistics.js';
+import { formatDuration } from '../../topology/format.js';
+import { figure, legend } from '../charts/figures.js';
+import { markup, type Content, type Markup } from '../charts/markup.js';
+import { section } from '../charts/page.js';
+import { colourOf, FAULT_COLOUR } from '../charts/style.js';
+import type { Result, SlowStart } from '../results/result.js';
+import { CAUSES, criticalPath, type Cause, type Leg } from './critical-path.js';
+
+const LOOK: Record<Cause, { name: string; colour: string }> = {
+  propagation: { name: 'propagation', colour: colourOf(0) },
+  transmission: { name: 'transmission', colour: colourOf(2) },
+  queueing: { name: 'queueing', colour: colourOf(1) },
+  waiting: { name: 'waiting at a node', colour: colourOf(4) },
+  retry: { name: 'timeout before a retry', colour: FAULT_COLOUR },
+};
+
+function bar({ fromMs, parts }: Omit<Leg, 'label'>, wholeMs: number): Markup {
+  const percentOf = (ms: number): number => (100 * ms) / (wholeMs || 1);
+  const pieces = parts.map(({ cause, ms }) => {
+    const { name, colour } = LOOK[cause];
+    return markup`<i style="width:${percentOf(ms)}%;background:${colour}" title="${name}: ${formatDuration(ms)}"></i>`;
+  });
+  return markup`<span class="bar"><i style="width:${percentOf(fromMs)}%"></i>${pieces}</span>
+    <span class="number">${formatDuration(sum(parts.map(({ ms }) => ms)))}</span>`;
+}
+
+function startDetails(start: SlowStart, slowestMs: number, isOpen: boolean): Markup {
+  const legs = criticalPath(start);
+  const parts = legs.flatMap((leg) => leg.parts);
+  const totals = CAUSES.flatMap((cause) => {
+    const ms = sum(parts.filter((part) => part.cause === cause).map((part) => part.ms));
+    return ms > 0 ? `${LOOK[cause].name} ${formatDuration(ms)}` : [];
+  });
+  const rows = legs.map((leg) => markup`<li><span>${leg.label}</span>${bar(leg, slowestMs)}</li>`);
+  return markup`<details class="start"${isOpen && markup` open`}>
+    <summary><span><b>${start.id}</b>
+      <small>at ${formatDuration(start.arrivalMs)}, from ${start.prefixFrom}</small></span>
+      ${bar({ fromMs: 0, parts }, slowestMs)}</summary>
+    <ol>${rows}</ol><p class="note">In all: ${totals.join(', ')}.</p>
+    </details>`;
+}
+
+export function slowestStartsSection({ slowestStarts }: Result): Content {
+  if (!slowestStarts?.length) return false;
+  const slowestMs = Math.max(...slowestStarts.map(({ startupMs }) => startupMs ?? 0));
+  return section(
+    'The slowest starts',
+    'Where the time went between the request and the first whole block. Open a row to follow it hop by hop.',
+    figure('', 'full', [
+      legend(Object.values(LOOK)),
+      slowestStarts.map((start, index) => startDetails(start, slowestMs, index === 0)),
+    ]),
+  );
+}

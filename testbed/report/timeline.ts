@@ -1,0 +1,184 @@
+import * as Plot from '@observablehq/plot';
+import { median, sum } from '../../model/statistics.js';
+import { formatCount, formatDuration } from '../../topology/format.js';
+import type { Chart, Series, Table } from '../charts/chart.js';
+import { chartFigure, tableFigure } from '../charts/figures.js';
+import { legible, type Content } from '../charts/markup.js';
+import { section } from '../charts/page.js';
+import { FAULT_COLOUR, shortened } from '../charts/style.js';
+import { MBPS_PER_BYTE_PER_MS } from '../results/links.js';
+import type { FaultResult, Result, TimelineStep } from '../results/result.js';
+import { nameOfFault, shown } from './wording.js';
+
+const MAX_POINTS = 120;
+const MAX_BANDS = 200;
+const MAX_LABELLED_FAULTS = 6;
+const MBPS_PER_BYTE_PER_S = MBPS_PER_BYTE_PER_MS / 1000;
+/** The room that a line of labels needs above a log scale's values, as a factor. */
+const LABEL_HEADROOM = 2.5;
+const LABEL_LINES = 3;
+
+/** Steps that are drawn as one point. */
+interface Period {
+  fromMs: number;
+  toMs: number;
+  steps: TimelineStep[];
+}
+
+interface Band {
+  from: number;
+  to: number;
+  label: string;
+}
+
+function periodsOf({ timelineStepMs, measuredMs }: Result, timeline: TimelineStep[]): Period[] {
+  // A run goes on for a moment after the last arrival, which would look like a collapse.
+  const last = timeline.at(-1);
+  const isRemnant =
+    last && last.atMs + timelineStepMs > measuredMs && last.requests + last.stalls === 0;
+  const kept = isRemnant ? timeline.slice(0, -1) : timeline;
+  const stride = Math.ceil(kept.length / MAX_POINTS) || 1;
+  return Array.from({ length: Math.ceil(kept.length / stride) }, (_, index) => {
+    const steps = kept.slice(index * stride, (index + 1) * stride);
+    const toMs = Math.min(measuredMs, steps.at(-1)!.atMs + timelineStepMs);
+    return { fromMs: steps[0]!.atMs, toMs, steps };
+  });
+}
+
+function delays({ steps }: Period, key: 'p50' | 'max'): number[] {
+  return steps.flatMap(({ startupMs }) => startupMs[key] ?? []);
+}
+
+function timeUnitOf(endMs: number): [name: string, sizeMs: number] {
+  if (endMs > 6 * 3_600_000) return ['h', 3_600_000];
+  return endMs > 1_200_000 ? ['min', 60_000] : ['s', 1000];
+}
+
+/** Of very many faults, those too close to be told apart become one band. */
+function bandsOf(faults: FaultResult[], fromMs: number, toMs: number, unitMs: number): Band[] {
+  const gap = faults.length > MAX_BANDS ? (toMs - fromMs) / unitMs / MAX_BANDS : -Infinity;
+  const bands: Band[] = [];
+  for (const fault of faults) {
+    const from = Math.max(fromMs, fault.atMs) / unitMs;
+    const to = Math.min(toMs, fault.endMs ?? toMs) / unitMs;
+    if (from > to) continue;
+    const previous = bands.at(-1);
+    if (previous && from - previous.to < gap) previous.to = Math.max(previous.to, to);
+    else bands.push({ from, to, label: shortened(legible(nameOfFault(fault)), 28) });
+  }
+  return bands;
+}
+
+function bandMarks(bands: Band[]): Plot.Markish[] {
+  return [
+    Plot.rect(bands, { x1: 'from', x2: 'to', fill: FAULT_COLOUR, fillOpacity: 0.1 }),
+    Plot.ruleX(bands, { x: 'from', stroke: FAULT_COLOUR, strokeOpacity: 0.7 }),
+  ];
+}
+
+/** Labels take turns on a few lines, and those near the right edge run to the left. */
+function bandLabels(bands: Band[], [first, last]: number[]): Plot.Markish[] {
+  return bands.map((band, index) => {
+    const isLate = band.from > first! + 0.7 * (last! - first!);
+    return Plot.text([band], {
+      x: 'from',
+      text: 'label',
+      frameAnchor: 'top',
+      textAnchor: isLate ? 'end' : 'start',
+      dx: isLate ? -5 : 5,
+      dy: 4 + 14 * (index % LABEL_LINES),
+      fill: 'var(--bad)',
+      stroke: 'var(--card)',
+      fontWeight: 600,
+    });
+  });
+}
+
+function chartsOf(periods: Period[], [unit, unitMs]: [string, number]): Chart[] {
+  const series = (name: string, value: (period: Period) => number | null): Series => ({
+    name,
+    points: periods.map((period) => ({
+      x: (period.fromMs + period.toMs) / 2 / unitMs,
+      y: value(period) ?? NaN,
+    })),
+  });
+  const rate = (name: string, count: (step: TimelineStep) => number): Series =>
+    series(name, ({ fromMs, toMs, steps }) => (1000 * sum(steps.map(count))) / (toMs - fromMs));
+  const chart = (title: string, y: Chart['y'], lines: Series[]): Chart => ({
+    kind: 'lines',
+    title,
+    x: { label: `Time (${unit})` },
+    y,
+    series: lines,
+  });
+  const startup = chart('Start-up delay', { label: 'Delay (ms, log scale)', log: true }, [
+    series('median', (period) => median(delays(period, 'p50'))),
+    series('slowest', (period) => Math.max(...delays(period, 'max'))),
+  ]);
+  const mishaps = [
+    rate('stalls', (step) => step.stalls),
+    rate('failed starts', (step) => step.failures),
+  ];
+  const viewers = chart('Viewers', { label: 'Events a second' }, [
+    rate('arrivals', (step) => step.requests),
+    rate('delayed starts', (step) => step.delayedStarts),
+    ...(mishaps.some(({ points }) => points.some(({ y }) => y > 0)) ? mishaps : []),
+  ]);
+  const traffic = chart('Traffic', { label: 'Video (Mbps)' }, [
+    rate('to viewers', (step) => step.viewerBytes * MBPS_PER_BYTE_PER_S),
+    rate('from the origin', (step) => step.originBytes * MBPS_PER_BYTE_PER_S),
+  ]);
+  return [startup, viewers, traffic];
+}
+
+function faultTable(faults: FaultResult[]): Table {
+  return {
+    kind: 'table',
+    title: 'What each fault cost',
+    columns: [
+      'Fault',
+      'From',
+      'To',
+      'Viewers affected',
+      'Extra delayed starts',
+      'Recovery after its end',
+    ],
+    rows: faults.map((fault) => [
+      nameOfFault(fault),
+      formatDuration(fault.atMs),
+      shown(fault.endMs, formatDuration),
+      formatCount(fault.viewersAffected),
+      fault.extraDelayedStarts,
+      shown(fault.recoveryMs, formatDuration),
+    ]),
+  };
+}
+
+export function timelineSection(result: Result): Content {
+  const { faults } = result;
+  const periods = periodsOf(result, result.timeline ?? []);
+  const [first, last] = [periods[0], periods.at(-1)];
+  if (!first || !last) return false;
+  const unit = timeUnitOf(last.toMs - first.fromMs);
+  const reach = { x: [first.fromMs / unit[1], last.toMs / unit[1]] };
+  const bands = bandsOf(faults, first.fromMs, last.toMs, unit[1]);
+  const labels = bands.length <= MAX_LABELLED_FAULTS ? bandLabels(bands, reach.x) : [];
+  const slowestMs = Math.max(...periods.flatMap((period) => delays(period, 'max')));
+  const ceilingMs = slowestMs * LABEL_HEADROOM ** Math.min(labels.length, LABEL_LINES);
+  const figures = chartsOf(periods, unit).map((chart, index) =>
+    chartFigure(chart, 'full', {
+      heightPx: index === 0 ? 230 : 190,
+      marginLeftPx: 48,
+      reach: { ...reach, y: [index === 0 ? ceilingMs : 0] },
+      backdrop: bandMarks(bands),
+      overlay: index === 0 ? labels : [],
+    }),
+  );
+  const caption =
+    `Each point covers ${formatDuration(first.toMs - first.fromMs)} of model time, and a viewer ` +
+    `counts where it arrived.${bands.length > 0 ? ' Red bands are faults.' : ''}`;
+  return section('Timeline', caption, [
+    figures,
+    faults.length > 0 && tableFigure(faultTable(faults), 'full'),
+  ]);
+}

@@ -1,0 +1,147 @@
+// What viewers met with: how long they waited, and where their prefixes came from.
+import * as Plot from '@observablehq/plot';
+import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
+import type { Chart, Series, Table } from '../charts/chart.js';
+import { chartFigure, tableFigure } from '../charts/figures.js';
+import type { Content, Markup } from '../charts/markup.js';
+import { section } from '../charts/page.js';
+import { colourOf } from '../charts/style.js';
+import type { Figure, Result, ViewerFigures } from '../results/result.js';
+import { colouredSources, shown } from './wording.js';
+
+const MAX_COMMUNITIES_CHARTED = 12;
+
+function sourceTable({ totals }: Result): Table {
+  const row = (
+    name: string,
+    { requests, startupMs }: ViewerFigures['byPrefixFrom'][string],
+  ): string[] => [
+    name,
+    formatShare(requests / totals.requests),
+    ...[startupMs?.p50, startupMs?.p95, startupMs?.p99, startupMs?.max].map((ms) =>
+      shown(ms, formatDuration),
+    ),
+  ];
+  const sources = colouredSources(Object.keys(totals.byPrefixFrom));
+  return {
+    kind: 'table',
+    title: 'Percentiles',
+    columns: ['Prefix from', 'Requests', 'Median', 'p95', 'p99', 'Slowest'],
+    rows: [
+      ...sources.map(({ name }) => row(name, totals.byPrefixFrom[name]!)),
+      row('(all)', totals),
+    ],
+  };
+}
+
+export function startupSection(result: Result): Content {
+  const { startupCurvesMs: curves, delayedAfterMs } = result;
+  const sources = colouredSources(Object.keys(curves ?? {}));
+  if (!curves || sources.length === 0) return false;
+  const chart: Chart = {
+    kind: 'lines',
+    title: 'Distribution, by where the prefix came from',
+    x: { label: 'Start-up delay (ms, log scale)', log: true },
+    y: { label: 'Started by then (%)' },
+    series: sources.map(({ name }) => ({
+      name,
+      points: curves[name]!.map((ms, percent) => ({ x: ms, y: percent })),
+    })),
+  };
+  return section(
+    'Start-up delay',
+    'The time from a request until the first block is whole at the viewer. The further left a curve, the ' +
+      `sooner its viewers start. Beyond the dashed line, at ${formatDuration(delayedAfterMs)}, a start counts as delayed.`,
+    [
+      chartFigure(chart, 'half', {
+        colours: sources.map(({ colour }) => colour),
+        reach: { x: [delayedAfterMs] },
+        backdrop: [Plot.ruleX([delayedAfterMs], { strokeDasharray: '4 4', strokeOpacity: 0.6 })],
+      }),
+      tableFigure(sourceTable(result), 'half'),
+    ],
+  );
+}
+
+/** The communities, or the largest of them, followed by all together. */
+function groupsOf({ communities, totals }: Result, maxCount: number): [string, ViewerFigures][] {
+  const entries = Object.entries(communities);
+  const kept =
+    entries.length > maxCount
+      ? entries.sort(([, a], [, b]) => b.requests - a.requests).slice(0, maxCount)
+      : entries;
+  return entries.length === 1 ? entries : [...kept, ['(all)', totals]];
+}
+
+function communityTable(result: Result): Table {
+  const columns: [
+    string,
+    (figures: ViewerFigures) => Figure | undefined,
+    (value: number) => string,
+  ][] = [
+    ['Requests', (figures) => figures.requests, formatCount],
+    ['Byte hits', (figures) => figures.byteHitRatio, formatShare],
+    ['Held whole', (figures) => figures.requestHitRatio, formatShare],
+    ['Prefix misses', (figures) => figures.prefixMissRatio, formatShare],
+    ['Delayed starts', (figures) => figures.delayedStartRatio, formatShare],
+    ['Median start-up', (figures) => figures.startupMs?.p50, formatDuration],
+    ['p95', (figures) => figures.startupMs?.p95, formatDuration],
+    ['Stalls', (figures) => figures.stalls, formatCount],
+    ['Time stalled', (figures) => figures.stallMs, formatDuration],
+    ['Failed', (figures) => figures.failed, formatCount],
+  ];
+  const measured = columns.filter(([, pick]) => typeof pick(result.totals) === 'number');
+  return {
+    kind: 'table',
+    title: 'By community',
+    columns: ['Community', ...measured.map(([name]) => name)],
+    rows: groupsOf(result, Infinity).map(([name, figures]) => [
+      name,
+      ...measured.map(([, pick, format]) => shown(pick(figures), format)),
+    ]),
+  };
+}
+
+export function prefixSection(result: Result): Markup {
+  const { totals } = result;
+  const groups = groupsOf(result, MAX_COMMUNITIES_CHARTED);
+  const shares = (name: string, pick: (figures: ViewerFigures) => Figure): Series => ({
+    name,
+    points: groups.map(([x, figures]) => ({ x, y: 100 * (pick(figures) ?? NaN) })),
+  });
+  const isCut = groups.length <= Object.keys(result.communities).length && groups.length > 1;
+  const axes = {
+    x: { label: isCut ? `The ${MAX_COMMUNITIES_CHARTED} largest communities` : 'Community' },
+    y: { label: 'Requests (%)' },
+  };
+  const sources = colouredSources(Object.keys(totals.byPrefixFrom));
+  const whence: Chart = {
+    kind: 'stacked-bars',
+    title: 'Where prefixes came from',
+    ...axes,
+    series: sources.map(({ name }) =>
+      shares(name, ({ byPrefixFrom, requests }) => (byPrefixFrom[name]?.requests ?? 0) / requests),
+    ),
+  };
+  const misses = shares('prefix misses', (figures) => figures.prefixMissRatio);
+  const delayed = shares('delayed starts', (figures) => figures.delayedStartRatio);
+  const hasDelays = totals.startupMs !== null;
+  const comparison: Chart = {
+    kind: 'bars',
+    title: hasDelays ? 'Inferred from the caches, and measured by the viewers' : 'Prefix misses',
+    ...axes,
+    series: hasDelays ? [misses, delayed] : [misses],
+  };
+  const caption = hasDelays
+    ? 'A delayed start is one that a viewer timed. The two differ where a hit was slow or a miss was fast.'
+    : 'To measure the delay itself, run on sim or live.';
+  return section(
+    hasDelays ? 'Prefix misses and delayed starts' : 'Prefix misses',
+    `A prefix miss is what Satsiou’s thesis counts as a delayed start: no cache in reach held the prefix. ${caption}`,
+    [
+      chartFigure(comparison, 'half', { colours: [colourOf(1), colourOf(4)] }),
+      chartFigure(whence, 'half', { colours: sources.map(({ colour }) => colour) }),
+      tableFigure(communityTable(result), 'full'),
+    ],
+  );
+}

@@ -1,0 +1,27 @@
+import { formatBandwidth } from '../../topology/format.js';
+import { colourOf } from '../charts/style.js';
+import { MBPS_PER_BYTE_PER_MS } from '../results/links.js';
+import type { FaultResult, Figure } from '../results/result.js';
+
+/** These keep their colours from one report to the next. */
+const USUAL_SOURCES = ['local', 'origin', 'sibling', 'parent'];
+
+export function shown(figure: Figure | undefined, format: (value: number) => string): string {
+  return figure === null || figure === undefined ? '–' : format(figure);
+}
+
+export function formatMbps(mbps: number): string {
+  return formatBandwidth(mbps / MBPS_PER_BYTE_PER_MS);
+}
+
+export function nameOfFault({ kind, target }: FaultResult): string {
+  return `${kind} ${target}`;
+}
+
+/** Where prefixes came from, with the origin last, each with its colour. */
+export function colouredSources(names: string[]): { name: string; colour: string }[] {
+  const known = [...new Set([...USUAL_SOURCES, ...names.toSorted()])];
+  return [...known.filter((name) => name !== 'origin'), 'origin']
+    .filter((name) => names.includes(name))
+    .map((name) => ({ name, colour: colourOf(known.indexOf(name)) }));
+}
