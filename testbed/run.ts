@@ -6,6 +6,7 @@ import { FaultBoard, type FaultEntry } from './engines/fault-board.js';
 import { ENGINES, runsInRealTime } from './engines/index.js';
 import { objectionOfEngine, type Experiment } from './experiment.js';
 import { chooseGatewayUrls } from './media/gateway-urls.js';
+import { writeReportOrWarn } from './report/write-report.js';
 import { buildResult, emptyTallies, type Findings } from './results/build-result.js';
 import { Measurements } from './results/measurements.js';
 import { RequestsCsv } from './results/requests-csv.js';
@@ -65,6 +66,7 @@ export class Run {
     csv?.close();
     const result = this.resultOf({ tallies, rows, partial });
     folder?.writeResult(result);
+    if (folder) await writeReportOrWarn(folder.path, result);
     return result;
   }
 

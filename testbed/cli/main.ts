@@ -9,6 +9,7 @@ import { registerDown } from './commands/down.js';
 import { registerFault } from './commands/fault.js';
 import { registerPlan } from './commands/plan.js';
 import { registerPresets } from './commands/presets.js';
+import { registerReport } from './commands/report.js';
 import { registerReproduce } from './commands/reproduce.js';
 import { registerRun } from './commands/run.js';
 import { registerStatus } from './commands/status.js';
@@ -24,6 +25,7 @@ const COMMANDS = [
   registerSweep,
   registerCompare,
   registerReproduce,
+  registerReport,
   registerUp,
   registerStatus,
   registerFault,

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { dashboardFrom, type DashboardOptions } from '../cli/dashboard-options.js';
 import { experimentFrom, type ExperimentOptions } from '../cli/scenario-options.js';
 import { MAX_NETWORK_REQUESTS, expectedRequests, type Experiment } from '../experiment.js';
 import { RunFolder } from '../results/run-folder.js';
@@ -12,7 +13,7 @@ import { register, unregister, type HeldRun } from './registry.js';
 /** A topology that is forgotten goes down by itself. */
 const LONGEST_HOLD_S = 24 * 3600;
 
-export interface UpOptions extends ExperimentOptions {
+export interface UpOptions extends ExperimentOptions, DashboardOptions {
   out?: string;
 }
 
@@ -45,6 +46,7 @@ export async function hold(
 ): Promise<void> {
   const experiment = await prepareToHold(request);
   const { name } = experiment.world.scenario;
+  const dashboard = await dashboardFrom(request.options);
   const folder = new RunFolder(name, request.options.out);
   const held: HeldRun = {
     id: randomBytes(3).toString('hex'),
@@ -54,6 +56,7 @@ export async function hold(
     socketPath: join(mkdtempSync(join(tmpdir(), 'streambed-')), 'control'),
     runFolder: folder.path,
     workingFolder: resolve(),
+    dashboardUrl: dashboard?.url,
   };
   let hasComeUp = false;
   const run = new Run(experiment, {
@@ -65,6 +68,7 @@ export async function hold(
       isUp({ ...held, gatewayUrls: experiment.world.gatewayUrls });
     },
   });
+  dashboard?.show(run);
   const finished = run.execute();
   const server = serveControls(held.socketPath, {
     status: () => run.snapshot(),
@@ -77,7 +81,8 @@ export async function hold(
   });
   register(held);
   try {
-    await finished;
+    const result = await finished;
+    void dashboard?.close(result, folder.path);
   } finally {
     server.close();
     // A run that broke while nobody watched stays listed, so that the next command tells of it.

@@ -16,6 +16,7 @@ export interface HeldRun {
   gatewayUrls?: Record<string, string>;
   /** Where `up` was typed. */
   workingFolder: string;
+  dashboardUrl?: string;
 }
 
 function registryFolder(): string {

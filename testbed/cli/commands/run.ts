@@ -3,12 +3,13 @@ import type { Result } from '../../results/result.js';
 import { RunFolder, resultText } from '../../results/run-folder.js';
 import { Run } from '../../run.js';
 import { adviceOn } from '../advice.js';
+import { dashboardFrom, takingDashboard, type DashboardOptions } from '../dashboard-options.js';
 import { exitStatusOf, interruption, reportFailure } from '../exit.js';
 import { ProgressLine } from '../progress-line.js';
 import { experimentFrom, takingExperiment, type ExperimentOptions } from '../scenario-options.js';
 import { summarise } from '../summary.js';
 
-interface RunCommandOptions extends ExperimentOptions {
+interface RunCommandOptions extends ExperimentOptions, DashboardOptions {
   out?: string;
   json?: boolean;
 }
@@ -25,6 +26,7 @@ async function runCommand(scenario: string, options: RunCommandOptions): Promise
   const signal = interruption();
   const experiment = await experimentFrom(scenario, options);
   for (const advice of adviceOn(experiment)) console.error(advice);
+  const dashboard = await dashboardFrom(options);
   const folder = new RunFolder(experiment.world.scenario.name, options.out);
   const line = new ProgressLine();
   const run = new Run(experiment, {
@@ -33,14 +35,17 @@ async function runCommand(scenario: string, options: RunCommandOptions): Promise
     onStart: (urls) => line.showGateways(urls),
     onProgress: (now) => line.showRun(now),
   });
+  dashboard?.show(run);
+  if (dashboard) console.error(`Dashboard: ${dashboard.url}`);
   const result = await run.execute();
+  await dashboard?.close(result, folder.path);
   line.clear();
   printOutcome(result, folder.path, options.json);
   process.exitCode = run.failure === undefined ? exitStatusOf(result) : reportFailure(run.failure);
 }
 
 export function registerRun(program: Command): void {
-  takingExperiment(program.command('run'))
+  takingDashboard(takingExperiment(program.command('run')))
     .description('run a scenario and write its results')
     .option('--out <DIR>', 'the run folder; if it holds anything, a new folder inside it')
     .option('--json', 'print result.json, and nothing else, on standard output')

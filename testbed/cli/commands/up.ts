@@ -8,6 +8,7 @@ import type { HoldAnswer } from '../../held/holder-main.js';
 import type { HoldRequest, UpOptions } from '../../held/holder.js';
 import { compiledModule } from '../../paths.js';
 import { RunError } from '../../run-error.js';
+import { takingDashboard } from '../dashboard-options.js';
 import { EXIT, interruption } from '../exit.js';
 import { gatewayLines } from '../progress-line.js';
 import { takingExperiment } from '../scenario-options.js';
@@ -31,14 +32,15 @@ async function upCommand(scenario: string, options: UpOptions): Promise<void> {
   }
   if (!answer) throw new RunError('The process that was to hold the topology ended unexpectedly.');
   if ('complaint' in answer) throw errorOf(answer.complaint);
-  const { id, name, runFolder, gatewayUrls = {} } = answer.run;
+  const { id, name, runFolder, gatewayUrls = {}, dashboardUrl } = answer.run;
   console.log(`${printable(name)} is up as ${id}, writing to ${runFolder}`);
   for (const line of gatewayLines(gatewayUrls)) console.log(line);
+  if (dashboardUrl !== undefined) console.log(`Dashboard: ${dashboardUrl}`);
   console.log('Next: streambed status | streambed fault --help | streambed down');
 }
 
 export function registerUp(program: Command): void {
-  takingExperiment(program.command('up'), ENGINE_NAMES.filter(runsInRealTime))
+  takingDashboard(takingExperiment(program.command('up'), ENGINE_NAMES.filter(runsInRealTime)))
     .description('start a topology in the background, and hold it up until "down"')
     .option('--out <DIR>', 'the run folder; if it holds anything, a new folder inside it')
     .action(upCommand);
