@@ -45,7 +45,6 @@ export class S3Fifo implements Policy {
   private readonly smallCapacityBytes: number;
   private smallBytes = 0;
   private hits = new Uint8Array(0);
-  private hasBeenFull = false;
 
   constructor(private readonly cache: Cache) {
     this.smallCapacityBytes = Math.floor(cache.capacityBytes * SMALL_SHARE);
@@ -62,8 +61,7 @@ export class S3Fifo implements Policy {
     while (this.cache.freeBytes < sizeBytes) this.evictOne();
     this.hits = withRoom(this.hits, key);
     this.hits[key] = 0;
-    // Until the cache first fills, what the small queue has no room for goes to the main one.
-    if (isReturning || (!this.hasBeenFull && this.smallBytes >= this.smallCapacityBytes)) {
+    if (isReturning) {
       this.main.push(key);
     } else {
       this.small.push(key);
@@ -73,7 +71,6 @@ export class S3Fifo implements Policy {
   }
 
   private evictOne(): void {
-    this.hasBeenFull = true;
     const isMainOverItsShare = this.smallBytes + this.cache.freeBytes < this.smallCapacityBytes;
     if (isMainOverItsShare || this.smallBytes === 0) this.evictFromMain();
     else this.evictFromSmall();

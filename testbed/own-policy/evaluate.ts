@@ -1,3 +1,4 @@
+import { Console } from 'node:console';
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
 
@@ -7,9 +8,10 @@ import { compileFunction } from 'node:vm';
  */
 export function evaluate(code: string): unknown {
   const module = { exports: {} };
-  const run = compileFunction(code, ['module', 'exports', 'require']) as (
+  const run = compileFunction(code, ['module', 'exports', 'require', 'console']) as (
     ...parts: unknown[]
   ) => void;
-  run(module, module.exports, createRequire(import.meta.url));
+  // What it prints must not get into a result on standard output.
+  run(module, module.exports, createRequire(import.meta.url), new Console(process.stderr));
   return module.exports;
 }

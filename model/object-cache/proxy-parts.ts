@@ -1,0 +1,65 @@
+import type { ProxyCache, ProxyCacheSetup } from '../proxy-cache/proxy-cache.js';
+import type { Viewing } from '../workload/arrivals.js';
+import type { NamedPolicy } from './object-cache.js';
+import { WarmCache, type History } from './warm-cache.js';
+
+/** A proxy under a whole-object policy: each prefix is an object, and so is each whole suffix. */
+export class ProxyParts implements ProxyCache {
+  private readonly prefixes: WarmCache | undefined;
+  private readonly suffixes: WarmCache | undefined;
+
+  /** `loadPolicy` is called once for each part that the proxy has. */
+  constructor(
+    private readonly setup: ProxyCacheSetup,
+    loadPolicy: () => NamedPolicy,
+    warmupRequests: number,
+  ) {
+    const { catalog } = setup;
+    const part = (
+      capacityBytes: number | undefined,
+      blocksOf: (video: number) => [from: number, to: number],
+    ): WarmCache | undefined =>
+      capacityBytes === undefined
+        ? undefined
+        : new WarmCache({
+            policy: loadPolicy(),
+            capacityBytes,
+            warmupRequests,
+            sizeOf: (video) => catalog.rangeBytes(video, ...blocksOf(video)),
+            evicted: (video) => setup.evicted(video, ...blocksOf(video)),
+          });
+    this.prefixes = part(setup.prefixCapacityBytes, (video) => [0, catalog.prefixBlocks(video)]);
+    this.suffixes = part(setup.suffixCapacityBytes, (video) => [
+      catalog.prefixBlocks(video),
+      catalog.blocks(video),
+    ]);
+  }
+
+  get usedBytes(): number {
+    return (this.prefixes?.usedBytes ?? 0) + (this.suffixes?.usedBytes ?? 0);
+  }
+
+  holdsPrefix(video: number): boolean {
+    return this.prefixes?.holds(video) ?? false;
+  }
+
+  suffixEnd(video: number): number {
+    const { catalog } = this.setup;
+    return this.suffixes?.holds(video) ? catalog.blocks(video) : catalog.prefixBlocks(video);
+  }
+
+  request({ video, blocks, atMs }: Viewing): void {
+    this.prefixes?.request(video, atMs);
+    if (blocks > this.setup.catalog.prefixBlocks(video)) this.suffixes?.request(video, atMs);
+  }
+
+  save(): unknown {
+    return [this.prefixes?.save(), this.suffixes?.save()];
+  }
+
+  restore(saved: unknown): void {
+    const [prefixes, suffixes] = saved as [History, History];
+    this.prefixes?.restore(prefixes);
+    this.suffixes?.restore(suffixes);
+  }
+}

@@ -1,0 +1,32 @@
+import type { Arrivals, Viewing } from './arrivals.js';
+
+/** Viewings in time order, as columns. */
+export interface ViewingList {
+  atMs: Float64Array;
+  videos: Uint32Array;
+  blocks: Uint32Array;
+}
+
+/** A community that does what a trace says. `startMs` is the list's time 0 on the caller's clock. */
+export class ListedArrivals implements Arrivals {
+  private next = 0;
+
+  constructor(
+    private readonly list: ViewingList,
+    private readonly startMs: number,
+  ) {}
+
+  get nextMs(): number {
+    return this.startMs + (this.list.atMs[this.next] ?? Infinity);
+  }
+
+  take(): Viewing {
+    const { list, next, nextMs } = this;
+    this.skip();
+    return { atMs: nextMs, video: list.videos[next]!, version: 0, blocks: list.blocks[next]! };
+  }
+
+  skip(): void {
+    this.next++;
+  }
+}

@@ -1,0 +1,115 @@
+import { basename } from 'node:path';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { OWN_POLICY } from '../../../model/object-cache/own-policy.js';
+import { OBJECT_POLICY_NAMES } from '../../../model/object-cache/policies.js';
+import { parseWithin } from '../../../topology/fields.js';
+import { formatCount } from '../../../topology/format.js';
+import { InputError } from '../../../topology/input-error.js';
+import { readPolicy } from '../../../topology/policy-field.js';
+import { TIME_UNITS, TRACE_FORMATS, type TraceReading } from '../../../topology/trace-reading.js';
+import { SIZE } from '../../../topology/units.js';
+import { RunFolder, writeWhole } from '../../results/run-folder.js';
+import type { ReplayResult } from '../../traces/replay-trace.js';
+import { EXIT, interruption } from '../exit.js';
+import { ProgressLine } from '../progress-line.js';
+
+interface ReplayOptions extends TraceReading {
+  policy?: string[];
+  capacity: number[];
+  out?: string;
+  json?: boolean;
+}
+
+/** For an option that takes a list with commas, and may be given many times. */
+function listed<Value>(
+  read: (text: string) => Value[],
+): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => {
+    try {
+      return [...new Set([...earlier, ...read(text)])];
+    } catch (error) {
+      throw error instanceof InputError ? new InvalidArgumentError(error.message) : error;
+    }
+  };
+}
+
+function readPolicies(text: string): string[] {
+  return text
+    .split(/\s*,\s*/)
+    .map((name) => (OWN_POLICY.test(name) ? name : name.toLowerCase()))
+    .map((name) => readPolicy(name, OBJECT_POLICY_NAMES));
+}
+
+/** A bare number is bytes here, as it is for other simulators. */
+function readCapacities(text: string): number[] {
+  if (/^\d{1,3}(,\d{3})+$|^[\d,]+,\d+\s*[a-z]+$/i.test(text)) {
+    throw new InputError(
+      'This could be one number or a list. Give each size a unit, as in 1.5GB,2GB.',
+    );
+  }
+  return text
+    .split(/\s*,\s*/)
+    .map((size) => parseWithin(/^\d+$/.test(size) ? `${size}B` : size, SIZE, '1B', '1000PB'));
+}
+
+const jsonOf = (result: ReplayResult): string => `${JSON.stringify(result, null, 2)}\n`;
+
+async function writeFolder(result: ReplayResult, out: string | undefined): Promise<string> {
+  const { chartSvg } = await import('../../charts/draw.js');
+  const { missRatioCharts } = await import('../../traces/replay-report.js');
+  const { path } = new RunFolder(`replay-${basename(result.trace.file)}`, out);
+  writeWhole(path, 'result.json', jsonOf(result));
+  for (const [file, chart] of missRatioCharts(result)) writeWhole(path, file, chartSvg(chart));
+  return path;
+}
+
+async function replayCommand(trace: string, options: ReplayOptions): Promise<void> {
+  const { replayTrace } = await import('../../traces/replay-trace.js');
+  const { warningsOf } = await import('../../traces/read-trace.js');
+  const { summariseReplay } = await import('../../traces/replay-report.js');
+  const line = new ProgressLine();
+  const result = await replayTrace({
+    ...options,
+    trace,
+    policies: options.policy ?? ['lru'],
+    capacitiesBytes: options.capacity.toSorted((a, b) => a - b),
+    signal: interruption(),
+    onProgress: (requests) => {
+      if (process.stderr.isTTY) line.show(`replaying: ${formatCount(requests)} requests`);
+    },
+  }).finally(() => line.clear());
+  const tell = options.json ? console.error : console.log;
+  for (const warning of warningsOf(result.trace)) console.error(warning);
+  if (options.json) process.stdout.write(jsonOf(result));
+  tell(summariseReplay(result));
+  if (result.partial) tell('Interrupted: these figures cover only the rows that had been read.');
+  if (options.out !== undefined || result.caches.length > 1) {
+    tell(`\nResults and curves: ${await writeFolder(result, options.out)}`);
+  }
+  process.exitCode = result.partial ? EXIT.interrupted : EXIT.done;
+}
+
+export function registerReplay(program: Command): void {
+  program
+    .command('replay')
+    .description('play a request trace through whole-object caches, and give their miss ratios')
+    .argument('<trace>', 'a file, plain or gzip, or - for standard input')
+    .option(
+      '--policy <P,…>',
+      `${OBJECT_POLICY_NAMES.join(', ')}, or your own .ts or .js file (default: lru)`,
+      listed(readPolicies),
+    )
+    .requiredOption(
+      '--capacity <SIZE,…>',
+      'such as 1GB,10GB; a bare number is bytes',
+      listed(readCapacities),
+    )
+    .option('--id <COLUMN>', "the column of the object's id: a name, or a number from 1")
+    .option('--size <COLUMN>', 'the column of its size in bytes, or none')
+    .option('--time <COLUMN>', "the column of the request's time, or none")
+    .addOption(new Option('--time-unit <unit>', 'of times that are numbers').choices(TIME_UNITS))
+    .addOption(new Option('--format <name>', 'in place of the detected one').choices(TRACE_FORMATS))
+    .option('--out <DIR>', 'the folder for result.json and the curves')
+    .option('--json', 'print result.json, and nothing else, on standard output')
+    .action(replayCommand);
+}

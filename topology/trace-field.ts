@@ -1,0 +1,70 @@
+import { z } from 'zod';
+import type { ViewingList } from '../model/workload/listed-arrivals.js';
+import { oneOf, readWith, section, timeMs } from './fields.js';
+import { filePath, holdingPath } from './file-settings.js';
+import { InputError } from './input-error.js';
+import { TIME_UNITS, TRACE_FORMATS, type TraceReading } from './trace-reading.js';
+
+/** A community's request trace. */
+export interface TraceSettings extends TraceReading {
+  file: string;
+  /** A regular expression for the URLs of segments, or `none`. Absent for the usual one. */
+  pattern?: string;
+  gapMs: number;
+  /** These two are filled in when the file is read. */
+  viewings?: ViewingList;
+  summary?: object;
+}
+
+const EXAMPLE = '/vod/{video}/seg-{segment}.ts';
+
+function readPattern(input: unknown): string {
+  if (input === 'none') return input;
+  const text = typeof input === 'string' ? input : '';
+  const source = text.includes('(?<')
+    ? text
+    : `${text.replace(/[.+?^$()|[\]\\]/g, '\\$&').replaceAll('*', '[^/]*?')}$`
+        .replace('{video}', '(?<video>.+?)')
+        .replace('{segment}', '(?<!\\d)(?<segment>\\d+)');
+  if (!source.includes('(?<segment>') || (source !== text && /[{}]/.test(source))) {
+    throw new InputError(
+      `A pattern has one {segment} and at most one {video}, as in "${EXAMPLE}".`,
+    );
+  }
+  try {
+    return new RegExp(source).source;
+  } catch (error) {
+    throw new InputError(`${(error as Error).message}.`);
+  }
+}
+
+const column = readWith((input) => {
+  if (typeof input === 'string' || typeof input === 'number') return String(input);
+  throw new InputError("Expected a column's name, or its number.");
+})
+  .meta({ type: ['string', 'integer'] })
+  .optional();
+
+const inFull = section({
+  file: filePath(),
+  format: oneOf(TRACE_FORMATS).optional(),
+  id: column,
+  size: column,
+  time: column,
+  client: column,
+  timeUnit: oneOf(TIME_UNITS).optional(),
+  pattern: readWith(readPattern).optional().describe(`Groups URLs into videos, as in ${EXAMPLE}.`),
+  gap: timeMs('1ms').prefault('60s').describe('A longer silence ends a viewing.'),
+}).transform(({ gap, ...rest }): TraceSettings => ({ ...rest, gapMs: gap }));
+
+function pathOrMapping(): z.ZodType<TraceSettings> {
+  const isPath = (value: unknown): boolean => typeof value === 'string';
+  const field = z.preprocess((value) => (isPath(value) ? { file: value } : value), inFull);
+  const mapping = { ...z.toJSONSchema(inFull, { io: 'input' }), $schema: undefined };
+  return holdingPath(field, (value) => (isPath(value) ? [] : ['file'])).meta({
+    anyOf: [{ type: 'string' }, mapping],
+  });
+}
+
+/** A path, or a mapping with `file` and how to read it. */
+export const traceField = pathOrMapping();
