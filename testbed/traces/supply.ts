@@ -16,7 +16,7 @@ import { readTrace, warningsOf } from './read-trace.js';
 /** The settings of a synthetic audience, all of which a trace answers. */
 const AUDIENCE_KEYS = [
   ...['arrivals', 'rateCurve', 'zipf', 'drift'],
-  ...['rankChanges', 'tasteShift', 'devices', 'watch'],
+  ...['rankChanges', 'prefers', 'tasteShift', 'devices', 'watch'],
 ];
 
 interface Reading {
