@@ -101,6 +101,8 @@ export interface Role<Settings = never> {
   createReception?(context: NodeContext, parent: NodeSpec<Settings>): Reception;
   /** Further entries for `totals`, from the figures of all nodes of this role. */
   totals?(nodes: Figures[], run: WholeRun): Record<string, number | null>;
+  /** A node's figures that are known before the run, and so on every engine. */
+  facts?(node: NodeSpec<Settings>): Figures;
   /** Counters that appear in the result even while they are 0. */
   counters?: readonly string[];
 }

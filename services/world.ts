@@ -2,6 +2,8 @@ import { Catalog, generateCatalog, type CatalogData } from '../model/catalog.js'
 import { withMedia } from '../model/media.js';
 import { earliest, type Arrivals } from '../model/workload/arrivals.js';
 import { Audience } from '../model/workload/audience.js';
+import { ListedArrivals } from '../model/workload/listed-arrivals.js';
+import { InputError } from '../topology/input-error.js';
 import type { CommunitySettings } from '../topology/roles/community.js';
 import { nodesOfRole, type NodeSpec, type Scenario } from '../topology/scenario.js';
 
@@ -39,12 +41,14 @@ export function communitiesOf(scenario: Scenario): CommunitySpec[] {
 export function audienceOf(world: World, community: CommunitySpec): Audience {
   const { scenario, catalog, startMs } = world;
   const { name, settings } = community;
+  if (settings.trace) throw new InputError(`"${name}" follows a trace, which has no known rates.`);
   return new Audience(settings.audience, new Catalog(catalog), scenario.seed, name, startMs);
 }
 
 /** A community's requests from the very first, those of the warm-up included. */
 export function arrivalsOf(world: World, community: CommunitySpec): Arrivals {
-  return audienceOf(world, community);
+  const viewings = community.settings.trace?.viewings;
+  return viewings ? new ListedArrivals(viewings, world.startMs) : audienceOf(world, community);
 }
 
 /** Warm-up requests get numbers below 1, so that the first measured one is `<community>-1`. */

@@ -27,8 +27,10 @@ export interface Experiment {
 }
 
 export function expectedRequests({ scenario, arrivalsEndMs }: World): number {
-  const rates = communitiesOf(scenario).map(({ settings }) => settings.audience.arrivalsPerMs);
-  return scenario.run.requests ?? sum(rates) * arrivalsEndMs;
+  const counts = communitiesOf(scenario).map(({ settings: { audience, trace } }) =>
+    Math.min(audience.arrivalsPerMs * arrivalsEndMs, trace?.viewings?.atMs.length ?? Infinity),
+  );
+  return scenario.run.requests ?? sum(counts);
 }
 
 /** Why this engine cannot apply a fault, if it cannot. */

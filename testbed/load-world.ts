@@ -8,6 +8,8 @@ import type { Supplier, Supply } from './files/supplier.js';
 const SUPPLIERS: (() => Promise<{ supply: Supplier }>)[] = [
   () => import('./files/link-traces.js'),
   () => import('./media/supplier.js'),
+  () => import('./own-policy/supply.js'),
+  () => import('./traces/supply.js'),
 ];
 
 async function readSupplies(file: ScenarioFile): Promise<Supply[]> {

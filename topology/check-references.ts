@@ -1,5 +1,6 @@
 import type { FaultEffect } from './faults.js';
 import { suggest, type Problem } from './input-error.js';
+import type { CommunitySettings } from './roles/community.js';
 import { specOf } from './roles/index.js';
 import { BROKER, findLink, findNode, type LinkSpec, type Scenario } from './scenario.js';
 
@@ -42,6 +43,9 @@ export function objectionToFault(scenario: Scenario, effect: FaultEffect): strin
   }
   if (effect.kind !== 'surge') return undefined;
   if (node.role !== 'community') return `A surge needs a community; "${node.name}" is not one.`;
+  if ((node.settings as CommunitySettings).trace) {
+    return `"${node.name}" follows a trace. Add a synthetic community to surge.`;
+  }
   const { videos } = scenario.catalog;
   return (effect.video ?? 0) < videos ? undefined : `Videos are numbered 0 to ${videos - 1}.`;
 }

@@ -15,7 +15,7 @@ import {
 /** A field that is written as text and read as a number. */
 export type Quantity = z.ZodType<number, string>;
 
-const MISSING = 'This setting is required.';
+export const MISSING = 'This setting is required.';
 
 /** A mapping with exactly these keys. */
 export function section<Shape extends z.ZodRawShape>(

@@ -5,6 +5,7 @@ import { Community } from './community.js';
 import { PullReception } from './pull-reception.js';
 
 export const role: Role<CommunitySettings> = {
+  facts: ({ settings: { trace } }) => (trace ? { trace: trace.summary } : {}),
   createService(context, node, _handover, roles) {
     const parent = findNode(context.world.scenario, node.parent)!;
     const reception = roles.get(parent.role)!.createReception?.(context, parent);

@@ -1,4 +1,6 @@
-import { proxyPolicies } from '../../model/proxy-cache/policies.js';
+import { ownPolicy, policyName } from '../../model/object-cache/own-policy.js';
+import { ProxyParts } from '../../model/object-cache/proxy-parts.js';
+import { proxyPolicies, type ProxyPolicyName } from '../../model/proxy-cache/policies.js';
 import type { ProxyCache, ProxyCacheSetup } from '../../model/proxy-cache/proxy-cache.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
 import type { Figures } from '../records.js';
@@ -10,7 +12,8 @@ export function createCache(
   group: ProxyCacheSetup['group'],
   evicted?: ProxyCacheSetup['evicted'],
 ): ProxyCache {
-  return proxyPolicies[settings.policy]({
+  const { policy, policyCode } = settings;
+  const setup: ProxyCacheSetup = {
     ...settings,
     catalog: context.catalog,
     group,
@@ -18,11 +21,23 @@ export function createCache(
       context.count('segmentReplacements');
       evicted?.(video, from, to);
     },
-  });
+  };
+  if (policyCode === undefined) return proxyPolicies[policy as ProxyPolicyName](setup);
+  const { warmupRequests } = context.world.scenario.run;
+  return new ProxyParts(
+    setup,
+    () => ownPolicy(policy, () => context.evaluate(policyCode)),
+    warmupRequests,
+  );
 }
 
 export function cacheStatus(cache: ProxyCache, settings: ProxySettings): Figures {
   const { policy, prefixCapacityBytes = 0, suffixCapacityBytes = 0 } = settings;
   const capacityBytes = prefixCapacityBytes + suffixCapacityBytes;
-  return { policy, capacityBytes, usedBytes: cache.usedBytes, ...cache.figures?.() };
+  return {
+    policy: policyName(policy),
+    capacityBytes,
+    usedBytes: cache.usedBytes,
+    ...cache.figures?.(),
+  };
 }

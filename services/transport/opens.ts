@@ -3,7 +3,7 @@ import type { Viewing } from '../../model/workload/arrivals.js';
 import type { NodeContext } from '../role.js';
 import { OPEN, type Open } from './messages.js';
 
-const REMEMBERED_REQUESTS = 20_000;
+export const REMEMBERED_REQUESTS = 20_000;
 
 /**
  * Handles each request's `open` once. A viewer repeats it until playback starts, in case it was

@@ -1,12 +1,14 @@
+import { PolicyError } from '../../model/object-cache/object-cache.js';
 import { InputError } from '../../topology/input-error.js';
 import type { Result } from '../results/result.js';
-import { RunError } from '../run-error.js';
+import { RunError, messageOf } from '../run-error.js';
 
 export const EXIT = { done: 0, failed: 1, badInput: 2, invalid: 3, interrupted: 130 } as const;
 
 /** Prints an error and gives the exit status. Only a defect of Streambed's own gets a stack trace. */
 export function reportFailure(error: unknown): number {
-  console.error(error instanceof InputError || error instanceof RunError ? error.message : error);
+  const isExplained = [InputError, RunError, PolicyError].some((kind) => error instanceof kind);
+  console.error(isExplained ? messageOf(error) : error);
   return error instanceof InputError ? EXIT.badInput : EXIT.failed;
 }
 

@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { packageVersion } from '../paths.js';
 import { registerAgent } from './commands/agent.js';
+import { registerCheckPolicy } from './commands/check-policy.js';
 import { registerCheck } from './commands/check.js';
 import { registerCompare } from './commands/compare.js';
 import { registerCompose } from './commands/compose.js';
@@ -11,6 +12,7 @@ import { registerPlan } from './commands/plan.js';
 import { registerPresets } from './commands/presets.js';
 import { registerReport } from './commands/report.js';
 import { registerReproduce } from './commands/reproduce.js';
+import { registerReplay } from './commands/replay.js';
 import { registerRun } from './commands/run.js';
 import { registerStatus } from './commands/status.js';
 import { registerSweep } from './commands/sweep.js';
@@ -22,6 +24,8 @@ const COMMANDS = [
   registerCheck,
   registerPresets,
   registerPlan,
+  registerReplay,
+  registerCheckPolicy,
   registerSweep,
   registerCompare,
   registerReproduce,

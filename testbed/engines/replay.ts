@@ -5,6 +5,7 @@ import { arrivalsOf, communitiesOf, requestId } from '../../services/world.js';
 import { Breather } from './breather.js';
 import { DeciderTree, decideAlong } from './decider-tree.js';
 import type { Engine, Job, Progress } from './engine.js';
+import { foresee } from './foresight.js';
 
 interface Lane {
   community: string;
@@ -129,7 +130,8 @@ export async function warmUp(job: Job): Promise<Map<string, unknown>> {
 
 export const engine: Engine = {
   async run(job) {
-    const replay = new Replay(job);
+    const world = await foresee(job.world, (rehearsal) => warmUp({ ...job, world: rehearsal }));
+    const replay = new Replay({ ...job, world });
     await replay.warmUp();
     await replay.measure();
   },

@@ -55,6 +55,7 @@ function nodeResult(node: NodeSpec, { roles, measurements }: Findings): NodeResu
     ...identities.at(-1),
     pids: identities.flatMap((identity) => identity.pid ?? []),
     restarts,
+    ...roles.get(node.role)?.facts?.(node),
     ...Object.fromEntries([...zeros, ...counters]),
     ...status,
   };

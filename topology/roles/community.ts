@@ -1,7 +1,9 @@
 import { sum } from '../../model/statistics.js';
 import type { AudienceSpec } from '../../model/workload/audience.js';
 import type { RateCurve } from '../../model/workload/rate-curve.js';
+import { checkTrace } from '../check-trace.js';
 import {
+  MISSING,
   decimal,
   listOf,
   parseWithin,
@@ -18,6 +20,7 @@ import { InputError } from '../input-error.js';
 import { lineSchema } from '../links.js';
 import { preferenceSchema } from '../preference.js';
 import type { LineSpec } from '../scenario.js';
+import { traceField, type TraceSettings } from '../trace-field.js';
 import { SHARE, TIME, orBlocks } from '../units.js';
 import { checkVersionsAreServed } from '../versions.js';
 import { defineRole } from './role-spec.js';
@@ -25,7 +28,9 @@ import { defineRole } from './role-spec.js';
 const DEFAULT_BUFFER_MS = 10_000;
 
 export interface CommunitySettings {
+  /** With a trace, only its mean rate is true. */
   audience: AudienceSpec;
+  trace?: TraceSettings;
   bufferBlocks: number;
   patienceMs: number;
   /** Each viewer's own last mile. */
@@ -68,7 +73,8 @@ export const communityRole = defineRole({
   name: 'community',
   position: 'leaf',
   fields: ({ blockMs }) => ({
-    arrivals: perMs().describe('The mean rate of Poisson arrivals.'),
+    trace: traceField.optional().describe('A file of requests, in place of synthetic viewers.'),
+    arrivals: perMs().optional().describe('The mean rate of Poisson arrivals.'),
     rateCurve: rateCurveSchema
       .optional()
       .describe('Multiplies `arrivals` over a repeating period.'),
@@ -94,7 +100,7 @@ export const communityRole = defineRole({
   }),
   resolve: ({ drift, rankChanges, ...fields }, { blockMs }): CommunitySettings => ({
     audience: {
-      arrivalsPerMs: fields.arrivals,
+      arrivalsPerMs: fields.arrivals ?? 0,
       rateCurve: fields.rateCurve,
       zipf: fields.zipf,
       preference: fields.prefers,
@@ -104,18 +110,23 @@ export const communityRole = defineRole({
       watch: fields.watch,
       devices: fields.devices,
     },
+    trace: fields.trace,
     bufferBlocks: fields.buffer ?? Math.max(2, Math.ceil(DEFAULT_BUFFER_MS / blockMs)),
     patienceMs: fields.patience,
     access: fields.access,
   }),
-  describe: ({ audience }) =>
-    `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, Zipf ${audience.zipf}`,
+  describe: ({ audience, trace }) =>
+    `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, ` +
+    (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`),
   check(node, scenario, complain) {
-    const { audience } = node.settings;
     const { videos } = scenario.catalog;
     if ((audience.preference?.groups ?? 0) > videos) {
       complain(['prefers', 'of'], `There are only ${videos} videos to make groups of.`);
     }
+    const { audience, trace } = node.settings;
+    if (trace) checkTrace(node, scenario, complain);
+    else if (audience.arrivalsPerMs === 0)
+      complain(['arrivals'], `${MISSING} Or give a \`trace\`.`);
     if (!audience.devices) return;
     checkVersionsAreServed(node, scenario, complain);
     const versions = scenario.catalog.versionShares.length;

@@ -1,3 +1,4 @@
+import { cacheRole } from './cache.js';
 import { coordinatorRole, memberRole } from './cluster.js';
 import { communityRole } from './community.js';
 import { gatewayRole } from './gateway.js';
@@ -17,6 +18,7 @@ export const ROLE_SPECS: readonly RoleSpec[] = [
   proxyBRole,
   patchingProxyRole,
   skyscraperProxyRole,
+  cacheRole,
   coordinatorRole,
   memberRole,
   transcoderRole,

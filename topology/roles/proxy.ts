@@ -1,5 +1,6 @@
 import type { z } from 'zod';
-import { proxyPolicies, type ProxyPolicyName } from '../../model/proxy-cache/policies.js';
+import { policyName } from '../../model/object-cache/own-policy.js';
+import { proxyPolicies } from '../../model/proxy-cache/policies.js';
 import type { SegmentScheme } from '../../model/proxy-cache/segments.js';
 import {
   capacityBytes,
@@ -14,11 +15,11 @@ import {
 import { formatBytes } from '../format.js';
 import { suggest } from '../input-error.js';
 import { LOCAL_LINE } from '../links.js';
+import { policyField, type PolicySettings } from '../policy-field.js';
 import { findNode, nodesOfRole } from '../scenario.js';
 import { defineRole } from './role-spec.js';
 
-export interface ProxySettings {
-  policy: ProxyPolicyName;
+export interface ProxySettings extends PolicySettings {
   prefixCapacityBytes?: number;
   suffixCapacityBytes?: number;
   segments: SegmentScheme;
@@ -29,11 +30,11 @@ type SegmentKind = SegmentScheme['kind'];
 
 function cacheFields(scale: BlockScale): {
   capacity: Quantity;
-  policy: z.ZodType<ProxyPolicyName>;
+  policy: z.ZodType<string>;
 } {
   return {
     capacity: capacityBytes(scale),
-    policy: oneOf(Object.keys(proxyPolicies) as ProxyPolicyName[]).prefault('lrlfu'),
+    policy: policyField(Object.keys(proxyPolicies)).prefault('lrlfu'),
   };
 }
 
@@ -58,7 +59,7 @@ function schemeOf(fields: { segments: SegmentKind; segmentLength: number }): Seg
 function describe(settings: ProxySettings): string {
   const { policy, prefixCapacityBytes, suffixCapacityBytes, segments, siblings } = settings;
   return [
-    policy,
+    policyName(policy),
     prefixCapacityBytes !== undefined && `${formatBytes(prefixCapacityBytes)} of prefixes`,
     suffixCapacityBytes !== undefined &&
       `${formatBytes(suffixCapacityBytes)} of ${segments.kind} segments`,
