@@ -7,7 +7,7 @@ import { PACKAGE_ROOT } from '../paths.js';
 
 const BUILD_FILES = ['package.json', 'docker/Dockerfile', 'docker/assemble.js'];
 const UNUSED_FOLDERS = ['docs', 'docker'];
-const UNUSED_FILE = /\.(d\.[cm]?ts|map|tsbuildinfo)$/;
+const UNUSED_FILE = /\.([cm]?ts|map|tsbuildinfo)$/;
 
 interface Manifest {
   version: string;
