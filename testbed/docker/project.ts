@@ -1,5 +1,5 @@
 // A scenario as a Compose file. It keeps to what both `docker compose` and `docker-compose` read.
-import { statSync } from 'node:fs';
+import { realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Document, isScalar, visit } from 'yaml';
 import type { FileSetting } from '../../topology/file-settings.js';
@@ -110,7 +110,7 @@ function brokerService(options: ProjectOptions): Service {
 function nodeService(node: NodeSpec, index: number, options: ProjectOptions): Service {
   const folders = options.files
     .filter(({ at }) => at[0] === 'nodes' && at[1] === node.name)
-    .flatMap(({ path }) => (statSync(path).isDirectory() ? [path] : []));
+    .flatMap(({ path }) => (statSync(path).isDirectory() ? [path, realpathSync(path)] : []));
   const memoryBytes = node.memoryBytes && Math.round(node.memoryBytes);
   return {
     ...keptService(node.name, index + 1, options),
