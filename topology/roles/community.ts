@@ -119,11 +119,11 @@ export const communityRole = defineRole({
     `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, ` +
     (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`),
   check(node, scenario, complain) {
+    const { audience, trace } = node.settings;
     const { videos } = scenario.catalog;
     if ((audience.preference?.groups ?? 0) > videos) {
       complain(['prefers', 'of'], `There are only ${videos} videos to make groups of.`);
     }
-    const { audience, trace } = node.settings;
     if (trace) checkTrace(node, scenario, complain);
     else if (audience.arrivalsPerMs === 0)
       complain(['arrivals'], `${MISSING} Or give a \`trace\`.`);
