@@ -100,6 +100,12 @@ describe('checking traces', () => {
     expect(stdout).not.toContain('c1 → origin');
   });
 
+  it('refuses one on a link that video goes round', async () => {
+    const scenario = scenarioWith({ t: [1] }, { between: ['origin', 'k'], trace: 't' });
+    const overrides = ['nodes.k={role: coordinator, parent: origin}', 'nodes.c1.parent=k'];
+    await expect(prepare(scenario, 'sim', overrides)).rejects.toThrow(/goes round a coordinator/);
+  });
+
   it.each([
     ['t', /scenario.json:\d+: links.0.trace: .*t:2: 1 comes after 2/],
     ['absent', /links.0.trace: Cannot read .*absent: there is no such file/],

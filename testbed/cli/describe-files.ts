@@ -11,9 +11,9 @@ import {
 import { DIRECTIONS, directionFrom, type Direction } from '../../topology/link-traces.js';
 import type { LineSpec, Scenario } from '../../topology/scenario.js';
 import { isManifest } from '../media/folder.js';
+import { MBPS_PER_BYTE_PER_MS } from '../results/links.js';
 import { printable } from './table.js';
 
-const MBPS_PER_BYTE_PER_MS = 0.008;
 const MAX_MANIFESTS_SHOWN = 10;
 
 function describeTrace(

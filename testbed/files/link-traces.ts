@@ -1,8 +1,8 @@
 import type { LinkTrace } from '../../model/links/link-trace.js';
-import type { KeyPath } from '../../topology/input-error.js';
+import type { KeyPath, Problem } from '../../topology/input-error.js';
 import { parseMahimahi } from '../../topology/mahimahi.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
-import { nodesOfRole } from '../../topology/scenario.js';
+import { findNode, nodesOfRole } from '../../topology/scenario.js';
 import type { Draft } from '../../topology/schema.js';
 import type { TraceSetting } from '../../topology/link-traces.js';
 import { blaming, type Supplier } from './supplier.js';
@@ -24,8 +24,21 @@ function traceSettingsOf(draft: Draft): { at: KeyPath; setting: TraceSetting }[]
   );
 }
 
+/** The links that carry a cluster's video are derived from these, and two traces do not add up. */
+function checkCoordinators(draft: Draft): Problem[] {
+  const message =
+    'Video goes round a coordinator, so this trace would not hold it. ' +
+    "Put it on a community's access, or on the links to the members.";
+  return draft.links.flatMap(({ between, traces }, index) =>
+    traces && between.some((name) => findNode(draft, name)?.role === 'coordinator')
+      ? [{ path: ['links', index, 'trace'], message }]
+      : [],
+  );
+}
+
 /** Reads the traces of links and last miles, each file once. */
 export const supply: Supplier = async (draft, source) => {
+  source.refuse(checkCoordinators(draft));
   const traces = new Map<string, LinkTrace>();
   for (const { at, setting } of traceSettingsOf(draft)) {
     const { path } = setting;

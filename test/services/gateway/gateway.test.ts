@@ -95,6 +95,14 @@ describe('a gateway', () => {
     expect(get('a.ts', { fromByte: 260_000 })).toMatchObject({ bytes: 10_001, hitBytes: 0 });
   });
 
+  it('is served real bytes by a cache of whole objects, before and after an eviction', async () => {
+    const cache = 'nodes.a1={role: cache, parent: b1, capacity: 300kB, policy: lru}';
+    const { get } = await openTree([ALONE, cache, 'nodes.b1.capacity=0B']);
+    const hits = [...'aabba'].map((name) => get(`${name}.ts`).hitBytes);
+    expect(hits).toEqual([0, 260_001, 0, 90_000, 0]);
+    expect(get('a.ts', { fromByte: 250_000 }).hitBytes).toBe(10_001);
+  });
+
   it('fetches once for two players at once', async () => {
     const { ask, get, pass, sentBytes } = await openTree([ALONE]);
     const first = ask('b.ts');
@@ -177,6 +185,11 @@ describe('a gateway', () => {
     ['live', ['run.speed=2'], /Set run.speed to 1/],
     ['live', ['nodes.origin.media=null'], /Give "origin" a folder/],
     ['live', [ALONE, 'run.requests=5'], /Give run.duration/],
+    [
+      'live',
+      ['nodes.b1={role: transcoder, parent: origin, capacity: 1MB}'],
+      /knows only synthetic video/,
+    ],
     ['live', ['nodes.g2={role: gateway, parent: a1}', 'nodes.g*.port=8123'], /"gw" has this port/],
   ] as const)('is refused on %s with %j', async (engine, overrides, message) => {
     const scenario = gatewayScenario(mediaFolder());
