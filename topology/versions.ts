@@ -17,7 +17,8 @@ export function fillInVersions(tree: Tree, data: unknown): void {
     tree.catalog.versionShares = PAPER_SHARES;
   if (tree.catalog.versionShares.join() !== PAPER_SHARES.join()) return;
   for (const { parent, settings } of nodesOfRole<CommunitySettings>(tree, 'community')) {
-    if (findNode(tree, parent)?.role === 'transcoder') settings.audience.devices ??= PAPER_DEVICES;
+    if (settings.trace || findNode(tree, parent)?.role !== 'transcoder') continue;
+    settings.audience.devices ??= PAPER_DEVICES;
   }
 }
 

@@ -92,6 +92,8 @@ export class TranscoderService implements Service, RelayOwner, WorkersOwner {
 
   private decide(open: Open, viewing: Viewing): void {
     const { context, cache } = this;
+    // First, because making room for a version may cost the very source that would have made it.
+    cache.request(viewing, context.nowMs);
     const prefixEnd = Math.min(context.catalog.prefixBlocks(open.video), open.blocks);
     context.record({
       kind: 'held',
@@ -100,7 +102,6 @@ export class TranscoderService implements Service, RelayOwner, WorkersOwner {
       suffixBytes: this.servableBytes(open, prefixEnd, open.blocks),
     });
     countRequest(context, cache.delays, viewing, this.storedVersions(open.video, 0));
-    cache.request(viewing, context.nowMs);
     this.passUpIfLacking(open);
     this.planner.startIfDue();
   }
