@@ -6,7 +6,16 @@ import { fileURLToPath } from 'node:url';
 import { suggest } from '../../topology/input-error.js';
 import type { Row } from './row.js';
 
-const USUAL = ['delay', 'rate', 'throughput', 'viewers', 'processes', 'virtual'];
+const USUAL = [
+  'delay',
+  'rate',
+  'throughput',
+  'viewers',
+  'processes',
+  'virtual',
+  'transcoding',
+  'adaptive',
+];
 /** Only when named, since it takes half an hour. */
 const LONG = ['soak'];
 const ALONE = '--alone';

@@ -2,4 +2,5 @@ import type { Paper } from './paper.js';
 
 export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
   satsiou: () => import('./satsiou/index.js'),
+  hung: () => import('./hung/index.js'),
 };
