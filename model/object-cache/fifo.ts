@@ -3,11 +3,13 @@ import type { Cache, Policy } from './policy.js';
 
 /** Evicts the object that was stored first. */
 export class Fifo implements Policy {
-  protected readonly queue = new KeyQueue();
+  private readonly queue = new KeyQueue();
 
   constructor(private readonly cache: Cache) {}
 
-  hit: Policy['hit'] = () => undefined;
+  hit(): void {
+    // A hit changes nothing.
+  }
 
   miss(key: number, sizeBytes: number): boolean {
     const { cache, queue } = this;

@@ -1,46 +1,58 @@
 import { withRoom } from '../growable.js';
 
-export const NO_KEY = -1;
+const NOWHERE = -1;
 
-/** Where a key's two links stand. `NO_KEY` has the first pair, and closes the ring. */
-const older = (key: number): number => 2 * key + 2;
-const newer = (key: number): number => 2 * key + 3;
-
-/** Keys from oldest to newest, linked through one typed array: eight bytes a key, no garbage. */
+/**
+ * Keys from oldest to newest. They are appended to a log, and one that moves or leaves only makes
+ * its entry stale. Unlike in a linked list, no read of memory then has to wait for another.
+ */
 export class KeyQueue {
-  private links = Int32Array.of(NO_KEY, NO_KEY);
-
-  /** `NO_KEY` when empty. */
-  get oldest(): number {
-    return this.after(NO_KEY);
-  }
-
-  /** `NO_KEY` after the newest. */
-  after(key: number): number {
-    return this.links[newer(key)]!;
-  }
+  size = 0;
+  private log = new Int32Array(64);
+  private head = 0;
+  private tail = 0;
+  private placeOfKey = new Int32Array(0);
 
   push(key: number): void {
-    if (newer(key) >= this.links.length) this.links = withRoom(this.links, newer(key));
-    const { links } = this;
-    const newest = links[older(NO_KEY)]!;
-    links[older(key)] = newest;
-    links[newer(key)] = NO_KEY;
-    links[newer(newest)] = key;
-    links[older(NO_KEY)] = key;
+    if (key >= this.placeOfKey.length) this.placeOfKey = withRoom(this.placeOfKey, key);
+    this.size++;
+    this.renew(key);
+  }
+
+  /** Makes a key that it has the newest. */
+  renew(key: number): void {
+    if (this.tail === this.log.length) this.compact();
+    this.placeOfKey[key] = this.tail;
+    this.log[this.tail++] = key;
   }
 
   remove(key: number): void {
-    const { links } = this;
-    const before = links[older(key)]!;
-    const after = links[newer(key)]!;
-    links[newer(before)] = after;
-    links[older(after)] = before;
+    this.placeOfKey[key] = NOWHERE;
+    this.size--;
   }
 
+  /** Takes out the oldest. There must be one. */
   shift(): number {
-    const key = this.oldest;
-    this.remove(key);
-    return key;
+    const { log, placeOfKey } = this;
+    let { head } = this;
+    while (placeOfKey[log[head]!] !== head) head++;
+    this.head = head + 1;
+    this.size--;
+    return log[head]!;
+  }
+
+  /** Drops the stale entries, and leaves at least three quarters of the log free. */
+  private compact(): void {
+    const { log, placeOfKey, tail } = this;
+    let kept = 0;
+    for (let place = this.head; place < tail; place++) {
+      const key = log[place]!;
+      if (placeOfKey[key] !== place) continue;
+      placeOfKey[key] = kept;
+      log[kept++] = key;
+    }
+    this.head = 0;
+    this.tail = kept;
+    this.log = withRoom(log, 4 * kept);
   }
 }

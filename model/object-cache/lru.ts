@@ -1,9 +1,20 @@
-import { Fifo } from './fifo.js';
+import { KeyQueue } from './key-queue.js';
+import type { Cache, Policy } from './policy.js';
 
-/** Evicts the object that was asked for longest ago: a queue that a hit joins again. */
-export class Lru extends Fifo {
-  override hit = (key: number): void => {
-    this.queue.remove(key);
-    this.queue.push(key);
-  };
+/** Evicts the object that was asked for longest ago. */
+export class Lru implements Policy {
+  private readonly queue = new KeyQueue();
+
+  constructor(private readonly cache: Cache) {}
+
+  hit(key: number): void {
+    this.queue.renew(key);
+  }
+
+  miss(key: number, sizeBytes: number): boolean {
+    const { cache, queue } = this;
+    while (cache.freeBytes < sizeBytes) cache.evict(queue.shift());
+    queue.push(key);
+    return true;
+  }
 }

@@ -16,7 +16,7 @@ class Ghosts {
   constructor(private readonly capacityBytes: number) {}
 
   add(key: number, sizeBytes: number): void {
-    while (this.usedBytes + sizeBytes > this.capacityBytes) this.forget(this.queue.oldest);
+    while (this.usedBytes + sizeBytes > this.capacityBytes) this.release(this.queue.shift());
     this.sizes = withRoom(this.sizes, key);
     this.sizes[key] = sizeBytes;
     this.usedBytes += sizeBytes;
@@ -25,12 +25,15 @@ class Ghosts {
 
   /** Says whether it knew the key. */
   forget(key: number): boolean {
-    const sizeBytes = this.sizes[key] ?? 0;
-    if (sizeBytes === 0) return false;
-    this.sizes[key] = 0;
-    this.usedBytes -= sizeBytes;
+    if (!this.sizes[key]) return false;
     this.queue.remove(key);
+    this.release(key);
     return true;
+  }
+
+  private release(key: number): void {
+    this.usedBytes -= this.sizes[key]!;
+    this.sizes[key] = 0;
   }
 }
 

@@ -1,5 +1,5 @@
 import { withRoom } from '../growable.js';
-import { KeyQueue, NO_KEY } from './key-queue.js';
+import { KeyQueue } from './key-queue.js';
 import type { Cache, Policy } from './policy.js';
 
 /**
@@ -7,9 +7,10 @@ import type { Cache, Policy } from './policy.js';
  * the marks that it passes, and evicts the first object without one.
  */
 export class Sieve implements Policy {
-  private readonly queue = new KeyQueue();
+  /** The hand stands between these two. */
+  private passed = new KeyQueue();
+  private ahead = new KeyQueue();
   private marks = new Uint8Array(0);
-  private hand = NO_KEY;
 
   constructor(private readonly cache: Cache) {}
 
@@ -20,19 +21,16 @@ export class Sieve implements Policy {
   miss(key: number, sizeBytes: number): boolean {
     while (this.cache.freeBytes < sizeBytes) this.moveHand();
     this.marks = withRoom(this.marks, key);
-    this.queue.push(key);
+    this.ahead.push(key);
     return true;
   }
 
   private moveHand(): void {
-    const { queue, marks } = this;
-    const key = this.hand === NO_KEY ? queue.oldest : this.hand;
-    this.hand = queue.after(key);
-    if (marks[key] === 1) {
-      marks[key] = 0;
-      return;
-    }
-    queue.remove(key);
-    this.cache.evict(key);
+    const { ahead, passed, marks } = this;
+    const key = ahead.shift();
+    if (marks[key] === 1) passed.push(key);
+    else this.cache.evict(key);
+    marks[key] = 0;
+    if (ahead.size === 0) [this.ahead, this.passed] = [passed, ahead];
   }
 }

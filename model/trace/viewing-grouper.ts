@@ -10,22 +10,23 @@ export interface GroupedViewing {
   lastMs: number;
 }
 
-/** In place of a client's number, where the trace does not tell clients apart. */
-const ANYONE = 0;
-
 /** Joins requests for segments, in time order, into viewings. */
 export class ViewingGrouper {
   /** In order of their first requests. */
   readonly viewings: GroupedViewing[] = [];
   private readonly underWay = new Map<string, GroupedViewing[]>();
 
-  constructor(private readonly gapMs: number) {}
+  /** Without `knowsClients`, all requests have the same. */
+  constructor(
+    private readonly gapMs: number,
+    private readonly knowsClients: boolean,
+  ) {}
 
   add(atMs: number, client: number, video: number, block: number): void {
     const open = ensure(this.underWay, `${client} ${video}`, () => []);
     // The list is in order of last requests, so those that have fallen silent come first.
     while (open[0] && atMs - open[0].lastMs > this.gapMs) open.shift();
-    const index = continuedBy(open, client, block);
+    const index = continuedBy(open, block, this.knowsClients);
     const viewing = index < 0 ? this.begin(atMs, video) : open.splice(index, 1)[0]!;
     if (block !== viewing.lastBlock) viewing.blocks++;
     viewing.lastBlock = block;
@@ -41,9 +42,9 @@ export class ViewingGrouper {
 }
 
 /** Several people may share an address, so the viewing that awaits this very segment comes first. */
-function continuedBy(open: GroupedViewing[], client: number, block: number): number {
+function continuedBy(open: GroupedViewing[], block: number, knowsClients: boolean): number {
   const awaiting = open.findIndex(({ lastBlock }) => lastBlock === block - 1);
-  if (awaiting >= 0 || client === ANYONE) return awaiting;
+  if (awaiting >= 0 || !knowsClients) return awaiting;
   const repeating = open.findIndex(({ lastBlock }) => lastBlock === block);
   // Otherwise a first segment is a new start, and any other is a seek.
   return repeating >= 0 || block === 0 ? repeating : open.length - 1;

@@ -85,7 +85,7 @@ export class CommunityTrace implements Consumer {
       const atMs = Float64Array.from(order, (request) => timesMs[request]!);
       return { atMs, videos, blocks: videos.map((video) => videoBlocks[video]!) };
     }
-    const grouper = new ViewingGrouper(this.settings.gapMs);
+    const grouper = new ViewingGrouper(this.settings.gapMs, this.clients.size > 0);
     for (const request of order) {
       const key = keys[request]!;
       const video = this.videos[key]!;

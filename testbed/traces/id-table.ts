@@ -11,6 +11,7 @@ const SLOT_WORDS = 4;
 const INLINE_BYTES = 11;
 /** In that byte for a longer id. Its words are a hash, a place in the archive, and its length. */
 const ARCHIVED = 0x7f << 24;
+const GROUP_IDS = 128;
 const MAX_LOAD = 0.7;
 const MAX_SLOTS = 2 ** 28;
 const MAX_ARCHIVE_BYTES = 2 ** 31 - 1;
@@ -41,18 +42,34 @@ export class IdTable {
   private slots = new Int32Array(1024 * SLOT_WORDS);
   private archive = new Int32Array(0);
   private archivedWords = 0;
+  /** Short ids that have not been looked up: the three words of each, then its hash. */
+  private readonly waiting = new Int32Array(GROUP_IDS * SLOT_WORDS + 1);
+  private waitingIds = 0;
+  private keys = new Int32Array(0);
+  private keysGiven = 0;
 
-  keyOf(view: DataView, start: number, end: number): number {
-    if (end - start > INLINE_BYTES) return this.keyOfLong(view, start, end);
-    const first = wordAt(view, start, end);
-    const second = wordAt(view, start + 4, end);
-    const third = wordAt(view, start + 8, end) | ((end - start) << 24);
-    const { slots } = this;
-    for (let at = this.slotAt(hashOf(first, second, third)); ; at = this.slotAfter(at)) {
-      const key = slots[at + 3]! - 1;
-      if (key < 0) return this.add(at, first, second, third);
-      if (slots[at] === first && slots[at + 1] === second && slots[at + 2] === third) return key;
+  /** Notes one request's id. Its key comes from `takeKeys`. */
+  note(view: DataView, start: number, end: number): void {
+    if (end - start > INLINE_BYTES) {
+      this.lookUpWaiting();
+      this.give(this.keyOfLong(view, start, end));
+      return;
     }
+    const { waiting } = this;
+    const at = SLOT_WORDS * this.waitingIds++;
+    const first = (waiting[at] = wordAt(view, start, end));
+    const second = (waiting[at + 1] = wordAt(view, start + 4, end));
+    const third = (waiting[at + 2] = wordAt(view, start + 8, end) | ((end - start) << 24));
+    waiting[at + 3] = hashOf(first, second, third);
+    if (this.waitingIds === GROUP_IDS) this.lookUpWaiting();
+  }
+
+  /** The keys of the ids that were noted since the last call. The array is used again. */
+  takeKeys(): Int32Array {
+    this.lookUpWaiting();
+    const keys = this.keys.subarray(0, this.keysGiven);
+    this.keysGiven = 0;
+    return keys;
   }
 
   /** Every id by its key, as one character for each byte. */
@@ -71,6 +88,36 @@ export class IdTable {
       ids[slots[at + 3]! - 1] = bytes.toString('latin1', start, start + length);
     }
     return ids;
+  }
+
+  /** A loop that only reads the slots lets the processor fetch many at once, for the second loop. */
+  private lookUpWaiting(): void {
+    const { waiting, slots } = this;
+    const end = SLOT_WORDS * this.waitingIds;
+    let read = 0;
+    for (let at = 0; at < end; at += SLOT_WORDS) read |= slots[this.slotAt(waiting[at + 3]!)]!;
+    // Stored where nothing looks, or the compiler would drop that loop.
+    waiting[end] = read;
+    for (let at = 0; at < end; at += SLOT_WORDS) {
+      this.give(
+        this.keyOfShort(waiting[at]!, waiting[at + 1]!, waiting[at + 2]!, waiting[at + 3]!),
+      );
+    }
+    this.waitingIds = 0;
+  }
+
+  private give(key: number): void {
+    if (this.keysGiven === this.keys.length) this.keys = withRoom(this.keys, this.keysGiven);
+    this.keys[this.keysGiven++] = key;
+  }
+
+  private keyOfShort(first: number, second: number, third: number, hash: number): number {
+    const { slots } = this;
+    for (let at = this.slotAt(hash); ; at = this.slotAfter(at)) {
+      const key = slots[at + 3]! - 1;
+      if (key < 0) return this.add(at, first, second, third);
+      if (slots[at] === first && slots[at + 1] === second && slots[at + 2] === third) return key;
+    }
   }
 
   private keyOfLong(view: DataView, start: number, end: number): number {

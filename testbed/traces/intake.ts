@@ -11,7 +11,7 @@ export interface Batch {
   sizes: Float64Array;
   /** As the file has them: from any epoch, and in any order. 0 where they are not read. */
   timesMs: Float64Array;
-  /** Numbers in place of addresses. 0 where they are not read. */
+  /** Numbers in place of addresses. Empty where they are not read. */
   clients: Int32Array;
 }
 
@@ -51,19 +51,16 @@ export class Intake {
   readonly skipped: Skipped = { malformed: 0, sizeZero: 0, notCacheable: 0 };
   readonly badRows: TraceSummary['badRows'] = [];
   private length = 0;
-  private readonly keys = new Int32Array(BATCH_REQUESTS);
   private readonly sizes = new Float64Array(BATCH_REQUESTS);
   private readonly timesMs = new Float64Array(BATCH_REQUESTS);
-  private readonly clients = new Int32Array(BATCH_REQUESTS);
 
   constructor(readonly consumer: Consumer) {}
 
-  add(key: number, sizeBytes: number, timeMs: number, client: number): void {
+  /** Completes a request whose id, and client if any, the consumer's tables have noted. */
+  add(sizeBytes: number, timeMs: number): void {
     const index = this.length++;
-    this.keys[index] = key;
     this.sizes[index] = sizeBytes;
     this.timesMs[index] = timeMs;
-    this.clients[index] = client;
     if (this.length === BATCH_REQUESTS) this.flush();
   }
 
@@ -76,10 +73,10 @@ export class Intake {
     this.requests += length;
     this.length = 0;
     this.consumer.take({
-      keys: this.keys.subarray(0, length),
+      keys: this.consumer.objects.takeKeys(),
       sizes: this.sizes.subarray(0, length),
       timesMs: this.timesMs.subarray(0, length),
-      clients: this.clients.subarray(0, length),
+      clients: this.consumer.clients?.takeKeys() ?? new Int32Array(0),
     });
   }
 }

@@ -109,12 +109,12 @@ export class RowDecoder implements Decoder {
     }
     const { view } = row.block;
     const { objects, clients } = intake.consumer;
-    const key = objects.keyOf(view, row.starts[at.id]!, row.ends[at.id]!);
-    const client =
-      at.client === NO_COLUMN || row.isEmpty(at.client)
-        ? 0
-        : clients!.keyOf(view, row.starts[at.client]!, row.ends[at.client]!) + 1;
-    intake.add(key, sizeBytes, timeMs, client);
+    objects.note(view, row.starts[at.id]!, row.ends[at.id]!);
+    if (at.client !== NO_COLUMN) {
+      const start = row.isEmpty(at.client) ? 0 : row.starts[at.client]!;
+      clients!.note(view, start, row.isEmpty(at.client) ? 0 : row.ends[at.client]!);
+    }
+    intake.add(sizeBytes, timeMs);
     return undefined;
   }
 

@@ -36,8 +36,8 @@ export class OracleGeneralDecoder implements Decoder {
       if (sizeBytes === 0) {
         intake.skipped.sizeZero++;
       } else {
-        const key = objects.keyOf(view, at + ID_AT, at + SIZE_AT);
-        intake.add(key, sizeBytes, 1000 * view.getUint32(at, true), 0);
+        objects.note(view, at + ID_AT, at + SIZE_AT);
+        intake.add(sizeBytes, 1000 * view.getUint32(at, true));
       }
     }
     this.records += end / RECORD_BYTES;
