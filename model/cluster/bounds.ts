@@ -59,9 +59,9 @@ export function copiesLowerBound(
     problem,
     hottestFirst.filter((object) => isHeld[object]),
   );
-  const isMissing = (_: number, object: number): boolean => isHeld[object] === 0;
-  const gains = demands.filter(isMissing).sort().reverse();
-  const costs = sizes.filter(isMissing).sort();
+  const missing = hottestFirst.filter((object) => isHeld[object] === 0);
+  const gains = missing.map((object) => demands[object]!).sort((a, b) => b - a);
+  const costs = missing.map((object) => sizes[object]!).sort((a, b) => a - b);
   let spaceBytes = sum(problem.members.map((member) => member.spaceBytes));
   let gained = 0;
   let copies = 0;

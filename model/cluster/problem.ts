@@ -44,11 +44,11 @@ export class PlacementProblem {
   }
 
   bytesOf(objects: readonly number[]): number {
-    return sum(objects.map((object) => this.sizes[object]!));
+    return objects.reduce((bytes, object) => bytes + this.sizes[object]!, 0);
   }
 
   demandOf(objects: readonly number[]): number {
-    return sum(objects.map((object) => this.demands[object]!));
+    return objects.reduce((demand, object) => demand + this.demands[object]!, 0);
   }
 }
 

@@ -49,9 +49,9 @@ export class Coordinator implements Service, RosterListener {
   }
 
   isBusy(): boolean {
-    const isOffPlan = ({ state, missing, surplus }: MemberView): boolean =>
-      state === 'up' && missing.size + surplus.size > 0;
-    return !this.hasPlan || this.members.some(isOffPlan);
+    const isOffPlan = ({ missing, surplus }: MemberView): boolean =>
+      missing.size + surplus.size > 0;
+    return !this.hasPlan || this.roster.hasReturns || this.members.some(isOffPlan);
   }
 
   flush(): void {
@@ -122,11 +122,9 @@ export class Coordinator implements Service, RosterListener {
     this.stopClock();
     this.underWay = { entry, sinceMs: nowMs };
     this.hasPlan = true;
-    for (const member of members) {
-      const bundle = plan.placement[living.indexOf(member)] ?? [];
-      member.aimAt(bundle, (object) => problem.heatOf(object));
-    }
-    for (const member of members) this.heard(member);
+    const heatOf = (object: number): number => problem.heatOf(object);
+    living.forEach((member, index) => member.aimAt(plan.placement[index]!, heatOf));
+    for (const member of living) this.heard(member);
   }
 
   private stopClock(): number {

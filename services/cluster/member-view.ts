@@ -49,6 +49,14 @@ export class MemberView {
     for (const object of objects) this.add(object);
   }
 
+  /** It has no part in any plan until it is back, and keeps what it has. */
+  giveUp(): void {
+    this.state = 'down';
+    this.planned = undefined;
+    this.missing.clear();
+    this.surplus.clear();
+  }
+
   aimAt(bundle: readonly number[], heatOf: (object: number) => number): void {
     const planned = (this.planned = new Set(bundle));
     const missing = bundle.filter((object) => !this.held.has(object));

@@ -1,24 +1,31 @@
 import { listingBytes, type Errand, type Order } from './messages.js';
 import { sendersOf, type MemberView } from './member-view.js';
 
-/** Surplus objects go coldest first, and those that another member has yet to copy go last. */
+/**
+ * Surplus objects go coldest first, and those that another member has yet to copy go last. One
+ * that is being copied from here stays; undefined says to wait for that.
+ */
 function evictionsFor(
   bytes: number,
   member: MemberView,
   members: readonly MemberView[],
   sizes: Float64Array,
-): number[] {
+): number[] | undefined {
   const drop: number[] = [];
+  const lent = members.flatMap(({ state, errand }) =>
+    state === 'up' && errand.source === member.name ? [errand.copy] : [],
+  );
   let lackingBytes = bytes - member.freeBytes;
   for (const takesAwaited of [false, true]) {
     for (const object of member.surplus) {
       if (lackingBytes <= 0) return drop;
-      if (members.some(({ missing }) => missing.has(object)) !== takesAwaited) continue;
+      const isAwaited = members.some(({ missing }) => missing.has(object));
+      if (isAwaited !== takesAwaited || lent.includes(object)) continue;
       drop.push(object);
       lackingBytes -= sizes[object]!;
     }
   }
-  return drop;
+  return lackingBytes <= 0 ? drop : undefined;
 }
 
 /**
@@ -38,7 +45,8 @@ export function nextOrder(
   const [copy] = missing;
   if (copy !== undefined) {
     const source = sendersOf(members, copy, settings.copyBytesPerMs)[0]?.name;
-    return order(evictionsFor(sizes[copy]!, member, members, sizes), { copy, source });
+    const drop = evictionsFor(sizes[copy]!, member, members, sizes);
+    return drop && order(drop, { copy, source });
   }
   const isLast = surplus.size > 0 && members.every((other) => other.missing.size === 0);
   return isLast ? order([...surplus]) : undefined;

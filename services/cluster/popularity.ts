@@ -3,7 +3,7 @@ import type { Audience, AudienceSpec } from '../../model/workload/audience.js';
 import { audienceOf } from '../world.js';
 import type { Cluster } from './cluster.js';
 
-/** Only the original version of a video is cached, so only its requests count. */
+/** What the coordinator takes the demand for each object to be. */
 export interface Popularity {
   observe(viewing: Viewing): void;
   /** By object, in bytes a millisecond. Time must not go back between calls. */
@@ -13,11 +13,9 @@ export interface Popularity {
 }
 
 /** By object: the bytes that one request for its video is expected to take. */
-function bytesPerRequest({ objects, catalog }: Cluster, spec: AudienceSpec): Float64Array {
-  const { watch, devices } = spec;
-  return objects.sizes.map((sizeBytes, object) => {
-    const bytes = sizeBytes * (devices?.[0] ?? 1);
-    if (!watch) return bytes;
+function bytesPerRequest({ objects, catalog }: Cluster, { watch }: AudienceSpec): Float64Array {
+  if (!watch) return objects.sizes;
+  return objects.sizes.map((bytes, object) => {
     const { video, from, to } = objects.extentOf(object);
     const unit = watch.unit === 'share' ? 1 / catalog.blocks(video) : catalog.blockMs;
     let watchedBlocks = 0;

@@ -13,6 +13,8 @@ export interface RosterListener {
 /** The coordinator's map of its members, which it builds and keeps by polling them. */
 export class Roster {
   readonly members: MemberView[];
+  /** A return is told at the next poll, so that members who come back together cause one plan. */
+  hasReturns = false;
 
   constructor(
     private readonly context: NodeContext,
@@ -36,11 +38,12 @@ export class Roster {
       ({ state, unansweredPolls }) => state !== 'down' && unansweredPolls * probeMs >= failoverMs,
     );
     for (const member of silent) {
-      member.state = 'down';
+      member.giveUp();
       context.count('membersLost');
       context.log('warn', `member ${member.name} is silent`);
     }
-    if (silent.length > 0) this.listener.membersChanged();
+    if (silent.length > 0 || this.hasReturns) this.listener.membersChanged();
+    this.hasReturns = false;
     for (const member of this.members) {
       member.unansweredPolls++;
       context.send(member.name, { type: 'poll', stamp: member.stamp });
@@ -67,12 +70,15 @@ export class Roster {
       context.count('copies');
       context.count('copiedBytes', sizes[copied]);
     }
-    if (member.state === 'up') {
-      this.listener.heard(member);
-      return;
-    }
-    if (member.state === 'down') context.log('info', `member ${from} is back`);
+    const { state } = member;
     member.state = 'up';
-    this.listener.membersChanged();
+    if (state === 'up') {
+      this.listener.heard(member);
+    } else if (state === 'unheard') {
+      this.listener.membersChanged();
+    } else {
+      context.log('info', `member ${from} is back`);
+      this.hasReturns = true;
+    }
   }
 }

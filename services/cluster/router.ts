@@ -7,6 +7,8 @@ import type { Cluster } from './cluster.js';
 import { sendersOf, type MemberView } from './member-view.js';
 
 const REMEMBERED_ROUTES = 50_000;
+/** A viewer who starts has an empty buffer, and needs this many times the playing rate. */
+const START_UP_HASTE = 2;
 
 /** Who sends one object to one viewer. */
 interface Route {
@@ -51,7 +53,7 @@ export class Router {
     if (old && !this.hasFailed(old, want, object)) return old;
     old?.lease?.cancel();
     const { from, to } = this.cluster.objects.extentOf(object);
-    const { blockMs } = context.catalog;
+    const blockMs = context.catalog.blockMs / (block === 0 ? START_UP_HASTE : 1);
     const bytesPerMs = this.cluster.objects.sizes[object]! / ((to - from) * blockMs);
     const before = old ?? routes.get(`${want.transfer} ${object - 1}`);
     const senders = sendersOf(this.members, object, bytesPerMs).filter((m) => m !== old?.member);

@@ -13,6 +13,7 @@ import {
   type Scenario,
 } from '../scenario.js';
 import { defineRole, type Complain } from './role-spec.js';
+import { timeLimitField } from './shared-delivery.js';
 
 /** Every pair of members has a link. */
 const MAX_MEMBERS = 64;
@@ -30,7 +31,7 @@ export interface CoordinatorSettings {
   policy: Policy;
   popularity: 'known' | 'estimated';
   halfLifeMs: number;
-  solverLimitMs: number;
+  timeLimitMs: number;
 }
 
 export interface MemberSettings extends Capacity {
@@ -50,6 +51,7 @@ function inSeries(a: LineSpec, b: LineSpec): LineSpec {
     bytesPerMs: Math.min(a.bytesPerMs, b.bytesPerMs),
     loss: 1 - (1 - a.loss) * (1 - b.loss),
     queueBytes: Math.min(a.queueBytes, b.queueBytes),
+    traces: b.traces ?? a.traces,
   };
 }
 
@@ -60,21 +62,20 @@ function bypasses({ name, parent, fallback }: NodeSpec, scenario: Scenario): Lin
   const children = below.filter((node) => !isMember(node)).map((node) => node.name);
   const upstream = [parent, fallback].filter((above) => above !== undefined);
   const lineTo = (neighbour: string): LineSpec => findLink(scenario.links, name, neighbour)!;
-  const fromMember = (member: NodeSpec<MemberSettings>, to: string, line: LineSpec): LinkSpec => ({
+  const join = (upper: string, lower: string, line: LineSpec, mostPerMs = Infinity): LinkSpec => ({
     ...line,
-    bytesPerMs: Math.min(line.bytesPerMs, member.settings.bytesPerMs),
-    between: [member.name, to],
+    bytesPerMs: Math.min(line.bytesPerMs, mostPerMs),
+    between: [upper, lower],
   });
   return [
     ...upstream.flatMap((above) =>
-      children.map((child): LinkSpec => {
-        return { ...inSeries(lineTo(above), lineTo(child)), between: [above, child] };
-      }),
+      children.map((child) => join(above, child, inSeries(lineTo(above), lineTo(child)))),
     ),
-    ...members.flatMap((member, index) => [
-      ...[...upstream, ...children].map((other) => fromMember(member, other, lineTo(other))),
-      ...members.slice(index + 1).map(({ name: peer, settings: { bytesPerMs } }) => {
-        return fromMember(member, peer, { ...LOCAL_LINE, bytesPerMs });
+    ...members.flatMap(({ name: member, settings: { bytesPerMs } }, index) => [
+      ...upstream.map((above) => join(above, member, lineTo(above), bytesPerMs)),
+      ...children.map((child) => join(member, child, lineTo(child), bytesPerMs)),
+      ...members.slice(index + 1).map((peer) => {
+        return join(member, peer.name, LOCAL_LINE, Math.min(bytesPerMs, peer.settings.bytesPerMs));
       }),
     ]),
   ];
@@ -122,7 +123,7 @@ export const coordinatorRole = defineRole({
     delta: share().prefault('2%').describe('The bandwidth that swapping and keep may give up.'),
     popularity: oneOf(['known', 'estimated']).prefault('known'),
     halfLife: timeMs('1ms').optional().describe('The age at which a request counts half.'),
-    solverLimit: timeMs('1ms', '1d').prefault('10s').describe('For the optimum in `plan`.'),
+    timeLimit: timeLimitField(),
   }),
   resolve: (fields, { blockMs }): CoordinatorSettings => ({
     objectBlocks: fields.object ?? Math.max(1, Math.round(DEFAULT_OBJECT_MS / blockMs)),
@@ -130,7 +131,7 @@ export const coordinatorRole = defineRole({
     policy: { heuristic: fields.placement, method: fields.reconfiguration, delta: fields.delta },
     popularity: fields.popularity,
     halfLifeMs: fields.halfLife ?? 4 * fields.round,
-    solverLimitMs: fields.solverLimit,
+    timeLimitMs: fields.timeLimit,
   }),
   describe: ({ objectBlocks, roundMs, policy, popularity }) =>
     `objects of ${formatCount(objectBlocks)} blocks by ${policy.heuristic}, ` +
