@@ -13,6 +13,7 @@ const USUAL = [
   'viewers',
   'processes',
   'virtual',
+  'placement',
   'transcoding',
   'adaptive',
 ];

@@ -2,5 +2,6 @@ import type { Paper } from './paper.js';
 
 export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
   satsiou: () => import('./satsiou/index.js'),
+  guo: () => import('./guo/index.js'),
   hung: () => import('./hung/index.js'),
 };

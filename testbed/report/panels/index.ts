@@ -1,9 +1,10 @@
 import type { Panel } from '../../charts/chart.js';
 import type { Result } from '../../results/result.js';
+import { clusterPanels } from './cluster.js';
 import { sharedChannelPanels } from './shared-channels.js';
 import { transcodingPanels } from './transcoding.js';
 
 /** Gives a role's own panels for the report, or none if the run had no such node. */
 export type RolePanels = (result: Result) => Panel[];
 
-export const ROLE_PANELS: RolePanels[] = [sharedChannelPanels, transcodingPanels];
+export const ROLE_PANELS: RolePanels[] = [clusterPanels, sharedChannelPanels, transcodingPanels];
