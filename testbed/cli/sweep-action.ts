@@ -16,7 +16,7 @@ import { describeSweep, writeSweep } from '../sweep/write-sweep.js';
 import { adviceOn } from './advice.js';
 import { EXIT, interruption } from './exit.js';
 import { ProgressLine } from './progress-line.js';
-import { scenarioFrom, type ExperimentOptions } from './scenario-options.js';
+import { experimentFrom, scenarioFrom, type ExperimentOptions } from './scenario-options.js';
 import { printable, table } from './table.js';
 
 /** As many as a terminal has room for. */
@@ -32,25 +32,27 @@ export interface SweepCommandOptions extends ExperimentOptions {
 }
 
 function warn(text: string): void {
-  console.error(text.split('\n').map(printable).join('\n  '));
+  console.error(printable(text));
 }
 
-function planFrom(
+async function planFrom(
   scenario: string,
   options: SweepCommandOptions,
   signal: AbortSignal,
 ): Promise<SweepPlan> {
-  const { engine, seeds, seed, set = [], vary = [], figure = [], jobs = 1 } = options;
+  const { engine, seeds, set = [], vary = [], figure = [], jobs = 1 } = options;
   if (runsInRealTime(engine) && jobs > 1) {
     throw new InputError(`${engine} runs would disturb each other's timing. Leave out --jobs.`);
   }
   const request = {
-    open: (overrides: string[]) => scenarioFrom(scenario, { seed, set: [...set, ...overrides] }),
+    base: scenarioFrom(scenario, options),
+    prepare: (overrides: string[]) =>
+      experimentFrom(scenario, { ...options, set: [...set, ...overrides] }),
     variations: parseVariations(vary),
     figures: figure,
-    options: { natsUrl: options.nats },
+    seeds,
   };
-  return planSweep({ ...request, engine, seeds }, signal);
+  return planSweep(request, signal);
 }
 
 async function executeShowingProgress(

@@ -1,11 +1,12 @@
 import { rmdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Chart, Panel } from '../charts/chart.js';
+import type { Chart, Panel, Table } from '../charts/chart.js';
 import { renderPage } from '../charts/page.js';
 import { writePlots } from '../charts/plot-files.js';
 import { csvText } from '../files/csv.js';
 import { writeWhole, type RunFolder } from '../results/run-folder.js';
 import { CLAIM_COLUMNS, claimRow, claimsFileOf, tallyText, type Finding } from './findings.js';
+import type { Claim } from './paper.js';
 
 function chartsOf({ panels }: Finding): Chart[] {
   return panels.flatMap(({ figures }) => figures.filter((figure) => figure.kind !== 'table'));
@@ -13,10 +14,17 @@ function chartsOf({ panels }: Finding): Chart[] {
 
 function claimsPanel({ name, citation, method = '', claims, error }: Finding): Panel {
   if (error !== null) return { title: `${name}: failed`, caption: error, figures: [] };
+  const tableOf = (verdict: Claim['verdict'], title: string): Table => {
+    const rows = claims.filter((claim) => claim.verdict === verdict).map(claimRow);
+    return { kind: 'table', title: `${title} (${rows.length})`, columns: CLAIM_COLUMNS, rows };
+  };
   return {
     title: `${name}: ${tallyText(claims)}`,
     caption: `${citation} ${method}`,
-    figures: [{ kind: 'table', title: '', columns: CLAIM_COLUMNS, rows: claims.map(claimRow) }],
+    figures: [
+      tableOf('differs', 'Claims that differ'),
+      tableOf('reproduced', 'Claims reproduced'),
+    ].filter(({ rows }) => rows.length > 0),
   };
 }
 

@@ -2,9 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { parseExpectation } from '../../topology/expectations.js';
 import { formatCount } from '../../topology/format.js';
 import { InputError } from '../../topology/input-error.js';
-import type { EngineName } from '../../topology/scenario.js';
-import type { EngineOptions } from '../engines/engine.js';
-import { prepareExperiment, type Experiment } from '../experiment.js';
+import type { Experiment } from '../experiment.js';
 import { resolveFiles, type ScenarioFile } from '../files/scenario-file.js';
 import { checkExpectations } from '../results/check-expectations.js';
 import type { Order } from './order.js';
@@ -13,14 +11,14 @@ import { combinationsOf, labelOf, overridesOf, type Variation } from './variatio
 const MAX_RUNS = 100_000;
 
 export interface SweepRequest {
-  /** The scenario with these overrides after the user's own. */
-  open(overrides: string[]): ScenarioFile;
+  /** The scenario that all cells start from. */
+  base: ScenarioFile;
+  /** Checks it with these overrides, for the sweep's engine. */
+  prepare(overrides: string[]): Promise<Experiment>;
   variations: Variation[];
   seeds: number;
   /** Paths in the result. None means the usual figures. */
   figures: string[];
-  engine: EngineName;
-  options: EngineOptions;
 }
 
 /** One combination of values. */
@@ -40,9 +38,7 @@ export interface Trial {
   files: string[];
 }
 
-export interface SweepPlan extends Pick<SweepRequest, 'variations' | 'figures'> {
-  /** What all cells have in common. */
-  base: ScenarioFile;
+export interface SweepPlan extends Pick<SweepRequest, 'base' | 'variations' | 'figures'> {
   /** That of the first cell that can run. */
   sample: Experiment;
   seeds: number[];
@@ -64,7 +60,7 @@ function checkFigure(figure: string, { world, roles }: Experiment): void {
 async function prepareCell(request: SweepRequest, cell: Cell): Promise<Experiment | undefined> {
   const overrides = overridesOf(request.variations, cell.values);
   try {
-    return await prepareExperiment(request.open(overrides), request.engine, request.options);
+    return await request.prepare(overrides);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     cell.refusal = overrides.reduce(
@@ -88,14 +84,13 @@ function reseeded({ order, ...trial }: Trial, seed: number): Trial {
 
 /** Checks every cell before any runs. Throws `InputError` if none can. */
 export async function planSweep(request: SweepRequest, signal: AbortSignal): Promise<SweepPlan> {
-  const { variations, figures } = request;
+  const { base, variations, figures } = request;
   const runs = variations.reduce((count, { values }) => count * values.length, request.seeds);
   if (runs > MAX_RUNS) {
     throw new InputError(
       `This asks for ${formatCount(runs)} runs, and a sweep has at most ${formatCount(MAX_RUNS)}.`,
     );
   }
-  const base = request.open([]);
   const cells = combinationsOf(variations).map((values): Cell => ({
     values,
     label: labelOf(variations, values),

@@ -71,15 +71,17 @@ export function chartsOf({ varied, cells }: Summary, figure: string): Chart[] {
     const points = curve.map(pointOf);
     return kind === 'lines' ? points.sort((a, b) => Number(a.x) - Number(b.x)) : points;
   };
-  const settings = ({ values }: CellSummary): string =>
-    [title, ...varied.map((name, i) => `${name}=${values[i]!}`).slice(split)].join(', ');
-  return groupBy(measured, settings).map(([heading, own]) => ({
+  const settings = ({ values }: CellSummary): string[] =>
+    varied.map((name, index) => `${name.split('.').at(-1)!}=${values[index]!}`);
+  const headingOf = (cell: CellSummary): string =>
+    [title, ...settings(cell).slice(split)].join(', ');
+  const curveNameOf = (cell: CellSummary): string =>
+    settings(cell).slice(1, split).join(', ') || title;
+  return groupBy(measured, headingOf).map(([heading, own]) => ({
     kind,
     title: heading,
     x: axis,
     y: { label: title },
-    series: groupBy(own, ({ values }) => values.slice(1, split).join(', ') || title).map(
-      ([name, curve]) => ({ name, points: pointsOf(curve) }),
-    ),
+    series: groupBy(own, curveNameOf).map(([name, curve]) => ({ name, points: pointsOf(curve) })),
   }));
 }

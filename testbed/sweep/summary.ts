@@ -127,11 +127,12 @@ export function summaryTable({ varied, cells }: Summary, figures: string[]): Tab
 
 /** A line that names a run and says what went wrong in it. */
 export function troubleText({ trial, status, reason }: Reading): string {
-  return `${trial.cell.label} seed=${trial.seed}: ${status}. ${reason}`.trim();
+  return `${trial.cell.label} seed=${trial.seed}: ${status}. ${reason.replaceAll('\n', ' ')}`.trim();
 }
 
+/** The first problem is enough to say why; runs.csv has them all. */
 export function refusalText({ label, refusal = '' }: Cell): string {
-  return `${label}: failed. ${refusal}`;
+  return `${label}: failed. ${refusal.split('\n')[0]!}`;
 }
 
 export function troublesOf({ cells }: Summary): string[] {

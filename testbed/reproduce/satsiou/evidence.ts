@@ -47,7 +47,7 @@ export function always(id: string, statement: string, leads: number[]): Claim {
   const evidence = {
     paper: 'in every case',
     measured: `in ${held} of ${leads.length}`,
-    criterion: 'in every case',
+    criterion: 'no exception',
   };
   return claimThat(`satsiou.${id}`, statement, evidence, held === leads.length);
 }
@@ -77,8 +77,16 @@ export function allClose(
   paper: keyof typeof WIDEST_GAPS,
   gaps: number[],
 ): Claim {
-  const widest = rounded(Math.max(...gaps.map(Math.abs)));
   const limit = WIDEST_GAPS[paper];
-  const evidence = { paper, measured: `up to ${widest} apart`, criterion: `within ${limit}` };
-  return claimThat(`satsiou.${id}`, statement, evidence, widest <= limit);
+  const evidence = {
+    paper,
+    measured: `gaps of ${rounded(Math.min(...gaps))} to ${rounded(Math.max(...gaps))}`,
+    criterion: `within ${limit}`,
+  };
+  return claimThat(
+    `satsiou.${id}`,
+    statement,
+    evidence,
+    gaps.every((gap) => Math.abs(gap) <= limit),
+  );
 }

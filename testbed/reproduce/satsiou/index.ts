@@ -65,7 +65,9 @@ export function reproductionFrom(samples: Samples): Reproduction {
     claims: [...singleClaims(evidence), ...treeClaims(evidence)],
     panels: SECTIONS.map((section) => ({
       ...section,
-      figures: section.figures.map((figure) => chartOf(figure, samples)),
+      figures: section.figures
+        .map((figure) => chartOf(figure, samples))
+        .sort((a, b) => a.title.localeCompare(b.title, 'en', { numeric: true })),
     })),
   };
 }

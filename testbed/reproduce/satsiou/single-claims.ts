@@ -106,12 +106,12 @@ function policyClaims(evidence: Evidence): Claim[] {
     ),
     always(
       'lrlfu-fewer-delays',
-      'LRLFU has fewer delayed starts there, unless every prefix fits',
+      'LRLFU has fewer delayed starts at every C, V, M, pr and s, unless every prefix fits',
       leadsAt(evidence, crowded, [LRLFU_PYRAMID, LRU_PYRAMID], [DELAYS]),
     ),
     always(
       'lrlfu-fewer-replacements',
-      'LRLFU has fewer replacements there',
+      'LRLFU has fewer replacements at every C, V, M, pr and s',
       leadsOfLrlfu(evidence, points, [REPLACEMENTS]),
     ),
   ];

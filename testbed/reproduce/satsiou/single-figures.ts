@@ -84,7 +84,8 @@ export const SINGLE_SECTIONS: Section[] = [
   },
   {
     title: 'One proxy: popularity',
-    caption: 'A larger s is less skewed. Every R requests each video may fall by up to k ranks.',
+    caption:
+      'A larger s is less skewed. Every R requests each video may fall by fewer than k ranks.',
     figures: [
       ...figuresAlong(SKEW, ['2.15', '2.16', '2.17']),
       ...figuresAlong(SMALL_SHIFT, ['2.18 (a)', '2.19 (a)', '2.20 (a)']),

@@ -99,6 +99,13 @@ function trendClaims(evidence: Evidence): Claim[] {
       leadsOfLrlfu(evidence, setupsAlong(TASTES, TREE), METRICS),
     ),
     always(
+      'tree-lrlfu-any-size',
+      'In the tree LRLFU has more byte hits than LRU-i at every size of B, for H = 0 and 2000',
+      [TREE, UNRELATED]
+        .flatMap((tree) => setupsAlong(CAPACITY_B, tree))
+        .map((tree) => evidence.lead(tree, changed(tree, LRU_PYRAMID), HITS)),
+    ),
+    always(
       'tree-always-better',
       'The tree has more byte hits than single proxies at every s, V and M',
       [...gainsWithSkew.flat(), ...leadsWithSize],
@@ -139,7 +146,7 @@ function mixedSkewClaims(evidence: Evidence): Claim[] {
   return [
     allClose(
       'mixed-skews',
-      "Community I's byte hit ratio beside s = 0.2 and beside s = 0.4 and 0.6, at every H",
+      "Community I's byte hit ratio beside s = 0.4 and 0.6, against that beside s = 0.2, at every H",
       'almost the same',
       changesAlong(TASTES).map((tastes) =>
         evidence.lead(changed(MIXED_SKEWS, tastes), changed(TREE, tastes), HITS, 'c1'),
@@ -147,7 +154,7 @@ function mixedSkewClaims(evidence: Evidence): Claim[] {
     ),
     allClose(
       'flat-neighbours',
-      "Community I's byte hit ratio beside s = 0.2 and beside s = 0.8, at every size of B",
+      "Community I's byte hit ratio beside s = 0.8, against that beside s = 0.2, at every size of B",
       'almost the same',
       changesAlong(CAPACITY_B).map((size) =>
         evidence.lead(changed(FLAT_NEIGHBOURS, size), changed(TREE, size), HITS, 'c1'),
