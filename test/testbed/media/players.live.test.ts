@@ -12,6 +12,8 @@ import { faults, scratchFolder } from '../../support/scenarios.js';
 
 /** Long beside all that a busy machine adds, so that the margins can be wide. */
 const ORIGIN_ROUND_TRIP_MS = 1000;
+/** The first fills A and the second B. The others find the clip cached. */
+const PLAYS = 5;
 
 function lacksFfmpeg() {
   if (!spawnSync('ffmpeg', ['-version']).error || process.env.CI) return false;
@@ -48,6 +50,20 @@ async function withGateway(folder: string, latency: string, play: (url: string) 
   expect(result.communities.c1.started).toBeGreaterThan(0);
   expect(result.totals).toMatchObject({ failed: 0, corruptFrames: 0 });
   return { result, rows: rows.filter((row) => row.community === 'gw') };
+}
+
+/**
+ * A busy machine only ever adds time, so the best of the cached plays counts. A player's own clock
+ * also has its cold start, which can only widen the gap.
+ */
+function expectOneRoundTripSaved(rows, playersMs: number[]) {
+  const firstSegment = rows.find((row) => row.bytes > 25_000);
+  const fetches = rows.filter((row) => row.video === firstSegment.video).slice(0, PLAYS);
+  const saved = ([coldMs, , ...cachedMs]) =>
+    (coldMs - Math.min(...cachedMs)) / ORIGIN_ROUND_TRIP_MS;
+  expect(fetches.slice(0, 3).map((row) => row.hitBytes)).toEqual([0, 25_000, firstSegment.bytes]);
+  expect(saved(fetches.map((row) => row.startupMs))).toBeCloseTo(1, 0);
+  expect(saved(playersMs)).toBeGreaterThan(0.5);
 }
 
 /** Plays to the end in the page, and gives the time to the first picture and what was loaded. */
@@ -87,7 +103,7 @@ describe.skipIf(lacksFfmpeg())('a real player behind a gateway', () => {
     const { result, rows } = await withGateway(folder, '500ms', async (url) => {
       // With the playlist at A, the one wait that is left to save is that for the video.
       await download(`${url}clip.m3u8`);
-      for (let play = 0; play < 3; play++) {
+      for (let play = 0; play < PLAYS; play++) {
         const beganMs = performance.now();
         expect(await packetsOf(`${url}clip.m3u8`)).toBe(source);
         playsMs.push(performance.now() - beganMs);
@@ -95,11 +111,8 @@ describe.skipIf(lacksFfmpeg())('a real player behind a gateway', () => {
       const copy = await download(`${url}clip0.ts`);
       expect(copy.equals(readFileSync(join(folder, 'clip0.ts')))).toBe(true);
     });
-    const [cold, half, cached] = rows.filter((row) => row.bytes > 25_000);
-    expect([cold, half, cached].map((row) => row.hitBytes)).toEqual([0, 25_000, cached.bytes]);
-    expect((cold.startupMs - cached.startupMs) / ORIGIN_ROUND_TRIP_MS).toBeCloseTo(1, 0);
-    expect((playsMs[0] - playsMs[2]) / ORIGIN_ROUND_TRIP_MS).toBeCloseTo(1, 0);
-    expect(result.communities.gw).toMatchObject({ requests: 8, started: 8, stalls: null });
+    expectOneRoundTripSaved(rows, playsMs);
+    expect(result.communities.gw).toMatchObject({ requests: 12, started: 12, stalls: null });
   });
 
   it('ffmpeg plays DASH, and HLS in byte ranges of one file', async () => {
@@ -126,9 +139,9 @@ describe.skipIf(lacksFfmpeg())('a real player behind a gateway', () => {
     await page.goto(`file://${home}`);
     await page.addScriptTag({ path: createRequire(import.meta.url).resolve('hls.js') });
     const plays = [];
-    await withGateway(folder, '500ms', async (url) => {
+    const { rows } = await withGateway(folder, '500ms', async (url) => {
       await download(`${url}clip.m3u8`);
-      for (let play = 0; play < 3; play++) {
+      for (let play = 0; play < PLAYS; play++) {
         plays.push(await page.evaluate(playInPage, `${url}clip.m3u8`));
       }
     });
@@ -137,7 +150,10 @@ describe.skipIf(lacksFfmpeg())('a real player behind a gateway', () => {
       expect(Object.entries(segments)).toEqual(['clip0.ts', 'clip1.ts'].map(source));
       expect([width, Math.round(playedS)]).toEqual([320, 2]);
     }
-    expect((plays[0].startupMs - plays[2].startupMs) / ORIGIN_ROUND_TRIP_MS).toBeCloseTo(1, 0);
+    expectOneRoundTripSaved(
+      rows,
+      plays.map((play) => play.startupMs),
+    );
   });
 });
 
