@@ -5,6 +5,7 @@ import { legible } from './markup.js';
 import { formatNumber, shortened, textWidthPx } from './style.js';
 
 const MAX_CATEGORY_LENGTH = 24;
+const ROUND_DIGITS = [1, 1.5, 2, 3, 5, 7];
 const SLANT_DEGREES = 35;
 const SLANTED_SPACING_PX = 22;
 const COMPACT = new Intl.NumberFormat('en-US', {
@@ -44,14 +45,16 @@ function decades(first: number, last: number, digits: number[]): number[] {
 
 function logTicks(min: number, max: number, count: number): Pick<Scale, 'domain' | 'ticks'> {
   const [first, last] = [Math.floor(Math.log10(min)) - 1, Math.ceil(Math.log10(max)) + 1];
-  const round = decades(first, last, [1, 2, 5]);
+  const round = decades(first, last, ROUND_DIGITS);
   const low = round.findLast((value) => value <= min)!;
   const high = round.find((value) => value >= max && value > low)!;
-  const inside = (value: number): boolean => low <= value && value <= high;
-  const fine = round.filter(inside);
-  const coarse = decades(first, last, [1]).filter(inside);
-  const isFine = fine.length <= count + 2 || coarse.length < 2;
-  return { domain: [low, high], ticks: isFine ? fine : everyNth(coarse, count + 1) };
+  const [fine, medium, coarse] = [ROUND_DIGITS, [1, 2, 5], [1]].map((digits) =>
+    decades(first, last, digits).filter((value) => low <= value && value <= high),
+  ) as [number[], number[], number[]];
+  const domain: Scale['domain'] = [low, high];
+  if (medium.length < 3) return { domain, ticks: fine };
+  const hasRoom = medium.length <= count + 2 || coarse.length < 2;
+  return { domain, ticks: hasRoom ? medium : everyNth(coarse, count + 1) };
 }
 
 function linearTicks(min: number, max: number, count: number, isWhole: boolean): number[] {
@@ -98,7 +101,7 @@ export function categoryScale(categories: (string | number)[], widthPx: number):
   const labelPx = widest(labels);
   const isSlanted =
     categories.some((name) => typeof name === 'string') && labelPx > widthPx / labels.length;
-  const spacingPx = isSlanted ? SLANTED_SPACING_PX : labelPx + (labels.length > 12 ? 12 : 0);
+  const spacingPx = isSlanted ? SLANTED_SPACING_PX : labelPx + (labels.length > 12 ? 6 : 0);
   return {
     domain: [-0.5, labels.length - 0.5],
     type: 'linear',

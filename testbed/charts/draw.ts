@@ -97,7 +97,11 @@ export function drawChart(chart: Chart, options: DrawOptions): Markup {
       <text x="50%" y="34" text-anchor="middle" fill="currentColor" opacity="0.7"
         font-size="${FONT_PX}">Nothing was measured.</text></svg>`;
   }
-  const y = numberScale(chart.y, valuesToShow(chart, series, reach.y), heightPx / 60);
+  const y = numberScale(
+    chart.y,
+    valuesToShow(chart, series, reach.y),
+    heightPx / (chart.y.log ? 42 : 60),
+  );
   const leastLeftPx = Math.max(y.labelPx + 10, options.marginLeftPx ?? 0);
   const innerPx = widthPx - leastLeftPx - MARGIN.right;
   const x = categories

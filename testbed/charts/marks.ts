@@ -6,6 +6,7 @@ import { dashOf, formatNumber } from './style.js';
 
 const MAX_POINTS_WITH_DOTS = 16;
 const MAX_BARS_WITH_TIPS = 300;
+const MAX_BARS_WITH_VALUES = 6;
 const GROUP_WIDTH = 0.76;
 /** A few bars would otherwise each take a large part of the chart. */
 const MAX_GROUP_WIDTH_PER_CATEGORY = 0.2;
@@ -45,6 +46,16 @@ function intervalMark(spots: Spot[], floor: number, stroke: string, shift = 0): 
     stroke,
     strokeWidth: 1.25,
     marker: 'tick',
+  });
+}
+
+function valueMark(spots: Spot[], shift: number): Plot.Markish {
+  return Plot.text(spots, {
+    x: ({ at }: Spot) => at + shift,
+    y: ({ point: { y, high = y } }: Spot) => Math.max(0, Number.isFinite(high) ? high : y),
+    text: ({ top }: Spot) => formatNumber(top, 3),
+    lineAnchor: 'bottom',
+    dy: -4,
   });
 }
 
@@ -88,6 +99,7 @@ export function seriesMarks(
   const groupWidth = Math.min(GROUP_WIDTH, MAX_GROUP_WIDTH_PER_CATEGORY * categoryCount * abreast);
   const width = groupWidth / abreast;
   const hasTips = categoryCount * series.length <= MAX_BARS_WITH_TIPS;
+  const hasValues = kind === 'bars' && categoryCount * series.length <= MAX_BARS_WITH_VALUES;
   return series.map(({ name, colour, spots }, index) => {
     const shift = kind === 'bars' ? (index + 0.5) * width - groupWidth / 2 : 0;
     return [
@@ -100,6 +112,7 @@ export function seriesMarks(
         title: hasTips ? ({ point }: Spot) => tipOf(name, point) : undefined,
       }),
       intervalMark(spots, floor, 'currentColor', shift),
+      hasValues ? valueMark(spots, shift) : null,
     ];
   });
 }

@@ -18,7 +18,7 @@ export function section(title: string, caption: string, figures: Content): Marku
 export function panelSection({ title, caption, figures }: Panel): Markup {
   const spans = figures.map((one) => (one.kind === 'table' ? spanOfTable(one) : 'half'));
   const drawn = figures.map((one, index) => {
-    const span = figures.length === 1 ? 'full' : spans[index]!;
+    const span = figures.length === 1 && one.kind !== 'table' ? 'full' : spans[index]!;
     const own = { ...one, title: one.title === title ? '' : one.title };
     return own.kind === 'table' ? tableFigure(own, span) : chartFigure(own, span);
   });

@@ -28,10 +28,10 @@ export function shortened(text: string, maxLength: number): string {
   return characters.length > maxLength ? `${characters.slice(0, maxLength - 1).join('')}…` : text;
 }
 
-/** Whole numbers in full, and others to four significant digits. */
-export function formatNumber(value: number): string {
+/** From a thousand up a number is whole, and below it has `digits` significant digits. */
+export function formatNumber(value: number, digits = 4): string {
   return value.toLocaleString(
     'en-US',
-    Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 },
+    Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits },
   );
 }

@@ -1,11 +1,15 @@
 // A result's nodes and links as a tree, with the figures that a drawing of it shows.
 import { ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
-import { formatShare } from '../../topology/format.js';
+import { formatDuration, formatShare } from '../../topology/format.js';
 import type { FaultResult, LinkResult, Result } from '../results/result.js';
+import { formatMbps } from './wording.js';
+
+const LOAD = { busy: 0.6, full: 0.85 };
 
 /** Both directions of a link, with the load of the busier. */
 export interface Wire {
+  /** In the busier direction. */
   ends: [string, string];
   latencyMs: number;
   mbps: number | null;
@@ -18,6 +22,7 @@ export interface TreeNode {
   name: string;
   role: string;
   depth: number;
+  hasViewers: boolean;
   gauge?: { share: number; text: string };
   faults: string[];
   uplink?: Wire;
@@ -28,7 +33,7 @@ export interface Network {
   roots: TreeNode[];
   /** Parents before their children. */
   nodes: TreeNode[];
-  /** The links that are not between a node and its parent. */
+  /** The links that are not between a node and its parent, with the busiest last. */
   sideWires: Wire[];
 }
 
@@ -74,6 +79,7 @@ export function networkOf(result: Result): Network {
   const wires = new Map<string, Wire>();
   for (const link of result.links.toSorted((a, b) => (a.meanMbps ?? 0) - (b.meanMbps ?? 0))) {
     const ends = [link.from, link.to];
+    wires.delete(keyOf(ends));
     wires.set(keyOf(ends), wireOf(link, faultsOf(ends)));
   }
   const entries = Object.entries(result.nodes);
@@ -87,6 +93,7 @@ export function networkOf(result: Result): Network {
           name,
           role,
           depth,
+          hasViewers: Object.hasOwn(result.communities, name),
           gauge: gaugeOf(result, name),
           faults: faultsOf([name]),
           uplink: wires.get(key),
@@ -99,4 +106,23 @@ export function networkOf(result: Result): Network {
       });
   const roots = childrenOf(null, 0);
   return { roots, nodes, sideWires: [...wires.values()] };
+}
+
+/** How a link is coloured, as a class of report.css. */
+export function classOf({ load, faults }: Wire): string {
+  if (faults.length > 0) return 'struck';
+  if (load === null) return 'idle';
+  return load >= LOAD.full ? 'saturated' : load >= LOAD.busy ? 'busy' : 'light';
+}
+
+export function loadText({ mbps, load }: Wire): string {
+  return mbps === null ? '' : `${formatMbps(mbps)} · ${Math.round(100 * (load ?? 0))}%`;
+}
+
+export function delayText({ latencyMs, faults }: Wire): string {
+  return [formatDuration(latencyMs), ...faults].join(' · ');
+}
+
+export function wireText(wire: Wire): string {
+  return [loadText(wire), delayText(wire)].filter(Boolean).join(' · ');
 }

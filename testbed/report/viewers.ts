@@ -128,18 +128,30 @@ export function prefixSection(result: Result): Markup {
   const hasDelays = totals.startupMs !== null;
   const comparison: Chart = {
     kind: 'bars',
-    title: hasDelays ? 'Inferred from the caches, and measured by the viewers' : 'Prefix misses',
+    title: 'Inferred from the caches, and measured by the viewers',
     ...axes,
-    series: hasDelays ? [misses, delayed] : [misses],
+    series: [misses, delayed],
+  };
+  const hits: Chart = {
+    kind: 'bars',
+    title: 'What the caches held',
+    x: axes.x,
+    y: { label: 'Hit ratio (%)' },
+    series: [
+      shares('bytes', (figures) => figures.byteHitRatio),
+      shares('whole requests', (figures) => figures.requestHitRatio),
+    ],
   };
   const caption = hasDelays
     ? 'A delayed start is one that a viewer timed. The two differ where a hit was slow or a miss was fast.'
     : 'To measure the delay itself, run on sim or live.';
   return section(
-    hasDelays ? 'Prefix misses and delayed starts' : 'Prefix misses',
+    hasDelays ? 'Prefix misses and delayed starts' : 'Hits and prefix misses',
     `A prefix miss is what Satsiou’s thesis counts as a delayed start: no cache in reach held the prefix. ${caption}`,
     [
-      chartFigure(comparison, 'half', { colours: [colourOf(1), colourOf(4)] }),
+      hasDelays
+        ? chartFigure(comparison, 'half', { colours: [colourOf(1), colourOf(4)] })
+        : chartFigure(hits, 'half', { colours: [colourOf(4), colourOf(6)] }),
       chartFigure(whence, 'half', { colours: sources.map(({ colour }) => colour) }),
       tableFigure(communityTable(result), 'full'),
     ],

@@ -49,7 +49,7 @@ describe('the report', () => {
 
   test('shows no delay where the engine measured none', async () => {
     const page = pageOf((await run(CHAIN, 'replay', SHORT)).result);
-    expect(textsOf(page, 'h2')).toEqual(['Topology', 'Prefix misses', 'All figures']);
+    expect(textsOf(page, 'h2')).toEqual(['Topology', 'Hits and prefix misses', 'All figures']);
     expect(textsOf(page, '.tiles dt')).not.toContain('Delayed starts');
   });
 
