@@ -110,7 +110,7 @@ function prefixesPerCycle({ requestsPerMs, delayMs }: Asset, schedule: Schedule)
   return (patchedBatches(schedule) + 1) * perBatch + 1 - within(Math.min(batchMs, delayMs));
 }
 
-/** Playing time × time held, for one cycle's cached patches: each from its first use to its last. */
+/** Playing time × time held, for one cycle's cached patches: each until the window closes. */
 function patchHolding(asset: Asset, { prefixMs, batchMs, windowMs }: Schedule): number {
   if (windowMs === 0) return 0;
   const { requestsPerMs } = asset;

@@ -8,8 +8,11 @@ import { assignContents } from './skyscraper/assign.js';
 /** Puts plans and warnings into the world, and gives the reasons why some could not be made. */
 export type Assign = (world: World, solve: Solve) => Problem[];
 
+/** A sweep plans many worlds, and the solver takes a tenth of a second to load. */
+let solver: Promise<Solve> | undefined;
+
 /** Plans once, before a run, so that no node has to load the solver. */
 export async function assignPlans(world: World): Promise<Problem[]> {
-  const solve = await loadSolver();
+  const solve = await (solver ??= loadSolver());
   return [assignPrefixes, assignContents].flatMap((assign) => assign(world, solve));
 }

@@ -1,0 +1,227 @@
+// Section 5: algorithm A1 against the optimum, on fifty assets.
+import type { Solver } from '../../../model/multiple-choice.js';
+import {
+  isShortfall,
+  type Allocation,
+  type Shortfall,
+} from '../../../model/patching/candidates.js';
+import {
+  allocateExactly,
+  type AllocationProblem,
+} from '../../../model/patching/exact-allocation.js';
+import { allocateByA1, allocateByHull } from '../../../model/patching/greedy-allocation.js';
+import { sum } from '../../../model/statistics.js';
+import { toMbps } from '../../../services/patching-proxy/plan.js';
+import { formatShare } from '../../../topology/format.js';
+import type { Chart } from '../../charts/chart.js';
+import { RunError } from '../../run-error.js';
+import { evidence } from '../in-parts.js';
+import { claimNear, claimThat, type Claim, type Reproduction } from '../paper.js';
+import { BATCH_PATCHING, catalogBytes, drawAssets, GRAIN_BYTES, problemsOf } from './assets.js';
+
+const ASSETS = drawAssets(1);
+const SHARES = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.72];
+const JITTER_MS = 2000;
+const LIMITS_MBPS = [2670, 1335];
+/** Under a bandwidth limit the optimum needs the solver, which a coarser grain keeps quick. */
+const COARSE_GRAIN_BYTES = 10 * GRAIN_BYTES;
+const PROOF_GAP = 0.001;
+const NEGLIGIBLE = 0.01;
+const SLIGHT = 0.1;
+
+/** Backbone rates in Mbps, by method and then by storage; NaN where there is no solution. */
+type Sweep = Record<'A1' | 'convex hull' | 'optimum', number[]> & { batching?: number[] };
+
+const mbpsOf = (answer: Allocation | Shortfall): number =>
+  isShortfall(answer) ? NaN : toMbps(answer.backboneBytesPerMs);
+
+/** A verdict must not rest on an answer that the solver left far from proven. */
+function optimumOf(problem: AllocationProblem, solver: Solver): number {
+  const answer = allocateExactly(problem, solver);
+  if (isShortfall(answer) || answer.gap <= PROOF_GAP) return mbpsOf(answer);
+  throw new RunError('The solver ran out of time. Try again when the machine is less busy.');
+}
+
+function sweep(problems: AllocationProblem[], solver: Solver): Sweep {
+  return {
+    A1: problems.map(({ curves, limits }) => mbpsOf(allocateByA1(curves, limits))),
+    'convex hull': problems.map(({ curves, limits }) => mbpsOf(allocateByHull(curves, limits))),
+    optimum: problems.map((problem) => optimumOf(problem, solver)),
+  };
+}
+
+function sweepWithJitter(jitterMs: number, solver: Solver): Required<Sweep> {
+  const problemAt = problemsOf(ASSETS, { ...BATCH_PATCHING, jitterMs });
+  const batchingAt = problemsOf(ASSETS, { ...BATCH_PATCHING, jitterMs, scheme: 'batching' });
+  const problems = SHARES.map((share) => problemAt(share));
+  const batching = SHARES.map((share) => optimumOf(batchingAt(share), solver));
+  return { ...sweep(problems, solver), batching };
+}
+
+/** The most by which a method's rate is above the optimum. */
+function worstGap(
+  rates: Sweep,
+  method: 'A1' | 'convex hull' = 'A1',
+): { gap: number; text: string } {
+  const gaps = rates[method].map((rate, index) => rate / rates.optimum[index]! - 1 || 0);
+  const gap = Math.max(...gaps);
+  const storage = formatShare(SHARES[gaps.indexOf(gap)]!);
+  return { gap, text: `${formatShare(gap)} above the optimum at ${storage} storage` };
+}
+
+function chartOf(title: string, rates: Sweep): Chart {
+  return {
+    kind: 'lines',
+    title,
+    x: { label: 'Storage (% of the catalogue)' },
+    y: { label: 'Backbone (Mbps)', log: true },
+    series: Object.entries(rates).map(([name, own]) => ({
+      name,
+      points: own.flatMap((y, index) => (Number.isNaN(y) ? [] : { x: 100 * SHARES[index]!, y })),
+    })),
+  };
+}
+
+export function unlimitedBandwidth(solver: Solver): Reproduction {
+  const [calm, jittery] = [sweepWithJitter(0, solver), sweepWithJitter(JITTER_MS, solver)];
+  const [calmGap, jitteryGap] = [worstGap(calm), worstGap(jittery)];
+  const against = (share: number): string => {
+    const at = SHARES.indexOf(share);
+    return `${calm.optimum[at]!.toFixed(0)} against ${calm.batching[at]!.toFixed(0)} Mbps at ${formatShare(share)}`;
+  };
+  const claims = [
+    claimThat(
+      'venkatramani.a1-optimal',
+      'Algorithm A1 is optimal without jitter or a bandwidth limit.',
+      evidence(
+        'optimal',
+        `up to ${calmGap.text}; on the convex hull, ${formatShare(worstGap(calm, 'convex hull').gap)}`,
+        'within 1% at every storage',
+      ),
+      calmGap.gap <= NEGLIGIBLE,
+    ),
+    claimThat(
+      'venkatramani.a1-jitter',
+      'Jitter does not make A1 worse.',
+      evidence('no impact', `up to ${jitteryGap.text}`, 'its worst gap grows by at most 1 point'),
+      jitteryGap.gap <= calmGap.gap + NEGLIGIBLE,
+    ),
+    claimThat(
+      'venkatramani.beats-batching',
+      'Batch-patching takes much less of the backbone than batching alone.',
+      evidence(
+        'a significant gain',
+        [0.01, 0.1, 0.5].map(against).join('; '),
+        'never more, and under half at the least storage',
+      ),
+      calm.optimum.every((rate, at) => rate <= calm.batching[at]!) &&
+        calm.optimum[0]! < calm.batching[0]! / 2,
+    ),
+  ];
+  const figures = [
+    chartOf('Figure 6: no jitter', calm),
+    chartOf('Figure 7: 2 s of jitter', jittery),
+  ];
+  const caption = 'Viewers may wait 3 s. A line begins where its method first finds a solution.';
+  return { claims, panels: [{ title: 'Figures 6 and 7: allocating prefixes', caption, figures }] };
+}
+
+export function limitedBandwidth(solver: Solver): Reproduction {
+  const policy = { ...BATCH_PATCHING, jitterMs: JITTER_MS };
+  const problemAt = problemsOf(ASSETS, policy, COARSE_GRAIN_BYTES);
+  const sweeps = LIMITS_MBPS.map((mbps) => {
+    const rates = sweep(
+      SHARES.map((share) => problemAt(share, mbps / toMbps(1))),
+      solver,
+    );
+    return { mbps, rates, ...worstGap(rates) };
+  });
+  const claim = claimThat(
+    'venkatramani.a1-bandwidth',
+    "Under a limit on the proxy's bandwidth, A1 diverges only slightly from the optimum.",
+    evidence(
+      'slightly',
+      sweeps.map(({ mbps, text }) => `at ${mbps} Mbps, up to ${text}`).join('; '),
+      'within 10%',
+    ),
+    sweeps.every(({ gap }) => gap <= SLIGHT),
+  );
+  const figures = sweeps.map(({ mbps, rates }, at) =>
+    chartOf(`Figure ${8 + at}: ${mbps} Mbps`, rates),
+  );
+  const caption = 'Once the limit binds, A1 stops; the optimum moves storage to colder assets.';
+  return {
+    claims: [claim],
+    panels: [{ title: 'Figures 8 and 9: limited bandwidth', caption, figures }],
+  };
+}
+
+/** The least storage, in per cent of the catalogue, at which batching alone has a solution. */
+function leastBatchingStorage(requestsPerSecond: number): number {
+  const assets = drawAssets(1, requestsPerSecond);
+  const { curves } = problemsOf(assets, {
+    ...BATCH_PATCHING,
+    jitterMs: JITTER_MS,
+    scheme: 'batching',
+  })(0);
+  const least = curves.map((curve) => Math.min(...curve.map(({ storageBytes }) => storageBytes)));
+  return Number(((100 * sum(least)) / catalogBytes(assets)).toFixed(1));
+}
+
+function batchingClaims(): Claim[] {
+  const rates = [0.1, 1, 10];
+  const least = rates.map(leastBatchingStorage);
+  return [
+    claimThat(
+      'venkatramani.batching-infeasible',
+      'With jitter, batching alone has no solution when storage is small.',
+      evidence(
+        'no solution',
+        `below ${least.join('%, ')}% of the catalogue at ${rates.join(', ')} requests a second`,
+        'a threshold above 0 at each rate',
+      ),
+      least.every((percent) => percent > 0),
+    ),
+    claimNear(
+      'venkatramani.batching-threshold',
+      'That threshold is 5% of the catalogue.',
+      5,
+      least[1]!,
+      1,
+    ),
+  ];
+}
+
+export function reasoning(): Reproduction {
+  const { curves, limits } = problemsOf(ASSETS, BATCH_PATCHING)(0.1);
+  const kinked = curves.filter((curve) => {
+    const gains = curve
+      .slice(1)
+      .map((next, at) => curve[at]!.backboneBytesPerMs - next.backboneBytesPerMs);
+    return gains.some((gain, at) => gain > gains[at - 1]! * (1 + 1e-6));
+  }).length;
+  const negated = curves.map((curve) =>
+    curve.map((one) => ({ ...one, backboneBytesPerMs: -one.backboneBytesPerMs })),
+  );
+  const excess = -mbpsOf(allocateByA1(negated, limits)) / mbpsOf(allocateByA1(curves, limits)) - 1;
+  const claims = [
+    ...batchingClaims(),
+    claimThat(
+      'venkatramani.diminishing-gains',
+      "Each further grain of a prefix saves less, as A1's optimality needs.",
+      evidence(
+        'taken for granted',
+        `${kinked} of ${curves.length} curves are not convex`,
+        'all convex',
+      ),
+      kinked === 0,
+    ),
+    claimThat(
+      'venkatramani.pseudocode',
+      "Figure 5's pseudocode, with its gain as printed, is the greedy algorithm.",
+      evidence('the same', `${formatShare(excess)} more backbone at 10% storage`, 'within 1%'),
+      excess <= NEGLIGIBLE,
+    ),
+  ];
+  return { claims, panels: [] };
+}
