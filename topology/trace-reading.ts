@@ -8,7 +8,7 @@ export const TRACE_FORMATS = [
 ] as const;
 export type TraceFormat = (typeof TRACE_FORMATS)[number];
 
-export const TIME_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+export const TIME_UNITS = ['d', 's', 'ms', 'us', 'ns'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
 /** What a user may say about a request trace. The rest is detected. */

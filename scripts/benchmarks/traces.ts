@@ -42,7 +42,14 @@ function writeTraces(csv: string, binary: string): void {
 
 /** The whole command, from the start of its process to the end. */
 function replay(trace: string): { rate: number; megabytes: number; result: ReplayResult } {
-  const command = [compiledModule('cli/main.js'), 'replay', trace, '--capacity', CAPACITY, '--json'];
+  const command = [
+    compiledModule('cli/main.js'),
+    'replay',
+    trace,
+    '--capacity',
+    CAPACITY,
+    '--json',
+  ];
   const runs = Array.from({ length: REPEATS }, () => {
     const startMs = performance.now();
     const { stdout, stderr } = spawnSync(process.execPath, ['--import', REPORT_MEMORY, ...command]);
@@ -75,7 +82,9 @@ export async function measure(): Promise<Row[]> {
     const [csv, binary] = [replay(csvPath), replay(binaryPath)];
     const { requests, objects } = csv.result.trace;
     const isSound =
-      requests === ROWS && objects === OBJECTS && csv.result.totals.misses === binary.result.totals.misses;
+      requests === ROWS &&
+      objects === OBJECTS &&
+      csv.result.totals.misses === binary.result.totals.misses;
     const shown = (rate: number): string => `${rate.toFixed(2)} million rows/s`;
     return [
       {

@@ -13,7 +13,7 @@ function requestsInAll(world: World): number {
   let count = 0;
   for (const community of communitiesOf(world.scenario)) {
     const arrivals = arrivalsOf(world, community);
-    for (; arrivals.nextMs <= world.arrivalsEndMs; arrivals.skip()) count++;
+    for (; arrivals.nextMs <= world.arrivalsEndMs; count++) arrivals.skip();
   }
   return count;
 }

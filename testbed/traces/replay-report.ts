@@ -15,8 +15,8 @@ export function summariseReplay({ trace, caches, totals }: ReplayResult): string
   ]);
   return [
     printable(`${trace.file} (${[trace.format, ...columns].join(', ')})`),
-    `${formatCount(trace.requests)} requests for ${formatCount(trace.objects)} objects, ` +
-      `${formatBytes(totals.bytes)} in all\n`,
+    `Requests: ${formatCount(trace.requests)} (${formatBytes(totals.bytes)}). ` +
+      `Objects: ${formatCount(trace.objects)}.\n`,
     table([['policy', 'capacity', 'miss ratio', 'byte miss ratio', 'evictions'], ...rows]),
   ].join('\n');
 }

@@ -1,7 +1,7 @@
 import { sum } from '../../model/statistics.js';
 import { TraceCatalog } from '../../model/trace/trace-catalog.js';
 import type { ViewingList } from '../../model/workload/listed-arrivals.js';
-import { valueAt } from '../../topology/file-settings.js';
+import { valueAt } from '../../topology/expectations.js';
 import { formatCount, formatDuration } from '../../topology/format.js';
 import type { KeyPath } from '../../topology/input-error.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';

@@ -1,7 +1,8 @@
 import { InputError } from '../../topology/input-error.js';
 import type { TimeUnit } from '../../topology/trace-reading.js';
 
-const MS_PER_UNIT: Record<TimeUnit, number> = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
+const MS_PER_UNIT: Record<TimeUnit, number> = { d: 86_400_000, s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
+const SPREADSHEET_DAYS = { in2000: 36_526, in2050: 54_789 };
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 
 const NUMBER = /^[+-]?\d+([.,]\d*)?(e[+-]?\d+)?$/i;
@@ -11,6 +12,12 @@ const CLOCK =
 
 /** Read in these units, any epoch time since 1973 falls before the year 5138. */
 function unitOfEpoch(value: number): TimeUnit {
+  if (value >= SPREADSHEET_DAYS.in2000 && value < SPREADSHEET_DAYS.in2050) {
+    throw new InputError(
+      `The time ${value} could be seconds, or a spreadsheet's days. ` +
+        'Say s or d with --time-unit, or with trace.timeUnit in a scenario.',
+    );
+  }
   return value < 1e11 ? 's' : value < 1e14 ? 'ms' : value < 1e17 ? 'us' : 'ns';
 }
 

@@ -1,4 +1,4 @@
-import { valueAt } from '../../../topology/file-settings.js';
+import { valueAt } from '../../../topology/expectations.js';
 import { InputError } from '../../../topology/input-error.js';
 import { isContainer } from '../../../topology/overrides.js';
 import { LineSplitter } from '../line-splitter.js';

@@ -56,16 +56,21 @@ const hasFigure = ({ cells }: SampleRow): boolean => cells.some((cell) => /^[+-]
 /** Of the rows near the top that could be one, that with the most known names. */
 function findNamedHeader(sample: Sample, reading: TraceReading): SampleRow | undefined {
   const top = sample.rows.slice(0, MAX_TITLE_ROWS);
+  const knownNames = ({ cells }: SampleRow): number =>
+    cells.filter((cell) => isColumnName(cell, reading)).length;
   // Data begins with two full rows of figures; one alone may be a title with a date.
   const isData = (row?: SampleRow): boolean =>
-    row !== undefined && !row.isComment && row.cells.length === sample.width && hasFigure(row);
+    row !== undefined &&
+    !row.isComment &&
+    row.cells.length === sample.width &&
+    hasFigure(row) &&
+    knownNames(row) < 2;
   const firstData = top.findIndex((row, index) => isData(row) && isData(top[index + 1]));
   const candidates = top
     .slice(0, sample.width === 1 ? 1 : firstData < 0 ? undefined : firstData)
-    .filter((row) => row.cells.length >= sample.width && !hasFigure(row));
-  const score = ({ cells }: SampleRow): number =>
-    cells.filter((cell) => isColumnName(cell, reading)).length / cells.length;
-  return candidates.filter((row) => score(row) > 0).sort((a, b) => score(b) - score(a))[0];
+    .filter((row) => row.cells.length >= sample.width && knownNames(row) > Number(hasFigure(row)));
+  const score = (row: SampleRow): number => knownNames(row) / row.cells.length;
+  return candidates.sort((a, b) => score(b) - score(a))[0];
 }
 
 /** A row of words above rows with figures. */
