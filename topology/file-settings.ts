@@ -1,5 +1,6 @@
 // Settings that name a user's file or folder, and how to find them in a scenario.
 import { z } from 'zod';
+import { valueAt } from './expectations.js';
 import { readWith } from './fields.js';
 import { InputError, type KeyPath } from './input-error.js';
 import { isContainer } from './overrides.js';
@@ -29,10 +30,6 @@ export function filePath(): z.ZodType<string> {
     throw new InputError('Expected a path, such as ./data/example.');
   });
   return holdingPath(field, () => []).meta({ type: 'string' });
-}
-
-export function valueAt(data: unknown, at: KeyPath): unknown {
-  return at.reduce((value, key) => (isContainer(value) ? value[key] : undefined), data);
 }
 
 /** The paths in `value`, found by walking it beside its schema. */
