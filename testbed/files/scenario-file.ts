@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { valueAt, type FileSetting } from '../../topology/file-settings.js';
+import { valueAt } from '../../topology/expectations.js';
+import type { FileSetting } from '../../topology/file-settings.js';
 import { InputError, suggest } from '../../topology/input-error.js';
 import { fileSettingsOf } from '../../topology/load.js';
 import { ScenarioSource } from '../../topology/source.js';
