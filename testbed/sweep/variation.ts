@@ -68,8 +68,15 @@ export function combinationsOf(variations: readonly Variation[]): string[][] {
   );
 }
 
+/** `--set` refuses to remove a key that is absent, but a cell may well ask for its absence. */
+function overridesFor(path: string, value: string): string[] {
+  return value === 'null' ? [`${path}={}`, `${path}=null`] : [`${path}=${value}`];
+}
+
 export function overridesOf(variations: readonly Variation[], values: readonly string[]): string[] {
-  return variations.flatMap(({ paths }, index) => paths.map((path) => `${path}=${values[index]!}`));
+  return variations.flatMap(({ paths }, index) =>
+    paths.flatMap((path) => overridesFor(path, values[index]!)),
+  );
 }
 
 export function labelOf(variations: readonly Variation[], values: readonly string[]): string {

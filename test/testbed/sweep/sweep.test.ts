@@ -160,3 +160,12 @@ it.each([
 ])('refuses %j before any run', async (changes, message) => {
   await expect(plan(changes)).rejects.toThrow(message);
 });
+
+it('takes null for the absence of a setting, whether the scenario has it or not', async () => {
+  const { trials } = await plan({ vary: ['nodes.c1.drift,nodes.c1.zipf=null'] });
+  expect(trials[0].order.scenario.nodes.c1).toEqual({
+    role: 'community',
+    parent: 'a1',
+    arrivals: '5/s',
+  });
+});
