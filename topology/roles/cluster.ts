@@ -133,7 +133,7 @@ export const coordinatorRole = defineRole({
     halfLifeMs: fields.halfLife ?? 4 * fields.round,
     timeLimitMs: fields.timeLimit,
   }),
-  describe: ({ objectBlocks, roundMs, policy, popularity }) =>
+  describe: ({ objectBlocks, roundMs, policy, popularity }: CoordinatorSettings) =>
     `objects of ${formatCount(objectBlocks)} blocks by ${policy.heuristic}, ` +
     `${policy.method} every ${formatDuration(roundMs)}, popularity ${popularity}`,
   check: checkCluster,

@@ -117,7 +117,8 @@ function panelsOf(result: Result, name: string, node: CoordinatorResult): Panel[
     caption:
       `Rounds: ${formatCount(count('rounds'))}. Copies: ${formatCount(count('copies'))}, ` +
       `${formatBytes(count('copiedBytes'))} in all. No method can meet a plan's target with ` +
-      'fewer copies than the lower bound, and no placement serves more than the upper bound.',
+      'fewer copies than the lower bound, and no placement serves more than the upper bound. ' +
+      'Where only one line shows, the plans meet their bound.',
     figures: planCharts(node.plans),
   };
   return [placement, reconfiguration];
