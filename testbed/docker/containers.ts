@@ -9,6 +9,7 @@ import { NODE_LABEL } from './layout.js';
 
 export const PROJECT_LABEL = 'com.docker.compose.project';
 const SHORT_ID_LENGTH = 12;
+const FREEZE_ATTEMPTS = 10;
 /** A container is paused and killed only while it runs; if it has just ended, that is the news. */
 const NOT_RUNNING = 409;
 
@@ -34,7 +35,7 @@ export class NodeContainer {
         done();
       },
     });
-    container.modem.demuxStream(output, log, log);
+    (container.modem as Docker['modem']).demuxStream(output, log, log);
     const copied = finished(output, { writable: false }).catch(() => undefined);
     await this.start();
     return {
@@ -53,11 +54,21 @@ export class NodeContainer {
   }
 
   async pause(): Promise<void> {
-    await this.explaining('pause', this.ifRunning(this.container.pause()));
+    await this.explaining('pause', this.ifRunning(this.freeze(FREEZE_ATTEMPTS)));
   }
 
   async resume(): Promise<void> {
     await this.explaining('resume', this.container.unpause());
+  }
+
+  /** The runtime gives up if the processes are slow to freeze, as they are on a busy machine. */
+  private async freeze(attempts: number): Promise<void> {
+    try {
+      await this.container.pause();
+    } catch (error) {
+      if (attempts === 1 || !messageOf(error).includes('unable to freeze')) throw error;
+      await this.freeze(attempts - 1);
+    }
   }
 
   private async describeEnd(): Promise<string> {

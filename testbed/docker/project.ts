@@ -2,6 +2,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Document, isScalar, visit } from 'yaml';
+import { OWN_POLICY } from '../../model/object-cache/own-policy.js';
 import type { FileSetting } from '../../topology/file-settings.js';
 import { BROKER, type NodeSpec, type Scenario } from '../../topology/scenario.js';
 import { DOCKERFILE, baseImages, type ImageSource } from './image.js';
@@ -122,9 +123,15 @@ function nodeService(node: NodeSpec, index: number, options: ProjectOptions): Se
   };
 }
 
+/** A policy may import the modules beside it, but some folders are the container's own. */
+function withItsImports(path: string): string {
+  const folder = dirname(path);
+  const isTaken = [PACKAGE_PATH, PROJECT_PATH, READY_PATH].some((own) => own.startsWith(folder));
+  return OWN_POLICY.test(path) && !isTaken ? folder : path;
+}
+
 function controllerService(scenario: Scenario, { files }: ProjectOptions): Service {
-  // A module may import those beside it.
-  const paths = files.map(({ path }) => (/\.[cm]?[jt]s$/.test(path) ? dirname(path) : path));
+  const paths = files.map(({ path }) => withItsImports(path));
   return {
     entrypoint: entrypoint('controller-main'),
     command: ['run', SCENARIO_FILE, '--engine', 'docker'],
