@@ -10,18 +10,20 @@ const FROM = { local: 'exactHits', transcoded: 'transcodeHits', origin: 'fetches
 describe('start-up delay', () => {
   test('is what can be worked out by hand for a hit, a transcode and a fetch', async () => {
     const { rows } = await run(PRESET, 'sim', [
-      'catalog.versions=[100%, 40%]',
-      'nodes.c1.devices=[50%, 50%]',
+      'catalog.versions=[100%, 80%]',
+      'nodes.c1.devices=[80%, 20%]',
       'nodes.t1.policy=ae',
+      'nodes.t1.rates=known',
+      'run.warmup=1000',
       'nodes.c1.arrivals=1/min',
       'run.requests=200',
       SIZED,
     ]);
     const small = rows.filter((row) => row.version === 1);
-    // The block is 62,500 bytes: 25 ms from the origin and 50 ms to transcode; 40% of it goes on in 2 ms.
-    expect(medianStartupMs(small, 'local')).toBeCloseTo(4 + 2, 0);
-    expect(medianStartupMs(small, 'transcoded')).toBeCloseTo(4 + 50 + 2, 0);
-    expect(medianStartupMs(small, 'origin')).toBeCloseTo(4 + 200 + 25 + 50 + 2, 0);
+    // The block is 62,500 bytes: 25 ms from the origin and 50 ms to transcode; 80% of it goes on in 4 ms.
+    expect(medianStartupMs(small, 'local')).toBeCloseTo(4 + 4, 0);
+    expect(medianStartupMs(small, 'transcoded')).toBeCloseTo(4 + 50 + 4, 0);
+    expect(medianStartupMs(small, 'origin')).toBeCloseTo(4 + 200 + 25 + 50 + 4, 0);
   });
 
   test('shows the queue when workers are few', async () => {
