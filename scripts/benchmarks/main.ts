@@ -13,6 +13,7 @@ const USUAL = [
   'viewers',
   'processes',
   'virtual',
+  'traces',
   'placement',
   'transcoding',
   'adaptive',
