@@ -79,8 +79,17 @@ function fieldsOf(line: string): string[] {
 function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
   const text = (name: keyof RequestRow): string => {
     const index = columns.get(name);
-    if (index === undefined) throw new Error(`the header has no column "${name}"`);
+    if (index === undefined) {
+      throw new Error(
+        `the header has no column "${name}". It must be UTF-8, with commas, as the run wrote it`,
+      );
+    }
     return fields[index]!;
+  };
+  const word = (name: keyof RequestRow): string => {
+    if (text(name) === '') throw new Error(`${name} is empty`);
+    if (text(name).includes('\uFFFD')) throw new Error(`${name} is not UTF-8 text`);
+    return text(name);
   };
   const number = (name: keyof RequestRow): number => {
     const value = Number(text(name) || NaN);
@@ -96,12 +105,12 @@ function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
     throw new Error('outcome is neither "started" nor "failed"');
   }
   return {
-    id: text('id'),
-    community: text('community'),
+    id: word('id'),
+    community: word('community'),
     video: number('video'),
     version: number('version'),
     arrivalMs: number('arrivalMs'),
-    prefixFrom: text('prefixFrom'),
+    prefixFrom: word('prefixFrom'),
     startupMs: figure('startupMs'),
     stalls: figure('stalls'),
     stallMs: figure('stallMs'),

@@ -79,6 +79,8 @@ describe('requests.csv', () => {
     ['cut within a row', (text) => text.slice(0, -20), /csv:\d+: .*the row has \d+ fields/],
     ['cut between rows', (text) => text.replace(/[^\n]*\n$/, ''), /rows, and result.json counts/],
     ['empty', () => '', /has 0 rows/],
+    ['separated otherwise', (text) => text.replaceAll(',', ';'), /with commas/],
+    ['short of a name', (text) => text.replace(',origin,', ',,'), /prefixFrom is empty/],
     ['short of a column', (text) => text.replace('video', 'film'), /no column "video"/],
     [
       'mistyped',
