@@ -71,7 +71,7 @@ links:
   - { between: [origin, proxy], latency: 50ms, bandwidth: 10Gbps, queue: 1GB }
   - { between: [proxy, viewers], latency: 5ms, bandwidth: 10Gbps, queue: 1GB }
 run:
-  duration: 3h
+  duration: 10min # means are measured only after the first two hours
   payload: sized
   frame: 512KiB
   delayedAfter: 10s

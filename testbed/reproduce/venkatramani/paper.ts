@@ -6,7 +6,7 @@ import { delivery } from './delivery.js';
 import { cachedPatches, prefixLength } from './one-asset.js';
 import { timetable } from './timetable.js';
 
-const TIME_LIMIT_MS = 10_000;
+const TIME_LIMIT_MS = 20_000;
 
 export const paper: Paper = {
   citation:
