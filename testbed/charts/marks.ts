@@ -59,11 +59,16 @@ function valueMark(spots: Spot[], shift: number): Plot.Markish {
   });
 }
 
-function lineMarks(
-  { name, colour, spots }: PlacedSeries,
-  index: number,
-  floor: number,
-): Plot.Markish {
+/** A line that a later one covers is drawn wider, so that both show. */
+function lineWidthPx(series: PlacedSeries[], index: number): number {
+  const courseOf = ({ spots }: PlacedSeries): string =>
+    spots.map(({ at, top }) => [at, top]).join();
+  const course = courseOf(series[index]!);
+  return series.slice(index + 1).some((later) => courseOf(later) === course) ? 6 : 2;
+}
+
+function lineMarks(series: PlacedSeries[], index: number, floor: number): Plot.Markish {
+  const { name, colour, spots } = series[index]!;
   const ordered = spots.toSorted((a, b) => a.at - b.at);
   const isAlone = ({ stretch }: Spot, at: number): boolean =>
     ordered[at - 1]?.stretch !== stretch && ordered[at + 1]?.stretch !== stretch;
@@ -75,7 +80,7 @@ function lineMarks(
       ...place,
       z: 'stretch',
       stroke: colour,
-      strokeWidth: 2,
+      strokeWidth: lineWidthPx(series, index),
       strokeDasharray: dashOf(index),
     }),
     Plot.dot(dots, {
@@ -94,7 +99,7 @@ export function seriesMarks(
   categoryCount: number,
   floor: number,
 ): Plot.Markish[] {
-  if (kind === 'lines') return series.map((one, index) => lineMarks(one, index, floor));
+  if (kind === 'lines') return series.map((_, index) => lineMarks(series, index, floor));
   const abreast = kind === 'bars' ? series.length : 1;
   const groupWidth = Math.min(GROUP_WIDTH, MAX_GROUP_WIDTH_PER_CATEGORY * categoryCount * abreast);
   const width = groupWidth / abreast;

@@ -55,6 +55,13 @@ describe('a chart', () => {
     ).toHaveLength(2);
   });
 
+  test('shows both of two lines that coincide', () => {
+    const points = [1, 2].map((x) => [x, x]);
+    const lines = parseSvg(chart('lines', points, points)).querySelectorAll('[aria-label="line"]');
+    const [under, over] = [...lines].map((line) => Number(line.getAttribute('stroke-width')));
+    expect(under).toBeGreaterThan(over);
+  });
+
   test('says so when it has nothing to show', () => {
     expect(chartSvg(chart('lines'))).toContain('Nothing was measured');
     const zeros = { ...chart('lines', [[1, 0]]), y: { label: 'y', log: true } };
