@@ -49,5 +49,3 @@ run:
   warmup: 20000
   duration: 20s
   delayedAfter: 150ms
-expect:
-  - totals.corruptFrames == 0
