@@ -17,6 +17,7 @@ const USUAL = [
   'placement',
   'transcoding',
   'adaptive',
+  'shared-delivery',
 ];
 /** Only when named, since it takes half an hour. */
 const LONG = ['soak'];
