@@ -1,3 +1,5 @@
+export const MBPS_PER_BYTE_PER_MS = 0.008;
+
 function scaled(value: number, steps: [size: number, unit: string][]): string {
   const [size, unit] = steps.find(([step]) => Math.abs(value) >= step) ?? steps.at(-1)!;
   return `${Number((value / size).toPrecision(3))} ${unit}`;

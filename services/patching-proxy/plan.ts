@@ -1,7 +1,6 @@
 import type { Schedule } from '../../model/patching/equations.js';
+import { MBPS_PER_BYTE_PER_MS } from '../../topology/format.js';
 import type { ProxyPlan } from '../multicast/planned-store.js';
-
-const MBPS_PER_BYTE_PER_MS = 0.008;
 
 export function toMbps(bytesPerMs: number): number {
   return bytesPerMs * MBPS_PER_BYTE_PER_MS;

@@ -6,6 +6,7 @@ import { Delays } from '../../model/transcoding/delays.js';
 import { TranscodingGraph, downwardEdges } from '../../model/transcoding/graph.js';
 import { versionPolicies } from '../../model/transcoding/policies.js';
 import { VersionCache } from '../../model/transcoding/version-cache.js';
+import { capacityBytesPerMs } from '../../topology/link-traces.js';
 import type { TranscoderSettings } from '../../topology/roles/transcoder.js';
 import { ancestorsOf, findLink, type NodeSpec } from '../../topology/scenario.js';
 import type { Figures } from '../records.js';
@@ -24,7 +25,7 @@ export function delaysOf({ world, catalog }: RoleContext, node: TranscoderSpec):
   );
   return new Delays(new TranscodingGraph(versionShares, edges), {
     roundTripMs: 2 * sum(links.map((link) => link.latencyMs)),
-    fetchBytesPerMs: Math.min(...links.map((link) => link.bytesPerMs)),
+    fetchBytesPerMs: Math.min(...links.map((link) => capacityBytesPerMs(link, 'down'))),
     transcodeBytesPerMs,
   });
 }

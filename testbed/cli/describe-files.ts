@@ -3,6 +3,7 @@ import { meanBytesPerMs, periodMsOf, worstPassageMs } from '../../model/links/li
 import { sum } from '../../model/statistics.js';
 import { communitiesOf } from '../../services/world.js';
 import {
+  MBPS_PER_BYTE_PER_MS,
   formatBandwidth,
   formatBytes,
   formatCount,
@@ -11,7 +12,6 @@ import {
 import { DIRECTIONS, directionFrom, type Direction } from '../../topology/link-traces.js';
 import type { LineSpec, Scenario } from '../../topology/scenario.js';
 import { isManifest } from '../media/folder.js';
-import { MBPS_PER_BYTE_PER_MS } from '../results/links.js';
 import { printable } from './table.js';
 
 const MAX_MANIFESTS_SHOWN = 10;

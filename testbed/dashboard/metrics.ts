@@ -1,7 +1,12 @@
 // A run's figures so far, in Prometheus's text format. Times are model time, in seconds.
-import type { Figure, LinkResult, Percentiles, Result, ViewerFigures } from '../results/result.js';
-
-import { isInForce } from './watch.js';
+import {
+  isInForce,
+  type Figure,
+  type LinkResult,
+  type Percentiles,
+  type Result,
+  type ViewerFigures,
+} from '../results/result.js';
 
 export const METRICS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 

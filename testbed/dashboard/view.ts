@@ -6,10 +6,10 @@ import type { Experiment } from '../experiment.js';
 import { keyFigures, verdictBanner, verdictOf, type Verdict } from '../report/headline.js';
 import { timelineSection } from '../report/timeline.js';
 import { topologySection } from '../report/topology.js';
-import type { Result } from '../results/result.js';
+import { isInForce, type Result } from '../results/result.js';
 import type { Run } from '../run.js';
 import { faultForm, faultsInForce } from './controls.js';
-import { isInForce, type Watch } from './watch.js';
+import type { Watch } from './watch.js';
 
 const POLICY = `${OFFLINE_POLICY}; script-src 'self'; connect-src 'self'`;
 const TIMELINE_STEPS = 120;

@@ -1,15 +1,11 @@
-import { MBPS_PER_BYTE_PER_MS } from '../results/links.js';
-import type { FaultResult, LinkResult, Result } from '../results/result.js';
+import { MBPS_PER_BYTE_PER_MS } from '../../topology/format.js';
+import type { LinkResult, Result } from '../results/result.js';
 
 const LEAST_INTERVAL_MS = 1000;
 /** A snapshot of a long run is slow, and the controller has faults to apply on time. */
 const MAX_SHARE_OF_TIME = 0.05;
 /** Link loads are taken over this many intervals between snapshots. */
 const LOAD_INTERVALS = 3;
-
-export function isInForce({ endMs }: FaultResult, nowMs: number): boolean {
-  return endMs === null || endMs > nowMs;
-}
 
 /** Rations a run's snapshots, however many pages and scrapers ask for one. */
 export class Watch {

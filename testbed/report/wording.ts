@@ -1,6 +1,5 @@
-import { formatBandwidth } from '../../topology/format.js';
+import { MBPS_PER_BYTE_PER_MS, formatBandwidth } from '../../topology/format.js';
 import { colourOf } from '../charts/style.js';
-import { MBPS_PER_BYTE_PER_MS } from '../results/links.js';
 import type { FaultResult, Figure } from '../results/result.js';
 
 /** These keep their colours from one report to the next. */

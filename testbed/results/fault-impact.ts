@@ -8,8 +8,9 @@ import type { Measurements } from './measurements.js';
 import { roundMs, type FaultResult, type RequestRow } from './result.js';
 import { isDelayed } from './viewer-figures.js';
 
-/** A start is slow beyond this multiple of the usual, plus twice the run's tolerance. */
+/** A start is slow beyond this multiple of the usual, plus a margin for ordinary queueing. */
 const SLOW_FACTOR = 1.5;
+const SLOW_MARGIN_MS = 20;
 
 /** A time for which one viewer waited longer than usual. */
 interface Harm {
@@ -38,19 +39,13 @@ function startupsByClass(rows: RequestRow[], quantile: number): Map<string, numb
   );
 }
 
-function harmsOf(
-  world: World,
-  measured: Measurements,
-  rows: RequestRow[],
-  quiet: RequestRow[],
-): Harm[] {
+function harmsOf(measured: Measurements, rows: RequestRow[], quiet: RequestRow[]): Harm[] {
   const { stories } = measured.ledger;
   // The usual start is the median of the quiet ones, or the fastest if none was quiet.
   const usual = new Map([...startupsByClass(rows, 0), ...startupsByClass(quiet, 0.5)]);
   const harms: Harm[] = [];
   for (const row of rows) {
-    const slowMs =
-      SLOW_FACTOR * (usual.get(classOf(row)) ?? 0) + 2 * world.scenario.run.toleranceMs;
+    const slowMs = SLOW_FACTOR * (usual.get(classOf(row)) ?? 0) + SLOW_MARGIN_MS;
     if (row.startupMs !== null && row.startupMs <= slowMs) continue;
     const { startMs, gaveUpMs } = stories.get(row.id)!;
     harms.push({ viewer: row.id, fromMs: row.arrivalMs, toMs: startMs ?? gaveUpMs! });
@@ -76,7 +71,7 @@ export function faultResults(
     faults.every(({ atMs, endMs }) => arrivalMs < atMs || arrivalMs >= endMs + retryMs),
   );
   const usualDelayedRatio = ratio(delayedIn(quiet), quiet.length);
-  const harms = harmsOf(world, measured, rows, quiet);
+  const harms = harmsOf(measured, rows, quiet);
   const begun = faults.filter(({ atMs }) => atMs <= measured.elapsedMs);
   return begun.map(({ id, effect, atMs, endMs }) => {
     const nextFaultMs = faults.find((other) => other.atMs > endMs)?.atMs ?? Infinity;

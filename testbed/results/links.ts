@@ -1,12 +1,11 @@
 import { ratio, sum } from '../../model/statistics.js';
 import { emptyLinkTally, type LinkTally } from '../../services/records.js';
+import { MBPS_PER_BYTE_PER_MS } from '../../topology/format.js';
 import { capacityBytesPerMs, directionFrom } from '../../topology/link-traces.js';
 import { specOf } from '../../topology/roles/index.js';
 import type { Scenario } from '../../topology/scenario.js';
 import type { Measurements } from './measurements.js';
 import { roundMs, type LinkResult } from './result.js';
-
-export const MBPS_PER_BYTE_PER_MS = 0.008;
 
 type Traffic = Omit<LinkResult, 'from' | 'to' | 'latencyMs' | 'capacityMbps'>;
 

@@ -147,6 +147,10 @@ export interface Result {
   expect: ExpectationOutcome[];
 }
 
+export function isInForce({ endMs }: FaultResult, nowMs: number): boolean {
+  return endMs === null || endMs > nowMs;
+}
+
 /** To the microsecond, which is finer than anything measured. */
 export function roundMs(ms: number): number {
   return Math.round(ms * 1000) / 1000;

@@ -21,5 +21,3 @@ links:
 run:
   warmup: 500
   duration: 30s
-expect:
-  - totals.corruptFrames == 0

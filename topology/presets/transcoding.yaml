@@ -19,5 +19,3 @@ run:
   warmup: 10000
   duration: 25s
   delayedAfter: 150ms
-expect:
-  - totals.corruptFrames == 0

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { ask } from '../../held/control-socket.js';
 import { chooseRun } from '../../held/registry.js';
-import type { Result } from '../../results/result.js';
+import { isInForce, type Result } from '../../results/result.js';
 import { resultText } from '../../results/run-folder.js';
 import { takingHeldRun, type HeldOptions } from '../held-options.js';
 import { summarise } from '../summary.js';
@@ -9,7 +9,7 @@ import { table } from '../table.js';
 
 function stateOf(node: string, { faults, measuredMs }: Result): string {
   const kinds = faults
-    .filter(({ target, endMs }) => target === node && (endMs ?? Infinity) > measuredMs)
+    .filter((fault) => fault.target === node && isInForce(fault, measuredMs))
     .map(({ kind }) => kind);
   return kinds.includes('kill') ? 'dead' : kinds.includes('pause') ? 'paused' : 'running';
 }

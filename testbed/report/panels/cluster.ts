@@ -1,8 +1,7 @@
 import { ratio, sum } from '../../../model/statistics.js';
 import type { JournalFigures, PlanFigures } from '../../../services/cluster/journal.js';
-import { formatBytes, formatCount } from '../../../topology/format.js';
+import { MBPS_PER_BYTE_PER_MS, formatBytes, formatCount } from '../../../topology/format.js';
 import type { Chart, Panel, Series, Table } from '../../charts/chart.js';
-import { MBPS_PER_BYTE_PER_MS } from '../../results/links.js';
 import type { NodeResult, Result } from '../../results/result.js';
 import type { RolePanels } from './index.js';
 
