@@ -23,7 +23,12 @@ const SEEDS = [1, 2, 3, 4, 5];
 const GROUP = changed(TREE, COOPERATIVE);
 const PREFIX_BYTES = 32 * 337_500;
 /** Viewers who leave after the prefix, so that a network run can have many of them. */
-const ON_SIM = ['nodes.c*.watch=32 blocks', 'run.requests=20000', 'run.payload=sized'];
+const ON_SIM = [
+  'nodes.c*.watch=32 blocks',
+  'run.warmup=50000',
+  'run.requests=5000',
+  'run.payload=sized',
+];
 const LIVE = [
   ...['nodes.c*.watch=2 blocks', 'nodes.c*.arrivals=4/s', 'run.warmup=50000', 'run.requests=600'],
   ...['run.payload=sized', 'run.frame=512KiB'],
