@@ -73,9 +73,7 @@ export class Endpoint<Calls extends Record<keyof Calls, [unknown, unknown]> = Ru
     body: Calls[Name][0],
     timeoutMs = CALL_TIMEOUT_MS,
   ): Promise<Calls[Name][1]> {
-    return unpack(
-      await this.bus.request(`${this.subject}.${name}`, pack(body), timeoutMs),
-    ) as Calls[Name][1];
+    return unpack(await this.bus.request(`${this.subject}.${name}`, pack(body), timeoutMs));
   }
 
   /** Calls until it is answered, through any outage of the broker. */
@@ -99,7 +97,7 @@ export class Endpoint<Calls extends Record<keyof Calls, [unknown, unknown]> = Ru
     failed: (error: unknown) => void = () => undefined,
   ): void {
     this.bus.subscribe(`${this.subject}.${name}`, (bytes, reply) => {
-      void (async () => reply(pack(await handle(unpack(bytes) as Calls[Name][0]))))().catch(failed);
+      void (async () => reply(pack(await handle(unpack(bytes)))))().catch(failed);
     });
   }
 }

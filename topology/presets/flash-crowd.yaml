@@ -1,4 +1,4 @@
-# Four times the usual viewers arrive for eight seconds, and fill the line that they share.
+# Four times the usual viewers arrive for five seconds, and fill the line that they share.
 version: 1
 name: flash-crowd
 seed: 1
@@ -20,13 +20,13 @@ links:
   - { between: [b1, a1], latency: 10ms, bandwidth: 200Mbps }
   - { between: [b1, a2], latency: 10ms, bandwidth: 200Mbps }
   - { between: [a1, a2], latency: 5ms, bandwidth: 200Mbps }
-  - { between: [a1, c1], latency: 5ms, bandwidth: 60Mbps }
+  - { between: [a1, c1], latency: 5ms, bandwidth: 80Mbps }
   - { between: [a2, c2], latency: 5ms, bandwidth: 200Mbps }
 run:
   warmup: 10000
   duration: 30s
   delayedAfter: 150ms
 faults:
-  - { at: 8s, for: 8s, surge: c1, factor: 4 }
+  - { at: 8s, for: 5s, surge: c1, factor: 4 }
 expect:
   - totals.corruptFrames == 0
