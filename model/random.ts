@@ -1,3 +1,5 @@
+const BATCH_WORDS = 16;
+
 /** Scrambles 32 bits so that near inputs give unrelated outputs. */
 export function scramble(value: number): number {
   let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
@@ -13,6 +15,8 @@ export function scramble(value: number): number {
  */
 export class Random {
   private readonly state = new Int32Array(4);
+  private readonly batch = new Uint32Array(BATCH_WORDS);
+  private used = BATCH_WORDS;
 
   constructor(seed: number, ...labels: (string | number)[]) {
     const name = JSON.stringify([seed, ...labels]);
@@ -25,16 +29,8 @@ export class Random {
 
   /** Uniform in [0, 1). */
   fraction(): number {
-    const state = this.state;
-    const second = state[1]!;
-    const third = state[2]! ^ state[0]!;
-    const fourth = state[3]! ^ second;
-    state[0] = state[0]! ^ fourth;
-    state[1] = second ^ third;
-    state[2] = third ^ (second << 9);
-    state[3] = (fourth << 11) | (fourth >>> 21);
-    const product = Math.imul(second, 5);
-    return (Math.imul((product << 7) | (product >>> 25), 9) >>> 0) / 2 ** 32;
+    if (this.used === BATCH_WORDS) this.refill();
+    return this.batch[this.used++]! / 2 ** 32;
   }
 
   /** A whole number in [0, bound). */
@@ -49,5 +45,30 @@ export class Random {
 
   exponential(mean: number): number {
     return -mean * Math.log(1 - this.fraction());
+  }
+
+  /** A batch at a time, which keeps the state in registers. */
+  private refill(): void {
+    const { state, batch } = this;
+    let a = state[0]!;
+    let b = state[1]!;
+    let c = state[2]!;
+    let d = state[3]!;
+    for (let word = 0; word < BATCH_WORDS; word++) {
+      const product = Math.imul(b, 5);
+      batch[word] = Math.imul((product << 7) | (product >>> 25), 9);
+      const shifted = b << 9;
+      c ^= a;
+      d ^= b;
+      b ^= c;
+      a ^= d;
+      c ^= shifted;
+      d = (d << 11) | (d >>> 21);
+    }
+    state[0] = a;
+    state[1] = b;
+    state[2] = c;
+    state[3] = d;
+    this.used = 0;
   }
 }

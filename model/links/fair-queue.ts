@@ -8,7 +8,9 @@ export interface Queued {
 
 interface Flow<Item> {
   name: string;
+  /** Those before `head` have left. Taking from the front of a long array would copy it. */
   items: Item[];
+  head: number;
   bytes: number;
 }
 
@@ -39,7 +41,7 @@ export class FairQueue<Item extends Queued> {
     }
     let flow = this.flows.get(item.flow);
     if (!flow) {
-      this.flows.set(item.flow, (flow = { name: item.flow, items: [], bytes: 0 }));
+      this.flows.set(item.flow, (flow = { name: item.flow, items: [], head: 0, bytes: 0 }));
       this.turns.push(this.virtualBytes + item.bytes, flow);
     }
     flow.items.push(item);
@@ -51,8 +53,12 @@ export class FairQueue<Item extends Queued> {
     while (this.turns.size > 0) {
       this.virtualBytes = this.turns.leastPriority;
       const flow = this.turns.pop()!;
-      const item = flow.items.shift();
-      const next = flow.items[0];
+      const item = flow.items[flow.head++];
+      const next = flow.items[flow.head];
+      if (next && 2 * flow.head >= flow.items.length) {
+        flow.items = flow.items.slice(flow.head);
+        flow.head = 0;
+      }
       if (next) this.turns.push(this.virtualBytes + next.bytes, flow);
       else this.flows.delete(flow.name);
       if (item) return this.release(flow, item);
@@ -60,8 +66,9 @@ export class FairQueue<Item extends Queued> {
     return undefined;
   }
 
-  itemsOf(flow: string): readonly Item[] {
-    return this.flows.get(flow)?.items ?? [];
+  itemsOf(name: string): Item[] {
+    const flow = this.flows.get(name);
+    return flow?.items.slice(flow.head) ?? [];
   }
 
   private makeRoom(item: Item): boolean {

@@ -98,7 +98,7 @@ export class Link<Payload> {
 
   /** The frames of a flow that have not wholly left yet. */
   backlogOf(flow: string): Payload[] {
-    const packets = [...this.queue.itemsOf(flow)];
+    const packets = this.queue.itemsOf(flow);
     if (this.leaving?.flow === flow && this.freeAtMs > this.scheduler.nowMs) {
       packets.push(this.leaving);
     }

@@ -2,7 +2,7 @@ import type { RequestHistory } from './request-history.js';
 
 const NONE = -1;
 /** A stale bound on the oldest request only lengthens a search, so it is renewed now and then. */
-const SEARCHES_PER_FULL_SCAN = 64;
+const SEARCHES_PER_FULL_SCAN = 256;
 
 /** The videos of one weight, in a ring of buckets ordered by weight. */
 class Bucket {

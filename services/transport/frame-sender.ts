@@ -6,7 +6,7 @@ import { Framing, type FrameContent, type MediaSource } from './framing.js';
 import { WANT, type Frame, type Want } from './messages.js';
 
 /** A transfer that is forgotten only notices its next gap later, by timeout. */
-const REMEMBERED_TRANSFERS = 20_000;
+const REMEMBERED_TRANSFERS = 4000;
 
 /** Where the frames of one transfer go. */
 export interface Recipient extends Title {

@@ -3,7 +3,7 @@ import type { Viewing } from '../../model/workload/arrivals.js';
 import type { NodeContext } from '../role.js';
 import { OPEN, type Open } from './messages.js';
 
-export const REMEMBERED_REQUESTS = 20_000;
+export const REMEMBERED_REQUESTS = 4000;
 
 /**
  * Handles each request's `open` once. A viewer repeats it until playback starts, in case it was
@@ -20,6 +20,7 @@ export function onOpen(
     if (blocks === 0 || !context.catalog.contains(open, blocks - 1)) {
       context.ignore('impossible open', from);
     } else if (seen.get(transfer)) {
+      seen.set(transfer, true);
       context.ignore('duplicate open', from);
       repeated?.(open);
     } else {

@@ -25,11 +25,13 @@ async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string)
       : undefined;
   const broker = await ownBroker?.start();
   const address = { url: natsUrl ?? ownBroker!.url, files, runId: randomBytes(8).toString('hex') };
+  // Our own broker has no TLS, and reading extra certificates can double a process's start.
+  const env = ownBroker && { NODE_EXTRA_CA_CERTS: undefined };
   const local: Launcher = {
     start: (name) =>
       name === BROKER
         ? ownBroker!.start()
-        : Promise.resolve(startNodeProcess(processes, address, name, logsPath)),
+        : Promise.resolve(startNodeProcess(processes, address, name, logsPath, env)),
   };
   const bus = await connectOrExplain(address);
   try {

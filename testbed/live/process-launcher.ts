@@ -9,11 +9,18 @@ import { tailOfLog, type Child, type ProcessGroup } from './processes.js';
  * Nodes are so alike that V8 would start a full collection in all of them at the same moment: at
  * their first traffic, and again when it thinks them idle. Together that stalls a small machine.
  */
-export const NODE_FLAGS = [
+const NODE_FLAGS = [
   '--initial-old-space-size=32',
   '--no-memory-reducer',
   '--max-semi-space-size=2',
+  '--single-threaded-gc',
 ];
+
+/** Without these glibc hands each frame's memory back to the kernel, and faults it in again. */
+const ALLOCATOR_SETTINGS = {
+  MALLOC_MMAP_THRESHOLD_: String(4 * 2 ** 20),
+  MALLOC_TRIM_THRESHOLD_: String(64 * 2 ** 20),
+};
 
 export function runningOf(child: Child, logPath: string): Running {
   const signalling = (signal: NodeJS.Signals) => (): Promise<void> => {
@@ -36,7 +43,8 @@ export function nodeCommand(
   name: string,
 ): { program: string; args: string[]; env: NodeJS.ProcessEnv } {
   const args = [...NODE_FLAGS, compiledModule('live/node-main.js'), name];
-  return { program: process.execPath, args, env: { [BUS_VARIABLE]: JSON.stringify(address) } };
+  const env = { ...ALLOCATOR_SETTINGS, [BUS_VARIABLE]: JSON.stringify(address) };
+  return { program: process.execPath, args, env };
 }
 
 /** Starts a node as a process on this machine. */
@@ -45,8 +53,9 @@ export function startNodeProcess(
   address: BusAddress,
   name: string,
   logsPath: string,
+  moreEnv: NodeJS.ProcessEnv = {},
 ): Running {
   const logPath = join(logsPath, `${name}.log`);
   const { program, args, env } = nodeCommand(address, name);
-  return runningOf(processes.spawn(program, args, logPath, env), logPath);
+  return runningOf(processes.spawn(program, args, logPath, { ...env, ...moreEnv }), logPath);
 }

@@ -8,10 +8,10 @@ const LONGEST_TIMER_MS = 60_000;
 const EVENTS_PER_TURN = 1000;
 
 /** Waking a process costs more than most events do, so a busy node takes them in batches. */
-const LONGEST_BATCH_MS = 3;
-const BATCHES_PER_TOLERANCE = 3;
+const LONGEST_BATCH_MS = 4;
+const BATCHES_PER_TOLERANCE = 2.5;
 /** How many turns in quick succession a node may take before it counts as busy. */
-const BURST_TURNS = 100;
+const BURST_TURNS = 30;
 
 const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
 
@@ -45,10 +45,10 @@ export class Pump {
     if (waitMs === Infinity) return;
     clearTimeout(this.timer);
     this.armedForMs = wakeMs;
-    const restMs = this.paidUntilMs - BURST_TURNS * this.batchMs - machineMs();
-    if (restMs >= 1 && waitMs < restMs + TIMER_MARGIN_MS) {
+    const restMs = this.restMs();
+    if (restMs > 0 && waitMs < restMs) {
       this.isTurnQueued = true;
-      this.timer = setTimeout(this.turn, Math.round(restMs));
+      setImmediate(this.rest);
     } else if (waitMs >= 1 + TIMER_MARGIN_MS) {
       const timerMs = Math.min(Math.floor(waitMs - TIMER_MARGIN_MS), LONGEST_TIMER_MS);
       this.timer = setTimeout(this.rearm, timerMs);
@@ -67,6 +67,16 @@ export class Pump {
     this.armedForMs = Infinity;
     this.arm();
   };
+
+  /** Deaf to the socket meanwhile, so that all that comes is read at once before the turn. */
+  private readonly rest = (): void => {
+    Atomics.wait(neverSignalled, 0, 0, this.restMs());
+    setImmediate(this.turn);
+  };
+
+  private restMs(): number {
+    return Math.max(0, this.paidUntilMs - BURST_TURNS * this.batchMs - machineMs());
+  }
 
   private readonly turn = (): void => {
     const { host, clock } = this;

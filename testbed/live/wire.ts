@@ -1,11 +1,12 @@
 import { Packr } from 'msgpackr';
 import { ensure } from '../../model/collections.js';
-import { MAX_FRAME_BYTES } from '../../model/synthetic-video.js';
 import type { Message } from '../../services/message.js';
 import type { Bus } from './bus.js';
 
 /** More than a message takes without its video. */
 const ENVELOPE_BYTES = 256;
+/** The client reads a socket 64 KiB at a time, and copies a longer message over and over. */
+const BATCH_BYTES = 64 * 1024;
 
 const packr = new Packr({ useRecords: false });
 
@@ -44,7 +45,7 @@ export class Wire {
 
   add(to: string, dueMs: number, message: Message & { data?: Uint8Array }): void {
     const bytes = ENVELOPE_BYTES + (message.data?.length ?? 0);
-    if ((this.batches.get(to)?.bytes ?? 0) + bytes > MAX_FRAME_BYTES) this.publish(to);
+    if ((this.batches.get(to)?.bytes ?? 0) + bytes > BATCH_BYTES) this.publish(to);
     const batch = ensure(this.batches, to, () => ({ items: [this.node], bytes: 0 }));
     batch.items.push(dueMs, message);
     batch.bytes += bytes;
