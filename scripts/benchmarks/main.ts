@@ -16,11 +16,9 @@ const USUAL = [
   'traces',
   'placement',
   'transcoding',
-  'adaptive',
-  'shared-delivery',
 ];
-/** Only when named, since it takes half an hour. */
-const LONG = ['soak'];
+/** Only when named, since each takes from five minutes to half an hour. */
+const LONG = ['adaptive', 'shared-delivery', 'soak'];
 const ALONE = '--alone';
 
 async function measureAlone(name: string): Promise<void> {

@@ -14,6 +14,7 @@ const NODE_FLAGS = [
   '--no-memory-reducer',
   '--max-semi-space-size=2',
   '--single-threaded-gc',
+  '--expose-gc',
 ];
 
 /** Without these glibc hands each frame's memory back to the kernel, and faults it in again. */
