@@ -22,7 +22,7 @@ export function randomScenario(seed: number) {
   const cache = (role) => ({
     role,
     capacity: `${random.below(60)} blocks`,
-    policy: pick(['lrlfu', 'lru-i']),
+    policy: pick(['lrlfu', 'lru-i', 'adaptive']),
   });
   const segments = () => ({
     segments: pick(['pyramid', 'fixed']),

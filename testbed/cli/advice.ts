@@ -27,7 +27,7 @@ function lengthAdvice({ engine, world }: Experiment): string | undefined {
     `This run will ${cost}. Ctrl-C keeps what has been measured. Instead you could use:`,
     '  --engine replay     for hit ratios and prefix misses, in seconds',
     `  --set run.warmup=${warmup} --set run.duration=60s     to warm up fast, then measure a minute`,
-    '  --set run.speed=10 --set run.payload=sized     to run faster than real time',
+    '  --set run.payload=sized     to carry no real bytes, which leaves room for a higher run.speed',
   ].join('\n');
 }
 
