@@ -42,14 +42,28 @@ export function oneOf<const Word extends string>(words: readonly Word[]): z.ZodT
   });
 }
 
+/** Digits in quotes are text to YAML, which is easy to overlook. */
+function mindingQuotes(message: string): (issue: { input?: unknown }) => string {
+  return ({ input }) =>
+    typeof input === 'string' && /^[\d.]+$/.test(input)
+      ? `${message} Leave out the quotes.`
+      : message;
+}
+
 export function decimal(min: number, max: number): z.ZodNumber {
   const error = `Expected a number from ${min} to ${max}.`;
-  return z.number({ error }).min(min, error).max(max, error);
+  return z
+    .number({ error: mindingQuotes(error) })
+    .min(min, error)
+    .max(max, error);
 }
 
 export function whole(min: number, max: number): z.ZodNumber {
   const error = `Expected a whole number from ${min} to ${max.toLocaleString('en-US')}.`;
-  return z.int({ error, abort: true }).min(min, error).max(max, error);
+  return z
+    .int({ error: mindingQuotes(error), abort: true })
+    .min(min, error)
+    .max(max, error);
 }
 
 /** Text that `read` turns into a value. An `InputError` from it becomes the field's error. */

@@ -23,7 +23,7 @@ export class ScenarioSource {
       prettyErrors: false,
       logLevel: 'error',
     });
-    this.data = this.readData();
+    this.data = this.readData(text);
     this.overridden = overrides.flatMap((override) =>
       applyOverride(this.data, override).map((path) => ({ override, path })),
     );
@@ -48,11 +48,13 @@ export class ScenarioSource {
     })?.override;
   }
 
-  private readData(): Record<string, unknown> {
+  private readData(text: string): Record<string, unknown> {
     const [syntaxError] = this.document.errors;
     if (syntaxError) {
       const place = `${this.fileName}:${this.lines.linePos(syntaxError.pos[0]).line}`;
-      throw new InputError(`${place}: This is not valid YAML: ${syntaxError.message}.`);
+      // Pasted from a web page, they look like spaces and are not.
+      const hint = text.includes('\u00a0') ? ' The file has no-break spaces: make them plain.' : '';
+      throw new InputError(`${place}: This is not valid YAML: ${syntaxError.message}.${hint}`);
     }
     let data: unknown;
     try {

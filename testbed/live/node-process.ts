@@ -98,8 +98,8 @@ class NodeProcess {
     await this.media?.listen(setup.name, () => pump.arm());
     // A first report now, so that compiling its code does not make the first frames late.
     await this.report();
-    this.follow(await new Endpoint(bus).insist('ready', { node: setup.name }));
     log.write('info', 'ready', { restarted: setup.restart !== undefined });
+    this.follow(await new Endpoint(bus).insist('ready', { node: setup.name }));
   }
 
   /** Puts the run's timing in doubt, unless a scheduled fault explains what happened. */
