@@ -5,25 +5,25 @@ seed: 1
 catalog:
   videos: 400
   length: { min: 4s, max: 8s }
-  bitrate: 500kbps
-  block: 500ms
+  bitrate: 250kbps
+  block: 1s
   prefix: 2 blocks
 nodes:
   origin: { role: origin }
-  b1: { role: proxy-b, parent: origin, capacity: 1200 blocks, policy: lrlfu, segments: pyramid }
-  b2: { role: proxy-b, parent: origin, capacity: 1200 blocks, policy: lrlfu, segments: pyramid }
+  b1: { role: proxy-b, parent: origin, capacity: 500 blocks, policy: lrlfu, segments: pyramid }
+  b2: { role: proxy-b, parent: origin, capacity: 500 blocks, policy: lrlfu, segments: pyramid }
   a1: { role: proxy-a, parent: b1, capacity: 240 blocks, policy: lrlfu, siblings: [a2, a3] }
   a2: { role: proxy-a, parent: b1, capacity: 240 blocks, policy: lrlfu, siblings: [a1, a3] }
   a3: { role: proxy-a, parent: b1, capacity: 240 blocks, policy: lrlfu, siblings: [a1, a2] }
   a4: { role: proxy-a, parent: b2, capacity: 240 blocks, policy: lrlfu, siblings: [a5, a6] }
   a5: { role: proxy-a, parent: b2, capacity: 240 blocks, policy: lrlfu, siblings: [a4, a6] }
   a6: { role: proxy-a, parent: b2, capacity: 240 blocks, policy: lrlfu, siblings: [a4, a5] }
-  c1: { role: community, parent: a1, arrivals: 2.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
-  c2: { role: community, parent: a2, arrivals: 2.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
-  c3: { role: community, parent: a3, arrivals: 2.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
-  c4: { role: community, parent: a4, arrivals: 2.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
-  c5: { role: community, parent: a5, arrivals: 2.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
-  c6: { role: community, parent: a6, arrivals: 2.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
+  c1: { role: community, parent: a1, arrivals: 1.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
+  c2: { role: community, parent: a2, arrivals: 1.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
+  c3: { role: community, parent: a3, arrivals: 1.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
+  c4: { role: community, parent: a4, arrivals: 1.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
+  c5: { role: community, parent: a5, arrivals: 1.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
+  c6: { role: community, parent: a6, arrivals: 1.5/s, zipf: 0.8, drift: { every: 200, distance: 10 }, buffer: 2s }
 links:
   - { between: [origin, b1], latency: 100ms, bandwidth: 100Mbps }
   - { between: [origin, b2], latency: 100ms, bandwidth: 100Mbps }
@@ -47,5 +47,5 @@ links:
   - { between: [a5, a6], latency: 5ms, bandwidth: 100Mbps }
 run:
   warmup: 20000
-  duration: 20s
+  duration: 30s
   delayedAfter: 150ms
