@@ -21,7 +21,7 @@ export default defineConfig({
           include: ['test/**/*.live.test.ts'],
           testTimeout: 180_000,
           hookTimeout: 180_000,
-          maxWorkers: 3,
+          maxWorkers: 2,
           sequence: { groupOrder: 1 },
         },
       },

@@ -3,7 +3,7 @@ import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { BROKER, type RunSpec } from '../../topology/scenario.js';
 import type { NodeReport } from '../records.js';
 
-/** A node makes up for a delay this long, in real time. Beyond it, link time is lost. */
+/** A node makes up for a delay this long, in real time, or the tolerance if longer. Beyond it, link time is lost. */
 const CATCH_UP_MS = 100;
 /** Starting or waking a process disturbs the whole machine for about this long, in real time. */
 const DISTURBANCE_MS = 1000;
@@ -38,7 +38,7 @@ export class Punctuality {
 
   /** The model time at which to handle an event: its own, unless that is too long ago. */
   eventTimeMs(dueMs: number, observedMs: number): number {
-    const earliestMs = observedMs - CATCH_UP_MS * this.run.speed;
+    const earliestMs = observedMs - Math.max(CATCH_UP_MS * this.run.speed, this.run.toleranceMs);
     if (dueMs >= earliestMs) return dueMs;
     if (!isDisturbed(this.faults, observedMs, this.run.speed)) this.slippedMs += earliestMs - dueMs;
     return earliestMs;

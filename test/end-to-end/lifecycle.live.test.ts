@@ -137,9 +137,12 @@ describe('the broker', () => {
         ]);
       for (const { status, stdout } of await Promise.all(['1', '2'].map(runOn))) {
         const { totals, nodes } = JSON.parse(stdout);
-        expect([status, totals.started, totals.corruptFrames, nodes.origin.requests]).toEqual([
-          0, 15, 0, 15,
-        ]);
+        expect([
+          status,
+          totals.started,
+          totals.corruptFrames,
+          nodes.a1.requests + nodes.a2.requests,
+        ]).toEqual([0, 15, 0, 15]);
       }
     } finally {
       await processes.close();
