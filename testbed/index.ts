@@ -1,9 +1,7 @@
 // The package's library. Whatever this file exports is a promise to its users.
-import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, suggest } from '../topology/input-error.js';
 import { ENGINE_NAMES, type EngineName } from '../topology/scenario.js';
-import { ScenarioSource } from '../topology/source.js';
 import { runsInRealTime } from './engines/index.js';
 import { prepareExperiment } from './experiment.js';
 import { openScenario, type ScenarioFile } from './files/scenario-file.js';
@@ -38,10 +36,7 @@ function fileOf(scenario: string | URL | object, set: Record<string, unknown>): 
   const overrides = Object.entries(set)
     .filter(([, value]) => value !== undefined)
     .map(([path, value]) => `${path}=${JSON.stringify(value)}`);
-  if (typeof scenario === 'string') return openScenario(scenario, overrides);
-  if (scenario instanceof URL) return openScenario(fileURLToPath(scenario), overrides);
-  const text = JSON.stringify(scenario, undefined, 2);
-  return { source: new ScenarioSource(text, 'scenario', overrides), folder: resolve() };
+  return openScenario(scenario instanceof URL ? fileURLToPath(scenario) : scenario, overrides);
 }
 
 /**

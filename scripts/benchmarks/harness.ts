@@ -3,7 +3,6 @@ import { openScenario } from '../../testbed/files/scenario-file.js';
 import type { Result } from '../../testbed/results/result.js';
 import { Run } from '../../testbed/run.js';
 import type { EngineName } from '../../topology/scenario.js';
-import { ScenarioSource } from '../../topology/source.js';
 
 /** `scenario` is a path, a preset's name, or the scenario's data. */
 export function prepare(
@@ -11,14 +10,7 @@ export function prepare(
   engine: EngineName,
   overrides: string[] = [],
 ): Promise<Experiment> {
-  const file =
-    typeof scenario === 'string'
-      ? openScenario(scenario, overrides)
-      : {
-          source: new ScenarioSource(JSON.stringify(scenario), 'benchmark', overrides),
-          folder: '.',
-        };
-  return prepareExperiment(file, engine);
+  return prepareExperiment(openScenario(scenario, overrides), engine);
 }
 
 /** Writes no files. A run that breaks throws. */

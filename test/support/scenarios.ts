@@ -8,7 +8,6 @@ import { openScenario } from '../../testbed/files/scenario-file.js';
 import type { RequestRow } from '../../testbed/results/result.js';
 import { Run } from '../../testbed/run.js';
 import type { EngineName } from '../../topology/scenario.js';
-import { ScenarioSource } from '../../topology/source.js';
 
 export const fixture = (name: string) =>
   fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
@@ -24,14 +23,7 @@ export function scratchFolder() {
 
 /** `scenario` is a path, a preset's name, or the scenario's data. */
 export function prepare(scenario: string | object, engine: EngineName, overrides: string[] = []) {
-  const file =
-    typeof scenario === 'string'
-      ? openScenario(scenario, overrides)
-      : {
-          source: new ScenarioSource(JSON.stringify(scenario), 'test.json', overrides),
-          folder: '.',
-        };
-  return prepareExperiment(file, engine);
+  return prepareExperiment(openScenario(scenario, overrides), engine);
 }
 
 /** Runs in this process and writes no files. A run that breaks throws. */

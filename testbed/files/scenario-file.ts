@@ -29,11 +29,18 @@ export function resolveFiles({ source, folder }: ScenarioFile): FileSetting[] {
   });
 }
 
-/** A file wins over a preset of the same name; a folder does not. */
+/** A path, a preset's name, or a scenario as plain data. */
 export function openScenario(
-  fileOrPreset: string,
+  scenario: string | object,
   overrides: readonly string[] = [],
 ): ScenarioFile {
+  if (typeof scenario === 'string') return openNamed(scenario, overrides);
+  const text = JSON.stringify(scenario, undefined, 2);
+  return { source: new ScenarioSource(text, 'scenario', overrides), folder: resolve() };
+}
+
+/** A file wins over a preset of the same name; a folder does not. */
+function openNamed(fileOrPreset: string, overrides: readonly string[]): ScenarioFile {
   const isBareName = !/[./\\]/.test(fileOrPreset);
   if (isBareName && statSync(fileOrPreset, { throwIfNoEntry: false })?.isFile() !== true) {
     if (!presetNames().includes(fileOrPreset)) {
