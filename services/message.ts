@@ -45,11 +45,16 @@ export function messageType<Body extends Message>(
   name: Body['type'],
   checks: Checks<Body>,
 ): MessageType<Body> {
-  const fields = Object.entries<Check<unknown>>(checks);
+  const fields = Object.entries<Check<unknown>>(checks).map(([key, check]) => ({
+    key: key as keyof Message,
+    check,
+  }));
   return {
     name,
-    isWellFormed: (message): message is Body =>
-      fields.every(([key, check]) => check(message[key as keyof Message])),
+    isWellFormed(message): message is Body {
+      for (const { key, check } of fields) if (!check(message[key])) return false;
+      return true;
+    },
   };
 }
 

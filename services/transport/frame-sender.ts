@@ -39,7 +39,7 @@ export type Outlet = Pick<NodeContext, 'sendFrame' | 'backlog'>;
 /** The sending half of the transfer protocol. */
 export class FrameSender {
   readonly framing: Framing;
-  private readonly lastSent = new RecentMap<string, { block: number; part: number }>(
+  private readonly lastSent = new RecentMap<string, { block?: number; part?: number }>(
     REMEMBERED_TRANSFERS,
   );
 
@@ -81,7 +81,7 @@ export class FrameSender {
 
   send(recipient: Recipient, { block, part, bytes, data, source }: FrameContent): void {
     const { to, transfer, video, version, traffic } = recipient;
-    const previous = this.lastSent.get(transfer);
+    const last = this.lastSent.get(transfer) ?? { block: undefined, part: undefined };
     const completesStart = block === 0 && part === this.framing.parts(recipient, 0) - 1;
     const frame: Frame = {
       type: 'frame',
@@ -93,11 +93,13 @@ export class FrameSender {
       bytes,
       data,
       source,
-      afterBlock: previous?.block,
-      afterPart: previous?.part,
+      afterBlock: last.block,
+      afterPart: last.part,
       trace: completesStart ? transfer : undefined,
     };
-    this.lastSent.set(transfer, { block, part });
+    last.block = block;
+    last.part = part;
+    this.lastSent.set(transfer, last);
     this.outlet.sendFrame(to, transfer, frame, traffic);
   }
 }
