@@ -38,6 +38,8 @@ export interface RunSpec {
   speed: number;
   delayedAfterMs: number;
   toleranceMs: number;
+  /** In real time. Without it the engine goes by the load. */
+  leadInMs?: number;
   frameBytes: number;
 }
 

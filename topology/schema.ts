@@ -67,6 +67,9 @@ const runSchema: z.ZodType<RunSpec> = section({
   speed: decimal(0.01, 10_000).prefault(1).describe('Model seconds a real second.'),
   delayedAfter: timeMs().prefault('150ms').describe('A slower start counts as delayed.'),
   tolerance: timeMs('0.001ms').prefault('10ms').describe('The lateness allowed at p99.'),
+  leadIn: timeMs('0ms', '10min')
+    .optional()
+    .describe('Real time in which viewers from the warm-up stream unmeasured.'),
   frame: sizeBytes('1kB', '512KiB').prefault('64KiB').describe('The most video in one frame.'),
 })
   .refine((run) => run.requests === undefined || run.duration === undefined, ONE_RUN_LENGTH)
@@ -78,6 +81,7 @@ const runSchema: z.ZodType<RunSpec> = section({
     speed: run.speed,
     delayedAfterMs: run.delayedAfter,
     toleranceMs: run.tolerance,
+    leadInMs: run.leadIn,
     frameBytes: Math.floor(run.frame),
   }));
 

@@ -9,6 +9,9 @@ import type { Reception } from './reception.js';
 import { Surges } from './surges.js';
 import { Viewer, type Surroundings } from './viewer.js';
 
+/** The part of a lead-in after which all viewers from the warm-up are there. */
+const JOINING_SHARE = 0.6;
+
 /** Lets viewers arrive at the times that the seed fixes. */
 export class Community implements Service {
   private readonly arrivals: Arrivals;
@@ -51,6 +54,7 @@ export class Community implements Service {
     const { world, name, nowMs, downSinceMs, catalog } = this.context;
     const { first } = world.measured.get(name)!;
     const carriesOver = this.reception.carriesOver && downSinceMs === undefined;
+    const watching: [id: string, viewing: Viewing][] = [];
     for (
       ;
       this.serial < first || this.arrivals.nextMs < (downSinceMs ?? -Infinity);
@@ -58,9 +62,22 @@ export class Community implements Service {
     ) {
       const viewing = this.arrivals.take();
       if (carriesOver && viewing.atMs + viewing.blocks * catalog.blockMs > nowMs) {
-        this.seat(requestId(world, name, this.serial), viewing, true);
+        watching.push([requestId(world, name, this.serial), viewing]);
       }
     }
+    this.carryOver(watching);
+  }
+
+  /** In a lead-in they join one by one, so that the load grows no faster than nodes get quick. */
+  private carryOver(watching: [id: string, viewing: Viewing][]): void {
+    const { context } = this;
+    const { leadInMs } = context;
+    watching.forEach(([id, viewing], index) => {
+      const seat = (): void => this.seat(id, viewing, true);
+      const turnMs = leadInMs * ((JOINING_SHARE * index) / watching.length - 1);
+      if (leadInMs > 0) context.at(Math.max(turnMs, viewing.atMs), seat);
+      else seat();
+    });
   }
 
   private awaitNext(): void {

@@ -5,19 +5,8 @@ import type { NodeReport } from '../records.js';
 import type { Service } from '../role.js';
 import type { Roles } from '../roles.js';
 import { answerProbes } from '../transport/uplink.js';
-import type { World } from '../world.js';
-import { NodeRuntime, type Ports } from './node-runtime.js';
+import { NodeRuntime, type NodeSetup, type Ports } from './node-runtime.js';
 import { Punctuality } from './punctuality.js';
-
-/** Everything a node needs to start, as plain data. */
-export interface NodeSetup {
-  name: string;
-  world: World;
-  faults: FaultWindow[];
-  handover?: unknown;
-  /** Set when the node comes back from a kill. */
-  restart?: { downSinceMs: number; atMs: number };
-}
 
 /** The nodes whose roles a node must load: itself, and the parent that a community listens to. */
 export function rolesNeededBy({ world, name }: NodeSetup): NodeSpec[] {
@@ -45,15 +34,18 @@ export class NodeHost {
     roles: Roles,
     private readonly ports: Ports,
   ) {
-    const { name, world, restart } = setup;
+    const { name, world } = setup;
     const node = findNode(world.scenario, name)!;
     const role = roles.get(node.role)!;
-    const runtime = new NodeRuntime(name, world, restart?.atMs ?? 0, restart?.downSinceMs, ports);
+    const runtime = new NodeRuntime(setup, ports);
     this.runtime = runtime;
     this.punctuality = new Punctuality(world.scenario.run);
     answerProbes(runtime);
+    if (runtime.leadInMs > 0) runtime.at(0, () => this.dropTallies());
     // A role's constructor only sets handlers and timers: its neighbours may not exist yet.
     this.service = role.createService(runtime, node, setup.handover, roles);
+    // Only now, so that a role's own schedule is the same with a lead-in as without.
+    runtime.agenda.nowMs -= runtime.leadInMs;
     this.setFaults(setup.faults);
   }
 
@@ -89,6 +81,7 @@ export class NodeHost {
   }
 
   takeReport(): NodeReport {
+    if (this.runtime.nowMs < 0) this.dropTallies();
     return {
       node: this.runtime.name,
       untilMs: Math.min(this.nextWakeMs(), this.ports.observedMs()),
@@ -97,6 +90,11 @@ export class NodeHost {
       ...this.runtime.takeReport(),
       ...this.punctuality.takeReport(),
     };
+  }
+
+  private dropTallies(): void {
+    this.runtime.dropTallies();
+    this.punctuality.takeReport();
   }
 
   private readonly applyFaults = (): void => {

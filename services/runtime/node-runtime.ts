@@ -1,12 +1,29 @@
 import { Agenda, type Timer } from '../../model/agenda.js';
 import { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
+import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { MediaPorts } from '../media-ports.js';
 import { isMessage, type Message, type MessageType } from '../message.js';
 import type { LinkTally, NodeReport, RequestRecord } from '../records.js';
 import type { LogLevel, NodeContext } from '../role.js';
 import type { World } from '../world.js';
 import { OutboundLink } from './outbound-link.js';
+
+/** How one life of a node begins. */
+export interface Beginning {
+  handover?: unknown;
+  /** In model time. */
+  leadInMs?: number;
+  /** Set when the node comes back from a kill. */
+  restart?: { downSinceMs: number; atMs: number };
+}
+
+/** Everything a node needs to start, as plain data. */
+export interface NodeSetup extends Beginning {
+  name: string;
+  world: World;
+  faults: FaultWindow[];
+}
 
 /** What an engine lends a node. */
 export interface Ports {
@@ -20,6 +37,10 @@ export interface Ports {
 
 /** The context that a role sees: its links, its handlers, and what it has to report. */
 export class NodeRuntime implements NodeContext {
+  readonly name: string;
+  readonly world: World;
+  readonly downSinceMs: number | undefined;
+  readonly leadInMs: number;
   readonly catalog: Catalog;
   readonly agenda: Agenda;
   readonly links = new Map<string, OutboundLink>();
@@ -29,14 +50,15 @@ export class NodeRuntime implements NodeContext {
   private counters = new Map<string, number>();
 
   constructor(
-    readonly name: string,
-    readonly world: World,
-    startMs: number,
-    readonly downSinceMs: number | undefined,
+    { name, world, restart, leadInMs = 0 }: NodeSetup,
     private readonly ports: Ports,
   ) {
+    this.name = name;
+    this.world = world;
+    this.downSinceMs = restart?.downSinceMs;
+    this.leadInMs = leadInMs;
     this.catalog = new Catalog(world.catalog);
-    this.agenda = new Agenda(startMs);
+    this.agenda = new Agenda(restart?.atMs ?? 0);
     const transmit = ports.transmit.bind(ports);
     for (const link of world.scenario.links) {
       const [a, b] = link.between;
@@ -112,6 +134,12 @@ export class NodeRuntime implements NodeContext {
     const times = this.ignoredByReason.get(reason)!;
     // The 1st, 2nd, 4th, 8th… of each kind, so that a flood cannot fill the log.
     if ((times & (times - 1)) === 0) this.log('info', `ignored: ${reason}`, { from, times });
+  }
+
+  /** Forgets what has been counted. Records stay, so that no stall or wrong byte is hidden. */
+  dropTallies(): void {
+    for (const link of this.links.values()) link.takeTally();
+    this.counters.clear();
   }
 
   takeReport(): Pick<NodeReport, 'records' | 'counters' | 'links'> {

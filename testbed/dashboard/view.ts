@@ -47,7 +47,7 @@ export function dashboardPage(experiment: Experiment): string {
 }
 
 function verdictSoFar({ progress: { phase, share } }: Run, result: Result): Verdict {
-  if (phase === 'warming up' || phase === 'starting') {
+  if (phase !== 'measuring' && phase !== 'finishing') {
     return {
       tone: 'warn',
       word: 'Not yet measuring',

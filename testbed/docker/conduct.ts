@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BROKER } from '../../topology/scenario.js';
 import type { Job } from '../engines/engine.js';
-import { warmUp } from '../engines/replay.js';
 import { connectOrExplain, type Bus, type BusAddress } from '../live/bus.js';
 import { Controller } from '../live/controller.js';
 import type { Launcher, Running } from '../live/launcher.js';
@@ -31,10 +30,8 @@ export async function conduct(job: Job, launcher: Launcher, address: BusAddress)
   const broker = await launcher.start(BROKER);
   const bus = await connectWhenUp(address, broker, job);
   try {
-    const handovers = await warmUp(job);
-    if (job.signal.aborted) return;
     // Docker may run in a virtual machine, whose clock is not the controller's.
-    await new Controller(job, { bus, launcher, broker, handovers, hostOf: () => 'docker' }).run();
+    await new Controller(job, { bus, launcher, broker, hostOf: () => 'docker' }).run();
   } finally {
     await bus.close();
   }

@@ -9,7 +9,8 @@ import type { RequestRow } from '../results/result.js';
 import type { FaultBoard } from './fault-board.js';
 
 export interface Progress {
-  phase: 'building the image' | 'warming up' | 'starting' | 'measuring' | 'finishing';
+  phase:
+    'building the image' | 'warming up' | 'starting' | 'leading in' | 'measuring' | 'finishing';
   /** How much of the phase is done, from 0 to 1. */
   share: number;
   requests: number;

@@ -25,7 +25,7 @@ export async function simulate(job: Job, simulation: Simulation): Promise<void> 
     const limitMs =
       nowMs < arrivalsEndMs ? Math.min(arrivalsEndMs, nowMs + strideMs) : nowMs + SETTLE_STEP_MS;
     while (runUntilBreath(simulation, limitMs, breather)) {
-      job.measurements.elapsedMs = simulation.nowMs;
+      job.measurements.elapsedMs = Math.max(0, simulation.nowMs);
       job.progress(measuringProgress(job));
       await breather.breathe();
       if (job.signal.aborted as boolean) break;

@@ -1,8 +1,8 @@
 import { Agenda } from '../../model/agenda.js';
 import type { Message } from '../../services/message.js';
 import type { Roles } from '../../services/roles.js';
-import { NodeHost, type NodeSetup } from '../../services/runtime/node-host.js';
-import type { Ports } from '../../services/runtime/node-runtime.js';
+import { NodeHost } from '../../services/runtime/node-host.js';
+import type { Beginning, Ports } from '../../services/runtime/node-runtime.js';
 import type { World } from '../../services/world.js';
 import { clearAt, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
 import { BROKER } from '../../topology/scenario.js';
@@ -54,8 +54,9 @@ export class Simulation {
       wakeMs: Infinity,
     }));
     this.slotByName = new Map(this.slots.map((slot) => [slot.name, slot]));
+    const { leadInMs = 0, speed } = world.scenario.run;
     for (const slot of this.slots) {
-      this.start(slot, { handover: handovers.get(slot.name) });
+      this.start(slot, { handover: handovers.get(slot.name), leadInMs: leadInMs * speed });
       const kills = faults.filter((fault) => strikes(fault, 'kill', slot.name));
       for (const { atMs } of kills) this.fate.at(atMs, () => this.kill(slot, clearAt(kills, atMs)));
     }
@@ -89,14 +90,14 @@ export class Simulation {
   collectReports(): void {
     const { measurements } = this.setup;
     for (const { host } of this.slots) if (host) measurements.add(host.takeReport());
-    measurements.elapsedMs = this.nowMs;
+    measurements.elapsedMs = Math.max(0, this.nowMs);
   }
 
-  private start(slot: Slot, origin: Pick<NodeSetup, 'handover' | 'restart'>): void {
+  private start(slot: Slot, beginning: Beginning): void {
     const { setup } = this;
     const { world, faults, roles } = setup;
     const { name } = slot;
-    slot.host = new NodeHost({ name, world, faults, ...origin }, roles, {
+    slot.host = new NodeHost({ name, world, faults, ...beginning }, roles, {
       observedMs: () => this.nowMs,
       evaluate,
       log: (...entry) => setup.log?.(name, ...entry),

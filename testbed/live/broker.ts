@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PACKAGE_ROOT } from '../paths.js';
@@ -34,6 +35,8 @@ export class LocalBroker {
     const args = ['--config', BROKER_CONFIG_PATH, '--port', String(this.port)];
     const child = this.processes.spawn(this.binary, args, logPath, {
       STREAMBED_BROKER_TOKEN: this.token,
+      // Go's idle threads spin, on cores that the nodes need.
+      GOMAXPROCS: String(Math.ceil(availableParallelism() / 2)),
     });
     const deadlineMs = performance.now() + READY_TIMEOUT_MS;
     let problem: string | undefined;

@@ -13,7 +13,7 @@ import { RunError, messageOf } from '../run-error.js';
 const RECONNECT_EVERY_MS = 50;
 /** The client queues without limit, so we count what the broker has not yet confirmed. */
 const CONFIRM_EVERY_BYTES = 4 * 2 ** 20;
-const MAX_UNCONFIRMED_BYTES = 64 * 2 ** 20;
+const MAX_UNCONFIRMED_BYTES = 32 * 2 ** 20;
 
 /** Credentials and TLS, as paths on the machine that connects. */
 export type BrokerFiles = Partial<
@@ -35,6 +35,8 @@ export interface BusOptions {
   /** Keep trying if the broker is not there at first. */
   waitForBroker?: boolean;
   disconnected?(): void;
+  /** The broker has confirmed more, and the bus is not congested. */
+  relieved?(): void;
 }
 
 function parseUrl(url: string): URL {
@@ -71,6 +73,7 @@ export class Bus {
   private constructor(
     private readonly connection: NatsConnection,
     runId: string,
+    private readonly options: BusOptions,
   ) {
     this.prefix = `streambed.${runId}.`;
   }
@@ -90,22 +93,27 @@ export class Bus {
         if (type === Events.Disconnect) options.disconnected?.();
       }
     })();
-    return new Bus(connection, address.runId);
+    return new Bus(connection, address.runId, options);
   }
 
-  /** Returns false, and sends nothing, while too much already waits for the broker. */
-  publish(subject: string, bytes: Uint8Array): boolean {
-    if (this.unconfirmedBytes > MAX_UNCONFIRMED_BYTES) return false;
+  /** Whoever publishes much is to wait for `relieved` while this holds. */
+  get isCongested(): boolean {
+    return this.unconfirmedBytes > MAX_UNCONFIRMED_BYTES;
+  }
+
+  publish(subject: string, bytes: Uint8Array): void {
     this.connection.publish(this.prefix + subject, bytes);
     this.unconfirmedBytes += bytes.length;
     this.uncheckedBytes += bytes.length;
-    if (this.uncheckedBytes >= CONFIRM_EVERY_BYTES) {
-      const batchBytes = this.uncheckedBytes;
-      const release = (): void => void (this.unconfirmedBytes -= batchBytes);
-      this.uncheckedBytes = 0;
-      this.connection.flush().then(release, release);
-    }
-    return true;
+    if (this.uncheckedBytes < CONFIRM_EVERY_BYTES) return;
+    const batchBytes = this.uncheckedBytes;
+    const release = (): void => {
+      this.unconfirmedBytes -= batchBytes;
+      if (!this.isCongested) this.options.relieved?.();
+    };
+    this.uncheckedBytes = 0;
+    // A lost connection rejects, so a dead broker holds nobody up.
+    this.connection.flush().then(release, release);
   }
 
   subscribe(

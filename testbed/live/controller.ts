@@ -2,11 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration } from '../../topology/format.js';
 import { BROKER } from '../../topology/scenario.js';
 import { hasSettled, measuringProgress, type Job } from '../engines/engine.js';
+import { warmUp } from '../engines/replay.js';
 import { HostWatch, type HostOf } from '../hosts/host-watch.js';
 import { overloadRemedy } from '../results/remedy.js';
 import type { Bus } from './bus.js';
 import { ModelClock, machineMs } from './clock.js';
 import type { Launcher, Running } from './launcher.js';
+import { leadInMsOf } from './lead-in.js';
 import { Supervisor, type SupervisorListener } from './supervisor.js';
 import { Switchboard } from './switchboard.js';
 
@@ -23,8 +25,6 @@ export interface Stage {
   launcher: Launcher;
   /** The broker, if it is the run's own and so can be killed. */
   broker?: Running;
-  /** By node, from the warm-up. */
-  handovers: Map<string, unknown>;
   /** By default, the host that the scenario names. */
   hostOf?: HostOf;
 }
@@ -32,6 +32,8 @@ export interface Stage {
 /** Conducts a run in real time, whatever its nodes run in: starts them, applies faults, ends it. */
 export class Controller implements SupervisorListener {
   private readonly clock: ModelClock;
+  /** In real time. */
+  private readonly leadInMs: number;
   private readonly hosts: HostWatch;
   private readonly switchboard: Switchboard;
   private readonly nodes: Supervisor[];
@@ -42,14 +44,14 @@ export class Controller implements SupervisorListener {
 
   constructor(
     private readonly job: Job,
-    { bus, launcher, broker, handovers, hostOf }: Stage,
+    { bus, launcher, broker, hostOf }: Stage,
   ) {
     const { nodes, run } = job.world.scenario;
     this.clock = new ModelClock(run.speed);
+    this.leadInMs = leadInMsOf(job.world, job.roles);
     this.hosts = new HostWatch(bus, job, hostOf);
     this.switchboard = new Switchboard(bus, job, this.clock, this.hosts);
     this.nodes = nodes.map(({ name }) => new Supervisor(name, launcher, this));
-    for (const { name } of nodes) this.switchboard.equip(name, { handover: handovers.get(name) });
     this.broker = broker && new Supervisor(BROKER, launcher, this);
     if (broker) this.broker?.adopt(broker);
   }
@@ -58,6 +60,7 @@ export class Controller implements SupervisorListener {
     try {
       await this.startNodes();
       if (this.goesOn) await this.hosts.survey();
+      await this.leadIn();
       await this.measure();
     } finally {
       await this.collectLastReports();
@@ -89,9 +92,17 @@ export class Controller implements SupervisorListener {
     return !this.failure && !this.job.signal.aborted;
   }
 
+  /** The nodes load their code while this process plays the warm-up. */
   private async startNodes(): Promise<void> {
-    const { nodes, switchboard } = this;
+    const { job, nodes, switchboard } = this;
     await Promise.all(nodes.map((node) => node.start()));
+    const handovers = await warmUp(job);
+    const leadInMs = this.leadInMs * this.clock.speed;
+    for (const { name } of nodes) {
+      switchboard.equip(name, { handover: handovers.get(name), leadInMs });
+      this.ableSinceMs.set(name, machineMs());
+    }
+    switchboard.open();
     while (this.goesOn && switchboard.heardAtMs.size < nodes.length) {
       this.job.progress({
         phase: 'starting',
@@ -103,11 +114,23 @@ export class Controller implements SupervisorListener {
     }
   }
 
+  private async leadIn(): Promise<void> {
+    const { job, clock, leadInMs } = this;
+    if (!this.goesOn) return;
+    clock.epochMs = machineMs() + START_NOTICE_MS + leadInMs;
+    const leftMs = (): number => clock.realMsUntil(0) - START_NOTICE_MS;
+    while (leadInMs > 0 && (this.goesOn as boolean) && leftMs() > 0) {
+      job.progress({ phase: 'leading in', share: 1 - leftMs() / leadInMs, requests: 0 });
+      this.hosts.keepCurrent();
+      this.switchboard.announce();
+      await this.checkSilence();
+      await sleep(TICK_MS);
+    }
+  }
+
   private async measure(): Promise<void> {
     const { job, clock } = this;
-    if (!this.goesOn) return;
-    clock.epochMs = machineMs() + START_NOTICE_MS;
-    while ((this.goesOn as boolean) && !hasSettled(job)) {
+    while (this.goesOn && !hasSettled(job)) {
       const nowMs = clock.nowMs();
       const { windows } = job.faults;
       job.measurements.elapsedMs = Math.max(0, nowMs);

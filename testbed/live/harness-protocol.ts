@@ -1,6 +1,6 @@
 // Calls between the controller and the nodes' processes. They bypass the emulated links.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Packr } from 'msgpackr';
+import { Packr } from 'msgpackr/pack';
 import type { NodeReport } from '../../services/records.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { Bus } from './bus.js';

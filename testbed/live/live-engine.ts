@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { BROKER } from '../../topology/scenario.js';
 import type { Engine, Job } from '../engines/engine.js';
-import { warmUp } from '../engines/replay.js';
 import { usingHosts } from '../hosts/host-launcher.js';
 import { findBrokerBinary } from './broker-binary.js';
 import { LocalBroker } from './broker.js';
@@ -35,13 +34,8 @@ async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string)
   };
   const bus = await connectOrExplain(address);
   try {
-    await usingHosts(
-      { scenario: job.world.scenario, address, logsPath, local },
-      async (launcher) => {
-        const handovers = await warmUp(job);
-        if (!job.signal.aborted)
-          await new Controller(job, { bus, launcher, broker, handovers }).run();
-      },
+    await usingHosts({ scenario: job.world.scenario, address, logsPath, local }, (launcher) =>
+      new Controller(job, { bus, launcher, broker }).run(),
     );
   } finally {
     await bus.close();

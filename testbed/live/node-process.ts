@@ -1,5 +1,6 @@
 import { loadRoles, type Roles } from '../../services/roles.js';
-import { NodeHost, rolesNeededBy, type NodeSetup } from '../../services/runtime/node-host.js';
+import { NodeHost, rolesNeededBy } from '../../services/runtime/node-host.js';
+import type { NodeSetup } from '../../services/runtime/node-runtime.js';
 import { isDisturbed } from '../../services/runtime/punctuality.js';
 import { answerTimeCalls } from '../hosts/time-calls.js';
 import { requireTrust } from '../hosts/trust.js';
@@ -10,7 +11,9 @@ import { overloadRemedy } from '../results/remedy.js';
 import { messageOf } from '../run-error.js';
 import { Bus, type BusAddress } from './bus.js';
 import { ModelClock } from './clock.js';
+import { collectGarbageWhile } from './collect-garbage.js';
 import { Endpoint, unpack, type Directions } from './harness-protocol.js';
+import { Pace } from './pace.js';
 import { Pump } from './pump.js';
 import { Reporter } from './reporter.js';
 import { Wire } from './wire.js';
@@ -34,10 +37,10 @@ function epochAt(node: string, { epochMs, clockOffsetsMs }: Directions): number 
 
 /** One node in a process of its own: its host, driven by the machine's clock and the broker. */
 class NodeProcess {
+  readonly pump: Pump;
   private readonly clock: ModelClock;
   private readonly host: NodeHost;
   private readonly wire: Wire;
-  private readonly pump: Pump;
   private readonly reporter: Reporter;
   private peakMemoryBytes = 0;
   private readonly media: NodeMedia | undefined;
@@ -52,10 +55,7 @@ class NodeProcess {
     const clock = (this.clock = new ModelClock(setup.world.scenario.run.speed));
     clock.epochMs = epochAt(setup.name, directions);
     if (setup.restart) setup.restart.atMs = clock.nowMs();
-    const wire = (this.wire = new Wire(bus, setup.name, {
-      received: (from, dueMs, message) => this.host.accept(from, dueMs, message),
-      shed: () => this.doubt('sent faster than the broker could take it, and threw frames away'),
-    }));
+    const wire = (this.wire = new Wire(bus, setup.name));
     if (setup.world.scenario.media) requireTrust('files of this machine');
     this.media = setup.world.scenario.media && new NodeMedia(setup.world);
     this.host = new NodeHost(setup, roles, {
@@ -68,9 +68,9 @@ class NodeProcess {
       },
       log: (level, text, details) => log.write(level, text, details),
     });
-    this.pump = new Pump(this.host, clock, setup.world.scenario.run.toleranceMs, () =>
-      wire.flush(),
-    );
+    const pace = new Pace(setup.world.scenario, setup.name);
+    this.pump = new Pump(this.host, clock, pace, wire);
+    collectGarbageWhile(() => !pace.isBusy);
     this.reporter = new Reporter(new Endpoint(bus), (changed) => this.follow(changed));
   }
 
@@ -80,7 +80,10 @@ class NodeProcess {
     const failed = (error: unknown): void =>
       log.write('warn', `ignored a call: ${messageOf(error)}`);
     const timer = setInterval(() => void this.report(), REPORT_EVERY_MS);
-    this.wire.listen(() => pump.arm());
+    this.wire.listen(
+      (from, dueMs, message) => this.host.accept(from, dueMs, message),
+      () => pump.arm(),
+    );
     answerTimeCalls(bus, setup.name);
     own.answer('direct', (directions) => (this.follow(directions), null), failed);
     own.answer(
@@ -134,6 +137,7 @@ export async function joinRun(address: BusAddress, name: string, log: NodeLog): 
   let node: NodeProcess | undefined = undefined;
   const bus = await Bus.connect(address, {
     waitForBroker: true,
+    relieved: () => node?.pump.arm(),
     disconnected() {
       log.write('warn', 'lost the broker');
       node?.doubt('lost its connection to the broker, as a slow consumer does');

@@ -15,12 +15,16 @@ const NODE_FLAGS = [
   '--max-semi-space-size=2',
   '--single-threaded-gc',
   '--expose-gc',
+  // One compiler thread leaves the other cores to the nodes that have frames due.
+  '--v8-pool-size=1',
 ];
 
-/** Without these glibc hands each frame's memory back to the kernel, and faults it in again. */
 const ALLOCATOR_SETTINGS = {
+  // Without these glibc hands each frame's memory back to the kernel, and faults it in again.
   MALLOC_MMAP_THRESHOLD_: String(4 * 2 ** 20),
   MALLOC_TRIM_THRESHOLD_: String(64 * 2 ** 20),
+  // The compiler's thread would keep megabytes in an arena of its own.
+  MALLOC_ARENA_MAX: '1',
 };
 
 export function runningOf(child: Child, logPath: string): Running {

@@ -1,5 +1,7 @@
 import type { NodeHost } from '../../services/runtime/node-host.js';
-import { machineMs, type ModelClock } from './clock.js';
+import type { ModelClock } from './clock.js';
+import type { Pace } from './pace.js';
+import type { Wire } from './wire.js';
 
 /** Node's timers may fire about a millisecond off, so they are set this much early. */
 const TIMER_MARGIN_MS = 1.2;
@@ -7,16 +9,10 @@ const LONGEST_TIMER_MS = 60_000;
 /** A node that has fallen behind still reads its socket after this many events. */
 const EVENTS_PER_TURN = 1000;
 
-/** Waking a process costs more than most events do, so a busy node takes them in batches. */
-const LONGEST_BATCH_MS = 4;
-const BATCHES_PER_TOLERANCE = 2.5;
-/** How many turns in quick succession a node may take before it counts as busy. */
-const BURST_TURNS = 30;
-
 const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
 
 /**
- * Runs a node's events on time. A timer brings it close, and a blocking sleep covers the last
+ * Runs a node's events on time. A timer brings it close, and blocking naps cover the last
  * millisecond or two: as exact as spinning, without taking a core from the other nodes.
  */
 export class Pump {
@@ -24,37 +20,30 @@ export class Pump {
   private timer: NodeJS.Timeout | undefined;
   private isTurnQueued = false;
   private isStopped = false;
-  private readonly batchMs: number;
-  /** When the turns taken so far would have ended, at one for each `batchMs`. */
-  private paidUntilMs = 0;
 
   constructor(
     private readonly host: NodeHost,
     private readonly clock: ModelClock,
-    toleranceMs: number,
-    private readonly afterTurn: () => void,
-  ) {
-    this.batchMs = Math.min(LONGEST_BATCH_MS, toleranceMs / clock.speed / BATCHES_PER_TOLERANCE);
-  }
+    private readonly pace: Pace,
+    private readonly wire: Wire,
+  ) {}
 
-  /** To be called when the next event may have moved earlier. */
+  /** To be called when the next event may have moved earlier, and when congestion ends. */
   arm(): void {
+    if (this.isTurnQueued || this.isStopped || this.wire.isCongested) return;
+    const { clock, pace } = this;
     const wakeMs = this.host.nextWakeMs();
-    if (this.isTurnQueued || this.isStopped || wakeMs >= this.armedForMs) return;
-    const waitMs = this.clock.realMsUntil(wakeMs);
+    if (wakeMs >= this.armedForMs) return;
+    const waitMs = clock.realMsUntil(wakeMs);
     if (waitMs === Infinity) return;
     clearTimeout(this.timer);
     this.armedForMs = wakeMs;
-    const restMs = this.restMs();
-    if (restMs > 0 && waitMs < restMs) {
+    if (pace.isBusy || waitMs < 1 + TIMER_MARGIN_MS) {
       this.isTurnQueued = true;
-      setImmediate(this.rest);
-    } else if (waitMs >= 1 + TIMER_MARGIN_MS) {
+      setImmediate(this.nap);
+    } else {
       const timerMs = Math.min(Math.floor(waitMs - TIMER_MARGIN_MS), LONGEST_TIMER_MS);
       this.timer = setTimeout(this.rearm, timerMs);
-    } else {
-      this.isTurnQueued = true;
-      setImmediate(this.turn);
     }
   }
 
@@ -68,29 +57,25 @@ export class Pump {
     this.arm();
   };
 
-  /** Deaf to the socket meanwhile, so that all that comes is read at once before the turn. */
-  private readonly rest = (): void => {
-    Atomics.wait(neverSignalled, 0, 0, this.restMs());
+  /** Deaf to the socket meanwhile. All that has come is read between this and the turn. */
+  private readonly nap = (): void => {
+    const napMs = this.pace.napMs(this.host.nextWakeMs(), this.clock.nowMs());
+    if (napMs > 0) Atomics.wait(neverSignalled, 0, 0, napMs);
     setImmediate(this.turn);
   };
 
-  private restMs(): number {
-    return Math.max(0, this.paidUntilMs - BURST_TURNS * this.batchMs - machineMs());
-  }
-
   private readonly turn = (): void => {
-    const { host, clock } = this;
+    const { host, wire } = this;
     this.isTurnQueued = false;
     if (this.isStopped) return;
-    const sleepMs = clock.realMsUntil(host.nextWakeMs());
-    if (sleepMs > 0 && sleepMs < 1 + TIMER_MARGIN_MS) Atomics.wait(neverSignalled, 0, 0, sleepMs);
-    const nowMs = clock.nowMs();
+    const nowMs = this.clock.nowMs();
     let events = 0;
-    for (; events < EVENTS_PER_TURN && host.nextWakeMs() <= nowMs; events++) host.runNext();
-    if (events < EVENTS_PER_TURN) {
-      this.paidUntilMs = Math.max(this.paidUntilMs, machineMs()) + this.batchMs;
+    while (host.nextWakeMs() <= nowMs && events < EVENTS_PER_TURN && !wire.isCongested) {
+      host.runNext();
+      events++;
     }
-    this.afterTurn();
+    this.pace.noteTurn(nowMs, events > 0 && host.nextWakeMs() > nowMs && !wire.isFlooded);
+    wire.flush();
     this.rearm();
   };
 }

@@ -1,4 +1,4 @@
-import type { NodeSetup } from '../../services/runtime/node-host.js';
+import type { Beginning, NodeSetup } from '../../services/runtime/node-runtime.js';
 import type { Job } from '../engines/engine.js';
 import type { HostWatch } from '../hosts/host-watch.js';
 import type { Bus } from './bus.js';
@@ -15,7 +15,7 @@ import {
 export class Switchboard {
   /** By node, for those whose present process is ready: when it was last heard from. */
   readonly heardAtMs = new Map<string, number>();
-  private readonly setups = new Map<string, Pick<NodeSetup, 'handover' | 'restart'>>();
+  private readonly setups = new Map<string, Beginning>();
   private readonly packedSetups = new Map<string, Uint8Array>();
   private readonly nextSequences = new Map<string, number>();
   private announcedRevision = 0;
@@ -25,8 +25,11 @@ export class Switchboard {
     private readonly job: Job,
     private readonly clock: ModelClock,
     private readonly hosts: HostWatch,
-  ) {
-    const own = new Endpoint(bus);
+  ) {}
+
+  /** Begins to answer, once all nodes are equipped. Until then they keep calling. */
+  open(): void {
+    const own = new Endpoint(this.bus);
     own.answer('setup', ({ node, offset }) => {
       const packed = this.packedSetupOf(node);
       return { chunk: packed.subarray(offset, offset + CHUNK_BYTES), totalBytes: packed.length };
@@ -41,7 +44,7 @@ export class Switchboard {
   }
 
   /** Sets what the node's next process will start from. */
-  equip(node: string, setup: Pick<NodeSetup, 'handover' | 'restart'>): void {
+  equip(node: string, setup: Beginning): void {
     this.setups.set(node, setup);
     this.packedSetups.delete(node);
     this.heardAtMs.delete(node);

@@ -1,0 +1,31 @@
+import { sum } from '../../model/statistics.js';
+import type { Roles } from '../../services/roles.js';
+import { communitiesOf, type World } from '../../services/world.js';
+import { findNode } from '../../topology/scenario.js';
+
+/** Up to this load, code that is not yet optimised keeps time. */
+const LIGHT_FRAMES_PER_S = 250;
+const LEAD_IN_MS_PER_FRAME_PER_S = 5;
+const LONGEST_LEAD_IN_MS = 60_000;
+
+/** About how many frames reach the viewers from the warm-up in a real second. */
+function carriedOverFramesPerS({ scenario, catalog, startMs }: World, roles: Roles): number {
+  const { blockMs, videoBlocks, videoBytes } = catalog;
+  const blocks = sum(videoBlocks);
+  const watchedMs = Math.min(-startMs, (blockMs * blocks) / videoBlocks.length);
+  const rates = communitiesOf(scenario)
+    .filter(({ parent }) => !roles.get(findNode(scenario, parent)!.role)!.createReception)
+    .map(({ settings }) => settings.audience.arrivalsPerMs);
+  const framesPerBlock = Math.ceil(sum(videoBytes) / blocks / scenario.run.frameBytes);
+  return (1000 * scenario.run.speed * sum(rates) * watchedMs * framesPerBlock) / blockMs;
+}
+
+/**
+ * For how long, in real time, the viewers from the warm-up stream before time 0. A new process
+ * runs its code several times slower until V8 has compiled it, and a crowd would swamp it.
+ */
+export function leadInMsOf(world: World, roles: Roles): number {
+  const excess = Math.max(0, carriedOverFramesPerS(world, roles) - LIGHT_FRAMES_PER_S);
+  const byLoadMs = Math.min(LONGEST_LEAD_IN_MS, Math.round(LEAD_IN_MS_PER_FRAME_PER_S * excess));
+  return world.scenario.run.leadInMs ?? byLoadMs;
+}
