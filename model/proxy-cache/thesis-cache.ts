@@ -1,8 +1,8 @@
-import type { Catalog } from '../catalog.js';
 import type { Viewing } from '../workload/arrivals.js';
 import { PrefixPart, type SavedPrefix } from './prefix-part.js';
 import type { ProxyCache, ProxyCacheSetup } from './proxy-cache.js';
 import { SuffixPart, type SavedSuffix } from './suffix-part.js';
+import { TwoPartCache } from './two-part-cache.js';
 import type { Valuation } from './valuation.js';
 
 interface Saved {
@@ -12,16 +12,14 @@ interface Saved {
 }
 
 /** Satsiou's proxies: type A, type B, or both parts in one, where a suffix needs its prefix. */
-export class ThesisCache implements ProxyCache {
-  private readonly catalog: Catalog;
-  private readonly playingUntilMs: Float64Array;
-  private readonly prefixes: PrefixPart | undefined;
-  private readonly suffixes: SuffixPart | undefined;
+export class ThesisCache extends TwoPartCache implements ProxyCache {
+  protected readonly prefixes: PrefixPart | undefined;
+  protected readonly suffixes: SuffixPart | undefined;
 
   constructor(setup: ProxyCacheSetup, valuation: Valuation) {
     const { catalog, prefixCapacityBytes, suffixCapacityBytes } = setup;
-    this.catalog = catalog;
-    const playing = (this.playingUntilMs = new Float64Array(catalog.videos).fill(-Infinity));
+    super(catalog);
+    const playing = this.playingUntilMs;
     if (suffixCapacityBytes !== undefined) {
       this.suffixes = new SuffixPart(setup, suffixCapacityBytes, valuation, playing);
     }
@@ -33,21 +31,9 @@ export class ThesisCache implements ProxyCache {
     }
   }
 
-  get usedBytes(): number {
-    return (this.prefixes?.usedBytes ?? 0) + (this.suffixes?.usedBytes ?? 0);
-  }
-
-  holdsPrefix(video: number): boolean {
-    return this.prefixes?.holds(video) ?? false;
-  }
-
-  suffixEnd(video: number): number {
-    return this.suffixes?.endBlock(video) ?? this.catalog.prefixBlocks(video);
-  }
-
-  request({ video, atMs, blocks }: Viewing): void {
-    const leavesMs = atMs + blocks * this.catalog.blockMs;
-    this.playingUntilMs[video] = Math.max(this.playingUntilMs[video]!, leavesMs);
+  request(viewing: Viewing): void {
+    const { video, atMs } = viewing;
+    this.notePlaying(viewing);
     this.prefixes?.request(video, atMs);
     if (this.prefixes?.holds(video) ?? true) this.suffixes?.request(video, atMs);
   }

@@ -1,8 +1,8 @@
-import type { Catalog } from '../../catalog.js';
 import { Popularity, type SavedPopularity } from '../../popularity/popularity.js';
 import type { Viewing } from '../../workload/arrivals.js';
 import type { ProxyCache, ProxyCacheSetup } from '../proxy-cache.js';
 import { Segments } from '../segments.js';
+import { TwoPartCache } from '../two-part-cache.js';
 import { Retention, type SavedRetention } from './retention.js';
 import { SiblingCopies } from './sibling-copies.js';
 import { ValuedPart, type Pieces, type SavedPart } from './valued-part.js';
@@ -24,19 +24,16 @@ interface Saved {
  * times the share of viewers who stay until that piece. One request may win a whole suffix.
  * Among siblings, a prefix that no other proxy will keep comes before all that can be borrowed.
  */
-export class AdaptiveCache implements ProxyCache {
-  private readonly catalog: Catalog;
-  private readonly playingUntilMs: Float64Array;
+export class AdaptiveCache extends TwoPartCache implements ProxyCache {
   private readonly popularity: Popularity;
   private readonly retention = new Retention();
   private readonly copies: SiblingCopies | undefined;
-  private readonly prefixes: ValuedPart | undefined;
-  private readonly suffixes: ValuedPart | undefined;
+  protected readonly prefixes: ValuedPart | undefined;
+  protected readonly suffixes: ValuedPart | undefined;
 
   constructor(private readonly setup: ProxyCacheSetup) {
     const { catalog, group, prefixCapacityBytes, suffixCapacityBytes } = setup;
-    this.catalog = catalog;
-    this.playingUntilMs = new Float64Array(catalog.videos).fill(-Infinity);
+    super(catalog);
     this.popularity = new Popularity(catalog.videos, cacheShareOf(setup));
     this.copies = group && new SiblingCopies(catalog.videos, group);
     const partOf = (capacityBytes: number | undefined, pieces: Pieces): ValuedPart | undefined =>
@@ -47,22 +44,10 @@ export class AdaptiveCache implements ProxyCache {
     this.suffixes = partOf(suffixCapacityBytes, this.suffixPieces());
   }
 
-  get usedBytes(): number {
-    return (this.prefixes?.usedBytes ?? 0) + (this.suffixes?.usedBytes ?? 0);
-  }
-
-  holdsPrefix(video: number): boolean {
-    return this.prefixes?.holds(video) ?? false;
-  }
-
-  suffixEnd(video: number): number {
-    return this.suffixes?.endBlock(video) ?? this.catalog.prefixBlocks(video);
-  }
-
-  request({ video, atMs, blocks }: Viewing): void {
+  request(viewing: Viewing): void {
+    const { video, atMs, blocks } = viewing;
     const { catalog, prefixes, suffixes } = this;
-    const leavesMs = atMs + blocks * catalog.blockMs;
-    this.playingUntilMs[video] = Math.max(this.playingUntilMs[video]!, leavesMs);
+    this.notePlaying(viewing);
     this.retention.add(blocks, catalog.blocks(video));
     if (this.popularity.request(video)) {
       this.retention.update();
