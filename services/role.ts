@@ -29,7 +29,7 @@ export interface NodeContext extends RoleContext, Scheduler {
   readonly downSinceMs: number | undefined;
   /** How long before time 0 the viewers from the warm-up begin to stream. */
   readonly leadInMs: number;
-  /** Present where the scenario has real video. */
+  /** Present in origins and gateways, if the scenario has real video. */
   readonly media?: MediaPorts;
   /** The model time by the real clock, which is `nowMs` plus lateness. For measuring only. */
   observedMs(): number;

@@ -4,7 +4,7 @@ import type { NodeSetup } from '../../services/runtime/node-runtime.js';
 import { isDisturbed } from '../../services/runtime/punctuality.js';
 import { answerTimeCalls } from '../hosts/time-calls.js';
 import { requireTrust } from '../hosts/trust.js';
-import { NodeMedia } from '../media/node-media.js';
+import { mediaFor, type NodeMedia } from '../media/node-media.js';
 import type { NodeLog } from '../node-log.js';
 import { evaluate } from '../own-policy/evaluate.js';
 import { overloadRemedy } from '../results/remedy.js';
@@ -56,8 +56,7 @@ class NodeProcess {
     clock.epochMs = epochAt(setup.name, directions);
     if (setup.restart) setup.restart.atMs = clock.nowMs();
     const wire = (this.wire = new Wire(bus, setup.name));
-    if (setup.world.scenario.media) requireTrust('files of this machine');
-    this.media = setup.world.scenario.media && new NodeMedia(setup.world);
+    this.media = mediaFor(setup.world, setup.name);
     this.host = new NodeHost(setup, roles, {
       media: this.media,
       transmit: (to, dueMs, message) => wire.add(to, dueMs, message),

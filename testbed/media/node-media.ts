@@ -1,6 +1,16 @@
 import type { MediaPorts, PlayerControls, PlayerRequest } from '../../services/media-ports.js';
 import type { World } from '../../services/world.js';
+import { findNode } from '../../topology/scenario.js';
+import { requireTrust } from '../hosts/trust.js';
 import { readMedia } from './folder.js';
+
+/** Only origins read the folder and only gateways open a port, so caches need no trust. */
+export function mediaFor(world: World, node: string): NodeMedia | undefined {
+  const { role } = findNode(world.scenario, node)!;
+  if (!world.scenario.media || (role !== 'origin' && role !== 'gateway')) return undefined;
+  requireTrust('files of this machine');
+  return new NodeMedia(world);
+}
 
 /** What a node's process lends it when there is real video: the folder, and an HTTP server. */
 export class NodeMedia implements MediaPorts {
