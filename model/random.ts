@@ -1,5 +1,3 @@
-const BATCH_WORDS = 16;
-
 /** Scrambles 32 bits so that near inputs give unrelated outputs. */
 export function scramble(value: number): number {
   let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
@@ -14,23 +12,35 @@ export function scramble(value: number): number {
  * scenario changes no draw that was made before.
  */
 export class Random {
-  private readonly state = new Int32Array(4);
-  private readonly batch = new Uint32Array(BATCH_WORDS);
-  private used = BATCH_WORDS;
+  /** The four words of the state. */
+  private a = 0;
+  private b = 0;
+  private c = 0;
+  private d = 0;
 
   constructor(seed: number, ...labels: (string | number)[]) {
     const name = JSON.stringify([seed, ...labels]);
-    for (let word = 0; word < this.state.length; word++) {
-      let hash = word + 1;
+    const hashFrom = (hash: number): number => {
       for (let i = 0; i < name.length; i++) hash = scramble(hash + name.charCodeAt(i));
-      this.state[word] = hash;
-    }
+      return hash | 0;
+    };
+    this.a = hashFrom(1);
+    this.b = hashFrom(2);
+    this.c = hashFrom(3);
+    this.d = hashFrom(4);
   }
 
   /** Uniform in [0, 1). */
   fraction(): number {
-    if (this.used === BATCH_WORDS) this.refill();
-    return this.batch[this.used++]! / 2 ** 32;
+    const { a, b } = this;
+    const c = this.c ^ a;
+    const d = this.d ^ b;
+    this.a = a ^ d;
+    this.b = b ^ c;
+    this.c = c ^ (b << 9);
+    this.d = (d << 11) | (d >>> 21);
+    const product = Math.imul(b, 5);
+    return (Math.imul((product << 7) | (product >>> 25), 9) >>> 0) / 2 ** 32;
   }
 
   /** A whole number in [0, bound). */
@@ -45,30 +55,5 @@ export class Random {
 
   exponential(mean: number): number {
     return -mean * Math.log(1 - this.fraction());
-  }
-
-  /** A batch at a time, which keeps the state in registers. */
-  private refill(): void {
-    const { state, batch } = this;
-    let a = state[0]!;
-    let b = state[1]!;
-    let c = state[2]!;
-    let d = state[3]!;
-    for (let word = 0; word < BATCH_WORDS; word++) {
-      const product = Math.imul(b, 5);
-      batch[word] = Math.imul((product << 7) | (product >>> 25), 9);
-      const shifted = b << 9;
-      c ^= a;
-      d ^= b;
-      b ^= c;
-      a ^= d;
-      c ^= shifted;
-      d = (d << 11) | (d >>> 21);
-    }
-    state[0] = a;
-    state[1] = b;
-    state[2] = c;
-    state[3] = d;
-    this.used = 0;
   }
 }
