@@ -18,7 +18,7 @@ const USUAL = [
   'transcoding',
 ];
 /** Only when named, since each takes from five minutes to half an hour. */
-const LONG = ['adaptive', 'shared-delivery', 'soak'];
+const LONG = ['adaptive', 'shared-delivery', 'transcoding-agreement', 'soak'];
 const ALONE = '--alone';
 
 async function measureAlone(name: string): Promise<void> {
