@@ -8,7 +8,7 @@ import {
   SIZE,
   TIME,
   orBlocks,
-  parseQuantity,
+  parseWithin,
   type Dimension,
 } from './units.js';
 
@@ -79,20 +79,6 @@ export function readWith<Value>(read: (input: unknown) => Value): z.ZodType<Valu
     }
   });
   return field.meta({ type: 'string' }) as z.ZodType<Value, string>;
-}
-
-/** Reads a quantity whose limits are written as a user would write them. */
-export function parseWithin(
-  input: unknown,
-  dimension: Dimension,
-  min: string,
-  max: string,
-): number {
-  const value = parseQuantity(input, dimension);
-  if (value < parseQuantity(min, dimension) || value > parseQuantity(max, dimension)) {
-    throw new InputError(`${String(input)} is out of range. Use ${min} to ${max}.`);
-  }
-  return value;
 }
 
 export function quantity(dimension: Dimension, min: string, max: string): Quantity {

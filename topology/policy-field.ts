@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { OWN_POLICY } from '../model/object-cache/own-policy.js';
 import { readWith } from './fields.js';
 import { holdingPath } from './file-settings.js';
-import { InputError, suggest } from './input-error.js';
+import { readPolicy } from './policy-name.js';
 
 /** The settings of a node that has a policy. */
 export interface PolicySettings {
@@ -10,13 +10,6 @@ export interface PolicySettings {
   policy: string;
   /** The user's own, bundled when the scenario's files are read. */
   policyCode?: string;
-}
-
-export function readPolicy(input: unknown, names: readonly string[]): string {
-  const own = 'Your own is the path of a .ts or .js file.';
-  if (typeof input !== 'string') throw new InputError(`Use one of: ${names.join(', ')}. ${own}`);
-  if (names.includes(input) || OWN_POLICY.test(input)) return input;
-  throw new InputError(`"${input}" is not known. ${suggest(input, names)} ${own}`);
 }
 
 /** One of these names, or the path of a user's own policy. */

@@ -118,3 +118,17 @@ export function parseQuantity(value: unknown, dimension: Dimension): number {
   // Rounding removes the binary noise of the product, as in 1.1 × 1000.
   return Number((Number(digits.replaceAll('_', '')) * scale).toPrecision(15));
 }
+
+/** Reads a quantity whose limits are written as a user would write them. */
+export function parseWithin(
+  input: unknown,
+  dimension: Dimension,
+  min: string,
+  max: string,
+): number {
+  const value = parseQuantity(input, dimension);
+  if (value < parseQuantity(min, dimension) || value > parseQuantity(max, dimension)) {
+    throw new InputError(`${String(input)} is out of range. Use ${min} to ${max}.`);
+  }
+  return value;
+}

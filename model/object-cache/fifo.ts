@@ -1,13 +1,14 @@
 import { KeyQueue } from './key-queue.js';
-import type { Cache, Policy } from './policy.js';
+import { LOOK_AHEAD, type Cache, type LookingAhead, type Policy } from './policy.js';
 
 /** Evicts the object that was stored first. */
-export class Fifo implements Policy {
-  private readonly queue = new KeyQueue();
+export class Fifo implements Policy, LookingAhead {
+  protected readonly queue = new KeyQueue();
 
   constructor(private readonly cache: Cache) {}
 
-  hit(): void {
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- LRU overrides it
+  hit(_key: number): void {
     // A hit changes nothing.
   }
 
@@ -16,5 +17,9 @@ export class Fifo implements Policy {
     while (cache.freeBytes < sizeBytes) cache.evict(queue.shift());
     queue.push(key);
     return true;
+  }
+
+  [LOOK_AHEAD](keys: Int32Array): Int32Array {
+    return this.queue.lookAhead(keys);
   }
 }

@@ -1,4 +1,5 @@
 import { withRoom } from '../growable.js';
+import { prefetch } from '../prefetch.js';
 
 const NOWHERE = -1;
 
@@ -39,6 +40,14 @@ export class KeyQueue {
     this.head = head + 1;
     this.size--;
     return log[head]!;
+  }
+
+  /** Prefetches for these keys and for as many of the oldest entries, whose keys it gives. */
+  lookAhead(keys: Int32Array): Int32Array {
+    const oldest = this.log.subarray(this.head, this.head + keys.length);
+    prefetch(this.placeOfKey, keys);
+    prefetch(this.placeOfKey, oldest);
+    return oldest;
   }
 
   /** Drops the stale entries, and leaves at least three quarters of the log free. */

@@ -1,20 +1,8 @@
-import { KeyQueue } from './key-queue.js';
-import type { Cache, Policy } from './policy.js';
+import { Fifo } from './fifo.js';
 
-/** Evicts the object that was asked for longest ago. */
-export class Lru implements Policy {
-  private readonly queue = new KeyQueue();
-
-  constructor(private readonly cache: Cache) {}
-
-  hit(key: number): void {
+/** Evicts the object that was asked for longest ago: FIFO, where a hit goes to the back again. */
+export class Lru extends Fifo {
+  override hit(key: number): void {
     this.queue.renew(key);
-  }
-
-  miss(key: number, sizeBytes: number): boolean {
-    const { cache, queue } = this;
-    while (cache.freeBytes < sizeBytes) cache.evict(queue.shift());
-    queue.push(key);
-    return true;
   }
 }

@@ -1,5 +1,12 @@
 import { withRoom } from '../growable.js';
-import type { Cache, Policy, PolicyFactory } from './policy.js';
+import { prefetch } from '../prefetch.js';
+import {
+  LOOK_AHEAD,
+  type Cache,
+  type LookingAhead,
+  type Policy,
+  type PolicyFactory,
+} from './policy.js';
 
 /** A policy threw, or broke its contract. The message names it. */
 export class PolicyError extends Error {
@@ -61,6 +68,14 @@ export class ObjectCache implements Cache {
     this.#usedBytes -= sizeBytes;
     this.#sizes[key] = 0;
     this.evicted(key);
+  }
+
+  /** A hint that these keys come next, for speed alone. */
+  lookAhead(keys: Int32Array): void {
+    const victims = (this.#policy as Partial<LookingAhead>)[LOOK_AHEAD]?.(keys);
+    const sizeWords = new Int32Array(this.#sizes.buffer);
+    prefetch(sizeWords, keys, 2);
+    if (victims) prefetch(sizeWords, victims, 2);
   }
 
   /** Says whether it was a hit. The key alone decides that, whatever the size. */

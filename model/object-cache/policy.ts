@@ -28,3 +28,12 @@ export interface Policy {
 
 /** What a policy's file exports as its default. It is called once for each empty cache. */
 export type PolicyFactory = (cache: Cache) => Policy;
+
+/** A symbol, so that no method of a user's policy is taken for it. */
+export const LOOK_AHEAD = Symbol('look ahead');
+
+/** A built-in policy that runs faster when it is told which keys come next. It decides the same. */
+export interface LookingAhead {
+  /** Gives the keys that it may soon evict. */
+  [LOOK_AHEAD](keys: Int32Array): Int32Array;
+}

@@ -22,15 +22,16 @@ function withoutActions(command) {
 }
 
 describe.each(PAGES)('%s', (page) => {
-  test('has sound links, commands and scenarios', () => {
+  test('has sound links, commands and scenarios', async () => {
     for (const [, file, anchor] of textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
       const target = file === '' ? page : join(dirname(page), file);
       expect(existsSync(join(PACKAGE_ROOT, target)), target).toBe(true);
       if (anchor !== '') expect(anchorsOf(target)).toContain(anchor);
     }
     for (const args of commandsOf(page)) {
+      const program = await createProgram(args[0]);
       expect(
-        () => withoutActions(createProgram()).parse(args, { from: 'user' }),
+        () => withoutActions(program).parse(args, { from: 'user' }),
         args.join(' '),
       ).not.toThrow();
     }

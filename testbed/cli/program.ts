@@ -1,47 +1,34 @@
 import { Command } from 'commander';
 import { packageVersion } from '../paths.js';
-import { registerAgent } from './commands/agent.js';
-import { registerCheckPolicy } from './commands/check-policy.js';
-import { registerCheck } from './commands/check.js';
-import { registerCompare } from './commands/compare.js';
-import { registerCompose } from './commands/compose.js';
-import { registerDown } from './commands/down.js';
-import { registerFault } from './commands/fault.js';
-import { registerPlan } from './commands/plan.js';
-import { registerPresets } from './commands/presets.js';
-import { registerReport } from './commands/report.js';
-import { registerReproduce } from './commands/reproduce.js';
-import { registerReplay } from './commands/replay.js';
-import { registerRun } from './commands/run.js';
-import { registerStatus } from './commands/status.js';
-import { registerSweep } from './commands/sweep.js';
-import { registerUp } from './commands/up.js';
 
-const COMMANDS = [
-  registerRun,
-  registerCheck,
-  registerPresets,
-  registerPlan,
-  registerReplay,
-  registerCheckPolicy,
-  registerSweep,
-  registerCompare,
-  registerReproduce,
-  registerReport,
-  registerUp,
-  registerStatus,
-  registerFault,
-  registerDown,
-  registerCompose,
-  registerAgent,
-];
+/** By the command's name. Imported on demand, since loading them all takes a third of a second. */
+const COMMANDS = new Map<string, () => Promise<{ register: (program: Command) => void }>>([
+  ['run', () => import('./commands/run.js')],
+  ['check', () => import('./commands/check.js')],
+  ['presets', () => import('./commands/presets.js')],
+  ['plan', () => import('./commands/plan.js')],
+  ['replay', () => import('./commands/replay.js')],
+  ['check-policy', () => import('./commands/check-policy.js')],
+  ['sweep', () => import('./commands/sweep.js')],
+  ['compare', () => import('./commands/compare.js')],
+  ['reproduce', () => import('./commands/reproduce.js')],
+  ['report', () => import('./commands/report.js')],
+  ['up', () => import('./commands/up.js')],
+  ['status', () => import('./commands/status.js')],
+  ['fault', () => import('./commands/fault.js')],
+  ['down', () => import('./commands/down.js')],
+  ['compose', () => import('./commands/compose.js')],
+  ['agent', () => import('./commands/agent.js')],
+]);
 
-export function createProgram(): Command {
+/** With only the command that `firstArgument` names, or with all if it names none. */
+export async function createProgram(firstArgument = ''): Promise<Command> {
   const program = new Command('streambed')
     .description('Spin up a topology of video caches, break it, and measure how long viewers wait.')
     .version(packageVersion())
     .showHelpAfterError('Add --help to see the options.')
     .exitOverride();
-  for (const register of COMMANDS) register(program);
+  const named = COMMANDS.get(firstArgument);
+  for (const load of named ? [named] : COMMANDS.values()) (await load()).register(program);
   return program;
 }

@@ -1,4 +1,5 @@
 import { withRoom } from '../../model/growable.js';
+import { prefetch } from '../../model/prefetch.js';
 import { scramble } from '../../model/random.js';
 import { InputError } from '../../topology/input-error.js';
 
@@ -43,7 +44,8 @@ export class IdTable {
   private archive = new Int32Array(0);
   private archivedWords = 0;
   /** Short ids that have not been looked up: the three words of each, then its hash. */
-  private readonly waiting = new Int32Array(GROUP_IDS * SLOT_WORDS + 1);
+  private readonly waiting = new Int32Array(GROUP_IDS * SLOT_WORDS);
+  private readonly places = new Int32Array(2 * GROUP_IDS);
   private waitingIds = 0;
   private keys = new Int32Array(0);
   private keysGiven = 0;
@@ -90,14 +92,16 @@ export class IdTable {
     return ids;
   }
 
-  /** A loop that only reads the slots lets the processor fetch many at once, for the second loop. */
   private lookUpWaiting(): void {
-    const { waiting, slots } = this;
-    const end = SLOT_WORDS * this.waitingIds;
-    let read = 0;
-    for (let at = 0; at < end; at += SLOT_WORDS) read |= slots[this.slotAt(waiting[at + 3]!)]!;
-    // Stored where nothing looks, or the compiler would drop that loop.
-    waiting[end] = read;
+    const { waiting, places, waitingIds } = this;
+    const end = SLOT_WORDS * waitingIds;
+    for (let id = 0; id < waitingIds; id++) {
+      const place = this.slotAt(waiting[SLOT_WORDS * id + 3]!);
+      // A search often goes on for a slot or two, which may be in the next cache line.
+      places[2 * id] = place;
+      places[2 * id + 1] = place + 2 * SLOT_WORDS;
+    }
+    if (waitingIds === GROUP_IDS) prefetch(this.slots, places);
     for (let at = 0; at < end; at += SLOT_WORDS) {
       this.give(
         this.keyOfShort(waiting[at]!, waiting[at + 1]!, waiting[at + 2]!, waiting[at + 3]!),

@@ -9,13 +9,14 @@ import { bundlePolicy } from '../own-policy/bundle.js';
 import { evaluate } from '../own-policy/evaluate.js';
 import { packageVersion } from '../paths.js';
 import { RESULT_FORMAT_VERSION } from '../results/result.js';
-import { IdTable } from './id-table.js';
-import type { Batch, TraceSummary } from './intake.js';
-import { readTrace } from './read-trace.js';
+import { readRequests, type Requests, type RequestsSummary } from './read-requests.js';
 
-export interface ReplayPlan extends TraceReading {
+const LOOK_AHEAD_KEYS = 256;
+
+export interface ReplayPlan {
   /** `-` for standard input. */
   trace: string;
+  reading: TraceReading;
   /** Names, and paths of own policies. Each is tried at each capacity. */
   policies: string[];
   capacitiesBytes: number[];
@@ -43,14 +44,12 @@ export interface ReplayResult {
   engine: 'replay';
   /** It was interrupted; the figures cover the rows that had been read. */
   partial: boolean;
-  trace: TraceSummary & { objects: number };
+  trace: RequestsSummary;
   /** Those of the first cache, under the key that a run's result has. */
   totals: CacheFigures;
   /** By policy, then by capacity. */
   caches: CacheFigures[];
 }
-
-type Requests = Pick<Batch, 'keys' | 'sizes'> & Partial<Batch>;
 
 /** One policy at one capacity, with its score. */
 class Contender {
@@ -67,6 +66,8 @@ class Contender {
   play({ keys, sizes, timesMs }: Requests): void {
     const { cache } = this;
     for (let index = 0; index < keys.length; index++) {
+      if (index % LOOK_AHEAD_KEYS === 0)
+        cache.lookAhead(keys.subarray(index, index + LOOK_AHEAD_KEYS));
       const sizeBytes = sizes[index]!;
       this.bytes += sizeBytes;
       if (cache.request(keys[index]!, sizeBytes, timesMs ? timesMs[index]! : 0)) continue;
@@ -130,19 +131,22 @@ export async function replayTrace(plan: ReplayPlan): Promise<ReplayResult> {
   }
   const contenders = [...byPolicy.values()].flat();
   const kept: Requests[] | undefined = policies.includes(BELADY) ? [] : undefined;
-  const objects = new IdTable();
   // No built-in policy looks at the time.
   const steady = policies.some((name) => OWN_POLICY.test(name)) ? steadyClock() : undefined;
   let requests = 0;
-  const take = (batch: Batch): void => {
-    steady?.(batch.timesMs);
+  const take = (batch: Requests): void => {
+    steady?.(batch.timesMs!);
     for (const contender of contenders) contender.play(batch);
     kept?.push({ keys: batch.keys.slice(), sizes: batch.sizes.slice() });
     requests += batch.keys.length;
     plan.onProgress?.(requests);
   };
   const times = steady ? 'if present' : 'unused';
-  const summary = await readTrace(plan.trace, plan, { objects, times, take }, signal);
+  const summary = await readRequests(
+    { path: plan.trace, reading: plan.reading, times },
+    take,
+    signal,
+  );
   const partial = signal?.aborted ?? false;
   if (kept) byPolicy.set(BELADY, await playBelady(kept, capacitiesBytes));
   const isAmbiguous = new Set(policies.map(policyName)).size < policies.length;
@@ -154,7 +158,7 @@ export async function replayTrace(plan: ReplayPlan): Promise<ReplayResult> {
     streambedVersion: packageVersion(),
     engine: 'replay',
     partial,
-    trace: { ...summary, objects: objects.size },
+    trace: summary,
     totals: caches[0]!,
     caches,
   };

@@ -6,7 +6,6 @@ import {
   MISSING,
   decimal,
   listOf,
-  parseWithin,
   perMs,
   readWith,
   section,
@@ -21,7 +20,7 @@ import { lineSchema } from '../links.js';
 import { preferenceSchema } from '../preference.js';
 import type { LineSpec } from '../scenario.js';
 import { traceField, type TraceSettings } from '../trace-field.js';
-import { SHARE, TIME, orBlocks } from '../units.js';
+import { SHARE, TIME, orBlocks, parseWithin } from '../units.js';
 import { checkVersionsAreServed } from '../versions.js';
 import { defineRole } from './role-spec.js';
 

@@ -4,13 +4,12 @@ import {
   capacityBytes,
   listOf,
   oneOf,
-  parseWithin,
   readWith,
   sizeBytes,
   timeMs,
 } from '../fields.js';
 import { formatBytes, formatDuration } from '../format.js';
-import { SHARE, TIME, orBlocks } from '../units.js';
+import { SHARE, TIME, orBlocks, parseWithin } from '../units.js';
 import { defineRole } from './role-spec.js';
 import { checkSharing, cushionField, timeLimitField } from './shared-delivery.js';
 

@@ -14,7 +14,6 @@ import {
   decimal,
   listOf,
   oneOf,
-  parseWithin,
   readWith,
   section,
   whole,
@@ -22,7 +21,7 @@ import {
 } from '../fields.js';
 import { formatBandwidth, formatBytes, formatShare } from '../format.js';
 import type { NodeSpec, Scenario } from '../scenario.js';
-import { SHARE, SIZE, orBlocks } from '../units.js';
+import { SHARE, SIZE, orBlocks, parseWithin } from '../units.js';
 import { defineRole, type Complain } from './role-spec.js';
 
 /** The cache keeps a few numbers for every version of every video. */

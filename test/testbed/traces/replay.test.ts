@@ -1,7 +1,7 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { replayTrace } from '../../../testbed/traces/replay-trace.js';
 import { cli, startCli } from '../../support/cli.js';
 import { scratchFolder } from '../../support/scenarios.js';
@@ -11,7 +11,12 @@ import { EXAMPLE_POLICY, scratchFile } from '../../support/traces.js';
 const LOOP = `id,size\n${'a,100\nb,100\nc,100\n'.repeat(4)}`;
 
 const replay = (policy: string, trace = LOOP) =>
-  replayTrace({ trace: scratchFile('t.csv', trace), policies: [policy], capacitiesBytes: [200] });
+  replayTrace({
+    trace: scratchFile('t.csv', trace),
+    reading: {},
+    policies: [policy],
+    capacitiesBytes: [200],
+  });
 
 test('several policies and capacities give a table and curves', async () => {
   const out = scratchFolder();
@@ -60,6 +65,48 @@ test('a policy that overfills is named without a stack trace, by replay and by i
   expect(await cli(['check-policy', greedy])).toMatchObject({
     status: 1,
     stdout: expect.stringContaining('With equal sizes: The policy greedy.ts overfilled'),
+  });
+});
+
+describe('a large file, which a second thread reads,', () => {
+  const rows = Array.from(
+    { length: 400_000 },
+    (_, row) => `${1e9 + row},${(row * row) % 1009},${1 + (row % 90)}\n`,
+  );
+  const large = `time,id,size\n${rows.join('')}oops\n`;
+  const plan = {
+    reading: {},
+    policies: ['lru', 'belady', EXAMPLE_POLICY],
+    capacitiesBytes: [9000],
+  };
+
+  test('gives the figures of the same rows in a small one', async () => {
+    const threaded = await replayTrace({ ...plan, trace: scratchFile('t.csv', large) });
+    const packed = await replayTrace({ ...plan, trace: scratchFile('t.gz', gzipSync(large)) });
+    expect(threaded.caches).toEqual(packed.caches);
+    expect(threaded.trace).toMatchObject({ requests: 400_000, objects: 505, skippedRows: 1 });
+  });
+
+  test('is refused as bad input, with the cause', async () => {
+    const trace = scratchFile('t.csv', large);
+    await expect(replayTrace({ ...plan, trace, reading: { id: 'url' } })).rejects.toMatchObject({
+      name: 'InputError',
+      message: expect.stringContaining('"url"'),
+    });
+  });
+
+  test('gives the figures so far when it is interrupted', async () => {
+    const stop = new AbortController();
+    const trace = scratchFile('t.csv', `id\n${'a\n'.repeat(3e6)}`);
+    const result = await replayTrace({
+      ...plan,
+      trace,
+      signal: stop.signal,
+      onProgress: () => stop.abort(),
+    });
+    expect(result.partial).toBe(true);
+    expect(result.totals.requests).toBe(result.trace.requests);
+    expect(result.totals.requests).toBeLessThan(3e6);
   });
 });
 

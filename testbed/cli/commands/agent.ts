@@ -47,7 +47,7 @@ async function agentCommand(options: AgentOptions): Promise<void> {
   }
 }
 
-export function registerAgent(program: Command): void {
+export function register(program: Command): void {
   const command = program
     .command('agent')
     .description('start the nodes that scenarios put on this machine, until Ctrl-C')

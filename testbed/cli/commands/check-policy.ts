@@ -13,7 +13,7 @@ async function checkPolicyCommand(file: string): Promise<void> {
   process.exitCode = faults.length === 0 ? EXIT.done : EXIT.failed;
 }
 
-export function registerCheckPolicy(program: Command): void {
+export function register(program: Command): void {
   program
     .command('check-policy')
     .description('try your own policy on awkward workloads')

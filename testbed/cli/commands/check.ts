@@ -70,7 +70,7 @@ function describeWorld(world: World): string {
   ].join('\n\n');
 }
 
-export function registerCheck(program: Command): void {
+export function register(program: Command): void {
   takingExperiment(program.command('check'))
     .description('validate a scenario, and describe what would run')
     .action(async (scenario: string, options: ExperimentOptions) => {

@@ -42,7 +42,7 @@ async function compareCommand(a: string, b: string, options: { json?: boolean })
   for (const warning of comparison.warnings) console.error(`Warning: ${printable(warning)}`);
 }
 
-export function registerCompare(program: Command): void {
+export function register(program: Command): void {
   program
     .command('compare')
     .description('show how two runs differ, with confidence intervals')

@@ -22,7 +22,7 @@ async function composeCommand(scenario: string, options: ComposeOptions): Promis
   }
 }
 
-export function registerCompose(program: Command): void {
+export function register(program: Command): void {
   takingScenario(program.command('compose'))
     .description('write a Docker Compose project that runs a scenario')
     .option('--out <DIR>', "the project's folder (default: compose-<name>)")

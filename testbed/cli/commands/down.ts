@@ -25,7 +25,7 @@ async function downCommand({ run, json }: HeldOptions): Promise<void> {
   for (const outcome of await removeLeftovers()) console.error(outcome);
 }
 
-export function registerDown(program: Command): void {
+export function register(program: Command): void {
   takingHeldRun(program.command('down'))
     .description('end the topology that is up, and write its results')
     .option('--json', 'print result.json, and nothing else, on standard output')

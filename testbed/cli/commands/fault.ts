@@ -45,7 +45,7 @@ function describe({ id, effect, atMs, endMs }: FaultWindow): string {
   return `${id}  ${effect.kind} ${describeTarget(effect)} from ${formatDuration(atMs)} ${end}`;
 }
 
-export function registerFault(program: Command): void {
+export function register(program: Command): void {
   const fault = program.command('fault').description('break the topology that is up, or mend it');
   for (const [kind, form] of Object.entries(FORMS)) {
     const command = takingHeldRun(form(fault.command(kind)));

@@ -25,7 +25,7 @@ async function planCommand(
   );
 }
 
-export function registerPlan(program: Command): void {
+export function register(program: Command): void {
   takingScenario(program.command('plan'))
     .description("print the offline planners' answer for a scenario")
     .option('--json', 'print it as JSON')

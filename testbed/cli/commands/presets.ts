@@ -21,7 +21,7 @@ function writePreset(preset: string, path = `${preset}.yaml`): void {
   console.log(`Wrote ${path}. Edit it, then: streambed run ${path}`);
 }
 
-export function registerPresets(program: Command): void {
+export function register(program: Command): void {
   program
     .command('presets')
     .description('list the scenarios that come with Streambed')

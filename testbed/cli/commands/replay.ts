@@ -2,14 +2,14 @@ import { basename } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { OWN_POLICY } from '../../../model/object-cache/own-policy.js';
 import { OBJECT_POLICY_NAMES } from '../../../model/object-cache/policies.js';
-import { parseWithin } from '../../../topology/fields.js';
 import { formatCount } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
-import { readPolicy } from '../../../topology/policy-field.js';
+import { readPolicy } from '../../../topology/policy-name.js';
 import { TIME_UNITS, TRACE_FORMATS, type TraceReading } from '../../../topology/trace-reading.js';
-import { SIZE } from '../../../topology/units.js';
-import { RunFolder, writeWhole } from '../../results/run-folder.js';
-import type { ReplayResult } from '../../traces/replay-trace.js';
+import { SIZE, parseWithin } from '../../../topology/units.js';
+import { warningsOf } from '../../traces/read-trace.js';
+import { missRatioCharts, summariseReplay } from '../../traces/replay-report.js';
+import { replayTrace, type ReplayResult } from '../../traces/replay-trace.js';
 import { EXIT, interruption } from '../exit.js';
 import { ProgressLine } from '../progress-line.js';
 
@@ -56,7 +56,7 @@ const jsonOf = (result: ReplayResult): string => `${JSON.stringify(result, null,
 
 async function writeFolder(result: ReplayResult, out: string | undefined): Promise<string> {
   const { chartSvg } = await import('../../charts/draw.js');
-  const { missRatioCharts } = await import('../../traces/replay-report.js');
+  const { RunFolder, writeWhole } = await import('../../results/run-folder.js');
   const { path } = new RunFolder(`replay-${basename(result.trace.file)}`, out);
   writeWhole(path, 'result.json', jsonOf(result));
   for (const [file, chart] of missRatioCharts(result)) writeWhole(path, file, chartSvg(chart));
@@ -64,32 +64,30 @@ async function writeFolder(result: ReplayResult, out: string | undefined): Promi
 }
 
 async function replayCommand(trace: string, options: ReplayOptions): Promise<void> {
-  const { replayTrace } = await import('../../traces/replay-trace.js');
-  const { warningsOf } = await import('../../traces/read-trace.js');
-  const { summariseReplay } = await import('../../traces/replay-report.js');
+  const { policy: policies = ['lru'], capacity, out, json, ...reading } = options;
   const line = new ProgressLine();
   const result = await replayTrace({
-    ...options,
     trace,
-    policies: options.policy ?? ['lru'],
-    capacitiesBytes: options.capacity.toSorted((a, b) => a - b),
+    reading,
+    policies,
+    capacitiesBytes: capacity.toSorted((a, b) => a - b),
     signal: interruption(),
     onProgress: (requests) => {
       if (process.stderr.isTTY) line.show(`replaying: ${formatCount(requests)} requests`);
     },
   }).finally(() => line.clear());
-  const tell = options.json ? console.error : console.log;
+  const tell = json ? console.error : console.log;
   for (const warning of warningsOf(result.trace)) console.error(warning);
-  if (options.json) process.stdout.write(jsonOf(result));
+  if (json) process.stdout.write(jsonOf(result));
   tell(summariseReplay(result));
   if (result.partial) tell('Interrupted: these figures cover only the rows that had been read.');
-  if (options.out !== undefined || result.caches.length > 1) {
-    tell(`\nResults and curves: ${await writeFolder(result, options.out)}`);
+  if (out !== undefined || result.caches.length > 1) {
+    tell(`\nResults and curves: ${await writeFolder(result, out)}`);
   }
   process.exitCode = result.partial ? EXIT.interrupted : EXIT.done;
 }
 
-export function registerReplay(program: Command): void {
+export function register(program: Command): void {
   program
     .command('replay')
     .description('play a request trace through whole-object caches, and give their miss ratios')

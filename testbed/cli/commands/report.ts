@@ -9,7 +9,7 @@ async function reportCommand(folder: string): Promise<void> {
   console.log(path);
 }
 
-export function registerReport(program: Command): void {
+export function register(program: Command): void {
   program
     .command('report')
     .description("make a run's report.html again, from its result.json")

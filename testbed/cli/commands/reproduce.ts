@@ -54,7 +54,7 @@ async function reproduceCommand(
   else if (findings.some(({ error }) => error !== null)) process.exitCode = EXIT.failed;
 }
 
-export function registerReproduce(program: Command): void {
+export function register(program: Command): void {
   program
     .command('reproduce')
     .description("run the papers' experiments, draw their figures and check their claims")

@@ -44,7 +44,7 @@ async function runCommand(scenario: string, options: RunCommandOptions): Promise
   process.exitCode = run.failure === undefined ? exitStatusOf(result) : reportFailure(run.failure);
 }
 
-export function registerRun(program: Command): void {
+export function register(program: Command): void {
   takingDashboard(takingExperiment(program.command('run')))
     .description('run a scenario and write its results')
     .option('--out <DIR>', 'the run folder; if it holds anything, a new folder inside it')

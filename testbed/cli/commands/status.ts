@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { ask } from '../../held/control-socket.js';
-import { chooseRun } from '../../held/registry.js';
+import { chooseRun, type HeldRun } from '../../held/registry.js';
 import { isInForce, type Result } from '../../results/result.js';
 import { resultText } from '../../results/run-folder.js';
 import { takingHeldRun, type HeldOptions } from '../held-options.js';
+import { gatewayLines } from '../progress-line.js';
 import { summarise } from '../summary.js';
 import { table } from '../table.js';
 
@@ -25,14 +26,22 @@ function nodeTable(result: Result): string {
   return table([['node', 'role', 'state', 'process', 'restarts'], ...rows], 3);
 }
 
-export function registerStatus(program: Command): void {
+function describe({ dashboardUrl, gatewayUrls = {} }: HeldRun, result: Result): string {
+  const urls = [
+    ...gatewayLines(gatewayUrls),
+    ...(dashboardUrl ? [`Dashboard: ${dashboardUrl}`] : []),
+  ];
+  return [nodeTable(result), summarise(result), urls.join('\n')].join('\n\n').trimEnd();
+}
+
+export function register(program: Command): void {
   takingHeldRun(program.command('status'))
     .description('show the nodes, faults and figures of the topology that is up')
     .option('--json', 'print the figures so far, in the form of result.json')
     .action(async (options: HeldOptions) => {
-      const result = await ask(chooseRun(options.run), 'status', null);
-      process.stdout.write(
-        options.json ? resultText(result) : `${nodeTable(result)}\n\n${summarise(result)}\n`,
-      );
+      const held = chooseRun(options.run);
+      const result = await ask(held, 'status', null);
+      if (options.json) process.stdout.write(resultText(result));
+      else console.log(describe(held, result));
     });
 }

@@ -7,7 +7,7 @@ function parseCount(text: string): number {
   throw new InvalidArgumentError('Expected a whole number above 0.');
 }
 
-export function registerSweep(program: Command): void {
+export function register(program: Command): void {
   takingExperiment(program.command('sweep'))
     .description('run every combination of some settings, and plot the results')
     .option('--vary <path=a,b,c>', 'a setting and its values (repeatable)', collect)

@@ -39,7 +39,7 @@ async function upCommand(scenario: string, options: UpOptions): Promise<void> {
   console.log('Next: streambed status | streambed fault --help | streambed down');
 }
 
-export function registerUp(program: Command): void {
+export function register(program: Command): void {
   takingDashboard(takingExperiment(program.command('up'), ENGINE_NAMES.filter(runsInRealTime)))
     .description('start a topology in the background, and hold it up until "down"')
     .option('--out <DIR>', 'the run folder; if it holds anything, a new folder inside it')
