@@ -94,7 +94,7 @@ export class NodeHost {
 
   private dropTallies(): void {
     this.runtime.dropTallies();
-    this.punctuality.takeReport();
+    this.punctuality.forgiveLeadIn();
   }
 
   private readonly applyFaults = (): void => {

@@ -90,6 +90,7 @@ test('a run that asks more than the machine can carry is invalid, in bounded mem
     'nodes.c*.arrivals=200/s',
     'nodes.c*.patience=1s',
     'run.duration=2s',
+    'run.leadIn=0s',
   ];
   const args = [
     'run',

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { Punctuality } from '../../../services/runtime/punctuality.js';
 import { leadInMsOf } from '../../../testbed/live/lead-in.js';
 import { CHAIN, faults, prepare, run } from '../../support/scenarios.js';
 import { openSimulation } from '../../support/simulation.js';
@@ -60,4 +61,14 @@ test.each([
   expect(outcomesOf(led)).toEqual(outcomesOf(plain));
   expect(bytesOf(led) / bytesOf(plain)).toBeCloseTo(1, 1);
   expect(led.result.totals.stalls).toBe(plain.result.totals.stalls);
+});
+
+test.each([
+  [500, 0],
+  [3000, 3000],
+])('lateness of %d ms in it is reported as %d ms', async (lateMs, reportedMs) => {
+  const punctuality = new Punctuality((await prepare(CHAIN, 'sim')).world.scenario.run);
+  punctuality.noteDelivery(-5000, -5000 + lateMs);
+  punctuality.forgiveLeadIn();
+  expect(punctuality.takeReport().lateness.max).toBe(reportedMs);
 });
