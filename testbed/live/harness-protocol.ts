@@ -1,9 +1,9 @@
 // Calls between the controller and the nodes' processes. They bypass the emulated links.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Packr } from 'msgpackr/pack';
 import type { NodeReport } from '../../services/records.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { Bus } from './bus.js';
+import { Packr } from './packr.js';
 
 /** Where a node's process finds its `BusAddress`, as JSON. Unlike arguments, it is not public. */
 export const BUS_VARIABLE = 'STREAMBED_BUS';

@@ -33,7 +33,8 @@ export class Pace {
     this.speed = speed;
     this.beatMs = Math.min(LONGEST_BEAT_MS * speed, toleranceMs / BEATS_PER_TOLERANCE);
     this.offsetMs = ((depth % 2) * this.beatMs) / 2;
-    this.napLimitMs = Math.max(SHORTEST_NAP_LIMIT_MS * speed, noticeMs / 2);
+    this.napLimitMs =
+      speed * Math.min(LONGEST_BEAT_MS, Math.max(SHORTEST_NAP_LIMIT_MS, noticeMs / speed / 2));
   }
 
   /** For how long, in real time, the node may be deaf when its next event is at `wakeMs`. */

@@ -1,7 +1,7 @@
-import { Packr } from 'msgpackr/pack';
 import { ensure } from '../../model/collections.js';
 import type { Message } from '../../services/message.js';
 import type { Bus } from './bus.js';
+import { Packr } from './packr.js';
 import { fromWire, toWire } from './wire-format.js';
 
 /** More than a message takes without its video. */
