@@ -1,12 +1,11 @@
 import { formatCount } from './format.js';
 import { suggest, type Problem } from './input-error.js';
 import { specOf } from './roles/index.js';
-import { BROKER, findNode, type NodeSpec, type Scenario } from './scenario.js';
+import { BROKER, UPLINKS, findNode, type NodeSpec, type Scenario } from './scenario.js';
 
 export const MAX_NODES = 500;
 /** Caches and communities each keep a few numbers for every video. */
 const MAX_VIDEOS_TIMES_NODES = 20_000_000;
-const UPLINKS = ['parent', 'fallback'] as const;
 
 type Tree = Pick<Scenario, 'nodes' | 'catalog'>;
 

@@ -19,6 +19,9 @@ export interface NodeSpec<Settings = unknown> {
   settings: Settings;
 }
 
+/** The keys by which a node names those that it fetches from. */
+export const UPLINKS = ['parent', 'fallback'] as const;
+
 /** A line's properties, the same in each direction but for its traces. */
 export interface LineSpec extends LinkConditions {
   queueBytes: number;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_FRAME_BYTES } from '../model/synthetic-video.js';
 import { catalogSchema, type SuppliedCatalog } from './catalog-schema.js';
 import { parseExpectation } from './expectations.js';
 import { faultSchema } from './faults.js';
@@ -70,7 +71,9 @@ const runSchema: z.ZodType<RunSpec> = section({
   leadIn: timeMs('0ms', '10min')
     .optional()
     .describe('Real time in which viewers from the warm-up stream unmeasured.'),
-  frame: sizeBytes('1kB', '512KiB').prefault('64KiB').describe('The most video in one frame.'),
+  frame: sizeBytes('1kB', `${MAX_FRAME_BYTES / 1024}KiB`)
+    .prefault('64KiB')
+    .describe('The most video in one frame.'),
 })
   .refine((run) => run.requests === undefined || run.duration === undefined, ONE_RUN_LENGTH)
   .transform((run) => ({

@@ -2,7 +2,7 @@
 import { valueAt } from './expectations.js';
 import type { CommunitySettings } from './roles/community.js';
 import type { Complain } from './roles/role-spec.js';
-import { findNode, nodesOfRole, type NodeSpec, type Scenario } from './scenario.js';
+import { UPLINKS, findNode, nodesOfRole, type NodeSpec, type Scenario } from './scenario.js';
 
 /** Hung and Chen, section 4.1. */
 const PAPER_SHARES = [1, 0.8, 0.6, 0.4, 0.2];
@@ -30,7 +30,7 @@ export function checkVersionsAreServed(
 ): void {
   const { devices = [] } = community.settings.audience;
   if (!devices.some((share, version) => version > 0 && share > 0)) return;
-  for (const key of ['parent', 'fallback'] as const) {
+  for (const key of UPLINKS) {
     const above = findNode(tree, community[key]);
     if (!above || above.role === 'transcoder' || above.role === 'origin') continue;
     complain(

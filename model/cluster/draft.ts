@@ -1,7 +1,7 @@
 import { ROUNDING, type Placement, type PlacementProblem } from './problem.js';
 
 /** Stands for the paper's virtual proxy, which has every object that no member has. */
-export const UNCACHED = -1;
+const UNCACHED = -1;
 
 /** One object entering or leaving one member. */
 export interface Edit {

@@ -1,7 +1,7 @@
 // Mahimahi's model of a link whose capacity varies.
 
 /** What may be delivered at each time in a trace. */
-export const OPPORTUNITY_BYTES = 1500;
+const OPPORTUNITY_BYTES = 1500;
 
 /**
  * The whole milliseconds at which a link may deliver, in order. The last is above 0, and is the

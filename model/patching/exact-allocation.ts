@@ -22,7 +22,7 @@ export interface AllocationProblem {
 }
 
 /** The most grains that the prefixes can take together. */
-export function usableGrains({ curves, grainBytes, limits }: AllocationProblem): number {
+function usableGrains({ curves, grainBytes, limits }: AllocationProblem): number {
   const allGrains = sum(curves.map((curve) => curve.at(-1)!.grains));
   return Math.min(allGrains, Math.floor(limits.storageBytes / grainBytes));
 }

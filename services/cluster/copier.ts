@@ -9,7 +9,7 @@ import type { Cluster } from './cluster.js';
 import type { Errand } from './messages.js';
 
 /** The name of copies in a link's `bytesByTraffic`. */
-export const COPY_TRAFFIC = 'copy';
+const COPY_TRAFFIC = 'copy';
 
 interface Copy {
   object: number;

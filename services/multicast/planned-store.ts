@@ -11,7 +11,7 @@ export interface ProxyPlan {
   predicted: Figures;
 }
 
-export function plannedBytes(catalog: Catalog, { heldBlocks }: ProxyPlan): number {
+function plannedBytes(catalog: Catalog, { heldBlocks }: ProxyPlan): number {
   return heldBlocks.reduce((bytes, end, video) => bytes + catalog.rangeBytes(video, 0, end), 0);
 }
 

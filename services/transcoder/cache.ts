@@ -16,7 +16,7 @@ import { KnownRates } from './known-rates.js';
 export type TranscoderSpec = NodeSpec<TranscoderSettings>;
 
 /** A fetch is priced by the links up to the origin: a node cannot see into the caches above it. */
-export function delaysOf({ world, catalog }: RoleContext, node: TranscoderSpec): Delays {
+function delaysOf({ world, catalog }: RoleContext, node: TranscoderSpec): Delays {
   const { scenario } = world;
   const { versionShares } = catalog.data;
   const { edges = downwardEdges(versionShares), transcodeBytesPerMs } = node.settings;

@@ -13,7 +13,7 @@ const WIDTH_PX = { narrow: 340, half: 500, full: 1030 };
 export type Span = 'half' | 'full';
 
 /** A drawing that shrank with the window would lose its text, so a narrow window gets its own. */
-export function atEachWidth(span: Span, draw: (widthPx: number) => Markup): Markup {
+function atEachWidth(span: Span, draw: (widthPx: number) => Markup): Markup {
   return markup`<div class="wide">${draw(WIDTH_PX[span])}</div>
     <div class="narrow">${draw(WIDTH_PX.narrow)}</div>`;
 }

@@ -26,7 +26,7 @@ const USUAL_NAMES: Partial<Record<Purpose, RegExp>> = {
   client: /^((client|user|session|viewer)(id|ip|addr|address)?|c?ip|remote(addr|ip))$/,
 };
 
-export function plainName(name: string): string {
+function plainName(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 }
 

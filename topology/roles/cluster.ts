@@ -5,6 +5,7 @@ import { bytesPerMs, capacityBytes, oneOf, share, spanBlocks, timeMs } from '../
 import { formatBandwidth, formatBytes, formatCount, formatDuration } from '../format.js';
 import { LOCAL_LINE } from '../links.js';
 import {
+  UPLINKS,
   findLink,
   findNode,
   type LineSpec,
@@ -23,7 +24,6 @@ const DEFAULT_OBJECT_MS = 60_000;
 const DEFAULT_COPY_SHARE = 0.2;
 /** These send blocks to whomever a want names. */
 const UPSTREAM_ROLES = ['origin', 'proxy', 'proxy-a', 'proxy-b'];
-const UPLINKS = ['parent', 'fallback'] as const;
 
 export interface CoordinatorSettings {
   objectBlocks: number;

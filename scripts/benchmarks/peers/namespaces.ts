@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 
 const PROBE = fileURLToPath(new URL('udp-probe.js', import.meta.url));
 /** From the range kept for benchmarks. They exist only inside the namespaces. */
-export const ADDRESS = { left: '198.18.0.1', right: '198.18.0.2' };
+const ADDRESS = { left: '198.18.0.1', right: '198.18.0.2' };
 
 type Side = keyof typeof ADDRESS | 'middle';
 

@@ -4,7 +4,7 @@ import { allocateExactly } from '../../../model/patching/exact-allocation.js';
 import { allocateByA1, allocateByHull } from '../../../model/patching/greedy-allocation.js';
 import { paper as eager } from '../../../testbed/reproduce/eager/paper.js';
 import type { Claim } from '../../../testbed/reproduce/paper.js';
-import { reasoning } from '../../../testbed/reproduce/venkatramani/allocation.js';
+import { reasoning } from '../../../testbed/reproduce/venkatramani/reasoning.js';
 import {
   BATCH_PATCHING,
   drawAssets,

@@ -19,7 +19,7 @@ export interface Setup {
 }
 
 export const SKEWS = [0.6, 0.8, 1, 1.2, 1.4];
-export const DIVERSITIES = [100, 200, 300, 400, 500];
+const DIVERSITIES = [100, 200, 300, 400, 500];
 
 export const overSkews = (policy: VersionPolicyName): Setup[] =>
   SKEWS.map((skew) => ({ policy, skew, diversity: 300 }));

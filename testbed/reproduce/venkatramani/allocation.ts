@@ -10,29 +10,28 @@ import {
   type AllocationProblem,
 } from '../../../model/patching/exact-allocation.js';
 import { allocateByA1, allocateByHull } from '../../../model/patching/greedy-allocation.js';
-import { sum } from '../../../model/statistics.js';
 import { toMbps } from '../../../services/patching-proxy/plan.js';
 import { formatShare } from '../../../topology/format.js';
 import type { Chart } from '../../charts/chart.js';
 import { RunError } from '../../run-error.js';
 import { evidence } from '../in-parts.js';
-import { claimNear, claimThat, type Claim, type Reproduction } from '../paper.js';
-import { BATCH_PATCHING, catalogBytes, drawAssets, GRAIN_BYTES, problemsOf } from './assets.js';
+import { claimThat, type Reproduction } from '../paper.js';
+import { BATCH_PATCHING, drawAssets, GRAIN_BYTES, problemsOf } from './assets.js';
 
-const ASSETS = drawAssets(1);
+export const ASSETS = drawAssets(1);
 const SHARES = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.72];
-const JITTER_MS = 2000;
+export const JITTER_MS = 2000;
 const LIMITS_MBPS = [2670, 1335];
 /** Under a bandwidth limit the optimum needs the solver, which a coarser grain keeps quick. */
 const COARSE_GRAIN_BYTES = 10 * GRAIN_BYTES;
 const PROOF_GAP = 0.001;
-const NEGLIGIBLE = 0.01;
+export const NEGLIGIBLE = 0.01;
 const SLIGHT = 0.1;
 
 /** Backbone rates in Mbps, by method and then by storage; NaN where there is no solution. */
 type Sweep = Record<'A1' | 'convex hull' | 'optimum', number[]> & { batching?: number[] };
 
-const mbpsOf = (answer: Allocation | Shortfall): number =>
+export const mbpsOf = (answer: Allocation | Shortfall): number =>
   isShortfall(answer) ? NaN : toMbps(answer.backboneBytesPerMs);
 
 /** A verdict must not rest on an answer that the solver left far from proven. */
@@ -154,74 +153,4 @@ export function limitedBandwidth(solver: Solver): Reproduction {
     claims: [claim],
     panels: [{ title: 'Figures 8 and 9: limited bandwidth', caption, figures }],
   };
-}
-
-/** The least storage, in per cent of the catalogue, at which batching alone has a solution. */
-function leastBatchingStorage(requestsPerSecond: number): number {
-  const assets = drawAssets(1, requestsPerSecond);
-  const { curves } = problemsOf(assets, {
-    ...BATCH_PATCHING,
-    jitterMs: JITTER_MS,
-    scheme: 'batching',
-  })(0);
-  const least = curves.map((curve) => Math.min(...curve.map(({ storageBytes }) => storageBytes)));
-  return Number(((100 * sum(least)) / catalogBytes(assets)).toFixed(1));
-}
-
-function batchingClaims(): Claim[] {
-  const rates = [0.1, 1, 10];
-  const least = rates.map(leastBatchingStorage);
-  return [
-    claimThat(
-      'venkatramani.batching-infeasible',
-      'With jitter, batching alone has no solution when storage is small.',
-      evidence(
-        'no solution',
-        `below ${least.join('%, ')}% of the catalogue at ${rates.join(', ')} requests a second`,
-        'a threshold above 0 at each rate',
-      ),
-      least.every((percent) => percent > 0),
-    ),
-    claimNear(
-      'venkatramani.batching-threshold',
-      'That threshold is 5% of the catalogue.',
-      5,
-      least[1]!,
-      1,
-    ),
-  ];
-}
-
-export function reasoning(): Reproduction {
-  const { curves, limits } = problemsOf(ASSETS, BATCH_PATCHING)(0.1);
-  const kinked = curves.filter((curve) => {
-    const gains = curve
-      .slice(1)
-      .map((next, at) => curve[at]!.backboneBytesPerMs - next.backboneBytesPerMs);
-    return gains.some((gain, at) => gain > gains[at - 1]! * (1 + 1e-6));
-  }).length;
-  const negated = curves.map((curve) =>
-    curve.map((one) => ({ ...one, backboneBytesPerMs: -one.backboneBytesPerMs })),
-  );
-  const excess = -mbpsOf(allocateByA1(negated, limits)) / mbpsOf(allocateByA1(curves, limits)) - 1;
-  const claims = [
-    ...batchingClaims(),
-    claimThat(
-      'venkatramani.diminishing-gains',
-      "Each further grain of a prefix saves less, as A1's optimality needs.",
-      evidence(
-        'taken for granted',
-        `${kinked} of ${curves.length} curves are not convex`,
-        'all convex',
-      ),
-      kinked === 0,
-    ),
-    claimThat(
-      'venkatramani.pseudocode',
-      "Figure 5's pseudocode, with its gain as printed, is the greedy algorithm.",
-      evidence('the same', `${formatShare(excess)} more backbone at 10% storage`, 'within 1%'),
-      excess <= NEGLIGIBLE,
-    ),
-  ];
-  return { claims, panels: [] };
 }

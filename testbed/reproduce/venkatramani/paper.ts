@@ -1,9 +1,10 @@
 import { loadSolver } from '../../solver.js';
 import { reproduceInParts, type Part } from '../in-parts.js';
 import type { Paper } from '../paper.js';
-import { limitedBandwidth, reasoning, unlimitedBandwidth } from './allocation.js';
+import { limitedBandwidth, unlimitedBandwidth } from './allocation.js';
 import { delivery } from './delivery.js';
 import { cachedPatches, prefixLength } from './one-asset.js';
+import { reasoning } from './reasoning.js';
 import { timetable } from './timetable.js';
 
 const TIME_LIMIT_MS = 20_000;
