@@ -1,11 +1,8 @@
 // Reads a trace for `streambed replay`: a large file in a second thread, beside the caches' work.
-import { on } from 'node:events';
 import { statSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
 import { InputError } from '../../topology/input-error.js';
 import type { TraceReading } from '../../topology/trace-reading.js';
-import { compiledModule } from '../paths.js';
+import { batchesFrom, hasSpareCore } from '../threads/producer.js';
 import { STANDARD_INPUT } from './byte-stream.js';
 import { IdTable } from './id-table.js';
 import type { Batch, Consumer, TraceSummary } from './intake.js';
@@ -24,8 +21,6 @@ export interface ReadOrder {
 export type Requests = Pick<Batch, 'keys' | 'sizes'> & Partial<Pick<Batch, 'timesMs'>>;
 export type RequestsSummary = TraceSummary & { objects: number };
 
-/** `taken` counts the batches that the caches are done with, so that the reader can wait for them. */
-export type ReaderSetup = ReadOrder & { taken: Int32Array };
 export type ReaderMessage =
   { requests: Requests } | { summary: RequestsSummary } | { refusal: string };
 
@@ -46,23 +41,12 @@ async function readInAnotherThread(
   take: Take,
   signal?: AbortSignal,
 ): Promise<RequestsSummary> {
-  const taken = new Int32Array(new SharedArrayBuffer(4));
-  const workerData: ReaderSetup = { ...order, taken };
-  const reader = new Worker(compiledModule('traces/reader-main.js'), { workerData });
-  signal?.addEventListener('abort', () => reader.postMessage('stop'));
-  try {
-    for await (const event of on(reader, 'message')) {
-      const [message] = event as [ReaderMessage];
-      if ('summary' in message) return message.summary;
-      if ('refusal' in message) throw new InputError(message.refusal);
-      take(message.requests);
-      Atomics.add(taken, 0, 1);
-      Atomics.notify(taken, 0);
-    }
-    throw new Error('The reader ended without a summary.');
-  } finally {
-    await reader.terminate();
+  for await (const message of batchesFrom<ReaderMessage>('traces/reader-main.js', order, signal)) {
+    if ('summary' in message) return message.summary;
+    if ('refusal' in message) throw new InputError(message.refusal);
+    take(message.requests);
   }
+  throw new Error('The reader ended without a summary.');
 }
 
 function isLargeFile(path: string): boolean {
@@ -80,6 +64,6 @@ export function readRequests(
   take: Take,
   signal?: AbortSignal,
 ): Promise<RequestsSummary> {
-  const isWorthAThread = availableParallelism() > 1 && isLargeFile(order.path);
+  const isWorthAThread = hasSpareCore() && isLargeFile(order.path);
   return (isWorthAThread ? readInAnotherThread : readInThisThread)(order, take, signal);
 }

@@ -1,31 +1,24 @@
 // The entry point of the thread that reads a large trace.
-import { parentPort, workerData } from 'node:worker_threads';
 import { InputError } from '../../topology/input-error.js';
+import { producerEnd } from '../threads/producer.js';
 import {
   readInThisThread,
+  type ReadOrder,
   type ReaderMessage,
-  type ReaderSetup,
   type Requests,
 } from './read-requests.js';
 
-const MOST_BATCHES_AHEAD = 4;
+const end = producerEnd();
+const order = end.order as ReadOrder;
+const send: (message: ReaderMessage) => void = end.send;
 
-const { taken, ...order } = workerData as ReaderSetup;
-const stop = new AbortController();
-const post = (message: ReaderMessage): void => parentPort!.postMessage(message);
-let sent = 0;
-
-function send({ keys, sizes, timesMs }: Requests): void {
-  Atomics.wait(taken, 0, sent - MOST_BATCHES_AHEAD);
-  // Copied and not transferred: one detached buffer makes V8 check every access to any.
-  post({ requests: { keys, sizes, timesMs: order.times === 'unused' ? undefined : timesMs } });
-  sent++;
+function take({ keys, sizes, timesMs }: Requests): void {
+  send({ requests: { keys, sizes, timesMs: order.times === 'unused' ? undefined : timesMs } });
 }
 
-parentPort!.on('message', () => stop.abort());
 try {
-  post({ summary: await readInThisThread(order, send, stop.signal) });
+  send({ summary: await readInThisThread(order, take, end.signal) });
 } catch (error) {
   if (!(error instanceof InputError)) throw error;
-  post({ refusal: error.message });
+  send({ refusal: error.message });
 }
