@@ -1,4 +1,5 @@
 import { sum } from '../../model/statistics.js';
+import type { AudienceSpec } from '../../model/workload/audience.js';
 import type { Roles } from '../../services/roles.js';
 import { communitiesOf, type World } from '../../services/world.js';
 import { findNode } from '../../topology/scenario.js';
@@ -8,16 +9,25 @@ const LIGHT_FRAMES_PER_S = 250;
 const LEAD_IN_MS_PER_FRAME_PER_S = 5;
 const LONGEST_LEAD_IN_MS = 60_000;
 
+function meanWatchedMs({ watch }: AudienceSpec, videoMs: number): number {
+  if (!watch) return videoMs;
+  const amount = (watch.min + watch.max) / 2;
+  return watch.unit === 'share' ? amount * videoMs : Math.min(amount, videoMs);
+}
+
 /** About how many frames reach the viewers from the warm-up in a real second. */
 function carriedOverFramesPerS({ scenario, catalog, startMs }: World, roles: Roles): number {
   const { blockMs, videoBlocks, videoBytes } = catalog;
   const blocks = sum(videoBlocks);
-  const watchedMs = Math.min(-startMs, (blockMs * blocks) / videoBlocks.length);
-  const rates = communitiesOf(scenario)
+  const videoMs = (blockMs * blocks) / videoBlocks.length;
+  const viewers = communitiesOf(scenario)
     .filter(({ parent }) => !roles.get(findNode(scenario, parent)!.role)!.createReception)
-    .map(({ settings }) => settings.audience.arrivalsPerMs);
+    .map(({ settings }) => settings.audience)
+    .map(
+      (audience) => audience.arrivalsPerMs * Math.min(-startMs, meanWatchedMs(audience, videoMs)),
+    );
   const framesPerBlock = Math.ceil(sum(videoBytes) / blocks / scenario.run.frameBytes);
-  return (1000 * scenario.run.speed * sum(rates) * watchedMs * framesPerBlock) / blockMs;
+  return (1000 * scenario.run.speed * sum(viewers) * framesPerBlock) / blockMs;
 }
 
 /**

@@ -3,6 +3,7 @@ import { ancestorsOf, findNode, type Scenario } from '../../topology/scenario.js
 /** Both in real time. */
 const LONGEST_BEAT_MS = 5;
 const SHORTEST_NAP_LIMIT_MS = 0.3;
+/** A message may wait a beat and a half, less its latency, and the machine needs some slack. */
 const BEATS_PER_TOLERANCE = 2;
 /** How many turns in quick succession a node may take before it counts as busy. */
 const BURST_TURNS = 30;

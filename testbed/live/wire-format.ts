@@ -9,41 +9,8 @@ const WANT_ROW = 1;
 type Unchecked<Body> = Record<keyof Body, unknown>;
 
 export function toWire(message: Message): unknown {
-  if (message.type === 'frame') {
-    const {
-      transfer,
-      video,
-      version,
-      trace,
-      block,
-      part,
-      bytes,
-      data,
-      source,
-      afterBlock,
-      afterPart,
-    } = message as Frame;
-    return [
-      FRAME_ROW,
-      transfer,
-      video,
-      version,
-      trace,
-      block,
-      part,
-      bytes,
-      data,
-      source,
-      afterBlock,
-      afterPart,
-    ];
-  }
-  if (message.type === 'want') {
-    const { transfer, video, version, trace, from, to, part, again, deliverTo, traffic } =
-      message as Want;
-    return [WANT_ROW, transfer, video, version, trace, from, to, part, again, deliverTo, traffic];
-  }
-  return message;
+  if (message.type === 'frame') return frameRow(message as Frame);
+  return message.type === 'want' ? wantRow(message as Want) : message;
 }
 
 export function fromWire(item: unknown): unknown {
@@ -52,21 +19,54 @@ export function fromWire(item: unknown): unknown {
   return item[0] === WANT_ROW ? wantOf(item) : undefined;
 }
 
+function frameRow(frame: Frame): unknown[] {
+  return [
+    FRAME_ROW,
+    frame.transfer,
+    frame.video,
+    frame.version,
+    frame.block,
+    frame.part,
+    frame.bytes,
+    frame.data,
+    frame.source,
+    frame.afterBlock,
+    frame.afterPart,
+    frame.trace,
+  ];
+}
+
 function frameOf(row: unknown[]): Unchecked<Frame> {
   return {
     type: 'frame',
     transfer: row[1],
     video: row[2],
     version: row[3],
-    block: row[5],
-    part: row[6],
-    bytes: row[7],
-    data: row[8],
-    source: row[9],
-    afterBlock: row[10],
-    afterPart: row[11],
-    trace: row[4],
+    block: row[4],
+    part: row[5],
+    bytes: row[6],
+    data: row[7],
+    source: row[8],
+    afterBlock: row[9],
+    afterPart: row[10],
+    trace: row[11],
   };
+}
+
+function wantRow(want: Want): unknown[] {
+  return [
+    WANT_ROW,
+    want.transfer,
+    want.video,
+    want.version,
+    want.from,
+    want.to,
+    want.part,
+    want.again,
+    want.deliverTo,
+    want.traffic,
+    want.trace,
+  ];
 }
 
 function wantOf(row: unknown[]): Unchecked<Omit<Want, 'bytes'>> {
@@ -75,12 +75,12 @@ function wantOf(row: unknown[]): Unchecked<Omit<Want, 'bytes'>> {
     transfer: row[1],
     video: row[2],
     version: row[3],
-    from: row[5],
-    to: row[6],
-    part: row[7],
-    again: row[8],
-    deliverTo: row[9],
-    traffic: row[10],
-    trace: row[4],
+    from: row[4],
+    to: row[5],
+    part: row[6],
+    again: row[7],
+    deliverTo: row[8],
+    traffic: row[9],
+    trace: row[10],
   };
 }

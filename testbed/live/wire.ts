@@ -8,7 +8,6 @@ import { fromWire, toWire } from './wire-format.js';
 const ENVELOPE_BYTES = 256;
 /** The client reads a socket 64 KiB at a time, and copies a longer message over and over. */
 const BATCH_BYTES = 64 * 1024;
-
 /** Node reads at most 2 MiB between two turns, so after this much more may be waiting. */
 const FLOOD_BYTES = 2 ** 20;
 

@@ -24,6 +24,11 @@ describe('its length', () => {
     expect(await lengthMs('thesis-tree', [...THESIS, 'nodes.c*.arrivals=1/s'])).toBe(60_000);
   });
 
+  test.each(['1%', '36s'])('allows for viewers who leave after %s', async (watch) => {
+    const crowd = [...THESIS, 'nodes.c*.arrivals=100/min', `nodes.c*.watch=${watch}`];
+    expect((await lengthMs('thesis-tree', crowd)) / 1000).toBeCloseTo(1.75, 0);
+  });
+
   test('is that of the scenario, if it gives one', async () => {
     expect(await lengthMs('thesis-tree', [...THESIS, 'run.leadIn=0s'])).toBe(0);
   });
