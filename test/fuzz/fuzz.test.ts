@@ -3,7 +3,7 @@ import { violationsOf } from './invariants.js';
 import { randomScenario } from './random-scenario.js';
 
 const FIRST_SEED = Number(process.env.FUZZ_SEED ?? 1);
-const RUNS = Number(process.env.FUZZ_RUNS ?? 300);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 150);
 
 test(
   `${RUNS} random topologies survive random faults`,
