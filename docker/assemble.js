@@ -22,7 +22,10 @@ if (!needed.every((name) => existsSync(`node_modules/${name}`))) {
   const how = isClone ? ['ci', '--include=dev'] : ['install', '--omit=dev'];
   run('npm', ...how, '--ignore-scripts', '--no-audit', '--no-fund');
 }
-if (isClone) run('node', 'node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json');
+if (isClone) {
+  run('node', 'node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json');
+  run('node', 'scripts/bundle-node.js');
+}
 
 const { copyPackage } = await import('../dist/testbed/docker/package-copy.js');
 await copyPackage(target);

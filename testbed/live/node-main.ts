@@ -1,4 +1,4 @@
-// The entry point of a node's process: `node node-main.js <name>`.
+// The entry point of a node's process: `node node-main.js <name>`. The build bundles it.
 import { openLog } from '../node-log.js';
 import type { BusAddress } from './bus.js';
 import { BUS_VARIABLE } from './harness-protocol.js';
