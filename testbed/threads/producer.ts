@@ -29,6 +29,8 @@ export async function* batchesFrom<Batch>(
   const taken = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(compiledModule(module), {
     workerData: { order, taken } satisfies Setup,
+    // Some flags of a library user's process, such as --input-type, would stop the thread.
+    execArgv: [],
   });
   signal?.addEventListener('abort', () => worker.postMessage('stop'));
   try {
