@@ -1,12 +1,19 @@
 import { formatCount } from '../../topology/format.js';
 import type { Progress } from '../engines/engine.js';
+import type { HeldRun } from '../held/registry.js';
 
 const TERMINAL_EVERY_MS = 100;
 const LOG_EVERY_MS = 5000;
 const CLEAR_LINE = '\r\u001b[K';
 
-export function gatewayLines(urls: Record<string, string>): string[] {
+function gatewayLines(urls: Record<string, string>): string[] {
   return Object.entries(urls).map(([name, url]) => `Gateway ${name} is at ${url}`);
+}
+
+/** Where a topology that is up can be reached. */
+export function addressLines({ gatewayUrls = {}, dashboardUrl }: HeldRun): string[] {
+  const dashboard = dashboardUrl === undefined ? [] : [`Dashboard: ${dashboardUrl}`];
+  return [...gatewayLines(gatewayUrls), ...dashboard];
 }
 
 /** Progress on standard error: one line that changes on a terminal, an occasional line in a log. */

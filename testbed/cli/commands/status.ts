@@ -4,7 +4,7 @@ import { chooseRun, type HeldRun } from '../../held/registry.js';
 import { isInForce, type Result } from '../../results/result.js';
 import { resultText } from '../../results/run-folder.js';
 import { takingHeldRun, type HeldOptions } from '../held-options.js';
-import { gatewayLines } from '../progress-line.js';
+import { addressLines } from '../progress-line.js';
 import { summarise } from '../summary.js';
 import { table } from '../table.js';
 
@@ -26,12 +26,9 @@ function nodeTable(result: Result): string {
   return table([['node', 'role', 'state', 'process', 'restarts'], ...rows], 3);
 }
 
-function describe({ dashboardUrl, gatewayUrls = {} }: HeldRun, result: Result): string {
-  const urls = [
-    ...gatewayLines(gatewayUrls),
-    ...(dashboardUrl ? [`Dashboard: ${dashboardUrl}`] : []),
-  ];
-  return [nodeTable(result), summarise(result), urls.join('\n')].join('\n\n').trimEnd();
+function describe(held: HeldRun, result: Result): string {
+  const addresses = addressLines(held).join('\n');
+  return [nodeTable(result), summarise(result), addresses].join('\n\n').trimEnd();
 }
 
 export function register(program: Command): void {

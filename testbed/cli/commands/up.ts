@@ -10,7 +10,7 @@ import { compiledModule } from '../../paths.js';
 import { RunError } from '../../run-error.js';
 import { takingDashboard } from '../dashboard-options.js';
 import { EXIT, interruption } from '../exit.js';
-import { gatewayLines } from '../progress-line.js';
+import { addressLines } from '../progress-line.js';
 import { takingExperiment } from '../scenario-options.js';
 import { printable } from '../table.js';
 
@@ -32,10 +32,9 @@ async function upCommand(scenario: string, options: UpOptions): Promise<void> {
   }
   if (!answer) throw new RunError('The process that was to hold the topology ended unexpectedly.');
   if ('complaint' in answer) throw errorOf(answer.complaint);
-  const { id, name, runFolder, gatewayUrls = {}, dashboardUrl } = answer.run;
+  const { id, name, runFolder } = answer.run;
   console.log(`${printable(name)} is up as ${id}, writing to ${runFolder}`);
-  for (const line of gatewayLines(gatewayUrls)) console.log(line);
-  if (dashboardUrl !== undefined) console.log(`Dashboard: ${dashboardUrl}`);
+  for (const line of addressLines(answer.run)) console.log(line);
   console.log('Next: streambed status | streambed fault --help | streambed down');
 }
 
