@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { valueAt } from './expectations.js';
 import { readWith } from './fields.js';
 import { InputError, type KeyPath } from './input-error.js';
-import { isContainer } from './overrides.js';
+import { isContainer } from './container.js';
 
 /** Where below a field's value the path stands: `[]` for the value itself. Undefined if nowhere. */
 type Locate = (value: unknown) => KeyPath | undefined;

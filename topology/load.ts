@@ -11,7 +11,7 @@ import { completeScenario } from './complete.js';
 import type { BlockScale } from './fields.js';
 import { findFileSettings, type FileSetting } from './file-settings.js';
 import type { Problem } from './input-error.js';
-import { isContainer } from './overrides.js';
+import { isContainer } from './container.js';
 import { specOf } from './roles/index.js';
 import type { Scenario } from './scenario.js';
 import { NOMINAL_SCALE, ONE_RUN_LENGTH, scenarioSchema, type Draft } from './schema.js';

@@ -1,18 +1,13 @@
 import { parse } from 'yaml';
+import { isContainer, type Container } from './container.js';
 import { splitPath } from './expectations.js';
 import { InputError, suggest } from './input-error.js';
-
-type Container = Record<string, unknown>;
 
 /** Two ways to say how long a run is: setting one removes the other. */
 const RIVAL_OF = new Map([
   ['run.duration', 'requests'],
   ['run.requests', 'duration'],
 ]);
-
-export function isContainer(value: unknown): value is Container {
-  return typeof value === 'object' && value !== null;
-}
 
 /** The keys of `container` that one step of a path names. */
 function keysFor(container: Container, step: string, parents: string[], isLast: boolean): string[] {

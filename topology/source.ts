@@ -1,6 +1,7 @@
 import { LineCounter, isMap, isNode, isScalar, isSeq, parseDocument, type Document } from 'yaml';
+import { isContainer } from './container.js';
 import { InputError, type KeyPath, type Problem } from './input-error.js';
-import { applyOverride, isContainer } from './overrides.js';
+import { applyOverride } from './overrides.js';
 
 const MAX_PROBLEMS_SHOWN = 10;
 

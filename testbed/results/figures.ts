@@ -1,7 +1,7 @@
 // A result's figures by their paths, for whatever sets several runs side by side.
 import { splitPath, valueAt } from '../../topology/expectations.js';
 import { formatCount } from '../../topology/format.js';
-import { isContainer } from '../../topology/overrides.js';
+import { isContainer } from '../../topology/container.js';
 import type { Figure, Result } from './result.js';
 
 const TITLES = new Map([

@@ -4,7 +4,8 @@ import { availableParallelism } from 'node:os';
 import { Worker, isMainThread, parentPort, workerData } from 'node:worker_threads';
 import { compiledModule } from '../paths.js';
 
-const MOST_BATCHES_AHEAD = 4;
+/** Enough for either thread to work on while the other waits for its core to wake. */
+const MOST_BATCHES_AHEAD = 32;
 
 interface Setup {
   order: unknown;

@@ -1,6 +1,7 @@
 // A trace's bytes, from a file or standard input, unpacked as they are read.
-import { createReadStream } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { Readable, pipeline } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import { InputError } from '../../topology/input-error.js';
 import { detectEncoding } from '../files/text.js';
@@ -42,14 +43,34 @@ async function peek(source: AsyncIterable<Buffer>): Promise<ByteStream> {
   return { head: start.subarray(0, HEAD_BYTES), isShort, chunks: chunks() };
 }
 
-/** `closed` ends the reading, and frees the file. */
-export async function openBytes(path: string, closed: AbortSignal): Promise<ByteStream> {
-  const file =
+/** Reads in this thread: to hand each chunk to another and back takes longer than the read. */
+async function* chunksOfFile(path: string, closed: AbortSignal): AsyncGenerator<Buffer> {
+  closed.throwIfAborted();
+  const file = openSync(path, 'r');
+  closed.addEventListener('abort', () => closeSync(file));
+  for (; ; closed.throwIfAborted()) {
+    const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+    const length = readSync(file, chunk);
+    if (length === 0) return;
+    yield chunk.subarray(0, length);
+    await setImmediate();
+  }
+}
+
+function chunksOf(path: string, closed: AbortSignal): AsyncIterable<Buffer> {
+  if (path !== STANDARD_INPUT && statSync(path).isFile()) return chunksOfFile(path, closed);
+  // A pipe may keep its reader waiting, which must not block an interruption.
+  const pipe =
     path === STANDARD_INPUT
       ? process.stdin
       : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-  closed.addEventListener('abort', () => file.destroy());
-  const stream = await peek(file);
+  closed.addEventListener('abort', () => pipe.destroy());
+  return pipe;
+}
+
+/** `closed` ends the reading, and frees the file. */
+export async function openBytes(path: string, closed: AbortSignal): Promise<ByteStream> {
+  const stream = await peek(chunksOf(path, closed));
   const magic = stream.head.toString('hex', 0, 8);
   const [, packing, command] = OTHER_PACKINGS.find(([start]) => start.test(magic)) ?? [];
   if (packing !== undefined) {

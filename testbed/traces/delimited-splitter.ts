@@ -6,6 +6,12 @@ const QUOTE = 0x22;
 /** A quote that stays open for longer was never meant as one. */
 const MAX_QUOTED_BYTES = 32 * 1024;
 
+const fourOf = (byte: number): number => Math.imul(Math.min(byte, 0xff), 0x01010101);
+const LINE_FEEDS = fourOf(LINE_FEED);
+
+/** Its lowest bit that is set, if any, lies in the word's first zero byte. */
+const markZeros = (word: number): number => (word - 0x01010101) & ~word & 0x80808080;
+
 /** Splits CSV and its kin in place. A space as the delimiter stands for any run of blanks. */
 export class DelimitedSplitter implements Splitter {
   private readonly delimiter: number;
@@ -19,8 +25,8 @@ export class DelimitedSplitter implements Splitter {
   }
 
   split(row: Row, block: Block, start: number, end: number, isLast: boolean): number {
-    const { delimiter, otherDelimiter, otherBlank } = this;
-    const { bytes } = block;
+    const { otherBlank } = this;
+    const { bytes, view } = block;
     const { starts, ends } = row;
     row.block = block;
     row.lines = 1;
@@ -36,22 +42,33 @@ export class DelimitedSplitter implements Splitter {
         if (at === end || !this.endsField(bytes, at + 1)) {
           return refuse(row, start, 'a quote is not closed');
         }
-        byte = QUOTE;
       }
       const closedAt = byte === QUOTE ? at : -1;
-      while (byte !== delimiter && byte !== LINE_FEED && byte !== otherDelimiter) {
-        byte = bytes[++at]!;
-      }
+      at = this.fieldEnd(view, at);
       let to = closedAt < 0 ? at : closedAt;
       while (to > from && bytes[to - 1]! <= SPACE) to--;
       starts[field] = from;
       ends[field] = to;
       if (to > from) fields = field + 1;
-      if (byte !== LINE_FEED) continue;
+      if (bytes[at] !== LINE_FEED) continue;
       row.fields = fields;
       return at + 1;
     }
     return refuse(row, start, `it has more than ${MAX_FIELDS} fields`);
+  }
+
+  /** The place of the next delimiter or line feed. It reads four bytes at a time. */
+  private fieldEnd(view: DataView, from: number): number {
+    const delimiters = fourOf(this.delimiter);
+    const otherDelimiters = fourOf(this.otherDelimiter);
+    for (let at = from; ; at += 4) {
+      const word = view.getInt32(at, true);
+      const marks =
+        markZeros(word ^ delimiters) |
+        markZeros(word ^ otherDelimiters) |
+        markZeros(word ^ LINE_FEEDS);
+      if (marks !== 0) return at + ((31 - Math.clz32(marks & -marks)) >> 3);
+    }
   }
 
   /** The place of the closing quote, or `end`. Two in a row stand for one in the text. */

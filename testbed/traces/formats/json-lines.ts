@@ -1,6 +1,6 @@
 import { valueAt } from '../../../topology/expectations.js';
 import { InputError } from '../../../topology/input-error.js';
-import { isContainer } from '../../../topology/overrides.js';
+import { isContainer } from '../../../topology/container.js';
 import { LineSplitter } from '../line-splitter.js';
 import { MAX_FIELDS } from '../row.js';
 import { areTypical, type TextFormat } from './text-format.js';
