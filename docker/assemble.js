@@ -24,7 +24,7 @@ if (!needed.every((name) => existsSync(`node_modules/${name}`))) {
 }
 if (isClone) {
   run('node', 'node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json');
-  run('node', 'scripts/bundle-node.js');
+  run('node', 'scripts/bundle.js');
 }
 
 const { copyPackage } = await import('../dist/testbed/docker/package-copy.js');

@@ -47,7 +47,7 @@ export function nodeCommand(
   address: BusAddress,
   name: string,
 ): { program: string; args: string[]; env: NodeJS.ProcessEnv } {
-  const args = [...NODE_FLAGS, compiledModule('node-bundle/node-main.js'), name];
+  const args = [...NODE_FLAGS, compiledModule('bundles/node/node-main.js'), name];
   const env = { ...ALLOCATOR_SETTINGS, [BUS_VARIABLE]: JSON.stringify(address) };
   return { program: process.execPath, args, env };
 }

@@ -41,7 +41,11 @@ async function readInAnotherThread(
   take: Take,
   signal?: AbortSignal,
 ): Promise<RequestsSummary> {
-  for await (const message of batchesFrom<ReaderMessage>('traces/reader-main.js', order, signal)) {
+  for await (const message of batchesFrom<ReaderMessage>(
+    'bundles/reader/reader-main.js',
+    order,
+    signal,
+  )) {
     if ('summary' in message) return message.summary;
     if ('refusal' in message) throw new InputError(message.refusal);
     take(message.requests);
