@@ -1,9 +1,9 @@
 // Settings that name a user's file or folder, and how to find them in a scenario.
 import { z } from 'zod';
+import { isContainer } from './container.js';
 import { valueAt } from './expectations.js';
 import { readWith } from './fields.js';
 import { InputError, type KeyPath } from './input-error.js';
-import { isContainer } from './container.js';
 
 /** Where below a field's value the path stands: `[]` for the value itself. Undefined if nowhere. */
 type Locate = (value: unknown) => KeyPath | undefined;
@@ -48,7 +48,9 @@ export function findFileSettings(
     return within(schema.unwrap());
   }
   if (schema instanceof z.ZodUnion) {
-    return within(schema.options.find((option) => z.safeParse(option, value).success));
+    return within(
+      schema.options.find((option) => z.safeParse(option, value, { jitless: true }).success),
+    );
   }
   return Object.entries(isContainer(value) ? value : {}).flatMap(([key, child]) =>
     findFileSettings(childSchema(schema, key), child, [...at, key]),

@@ -8,11 +8,12 @@ import {
 import { checkNodes, objectionToName } from './check-nodes.js';
 import { checkFaultTargets, checkLinkEntries } from './check-references.js';
 import { completeScenario } from './complete.js';
+import { isContainer } from './container.js';
 import type { BlockScale } from './fields.js';
 import { findFileSettings, type FileSetting } from './file-settings.js';
 import type { Problem } from './input-error.js';
-import { isContainer } from './container.js';
-import { specOf } from './roles/index.js';
+import { ROLE_SPECS, specOf } from './roles/index.js';
+import type { RoleSpec } from './roles/role-spec.js';
 import type { Scenario } from './scenario.js';
 import { NOMINAL_SCALE, ONE_RUN_LENGTH, scenarioSchema, type Draft } from './schema.js';
 import type { ScenarioSource } from './source.js';
@@ -36,6 +37,13 @@ function blockScaleOf(catalog: unknown, supplied?: SuppliedCatalog): BlockScale 
   return block && { blockMs: block.block, blockBytes: Math.round(block.block * block.bitrate) };
 }
 
+/** To build the schemas of all roles takes longer than to check a scenario. Every tree has an origin. */
+function specsNamedIn(nodes: unknown): RoleSpec[] {
+  const entries = Object.values(isContainer(nodes) ? nodes : {});
+  const named = new Set(['origin', ...entries.map((node) => isContainer(node) && node.role)]);
+  return ROLE_SPECS.filter(({ name }) => named.has(name));
+}
+
 function checkNames(nodes: unknown): Problem[] {
   return Object.keys(isContainer(nodes) ? nodes : {}).flatMap((name) => {
     const message = objectionToName(name);
@@ -56,14 +64,16 @@ function checkRoles(scenario: Scenario): Problem[] {
 /** The settings that name a file or a folder, with their paths as they stand in the source. */
 export function fileSettingsOf({ data }: ScenarioSource): FileSetting[] {
   const scale = blockScaleOf(data.catalog, 'pending') ?? NOMINAL_SCALE;
-  return findFileSettings(scenarioSchema(scale, 'pending'), data);
+  return findFileSettings(scenarioSchema(scale, specsNamedIn(data.nodes), 'pending'), data);
 }
 
 /** Checks each setting, and that the nodes form a tree. Throws `InputError`. */
 export function draftScenario(source: ScenarioSource, supplied?: SuppliedCatalog): Draft {
   const { data } = source;
   const scale = blockScaleOf(data.catalog, supplied);
-  const parsed = scenarioSchema(scale ?? NOMINAL_SCALE, supplied).safeParse(data);
+  const schema = scenarioSchema(scale ?? NOMINAL_SCALE, specsNamedIn(data.nodes), supplied);
+  // It is used once, which does not repay compiling it.
+  const parsed = schema.safeParse(data, { jitless: true });
   // Without a sound block, a range that counts blocks says nothing.
   const problems = problemsOf(parsed.error).filter(
     ({ message }) => scale !== undefined || !/out of range.*blocks\.$/.test(message),

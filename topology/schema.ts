@@ -19,6 +19,7 @@ import { suggest } from './input-error.js';
 import { linkSchema } from './links.js';
 import { placementFields } from './placement.js';
 import { ROLE_SPECS } from './roles/index.js';
+import type { RoleSpec } from './roles/role-spec.js';
 import type { NodeSpec, RunSpec, Scenario, Timeouts } from './scenario.js';
 
 /** A scenario as the file has it: links to be completed, and timeouts to be derived from them. */
@@ -33,8 +34,11 @@ const commonNodeFields = {
   ...placementFields,
 };
 
-function nodeSchema(scale: BlockScale): z.ZodType<Omit<NodeSpec, 'name'>> {
-  const [first, ...rest] = ROLE_SPECS.map((spec) =>
+function nodeSchema(
+  scale: BlockScale,
+  specs: readonly RoleSpec[],
+): z.ZodType<Omit<NodeSpec, 'name'>> {
+  const [first, ...rest] = specs.map((spec) =>
     section({ role: z.literal(spec.name), ...commonNodeFields, ...spec.fields(scale) }).transform(
       ({ role, parent, fallback, host, cpus, memory, ...fields }) => ({
         role,
@@ -105,7 +109,12 @@ const timeoutsSchema: z.ZodType<Partial<Timeouts>> = section({
 
 const text = z.string({ error: 'Expected text. Put it in quotes.' });
 
-export function scenarioSchema(scale: BlockScale, supplied?: SuppliedCatalog): z.ZodType<Draft> {
+/** `specs` are the roles that it can read, at least one. */
+export function scenarioSchema(
+  scale: BlockScale,
+  specs: readonly RoleSpec[],
+  supplied?: SuppliedCatalog,
+): z.ZodType<Draft> {
   return section({
     $schema: text.optional(),
     version: z.literal(1, { error: 'This release reads format version 1. Write "version: 1".' }),
@@ -114,7 +123,9 @@ export function scenarioSchema(scale: BlockScale, supplied?: SuppliedCatalog): z
     seed: whole(0, Number.MAX_SAFE_INTEGER).prefault(1),
     catalog: catalogSchema(scale.blockMs, supplied),
     nodes: z
-      .record(z.string(), nodeSchema(scale), { error: 'Expected a mapping from names to nodes.' })
+      .record(z.string(), nodeSchema(scale, specs), {
+        error: 'Expected a mapping from names to nodes.',
+      })
       .transform((nodes) => Object.entries(nodes).map(([name, node]) => ({ name, ...node }))),
     links: listOf(linkSchema).prefault([]),
     faults: listOf(faultSchema).prefault([]),
@@ -129,7 +140,7 @@ export const NOMINAL_SCALE: BlockScale = { blockMs: 1000, blockBytes: 1000 };
 
 /** The JSON Schema for editors. The loader checks more than it can express. */
 export function scenarioJsonSchema(): object {
-  const schema = z.toJSONSchema(scenarioSchema(NOMINAL_SCALE, 'pending'), {
+  const schema = z.toJSONSchema(scenarioSchema(NOMINAL_SCALE, ROLE_SPECS, 'pending'), {
     io: 'input',
     target: 'draft-7',
   });
