@@ -58,7 +58,8 @@ export class Run {
       options.onRow?.(row);
     };
     this.saveScenario();
-    await this.runEngine({ signal, addRow });
+    const areRowsRead = csv !== undefined || options.onRow !== undefined;
+    await this.runEngine({ signal, addRow, areRowsRead });
     const partial = signal.aborted || this.failure !== undefined;
     if (!partial) measurements.ledger.failWaiting(measurements.elapsedMs);
     const rows = measurements.ledger.rows(measurements.elapsedMs);
@@ -107,7 +108,7 @@ export class Run {
     this.saveScenario();
   }
 
-  private async runEngine(parts: Pick<Job, 'signal' | 'addRow'>): Promise<void> {
+  private async runEngine(parts: Pick<Job, 'signal' | 'addRow' | 'areRowsRead'>): Promise<void> {
     const { file, world, roles, engine, options } = this.experiment;
     const { faults, measurements } = this;
     const logsPath = this.options.folder?.logsPath;

@@ -11,7 +11,7 @@ class Bucket {
   lighter: Bucket = this;
   heavier: Bucket = this;
 
-  constructor(readonly weight: number) {}
+  constructor(public weight: number) {}
 }
 
 /**
@@ -44,10 +44,17 @@ export class EvictionOrder {
 
   /** Files a video under a weight, in the place of its last request. */
   place(video: number, weight: number): void {
-    const near = this.bucketOf[video]?.lighter ?? this.end;
+    const { serial, lastMs } = this.history;
+    const old = this.bucketOf[video];
+    this.oldestBoundMs = Math.min(this.oldestBoundMs, lastMs[video]!);
+    // A popular video is mostly alone with its weight, and then can take its bucket along.
+    if (old && old.oldest === old.newest && this.keepsItsPlace(old, weight)) {
+      old.weight = weight;
+      return;
+    }
+    const near = old?.lighter ?? this.end;
     this.remove(video);
     const bucket = this.bucketFor(weight, near);
-    const { serial, lastMs } = this.history;
     let next = NONE;
     if (bucket.newest !== NONE && serial[bucket.newest]! > serial[video]!) {
       next = bucket.oldest;
@@ -56,7 +63,6 @@ export class EvictionOrder {
     this.join(bucket, next === NONE ? bucket.newest : this.older[next]!, video);
     this.join(bucket, video, next);
     this.bucketOf[video] = bucket;
-    this.oldestBoundMs = Math.min(this.oldestBoundMs, lastMs[video]!);
   }
 
   remove(video: number): void {
@@ -92,6 +98,10 @@ export class EvictionOrder {
       }
     }
     return best === NONE ? undefined : best;
+  }
+
+  private keepsItsPlace({ lighter, heavier }: Bucket, weight: number): boolean {
+    return (lighter === this.end || lighter.weight < weight) && weight < heavier.weight;
   }
 
   private renewOldestBound(): void {

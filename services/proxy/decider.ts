@@ -55,8 +55,11 @@ export class ProxyDecider implements Decider {
   private findPrefix(video: number, hops: number): string | undefined {
     if (this.cache.holdsPrefix(video)) return hops === 0 ? 'local' : 'parent';
     this.siblings ??= this.settings.siblings.map((name) => this.context.peer(name) as ProxyDecider);
-    if (!this.siblings.some((sibling) => sibling.cache.holdsPrefix(video))) return undefined;
-    this.context.count('prefixesBorrowed');
-    return 'sibling';
+    for (const { cache } of this.siblings) {
+      if (!cache.holdsPrefix(video)) continue;
+      this.context.count('prefixesBorrowed');
+      return 'sibling';
+    }
+    return undefined;
   }
 }

@@ -37,6 +37,8 @@ export interface Job {
   measurements: Measurements;
   /** For an engine that knows each request's outcome at once, and so needs no ledger. */
   addRow(row: RequestRow): void;
+  /** If not, rows are only summed, and need no ids. */
+  areRowsRead: boolean;
   progress(progress: Progress): void;
 }
 

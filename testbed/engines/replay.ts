@@ -129,9 +129,10 @@ class Replay {
     const { video, version, blocks, atMs } = viewing;
     const outcome = decideAlong(lane.path, viewing);
     const bytes = this.tree.catalog.rangeBytes(video, 0, blocks, version);
+    const serial = lane.serial++;
     job.measurements.elapsedMs = atMs;
     job.addRow({
-      id: requestId(job.world, lane.community, lane.serial++),
+      id: job.areRowsRead ? requestId(job.world, lane.community, serial) : '',
       community: lane.community,
       video,
       version,

@@ -98,7 +98,7 @@ export function buildResult(findings: Findings): Result {
     measuredMs: roundMs(endMs),
     delayedAfterMs: scenario.run.delayedAfterMs,
     totals: {
-      ...figures(tallies.total, stories),
+      ...figures(tallies.total(), stories),
       segmentReplacements: sum(replacements),
       originBytes,
       ...roleTotals(findings.roles, { nodes: nodes.map(([, node]) => node), originBytes }),

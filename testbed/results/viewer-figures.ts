@@ -37,6 +37,20 @@ export class RequestTally {
     if (row.startupMs !== null) group.startupsMs.push(row.startupMs);
   }
 
+  merge(other: RequestTally): void {
+    this.requests += other.requests;
+    this.failed += other.failed;
+    this.delayed += other.delayed;
+    this.bytes += other.bytes;
+    this.hitBytes += other.hitBytes;
+    this.wholeHits += other.wholeHits;
+    for (const [source, { requests, startupsMs }] of other.classes) {
+      const group = ensure(this.classes, source, emptyClass);
+      group.requests += requests;
+      group.startupsMs = group.startupsMs.concat(startupsMs);
+    }
+  }
+
   /** `playback` has the same viewers' stories, and is absent on an engine without a network. */
   figures(playback?: { stories: Story[]; endMs: number }): ViewerFigures {
     const { requests, failed } = this;
@@ -77,18 +91,24 @@ function emptyClass(): { requests: number; startupsMs: number[] } {
   return { requests: 0, startupsMs: [] };
 }
 
-/** A tally overall, and one for each community. */
+/** A tally for each community. */
 export class RequestTallies {
-  readonly total: RequestTally;
   readonly byCommunity: Map<string, RequestTally>;
 
-  constructor(communities: string[], delayedAfterMs: number) {
-    this.total = new RequestTally(delayedAfterMs);
+  constructor(
+    communities: string[],
+    private readonly delayedAfterMs: number,
+  ) {
     this.byCommunity = new Map(communities.map((name) => [name, new RequestTally(delayedAfterMs)]));
   }
 
   add(row: RequestRow): void {
-    this.total.add(row);
     this.byCommunity.get(row.community)!.add(row);
+  }
+
+  total(): RequestTally {
+    const total = new RequestTally(this.delayedAfterMs);
+    for (const tally of this.byCommunity.values()) total.merge(tally);
+    return total;
   }
 }
