@@ -1,5 +1,9 @@
 export const MBPS_PER_BYTE_PER_MS = 0.008;
 
+export function toMbps(bytesPerMs: number): number {
+  return bytesPerMs * MBPS_PER_BYTE_PER_MS;
+}
+
 function scaled(value: number, steps: [size: number, unit: string][]): string {
   const [size, unit] = steps.find(([step]) => Math.abs(value) >= step) ?? steps.at(-1)!;
   return `${Number((value / size).toPrecision(3))} ${unit}`;

@@ -1,5 +1,5 @@
 import { median, sum } from '../../model/statistics.js';
-import { distinctSetups } from '../../testbed/reproduce/satsiou/index.js';
+import { distinctSetups } from '../../testbed/reproduce/satsiou/paper.js';
 import {
   COOPERATIVE,
   LRLFU_FIXED,

@@ -2,8 +2,9 @@ import type { Solve } from '../../model/integer-program.js';
 import { figure3, figure4 } from '../../testbed/reproduce/eager/heavy-proxy.js';
 import { figure1, figure2 } from '../../testbed/reproduce/eager/light-proxy.js';
 import { figures5to7 } from '../../testbed/reproduce/eager/tastes.js';
+import { numberAt } from '../../testbed/results/figures.js';
 import type { Result } from '../../testbed/results/result.js';
-import { figureAt, predictionsIn } from '../../testbed/results/sharing.js';
+import { predictionsIn } from '../../testbed/results/sharing.js';
 import { loadSolver } from '../../testbed/solver.js';
 import { formatShare } from '../../topology/format.js';
 import { execute, verdictOf } from './harness.js';
@@ -49,7 +50,7 @@ async function accuracy(preset: string, communities: number): Promise<Row> {
     Math.max(...predictionsIn(result).map(({ difference }) => Math.abs(difference ?? Infinity))),
   );
   const most = (key: string): number =>
-    Math.max(...results.map(({ totals }) => figureAt(totals, key) ?? Infinity));
+    Math.max(...results.map(({ totals }) => numberAt(totals, key) ?? Infinity));
   return {
     what: `\`${preset}\` on \`sim\`, at ${RATES_PER_SECOND.join(', ')} requests a second`,
     baseline: 'the equations',
@@ -62,7 +63,7 @@ async function accuracy(preset: string, communities: number): Promise<Row> {
 async function live(preset: string): Promise<Row> {
   const result = await execute(preset, 'live');
   const { totals, fidelity, expect } = result;
-  const saved = formatShare(figureAt(totals, 'originSavedRatio') ?? 0);
+  const saved = formatShare(numberAt(totals, 'originSavedRatio') ?? 0);
   return {
     what: `\`${preset}\` on \`live\``,
     baseline: 'unicast',

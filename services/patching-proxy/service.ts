@@ -1,5 +1,6 @@
 import { ensure } from '../../model/collections.js';
 import { Cycle, type Admission } from '../../model/patching/cycle.js';
+import { toMbps } from '../../topology/format.js';
 import type { PatchingSettings } from '../../topology/roles/patching-proxy.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import { ChannelProxy } from '../multicast/channel-proxy.js';
@@ -10,7 +11,7 @@ import type { Figures } from '../records.js';
 import type { NodeContext, Service } from '../role.js';
 import type { Open } from '../transport/messages.js';
 import { PatchCache } from './patch-cache.js';
-import { toMbps, type PatchingPlan } from './plan.js';
+import { type PatchingPlan } from './plan.js';
 
 /** A join at the very moment when a block is sent still gets that block, despite rounding. */
 const SLACK_BLOCKS = 1e-6;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { copiesOf, follow, MWPM, SCRATCH, SWAPPING } from '../../testbed/reproduce/guo/courses.js';
-import { paper } from '../../testbed/reproduce/guo/index.js';
+import { MWPM, SCRATCH, SWAPPING, copiesOf, follow } from '../../testbed/reproduce/guo/courses.js';
+import { paper } from '../../testbed/reproduce/guo/paper.js';
 import { compareHeuristics } from '../../testbed/reproduce/guo/placement.js';
 import { meanOf } from '../../testbed/reproduce/guo/setting.js';
 

@@ -3,11 +3,11 @@ import { meanBytesPerMs, periodMsOf, worstPassageMs } from '../../model/links/li
 import { sum } from '../../model/statistics.js';
 import { communitiesOf } from '../../services/world.js';
 import {
-  MBPS_PER_BYTE_PER_MS,
   formatBandwidth,
   formatBytes,
   formatCount,
   formatDuration,
+  toMbps,
 } from '../../topology/format.js';
 import { DIRECTIONS, directionFrom, type Direction } from '../../topology/link-traces.js';
 import type { LineSpec, Scenario } from '../../topology/scenario.js';
@@ -28,7 +28,7 @@ function describeTrace(
   return [
     [
       place,
-      `mean ${Number((rate * MBPS_PER_BYTE_PER_MS).toPrecision(4))} Mbps${ceiling}`,
+      `mean ${Number(toMbps(rate).toPrecision(4))} Mbps${ceiling}`,
       `repeats after ${formatDuration(periodMsOf(timesMs))}`,
       `longest gap ${formatDuration(worstPassageMs(timesMs, 1))}`,
       printable(path),

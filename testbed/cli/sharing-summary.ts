@@ -1,11 +1,12 @@
 import { formatBytes, formatDuration, formatShare } from '../../topology/format.js';
+import { numberAt } from '../results/figures.js';
 import type { Result } from '../results/result.js';
-import { figureAt, predictionsIn } from '../results/sharing.js';
+import { predictionsIn } from '../results/sharing.js';
 import { table } from './table.js';
 
 function savingLines({ totals }: Result): string[] {
-  const figure = (key: string): number => figureAt(totals, key) ?? 0;
-  if (figureAt(totals, 'originSavedRatio') === null) return [];
+  const figure = (key: string): number => numberAt(totals, key) ?? 0;
+  if (numberAt(totals, 'originSavedRatio') === null) return [];
   return [
     `The origin sent ${formatBytes(figure('originBytes'))} where unicast takes ` +
       `${formatBytes(figure('unicastBytes'))}: ${formatShare(figure('originSavedRatio'))} saved.\n` +

@@ -4,7 +4,7 @@ import { formatDuration } from '../../topology/format.js';
 import { BROKER } from '../../topology/scenario.js';
 import { markup, type Content, type Markup } from '../charts/markup.js';
 import { objectionOfEngine, type Experiment } from '../experiment.js';
-import { nameOfFault } from '../report/wording.js';
+import { nameOfFault, nameOfLink } from '../report/wording.js';
 import type { FaultResult } from '../results/result.js';
 
 type Kind = FaultEffect['kind'];
@@ -44,7 +44,7 @@ export function faultForm(experiment: Experiment): Markup {
   );
   const linkOptions = links.map(
     ({ between }) =>
-      markup`<option data-kinds="${LINK_KINDS.join(' ')}">${between.toSorted().join(' – ')}</option>`,
+      markup`<option data-kinds="${LINK_KINDS.join(' ')}">${nameOfLink(between)}</option>`,
   );
   const fields = FIELDS.map(
     ({ key, label, kinds, value, hint }) => markup`<label data-kinds="${kinds.join(' ')}">${label}

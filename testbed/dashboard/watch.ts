@@ -1,4 +1,4 @@
-import { MBPS_PER_BYTE_PER_MS } from '../../topology/format.js';
+import { toMbps } from '../../topology/format.js';
 import type { LinkResult, Result } from '../results/result.js';
 
 const LEAST_INTERVAL_MS = 1000;
@@ -40,7 +40,7 @@ export class Watch {
     const periodMs = measuredMs - (before?.measuredMs ?? 0);
     const recent = links.map((link, index) => {
       const bytes = (link.bytes ?? 0) - (before?.links[index]?.bytes ?? 0);
-      return { ...link, meanMbps: periodMs > 0 ? (bytes / periodMs) * MBPS_PER_BYTE_PER_MS : 0 };
+      return { ...link, meanMbps: periodMs > 0 ? toMbps(bytes / periodMs) : 0 };
     });
     return { links: recent, periodMs };
   }

@@ -3,7 +3,7 @@ import { ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
 import { formatDuration, formatShare } from '../../topology/format.js';
 import type { FaultResult, LinkResult, Result } from '../results/result.js';
-import { formatMbps } from './wording.js';
+import { formatMbps, nameOfLink } from './wording.js';
 
 const LOAD = { busy: 0.6, full: 0.85 };
 
@@ -37,15 +37,13 @@ export interface Network {
   sideWires: Wire[];
 }
 
-const keyOf = (ends: string[]): string => ends.toSorted().join(' ');
-
 /** The kinds of fault that struck each node or link. */
 function faultsByKey(faults: FaultResult[]): (ends: string[]) => string[] {
   const kinds = new Map<string, Set<string>>();
   for (const { kind, target } of faults) {
-    ensure(kinds, keyOf(target.split(/ [–→] /)), () => new Set()).add(kind);
+    ensure(kinds, nameOfLink(target.split(/ [–→] /)), () => new Set()).add(kind);
   }
-  return (ends) => [...(kinds.get(keyOf(ends)) ?? [])];
+  return (ends) => [...(kinds.get(nameOfLink(ends)) ?? [])];
 }
 
 function gaugeOf({ communities, nodes, links }: Result, name: string): TreeNode['gauge'] {
@@ -79,8 +77,8 @@ export function networkOf(result: Result): Network {
   const wires = new Map<string, Wire>();
   for (const link of result.links.toSorted((a, b) => (a.meanMbps ?? 0) - (b.meanMbps ?? 0))) {
     const ends = [link.from, link.to];
-    wires.delete(keyOf(ends));
-    wires.set(keyOf(ends), wireOf(link, faultsOf(ends)));
+    wires.delete(nameOfLink(ends));
+    wires.set(nameOfLink(ends), wireOf(link, faultsOf(ends)));
   }
   const entries = Object.entries(result.nodes);
   const nodes: TreeNode[] = [];
@@ -88,7 +86,7 @@ export function networkOf(result: Result): Network {
     entries
       .filter(([, node]) => node.parent === parent)
       .map(([name, { role }]) => {
-        const key = keyOf([name, parent ?? '']);
+        const key = nameOfLink([name, parent ?? '']);
         const node: TreeNode = {
           name,
           role,

@@ -7,7 +7,7 @@ import { legible, type Content } from '../charts/markup.js';
 import { section } from '../charts/page.js';
 import { FAULT_COLOUR, shortened } from '../charts/style.js';
 import type { FaultResult, Result, TimelineStep } from '../results/result.js';
-import { nameOfFault, shown } from './wording.js';
+import { nameOfFault, shown, timeUnitOf } from './wording.js';
 
 const MAX_POINTS = 120;
 const MAX_BANDS = 200;
@@ -46,11 +46,6 @@ function periodsOf({ timelineStepMs, measuredMs }: Result, timeline: TimelineSte
 
 function delays({ steps }: Period, key: 'p50' | 'max'): number[] {
   return steps.flatMap(({ startupMs }) => startupMs[key] ?? []);
-}
-
-function timeUnitOf(endMs: number): [name: string, sizeMs: number] {
-  if (endMs > 6 * 3_600_000) return ['h', 3_600_000];
-  return endMs > 1_200_000 ? ['min', 60_000] : ['s', 1000];
 }
 
 /** Of very many faults, those too close to be told apart become one band. */

@@ -5,6 +5,7 @@ import { section } from '../charts/page.js';
 import type { Result } from '../results/result.js';
 import { classOf, networkOf, wireText, type Network } from './network.js';
 import { drawTree } from './tree.js';
+import { nameOfLink } from './wording.js';
 
 const MAX_OUTLINED = 200;
 const MAX_SIDE_LINKS_LISTED = 6;
@@ -29,9 +30,7 @@ function sideList({ sideWires }: Network): Content {
     .slice(-MAX_SIDE_LINKS_LISTED)
     .reverse()
     .map(
-      (
-        wire,
-      ) => markup`<li data-target="${wire.ends.toSorted().join(' – ')}"><b>${wire.ends.join(' → ')}</b>
+      (wire) => markup`<li data-target="${nameOfLink(wire.ends)}"><b>${wire.ends.join(' → ')}</b>
       <small class="${classOf(wire)}">${wireText(wire)}</small></li>`,
     );
   const title =

@@ -11,6 +11,7 @@ import {
   type TreeNode,
   type Wire,
 } from './network.js';
+import { nameOfLink } from './wording.js';
 
 const WIDTH_PX = 1030;
 const BOX = { widthPx: 140, heightPx: 46, characters: 19 };
@@ -86,7 +87,7 @@ function drawWire(
   ];
   const widthPx = 1.25 + 5 * Math.sqrt((wire.mbps ?? 0) / (maxMbps || 1));
   const path = isSide ? sidePath(left, right) : levelPath(left, right.x, right.y);
-  const target = wire.ends.toSorted().join(' – ');
+  const target = nameOfLink(wire.ends);
   const labels = markup`<text x="${right.x - 8}" y="${right.y - 8}">${loadText(wire)}</text>
     <text class="faint" x="${right.x - 8}" y="${right.y + 16}">${delayText(wire)}</text>`;
   return markup`<g class="wire ${classOf(wire)}${isSide && ' side'}" data-target="${target}">

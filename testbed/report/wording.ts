@@ -13,6 +13,16 @@ export function formatMbps(mbps: number): string {
   return formatBandwidth(mbps / MBPS_PER_BYTE_PER_MS);
 }
 
+export function timeUnitOf(endMs: number): [name: string, sizeMs: number] {
+  if (endMs > 6 * 3_600_000) return ['h', 3_600_000];
+  return endMs > 1_200_000 ? ['min', 60_000] : ['s', 1000];
+}
+
+/** The same from either end. The dashboard finds a link in the drawing by it. */
+export function nameOfLink(ends: readonly string[]): string {
+  return ends.toSorted().join(' – ');
+}
+
 export function nameOfFault({ kind, target }: FaultResult): string {
   return `${kind} ${target}`;
 }

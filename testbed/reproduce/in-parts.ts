@@ -15,17 +15,12 @@ export async function reproduceInParts(
     signal.throwIfAborted();
     progress(done.push(await part()) / parts.length);
   }
-  return {
-    claims: done.flatMap(({ claims }) => claims),
-    panels: done.flatMap(({ panels }) => panels),
-  };
+  return joined(done);
 }
 
-/** A claim's `paper`, `measured` and `criterion`. */
-export function evidence(
-  paper: number | string,
-  measured: number | string,
-  criterion: string,
-): { paper: number | string; measured: number | string; criterion: string } {
-  return { paper, measured, criterion };
+export function joined(parts: Reproduction[]): Reproduction {
+  return {
+    claims: parts.flatMap(({ claims }) => claims),
+    panels: parts.flatMap(({ panels }) => panels),
+  };
 }

@@ -27,6 +27,16 @@ export interface Paper {
   reproduce(progress: (share: number) => void, signal: AbortSignal): Promise<Reproduction>;
 }
 
+type Grounds = Pick<Claim, 'paper' | 'measured' | 'criterion'>;
+
+export function evidence(
+  paper: Claim['paper'],
+  measured: Claim['measured'],
+  criterion: string,
+): Grounds {
+  return { paper, measured, criterion };
+}
+
 /** A claim that holds when the measured figure is within `tolerance` of the paper's. */
 export function claimNear(
   id: string,
@@ -39,11 +49,6 @@ export function claimNear(
   return claimThat(id, statement, { paper, measured, criterion: `within ${tolerance}` }, holds);
 }
 
-export function claimThat(
-  id: string,
-  statement: string,
-  evidence: Pick<Claim, 'paper' | 'measured' | 'criterion'>,
-  holds: boolean,
-): Claim {
-  return { id, statement, ...evidence, verdict: holds ? 'reproduced' : 'differs' };
+export function claimThat(id: string, statement: string, grounds: Grounds, holds: boolean): Claim {
+  return { id, statement, ...grounds, verdict: holds ? 'reproduced' : 'differs' };
 }

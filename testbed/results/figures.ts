@@ -1,7 +1,7 @@
 // A result's figures by their paths, for whatever sets several runs side by side.
+import { isContainer } from '../../topology/container.js';
 import { splitPath, valueAt } from '../../topology/expectations.js';
 import { formatCount } from '../../topology/format.js';
-import { isContainer } from '../../topology/container.js';
 import type { Figure, Result } from './result.js';
 
 const TITLES = new Map([
@@ -26,7 +26,11 @@ export function titleOf(path: string): string {
 }
 
 export function figureAt(result: Result, path: string): Figure {
-  const value = valueAt(result, splitPath(path));
+  return numberAt(result, ...splitPath(path));
+}
+
+export function numberAt(root: unknown, ...path: string[]): Figure {
+  const value = valueAt(root, path);
   return typeof value === 'number' ? value : null;
 }
 

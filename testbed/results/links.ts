@@ -1,6 +1,6 @@
 import { ratio, sum } from '../../model/statistics.js';
 import { emptyLinkTally, type LinkTally } from '../../services/records.js';
-import { MBPS_PER_BYTE_PER_MS } from '../../topology/format.js';
+import { toMbps } from '../../topology/format.js';
 import { capacityBytesPerMs, directionFrom } from '../../topology/link-traces.js';
 import { specOf } from '../../topology/roles/index.js';
 import type { Scenario } from '../../topology/scenario.js';
@@ -13,7 +13,7 @@ function trafficOf(tally: LinkTally, elapsedMs: number): Traffic {
   const bytes = tally.sentBytes + tally.lostBytes;
   return {
     bytes,
-    meanMbps: (ratio(bytes, elapsedMs) ?? 0) * MBPS_PER_BYTE_PER_MS,
+    meanMbps: toMbps(ratio(bytes, elapsedMs) ?? 0),
     bytesByTraffic: Object.fromEntries(tally.bytesByTraffic),
     meanQueueMs: roundMs(ratio(tally.queueMs, tally.frames) ?? 0),
     maxQueueMs: roundMs(tally.maxQueueMs),
@@ -41,8 +41,7 @@ export function linkResults(scenario: Scenario, measured: Measurements | undefin
       from,
       to,
       latencyMs: link.latencyMs,
-      capacityMbps:
-        capacityBytesPerMs(link, directionFrom(scenario, link, from)) * MBPS_PER_BYTE_PER_MS,
+      capacityMbps: toMbps(capacityBytesPerMs(link, directionFrom(scenario, link, from))),
       ...(measured
         ? trafficOf(measured.node(from).links.get(to) ?? emptyLinkTally(), measured.elapsedMs)
         : UNMEASURED),

@@ -1,5 +1,5 @@
 // Reads what the roles with shared channels have put into a result.
-import { valueAt } from '../../topology/expectations.js';
+import { numberAt } from './figures.js';
 import type { Figure, Result } from './result.js';
 
 /** The figures that nodes give both under `predicted` and under `measured`. */
@@ -21,17 +21,12 @@ export interface Prediction {
   difference: Figure;
 }
 
-export function figureAt(root: unknown, ...path: string[]): Figure {
-  const value = valueAt(root, path);
-  return typeof value === 'number' ? value : null;
-}
-
 export function predictionsIn({ nodes }: Result): Prediction[] {
   return Object.entries(nodes).flatMap(([node, figures]) =>
     QUANTITIES.flatMap(({ key, name, unit }) => {
-      const predicted = figureAt(figures, 'predicted', key);
+      const predicted = numberAt(figures, 'predicted', key);
       if (predicted === null) return [];
-      const measured = figureAt(figures, 'measured', key);
+      const measured = numberAt(figures, 'measured', key);
       const difference = predicted > 0 && measured !== null ? measured / predicted - 1 : null;
       return [{ node, label: `${name} (${unit})`, unit, predicted, measured, difference }];
     }),

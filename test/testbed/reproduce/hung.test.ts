@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { reproductionFrom } from '../../../testbed/reproduce/hung/index.js';
+import { reproductionFrom } from '../../../testbed/reproduce/hung/paper.js';
 import { simulate, type Setup } from '../../../testbed/reproduce/hung/runs.js';
 import { run } from '../../support/scenarios.js';
 

@@ -4,7 +4,7 @@ import {
   distinctSetups,
   reproductionFrom,
   simulate,
-} from '../../../testbed/reproduce/satsiou/index.js';
+} from '../../../testbed/reproduce/satsiou/paper.js';
 import {
   COOPERATIVE,
   SINGLE,

@@ -1,12 +1,8 @@
 import { isShortfall, totalLoad, type Shortfall } from '../../../model/patching/candidates.js';
 import { printedLoadOf, type Load } from '../../../model/patching/equations.js';
 import { sum } from '../../../model/statistics.js';
-import {
-  toMbps,
-  type LoadFigures,
-  type PatchingPlan,
-} from '../../../services/patching-proxy/plan.js';
-import { formatBandwidth, formatBytes } from '../../../topology/format.js';
+import { type LoadFigures, type PatchingPlan } from '../../../services/patching-proxy/plan.js';
+import { formatBandwidth, formatBytes, toMbps } from '../../../topology/format.js';
 import type { Problem } from '../../../topology/input-error.js';
 import type { PatchingSettings } from '../../../topology/roles/patching-proxy.js';
 import { nodesOfRole, type NodeSpec } from '../../../topology/scenario.js';

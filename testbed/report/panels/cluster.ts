@@ -1,35 +1,34 @@
 import { ratio, sum } from '../../../model/statistics.js';
 import type { JournalFigures, PlanFigures } from '../../../services/cluster/journal.js';
-import { MBPS_PER_BYTE_PER_MS, formatBytes, formatCount } from '../../../topology/format.js';
+import { formatBytes, formatCount, toMbps } from '../../../topology/format.js';
 import type { Chart, Panel, Series, Table } from '../../charts/chart.js';
+import { numberAt } from '../../results/figures.js';
 import type { NodeResult, Result } from '../../results/result.js';
+import { timeUnitOf } from '../wording.js';
 import type { RolePanels } from './index.js';
 
 /** A run that broke early may lack any of the role's figures. */
 type CoordinatorResult = NodeResult & Partial<JournalFigures>;
 
-const figureOf = (node: NodeResult, key: string): number | null =>
-  typeof node[key] === 'number' ? node[key] : null;
-
 function sentMbps({ links, measuredMs }: Result, member: string, traffic: string): number | null {
   const own = links.filter(({ from }) => from === member);
   if (own.some(({ bytesByTraffic }) => bytesByTraffic === null)) return null;
   const bytes = sum(own.map(({ bytesByTraffic }) => bytesByTraffic?.[traffic] ?? 0));
-  return (ratio(bytes, measuredMs) ?? 0) * MBPS_PER_BYTE_PER_MS;
+  return toMbps(ratio(bytes, measuredMs) ?? 0);
 }
 
 function memberTable(result: Result, node: CoordinatorResult, members: string[]): Table {
   const rows = members.map((name) => {
     const member = result.nodes[name]!;
-    const used = ratio(figureOf(member, 'usedBytes') ?? 0, figureOf(member, 'capacityBytes') ?? 0);
+    const used = ratio(numberAt(member, 'usedBytes') ?? 0, numberAt(member, 'capacityBytes') ?? 0);
     return [
       name,
-      figureOf(member, 'objects'),
+      numberAt(member, 'objects'),
       used === null ? null : 100 * used,
       node.placement?.[name]?.plannedMbps ?? null,
       sentMbps(result, name, 'video'),
       sentMbps(result, name, 'copy'),
-      figureOf(member, 'copies'),
+      numberAt(member, 'copies'),
     ];
   });
   const rates = ['Last plan (Mbps)', 'Video sent (Mbps)', 'Copies sent (Mbps)'];
@@ -65,12 +64,12 @@ function routeTable(node: NodeResult): Table {
     kind: 'table',
     title: 'Objects that viewers asked for',
     columns: ['', 'Count'],
-    rows: Object.entries(counters).map(([label, key]) => [label, figureOf(node, key)]),
+    rows: Object.entries(counters).map(([label, key]) => [label, numberAt(node, key)]),
   };
 }
 
 function planCharts(plans: PlanFigures[]): Chart[] {
-  const [unit, unitMs] = plans.at(-1)!.atMs > 600_000 ? ['min', 60_000] : ['s', 1000];
+  const [unit, unitMs] = timeUnitOf(plans.at(-1)!.atMs);
   const series = (name: string, yOf: (plan: PlanFigures) => number): Series => ({
     name,
     points: plans.map((plan) => ({ x: plan.atMs / unitMs, y: yOf(plan) })),
@@ -110,7 +109,7 @@ function panelsOf(result: Result, name: string, node: CoordinatorResult): Panel[
     ],
   };
   if (!node.plans?.length) return [placement];
-  const count = (key: string): number => figureOf(node, key) ?? 0;
+  const count = (key: string): number => numberAt(node, key) ?? 0;
   const reconfiguration: Panel = {
     title: `Cluster ${name}: reconfiguration`,
     caption:

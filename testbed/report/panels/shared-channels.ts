@@ -1,6 +1,7 @@
 import type { Chart, Panel, Table } from '../../charts/chart.js';
+import { numberAt } from '../../results/figures.js';
 import type { Figure, Result } from '../../results/result.js';
-import { figureAt, predictionsIn, type Prediction } from '../../results/sharing.js';
+import { predictionsIn, type Prediction } from '../../results/sharing.js';
 import type { RolePanels } from './index.js';
 
 const MAX_NODES_CHARTED = 12;
@@ -61,10 +62,10 @@ function comparisons(result: Result): Panel[] {
 }
 
 function savings({ totals }: Result): Panel[] {
-  if (figureAt(totals, 'unicastBytes') === null) return [];
+  if (numberAt(totals, 'unicastBytes') === null) return [];
   const row = (label: string, key: string, scale = 1): Table['rows'][number] => [
     label,
-    rounded(figureAt(totals, key), scale),
+    rounded(numberAt(totals, key), scale),
   ];
   const rows = [
     row('Received by viewers, which unicast would have sent (MB)', 'unicastBytes', 1e-6),

@@ -1,4 +1,5 @@
 import type { Chart, Table } from '../../charts/chart.js';
+import { numberAt } from '../../results/figures.js';
 import type { Figure, NodeResult, Result } from '../../results/result.js';
 import type { RolePanels } from './index.js';
 
@@ -9,8 +10,7 @@ type Named = [name: string, node: NodeResult];
 
 /** A counter that never counted is absent. */
 function counted(node: NodeResult, counter: string): number {
-  const value = node[counter];
-  return typeof value === 'number' ? value : 0;
+  return numberAt(node, counter) ?? 0;
 }
 
 function quotient(part: number, whole: number): Figure {

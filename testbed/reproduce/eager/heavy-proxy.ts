@@ -3,14 +3,13 @@ import type { Solver } from '../../../model/multiple-choice.js';
 import { bestResponse, playSelfishly, socialOptimum } from '../../../model/skyscraper/placement.js';
 import type { Contents } from '../../../model/skyscraper/system.js';
 import { formatShare } from '../../../topology/format.js';
-import { evidence } from '../in-parts.js';
-import { claimThat, type Claim, type Reproduction } from '../paper.js';
+import { claimThat, evidence, type Claim, type Reproduction } from '../paper.js';
 import { areSame, contentsChart, meanWholeRank, overlap, storageOf, wholeOf } from './contents.js';
 import {
   FIGURE_3,
   FIGURE_4,
-  homogeneous,
   LARGE_LIGHT,
+  homogeneous,
   withDistinct,
   type Distinct,
 } from './systems.js';

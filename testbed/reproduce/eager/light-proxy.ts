@@ -3,17 +3,16 @@ import type { Solver } from '../../../model/multiple-choice.js';
 import { bestResponse, socialOptimum } from '../../../model/skyscraper/placement.js';
 import type { Contents } from '../../../model/skyscraper/system.js';
 import { formatShare } from '../../../topology/format.js';
-import { evidence } from '../in-parts.js';
-import { claimNear, claimThat, type Reproduction } from '../paper.js';
+import { claimNear, claimThat, evidence, type Reproduction } from '../paper.js';
 import {
+  LEADING,
+  NEARLY_ALL,
+  WHOLE,
   areSame,
   contentsChart,
   countOf,
-  LEADING,
   meanWholeRank,
-  NEARLY_ALL,
   overlap,
-  WHOLE,
   wholeOf,
 } from './contents.js';
 import { ASSUMED, FIGURE_1, FIGURE_2, homogeneous, withDistinct } from './systems.js';

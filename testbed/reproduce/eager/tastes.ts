@@ -4,9 +4,8 @@ import { bestResponse, symmetricOptimum } from '../../../model/skyscraper/placem
 import type { Contents, Placement, System } from '../../../model/skyscraper/system.js';
 import { formatShare } from '../../../topology/format.js';
 import type { Chart } from '../../charts/chart.js';
-import { evidence } from '../in-parts.js';
-import { claimThat, type Reproduction } from '../paper.js';
-import { contentsChart, countOf, NEARLY_ALL, overlap, WHOLE } from './contents.js';
+import { claimThat, evidence, type Reproduction } from '../paper.js';
+import { NEARLY_ALL, WHOLE, contentsChart, countOf, overlap } from './contents.js';
 import { withTastes } from './systems.js';
 
 const SHARES = [0.25, 0.5, 0.75, 0.9];

@@ -1,21 +1,27 @@
-// Section V-B: what each heuristic serves, by popularity, by the members' sizes and by object size.
+// Section V-B: what each heuristic serves, by popularity and by the members' sizes.
 import { servedUpperBound } from '../../../model/cluster/bounds.js';
 import { HEURISTICS, type HeuristicName } from '../../../model/cluster/heuristics.js';
 import { PlacementProblem, ROUNDING } from '../../../model/cluster/problem.js';
 import { served } from '../../../model/cluster/served.js';
 import { sum } from '../../../model/statistics.js';
-import { inMbps, type Cluster } from '../../../services/cluster/cluster.js';
-import { createPopularity } from '../../../services/cluster/popularity.js';
+import { inMbps } from '../../../services/cluster/cluster.js';
 import type { Chart } from '../../charts/chart.js';
 import { claimNear, claimThat, type Claim, type Reproduction } from '../paper.js';
-import { meanOf, paperCluster, pointAt, rounded, SEEDS, skewed, type Pause } from './setting.js';
+import {
+  SEEDS,
+  meanOf,
+  paperCluster,
+  pointAt,
+  problemOf,
+  rounded,
+  skewed,
+  type Pause,
+} from './setting.js';
 
 const ZIPFS = Array.from({ length: 10 }, (_, step) => (1 + step) / 10);
 const SKEWS = Array.from({ length: 11 }, (_, step) => (10 + step) / 10);
 const NAMES = ['sop', 'sff', 'dff'] as const;
 const PAPER_ZIPF = 0.7;
-const OBJECT_MINUTES = [1, 2, 5, 10, 20, 30];
-const TOTAL_GIGABYTES = [40, 10];
 
 interface Outcome {
   mbps: number;
@@ -24,9 +30,6 @@ interface Outcome {
 }
 
 type Case = Record<HeuristicName, Outcome> & { zipf: number; skew: number; boundMbps: number };
-
-const problemOf = (cluster: Cluster): PlacementProblem =>
-  cluster.problemFor(createPopularity(cluster, 0).demandsAt(0));
 
 function outcomeOf(problem: PlacementProblem, name: HeuristicName): Outcome {
   const { placement, reserved } = HEURISTICS[name](problem);
@@ -169,47 +172,4 @@ export async function compareHeuristics(pause: Pause): Promise<Reproduction> {
     "Where the upper bound's line hides DFF's, DFF is optimal. At a space skew of 2, each member " +
     'has twice the space of the next.';
   return { claims: claimsFrom(cases), panels: [{ title: 'Placement', caption, figures }] };
-}
-
-export async function varyObjectSize(pause: Pause): Promise<Reproduction> {
-  const charts: Chart[] = [];
-  for (const [index, gigabytes] of TOTAL_GIGABYTES.entries()) {
-    const points = [];
-    for (const minutes of OBJECT_MINUTES) {
-      const changes = [
-        `nodes.coordinator.object=${minutes}min`,
-        `catalog.length.step=${minutes}min`,
-        `nodes.m*.capacity=${gigabytes / 5}GB`,
-      ];
-      const clusters = await Promise.all(SEEDS.map((seed) => paperCluster(seed, changes)));
-      const samples = clusters.map((cluster) => outcomeOf(problemOf(cluster), 'dff').mbps);
-      points.push(pointAt(minutes, samples));
-      await pause(1 / (TOTAL_GIGABYTES.length * OBJECT_MINUTES.length));
-    }
-    charts.push({
-      kind: 'lines',
-      title: `Fig. 9(${'ab'.charAt(index)}): ${gigabytes} GB in all`,
-      x: { label: 'Object length (min)' },
-      y: { label: 'Bandwidth (Mbps)' },
-      series: [{ name: 'DFF', points }],
-    });
-  }
-  const [large, small] = charts.map(({ series }) => {
-    const { points } = series[0]!;
-    return 100 * (1 - points.at(-1)!.y / points[0]!.y);
-  }) as [number, number];
-  const claim = claimThat(
-    'guo.large-objects',
-    'Long objects cost a little bandwidth with 40 GB of space, and much with 10 GB.',
-    {
-      paper: 'gradually, and dramatically',
-      measured: `${large.toFixed(1)}% and ${small.toFixed(1)}% lost`,
-      criterion: 'from 1 to 30 minutes, under 10% lost with 40 GB and over 10% with 10 GB',
-    },
-    large < 10 && small > 10,
-  );
-  const caption =
-    'Every video is a whole number of objects, so that all objects are equal, as in the paper. ' +
-    'The loss is the space that a member has left when no further object fits.';
-  return { claims: [claim], panels: [{ title: 'Object size', caption, figures: charts }] };
 }

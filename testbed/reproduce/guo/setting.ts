@@ -1,13 +1,15 @@
 // The paper's setting is the preset guo-cluster. Every experiment is a variation of it.
 import { setImmediate } from 'node:timers/promises';
 import type { Capacity } from '../../../model/cluster/problem.js';
+import { type PlacementProblem } from '../../../model/cluster/problem.js';
 import { estimateMean } from '../../../model/confidence.js';
 import { sum } from '../../../model/statistics.js';
 import { Cluster } from '../../../services/cluster/cluster.js';
+import { createPopularity } from '../../../services/cluster/popularity.js';
+import { ScenarioSource } from '../../../topology/source.js';
 import type { Point } from '../../charts/chart.js';
 import { presetText } from '../../files/presets.js';
 import { loadWorld } from '../../load-world.js';
-import { ScenarioSource } from '../../../topology/source.js';
 
 const PRESET = 'guo-cluster';
 
@@ -29,6 +31,10 @@ export async function paperCluster(seed: number, overrides: string[] = []): Prom
   const source = new ScenarioSource(presetText(PRESET), PRESET, changes);
   return new Cluster(await loadWorld({ source, folder: '.' }), 'coordinator');
 }
+
+/** What the coordinator has to place at time 0. */
+export const problemOf = (cluster: Cluster): PlacementProblem =>
+  cluster.problemFor(createPopularity(cluster, 0).demandsAt(0));
 
 /** The same total space, with each member `skew` times as large as the next. */
 export function skewed(members: readonly Capacity[], skew: number): Capacity[] {

@@ -1,11 +1,6 @@
-import { ensure } from '../../../model/collections.js';
 import { estimateMean, type Estimate } from '../../../model/confidence.js';
 import type { VersionPolicyName } from '../../../model/transcoding/policies.js';
-import { ScenarioSource } from '../../../topology/source.js';
-import { presetText } from '../../files/presets.js';
-import type { Totals } from '../../results/result.js';
-import { RunError } from '../../run-error.js';
-import { runInPool } from '../../sweep/pool.js';
+import { replaySeeds, type Variant } from '../replay-seeds.js';
 
 const PRESET = 'hung-transcoding';
 
@@ -38,12 +33,13 @@ export function leadOf(samples: Samples, setup: Setup, rival: Setup, metric: Met
   return estimateMean(samples(setup, metric).map((own, index) => own - others[index]!));
 }
 
-function overridesOf({ policy, skew, diversity }: Setup): string[] {
-  return [
+function variantOf({ policy, skew, diversity }: Setup): Variant {
+  const overrides = [
     `nodes.t1.policy=${policy}`,
     `nodes.c1.zipf=${skew}`,
     `catalog.length.max=${diversity} blocks`,
   ];
+  return { preset: PRESET, overrides };
 }
 
 export async function simulate(
@@ -52,27 +48,7 @@ export async function simulate(
   progress: (share: number) => void,
   signal: AbortSignal,
 ): Promise<Samples> {
-  const distinct = new Map(setups.map(overridesOf).map((set) => [set.join(' '), set]));
-  const tasks = [...distinct].flatMap(([key, overrides]) => {
-    const { data } = new ScenarioSource(presetText(PRESET), PRESET, overrides);
-    return seeds.map((seed, index) => ({
-      key,
-      index,
-      order: { scenario: { ...data, seed }, engine: 'replay' as const },
-    }));
-  });
-  const totals = new Map<string, Totals[]>();
-  let done = 0;
-  await runInPool(
-    tasks,
-    ({ key, index }, outcome) => {
-      if ('error' in outcome) throw new RunError(`${key}: ${outcome.error}`);
-      ensure(totals, key, () => [])[index] = outcome.result.totals;
-      progress(++done / tasks.length);
-    },
-    signal,
-  );
-  signal.throwIfAborted();
+  const resultsOf = await replaySeeds(setups.map(variantOf), seeds, progress, signal);
   return (setup, metric) =>
-    totals.get(overridesOf(setup).join(' '))!.map((total) => total[metric] as number);
+    resultsOf(variantOf(setup)).map(({ totals }) => totals[metric] as number);
 }

@@ -1,6 +1,16 @@
 import { estimateMean } from '../../../model/confidence.js';
 import { claimNear, claimThat, type Claim } from '../paper.js';
-import type { Metric, Samples, Setup } from './setup.js';
+import {
+  LRLFU_FIXED,
+  LRLFU_PYRAMID,
+  LRU_FIXED,
+  LRU_PYRAMID,
+  changed,
+  type Change,
+  type Metric,
+  type Samples,
+  type Setup,
+} from './setup.js';
 
 /** For every number that the thesis states: a ratio, or a gain as a share of what it improves on. */
 const TOLERANCE = 0.02;
@@ -31,6 +41,25 @@ export class Evidence {
   gain(setup: Setup, rival: Setup, metric: Metric): number {
     return this.lead(setup, rival, metric) / this.mean(rival, metric);
   }
+}
+
+export function leadsAt(
+  evidence: Evidence,
+  setups: Setup[],
+  [scheme, rival]: [Change, Change],
+  metrics: Metric[],
+): number[] {
+  return setups.flatMap((setup) =>
+    metrics.map((metric) => evidence.lead(changed(setup, scheme), changed(setup, rival), metric)),
+  );
+}
+
+/** With pyramid segments, and with fixed ones. */
+export function leadsOfLrlfu(evidence: Evidence, setups: Setup[], metrics: Metric[]): number[] {
+  return [
+    ...leadsAt(evidence, setups, [LRLFU_PYRAMID, LRU_PYRAMID], metrics),
+    ...leadsAt(evidence, setups, [LRLFU_FIXED, LRU_FIXED], metrics),
+  ];
 }
 
 function rounded(value: number): number {

@@ -1,4 +1,5 @@
 import type { Result } from '../../results/result.js';
+import { keyOfVariant, type Variant } from '../replay-seeds.js';
 
 /** One simulation of the thesis, in its own terms (Tables 2.1 and 3.1). */
 export interface Setup {
@@ -77,9 +78,13 @@ export function overridesOf(setup: Setup): string[] {
   ];
 }
 
+export function variantOf(setup: Setup): Variant {
+  return { preset: setup.preset, overrides: overridesOf(setup) };
+}
+
 /** Equal for setups that are the same simulation. */
 export function keyOf(setup: Setup): string {
-  return [setup.preset, ...overridesOf(setup)].join(' ');
+  return keyOfVariant(variantOf(setup));
 }
 
 /** The thesis's three metrics (section 2.3.1), by the names that a result gives them. */

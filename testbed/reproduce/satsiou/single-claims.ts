@@ -6,8 +6,10 @@ import {
   METRICS,
   REPLACEMENTS,
   allClose,
-  higher,
   always,
+  higher,
+  leadsAt,
+  leadsOfLrlfu,
   near,
   same,
   type Evidence,
@@ -45,25 +47,6 @@ function pointsOf(...ranges: Range[]): Setup[] {
     ),
   );
   return [SINGLE, ...others];
-}
-
-function leadsAt(
-  evidence: Evidence,
-  setups: Setup[],
-  [scheme, rival]: [Change, Change],
-  metrics: Metric[],
-): number[] {
-  return setups.flatMap((setup) =>
-    metrics.map((metric) => evidence.lead(changed(setup, scheme), changed(setup, rival), metric)),
-  );
-}
-
-/** With pyramid segments, and with fixed ones. */
-export function leadsOfLrlfu(evidence: Evidence, setups: Setup[], metrics: Metric[]): number[] {
-  return [
-    ...leadsAt(evidence, setups, [LRLFU_PYRAMID, LRU_PYRAMID], metrics),
-    ...leadsAt(evidence, setups, [LRLFU_FIXED, LRU_FIXED], metrics),
-  ];
 }
 
 /** What each step along a range loses, under every scheme. */

@@ -7,13 +7,13 @@ import {
   REPLACEMENTS,
   allClose,
   always,
+  leadsOfLrlfu,
   near,
   same,
   type Evidence,
 } from './evidence.js';
 import { changesAlong, setupsAlong } from './figure.js';
 import { COOPERATIVE, LRU_PYRAMID, SINGLE, TREE, changed, type Setup } from './setup.js';
-import { leadsOfLrlfu } from './single-claims.js';
 import { SKEW } from './single-figures.js';
 import {
   CAPACITY_B,

@@ -10,13 +10,11 @@ import {
   type AllocationProblem,
 } from '../../../model/patching/exact-allocation.js';
 import { allocateByA1, allocateByHull } from '../../../model/patching/greedy-allocation.js';
-import { toMbps } from '../../../services/patching-proxy/plan.js';
-import { formatShare } from '../../../topology/format.js';
+import { formatShare, toMbps } from '../../../topology/format.js';
 import type { Chart } from '../../charts/chart.js';
 import { RunError } from '../../run-error.js';
-import { evidence } from '../in-parts.js';
-import { claimThat, type Reproduction } from '../paper.js';
-import { BATCH_PATCHING, drawAssets, GRAIN_BYTES, problemsOf } from './assets.js';
+import { claimThat, evidence, type Reproduction } from '../paper.js';
+import { BATCH_PATCHING, GRAIN_BYTES, drawAssets, problemsOf } from './assets.js';
 
 export const ASSETS = drawAssets(1);
 const SHARES = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.72];

@@ -4,6 +4,7 @@ import type { Asset, Policy } from '../../../model/patching/equations.js';
 import type { AllocationProblem } from '../../../model/patching/exact-allocation.js';
 import { Random } from '../../../model/random.js';
 import { sum } from '../../../model/statistics.js';
+import { zipfWeights } from '../../../model/workload/weighted-choice.js';
 
 const ASSETS = 50;
 const ZIPF = 0.8;
@@ -23,7 +24,7 @@ export const BATCH_PATCHING: Policy = {
 
 export function drawAssets(seed: number, requestsPerSecond = REQUESTS_PER_SECOND): Asset[] {
   const random = new Random(seed, 'assets');
-  const weights = Array.from({ length: ASSETS }, (_, rank) => (rank + 1) ** -ZIPF);
+  const weights = [...zipfWeights(ASSETS, ZIPF)];
   return weights.map((weight) => ({
     bytesPerMs: BYTES_PER_MS[random.below(BYTES_PER_MS.length)]!,
     lengthMs: LENGTHS_MS[random.below(LENGTHS_MS.length)]!,

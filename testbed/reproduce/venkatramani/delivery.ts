@@ -3,11 +3,10 @@ import { formatShare } from '../../../topology/format.js';
 import { ScenarioSource } from '../../../topology/source.js';
 import type { Table } from '../../charts/chart.js';
 import { prepareExperiment } from '../../experiment.js';
-import { figureAt } from '../../results/sharing.js';
+import { numberAt } from '../../results/figures.js';
 import { RunError } from '../../run-error.js';
 import { Run } from '../../run.js';
-import { evidence } from '../in-parts.js';
-import { claimThat, type Claim, type Reproduction } from '../paper.js';
+import { claimThat, evidence, type Claim, type Reproduction } from '../paper.js';
 
 const REQUESTS = 20_000;
 const TOLERANCE = 0.03;
@@ -96,9 +95,9 @@ export async function delivery(signal: AbortSignal): Promise<Reproduction> {
   for (const trial of TRIALS) {
     const { id, statement, figure } = trial;
     const proxy = await deliver(trial, signal);
-    const printed = trial.printedMbps ?? figureAt(proxy, 'predicted', 'asPrinted', figure)!;
-    const corrected = figureAt(proxy, 'predicted', figure)!;
-    const measured = figureAt(proxy, 'measured', figure)!;
+    const printed = trial.printedMbps ?? numberAt(proxy, 'predicted', 'asPrinted', figure)!;
+    const corrected = numberAt(proxy, 'predicted', figure)!;
+    const measured = numberAt(proxy, 'measured', figure)!;
     claims.push(equationClaim(id, statement, printed, measured));
     rows.push([statement, ...[printed, corrected, measured].map(rounded)]);
   }

@@ -2,8 +2,7 @@
 import { bestSchedule, loadOf, type Asset, type Load } from '../../../model/patching/equations.js';
 import { formatShare } from '../../../topology/format.js';
 import type { Chart, Series } from '../../charts/chart.js';
-import { evidence } from '../in-parts.js';
-import { claimThat, type Reproduction } from '../paper.js';
+import { claimThat, evidence, type Reproduction } from '../paper.js';
 import { BATCH_PATCHING, DELAY_MS } from './assets.js';
 
 const LENGTH_MS = 3_600_000;

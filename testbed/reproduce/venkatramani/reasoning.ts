@@ -2,8 +2,7 @@
 import { allocateByA1 } from '../../../model/patching/greedy-allocation.js';
 import { sum } from '../../../model/statistics.js';
 import { formatShare } from '../../../topology/format.js';
-import { evidence } from '../in-parts.js';
-import { claimNear, claimThat, type Claim, type Reproduction } from '../paper.js';
+import { claimNear, claimThat, evidence, type Claim, type Reproduction } from '../paper.js';
 import { ASSETS, JITTER_MS, NEGLIGIBLE, mbpsOf } from './allocation.js';
 import { BATCH_PATCHING, catalogBytes, drawAssets, problemsOf } from './assets.js';
 

@@ -8,8 +8,7 @@ import {
 } from '../../../model/patching/equations.js';
 import { Random } from '../../../model/random.js';
 import { formatShare } from '../../../topology/format.js';
-import { evidence } from '../in-parts.js';
-import { claimThat, type Claim, type Reproduction } from '../paper.js';
+import { claimThat, evidence, type Claim, type Reproduction } from '../paper.js';
 import { BATCH_PATCHING, DELAY_MS } from './assets.js';
 import { equationClaim } from './delivery.js';
 

@@ -1,14 +1,8 @@
-import { ensure } from '../../../model/collections.js';
-import { ScenarioSource } from '../../../topology/source.js';
-import { presetText } from '../../files/presets.js';
-import type { Result } from '../../results/result.js';
-import { RunError } from '../../run-error.js';
-import type { Outcome } from '../../sweep/order.js';
-import { runInPool } from '../../sweep/pool.js';
 import type { Paper, Reproduction } from '../paper.js';
+import { replaySeeds } from '../replay-seeds.js';
 import { Evidence } from './evidence.js';
 import { chartOf, setupsAlong } from './figure.js';
-import { keyOf, metricOf, overridesOf, type Samples, type Setup } from './setup.js';
+import { keyOf, metricOf, variantOf, type Samples, type Setup } from './setup.js';
 import { singleClaims } from './single-claims.js';
 import { SINGLE_SECTIONS } from './single-figures.js';
 import { treeClaims } from './tree-claims.js';
@@ -30,28 +24,9 @@ export async function simulate(
   progress: (share: number) => void,
   signal: AbortSignal,
 ): Promise<Samples> {
-  const scenarios = setups.map((setup) => ({
-    key: keyOf(setup),
-    data: new ScenarioSource(presetText(setup.preset), setup.preset, overridesOf(setup)).data,
-  }));
-  const tasks = SEEDS.flatMap((seed, index) =>
-    scenarios.map(({ key, data }) => ({
-      key,
-      index,
-      order: { scenario: { ...data, seed }, engine: 'replay' as const },
-    })),
-  );
-  const results = new Map<string, Result[]>();
-  let done = 0;
-  const keep = ({ key, index }: (typeof tasks)[number], outcome: Outcome): void => {
-    if ('error' in outcome) throw new RunError(`${key}: ${outcome.error}`);
-    ensure(results, key, () => [])[index] = outcome.result;
-    progress(++done / tasks.length);
-  };
-  await runInPool(tasks, keep, signal);
-  signal.throwIfAborted();
+  const resultsOf = await replaySeeds(setups.map(variantOf), SEEDS, progress, signal);
   return (setup, metric, community) =>
-    results.get(keyOf(setup))!.map((result) => metricOf(result, metric, community));
+    resultsOf(variantOf(setup)).map((result) => metricOf(result, metric, community));
 }
 
 export function reproductionFrom(samples: Samples): Reproduction {

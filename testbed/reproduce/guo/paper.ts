@@ -1,7 +1,9 @@
 import { sum } from '../../../model/statistics.js';
+import { joined } from '../in-parts.js';
 import type { Paper, Reproduction } from '../paper.js';
 import { compareMethods } from './methods.js';
-import { compareHeuristics, varyObjectSize } from './placement.js';
+import { varyObjectSize } from './object-size.js';
+import { compareHeuristics } from './placement.js';
 import { followTheDay, varyRankChanges, varySpaceSkew } from './sensitivity.js';
 import { pauseFor } from './setting.js';
 
@@ -36,8 +38,7 @@ export const paper: Paper = {
         "The planner's algorithms on variations of the preset guo-cluster, at seeds 1 to 8: 40 " +
         'rounds in the main setting, 20 for each space skew and rate of change, and 288 at seeds ' +
         '1 to 5 for the day.',
-      claims: parts.flatMap(({ claims }) => claims),
-      panels: parts.flatMap(({ panels }) => panels),
+      ...joined(parts),
     };
   },
 };
