@@ -1,7 +1,8 @@
 // Removes what a run made, by its label. A note on disk lets `down` do so for a run that crashed.
-import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { readNotes } from '../files/notes.js';
 import { cacheFolder } from '../paths.js';
 import { RunError, messageOf } from '../run-error.js';
 import { RUN_LABEL } from './layout.js';
@@ -64,15 +65,9 @@ function isAlive(pid: number): boolean {
 }
 
 function crashedRuns(): Note[] {
-  return (existsSync(notesFolder()) ? readdirSync(notesFolder()) : []).flatMap((file) => {
-    try {
-      const note = JSON.parse(readFileSync(join(notesFolder(), file), 'utf8')) as Note;
-      return note.machine === hostname() && !isAlive(note.pid) ? [note] : [];
-    } catch {
-      // It is being written or removed at this moment.
-      return [];
-    }
-  });
+  return readNotes<Note>(notesFolder()).filter(
+    ({ machine, pid }) => machine === hostname() && !isAlive(pid),
+  );
 }
 
 /** Clears up after this user's runs whose process is gone, and says what came of each. */

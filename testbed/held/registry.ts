@@ -1,8 +1,9 @@
 // Which topologies this user holds up: a file for each, in a folder that only they can read.
-import { mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../topology/input-error.js';
 import type { EngineName } from '../../topology/scenario.js';
+import { readNotes } from '../files/notes.js';
 import { cacheFolder } from '../paths.js';
 
 export interface HeldRun {
@@ -35,15 +36,7 @@ export function unregister(run: HeldRun): void {
 }
 
 export function heldRuns(): HeldRun[] {
-  const folder = registryFolder();
-  return readdirSync(folder).flatMap((file) => {
-    try {
-      return JSON.parse(readFileSync(join(folder, file), 'utf8')) as HeldRun;
-    } catch {
-      // It is being written or removed at this moment.
-      return [];
-    }
-  });
+  return readNotes<HeldRun>(registryFolder());
 }
 
 /** The run with that id, name or folder. Without one: the only run, or the only one begun here. */
