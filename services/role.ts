@@ -29,7 +29,7 @@ export interface NodeContext extends RoleContext, Scheduler {
   readonly downSinceMs: number | undefined;
   /** How long before time 0 the viewers from the warm-up begin to stream. */
   readonly leadInMs: number;
-  /** Present in origins and gateways, if the scenario has real video. */
+  /** Present for a role that handles media, if the scenario has real video. */
   readonly media?: MediaPorts;
   /** The model time by the real clock, which is `nowMs` plus lateness. For measuring only. */
   observedMs(): number;
@@ -105,6 +105,8 @@ export interface Role<Settings = never> {
   totals?(nodes: Figures[], run: WholeRun): Record<string, number | null>;
   /** A node's figures that are known before the run, and so on every engine. */
   facts?(node: NodeSpec<Settings>): Figures;
+  /** Whether real video enters or leaves through it, for which it needs files or a port. */
+  handlesMedia?: boolean;
   /** Counters that appear in the result even while they are 0. */
   counters?: readonly string[];
 }

@@ -63,5 +63,6 @@ class Gateway implements Service {
 
 export const role: Role<GatewaySettings> = {
   counters: ['requests', 'completed', 'cancelled', 'timedOut', 'servedBytes'],
+  handlesMedia: true,
   createService: (context, node) => new Gateway(context, node),
 };

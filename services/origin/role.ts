@@ -6,6 +6,7 @@ import { onOpen } from '../transport/opens.js';
 /** Has every block of every video, and keeps no state that a restart would miss. */
 export const role: Role = {
   counters: ['requests'],
+  handlesMedia: true,
   createService(context) {
     const { catalog, world, media } = context;
     const sender = new FrameSender(context, context, (video, block, part, bytes) => {

@@ -121,9 +121,7 @@ export class Controller implements SupervisorListener {
     const leftMs = (): number => clock.realMsUntil(0) - START_NOTICE_MS;
     while (leadInMs > 0 && (this.goesOn as boolean) && leftMs() > 0) {
       job.progress({ phase: 'leading in', share: 1 - leftMs() / leadInMs, requests: 0 });
-      this.hosts.keepCurrent();
-      this.switchboard.announce();
-      await this.checkSilence();
+      await this.keepInTouch();
       await sleep(TICK_MS);
     }
   }
@@ -135,15 +133,19 @@ export class Controller implements SupervisorListener {
       const { windows } = job.faults;
       job.measurements.elapsedMs = Math.max(0, nowMs);
       job.progress(measuringProgress(job));
-      this.hosts.keepCurrent();
-      this.switchboard.announce();
       for (const supervisor of [this.broker, ...this.nodes]) supervisor?.follow(windows, nowMs);
-      await this.checkSilence();
+      await this.keepInTouch();
       const changesMs = windows
         .flatMap(({ atMs, endMs }) => [atMs, endMs])
         .filter((ms) => ms > nowMs);
       await sleep(Math.max(1, Math.min(TICK_MS, clock.realMsUntil(Math.min(...changesMs)))));
     }
+  }
+
+  private keepInTouch(): Promise<void> {
+    this.hosts.keepCurrent();
+    this.switchboard.announce();
+    return this.checkSilence();
   }
 
   /** A process that hangs ends the run as surely as one that dies. */

@@ -56,7 +56,7 @@ class NodeProcess {
     clock.epochMs = epochAt(setup.name, directions);
     if (setup.restart) setup.restart.atMs = clock.nowMs();
     const wire = (this.wire = new Wire(bus, setup.name));
-    this.media = mediaFor(setup.world, setup.name);
+    this.media = mediaFor(setup.world, roles, setup.name);
     this.host = new NodeHost(setup, roles, {
       media: this.media,
       transmit: (to, dueMs, message) => wire.add(to, dueMs, message),

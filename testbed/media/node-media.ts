@@ -1,13 +1,14 @@
 import type { MediaPorts, PlayerControls, PlayerRequest } from '../../services/media-ports.js';
+import type { Roles } from '../../services/roles.js';
 import type { World } from '../../services/world.js';
 import { findNode } from '../../topology/scenario.js';
 import { requireTrust } from '../hosts/trust.js';
 import { readMedia } from './folder.js';
 
-/** Only origins read the folder and only gateways open a port, so caches need no trust. */
-export function mediaFor(world: World, node: string): NodeMedia | undefined {
+/** A cache neither reads the folder nor opens a port, and so needs no trust. */
+export function mediaFor(world: World, roles: Roles, node: string): NodeMedia | undefined {
   const { role } = findNode(world.scenario, node)!;
-  if (!world.scenario.media || (role !== 'origin' && role !== 'gateway')) return undefined;
+  if (!world.scenario.media || !roles.get(role)!.handlesMedia) return undefined;
   requireTrust('files of this machine');
   return new NodeMedia(world);
 }
