@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { violationsOf } from './invariants.js';
-import { randomScenario } from './random-scenario.js';
+import { familyOf, randomScenario } from './random-scenario.js';
+import { FAMILIES } from './random-trees.js';
 
 const FIRST_SEED = Number(process.env.FUZZ_SEED ?? 1);
 const RUNS = Number(process.env.FUZZ_RUNS ?? 150);
@@ -24,6 +25,13 @@ const PLANTED_BUGS = {
   'provenance: a proxy that serves what it has only admitted': (_context, service) => {
     if (service.relay) service.relay.store.has = (title, block) => service.keeps(title, block);
   },
+  'provenance: a store that claims every block': (context, service) => {
+    const { store } = service.relay ?? service.proxy ?? {};
+    // The proxies b0 and b1 are spared, since several families have them.
+    if (store && !context.name.startsWith('b')) store.has = () => true;
+    if (service.held)
+      service.cluster.objects.sizes.forEach((_, object) => service.held.add(object));
+  },
   'conservation: a link that does not count its drops': (context) => {
     for (const link of context.links.values()) link.dropped = () => {};
   },
@@ -41,11 +49,23 @@ const PLANTED_BUGS = {
   },
 };
 
-test.each(Object.entries(PLANTED_BUGS))('the checks catch %s', async (name, plant) => {
-  const [check] = name.split(':');
-  let found = [];
-  for (let seed = 1; seed <= 100 && found.length === 0; seed++) {
-    found = (await violationsOf(seed, plant)).filter((violation) => violation.startsWith(check));
+async function isCaught(bug, seeds) {
+  const [check] = bug.split(':');
+  for (const seed of seeds) {
+    const violations = await violationsOf(seed, PLANTED_BUGS[bug]);
+    if (violations.some((violation) => violation.startsWith(check))) return true;
   }
-  expect(found).not.toEqual([]);
+  return false;
+}
+
+const SEEDS = Array.from({ length: 120 }, (_, index) => index + 1);
+
+test.each(Object.keys(PLANTED_BUGS))('the checks catch %s', async (bug) => {
+  expect(await isCaught(bug, SEEDS)).toBe(true);
+});
+
+test.each(Object.keys(FAMILIES))('they see into the family %s', async (family) => {
+  const seeds = SEEDS.filter((seed) => familyOf(seed) === family);
+  expect(await isCaught('provenance: a store that claims every block', seeds)).toBe(true);
+  expect(await isCaught('integrity: a hop that damages a frame', seeds)).toBe(true);
 });

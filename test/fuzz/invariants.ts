@@ -1,14 +1,16 @@
 // Watches a simulation from outside the nodes: by the messages that pass between them.
 import { Catalog } from '../../model/catalog.js';
-import { addTo, ensure } from '../../model/collections.js';
+import { addTo } from '../../model/collections.js';
 import { openSimulation } from '../support/simulation.js';
+import { Provenance } from './provenance.js';
 import { DURATION_MS, FAULTS_END_MS, randomScenario } from './random-scenario.js';
 
 /** Long enough for a failover, a retry, and a passed-over sibling's return. */
 const RECOVERY_MS = 3000;
 const DRAIN_MS = 60_000;
 const sizeOf = (message) => message.bytes ?? 64;
-const cachesOf = ({ scenario }) => scenario.nodes.filter(({ role }) => role.startsWith('proxy'));
+const PROBED_ROLES = ['proxy', 'proxy-a', 'proxy-b', 'cache'];
+const cachesOf = ({ scenario }) => scenario.nodes.filter(({ role }) => PROBED_ROLES.includes(role));
 
 /** Asks a cache for every block, as its parent never would, and notes what it has at once. */
 function probeCaches(sim) {
@@ -35,7 +37,8 @@ function* capacityViolations({ world, transmissions }) {
         blocks.set(`${message.video}.${message.block}`, catalog.blockBytes(message, message.block));
     }
     const heldBytes = [...blocks.values()].reduce((a, b) => a + b, 0);
-    const capacityBytes = (settings.prefixCapacityBytes ?? 0) + (settings.suffixCapacityBytes ?? 0);
+    const { prefixCapacityBytes = 0, suffixCapacityBytes = 0 } = settings;
+    const { capacityBytes = prefixCapacityBytes + suffixCapacityBytes } = settings;
     if (heldBytes > capacityBytes)
       yield `capacity: ${name} holds ${heldBytes} of ${capacityBytes} bytes`;
   }
@@ -89,22 +92,15 @@ export async function violationsOf(seed: number, plant = undefined) {
   const violations = [];
   const [offered, received] = [new Map(), new Map()];
   const watch = (context, service) => {
-    const { name, send, sendFrame, dispatch, catalog } = context;
-    const got = new Map();
-    // A cache may begin with what the warm-up's policy chose, and with nothing else.
-    for (let video = 0; service.keeps && video < catalog.videos; video++) {
-      for (let block = 0; block < catalog.blocks(video); block++) {
-        if (service.keeps({ video, version: 0 }, block))
-          got.set(`${video}.${block}`, { has: () => true, add() {} });
-      }
-    }
+    const { name, send, sendFrame, dispatch } = context;
+    const provenance = new Provenance(context, service);
     context.send = (to, message) => {
       addTo(offered, `${name}>${to}`, sizeOf(message));
       send.call(context, to, message);
     };
     context.sendFrame = (to, flow, frame, ...rest) => {
       addTo(offered, `${name}>${to}`, sizeOf(frame));
-      if (name !== 'origin' && !got.get(`${frame.video}.${frame.block}`)?.has(frame.part)) {
+      if (!provenance.maySend(frame)) {
         violations.push(
           `provenance: ${name} served ${frame.video}.${frame.block}, which it never received`,
         );
@@ -113,8 +109,7 @@ export async function violationsOf(seed: number, plant = undefined) {
     };
     context.dispatch = (message, from) => {
       addTo(received, `${from}>${name}`, sizeOf(message));
-      if (message.type === 'frame')
-        ensure(got, `${message.video}.${message.block}`, () => new Set()).add(message.part);
+      provenance.received(message);
       dispatch.call(context, message, from);
     };
     plant?.(context, service);

@@ -1,58 +1,29 @@
 import { Random } from '../../model/random.js';
+import { specOf } from '../../topology/roles/index.js';
+import { FAMILIES, Grower } from './random-trees.js';
 
 export const FAULTS_END_MS = 6000;
 export const DURATION_MS = 11_000;
 
-/** A small tree with random caches, links and overlapping faults, all fixed by the seed. */
+export function familyOf(seed: number) {
+  const names = Object.keys(FAMILIES);
+  return names[seed % names.length];
+}
+
+/** A small tree with random links and overlapping faults, all fixed by the seed. */
 export function randomScenario(seed: number) {
   const random = new Random(seed, 'fuzz');
-  const pick = (items) => items[random.below(items.length)];
-  const maybe = (value, chance = 0.3) => (random.fraction() < chance ? value : undefined);
-  const nodes = { origin: { role: 'origin' } };
-  const pairs = [];
-  const add = (name, settings, candidates) => {
-    const parent = pick(candidates);
-    const fallback = maybe(pick(candidates.filter((other) => other !== parent)));
-    nodes[name] = { ...settings, parent, fallback };
-    for (const above of [parent, fallback]) if (above) pairs.push([above, name]);
-    return name;
-  };
-  const several = (most, make) =>
-    Array.from({ length: random.between(1, most) }, (_, i) => make(i));
-  const cache = (role) => ({
-    role,
-    capacity: `${random.below(60)} blocks`,
-    policy: pick(['lrlfu', 'lru-i', 'adaptive']),
-  });
-  const segments = () => ({
-    segments: pick(['pyramid', 'fixed']),
-    segmentLength: `${random.between(1, 4)} blocks`,
-  });
-
-  const uppers = several(2, (i) =>
-    add(`b${i}`, { ...cache(pick(['proxy-b', 'proxy'])), ...segments() }, ['origin']),
-  );
-  const edges = several(3, (i) => add(`a${i}`, cache('proxy-a'), [...uppers, ...uppers, 'origin']));
-  for (const [index, edge] of edges.entries()) {
-    nodes[edge].siblings = edges.filter((other) => other !== edge && maybe(true, 0.7));
-    for (const earlier of edges.slice(0, index)) {
-      if (nodes[edge].siblings.includes(earlier) || nodes[earlier].siblings.includes(edge))
-        pairs.push([earlier, edge]);
-    }
-  }
-  const community = () => ({
-    role: 'community',
-    arrivals: `${random.between(1, 3)}/s`,
-    buffer: `${random.between(1, 6)} blocks`,
-    watch: maybe({ min: '10%', max: '100%' }),
-    access: maybe({ latency: '8ms', bandwidth: '5Mbps' }),
-  });
-  const communities = several(3, (i) => add(`c${i}`, community(), [...edges, ...edges, ...uppers]));
+  const tree = new Grower(random);
+  const { nodes, pairs, pick, maybe, several } = tree;
+  const catalogNeeds = FAMILIES[familyOf(seed)](tree);
+  const named = (isWanted) => Object.keys(nodes).filter((name) => isWanted(nodes[name]));
+  const communities = named(({ role }) => role === 'community');
+  const caches = named((node) => specOf(node).canFlush);
 
   const effects = [
     () => ({ kill: pick([...Object.keys(nodes), 'broker']) }),
     () => ({ pause: pick(Object.keys(nodes)) }),
-    () => ({ flush: pick([...uppers, ...edges]), for: undefined }),
+    () => ({ flush: pick(caches), for: undefined }),
     () => ({ cut: pick(pairs), oneWay: maybe(true) }),
     () => ({ cut: pick(pairs).toReversed(), oneWay: true }),
     () => ({
@@ -71,7 +42,8 @@ export function randomScenario(seed: number) {
       length: { min: '1 block', max: '9 blocks' },
       bitrate: '100kbps',
       block: '400ms',
-      prefix: `${random.between(1, 3)} blocks`,
+      prefix: tree.blocks(1, 3),
+      ...catalogNeeds,
     },
     nodes,
     links: pairs.map((between) => ({
