@@ -15,10 +15,8 @@ import { collectGarbageWhile } from './collect-garbage.js';
 import { Endpoint, unpack, type Directions } from './harness-protocol.js';
 import { Pace } from './pace.js';
 import { Pump } from './pump.js';
-import { Reporter } from './reporter.js';
+import { Reporter, reportGapMs } from './reporter.js';
 import { Wire } from './wire.js';
-
-const REPORT_EVERY_MS = 500;
 
 async function fetchSetup(controller: Endpoint, node: string): Promise<NodeSetup> {
   const chunks: Uint8Array[] = [];
@@ -78,7 +76,8 @@ class NodeProcess {
     const own = new Endpoint(bus, setup.name);
     const failed = (error: unknown): void =>
       log.write('warn', `ignored a call: ${messageOf(error)}`);
-    const timer = setInterval(() => void this.report(), REPORT_EVERY_MS);
+    const gapMs = reportGapMs(setup.world.scenario.nodes.length);
+    const timer = setInterval(() => void this.report(), gapMs);
     this.wire.listen(
       (from, dueMs, message) => this.host.accept(from, dueMs, message),
       () => pump.arm(),

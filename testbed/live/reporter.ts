@@ -3,6 +3,15 @@ import type { NodeReport } from '../../services/records.js';
 import type { Directions, Endpoint, ProcessReport } from './harness-protocol.js';
 
 const RECORDS_PER_MESSAGE = 2000;
+const SHORTEST_GAP_MS = 500;
+/** The dashboard's link loads span three seconds, and need two reports within them. */
+const LONGEST_GAP_MS = 1500;
+const NODES_PER_SHORTEST_GAP = 30;
+
+/** A report costs a quiet node as much as its traffic does, so a large topology sends fewer. */
+export function reportGapMs(nodeCount: number): number {
+  return Math.min(LONGEST_GAP_MS, SHORTEST_GAP_MS * Math.ceil(nodeCount / NODES_PER_SHORTEST_GAP));
+}
 
 /** Hands a node's reports to the controller in order, and keeps each until it is confirmed. */
 export class Reporter {
