@@ -48,12 +48,13 @@ async function* chunksOfFile(path: string, closed: AbortSignal): AsyncGenerator<
   closed.throwIfAborted();
   const file = openSync(path, 'r');
   closed.addEventListener('abort', () => closeSync(file));
-  for (; ; closed.throwIfAborted()) {
+  for (;;) {
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
     const length = readSync(file, chunk);
     if (length === 0) return;
     yield chunk.subarray(0, length);
     await setImmediate();
+    closed.throwIfAborted();
   }
 }
 
