@@ -19,13 +19,11 @@ const NODE_FLAGS = [
   '--v8-pool-size=1',
 ];
 
-const ALLOCATOR_SETTINGS = {
-  // Without these glibc hands each frame's memory back to the kernel, and faults it in again.
-  MALLOC_MMAP_THRESHOLD_: String(4 * 2 ** 20),
-  MALLOC_TRIM_THRESHOLD_: String(64 * 2 ** 20),
-  // The compiler's thread would keep megabytes in an arena of its own.
-  MALLOC_ARENA_MAX: '1',
-};
+/**
+ * The compiler's thread would keep megabytes in an arena of its own. Trimming stays as glibc has
+ * it: a higher threshold saves a few page faults, but keeps the memory of every burst for good.
+ */
+const ALLOCATOR_SETTINGS = { MALLOC_ARENA_MAX: '1' };
 
 export function runningOf(child: Child, logPath: string): Running {
   const signalling = (signal: NodeJS.Signals) => (): Promise<void> => {
