@@ -2,6 +2,8 @@ import js from '@eslint/js';
 import { builtinModules } from 'node:module';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { importDirection } from './scripts/eslint/import-direction.js';
+import { noImportCycle } from './scripts/eslint/no-import-cycle.js';
 
 const IMPURE = 'Pure code takes its time, randomness and I/O from its caller.';
 const IMPURE_MODULES = ['node:*', ...builtinModules.map((name) => `/${name}`), 'nats', 'pino'];
@@ -10,30 +12,34 @@ const IMPURE_GLOBALS = [
   ...['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask'],
 ];
 
-/** A pure layer that may not import the layers above it. */
-function pureLayer(folder, layersAbove) {
-  const upward = {
-    regex: `^(\\.\\./)+(${layersAbove.join('|')})/`,
-    message: 'Imports point one way: testbed, services, topology, model.',
-  };
-  return {
-    files: [`${folder}/**/*.ts`],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [upward, { group: IMPURE_MODULES, message: IMPURE }] },
-      ],
-      'no-restricted-globals': [
-        'error',
-        ...IMPURE_GLOBALS.map((name) => ({ name, message: IMPURE })),
-      ],
-      'no-restricted-properties': [
-        'error',
-        { object: 'Math', property: 'random', message: IMPURE },
-      ],
-    },
-  };
-}
+/** Lowest first. An entry imports only from the layers before its own. */
+const LAYOUT = [
+  { folder: '.', layers: [['model'], ['topology'], ['services'], ['testbed'], ['scripts']] },
+  {
+    folder: 'testbed',
+    layers: [
+      ['system'],
+      ['planners', 'results'],
+      ['inputs', 'report'],
+      ['engines'],
+      ['studies', 'control'],
+      ['cli', 'index'],
+    ],
+  },
+  {
+    folder: 'testbed/engines',
+    layers: [
+      ['fault-board', 'breather', 'node-log', 'gateway-urls', 'nats'],
+      ['engine', 'processes'],
+      ['experiment', 'hosts'],
+      ['replay', 'node'],
+      ['sim', 'live'],
+      ['docker'],
+      ['index'],
+      ['run'],
+    ],
+  },
+];
 
 export default defineConfig(
   { ignores: ['build', 'dist', 'runs'] },
@@ -47,7 +53,10 @@ export default defineConfig(
     files: ['{model,services,topology,testbed,scripts}/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { layout: { rules: { direction: importDirection, 'no-cycle': noImportCycle } } },
     rules: {
+      'layout/direction': ['error', ...LAYOUT],
+      'layout/no-cycle': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
@@ -58,7 +67,21 @@ export default defineConfig(
       eqeqeq: 'error',
     },
   },
-  pureLayer('model', ['topology', 'services', 'testbed']),
-  pureLayer('topology', ['services', 'testbed']),
-  pureLayer('services', ['testbed']),
+  {
+    files: ['{model,topology,services}/**/*.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ group: IMPURE_MODULES, message: IMPURE }] },
+      ],
+      'no-restricted-globals': [
+        'error',
+        ...IMPURE_GLOBALS.map((name) => ({ name, message: IMPURE })),
+      ],
+      'no-restricted-properties': [
+        'error',
+        { object: 'Math', property: 'random', message: IMPURE },
+      ],
+    },
+  },
 );

@@ -7,7 +7,7 @@ export default defineConfig({
         test: {
           name: 'virtual',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/**/*.live.test.ts'],
+          exclude: ['test/**/*.{live,full}.test.ts'],
           testTimeout: 120_000,
           isolate: false,
           maxWorkers: '100%',
@@ -23,6 +23,17 @@ export default defineConfig({
           hookTimeout: 180_000,
           maxWorkers: 2,
           sequence: { groupOrder: 1 },
+        },
+      },
+      {
+        // Browsers, containers and long runs, which only `npm run test:full` waits for.
+        test: {
+          name: 'full',
+          include: ['test/**/*.full.test.ts'],
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+          maxWorkers: 2,
+          sequence: { groupOrder: 2 },
         },
       },
     ],

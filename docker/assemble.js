@@ -27,5 +27,5 @@ if (isClone) {
   run('node', 'scripts/bundle.js');
 }
 
-const { copyPackage } = await import('../dist/testbed/docker/package-copy.js');
+const { copyPackage } = await import('../dist/testbed/engines/docker/package-copy.js');
 await copyPackage(target);

@@ -1,61 +1,68 @@
-const ABSENT = -1;
+import { withRoom } from './collections.js';
 
 export type SavedHeap = [key: number, priority: number, tie: number][];
 
-/** A min-heap of the whole numbers below a bound, whose priorities can be changed in place. */
+/** A min-heap of whole numbers, whose priorities can be changed in place. It grows as needed. */
 export class IndexedHeap {
-  private readonly keys: number[] = [];
-  /** These three are by key. */
-  private readonly slots: Int32Array;
-  private readonly priorities: Float64Array;
-  private readonly ties: Float64Array;
-
-  constructor(bound: number) {
-    this.slots = new Int32Array(bound).fill(ABSENT);
-    this.priorities = new Float64Array(bound);
-    this.ties = new Float64Array(bound);
-  }
+  private size = 0;
+  private renewals = 0;
+  /** These three are by slot, so that a comparison follows no pointer. */
+  private keys = new Int32Array(0);
+  private priorities = new Float64Array(0);
+  private ties = new Float64Array(0);
+  /** One above the slot, so that 0 stands for absent. */
+  private slotsByKey = new Int32Array(0);
 
   /** Infinity when empty. */
   get leastPriority(): number {
-    return this.keys.length === 0 ? Infinity : this.priorities[this.keys[0]!]!;
+    return this.size === 0 ? Infinity : this.priorities[0]!;
   }
 
   peek(): number | undefined {
-    return this.keys[0];
+    return this.size === 0 ? undefined : this.keys[0];
   }
 
   pop(): number | undefined {
-    const least = this.keys[0];
+    const least = this.peek();
     if (least !== undefined) this.delete(least);
     return least;
   }
 
   has(key: number): boolean {
-    return this.slots[key] !== ABSENT;
+    return this.slotOf(key) >= 0;
+  }
+
+  priorityOf(key: number): number {
+    return this.priorities[this.slotOf(key)]!;
   }
 
   /** A copy, in no useful order. */
   allKeys(): number[] {
-    return this.keys.slice();
+    return [...this.keys.subarray(0, this.size)];
   }
 
   /** Adds a key or moves it. Of equal priorities the lower `tie` comes first. */
-  set(key: number, priority: number, tie = this.ties[key]!): void {
-    this.priorities[key] = priority;
-    this.ties[key] = tie;
-    this.settle(key, this.has(key) ? this.slots[key]! : this.keys.push(key) - 1);
+  set(key: number, priority: number, tie?: number): void {
+    const slot = this.slotOf(key);
+    if (slot >= 0) this.settle(slot, key, priority, tie ?? this.ties[slot]!);
+    else this.settle(this.addSlot(key), key, priority, tie ?? 0);
+  }
+
+  /** Like `set`, and puts the key behind all others of that priority. */
+  renew(key: number, priority: number): void {
+    this.set(key, priority, this.renewals++);
   }
 
   delete(key: number): void {
-    if (!this.has(key)) return;
-    const last = this.keys.pop()!;
-    if (last !== key) this.settle(last, this.slots[key]!);
-    this.slots[key] = ABSENT;
+    const slot = this.slotOf(key);
+    if (slot < 0) return;
+    const last = --this.size;
+    if (slot < last) this.settle(slot, this.keys[last]!, this.priorities[last]!, this.ties[last]!);
+    this.slotsByKey[key] = 0;
   }
 
   save(): SavedHeap {
-    return this.keys.map((key) => [key, this.priorities[key]!, this.ties[key]!]);
+    return this.allKeys().map((key, slot) => [key, this.priorities[slot]!, this.ties[slot]!]);
   }
 
   /** On an empty heap this puts every key back in its slot. */
@@ -63,29 +70,51 @@ export class IndexedHeap {
     for (const entry of saved) this.set(...entry);
   }
 
-  private settle(key: number, from: number): void {
-    const { keys } = this;
-    let slot = from;
-    while (slot > 0 && this.precedes(key, keys[(slot - 1) >> 1]!)) {
-      slot = this.moveInto(slot, (slot - 1) >> 1);
-    }
-    for (let child = 2 * slot + 1; child < keys.length; child = 2 * slot + 1) {
-      if (child + 1 < keys.length && this.precedes(keys[child + 1]!, keys[child]!)) child++;
-      if (!this.precedes(keys[child]!, key)) break;
-      slot = this.moveInto(slot, child);
-    }
-    keys[slot] = key;
-    this.slots[key] = slot;
+  private slotOf(key: number): number {
+    return key < this.slotsByKey.length ? this.slotsByKey[key]! - 1 : -1;
   }
 
-  /** Returns the slot that is now free. */
-  private moveInto(slot: number, from: number): number {
-    this.slots[(this.keys[slot] = this.keys[from]!)] = slot;
+  private addSlot(key: number): number {
+    const slot = this.size++;
+    this.keys = withRoom(this.keys, slot);
+    this.priorities = withRoom(this.priorities, slot);
+    this.ties = withRoom(this.ties, slot);
+    this.slotsByKey = withRoom(this.slotsByKey, key);
+    return slot;
+  }
+
+  /** Moves the hole at `slot` up or down to where the entry belongs, and puts it there. */
+  private settle(slot: number, key: number, priority: number, tie: number): void {
+    const { priorities, ties, size } = this;
+    while (slot > 0) {
+      const parent = (slot - 1) >> 1;
+      if (!precedes(priority, tie, priorities[parent]!, ties[parent]!)) break;
+      slot = this.fill(slot, parent);
+    }
+    for (let child = 2 * slot + 1; child < size; child = 2 * slot + 1) {
+      const next = child + 1;
+      if (next < size && precedes(priorities[next]!, ties[next]!, priorities[child]!, ties[child]!))
+        child = next;
+      if (!precedes(priorities[child]!, ties[child]!, priority, tie)) break;
+      slot = this.fill(slot, child);
+    }
+    this.put(slot, key, priority, tie);
+  }
+
+  /** Returns the new hole. */
+  private fill(hole: number, from: number): number {
+    this.put(hole, this.keys[from]!, this.priorities[from]!, this.ties[from]!);
     return from;
   }
 
-  private precedes(a: number, b: number): boolean {
-    const difference = this.priorities[a]! - this.priorities[b]!;
-    return difference < 0 || (difference === 0 && this.ties[a]! < this.ties[b]!);
+  private put(slot: number, key: number, priority: number, tie: number): void {
+    this.keys[slot] = key;
+    this.priorities[slot] = priority;
+    this.ties[slot] = tie;
+    this.slotsByKey[key] = slot + 1;
   }
+}
+
+function precedes(priority: number, tie: number, otherPriority: number, otherTie: number): boolean {
+  return priority < otherPriority || (priority === otherPriority && tie < otherTie);
 }

@@ -17,3 +17,8 @@ export function median(values: Iterable<number>): number | null {
 export function ratio(part: number, whole: number): number | null {
   return whole === 0 ? null : part / whole;
 }
+
+/** The chance that a span of time sees at least one request. It stays exact for rare requests. */
+export function chanceOfRequest(requestsPerTime: number, span: number): number {
+  return -Math.expm1(-requestsPerTime * span);
+}

@@ -5,8 +5,8 @@ import { buildSync } from 'esbuild';
 
 const FOLDER = 'dist/testbed/bundles';
 const ENTRY_POINTS = {
-  node: 'dist/testbed/live/node-main.js',
-  reader: 'dist/testbed/traces/reader-main.js',
+  node: 'dist/testbed/engines/node/node-main.js',
+  reader: 'dist/testbed/inputs/traces/reader-main.js',
 };
 /** The libraries are CommonJS, and ask for Node's own modules with `require`. */
 const PREAMBLE =

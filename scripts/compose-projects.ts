@@ -1,10 +1,10 @@
 // The Compose projects in docker/. `npm run compose-projects` writes them.
 import { join } from 'node:path';
-import type { ImageSource } from '../testbed/docker/image.js';
-import { projectFiles } from '../testbed/docker/write-project.js';
-import { prepareExperiment } from '../testbed/experiment.js';
-import { openScenario } from '../testbed/files/scenario-file.js';
-import { PACKAGE_ROOT } from '../testbed/paths.js';
+import type { ImageSource } from '../testbed/engines/docker/image.js';
+import { projectFiles } from '../testbed/engines/docker/write-project.js';
+import { prepareExperiment } from '../testbed/engines/experiment.js';
+import { openScenario } from '../testbed/inputs/scenario-file.js';
+import { PACKAGE_ROOT } from '../testbed/system/paths.js';
 
 const FROM_THIS_FOLDER: ImageSource = { tag: 'streambed:local', context: '../..', mayChange: true };
 

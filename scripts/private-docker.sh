@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs a command with a Docker engine of its own, and removes that engine afterwards:
-#   sudo scripts/private-docker.sh npx vitest run test/testbed/docker
+#   sudo scripts/private-docker.sh npx vitest run test/testbed/engines/docker
 # Engine and command share a new network namespace. The machine's network and firewall stay as they
 # are, and nothing inside reaches anything outside, so the base images are made from local programs.
 set -euo pipefail

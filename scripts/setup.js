@@ -1,10 +1,16 @@
 // Installs the locked dependencies if they are missing or stale, then builds.
 // Plain JavaScript, because it runs before any compiler is installed.
 import { execSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 
 const modifiedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-const isStale = modifiedMs('node_modules/.package-lock.json') < modifiedMs('package-lock.json');
+// `prepare` also ends an install, which must not set off another.
+const needsInstall =
+  process.env.npm_lifecycle_event === 'prepare'
+    ? !existsSync('node_modules/typescript')
+    : modifiedMs('node_modules/.package-lock.json') < modifiedMs('package-lock.json');
 
-if (isStale) execSync('npm ci --ignore-scripts --include=dev', { stdio: 'inherit' });
-execSync('npm run -s build', { stdio: 'inherit' });
+// The standard output is left to the caller: `npm pack` prints the name of its file there.
+const options = { stdio: ['inherit', process.stderr, 'inherit'] };
+if (needsInstall) execSync('npm ci --ignore-scripts --include=dev --no-dry-run', options);
+execSync('npm run -s build', options);

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchBrowser } from '../test/support/browser.js';
-import { compiledModule, PACKAGE_ROOT } from '../testbed/paths.js';
+import { compiledModule, PACKAGE_ROOT } from '../testbed/system/paths.js';
 
 const PICTURE = join(PACKAGE_ROOT, 'docs', 'images', 'report.png');
 const WIDTH_PX = 1120;

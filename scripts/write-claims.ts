@@ -1,15 +1,15 @@
-// Rewrites the tables of docs/reproduction.md from the output of `streambed reproduce --json`.
+// Rewrites the tables of docs/papers/reproduction.md from the output of `streambed reproduce --json`.
 // Usage: npm run claims -- <claims.json> [<page>]
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
-import { PACKAGE_ROOT } from '../testbed/paths.js';
 import {
   CLAIM_COLUMNS,
   claimRow,
   tallyText,
   type ClaimsFile,
-} from '../testbed/reproduce/findings.js';
+} from '../testbed/studies/reproduce/findings.js';
+import { PACKAGE_ROOT } from '../testbed/system/paths.js';
 
 const START = '<!-- claims: written by scripts/write-claims.ts -->';
 const END = '<!-- end of claims -->';
@@ -40,7 +40,7 @@ function fail(message: string): never {
   process.exit(2);
 }
 
-const [claimsPath, pagePath = join(PACKAGE_ROOT, 'docs', 'reproduction.md')] =
+const [claimsPath, pagePath = join(PACKAGE_ROOT, 'docs', 'papers', 'reproduction.md')] =
   process.argv.slice(2);
 if (claimsPath === undefined) fail('Name the claims.json of "streambed reproduce".');
 const file = JSON.parse(readFileSync(claimsPath, 'utf8')) as ClaimsFile;

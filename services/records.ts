@@ -1,7 +1,7 @@
 // What nodes tell the harness. None of it crosses an emulated link, and no node reads it.
+import type { Title } from '../model/catalog.js';
 import type { HistogramData } from '../model/histogram.js';
 import type { Packet, Passage } from '../model/links/link.js';
-import type { Title } from '../model/catalog.js';
 import type { Message } from './message.js';
 
 /** How much of a request a cache held when the request reached it, in bytes of the original. */

@@ -1,54 +1,11 @@
 // The contract between a role and the engines that run it.
-import type { Scheduler } from '../model/agenda.js';
-import type { Catalog } from '../model/catalog.js';
 import type { Viewing } from '../model/workload/arrivals.js';
 import type { FaultWindow } from '../topology/fault-schedule.js';
 import type { NodeSpec } from '../topology/scenario.js';
 import type { Reception } from './community/reception.js';
-import type { MediaPorts } from './media-ports.js';
-import type { Message, MessageType } from './message.js';
-import type { Figures, Holding, RequestRecord } from './records.js';
-import type { Roles } from './roles.js';
-import type { World } from './world.js';
-
-export type LogLevel = 'debug' | 'info' | 'warn';
-
-export interface RoleContext {
-  readonly world: World;
-  readonly catalog: Catalog;
-  /** Adds to one of the node's figures in the result. What the warm-up adds is left out. */
-  count(counter: string, amount?: number): void;
-  /** Runs a user's bundled module, such as a policy, and gives its exports. */
-  evaluate(code: string): unknown;
-}
-
-/** All that a node can do. It has no socket, clock or randomness besides. */
-export interface NodeContext extends RoleContext, Scheduler {
-  readonly name: string;
-  /** For a node that comes back from a kill: when that was. */
-  readonly downSinceMs: number | undefined;
-  /** How long before time 0 the viewers from the warm-up begin to stream. */
-  readonly leadInMs: number;
-  /** Present for a role that handles media, if the scenario has real video. */
-  readonly media?: MediaPorts;
-  /** The model time by the real clock, which is `nowMs` plus lateness. For measuring only. */
-  observedMs(): number;
-  on<Body extends Message>(
-    type: MessageType<Body>,
-    handle: (body: Body, from: string) => void,
-  ): void;
-  /** Sends a small message to a neighbour, ahead of the frames that wait. */
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- admits literals with more keys
-  send<Body extends Message>(to: string, message: Body): void;
-  /** Queues bulk data. Flows share the link fairly; `traffic` names its purpose in the result. */
-  sendFrame(to: string, flow: string, frame: Message, traffic?: string): void;
-  /** The frames of a flow that have not left yet. */
-  backlog(to: string, flow: string): Message[];
-  record(record: RequestRecord): void;
-  log(level: LogLevel, text: string, details?: object): void;
-  /** Logs and counts a message that was malformed, repeated or out of date. */
-  ignore(reason: string, from: string): void;
-}
+import type { NodeContext, RoleContext } from './context.js';
+import type { Streams } from './multicast/streams.js';
+import type { Figures, Holding } from './records.js';
 
 /** A running node. It acts through the handlers and timers that it set on its context. */
 export interface Service {
@@ -101,12 +58,15 @@ export interface Role<Settings = never> {
   createDecider?(context: DeciderContext, node: NodeSpec<Settings>): Decider;
   /** How the viewers of a community below this role get their video, if not by asking for blocks. */
   createReception?(context: NodeContext, parent: NodeSpec<Settings>): Reception;
+  /** What the origin does for the nodes of this role, beyond sending the streams that they join. */
+  createOriginService?(context: NodeContext, streams: Streams): Service;
   /** Further entries for `totals`, from the figures of all nodes of this role. */
   totals?(nodes: Figures[], run: WholeRun): Record<string, number | null>;
   /** A node's figures that are known before the run, and so on every engine. */
   facts?(node: NodeSpec<Settings>): Figures;
-  /** Whether real video enters or leaves through it, for which it needs files or a port. */
-  handlesMedia?: boolean;
   /** Counters that appear in the result even while they are 0. */
   counters?: readonly string[];
 }
+
+/** By the role's name. The schema has matched each node's settings to its role. */
+export type Roles = ReadonlyMap<string, Role<unknown>>;

@@ -1,5 +1,5 @@
 import type { NodeSpec } from '../topology/scenario.js';
-import type { Role } from './role.js';
+import type { Role, Roles } from './role.js';
 
 /** Imported on demand, so that a node's process loads only what its role needs. */
 const MODULES: Record<string, () => Promise<{ role: Role }>> = {
@@ -16,9 +16,6 @@ const MODULES: Record<string, () => Promise<{ role: Role }>> = {
   member: () => import('./cluster/member-role.js'),
   transcoder: () => import('./transcoder/role.js'),
 };
-
-/** By the role's name. The schema has matched each node's settings to its role. */
-export type Roles = ReadonlyMap<string, Role<unknown>>;
 
 export async function loadRoles(nodes: readonly NodeSpec[]): Promise<Roles> {
   const roles = new Map<string, Role<unknown>>();

@@ -2,12 +2,12 @@
 import { fileURLToPath } from 'node:url';
 import { InputError, suggest } from '../topology/input-error.js';
 import { ENGINE_NAMES, type EngineName } from '../topology/scenario.js';
+import { prepareExperiment } from './engines/experiment.js';
 import { runsInRealTime } from './engines/index.js';
-import { prepareExperiment } from './experiment.js';
-import { openScenario, type ScenarioFile } from './files/scenario-file.js';
+import { Run } from './engines/run.js';
+import { openScenario, type ScenarioFile } from './inputs/scenario-file.js';
 import type { RequestRow, Result } from './results/result.js';
 import { RunFolder } from './results/run-folder.js';
-import { Run } from './run.js';
 
 export { checkPolicy } from '../model/object-cache/conformance.js';
 export type { Cache, Policy, PolicyFactory } from '../model/object-cache/policy.js';

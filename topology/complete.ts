@@ -1,16 +1,13 @@
 // Fills in what a scenario leaves unsaid about its links and timeouts.
 import { sum } from '../model/statistics.js';
 import { worstTraceDelayMs } from './link-traces.js';
-import { LOCAL_LINE } from './links.js';
-import type { CommunitySettings } from './roles/community.js';
+import { LOCAL_LINK } from './links.js';
 import { specOf } from './roles/index.js';
-import type { ProxySettings } from './roles/proxy.js';
 import {
   ancestorsOf,
   findLink,
   findNode,
-  nodesOfRole,
-  type LineSpec,
+  type LinkSettings,
   type LinkSpec,
   type NodeSpec,
   type Scenario,
@@ -21,7 +18,7 @@ import type { Draft } from './schema.js';
 function uplinksOf({ name, parent, fallback }: NodeSpec): LinkSpec[] {
   return [parent, fallback]
     .filter((above) => above !== undefined)
-    .map((above) => ({ ...LOCAL_LINE, between: [above, name] }));
+    .map((above) => ({ ...LOCAL_LINK, between: [above, name] }));
 }
 
 /** One link for each pair of neighbours: the scenario's entry if it has one. */
@@ -47,11 +44,11 @@ function withStandIn(scenario: Scenario, node: NodeSpec): NodeSpec {
 function defaultTimeouts(scenario: Scenario): Timeouts {
   const { links, catalog, run } = scenario;
   const frameBytes = Math.min(catalog.blockBytes, run.frameBytes);
-  const answerMs = (line?: LineSpec): number =>
-    line
-      ? 2 * (line.latencyMs + line.jitterMs) +
-        frameBytes / line.bytesPerMs +
-        worstTraceDelayMs(line, frameBytes)
+  const answerMs = (link?: LinkSettings): number =>
+    link
+      ? 2 * (link.latencyMs + link.jitterMs) +
+        frameBytes / link.bytesPerMs +
+        worstTraceDelayMs(link, frameBytes)
       : 0;
   const hopMs = (node: NodeSpec, peer = ''): number => answerMs(findLink(links, node.name, peer));
   const slowest = (times: number[]): number => times.reduce((a, b) => Math.max(a, b), 0);
@@ -61,11 +58,11 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
     return hopMs(node, via) + sum(path.map((step) => hopMs(step, step.parent)));
   };
   const accessMs = slowest(
-    nodesOfRole<CommunitySettings>(scenario, 'community').map((c) => answerMs(c.settings.access)),
+    scenario.nodes.map((node) => answerMs(specOf(node).lastMile?.(node.settings))),
   );
   const siblingMs = slowest(
-    nodesOfRole<ProxySettings>(scenario, 'proxy-a').flatMap((node) =>
-      node.settings.siblings.map((sibling) => hopMs(node, sibling)),
+    scenario.nodes.flatMap((node) =>
+      (specOf(node).siblings?.(node.settings) ?? []).map((sibling) => hopMs(node, sibling)),
     ),
   );
   const pathMs = slowest(

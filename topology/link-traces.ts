@@ -1,18 +1,13 @@
-// Which trace drives which direction of a line, and what that means for its rate.
+// Which trace drives which direction of a link, and what that means for its rate.
 import { meanBytesPerMs, worstPassageMs, type LinkTrace } from '../model/links/link-trace.js';
-import { findNode, type LineSpec, type LinkSpec, type Scenario } from './scenario.js';
-
-/** Down is towards the viewers. */
-export const DIRECTIONS = ['down', 'up'] as const;
-export type Direction = (typeof DIRECTIONS)[number];
-
-export interface TraceSetting {
-  path: string;
-  /** Absent until the scenario's files have been read. */
-  timesMs?: LinkTrace;
-}
-
-export type LineTraces = Partial<Record<Direction, TraceSetting>>;
+import {
+  DIRECTIONS,
+  findNode,
+  type Direction,
+  type LinkSettings,
+  type LinkSpec,
+  type Scenario,
+} from './scenario.js';
 
 /** Between two nodes of which neither is above the other, down is from the first named. */
 export function directionFrom(
@@ -25,18 +20,23 @@ export function directionFrom(
   return from === upper ? 'down' : 'up';
 }
 
-export function traceOf(line: LineSpec, direction: Direction): LinkTrace | undefined {
-  return line.traces?.[direction]?.timesMs;
+export function traceOf(link: LinkSettings, direction: Direction): LinkTrace | undefined {
+  return link.traces?.[direction]?.timesMs;
 }
 
-/** The trace's mean rate, or the line's bandwidth where that is less or there is no trace. */
-export function capacityBytesPerMs(line: LineSpec, direction: Direction): number {
-  const trace = traceOf(line, direction);
-  return Math.min(line.bytesPerMs, trace ? meanBytesPerMs(trace) : Infinity);
+/** The trace's mean rate, or the link's bandwidth where that is less or there is no trace. */
+export function capacityBytesPerMs(link: LinkSettings, direction: Direction): number {
+  const trace = traceOf(link, direction);
+  return Math.min(link.bytesPerMs, trace ? meanBytesPerMs(trace) : Infinity);
 }
 
-/** The most that a line's traces can add to asking for a frame and getting it. */
-export function worstTraceDelayMs(line: LineSpec, frameBytes: number): number {
-  const [down, up] = DIRECTIONS.map((direction) => traceOf(line, direction));
+/** The most that a link's traces can add to asking for a frame and getting it. */
+export function worstTraceDelayMs(link: LinkSettings, frameBytes: number): number {
+  const [down, up] = DIRECTIONS.map((direction) => traceOf(link, direction));
   return (up ? worstPassageMs(up, 1) : 0) + (down ? worstPassageMs(down, frameBytes) : 0);
+}
+
+/** The longest that so many bytes take over a link that is idle, at a trace's mean rate. */
+export function transitMs(link: LinkSettings | undefined, bytes: number): number {
+  return link ? link.latencyMs + link.jitterMs + bytes / capacityBytesPerMs(link, 'down') : 0;
 }

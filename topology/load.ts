@@ -13,11 +13,10 @@ import type { BlockScale } from './fields.js';
 import { findFileSettings, type FileSetting } from './file-settings.js';
 import type { Problem } from './input-error.js';
 import { ROLE_SPECS, specOf } from './roles/index.js';
-import type { RoleSpec } from './roles/role-spec.js';
+import type { Complain, RoleSpec } from './roles/role-spec.js';
 import type { Scenario } from './scenario.js';
 import { NOMINAL_SCALE, ONE_RUN_LENGTH, scenarioSchema, type Draft } from './schema.js';
 import type { ScenarioSource } from './source.js';
-import { fillInVersions } from './versions.js';
 
 export function problemsOf(error: z.ZodError | undefined): Problem[] {
   const problems = (error?.issues ?? []).map((issue) => {
@@ -54,9 +53,10 @@ function checkNames(nodes: unknown): Problem[] {
 function checkRoles(scenario: Scenario): Problem[] {
   const problems: Problem[] = [];
   for (const node of scenario.nodes) {
-    specOf(node).check?.(node, scenario, (path, message) => {
+    const complain: Complain = (path, message) => {
       problems.push({ path: ['nodes', node.name, ...path], message });
-    });
+    };
+    specOf(node).check?.(node, scenario, complain, ROLE_SPECS);
   }
   return problems;
 }
@@ -81,7 +81,7 @@ export function draftScenario(source: ScenarioSource, supplied?: SuppliedCatalog
   source.refuse([...checkNames(data.nodes), ...problems]);
   const draft = parsed.data!;
   source.refuse(checkNodes(draft));
-  fillInVersions(draft, data);
+  for (const node of draft.nodes) specOf(node).fillIn?.(node, draft, data);
   return draft;
 }
 

@@ -1,14 +1,29 @@
 // A scenario after loading: defaults filled in, and every quantity a number in the unit of its name.
 import type { CatalogSpec } from '../model/catalog.js';
+import type { LinkTrace } from '../model/links/link-trace.js';
 import type { LinkConditions } from '../model/links/link.js';
 import type { MediaListing } from '../model/media.js';
 import type { Expectation } from './expectations.js';
 import type { FaultSpec } from './faults.js';
-import type { LineTraces } from './link-traces.js';
+
+/** What a role can do, as other roles and the engines need to know it. */
+export interface RoleTraits {
+  /** It can be part of a tree that carries real video, and does not keep only an index. */
+  carriesMedia?: boolean;
+  /** Real video enters or leaves through it, for which it needs files or a port. */
+  opensMedia?: boolean;
+  /** It sends blocks to whichever neighbour a request names, as a cluster's parent must. */
+  servesThirdParties?: boolean;
+  /** It can send every version of a video, and not only the original. */
+  servesVersions?: boolean;
+  /** It delivers on shared channels, in which its origin and its viewers take part. */
+  multicasts?: boolean;
+}
 
 export interface NodeSpec<Settings = unknown> {
   name: string;
   role: string;
+  traits: RoleTraits;
   parent?: string;
   fallback?: string;
   /** The machine whose agent starts it, if not the controller's. */
@@ -22,13 +37,25 @@ export interface NodeSpec<Settings = unknown> {
 /** The keys by which a node names those that it fetches from. */
 export const UPLINKS = ['parent', 'fallback'] as const;
 
-/** A line's properties, the same in each direction but for its traces. */
-export interface LineSpec extends LinkConditions {
-  queueBytes: number;
-  traces?: LineTraces;
+/** Down is towards the viewers. */
+export const DIRECTIONS = ['down', 'up'] as const;
+export type Direction = (typeof DIRECTIONS)[number];
+
+export interface TraceSetting {
+  path: string;
+  /** Absent until the scenario's files have been read. */
+  timesMs?: LinkTrace;
 }
 
-export interface LinkSpec extends LineSpec {
+export type LinkTraces = Partial<Record<Direction, TraceSetting>>;
+
+/** A link's properties, the same in each direction but for its traces. */
+export interface LinkSettings extends LinkConditions {
+  queueBytes: number;
+  traces?: LinkTraces;
+}
+
+export interface LinkSpec extends LinkSettings {
   between: [string, string];
 }
 
@@ -42,7 +69,7 @@ export interface RunSpec {
   delayedAfterMs: number;
   toleranceMs: number;
   /** In real time. Without it the engine goes by the load. */
-  leadInMs?: number;
+  rampUpMs?: number;
   frameBytes: number;
 }
 

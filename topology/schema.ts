@@ -42,6 +42,7 @@ function nodeSchema(
     section({ role: z.literal(spec.name), ...commonNodeFields, ...spec.fields(scale) }).transform(
       ({ role, parent, fallback, host, cpus, memory, ...fields }) => ({
         role,
+        traits: spec.traits ?? {},
         parent,
         fallback,
         host,
@@ -88,7 +89,7 @@ const runSchema: z.ZodType<RunSpec> = section({
     speed: run.speed,
     delayedAfterMs: run.delayedAfter,
     toleranceMs: run.tolerance,
-    leadInMs: run.leadIn,
+    rampUpMs: run.leadIn,
     frameBytes: Math.floor(run.frame),
   }));
 

@@ -22,7 +22,7 @@ services:
         NODE_IMAGE: ${STREAMBED_NODE_IMAGE:-node:22-slim}
         NATS_IMAGE: ${STREAMBED_NATS_IMAGE:-nats:2.11}
     pull_policy: build
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, broker]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, broker]
     labels:
       streambed.node: broker
     healthcheck:
@@ -31,7 +31,7 @@ services:
       start_period: 5m
   origin:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, origin]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, origin]
     labels:
       streambed.node: origin
     healthcheck:
@@ -41,7 +41,7 @@ services:
     depends_on: [broker]
   coordinator:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, coordinator]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, coordinator]
     labels:
       streambed.node: coordinator
     healthcheck:
@@ -51,7 +51,7 @@ services:
     depends_on: [broker]
   m1:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, m1]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, m1]
     labels:
       streambed.node: m1
     healthcheck:
@@ -61,7 +61,7 @@ services:
     depends_on: [broker]
   m2:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, m2]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, m2]
     labels:
       streambed.node: m2
     healthcheck:
@@ -71,7 +71,7 @@ services:
     depends_on: [broker]
   m3:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, m3]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, m3]
     labels:
       streambed.node: m3
     healthcheck:
@@ -81,7 +81,7 @@ services:
     depends_on: [broker]
   c1:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, c1]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, c1]
     labels:
       streambed.node: c1
     healthcheck:
@@ -91,7 +91,7 @@ services:
     depends_on: [broker]
   controller:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/controller-main.js]
+    entrypoint: [node, /opt/streambed/dist/testbed/cli/controller-main.js]
     command: [run, scenario.yaml, --engine, docker]
     depends_on: [origin, coordinator, m1, m2, m3, c1]
     stop_grace_period: 30s

@@ -22,7 +22,7 @@ services:
         NODE_IMAGE: ${STREAMBED_NODE_IMAGE:-node:22-slim}
         NATS_IMAGE: ${STREAMBED_NATS_IMAGE:-nats:2.11}
     pull_policy: build
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, broker]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, broker]
     labels:
       streambed.node: broker
     healthcheck:
@@ -31,7 +31,7 @@ services:
       start_period: 5m
   origin:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, origin]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, origin]
     labels:
       streambed.node: origin
     healthcheck:
@@ -41,7 +41,7 @@ services:
     depends_on: [broker]
   b1:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, b1]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, b1]
     labels:
       streambed.node: b1
     healthcheck:
@@ -51,7 +51,7 @@ services:
     depends_on: [broker]
   a1:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, a1]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, a1]
     labels:
       streambed.node: a1
     healthcheck:
@@ -61,7 +61,7 @@ services:
     depends_on: [broker]
   a2:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, a2]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, a2]
     labels:
       streambed.node: a2
     healthcheck:
@@ -71,7 +71,7 @@ services:
     depends_on: [broker]
   a3:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, a3]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, a3]
     labels:
       streambed.node: a3
     healthcheck:
@@ -81,7 +81,7 @@ services:
     depends_on: [broker]
   c1:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, c1]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, c1]
     labels:
       streambed.node: c1
     healthcheck:
@@ -91,7 +91,7 @@ services:
     depends_on: [broker]
   c2:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, c2]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, c2]
     labels:
       streambed.node: c2
     healthcheck:
@@ -101,7 +101,7 @@ services:
     depends_on: [broker]
   c3:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/keeper-main.js, c3]
+    entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, c3]
     labels:
       streambed.node: c3
     healthcheck:
@@ -111,7 +111,7 @@ services:
     depends_on: [broker]
   controller:
     <<: *common1
-    entrypoint: [node, /opt/streambed/dist/testbed/docker/controller-main.js]
+    entrypoint: [node, /opt/streambed/dist/testbed/cli/controller-main.js]
     command: [run, scenario.yaml, --engine, docker]
     depends_on: [origin, b1, a1, a2, a3, c1, c2, c3]
     stop_grace_period: 30s

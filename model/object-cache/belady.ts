@@ -1,5 +1,5 @@
-import { withRoom } from '../growable.js';
-import { KeyHeap } from './key-heap.js';
+import { withRoom } from '../collections.js';
+import { IndexedHeap } from '../indexed-heap.js';
 import type { Cache, Policy, PolicyFactory } from './policy.js';
 
 /**
@@ -23,7 +23,7 @@ function urgenciesOf(parts: readonly Int32Array[]): Uint32Array {
 
 /** Evicts the object that is needed latest (Belady, 1966). With unequal sizes it is no bound. */
 class Belady implements Policy {
-  private readonly heap = new KeyHeap();
+  private readonly heap = new IndexedHeap();
 
   constructor(
     private readonly cache: Cache,
@@ -31,13 +31,13 @@ class Belady implements Policy {
   ) {}
 
   hit(key: number): void {
-    this.heap.change(key, this.urgency());
+    this.heap.renew(key, this.urgency());
   }
 
   miss(key: number, sizeBytes: number): boolean {
     const { cache, heap } = this;
-    while (cache.freeBytes < sizeBytes) cache.evict(heap.pop());
-    heap.push(key, this.urgency());
+    while (cache.freeBytes < sizeBytes) cache.evict(heap.pop()!);
+    heap.renew(key, this.urgency());
     return true;
   }
 

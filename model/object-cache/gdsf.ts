@@ -1,5 +1,5 @@
-import { withRoom } from '../growable.js';
-import { KeyHeap } from './key-heap.js';
+import { withRoom } from '../collections.js';
+import { IndexedHeap } from '../indexed-heap.js';
 import type { Cache, Policy } from './policy.js';
 
 const COST_OF_A_MISS = 1e6;
@@ -9,25 +9,25 @@ const COST_OF_A_MISS = 1e6;
  * of a floor that rises to each victim's worth, so that past popularity ages.
  */
 export class Gdsf implements Policy {
-  private readonly worths = new KeyHeap();
+  private readonly worths = new IndexedHeap();
   private counts = new Uint32Array(0);
   private floor = 0;
 
   constructor(private readonly cache: Cache) {}
 
   hit(key: number): void {
-    this.worths.change(key, this.worthOf(++this.counts[key]!, this.cache.sizeOf(key)));
+    this.worths.renew(key, this.worthOf(++this.counts[key]!, this.cache.sizeOf(key)));
   }
 
   miss(key: number, sizeBytes: number): boolean {
     const { cache, worths } = this;
     while (cache.freeBytes < sizeBytes) {
       this.floor = worths.leastPriority;
-      cache.evict(worths.pop());
+      cache.evict(worths.pop()!);
     }
     this.counts = withRoom(this.counts, key);
     this.counts[key] = 1;
-    worths.push(key, this.worthOf(1, sizeBytes));
+    worths.renew(key, this.worthOf(1, sizeBytes));
     return true;
   }
 

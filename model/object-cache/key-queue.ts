@@ -1,4 +1,4 @@
-import { withRoom } from '../growable.js';
+import { withRoom } from '../collections.js';
 import { prefetch } from '../prefetch.js';
 
 const NOWHERE = -1;

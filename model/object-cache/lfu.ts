@@ -1,20 +1,20 @@
-import { KeyHeap } from './key-heap.js';
+import { IndexedHeap } from '../indexed-heap.js';
 import type { Cache, Policy } from './policy.js';
 
 /** Evicts the object with the fewest requests since it was stored; of equals, the first to get there. */
 export class Lfu implements Policy {
-  private readonly counts = new KeyHeap();
+  private readonly counts = new IndexedHeap();
 
   constructor(private readonly cache: Cache) {}
 
   hit(key: number): void {
-    this.counts.change(key, this.counts.priorityOf(key) + 1);
+    this.counts.renew(key, this.counts.priorityOf(key) + 1);
   }
 
   miss(key: number, sizeBytes: number): boolean {
     const { cache, counts } = this;
-    while (cache.freeBytes < sizeBytes) cache.evict(counts.pop());
-    counts.push(key, 1);
+    while (cache.freeBytes < sizeBytes) cache.evict(counts.pop()!);
+    counts.renew(key, 1);
     return true;
   }
 }

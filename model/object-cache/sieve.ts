@@ -1,4 +1,4 @@
-import { withRoom } from '../growable.js';
+import { withRoom } from '../collections.js';
 import { KeyQueue } from './key-queue.js';
 import type { Cache, Policy } from './policy.js';
 

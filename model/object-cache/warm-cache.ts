@@ -1,4 +1,4 @@
-import { withRoom } from '../growable.js';
+import { withRoom } from '../collections.js';
 import { ObjectCache, type NamedPolicy } from './object-cache.js';
 
 /** The requests that a cache got, in order. */

@@ -1,7 +1,7 @@
 // Batch-patching behind a prefix cache, after Venkatramani, Verscheure, Frossard and Lee (NOSSDAV
 // 2002). A request that finds no cycle opens one; the origin sends the suffix once a cycle, and
 // later batches of requests get what they missed of it as a patch. Letters are the paper's.
-import { chanceOfRequest } from '../poisson.js';
+import { chanceOfRequest } from '../statistics.js';
 
 export interface Asset {
   /** r */

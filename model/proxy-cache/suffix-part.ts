@@ -1,7 +1,7 @@
 import type { Catalog } from '../catalog.js';
 import { EvictionOrder } from './eviction-order.js';
-import { RequestHistory } from './request-history.js';
 import type { ProxyCacheSetup } from './proxy-cache.js';
+import { RequestHistory } from './request-history.js';
 import { Segments } from './segments.js';
 import type { Valuation } from './valuation.js';
 

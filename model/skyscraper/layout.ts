@@ -1,7 +1,6 @@
 // Partitioned dynamic skyscraper delivery, after Eager, Ferris and Vernon. Sizes and times are in
 // units: the playing time of an object's first segment.
-import { chanceOfRequest } from '../poisson.js';
-import { sum } from '../statistics.js';
+import { chanceOfRequest, sum } from '../statistics.js';
 
 export interface Shape {
   /** K */

@@ -66,7 +66,7 @@ export class VersionCache implements Situation {
     this.profits = new Profits(catalog, delays, policy.aim, rates);
     this.held = new Uint16Array(catalog.videos);
     this.planned = new Uint16Array(catalog.videos);
-    this.order = new IndexedHeap(catalog.videos * catalog.versions);
+    this.order = new IndexedHeap();
   }
 
   /** Whether its owner should now run `replan`. */

@@ -1,5 +1,5 @@
-import { sum } from '../statistics.js';
 import type { Random } from '../random.js';
+import { sum } from '../statistics.js';
 
 /** Draws an index in proportion to its weight, in constant expected time. */
 export class WeightedChoice {

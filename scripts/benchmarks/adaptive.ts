@@ -1,5 +1,6 @@
 import { median, sum } from '../../model/statistics.js';
-import { distinctSetups } from '../../testbed/reproduce/satsiou/paper.js';
+import type { Result } from '../../testbed/results/result.js';
+import { distinctSetups } from '../../testbed/studies/reproduce/satsiou/paper.js';
 import {
   COOPERATIVE,
   LRLFU_FIXED,
@@ -12,8 +13,7 @@ import {
   keyOf,
   overridesOf,
   type Setup,
-} from '../../testbed/reproduce/satsiou/setup.js';
-import type { Result } from '../../testbed/results/result.js';
+} from '../../testbed/studies/reproduce/satsiou/setup.js';
 import { formatBytes, formatCount } from '../../topology/format.js';
 import type { EngineName } from '../../topology/scenario.js';
 import { execute, verdictOf } from './harness.js';

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quantileOfSorted, sum } from '../../model/statistics.js';
-import { Run } from '../../testbed/run.js';
+import { Run } from '../../testbed/engines/run.js';
 import { execute, oneHop, prepare } from './harness.js';
 import { Namespaces, obstacleTo } from './peers/namespaces.js';
 import type { Row } from './row.js';

@@ -1,7 +1,7 @@
-import { prepareExperiment, type Experiment } from '../../testbed/experiment.js';
-import { openScenario } from '../../testbed/files/scenario-file.js';
+import { prepareExperiment, type Experiment } from '../../testbed/engines/experiment.js';
+import { Run } from '../../testbed/engines/run.js';
+import { openScenario } from '../../testbed/inputs/scenario-file.js';
 import type { Result } from '../../testbed/results/result.js';
-import { Run } from '../../testbed/run.js';
 import type { EngineName } from '../../topology/scenario.js';
 
 /** `scenario` is a path, a preset's name, or the scenario's data. */

@@ -6,8 +6,8 @@ import { median } from '../../model/statistics.js';
 import { zipfWeights } from '../../model/workload/weighted-choice.js';
 import { Cluster } from '../../services/cluster/cluster.js';
 import { createPopularity } from '../../services/cluster/popularity.js';
-import { openScenario } from '../../testbed/files/scenario-file.js';
-import { loadWorld } from '../../testbed/load-world.js';
+import { loadWorld } from '../../testbed/inputs/load-world.js';
+import { openScenario } from '../../testbed/inputs/scenario-file.js';
 import { formatCount } from '../../topology/format.js';
 import type { Row } from './row.js';
 

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { median } from '../../model/statistics.js';
-import { compiledModule } from '../../testbed/paths.js';
+import { compiledModule } from '../../testbed/system/paths.js';
 import { formatBytes } from '../../topology/format.js';
 import { execute, verdictOf } from './harness.js';
 import { bareClientBytes } from './peers/bare-nats.js';

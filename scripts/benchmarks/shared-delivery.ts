@@ -1,11 +1,11 @@
 import type { Solve } from '../../model/integer-program.js';
-import { figure3, figure4 } from '../../testbed/reproduce/eager/heavy-proxy.js';
-import { figure1, figure2 } from '../../testbed/reproduce/eager/light-proxy.js';
-import { figures5to7 } from '../../testbed/reproduce/eager/tastes.js';
+import { loadSolver } from '../../testbed/planners/solver.js';
 import { numberAt } from '../../testbed/results/figures.js';
 import type { Result } from '../../testbed/results/result.js';
 import { predictionsIn } from '../../testbed/results/sharing.js';
-import { loadSolver } from '../../testbed/solver.js';
+import { figure3, figure4 } from '../../testbed/studies/reproduce/eager/heavy-proxy.js';
+import { figure1, figure2 } from '../../testbed/studies/reproduce/eager/light-proxy.js';
+import { figures5to7 } from '../../testbed/studies/reproduce/eager/tastes.js';
 import { formatShare } from '../../topology/format.js';
 import { execute, verdictOf } from './harness.js';
 import type { Row } from './row.js';

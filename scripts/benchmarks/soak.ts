@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ensure } from '../../model/collections.js';
 import { median } from '../../model/statistics.js';
-import { Run } from '../../testbed/run.js';
+import { Run } from '../../testbed/engines/run.js';
 import { prepare } from './harness.js';
 import type { Row } from './row.js';
 

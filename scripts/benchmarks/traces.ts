@@ -6,8 +6,8 @@ import { createInterface } from 'node:readline';
 import { Random, scramble } from '../../model/random.js';
 import { median } from '../../model/statistics.js';
 import { WeightedChoice, zipfWeights } from '../../model/workload/weighted-choice.js';
-import { compiledModule } from '../../testbed/paths.js';
-import type { ReplayResult } from '../../testbed/traces/replay-trace.js';
+import type { ReplayResult } from '../../testbed/studies/trace-replay/replay-trace.js';
+import { compiledModule } from '../../testbed/system/paths.js';
 import type { Row } from './row.js';
 
 const ROWS = 10_000_000;

@@ -5,7 +5,7 @@ import {
   simulate,
   type Metric,
   type Samples,
-} from '../../testbed/reproduce/hung/runs.js';
+} from '../../testbed/studies/reproduce/hung/runs.js';
 import type { Row } from './row.js';
 
 const SEEDS = 200;

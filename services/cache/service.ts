@@ -4,13 +4,14 @@ import type { History } from '../../model/object-cache/warm-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { CacheSettings } from '../../topology/roles/cache.js';
 import type { NodeSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
+import { Failover } from '../transport/failover.js';
 import { onWant } from '../transport/frame-sender.js';
 import { FRAME, type Open } from '../transport/messages.js';
 import { REMEMBERED_REQUESTS, onOpen } from '../transport/opens.js';
 import { Relay, type RelayOwner } from '../transport/relay.js';
-import { Uplink } from '../transport/uplink.js';
 import { TitleCache } from './title-cache.js';
 
 /**
@@ -20,7 +21,7 @@ import { TitleCache } from './title-cache.js';
 export class CacheService implements Service, RelayOwner {
   private cache: TitleCache;
   private readonly relay: Relay;
-  private readonly uplink: Uplink;
+  private readonly uplink: Failover;
   private readonly missed = new RecentMap<string, true>(REMEMBERED_REQUESTS);
 
   constructor(
@@ -31,7 +32,7 @@ export class CacheService implements Service, RelayOwner {
     const relay = (this.relay = new Relay(context, this));
     this.cache = this.emptyCache();
     if (handover !== undefined) this.takeOver(handover as History);
-    this.uplink = new Uplink(context, node, () => {
+    this.uplink = new Failover(context, node, () => {
       for (const transfer of relay.activeTransfers()) transfer.askAgain();
     });
     onOpen(

@@ -6,8 +6,8 @@ import { objectPolicies } from '../../model/object-cache/policies.js';
 import { WarmCache } from '../../model/object-cache/warm-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { CacheSettings } from '../../topology/roles/cache.js';
+import type { RoleContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { RoleContext } from '../role.js';
 
 function policyOf(context: RoleContext, settings: CacheSettings): NamedPolicy {
   const { policy: name, policyCode, future } = settings;

@@ -2,12 +2,12 @@ import { ratio, sum } from '../../model/statistics.js';
 import type { CoordinatorSettings } from '../../topology/roles/cluster.js';
 import type { Role } from '../role.js';
 import { Cluster } from './cluster.js';
-import { Coordinator } from './coordinator.js';
 import {
   CoordinatorDecider,
   NETWORK_COUNTERS,
   type CoordinatorHandover,
 } from './coordinator-decider.js';
+import { Coordinator } from './coordinator.js';
 
 export const role: Role<CoordinatorSettings> = {
   counters: ['requests', 'rounds', 'copies', 'copiedBytes', ...NETWORK_COUNTERS],

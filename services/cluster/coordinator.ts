@@ -1,10 +1,11 @@
 import { sum } from '../../model/statistics.js';
+import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
+import { Failover } from '../transport/failover.js';
 import { onWant } from '../transport/frame-sender.js';
 import type { Open } from '../transport/messages.js';
 import { onOpen } from '../transport/opens.js';
-import { Uplink } from '../transport/uplink.js';
 import type { Cluster } from './cluster.js';
 import type { CoordinatorHandover } from './coordinator-decider.js';
 import { holdingOf } from './holding.js';
@@ -65,7 +66,7 @@ export class Coordinator implements Service, RosterListener {
   heard(member: MemberView): void {
     const order = nextOrder(member, this.members, this.cluster.objects.sizes);
     if (order) {
-      member.errand = order;
+      member.copyTask = order;
       this.context.send(member.name, order);
     }
     if (this.underWay && this.pendingCopies() === 0) {
@@ -77,7 +78,7 @@ export class Coordinator implements Service, RosterListener {
   private listen(): void {
     const { context, cluster, members } = this;
     // Those who wait for blocks ask again by themselves, so a new uplink needs nothing more.
-    const uplink = new Uplink(context, cluster.coordinator, () => undefined);
+    const uplink = new Failover(context, cluster.coordinator, () => undefined);
     const router = new Router(context, cluster, members, uplink);
     const isHeld = (object: number): boolean => members.some((member) => member.canServe(object));
     const passUp = (open: Open): void => context.send(uplink.current, open);

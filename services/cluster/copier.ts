@@ -1,12 +1,12 @@
 import type { Timer } from '../../model/agenda.js';
 import type { Extent } from '../../model/cluster/objects.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
+import { Failover } from '../transport/failover.js';
 import { Framing } from '../transport/framing.js';
 import { DECLINE, FRAME, type Frame, type Want } from '../transport/messages.js';
 import { Transfer, type TransferOwner } from '../transport/transfer.js';
-import { Uplink } from '../transport/uplink.js';
 import type { Cluster } from './cluster.js';
-import type { Errand } from './messages.js';
+import type { CopyTask } from './messages.js';
 
 /** The name of copies in a link's `bytesByTraffic`. */
 const COPY_TRAFFIC = 'copy';
@@ -24,7 +24,7 @@ interface Copy {
 /** Fetches one object at a time for a member, from another member or from above, at a set rate. */
 export class Copier implements TransferOwner {
   private readonly framing: Framing;
-  private readonly uplink: Uplink;
+  private readonly uplink: Failover;
   private copy: Copy | undefined;
   private nextAskMs = -Infinity;
   private timer: Timer | undefined;
@@ -36,7 +36,7 @@ export class Copier implements TransferOwner {
     private readonly completed: (object: number) => void,
   ) {
     this.framing = new Framing(context);
-    this.uplink = new Uplink(context, cluster.coordinator, () => this.copy?.transfer.askAgain());
+    this.uplink = new Failover(context, cluster.coordinator, () => this.copy?.transfer.askAgain());
     context.on(FRAME, (frame, from) => this.receive(frame, from));
     context.on(DECLINE, ({ transfer }, from) => {
       const { copy } = this;
@@ -53,7 +53,7 @@ export class Copier implements TransferOwner {
     return this.uplink.current;
   }
 
-  get errand(): Errand {
+  get copyTask(): CopyTask {
     return { copy: this.copy?.object, source: this.copy?.source };
   }
 

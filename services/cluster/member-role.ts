@@ -2,8 +2,8 @@ import { sum } from '../../model/statistics.js';
 import type { MemberSettings } from '../../topology/roles/cluster.js';
 import type { Role } from '../role.js';
 import { Cluster } from './cluster.js';
-import { Member } from './member.js';
 import { MemberDecider } from './member-decider.js';
+import { Member } from './member.js';
 
 const counters = ['copies', 'copiedBytes'];
 

@@ -1,7 +1,7 @@
 import { ROUNDING } from '../../model/cluster/problem.js';
 import type { MemberSettings } from '../../topology/roles/cluster.js';
 import type { NodeSpec } from '../../topology/scenario.js';
-import type { Errand, Stock } from './messages.js';
+import type { CopyTask, Stock } from './messages.js';
 
 /** One member as the coordinator sees it: what it holds, and how far that is from the plan. */
 export class MemberView {
@@ -9,7 +9,7 @@ export class MemberView {
   readonly settings: MemberSettings;
   state: 'unheard' | 'up' | 'down' = 'unheard';
   stamp: string | undefined;
-  errand: Errand = {};
+  copyTask: CopyTask = {};
   unansweredPolls = 0;
   /** The bandwidth that viewers have been promised. */
   promisedBytesPerMs = 0;
@@ -33,7 +33,7 @@ export class MemberView {
 
   /** What it will hold once the copy under way is in. */
   get expected(): number[] {
-    const { copy } = this.errand;
+    const { copy } = this.copyTask;
     const hasRoom = copy !== undefined && this.sizes[copy]! <= this.freeBytes;
     return hasRoom && !this.held.has(copy) ? [...this.held, copy] : [...this.held];
   }
@@ -67,14 +67,14 @@ export class MemberView {
 
   /** Returns the object whose copy this shows to be complete, if there is one. */
   update({ stamp, since, added, dropped, copy, source }: Stock): number | undefined {
-    const awaited = this.errand.copy;
+    const awaited = this.copyTask.copy;
     const isIn = awaited !== undefined && !this.held.has(awaited) && added.includes(awaited);
     const inventory = since === undefined ? new Set(added) : undefined;
     const gone = inventory ? [...this.held].filter((object) => !inventory.has(object)) : dropped;
     for (const object of gone) this.drop(object);
     for (const object of added) this.add(object);
     this.stamp = stamp;
-    this.errand = { copy, source };
+    this.copyTask = { copy, source };
     return isIn ? awaited : undefined;
   }
 
@@ -97,8 +97,8 @@ export class MemberView {
 /** What is left after viewers, and after the copies that other members draw from it. */
 function spareBytesPerMs(member: MemberView, members: readonly MemberView[]): number {
   return members.reduce(
-    (spare, { state, errand, settings }) =>
-      state === 'up' && errand.source === member.name ? spare - settings.copyBytesPerMs : spare,
+    (spare, { state, copyTask, settings }) =>
+      state === 'up' && copyTask.source === member.name ? spare - settings.copyBytesPerMs : spare,
     member.settings.bytesPerMs - member.promisedBytesPerMs,
   );
 }

@@ -1,8 +1,9 @@
 import { sum } from '../../model/statistics.js';
 import type { MemberSettings } from '../../topology/roles/cluster.js';
+import type { NodeContext } from '../context.js';
 import type { Message, MessageType } from '../message.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
 import { FrameSender, onWant, type Recipient } from '../transport/frame-sender.js';
 import type { Want } from '../transport/messages.js';
 import type { Cluster } from './cluster.js';
@@ -50,7 +51,7 @@ export class Member implements Service {
   }
 
   isBusy(): boolean {
-    return this.copier.errand.copy !== undefined;
+    return this.copier.copyTask.copy !== undefined;
   }
 
   flush(): void {
@@ -119,7 +120,7 @@ export class Member implements Service {
   private report(since: string | undefined, added: number[], dropped: number[]): void {
     const { stamp, copier } = this;
     const bytes = listingBytes(added.length + dropped.length);
-    const stock: Stock = { type: 'stock', stamp, since, added, dropped, ...copier.errand, bytes };
+    const stock: Stock = { type: 'stock', stamp, since, added, dropped, ...copier.copyTask, bytes };
     this.context.send(this.cluster.coordinator.name, stock);
   }
 

@@ -18,15 +18,15 @@ export interface Poll extends Message {
 export const POLL = messageType<Poll>('poll', { stamp: is.optional(is.text) });
 
 /** A copy that is ordered, or under way. */
-export interface Errand {
+export interface CopyTask {
   copy?: number;
   /** The member to copy from. Without one, the object comes from above the cluster. */
   source?: string;
 }
-const errand = { copy: is.optional(is.count), source: is.optional(is.text) };
+const copyTask = { copy: is.optional(is.count), source: is.optional(is.text) };
 
 /** What a member holds. It answers a poll, and goes out unasked after every change. */
-export interface Stock extends Message, Errand {
+export interface Stock extends Message, CopyTask {
   type: 'stock';
   stamp: string;
   /** The state to which the lists apply. Without one, `added` is the whole inventory. */
@@ -35,7 +35,7 @@ export interface Stock extends Message, Errand {
   dropped: number[];
 }
 export const STOCK = messageType<Stock>('stock', {
-  ...errand,
+  ...copyTask,
   stamp: is.text,
   since: is.optional(is.text),
   added: is.listOf(is.count),
@@ -43,13 +43,13 @@ export const STOCK = messageType<Stock>('stock', {
 });
 
 /** Drop these objects, then copy that one. It is void unless the member is still at `stamp`. */
-export interface Order extends Message, Errand {
+export interface Order extends Message, CopyTask {
   type: 'order';
   stamp: string;
   drop: number[];
 }
 export const ORDER = messageType<Order>('order', {
-  ...errand,
+  ...copyTask,
   stamp: is.text,
   drop: is.listOf(is.count),
 });

@@ -1,5 +1,5 @@
-import { listingBytes, type Errand, type Order } from './messages.js';
 import { sendersOf, type MemberView } from './member-view.js';
+import { listingBytes, type CopyTask, type Order } from './messages.js';
 
 /**
  * Surplus objects go coldest first, and those that another member has yet to copy go last. One
@@ -12,8 +12,8 @@ function evictionsFor(
   sizes: Float64Array,
 ): number[] | undefined {
   const drop: number[] = [];
-  const lent = members.flatMap(({ state, errand }) =>
-    state === 'up' && errand.source === member.name ? [errand.copy] : [],
+  const lent = members.flatMap(({ state, copyTask }) =>
+    state === 'up' && copyTask.source === member.name ? [copyTask.copy] : [],
   );
   let lackingBytes = bytes - member.freeBytes;
   for (const takesAwaited of [false, true]) {
@@ -37,9 +37,9 @@ export function nextOrder(
   members: readonly MemberView[],
   sizes: Float64Array,
 ): Order | undefined {
-  const { stamp, state, errand, missing, surplus, settings } = member;
-  if (stamp === undefined || state !== 'up' || errand.copy !== undefined) return undefined;
-  const order = (drop: number[], next: Errand = {}): Order => {
+  const { stamp, state, copyTask, missing, surplus, settings } = member;
+  if (stamp === undefined || state !== 'up' || copyTask.copy !== undefined) return undefined;
+  const order = (drop: number[], next: CopyTask = {}): Order => {
     return { type: 'order', stamp, drop, ...next, bytes: listingBytes(drop.length) };
   };
   const [copy] = missing;

@@ -1,4 +1,4 @@
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import type { Cluster } from './cluster.js';
 import { MemberView } from './member-view.js';
 import { STOCK, type Stock } from './messages.js';

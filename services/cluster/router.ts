@@ -1,8 +1,8 @@
 import type { Timer } from '../../model/agenda.js';
 import { RecentMap } from '../../model/collections.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
+import type { Failover } from '../transport/failover.js';
 import type { Want } from '../transport/messages.js';
-import type { Uplink } from '../transport/uplink.js';
 import type { Cluster } from './cluster.js';
 import { sendersOf, type MemberView } from './member-view.js';
 
@@ -30,7 +30,7 @@ export class Router {
     private readonly context: NodeContext,
     private readonly cluster: Cluster,
     private readonly members: readonly MemberView[],
-    private readonly uplink: Uplink,
+    private readonly uplink: Failover,
   ) {}
 
   forward(want: Want, deliverTo: string): void {

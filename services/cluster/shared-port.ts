@@ -1,13 +1,13 @@
 import { Link } from '../../model/links/link.js';
 import { Random } from '../../model/random.js';
+import type { NodeContext } from '../context.js';
 import { sizeOf, type Message } from '../message.js';
-import type { NodeContext } from '../role.js';
 import type { Outlet } from '../transport/frame-sender.js';
 
 /** A frame that waits longer than this has been asked for elsewhere. */
 const QUEUE_MS = 10_000;
 
-interface Cargo {
+interface Payload {
   to: string;
   flow: string;
   frame: Message;
@@ -16,7 +16,7 @@ interface Cargo {
 
 /** A member's network port: all its frames share one rate, whichever links they take after it. */
 export class SharedPort implements Outlet {
-  private readonly port: Link<Cargo>;
+  private readonly port: Link<Payload>;
 
   constructor(
     private readonly context: NodeContext,

@@ -1,15 +1,16 @@
 import type { Arrivals, Viewing } from '../../model/workload/arrivals.js';
 import { Audience } from '../../model/workload/audience.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
+import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
 import { Framing } from '../transport/framing.js';
 import { arrivalsOf, requestId, type CommunitySpec } from '../world.js';
 import type { Reception } from './reception.js';
 import { Surges } from './surges.js';
 import { Viewer, type Surroundings } from './viewer.js';
 
-/** The part of a lead-in after which all viewers from the warm-up are there. */
+/** The part of a ramp-up after which all viewers from the warm-up are there. */
 const JOINING_SHARE = 0.6;
 
 /** Lets viewers arrive at the times that the seed fixes. */
@@ -68,14 +69,14 @@ export class Community implements Service {
     this.carryOver(watching);
   }
 
-  /** In a lead-in they join one by one, so that the load grows no faster than nodes get quick. */
+  /** In a ramp-up they join one by one, so that the load grows no faster than nodes get quick. */
   private carryOver(watching: [id: string, viewing: Viewing][]): void {
     const { context } = this;
-    const { leadInMs } = context;
+    const { rampUpMs } = context;
     watching.forEach(([id, viewing], index) => {
       const seat = (): void => this.seat(id, viewing, true);
-      const turnMs = leadInMs * ((JOINING_SHARE * index) / watching.length - 1);
-      if (leadInMs > 0) context.at(Math.max(turnMs, viewing.atMs), seat);
+      const turnMs = rampUpMs * ((JOINING_SHARE * index) / watching.length - 1);
+      if (rampUpMs > 0) context.at(Math.max(turnMs, viewing.atMs), seat);
       else seat();
     });
   }

@@ -1,18 +1,17 @@
 import type { NodeSpec } from '../../topology/scenario.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
+import { Failover } from '../transport/failover.js';
 import { FRAME, type Frame, type Open, type Want } from '../transport/messages.js';
 import { Transfer, type TransferOwner } from '../transport/transfer.js';
-import { Uplink } from '../transport/uplink.js';
-import type { Feed, Reception } from './reception.js';
-import type { Viewer } from './viewer.js';
+import type { Player, Feed, Reception } from './reception.js';
 
 class PullFeed implements Feed, TransferOwner {
   private readonly transfer: Transfer;
 
   constructor(
     private readonly context: NodeContext,
-    private readonly uplink: Uplink,
-    private readonly viewer: Viewer,
+    private readonly uplink: Failover,
+    private readonly viewer: Player,
     private askedUpTo: number,
     private readonly closed: () => void,
   ) {
@@ -70,13 +69,13 @@ class PullFeed implements Feed, TransferOwner {
 export class PullReception implements Reception {
   readonly carriesOver = true;
   private readonly feeds = new Map<string, PullFeed>();
-  private readonly uplink: Uplink;
+  private readonly uplink: Failover;
 
   constructor(
     private readonly context: NodeContext,
     node: NodeSpec,
   ) {
-    this.uplink = new Uplink(context, node, () => {
+    this.uplink = new Failover(context, node, () => {
       for (const feed of this.feeds.values()) feed.uplinkMoved();
     });
     context.on(FRAME, (frame, from) => {
@@ -86,7 +85,7 @@ export class PullReception implements Reception {
     });
   }
 
-  tune(viewer: Viewer, firstBlock: number): Feed {
+  tune(viewer: Player, firstBlock: number): Feed {
     const closed = (): void => void this.feeds.delete(viewer.id);
     const feed = new PullFeed(this.context, this.uplink, viewer, firstBlock, closed);
     this.feeds.set(viewer.id, feed);

@@ -1,7 +1,25 @@
+import type { Playout } from '../../model/playout.js';
+import type { Viewing } from '../../model/workload/arrivals.js';
+import type { Message } from '../message.js';
 import type { Figures } from '../records.js';
-import type { Viewer } from './viewer.js';
+import type { FrameContent, Framing } from '../transport/framing.js';
 
-/** One viewer's supply of blocks. It hands what arrives to `Viewer.take`. */
+/** A viewer, as its feed sees it. */
+export interface Player {
+  readonly id: string;
+  readonly viewing: Viewing;
+  readonly framing: Framing;
+  readonly playout: Playout;
+  readonly hasStarted: boolean;
+  /** Sends over the viewer's last mile, then the community's link. */
+  send(to: string, message: Message): void;
+  /** Carries a message that has reached the community over the viewer's last mile. */
+  download(message: Message, arrived: () => void): void;
+  /** Takes a frame that it did not have. */
+  take(frame: FrameContent, completesBlock: boolean): void;
+}
+
+/** One viewer's supply of blocks. It hands what arrives to `Player.take`. */
 export interface Feed {
   /** The viewer's buffer has room for the blocks before `endBlock`. */
   fill(endBlock: number): void;
@@ -13,6 +31,6 @@ export interface Reception {
   /** Whether viewers from the warm-up can be picked up in mid-video. */
   readonly carriesOver: boolean;
   /** The viewer needs its blocks from `firstBlock` on, which is 0 unless it is carried over. */
-  tune(viewer: Viewer, firstBlock: number): Feed;
+  tune(viewer: Player, firstBlock: number): Feed;
   status?(): Figures;
 }

@@ -8,7 +8,7 @@ export const role: Role<CommunitySettings> = {
   facts: ({ settings: { trace } }) => (trace ? { trace: trace.summary } : {}),
   createService(context, node, _handover, roles) {
     const parent = findNode(context.world.scenario, node.parent)!;
-    const reception = roles.get(parent.role)!.createReception?.(context, parent);
+    const reception = roles.get(parent.role)?.createReception?.(context, parent);
     return new Community(context, node, reception ?? new PullReception(context, node));
   },
 };

@@ -3,7 +3,7 @@ import { Random } from '../../model/random.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { Audience } from '../../model/workload/audience.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 
 /** Extra viewers, drawn apart from the usual ones so that those stay the same as without them. */
 export class Surges {

@@ -2,11 +2,11 @@ import type { Timer } from '../../model/agenda.js';
 import { Playout, type PlayoutListener } from '../../model/playout.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
+import type { NodeContext } from '../context.js';
 import type { Message } from '../message.js';
-import type { NodeContext } from '../role.js';
 import type { FrameContent, Framing } from '../transport/framing.js';
-import { AccessLine } from './access-line.js';
-import type { Feed, Reception } from './reception.js';
+import { LastMile } from './last-mile.js';
+import type { Player, Feed, Reception } from './reception.js';
 
 /** What the viewers of a community have in common. */
 export interface Surroundings {
@@ -18,12 +18,12 @@ export interface Surroundings {
 }
 
 /** One person watching. Start-up delay and stalls are measured here, and nowhere else. */
-export class Viewer implements PlayoutListener {
+export class Viewer implements Player, PlayoutListener {
   readonly playout: Playout;
   readonly framing: Framing;
   hasStarted: boolean;
   private readonly context: NodeContext;
-  private readonly access: AccessLine | undefined;
+  private readonly access: LastMile | undefined;
   private readonly feed: Feed;
   private patienceTimer: Timer | undefined;
   private prefixFrom = '';
@@ -39,7 +39,7 @@ export class Viewer implements PlayoutListener {
     const { blockMs } = context.catalog;
     this.context = context;
     this.framing = surroundings.framing;
-    this.access = settings.access && new AccessLine(context, settings.access, id);
+    this.access = settings.access && new LastMile(context, settings.access, id);
     this.hasStarted = carriedOver;
     const nextBlock = carriedOver ? Math.floor((context.nowMs - viewing.atMs) / blockMs) + 1 : 0;
     const bufferEnd = this.bufferEnd(nextBlock);
@@ -50,19 +50,16 @@ export class Viewer implements PlayoutListener {
     this.feed.fill(bufferEnd);
   }
 
-  /** Sends over the viewer's last mile, then the community's line. */
   send(to: string, message: Message): void {
     if (this.access) this.access.upload(message, () => this.context.send(to, message));
     else this.context.send(to, message);
   }
 
-  /** Carries a message that has reached the community over the viewer's last mile. */
   download(message: Message, arrived: () => void): void {
     if (this.access) this.access.download(message, arrived);
     else arrived();
   }
 
-  /** Takes a frame that it did not have. */
   take(frame: FrameContent, completesBlock: boolean): void {
     if (!this.framing.isIntact(this.viewing, frame)) {
       this.context.record({ kind: 'corrupt', request: this.id });

@@ -3,12 +3,12 @@ import type { Title } from '../../model/catalog.js';
 import { ensure } from '../../model/collections.js';
 import { formatDuration } from '../../topology/format.js';
 import type { GatewaySettings } from '../../topology/roles/gateway.js';
+import type { NodeContext } from '../context.js';
 import type { PlayerRequest } from '../media-ports.js';
-import type { NodeContext } from '../role.js';
+import type { Failover } from '../transport/failover.js';
 import type { Framing } from '../transport/framing.js';
 import type { Frame, Open, Want } from '../transport/messages.js';
 import { Transfer, type TransferOwner } from '../transport/transfer.js';
-import type { Uplink } from '../transport/uplink.js';
 
 /** Fewer would leave the link idle while the next is asked for. */
 const MIN_WINDOW_BLOCKS = 2;
@@ -18,7 +18,7 @@ export interface Surroundings {
   context: NodeContext;
   settings: GatewaySettings;
   framing: Framing;
-  uplink: Uplink;
+  uplink: Failover;
   closed(download: Download): void;
 }
 

@@ -1,11 +1,12 @@
 import type { GatewaySettings } from '../../topology/roles/gateway.js';
 import type { NodeSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../context.js';
 import type { PlayerControls, PlayerRequest } from '../media-ports.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Role, Service } from '../role.js';
+import type { Role, Service } from '../role.js';
+import { Failover } from '../transport/failover.js';
 import { Framing } from '../transport/framing.js';
 import { FRAME } from '../transport/messages.js';
-import { Uplink } from '../transport/uplink.js';
 import { Download, type Surroundings } from './download.js';
 
 /** Stands in a community's place, and fetches what real players ask for. */
@@ -27,7 +28,7 @@ class Gateway implements Service {
       context,
       settings: node.settings,
       framing: new Framing(context),
-      uplink: new Uplink(context, node, () => {
+      uplink: new Failover(context, node, () => {
         for (const download of downloads.values()) download.uplinkMoved();
       }),
       closed: ({ id }) => void downloads.delete(id),
@@ -63,6 +64,5 @@ class Gateway implements Service {
 
 export const role: Role<GatewaySettings> = {
   counters: ['requests', 'completed', 'cancelled', 'timedOut', 'servedBytes'],
-  handlesMedia: true,
   createService: (context, node) => new Gateway(context, node),
 };

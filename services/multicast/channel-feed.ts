@@ -1,8 +1,7 @@
 import type { Timer } from '../../model/agenda.js';
 import { ensure } from '../../model/collections.js';
-import type { Feed } from '../community/reception.js';
-import type { Viewer } from '../community/viewer.js';
-import type { NodeContext } from '../role.js';
+import type { Player, Feed } from '../community/reception.js';
+import type { NodeContext } from '../context.js';
 import { BlockAssembly, type FrameContent } from '../transport/framing.js';
 import type { Frame, Open, Want } from '../transport/messages.js';
 import { Transfer, type TransferOwner } from '../transport/transfer.js';
@@ -13,7 +12,7 @@ export interface Tuner {
   readonly cushionMs: number;
   /** Whom to ask by unicast. */
   readonly source: string;
-  /** The longest that a block takes from the proxy to a viewer, over idle lines. */
+  /** The longest that a block takes from the proxy to a viewer, over idle links. */
   lastHopsMs(video: number): number;
   noteStreams(streams: number): void;
   noteBuffer(blocks: number, video: number): void;
@@ -49,7 +48,7 @@ export class ChannelFeed implements Feed, TransferOwner {
   constructor(
     private readonly context: NodeContext,
     private readonly tuner: Tuner,
-    readonly viewer: Viewer,
+    readonly viewer: Player,
   ) {
     const { id, viewing, framing } = viewer;
     const { video, version, blocks } = viewing;

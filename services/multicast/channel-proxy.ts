@@ -1,17 +1,18 @@
 import type { Title } from '../../model/catalog.js';
-import { findLink, findNode, type LineSpec, type NodeSpec } from '../../topology/scenario.js';
-import type { NodeContext } from '../role.js';
+import { transitMs } from '../../topology/link-traces.js';
+import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../context.js';
+import { CONTROL_BYTES } from '../message.js';
 import type { BlockStore } from '../transport/block-store.js';
+import { Failover } from '../transport/failover.js';
 import { onWant } from '../transport/frame-sender.js';
 import { FRAME, type Open } from '../transport/messages.js';
 import { onOpen } from '../transport/opens.js';
 import { Relay, type RelayOwner } from '../transport/relay.js';
-import { Uplink } from '../transport/uplink.js';
 import { CAST, type Itinerary, type Join, type Leg } from './messages.js';
 import type { ProxyPlan } from './planned-store.js';
 import { SteadyMean } from './steady-mean.js';
 import { Streams, type Subscription } from './streams.js';
-import { transitMs } from './transit.js';
 
 /**
  * What both kinds of proxy for shared channels have: a planned store, streams out of it and
@@ -23,8 +24,8 @@ export class ChannelProxy implements RelayOwner {
   /** All video that came from upstream. */
   readonly backboneBytes: SteadyMean;
   private readonly relay: Relay;
-  private readonly uplink: Uplink;
-  private readonly backbone: LineSpec;
+  private readonly uplink: Failover;
+  private readonly backbone: LinkSettings;
 
   /** `admit` schedules a request from a community that listens to this proxy's channels. */
   constructor(
@@ -38,7 +39,7 @@ export class ChannelProxy implements RelayOwner {
     this.streams = new Streams(context, 'local');
     this.backboneBytes = new SteadyMean(context);
     this.backbone = findLink(context.world.scenario.links, node.name, node.parent!)!;
-    this.uplink = new Uplink(context, node, () => {
+    this.uplink = new Failover(context, node, () => {
       for (const transfer of this.relay.activeTransfers()) transfer.askAgain();
     });
     // A run begins with the plan in place. After a kill, viewers' streams bring it back.
@@ -63,7 +64,7 @@ export class ChannelProxy implements RelayOwner {
 
   /** From asking the origin for a block until it is here. */
   roundTripMs(video: number): number {
-    return transitMs(this.backbone) + this.downMs(video);
+    return transitMs(this.backbone, CONTROL_BYTES) + this.downMs(video);
   }
 
   /**
@@ -89,7 +90,10 @@ export class ChannelProxy implements RelayOwner {
   fromOrigin(subscription: Subscription, arrived?: (block: number) => void): Leg[] {
     if (!this.reachesOrigin) return [];
     const { video } = subscription;
-    const leg = { ...subscription.leg, atMs: subscription.leg.atMs + transitMs(this.backbone) };
+    const leg = {
+      ...subscription.leg,
+      atMs: subscription.leg.atMs + transitMs(this.backbone, CONTROL_BYTES),
+    };
     this.context.send<Join>(this.node.parent!, { type: 'join', video, leg });
     return this.passOn({ ...subscription, leg }, arrived);
   }

@@ -1,23 +1,22 @@
 import { ensure } from '../../model/collections.js';
+import { transitMs } from '../../topology/link-traces.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
-import { findLink, findNode, type LineSpec, type NodeSpec } from '../../topology/scenario.js';
-import type { Feed, Reception } from '../community/reception.js';
-import type { Viewer } from '../community/viewer.js';
+import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
+import type { Player, Feed, Reception } from '../community/reception.js';
+import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { NodeContext } from '../role.js';
+import { Failover } from '../transport/failover.js';
 import { FRAME } from '../transport/messages.js';
-import { Uplink } from '../transport/uplink.js';
 import { ChannelFeed, type Tuner } from './channel-feed.js';
 import { areWithin, CAST, ITINERARY, type Itinerary } from './messages.js';
-import { transitMs } from './transit.js';
 
-/** A community on shared channels: each frame crosses its line once, for all who listen. */
+/** A community on shared channels: each frame crosses its link once, for all who listen. */
 export class ChannelReception implements Reception, Tuner {
   /** The streams that a viewer of the warm-up would be listening to were never started. */
   readonly carriesOver = false;
   private readonly node: NodeSpec<CommunitySettings>;
-  private readonly line: LineSpec;
-  private readonly uplink: Uplink;
+  private readonly link: LinkSettings;
+  private readonly uplink: Failover;
   private readonly feeds = new Map<string, ChannelFeed>();
   private readonly listeners = new Map<string, Set<ChannelFeed>>();
   private readonly peaks = { peakStreams: 0, peakBufferMs: 0, peakBufferBytes: 0 };
@@ -28,8 +27,8 @@ export class ChannelReception implements Reception, Tuner {
   ) {
     const { scenario } = context.world;
     this.node = findNode(scenario, context.name) as NodeSpec<CommunitySettings>;
-    this.line = findLink(scenario.links, context.name, this.node.parent!)!;
-    this.uplink = new Uplink(context, this.node, () => {
+    this.link = findLink(scenario.links, context.name, this.node.parent!)!;
+    this.uplink = new Failover(context, this.node, () => {
       for (const feed of this.feeds.values()) feed.sourceMoved();
     });
     context.on(ITINERARY, (itinerary, from) => this.follow(itinerary, from));
@@ -48,7 +47,7 @@ export class ChannelReception implements Reception, Tuner {
     return this.uplink.current;
   }
 
-  tune(viewer: Viewer): Feed {
+  tune(viewer: Player): Feed {
     const feed = new ChannelFeed(this.context, this, viewer);
     this.feeds.set(viewer.id, feed);
     if (this.source !== this.node.parent) feed.stopAsking();
@@ -61,7 +60,7 @@ export class ChannelReception implements Reception, Tuner {
 
   lastHopsMs(video: number): number {
     const bytes = this.context.catalog.blockBytes({ video, version: 0 }, 0);
-    return transitMs(this.line, bytes) + transitMs(this.node.settings.access, bytes);
+    return transitMs(this.link, bytes) + transitMs(this.node.settings.access, bytes);
   }
 
   noteStreams(streams: number): void {

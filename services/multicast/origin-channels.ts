@@ -1,14 +1,21 @@
-import type { NodeContext, Service } from '../role.js';
-import { serveClusters } from '../skyscraper-proxy/origin-clusters.js';
+import type { NodeContext } from '../context.js';
+import type { Figures } from '../records.js';
+import type { Roles, Service } from '../role.js';
 import { areWithin, JOIN } from './messages.js';
 import { Streams } from './streams.js';
 
 /** The origin's part in shared delivery. It sends nothing until a proxy asks. */
-export function serveChannels(context: NodeContext): Service {
+export function serveChannels(context: NodeContext, roles: Roles): Service {
   const streams = new Streams(context, 'origin');
   context.on(JOIN, ({ video, leg }, listener) => {
     if (areWithin(context.catalog, video, [leg])) streams.originate({ video, leg, listener });
     else context.ignore('impossible join', listener);
   });
-  return serveClusters(context, streams);
+  const services = [...roles.values()].flatMap(
+    (role) => role.createOriginService?.(context, streams) ?? [],
+  );
+  return {
+    status: () =>
+      services.reduce<Figures>((all, service) => ({ ...all, ...service.status?.() }), {}),
+  };
 }

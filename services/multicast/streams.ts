@@ -1,5 +1,5 @@
 import { ensure } from '../../model/collections.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import { BlockAssembly, Framing } from '../transport/framing.js';
 import type { Cast, Leg } from './messages.js';
 import { SteadyMean } from './steady-mean.js';

@@ -6,8 +6,7 @@ import { onOpen } from '../transport/opens.js';
 /** Has every block of every video, and keeps no state that a restart would miss. */
 export const role: Role = {
   counters: ['requests'],
-  handlesMedia: true,
-  createService(context) {
+  createService(context, _node, _handover, roles) {
     const { catalog, world, media } = context;
     const sender = new FrameSender(context, context, (video, block, part, bytes) => {
       const offsetBytes =
@@ -16,7 +15,7 @@ export const role: Role = {
     });
     onOpen(context, () => context.count('requests'));
     onWant(context, (want, recipient) => sender.answer(want, recipient, 'origin'));
-    return serveChannels(context);
+    return serveChannels(context, roles);
   },
   createDecider: (context) => ({
     decide() {

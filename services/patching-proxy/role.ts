@@ -1,8 +1,9 @@
 import type { PatchingSettings } from '../../topology/roles/patching-proxy.js';
+import type { RoleContext } from '../context.js';
 import { ChannelReception } from '../multicast/channel-reception.js';
 import { plannedDecider } from '../multicast/planned-store.js';
 import { sharingTotals } from '../multicast/totals.js';
-import type { Role, RoleContext } from '../role.js';
+import type { Role } from '../role.js';
 import type { PatchingPlan } from './plan.js';
 import { PatchingService } from './service.js';
 

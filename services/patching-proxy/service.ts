@@ -3,15 +3,16 @@ import { Cycle, type Admission } from '../../model/patching/cycle.js';
 import { toMbps } from '../../topology/format.js';
 import type { PatchingSettings } from '../../topology/roles/patching-proxy.js';
 import type { NodeSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../context.js';
 import { ChannelProxy } from '../multicast/channel-proxy.js';
 import type { Leg } from '../multicast/messages.js';
 import type { SteadyMean } from '../multicast/steady-mean.js';
 import type { Subscription } from '../multicast/streams.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
 import type { Open } from '../transport/messages.js';
 import { PatchCache } from './patch-cache.js';
-import { type PatchingPlan } from './plan.js';
+import type { PatchingPlan } from './plan.js';
 
 /** A join at the very moment when a block is sent still gets that block, despite rounding. */
 const SLACK_BLOCKS = 1e-6;

@@ -1,5 +1,5 @@
 import type { Timer } from '../../model/agenda.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import type { Open, Want } from '../transport/messages.js';
 
 interface Inquiry {

@@ -3,8 +3,8 @@ import { ProxyParts } from '../../model/object-cache/proxy-parts.js';
 import { proxyPolicies, type ProxyPolicyName } from '../../model/proxy-cache/policies.js';
 import type { ProxyCache, ProxyCacheSetup } from '../../model/proxy-cache/proxy-cache.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
+import type { RoleContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { RoleContext } from '../role.js';
 
 export function createCache(
   context: RoleContext,

@@ -1,8 +1,8 @@
 import type { SiblingGroup } from '../../model/proxy-cache/adaptive/sibling-copies.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
 import { nodesOfRole, type NodeSpec } from '../../topology/scenario.js';
+import type { RoleContext } from '../context.js';
 import { CONTROL_BYTES } from '../message.js';
-import type { RoleContext } from '../role.js';
 
 type Proxy = NodeSpec<ProxySettings>;
 

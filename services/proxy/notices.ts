@@ -3,8 +3,8 @@ import type { SiblingGroup } from '../../model/proxy-cache/adaptive/sibling-copi
 import type { ProxyCache } from '../../model/proxy-cache/proxy-cache.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
 import type { NodeSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../context.js';
 import { CONTROL_BYTES, is, messageType, type Message } from '../message.js';
-import type { NodeContext } from '../role.js';
 import { countNotice, groupOf, listenersOf } from './group.js';
 
 /** The sender has admitted or evicted a prefix. Its notices to each listener count from 1. */

@@ -3,14 +3,15 @@ import type { ProxyCache } from '../../model/proxy-cache/proxy-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
 import { nodesOfRole, type NodeSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
+import { Failover } from '../transport/failover.js';
 import { onWant, type Recipient } from '../transport/frame-sender.js';
 import { DECLINE, FRAME, type Frame, type Open, type Want } from '../transport/messages.js';
 import { onOpen } from '../transport/opens.js';
 import { Relay, type RelayOwner } from '../transport/relay.js';
 import type { Transfer } from '../transport/transfer.js';
-import { Uplink } from '../transport/uplink.js';
 import { Borrower } from './borrower.js';
 import { cacheStatus, createCache } from './cache.js';
 import { Notices } from './notices.js';
@@ -22,7 +23,7 @@ import { Notices } from './notices.js';
 export class ProxyService implements Service, RelayOwner {
   private cache: ProxyCache;
   private readonly relay: Relay;
-  private readonly uplink: Uplink;
+  private readonly uplink: Failover;
   private readonly borrower: Borrower;
   private readonly notices: Notices;
 
@@ -35,7 +36,7 @@ export class ProxyService implements Service, RelayOwner {
     this.notices = new Notices(context, node, () => this.cache);
     this.cache = this.emptyCache();
     if (handover !== undefined) this.takeOver(handover);
-    this.uplink = new Uplink(context, node, () => {
+    this.uplink = new Failover(context, node, () => {
       for (const transfer of this.relay.activeTransfers()) transfer.askAgain();
     });
     this.borrower = new Borrower(context, node.settings.siblings, {

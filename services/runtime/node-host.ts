@@ -1,17 +1,19 @@
 import type { Timer } from '../../model/agenda.js';
 import { clearAt, isActive, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
-import { findNode, type NodeSpec } from '../../topology/scenario.js';
+import { findLink, findNode, type NodeSpec } from '../../topology/scenario.js';
 import type { NodeReport } from '../records.js';
-import type { Service } from '../role.js';
-import type { Roles } from '../roles.js';
-import { answerProbes } from '../transport/uplink.js';
+import type { Service, Roles } from '../role.js';
+import { answerProbes } from '../transport/failover.js';
 import { NodeRuntime, type NodeSetup, type Ports } from './node-runtime.js';
 import { Punctuality } from './punctuality.js';
 
-/** The nodes whose roles a node must load: itself, and the parent that a community listens to. */
-export function rolesNeededBy({ world, name }: NodeSetup): NodeSpec[] {
-  const node = findNode(world.scenario, name)!;
-  return node.role === 'community' ? [node, findNode(world.scenario, node.parent)!] : [node];
+/** The nodes whose roles a node must load: itself, and the neighbours in whose channels it takes part. */
+export function rolesNeededBy({ world: { scenario }, name }: NodeSetup): NodeSpec[] {
+  const isNeighbour = (other: NodeSpec): boolean =>
+    findLink(scenario.links, name, other.name) !== undefined;
+  return scenario.nodes.filter(
+    (node) => node.name === name || (node.traits.multicasts && isNeighbour(node)),
+  );
 }
 
 /**
@@ -41,11 +43,11 @@ export class NodeHost {
     this.runtime = runtime;
     this.punctuality = new Punctuality(world.scenario.run);
     answerProbes(runtime);
-    if (runtime.leadInMs > 0) runtime.at(0, () => this.dropTallies());
+    if (runtime.rampUpMs > 0) runtime.at(0, () => this.dropTallies());
     // A role's constructor only sets handlers and timers: its neighbours may not exist yet.
     this.service = role.createService(runtime, node, setup.handover, roles);
-    // Only now, so that a role's own schedule is the same with a lead-in as without.
-    runtime.agenda.nowMs -= runtime.leadInMs;
+    // Only now, so that a role's own schedule is the same with a ramp-up as without.
+    runtime.agenda.nowMs -= runtime.rampUpMs;
     this.setFaults(setup.faults);
   }
 
@@ -94,7 +96,7 @@ export class NodeHost {
 
   private dropTallies(): void {
     this.runtime.dropTallies();
-    this.punctuality.forgiveLeadIn();
+    this.punctuality.forgiveRampUp();
   }
 
   private readonly applyFaults = (): void => {

@@ -2,10 +2,10 @@ import { Agenda, type Timer } from '../../model/agenda.js';
 import { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
+import type { LogLevel, NodeContext } from '../context.js';
 import type { MediaPorts } from '../media-ports.js';
 import { isMessage, type Message, type MessageType } from '../message.js';
 import type { LinkTally, NodeReport, RequestRecord } from '../records.js';
-import type { LogLevel, NodeContext } from '../role.js';
 import type { World } from '../world.js';
 import { OutboundLink } from './outbound-link.js';
 
@@ -13,7 +13,7 @@ import { OutboundLink } from './outbound-link.js';
 export interface Beginning {
   handover?: unknown;
   /** In model time. */
-  leadInMs?: number;
+  rampUpMs?: number;
   /** Set when the node comes back from a kill. */
   restart?: { downSinceMs: number; atMs: number };
 }
@@ -40,7 +40,7 @@ export class NodeRuntime implements NodeContext {
   readonly name: string;
   readonly world: World;
   readonly downSinceMs: number | undefined;
-  readonly leadInMs: number;
+  readonly rampUpMs: number;
   readonly catalog: Catalog;
   readonly agenda: Agenda;
   readonly links = new Map<string, OutboundLink>();
@@ -50,13 +50,13 @@ export class NodeRuntime implements NodeContext {
   private counters = new Map<string, number>();
 
   constructor(
-    { name, world, restart, leadInMs = 0 }: NodeSetup,
+    { name, world, restart, rampUpMs = 0 }: NodeSetup,
     private readonly ports: Ports,
   ) {
     this.name = name;
     this.world = world;
     this.downSinceMs = restart?.downSinceMs;
-    this.leadInMs = leadInMs;
+    this.rampUpMs = rampUpMs;
     this.catalog = new Catalog(world.catalog);
     this.agenda = new Agenda(restart?.atMs ?? 0);
     const transmit = ports.transmit.bind(ports);

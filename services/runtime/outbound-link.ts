@@ -4,31 +4,31 @@ import { Random } from '../../model/random.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { directionFrom, traceOf } from '../../topology/link-traces.js';
 import type { LinkSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../context.js';
 import { sizeOf, type Message } from '../message.js';
 import { emptyLinkTally, hopRecord, type LinkTally } from '../records.js';
-import type { NodeContext } from '../role.js';
 import { conditionsUnder } from './link-faults.js';
 
-interface Cargo {
+interface Payload {
   message: Message;
   /** Absent for a control message. */
   traffic?: string;
 }
 
 /** A node's end of the link to one neighbour: the link model, its faults and its figures. */
-export class OutboundLink implements LinkListener<Cargo> {
-  private readonly link: Link<Cargo>;
+export class OutboundLink implements LinkListener<Payload> {
+  private readonly link: Link<Payload>;
   private tally: LinkTally | undefined;
 
   constructor(
     private readonly context: NodeContext,
     private readonly to: string,
-    private readonly line: LinkSpec,
+    private readonly spec: LinkSpec,
     private readonly transmit: (to: string, dueMs: number, message: Message) => void,
   ) {
     const random = new Random(context.world.scenario.seed, 'link', context.name, to);
-    const trace = traceOf(line, directionFrom(context.world.scenario, line, context.name));
-    this.link = new Link(context, line, line.queueBytes, random, this, trace);
+    const trace = traceOf(spec, directionFrom(context.world.scenario, spec, context.name));
+    this.link = new Link(context, spec, spec.queueBytes, random, this, trace);
   }
 
   send(message: Message): void {
@@ -40,11 +40,11 @@ export class OutboundLink implements LinkListener<Cargo> {
   }
 
   backlog(flow: string): Message[] {
-    return this.link.backlogOf(flow).map((cargo) => cargo.message);
+    return this.link.backlogOf(flow).map((payload) => payload.message);
   }
 
   applyFaults(active: readonly FaultWindow[]): void {
-    this.link.conditions = conditionsUnder(active, this.line, this.context.name, this.to);
+    this.link.conditions = conditionsUnder(active, this.spec, this.context.name, this.to);
   }
 
   /** What happened since the last call, if anything did. */
@@ -54,22 +54,22 @@ export class OutboundLink implements LinkListener<Cargo> {
     return tally;
   }
 
-  sent(packet: Packet<Cargo>, passage: Passage): void {
+  sent(packet: Packet<Payload>, passage: Passage): void {
     this.notePassage(packet, passage, false).sentBytes += packet.bytes;
     this.transmit(this.to, passage.dueMs, packet.payload.message);
   }
 
-  lost(packet: Packet<Cargo>, passage: Passage): void {
+  lost(packet: Packet<Payload>, passage: Passage): void {
     this.notePassage(packet, passage, true).lostBytes += packet.bytes;
   }
 
-  dropped(packet: Packet<Cargo>): void {
+  dropped(packet: Packet<Payload>): void {
     const tally = (this.tally ??= emptyLinkTally());
     tally.droppedBytes += packet.bytes;
     tally.droppedFrames++;
   }
 
-  private notePassage(packet: Packet<Cargo>, passage: Passage, lost: boolean): LinkTally {
+  private notePassage(packet: Packet<Payload>, passage: Passage, lost: boolean): LinkTally {
     const { context } = this;
     const { message, traffic } = packet.payload;
     if (message.trace !== undefined) {

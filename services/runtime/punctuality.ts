@@ -8,7 +8,7 @@ const CATCH_UP_MS = 100;
 /** Starting or waking a process disturbs the whole machine for about this long, in real time. */
 const DISTURBANCE_MS = 1000;
 /** Lateness beyond this, in model time, can empty viewers' buffers. */
-const HARMLESS_IN_LEAD_IN_MS = 2000;
+const HARMLESS_IN_RAMP_UP_MS = 2000;
 
 /** Whether a scheduled fault explains that the machine or the broker is slow at this moment. */
 export function isDisturbed(
@@ -47,8 +47,8 @@ export class Punctuality {
   }
 
   /** Unless it was so bad that viewers may have left, which would lighten the measured run. */
-  forgiveLeadIn(): void {
-    if (this.lateness.max <= HARMLESS_IN_LEAD_IN_MS) this.takeReport();
+  forgiveRampUp(): void {
+    if (this.lateness.max <= HARMLESS_IN_RAMP_UP_MS) this.takeReport();
   }
 
   takeReport(): Pick<NodeReport, 'lateness' | 'slippedMs'> {

@@ -2,11 +2,11 @@ import { ensure } from '../../model/collections.js';
 import { ChannelPool } from '../../model/skyscraper/channel-pool.js';
 import { Clusters, type Pace } from '../../model/skyscraper/clusters.js';
 import { layoutOf, type Layout } from '../../model/skyscraper/layout.js';
+import type { NodeContext } from '../context.js';
 import type { Leg } from '../multicast/messages.js';
 import { SteadyMean } from '../multicast/steady-mean.js';
 import type { Streams } from '../multicast/streams.js';
 import type { Figures } from '../records.js';
-import type { NodeContext } from '../role.js';
 import { unitBlocks, type ServerPlan } from './plan.js';
 
 /** Which sets of which video a server is to send, to a viewer who watches so many blocks. */

@@ -1,5 +1,6 @@
+import type { NodeContext } from '../context.js';
 import type { Streams } from '../multicast/streams.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
 import { ClusterServer } from './cluster-server.js';
 import { BOOK, type Booked } from './messages.js';
 import type { ServerPlan } from './plan.js';

@@ -1,8 +1,10 @@
 import type { RegionSettings } from '../../topology/roles/skyscraper-proxy.js';
+import type { RoleContext } from '../context.js';
 import { ChannelReception } from '../multicast/channel-reception.js';
 import { plannedDecider } from '../multicast/planned-store.js';
 import { sharingTotals } from '../multicast/totals.js';
-import type { Role, RoleContext } from '../role.js';
+import type { Role } from '../role.js';
+import { serveClusters } from './origin-clusters.js';
 import type { RegionPlan } from './plan.js';
 import { SkyscraperService } from './service.js';
 
@@ -16,5 +18,6 @@ export const role: Role<RegionSettings> = {
     new SkyscraperService(context, node, planOf(context, node.name)),
   createDecider: (context, node) => plannedDecider(context, planOf(context, node.name)),
   createReception: (context, parent) => new ChannelReception(context, parent.settings.cushionMs),
+  createOriginService: serveClusters,
   totals: sharingTotals,
 };

@@ -1,8 +1,9 @@
 import type { NodeSpec } from '../../topology/scenario.js';
+import type { NodeContext } from '../context.js';
 import { ChannelProxy } from '../multicast/channel-proxy.js';
 import { areWithin } from '../multicast/messages.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
 import type { Open } from '../transport/messages.js';
 import { ClusterServer } from './cluster-server.js';
 import { BOOKED, type Book, type Booked } from './messages.js';

@@ -9,8 +9,8 @@ import { VersionCache } from '../../model/transcoding/version-cache.js';
 import { capacityBytesPerMs } from '../../topology/link-traces.js';
 import type { TranscoderSettings } from '../../topology/roles/transcoder.js';
 import { ancestorsOf, findLink, type NodeSpec } from '../../topology/scenario.js';
+import type { RoleContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { RoleContext } from '../role.js';
 import { KnownRates } from './known-rates.js';
 
 export type TranscoderSpec = NodeSpec<TranscoderSettings>;

@@ -1,7 +1,7 @@
 import { sum } from '../../model/statistics.js';
 import type { Rates } from '../../model/transcoding/version-cache.js';
 import type { Audience } from '../../model/workload/audience.js';
-import type { RoleContext } from '../role.js';
+import type { RoleContext } from '../context.js';
 import { audienceOf, communitiesOf } from '../world.js';
 
 /** Looking the rates up costs a pass over the catalogue, so a large one is looked up less often. */

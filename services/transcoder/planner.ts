@@ -1,7 +1,7 @@
 import type { Timer } from '../../model/agenda.js';
 import type { Sliced } from '../../model/transcoding/knapsack.js';
 import type { VersionCache } from '../../model/transcoding/version-cache.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import { countPlan } from './cache.js';
 
 /** The choices or states that one slice may handle: well under a millisecond of work. */

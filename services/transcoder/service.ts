@@ -3,14 +3,15 @@ import { RecentMap } from '../../model/collections.js';
 import { only, type VersionSet } from '../../model/transcoding/graph.js';
 import type { SavedVersions, VersionCache } from '../../model/transcoding/version-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { NodeContext, Service } from '../role.js';
+import type { Service } from '../role.js';
+import { Failover } from '../transport/failover.js';
 import { onWant, type Recipient } from '../transport/frame-sender.js';
 import type { FrameContent } from '../transport/framing.js';
 import { FRAME, type Open, type Want } from '../transport/messages.js';
 import { onOpen } from '../transport/opens.js';
 import { Relay, goneBeforeMs, type RelayOwner } from '../transport/relay.js';
-import { Uplink } from '../transport/uplink.js';
 import { cacheStatus, createCache, type TranscoderSpec } from './cache.js';
 import { Planner } from './planner.js';
 import { countRequest } from './tally.js';
@@ -27,7 +28,7 @@ export class TranscoderService implements Service, RelayOwner, WorkersOwner {
   private cache: VersionCache;
   private planner: Planner;
   private readonly relay: Relay;
-  private readonly uplink: Uplink;
+  private readonly uplink: Failover;
   private readonly workers: Workers;
   /** By transfer: when it last asked for a block or was sent one that had to be made. */
   private readonly activeMs = new RecentMap<string, number>(REMEMBERED_VIEWERS);
@@ -42,7 +43,7 @@ export class TranscoderService implements Service, RelayOwner, WorkersOwner {
     this.cache = this.emptyCache();
     this.planner = new Planner(context, this.cache);
     if (handover !== undefined) this.takeOver(handover as SavedVersions);
-    this.uplink = new Uplink(context, node, () => {
+    this.uplink = new Failover(context, node, () => {
       for (const transfer of this.relay.activeTransfers()) transfer.askAgain();
     });
     onOpen(

@@ -2,8 +2,8 @@ import { ratio, sum } from '../../model/statistics.js';
 import type { Delays } from '../../model/transcoding/delays.js';
 import type { VersionSet } from '../../model/transcoding/graph.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import type { RoleContext } from '../context.js';
 import type { Figures } from '../records.js';
-import type { RoleContext } from '../role.js';
 
 /** Counts a request by what was `held` when it came, and gives the version that serves it, if any. */
 export function countRequest(

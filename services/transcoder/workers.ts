@@ -1,6 +1,6 @@
 import type { Title } from '../../model/catalog.js';
 import { Heap } from '../../model/heap.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import type { Recipient } from '../transport/frame-sender.js';
 
 /** One block of one version that is to be made. */

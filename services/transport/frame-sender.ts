@@ -1,7 +1,7 @@
 import type { Title } from '../../model/catalog.js';
 import { RecentMap } from '../../model/collections.js';
 import { findLink } from '../../topology/scenario.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import { Framing, type FrameContent, type MediaSource } from './framing.js';
 import { WANT, type Frame, type Want } from './messages.js';
 

@@ -1,6 +1,6 @@
 import type { Catalog, Title } from '../../model/catalog.js';
 import { syntheticBytes } from '../../model/synthetic-video.js';
-import type { RoleContext } from '../role.js';
+import type { RoleContext } from '../context.js';
 import type { Frame } from './messages.js';
 
 /** What a frame carries, whoever it is sent to. */

@@ -1,6 +1,6 @@
 import { RecentMap } from '../../model/collections.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import { OPEN, type Open } from './messages.js';
 
 export const REMEMBERED_REQUESTS = 4000;

@@ -1,5 +1,5 @@
 import type { Title } from '../../model/catalog.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import { BlockStore } from './block-store.js';
 import { FrameSender, type Recipient } from './frame-sender.js';
 import type { FrameContent } from './framing.js';
@@ -35,7 +35,7 @@ interface PendingBlock {
 
 /**
  * The data path of a cache. It serves what its store has, and fetches the rest once however many
- * wait for it, passing each frame on as it comes.
+ * wait for it (request coalescing), passing each frame on as it comes.
  */
 export class Relay {
   readonly store: BlockStore;

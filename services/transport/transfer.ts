@@ -1,6 +1,6 @@
 import type { Timer } from '../../model/agenda.js';
 import type { Title } from '../../model/catalog.js';
-import type { NodeContext } from '../role.js';
+import type { NodeContext } from '../context.js';
 import { BlockAssembly, type Framing } from './framing.js';
 import type { Frame, Want } from './messages.js';
 

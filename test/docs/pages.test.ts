@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { createProgram } from '../../testbed/cli/program.js';
-import { PACKAGE_ROOT } from '../../testbed/paths.js';
+import { PACKAGE_ROOT } from '../../testbed/system/paths.js';
 import { draftScenario } from '../../topology/load.js';
 import { ScenarioSource } from '../../topology/source.js';
 import { PAGES, blocksOf, commandsOf, textOf } from '../support/docs.js';

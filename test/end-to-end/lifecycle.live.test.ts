@@ -1,10 +1,10 @@
 import { chmodSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { findBrokerBinary } from '../../testbed/live/broker-binary.js';
-import { LocalBroker } from '../../testbed/live/broker.js';
-import { Bus } from '../../testbed/live/bus.js';
-import { ProcessGroup } from '../../testbed/live/processes.js';
+import { findBrokerBinary } from '../../testbed/engines/nats/broker-binary.js';
+import { LocalBroker } from '../../testbed/engines/nats/broker.js';
+import { Bus } from '../../testbed/engines/nats/bus.js';
+import { ProcessGroup } from '../../testbed/engines/processes/processes.js';
 import { cli, eventually, startCli } from '../support/cli.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';
 

@@ -82,7 +82,7 @@ function* viewerViolations({ world, measurements }) {
     if (arrivalMs > FAULTS_END_MS + RECOVERY_MS && outcome === 'failed')
       yield `recovery: ${id} failed after the faults`;
   }
-  for (const { id, corruptFrames } of ledger.stories.values()) {
+  for (const { id, corruptFrames } of ledger.sessions.values()) {
     if (corruptFrames > 0) yield `integrity: ${id} got wrong bytes`;
   }
 }

@@ -6,7 +6,7 @@ test('gives keys by priority and then by tie, after any changes and a restore', 
   const change = fc.tuple(fc.nat(15), fc.option(fc.nat(5)));
   fc.assert(
     fc.property(fc.array(change, { maxLength: 60, size: 'max' }), (changes) => {
-      const heap = new IndexedHeap(16);
+      const heap = new IndexedHeap();
       const model = new Map();
       changes.forEach(([key, priority], tie) => {
         if (priority === null) heap.delete(key);
@@ -17,7 +17,7 @@ test('gives keys by priority and then by tie, after any changes and a restore', 
         .filter(([, place]) => place !== undefined)
         .sort((a, b) => a[1] - b[1])
         .map(([key]) => key);
-      const copy = new IndexedHeap(16);
+      const copy = new IndexedHeap();
       copy.restore(heap.save());
       expect(expected.map(() => copy.pop())).toEqual(expected);
       expect(copy.leastPriority).toBe(Infinity);

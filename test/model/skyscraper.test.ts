@@ -16,7 +16,7 @@ import {
   symmetricOptimum,
 } from '../../model/skyscraper/placement.js';
 import { evaluate, objectsHeld, type Kind, type System } from '../../model/skyscraper/system.js';
-import { FIGURE_3, withDistinct } from '../../testbed/reproduce/eager/systems.js';
+import { FIGURE_3, withDistinct } from '../../testbed/studies/reproduce/eager/systems.js';
 import { combinations, solver } from '../support/sharing.js';
 
 const PAPER = layoutOf({ segments: 12, leading: 5, width: 64 });

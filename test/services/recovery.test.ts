@@ -34,7 +34,7 @@ test('a transfer resumes at the first missing block', async () => {
     .filter(({ to, message }) => to === 'c1' && message.transfer === 'c1-1')
     .map(({ message }) => message.block);
   expect(blocks.toSorted((a, b) => a - b)).toEqual([...Array(100).keys()]);
-  expect(sim.measurements.ledger.stories.get('c1-1').stalls).toHaveLength(1);
+  expect(sim.measurements.ledger.sessions.get('c1-1').stalls).toHaveLength(1);
 });
 
 test('a silent sibling is passed over, then tried again', async () => {

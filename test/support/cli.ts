@@ -1,7 +1,7 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
-import { compiledModule } from '../../testbed/paths.js';
+import { compiledModule } from '../../testbed/system/paths.js';
 
 /** Starts the compiled command. It is killed if it outlives the test. */
 export function startCli(args: string[], options: SpawnOptions = {}) {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe } from 'vitest';
 import { EXIT } from '../../testbed/cli/exit.js';
-import { findCompose } from '../../testbed/docker/compose-command.js';
+import { findCompose } from '../../testbed/engines/docker/compose-command.js';
 
 /** Skips tests that this machine cannot run, and says so. */
 export function describeUnless(lack: string | false, name: string, body: () => void) {
@@ -15,7 +15,7 @@ export function describeUnless(lack: string | false, name: string, body: () => v
 /** These tests build images, so they use no engine but one that they are given. */
 export const describeWithDocker = (name: string, body: () => void) =>
   describeUnless(
-    !process.env.DOCKER_HOST && 'DOCKER_HOST names no Docker engine. See docs/docker.md.',
+    !process.env.DOCKER_HOST && 'DOCKER_HOST names no Docker engine. See docs/guides/docker.md.',
     name,
     body,
   );

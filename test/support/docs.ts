@@ -1,10 +1,10 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../testbed/paths.js';
+import { PACKAGE_ROOT } from '../../testbed/system/paths.js';
 
 export const PAGES = [
   'README.md',
-  ...readdirSync(join(PACKAGE_ROOT, 'docs'))
+  ...readdirSync(join(PACKAGE_ROOT, 'docs'), { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.md'))
     .map((file) => `docs/${file}`),
 ];

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { findBrokerBinary } from '../../testbed/live/broker-binary.js';
-import { compiledModule } from '../../testbed/paths.js';
+import { findBrokerBinary } from '../../testbed/engines/nats/broker-binary.js';
+import { compiledModule } from '../../testbed/system/paths.js';
 import { eventually } from './cli.js';
 import { scratchFolder } from './scenarios.js';
 

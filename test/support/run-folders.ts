@@ -1,5 +1,5 @@
+import { Run, type RunOptions } from '../../testbed/engines/run.js';
 import { RunFolder } from '../../testbed/results/run-folder.js';
-import { Run, type RunOptions } from '../../testbed/run.js';
 import type { EngineName } from '../../topology/scenario.js';
 import { prepare, scratchFolder } from './scenarios.js';
 

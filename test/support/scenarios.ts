@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
-import { prepareExperiment } from '../../testbed/experiment.js';
-import { openScenario } from '../../testbed/files/scenario-file.js';
+import { prepareExperiment } from '../../testbed/engines/experiment.js';
+import { Run } from '../../testbed/engines/run.js';
+import { openScenario } from '../../testbed/inputs/scenario-file.js';
 import type { RequestRow } from '../../testbed/results/result.js';
-import { Run } from '../../testbed/run.js';
 import type { EngineName } from '../../topology/scenario.js';
 
 export const fixture = (name: string) =>

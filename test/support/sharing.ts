@@ -1,5 +1,5 @@
+import { loadSolver } from '../../testbed/planners/solver.js';
 import type { Result } from '../../testbed/results/result.js';
-import { loadSolver } from '../../testbed/solver.js';
 
 export const solver = { solve: await loadSolver(), timeLimitMs: 60_000 };
 

@@ -1,7 +1,7 @@
-import { warmUp } from '../../testbed/engines/replay.js';
 import { FaultBoard } from '../../testbed/engines/fault-board.js';
-import { simulate } from '../../testbed/engines/sim.js';
-import { Simulation, type Transmission } from '../../testbed/engines/simulation.js';
+import { warmUp } from '../../testbed/engines/replay/replay.js';
+import { simulate } from '../../testbed/engines/sim/sim.js';
+import { Simulation, type Transmission } from '../../testbed/engines/sim/simulation.js';
 import { Measurements } from '../../testbed/results/measurements.js';
 import { prepare } from './scenarios.js';
 

@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import * as library from '../../testbed/index.js';
-import { PACKAGE_ROOT } from '../../testbed/paths.js';
+import { PACKAGE_ROOT } from '../../testbed/system/paths.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';
 
 const { runScenario, InputError } = library;
@@ -59,7 +59,7 @@ describe('the library', () => {
     mkdirSync(join(project, 'node_modules'));
     symlinkSync(PACKAGE_ROOT, join(project, 'node_modules/streambed'));
     symlinkSync(join(modules, 'vitest'), join(project, 'node_modules/vitest'));
-    const manual = readFileSync(join(PACKAGE_ROOT, 'docs/library.md'), 'utf8');
+    const manual = readFileSync(join(PACKAGE_ROOT, 'docs/guides/library.md'), 'utf8');
     writeFileSync(join(project, 'own.test.mts'), /```ts\n(.*?)```/s.exec(manual)[1]);
     writeFileSync(
       join(project, 'types.mts'),

@@ -1,6 +1,6 @@
 import { formatCount, formatDuration } from '../../topology/format.js';
+import { expectedRequests, warningsAbout, type Experiment } from '../engines/experiment.js';
 import { runsInRealTime } from '../engines/index.js';
-import { expectedRequests, warningsAbout, type Experiment } from '../experiment.js';
 
 const LONG_RUN_MS = 3_600_000;
 /** About ten minutes of work for the simulator. */

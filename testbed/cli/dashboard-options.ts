@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../topology/input-error.js';
 import type { EngineName } from '../../topology/scenario.js';
-import type { Dashboard } from '../dashboard/dashboard.js';
+import type { Dashboard } from '../control/dashboard/dashboard.js';
 import { runsInRealTime } from '../engines/index.js';
 
 export interface DashboardOptions {
@@ -37,6 +37,6 @@ export async function dashboardFrom({
         'Leave out --dashboard and read its report.html, or use --engine live.',
     );
   }
-  const { Dashboard } = await import('../dashboard/dashboard.js');
+  const { Dashboard } = await import('../control/dashboard/dashboard.js');
   return Dashboard.listen(dashboardPort);
 }

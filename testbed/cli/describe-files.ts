@@ -9,16 +9,21 @@ import {
   formatDuration,
   toMbps,
 } from '../../topology/format.js';
-import { DIRECTIONS, directionFrom, type Direction } from '../../topology/link-traces.js';
-import type { LineSpec, Scenario } from '../../topology/scenario.js';
-import { isManifest } from '../media/folder.js';
-import { printable } from './table.js';
+import { directionFrom } from '../../topology/link-traces.js';
+import {
+  DIRECTIONS,
+  type Direction,
+  type LinkSettings,
+  type Scenario,
+} from '../../topology/scenario.js';
+import { isManifest } from '../inputs/media/folder.js';
+import { printable } from '../system/table.js';
 
 const MAX_MANIFESTS_SHOWN = 10;
 
 function describeTrace(
   place: string,
-  line: LineSpec | undefined,
+  line: LinkSettings | undefined,
   direction: Direction,
 ): string[][] {
   const { path, timesMs } = line?.traces?.[direction] ?? {};

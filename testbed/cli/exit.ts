@@ -1,7 +1,7 @@
 import { PolicyError } from '../../model/object-cache/object-cache.js';
 import { InputError } from '../../topology/input-error.js';
 import type { Result } from '../results/result.js';
-import { RunError, messageOf } from '../run-error.js';
+import { RunError, messageOf } from '../system/run-error.js';
 
 export const EXIT = { done: 0, failed: 1, badInput: 2, invalid: 3, interrupted: 130 } as const;
 

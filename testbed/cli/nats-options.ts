@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../topology/input-error.js';
-import { readText } from '../files/text.js';
-import type { BrokerFiles } from '../live/bus.js';
+import type { BrokerFiles } from '../engines/nats/bus.js';
+import { readText } from '../system/text.js';
 
 const MAX_FILE_BYTES = 2_000_000;
 

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { packageVersion } from '../paths.js';
+import { packageVersion } from '../system/paths.js';
 
 /** By the command's name. Imported on demand, since loading them all takes a third of a second. */
 const COMMANDS = new Map<string, () => Promise<{ register: (program: Command) => void }>>([

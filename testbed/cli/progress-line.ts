@@ -1,6 +1,6 @@
 import { formatCount } from '../../topology/format.js';
+import type { HeldRun } from '../control/held/registry.js';
 import type { Progress } from '../engines/engine.js';
-import type { HeldRun } from '../held/registry.js';
 
 const TERMINAL_EVERY_MS = 100;
 const LOG_EVERY_MS = 5000;

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../topology/input-error.js';
 import { ENGINE_NAMES, type EngineName } from '../../topology/scenario.js';
-import { prepareExperiment, type Experiment } from '../experiment.js';
-import { openScenario, type ScenarioFile } from '../files/scenario-file.js';
+import { prepareExperiment, type Experiment } from '../engines/experiment.js';
+import { openScenario, type ScenarioFile } from '../inputs/scenario-file.js';
 import {
   brokerFilesFrom,
   parseNatsUrl,

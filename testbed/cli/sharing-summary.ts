@@ -2,7 +2,7 @@ import { formatBytes, formatDuration, formatShare } from '../../topology/format.
 import { numberAt } from '../results/figures.js';
 import type { Result } from '../results/result.js';
 import { predictionsIn } from '../results/sharing.js';
-import { table } from './table.js';
+import { table } from '../system/table.js';
 
 function savingLines({ totals }: Result): string[] {
   const figure = (key: string): number => numberAt(totals, key) ?? 0;

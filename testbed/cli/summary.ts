@@ -1,7 +1,7 @@
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
 import type { FaultResult, Figure, Result, ViewerFigures } from '../results/result.js';
+import { printable, table } from '../system/table.js';
 import { sharingSummary } from './sharing-summary.js';
-import { printable, table } from './table.js';
 
 function shown(figure: Figure | undefined, format: (value: number) => string): string {
   return figure === null || figure === undefined ? '-' : format(figure);

@@ -1,23 +1,23 @@
 import { formatDuration } from '../../topology/format.js';
 import { InputError } from '../../topology/input-error.js';
 import { runsInRealTime } from '../engines/index.js';
-import { planSweep, type SweepPlan } from '../sweep/plan.js';
+import { planSweep, type SweepPlan } from '../studies/sweep/plan.js';
 import {
   refusalText,
   summariseSweep,
   summaryTable,
   troubleText,
   type Summary,
-} from '../sweep/summary.js';
-import { SweepFolder } from '../sweep/sweep-folder.js';
-import { Sweep, type Reading } from '../sweep/sweep.js';
-import { parseVariations } from '../sweep/variation.js';
-import { describeSweep, writeSweep } from '../sweep/write-sweep.js';
+} from '../studies/sweep/summary.js';
+import { SweepFolder } from '../studies/sweep/sweep-folder.js';
+import { Sweep, type Reading } from '../studies/sweep/sweep.js';
+import { parseVariations } from '../studies/sweep/variation.js';
+import { describeSweep, writeSweep } from '../studies/sweep/write-sweep.js';
+import { printable, table } from '../system/table.js';
 import { adviceOn } from './advice.js';
 import { EXIT, interruption } from './exit.js';
 import { ProgressLine } from './progress-line.js';
 import { experimentFrom, scenarioFrom, type ExperimentOptions } from './scenario-options.js';
-import { printable, table } from './table.js';
 
 /** As many as a terminal has room for. */
 const FIGURES_SHOWN = 4;

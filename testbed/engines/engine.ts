@@ -1,16 +1,16 @@
-import type { Roles } from '../../services/roles.js';
+import type { Roles } from '../../services/role.js';
 import { communitiesOf, type World } from '../../services/world.js';
 import type { GatewaySettings } from '../../topology/roles/gateway.js';
 import { nodesOfRole } from '../../topology/scenario.js';
-import type { ScenarioFile } from '../files/scenario-file.js';
-import type { BrokerFiles } from '../live/bus.js';
+import type { ScenarioFile } from '../inputs/scenario-file.js';
 import type { Measurements } from '../results/measurements.js';
 import type { RequestRow } from '../results/result.js';
 import type { FaultBoard } from './fault-board.js';
+import type { BrokerFiles } from './nats/bus.js';
 
 export interface Progress {
   phase:
-    'building the image' | 'warming up' | 'starting' | 'leading in' | 'measuring' | 'finishing';
+    'building the image' | 'warming up' | 'starting' | 'ramping up' | 'measuring' | 'finishing';
   /** How much of the phase is done, from 0 to 1. */
   share: number;
   requests: number;

@@ -1,9 +1,9 @@
+import type { World } from '../../services/world.js';
 import { objectionToFault } from '../../topology/check-references.js';
 import { scheduleFaults, type FaultWindow } from '../../topology/fault-schedule.js';
 import { faultSchema, type FaultEffect } from '../../topology/faults.js';
 import { InputError } from '../../topology/input-error.js';
 import { problemsOf } from '../../topology/load.js';
-import type { World } from '../../services/world.js';
 
 /** A fault as a scenario file has it, such as `{ kill: 'a2', for: '3s' }`. */
 export type FaultEntry = Record<string, unknown>;

@@ -1,12 +1,9 @@
 import type { Solve } from '../../model/integer-program.js';
 import type { World } from '../../services/world.js';
 import type { Problem } from '../../topology/input-error.js';
-import { loadSolver } from '../solver.js';
 import { assignPrefixes } from './patching/assign.js';
 import { assignContents } from './skyscraper/assign.js';
-
-/** Puts plans and warnings into the world, and gives the reasons why some could not be made. */
-export type Assign = (world: World, solve: Solve) => Problem[];
+import { loadSolver } from './solver.js';
 
 /** A sweep plans many worlds, and the solver takes a tenth of a second to load. */
 let solver: Promise<Solve> | undefined;

@@ -1,5 +1,6 @@
 import type { Solve } from '../../model/integer-program.js';
 import type { World } from '../../services/world.js';
+import type { Problem } from '../../topology/input-error.js';
 
 export interface Plan {
   /** For people. */
@@ -13,3 +14,6 @@ export interface Planner {
   role: string;
   plan(world: World, solve: Solve): Plan;
 }
+
+/** Puts plans and warnings into the world, and gives the reasons why some could not be made. */
+export type Assign = (world: World, solve: Solve) => Problem[];

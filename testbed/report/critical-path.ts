@@ -1,5 +1,5 @@
 // Of a start-up's messages, finds the chain that the viewer waited for, and what each part cost.
-import { VIEWER } from '../../services/community/access-line.js';
+import { VIEWER } from '../../services/community/last-mile.js';
 import type { Hop } from '../../services/records.js';
 import type { SlowStart } from '../results/result.js';
 

@@ -1,11 +1,11 @@
 // The figures of each link and node, folded away until someone wants them.
 import { formatBytes, formatDuration, formatShare } from '../../topology/format.js';
-import type { Table } from '../charts/chart.js';
-import { tableFigure } from '../charts/figures.js';
-import { markup, type Markup } from '../charts/markup.js';
-import { section } from '../charts/page.js';
-import { formatNumber, shortened } from '../charts/style.js';
 import type { Result } from '../results/result.js';
+import type { Table } from './charts/chart.js';
+import { tableFigure } from './charts/figures.js';
+import { markup, type Markup } from './charts/markup.js';
+import { section } from './charts/page.js';
+import { formatNumber, shortened } from './charts/style.js';
 import { formatMbps, shown } from './wording.js';
 
 const NODE_KEYS_IN_COLUMNS = ['role', 'parent', 'pid', 'restarts'];

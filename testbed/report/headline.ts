@@ -6,9 +6,9 @@ import {
   formatDuration,
   formatShare,
 } from '../../topology/format.js';
-import { markup, type Markup } from '../charts/markup.js';
-import { formatNumber } from '../charts/style.js';
 import type { Result } from '../results/result.js';
+import { markup, type Markup } from './charts/markup.js';
+import { formatNumber } from './charts/style.js';
 import { shown } from './wording.js';
 
 const MAX_REASONS = 20;

@@ -1,8 +1,8 @@
 import { formatCount, formatDuration } from '../../topology/format.js';
-import { markup, type Content } from '../charts/markup.js';
-import { htmlDocument, pageHeader, panelSection, section } from '../charts/page.js';
 import type { Result } from '../results/result.js';
-import { messageOf } from '../run-error.js';
+import { messageOf } from '../system/run-error.js';
+import { markup, type Content } from './charts/markup.js';
+import { htmlDocument, pageHeader, panelSection, section } from './charts/page.js';
 import { detailsSection } from './details.js';
 import { keyFigures, verdictBanner, verdictOf } from './headline.js';
 import { ROLE_PANELS, type RolePanels } from './panels/index.js';

@@ -1,10 +1,10 @@
 import { sum } from '../../model/statistics.js';
 import { formatDuration } from '../../topology/format.js';
-import { figure, legend } from '../charts/figures.js';
-import { markup, type Content, type Markup } from '../charts/markup.js';
-import { section } from '../charts/page.js';
-import { colourOf, FAULT_COLOUR } from '../charts/style.js';
 import type { Result, SlowStart } from '../results/result.js';
+import { figure, legend } from './charts/figures.js';
+import { markup, type Content, type Markup } from './charts/markup.js';
+import { section } from './charts/page.js';
+import { colourOf, FAULT_COLOUR } from './charts/style.js';
 import { CAUSES, criticalPath, type Cause, type Leg } from './critical-path.js';
 
 const LOOK: Record<Cause, { name: string; colour: string }> = {

@@ -1,12 +1,12 @@
 import * as Plot from '@observablehq/plot';
 import { median, sum } from '../../model/statistics.js';
 import { MBPS_PER_BYTE_PER_MS, formatCount, formatDuration } from '../../topology/format.js';
-import type { Chart, Series, Table } from '../charts/chart.js';
-import { chartFigure, tableFigure } from '../charts/figures.js';
-import { legible, type Content } from '../charts/markup.js';
-import { section } from '../charts/page.js';
-import { FAULT_COLOUR, shortened } from '../charts/style.js';
 import type { FaultResult, Result, TimelineStep } from '../results/result.js';
+import type { Chart, Series, Table } from './charts/chart.js';
+import { chartFigure, tableFigure } from './charts/figures.js';
+import { legible, type Content } from './charts/markup.js';
+import { section } from './charts/page.js';
+import { FAULT_COLOUR, shortened } from './charts/style.js';
 import { nameOfFault, shown, timeUnitOf } from './wording.js';
 
 const MAX_POINTS = 120;

@@ -1,8 +1,8 @@
 import { formatCount } from '../../topology/format.js';
-import { figure } from '../charts/figures.js';
-import { markup, type Content, type Markup } from '../charts/markup.js';
-import { section } from '../charts/page.js';
 import type { Result } from '../results/result.js';
+import { figure } from './charts/figures.js';
+import { markup, type Content, type Markup } from './charts/markup.js';
+import { section } from './charts/page.js';
 import { classOf, networkOf, wireText, type Network } from './network.js';
 import { drawTree } from './tree.js';
 import { nameOfLink } from './wording.js';

@@ -1,7 +1,7 @@
 // Draws the network from the origin on the left to the viewers on the right.
 import { sum } from '../../model/statistics.js';
-import { markup, type Markup } from '../charts/markup.js';
-import { shortened } from '../charts/style.js';
+import { markup, type Markup } from './charts/markup.js';
+import { shortened } from './charts/style.js';
 import {
   classOf,
   delayText,

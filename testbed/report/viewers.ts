@@ -1,12 +1,12 @@
 // What viewers met with: how long they waited, and where their prefixes came from.
 import * as Plot from '@observablehq/plot';
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
-import type { Chart, Series, Table } from '../charts/chart.js';
-import { chartFigure, tableFigure } from '../charts/figures.js';
-import type { Content, Markup } from '../charts/markup.js';
-import { section } from '../charts/page.js';
-import { colourOf } from '../charts/style.js';
 import type { Figure, Result, ViewerFigures } from '../results/result.js';
+import type { Chart, Series, Table } from './charts/chart.js';
+import { chartFigure, tableFigure } from './charts/figures.js';
+import type { Content, Markup } from './charts/markup.js';
+import { section } from './charts/page.js';
+import { colourOf } from './charts/style.js';
 import { colouredSources, shown } from './wording.js';
 
 const MAX_COMMUNITIES_CHARTED = 12;

@@ -1,6 +1,6 @@
 import { MBPS_PER_BYTE_PER_MS, formatBandwidth } from '../../topology/format.js';
-import { colourOf } from '../charts/style.js';
 import type { FaultResult, Figure } from '../results/result.js';
+import { colourOf } from './charts/style.js';
 
 /** These keep their colours from one report to the next. */
 const USUAL_SOURCES = ['local', 'origin', 'sibling', 'parent'];

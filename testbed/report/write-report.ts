@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { InputError } from '../../topology/input-error.js';
-import { reasonOf } from '../files/text.js';
 import type { Result } from '../results/result.js';
 import { writeWhole } from '../results/run-folder.js';
-import { messageOf } from '../run-error.js';
+import { messageOf } from '../system/run-error.js';
+import { reasonOf } from '../system/text.js';
 
 const REPORT_FILE = 'report.html';
 

@@ -1,15 +1,14 @@
 import { sum } from '../../model/statistics.js';
-import type { WholeRun } from '../../services/role.js';
-import type { Roles } from '../../services/roles.js';
+import type { WholeRun, Roles } from '../../services/role.js';
 import type { World } from '../../services/world.js';
 import { evaluate } from '../../topology/expectations.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { specOf } from '../../topology/roles/index.js';
 import type { EngineName, NodeSpec } from '../../topology/scenario.js';
-import { packageVersion } from '../paths.js';
+import { packageVersion } from '../system/paths.js';
 import { faultResults } from './fault-impact.js';
 import { judgeFidelity } from './fidelity.js';
-import type { Story } from './ledger.js';
+import type { SessionRecord } from './ledger.js';
 import { frameBytes, linkResults, talliesFromOrigins } from './links.js';
 import type { Measurements } from './measurements.js';
 import {
@@ -20,9 +19,8 @@ import {
   type Result,
   type ViewerFigures,
 } from './result.js';
-import { startupCurves } from './startup-curves.js';
 import { timelineOf } from './timeline.js';
-import { RequestTallies, type RequestTally } from './viewer-figures.js';
+import { startupCurves, RequestTallies, type RequestTally } from './viewer-figures.js';
 
 export interface Findings {
   world: World;
@@ -79,9 +77,9 @@ export function buildResult(findings: Findings): Result {
   const { scenario } = world;
   const network = engine === 'replay' ? undefined : measurements;
   const endMs = measurements.elapsedMs;
-  const stories = [...measurements.ledger.stories.values()];
-  const figures = (tally: RequestTally, own: Story[]): ViewerFigures =>
-    tally.figures(network && { stories: own, endMs });
+  const sessions = [...measurements.ledger.sessions.values()];
+  const figures = (tally: RequestTally, own: SessionRecord[]): ViewerFigures =>
+    tally.figures(network && { sessions: own, endMs });
   const nodes = scenario.nodes.map((node) => [node.name, nodeResult(node, findings)] as const);
   const replacements = scenario.nodes.map(
     ({ name }) => measurements.node(name).counters.get('segmentReplacements') ?? 0,
@@ -98,7 +96,7 @@ export function buildResult(findings: Findings): Result {
     measuredMs: roundMs(endMs),
     delayedAfterMs: scenario.run.delayedAfterMs,
     totals: {
-      ...figures(tallies.total(), stories),
+      ...figures(tallies.total(), sessions),
       segmentReplacements: sum(replacements),
       originBytes,
       ...roleTotals(findings.roles, { nodes: nodes.map(([, node]) => node), originBytes }),
@@ -108,7 +106,7 @@ export function buildResult(findings: Findings): Result {
         name,
         figures(
           tally,
-          stories.filter((story) => story.community === name),
+          sessions.filter((session) => session.community === name),
         ),
       ]),
     ),

@@ -1,7 +1,7 @@
-import type { Roles } from '../../services/roles.js';
+import type { Roles } from '../../services/role.js';
 import type { World } from '../../services/world.js';
-import { suggest, type Problem } from '../../topology/input-error.js';
 import { isContainer } from '../../topology/container.js';
+import { suggest, type Problem } from '../../topology/input-error.js';
 import { buildResult, emptyTallies } from './build-result.js';
 import { Measurements } from './measurements.js';
 

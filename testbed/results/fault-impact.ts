@@ -1,5 +1,5 @@
 // What each fault cost the viewers, judged against the quiet parts of the same run.
-// docs/faults.md gives the method.
+// docs/reference/faults.md gives the method.
 import { ensure } from '../../model/collections.js';
 import { quantileOfSorted, ratio } from '../../model/statistics.js';
 import type { World } from '../../services/world.js';
@@ -40,17 +40,17 @@ function startupsByClass(rows: RequestRow[], quantile: number): Map<string, numb
 }
 
 function harmsOf(measured: Measurements, rows: RequestRow[], quiet: RequestRow[]): Harm[] {
-  const { stories } = measured.ledger;
+  const { sessions } = measured.ledger;
   // The usual start is the median of the quiet ones, or the fastest if none was quiet.
   const usual = new Map([...startupsByClass(rows, 0), ...startupsByClass(quiet, 0.5)]);
   const harms: Harm[] = [];
   for (const row of rows) {
     const slowMs = SLOW_FACTOR * (usual.get(classOf(row)) ?? 0) + SLOW_MARGIN_MS;
     if (row.startupMs !== null && row.startupMs <= slowMs) continue;
-    const { startMs, gaveUpMs } = stories.get(row.id)!;
+    const { startMs, gaveUpMs } = sessions.get(row.id)!;
     harms.push({ viewer: row.id, fromMs: row.arrivalMs, toMs: startMs ?? gaveUpMs! });
   }
-  for (const { id, stalls } of stories.values()) {
+  for (const { id, stalls } of sessions.values()) {
     for (const { fromMs, toMs = Infinity } of stalls) harms.push({ viewer: id, fromMs, toMs });
   }
   return harms.sort((a, b) => a.fromMs - b.fromMs);

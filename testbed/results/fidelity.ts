@@ -1,7 +1,7 @@
 import { Histogram } from '../../model/histogram.js';
 import { formatDuration } from '../../topology/format.js';
 import type { Scenario } from '../../topology/scenario.js';
-import { judgeHosts } from '../hosts/host-findings.js';
+import { judgeHosts } from './host-findings.js';
 import type { Measurements } from './measurements.js';
 import { overloadRemedy } from './remedy.js';
 import { roundMs, type Fidelity } from './result.js';
@@ -35,7 +35,7 @@ export function judgeFidelity(scenario: Scenario, measured: Measurements): Fidel
     );
   }
   const { hosts, reasons: ofHosts } = judgeHosts(scenario, measured.hosts, p99);
-  reasons.push(...ofHosts, ...measured.doubts);
+  reasons.push(...ofHosts, ...measured.timingWarnings);
   return {
     verdict: reasons.length > 0 ? 'invalid' : 'valid',
     latenessMs: {

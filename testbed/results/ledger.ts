@@ -8,7 +8,7 @@ const SLOWEST_KEPT = 10;
 const MAX_HOPS_KEPT = 100;
 
 /** All that the nodes have said about one viewer. Those from the warm-up have no `arrival`. */
-export interface Story extends Holding {
+export interface SessionRecord extends Holding {
   id: string;
   community?: string;
   arrival?: Extract<RequestRecord, { kind: 'arrival' }>;
@@ -22,20 +22,20 @@ export interface Story extends Holding {
   hops: Hop[] | undefined;
 }
 
-export function stallMsOf({ stalls }: Story, endMs: number): number {
+export function stallMsOf({ stalls }: SessionRecord, endMs: number): number {
   return sum(stalls.map(({ fromMs, toMs = Math.max(fromMs, endMs) }) => toMs - fromMs));
 }
 
 /** Joins the records of different nodes by request. They may come in any order between nodes. */
 export class Ledger {
-  readonly stories = new Map<string, Story>();
+  readonly sessions = new Map<string, SessionRecord>();
   /** Measured requests that have neither started nor failed. */
-  readonly waiting = new Set<Story>();
+  readonly waiting = new Set<SessionRecord>();
   settled = 0;
-  private readonly slowest = new Heap<Story>();
+  private readonly slowest = new Heap<SessionRecord>();
 
   add(node: string, record: RequestRecord): void {
-    const story = ensure(this.stories, record.request, () => ({
+    const session = ensure(this.sessions, record.request, () => ({
       id: record.request,
       prefixBytes: 0,
       suffixBytes: 0,
@@ -46,100 +46,100 @@ export class Ledger {
     }));
     if (record.kind === 'held') {
       // Each cache holds a part from its beginning, so of two that overlap the longer counts.
-      story.prefixBytes = Math.max(story.prefixBytes, record.prefixBytes);
-      story.suffixBytes = Math.max(story.suffixBytes, record.suffixBytes);
+      session.prefixBytes = Math.max(session.prefixBytes, record.prefixBytes);
+      session.suffixBytes = Math.max(session.suffixBytes, record.suffixBytes);
     } else if (record.kind === 'hop') {
-      if (story.hops && story.hops.length < MAX_HOPS_KEPT) story.hops.push(record);
+      if (session.hops && session.hops.length < MAX_HOPS_KEPT) session.hops.push(record);
     } else {
-      story.community = node;
-      this.addViewerRecord(story, record);
+      session.community = node;
+      this.addViewerRecord(session, record);
     }
   }
 
   /** A community's viewers end with its process. */
   abandon(community: string, atMs: number): void {
-    for (const story of this.stories.values()) {
+    for (const session of this.sessions.values()) {
       const isStuck =
-        this.waiting.has(story) || story.stalls.some(({ toMs }) => toMs === undefined);
-      if (story.community === community && isStuck) this.giveUp(story, atMs);
+        this.waiting.has(session) || session.stalls.some(({ toMs }) => toMs === undefined);
+      if (session.community === community && isStuck) this.giveUp(session, atMs);
     }
   }
 
   /** At the end of a whole run, whoever has not started has failed. */
   failWaiting(atMs: number): void {
-    for (const story of this.waiting) this.giveUp(story, atMs);
+    for (const session of this.waiting) this.giveUp(session, atMs);
   }
 
   /** The measured requests that have started or failed, in order of arrival. */
   rows(endMs: number): RequestRow[] {
-    return [...this.stories.values()]
-      .filter((story) => story.arrival && !this.waiting.has(story))
+    return [...this.sessions.values()]
+      .filter((session) => session.arrival && !this.waiting.has(session))
       .sort((a, b) => a.arrival!.atMs - b.arrival!.atMs)
-      .map((story) => rowOf(story, endMs));
+      .map((session) => rowOf(session, endMs));
   }
 
   slowestStarts(endMs: number): SlowStart[] {
-    return [...this.stories.values()]
-      .filter((story) => story.arrival && story.hops && story.startMs !== undefined)
-      .map((story) => ({ ...rowOf(story, endMs), hops: hopsOf(story) }))
+    return [...this.sessions.values()]
+      .filter((session) => session.arrival && session.hops && session.startMs !== undefined)
+      .map((session) => ({ ...rowOf(session, endMs), hops: hopsOf(session) }))
       .sort((a, b) => b.startupMs! - a.startupMs!);
   }
 
-  private addViewerRecord(story: Story, record: RequestRecord): void {
-    if (record.kind === 'arrival' && !story.arrival) {
-      story.arrival = record;
-      this.waiting.add(story);
-    } else if (record.kind === 'start' && this.waiting.delete(story)) {
+  private addViewerRecord(session: SessionRecord, record: RequestRecord): void {
+    if (record.kind === 'arrival' && !session.arrival) {
+      session.arrival = record;
+      this.waiting.add(session);
+    } else if (record.kind === 'start' && this.waiting.delete(session)) {
       this.settled++;
-      story.startMs = record.atMs;
-      story.prefixFrom = record.prefixFrom;
-      this.slowest.push(record.atMs - story.arrival!.atMs, story);
+      session.startMs = record.atMs;
+      session.prefixFrom = record.prefixFrom;
+      this.slowest.push(record.atMs - session.arrival!.atMs, session);
       if (this.slowest.size > SLOWEST_KEPT) this.slowest.pop()!.hops = undefined;
-    } else if (record.kind === 'stall') story.stalls.push({ fromMs: record.atMs });
-    else if (record.kind === 'resume') endStall(story, record.atMs);
-    else if (record.kind === 'give-up') this.giveUp(story, record.atMs);
-    else if (record.kind === 'retry') story.retries++;
-    else if (record.kind === 'corrupt') story.corruptFrames++;
+    } else if (record.kind === 'stall') session.stalls.push({ fromMs: record.atMs });
+    else if (record.kind === 'resume') endStall(session, record.atMs);
+    else if (record.kind === 'give-up') this.giveUp(session, record.atMs);
+    else if (record.kind === 'retry') session.retries++;
+    else if (record.kind === 'corrupt') session.corruptFrames++;
   }
 
-  private giveUp(story: Story, atMs: number): void {
-    if (this.waiting.delete(story)) {
+  private giveUp(session: SessionRecord, atMs: number): void {
+    if (this.waiting.delete(session)) {
       this.settled++;
-      story.hops = undefined;
-      story.gaveUpMs = atMs;
-    } else if (endStall(story, atMs)) {
-      story.gaveUpMs = atMs;
+      session.hops = undefined;
+      session.gaveUpMs = atMs;
+    } else if (endStall(session, atMs)) {
+      session.gaveUpMs = atMs;
     }
   }
 }
 
-function endStall({ stalls }: Story, atMs: number): boolean {
+function endStall({ stalls }: SessionRecord, atMs: number): boolean {
   const stall = stalls.at(-1);
   if (!stall || stall.toMs !== undefined) return false;
   stall.toMs = Math.max(stall.fromMs, atMs);
   return true;
 }
 
-function rowOf(story: Story, endMs: number): RequestRow {
-  const { video, version, atMs, bytes, versionShare, isDownload } = story.arrival!;
+function rowOf(session: SessionRecord, endMs: number): RequestRow {
+  const { video, version, atMs, bytes, versionShare, isDownload } = session.arrival!;
   return {
-    id: story.id,
-    community: story.community!,
+    id: session.id,
+    community: session.community!,
     video,
     version,
     arrivalMs: roundMs(atMs),
-    prefixFrom: story.prefixFrom ?? (story.prefixBytes > 0 ? 'local' : 'origin'),
-    startupMs: story.startMs === undefined ? null : roundMs(story.startMs - atMs),
-    stalls: isDownload ? null : story.stalls.length,
-    stallMs: isDownload ? null : roundMs(stallMsOf(story, endMs)),
-    outcome: story.startMs === undefined ? 'failed' : 'started',
+    prefixFrom: session.prefixFrom ?? (session.prefixBytes > 0 ? 'local' : 'origin'),
+    startupMs: session.startMs === undefined ? null : roundMs(session.startMs - atMs),
+    stalls: isDownload ? null : session.stalls.length,
+    stallMs: isDownload ? null : roundMs(stallMsOf(session, endMs)),
+    outcome: session.startMs === undefined ? 'failed' : 'started',
     bytes,
-    hitBytes: hitBytesOf(story, bytes, versionShare),
-    retries: story.retries,
+    hitBytes: hitBytesOf(session, bytes, versionShare),
+    retries: session.retries,
   };
 }
 
-function hopsOf({ hops = [], arrival, startMs = Infinity }: Story): Hop[] {
+function hopsOf({ hops = [], arrival, startMs = Infinity }: SessionRecord): Hop[] {
   const since = (timeMs: number): number => roundMs(timeMs - arrival!.atMs);
   return hops
     .filter((hop) => hop.offeredMs <= startMs)

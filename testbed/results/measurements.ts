@@ -6,7 +6,7 @@ import {
   type LinkTally,
   type NodeReport,
 } from '../../services/records.js';
-import { HostMeasurements } from '../hosts/host-findings.js';
+import { HostMeasurements } from './host-findings.js';
 import { Ledger } from './ledger.js';
 import type { NodeIdentity } from './result.js';
 
@@ -40,7 +40,7 @@ function addTally(total: LinkTally, part: LinkTally): void {
 export class Measurements {
   readonly ledger = new Ledger();
   /** Events that put the run's timing in doubt, each worded with its node, cause and remedy. */
-  readonly doubts = new Set<string>();
+  readonly timingWarnings = new Set<string>();
   readonly hosts = new HostMeasurements();
   /** How much model time has been measured. */
   elapsedMs = 0;

@@ -3,7 +3,7 @@ import { createReadStream, existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatCount } from '../../topology/format.js';
 import { InputError } from '../../topology/input-error.js';
-import { readText, reasonOf } from '../files/text.js';
+import { readText, reasonOf } from '../system/text.js';
 import { resultShape } from './result-shape.js';
 import { RESULT_FORMAT_VERSION, type RequestRow, type Result } from './result.js';
 

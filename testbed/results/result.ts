@@ -1,9 +1,8 @@
-// The shape of result.json and of a row of requests.csv. docs/results.md explains each figure.
+// The shape of result.json and of a row of requests.csv. docs/reference/results.md explains each figure.
 import type { Hop } from '../../services/records.js';
 import type { ExpectationOutcome } from '../../topology/expectations.js';
 import type { FaultEffect } from '../../topology/faults.js';
 import type { EngineName } from '../../topology/scenario.js';
-import type { HostFindings } from '../hosts/host-findings.js';
 
 export const RESULT_FORMAT_VERSION = 1;
 
@@ -112,6 +111,32 @@ export interface FaultResult {
 /** A start-up with its messages, whose times count from the request's arrival. */
 export interface SlowStart extends RequestRow {
   hops: Hop[];
+}
+
+/** Null stands for the controller's machine. */
+export type Hosts = [string | null, string | null];
+
+export interface HostClock {
+  /** How far it is ahead of the controller's, at the end of the run. */
+  offsetMs: number;
+  /** The most by which the offset in use can have been wrong, at any time in the run. */
+  uncertaintyMs: number;
+}
+
+/** A link between two machines. Its times are model times, like the scenario's. */
+export interface CrossingLink {
+  between: [string, string];
+  hosts: Hosts;
+  latencyMs: number;
+  realLatencyMs: number;
+  uncertaintyMs: number;
+}
+
+export interface HostFindings {
+  clocks: Record<string, HostClock>;
+  links: CrossingLink[];
+  /** One for each link whose real latency is above its emulated one. */
+  warnings: string[];
 }
 
 export interface Fidelity {

@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { InputError } from '../../topology/input-error.js';
-import { reasonOf } from '../files/text.js';
+import { reasonOf } from '../system/text.js';
 import type { Result } from './result.js';
 
 export const DEFAULT_RUNS_FOLDER = 'runs';

@@ -20,7 +20,7 @@ export function timelineOf(
   const stepAt = (timeMs: number): (typeof steps)[number] | undefined =>
     steps[Math.min(steps.length - 1, Math.floor(timeMs / timelineStepMs))];
   for (const row of rows) stepAt(row.arrivalMs)?.rows.push(row);
-  for (const { stalls } of measured.ledger.stories.values()) {
+  for (const { stalls } of measured.ledger.sessions.values()) {
     for (const step of stalls.flatMap(({ fromMs }) => stepAt(fromMs) ?? [])) step.stalls++;
   }
   const fromOrigins = talliesFromOrigins(scenario, measured);

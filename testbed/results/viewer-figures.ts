@@ -1,6 +1,6 @@
 import { ensure } from '../../model/collections.js';
 import { quantileOfSorted, ratio, sum } from '../../model/statistics.js';
-import { stallMsOf, type Story } from './ledger.js';
+import { stallMsOf, type SessionRecord } from './ledger.js';
 import { roundMs, type Percentiles, type RequestRow, type ViewerFigures } from './result.js';
 
 export function percentilesOf(values: number[]): Percentiles {
@@ -51,16 +51,18 @@ export class RequestTally {
     }
   }
 
-  /** `playback` has the same viewers' stories, and is absent on an engine without a network. */
-  figures(playback?: { stories: Story[]; endMs: number }): ViewerFigures {
+  /** `playback` has the same viewers' sessions, and is absent on an engine without a network. */
+  figures(playback?: { sessions: SessionRecord[]; endMs: number }): ViewerFigures {
     const { requests, failed } = this;
     const classes = [...this.classes].sort(([a], [b]) => a.localeCompare(b));
     const percentiles = (values: number[]): Percentiles | null =>
       playback ? percentilesOf(values) : null;
-    const total = (count: (story: Story, endMs: number) => number): number | null =>
-      playback ? roundMs(sum(playback.stories.map((story) => count(story, playback.endMs)))) : null;
+    const total = (count: (session: SessionRecord, endMs: number) => number): number | null =>
+      playback
+        ? roundMs(sum(playback.sessions.map((session) => count(session, playback.endMs))))
+        : null;
     const hasOnlyDownloads =
-      requests > 0 && playback?.stories.every((story) => story.arrival?.isDownload);
+      requests > 0 && playback?.sessions.every((session) => session.arrival?.isDownload);
     const ofPlayout: typeof total = (count) => (hasOnlyDownloads ? null : total(count));
     return {
       requests,
@@ -71,12 +73,12 @@ export class RequestTally {
       prefixMissRatio: ratio(this.classes.get('origin')?.requests ?? 0, requests),
       startupMs: percentiles(classes.flatMap(([, group]) => group.startupsMs)),
       delayedStartRatio: playback ? ratio(this.delayed, requests) : null,
-      stalls: ofPlayout((story) => story.stalls.length),
+      stalls: ofPlayout((session) => session.stalls.length),
       stallMs: ofPlayout(stallMsOf),
-      abandoned: ofPlayout((story) =>
-        Number(story.gaveUpMs !== undefined && story.stalls.length > 0),
+      abandoned: ofPlayout((session) =>
+        Number(session.gaveUpMs !== undefined && session.stalls.length > 0),
       ),
-      corruptFrames: total((story) => story.corruptFrames),
+      corruptFrames: total((session) => session.corruptFrames),
       byPrefixFrom: Object.fromEntries(
         classes.map(([source, group]) => [
           source,
@@ -111,4 +113,19 @@ export class RequestTallies {
     for (const tally of this.byCommunity.values()) total.merge(tally);
     return total;
   }
+}
+
+/** By `prefixFrom`, every percentile of start-up delay from 0 to 100: a distribution of fixed size. */
+export function startupCurves(rows: RequestRow[]): Record<string, number[]> {
+  const bySource = new Map<string, number[]>();
+  for (const { prefixFrom, startupMs } of rows) {
+    if (startupMs !== null) ensure(bySource, prefixFrom, () => []).push(startupMs);
+  }
+  return Object.fromEntries(
+    [...bySource].map(([source, startupsMs]) => {
+      const sorted = Float64Array.from(startupsMs).sort();
+      const at = (percent: number): number => quantileOfSorted(sorted, percent / 100)!;
+      return [source, Array.from({ length: 101 }, (_, percent) => at(percent))];
+    }),
+  );
 }

@@ -1,4 +1,4 @@
-# Four times the usual viewers arrive for five seconds, and fill the line that they share.
+# Four times the usual viewers arrive for five seconds, and fill the link that they share.
 version: 1
 name: flash-crowd
 seed: 1

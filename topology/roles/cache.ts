@@ -14,6 +14,7 @@ export interface CacheSettings extends PolicySettings {
 export const cacheRole = defineRole({
   name: 'cache',
   position: 'inner',
+  traits: { carriesMedia: true, servesThirdParties: true },
   canFlush: true,
   fields: (scale) => ({
     capacity: capacityBytes(scale),

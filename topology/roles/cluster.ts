@@ -3,12 +3,12 @@ import type { Capacity } from '../../model/cluster/problem.js';
 import { METHOD_NAMES, type Policy } from '../../model/cluster/reconfigure.js';
 import { bytesPerMs, capacityBytes, oneOf, share, spanBlocks, timeMs } from '../fields.js';
 import { formatBandwidth, formatBytes, formatCount, formatDuration } from '../format.js';
-import { LOCAL_LINE } from '../links.js';
+import { LOCAL_LINK } from '../links.js';
 import {
   UPLINKS,
   findLink,
   findNode,
-  type LineSpec,
+  type LinkSettings,
   type LinkSpec,
   type NodeSpec,
   type Scenario,
@@ -22,8 +22,6 @@ const MAX_MEMBERS = 64;
 const MAX_OBJECTS = 200_000;
 const DEFAULT_OBJECT_MS = 60_000;
 const DEFAULT_COPY_SHARE = 0.2;
-/** These send blocks to whomever a want names. */
-const UPSTREAM_ROLES = ['origin', 'proxy', 'proxy-a', 'proxy-b'];
 
 export interface CoordinatorSettings {
   objectBlocks: number;
@@ -44,7 +42,7 @@ function nodesBelow(scenario: Scenario, name: string): NodeSpec[] {
   return scenario.nodes.filter((node) => node.parent === name || node.fallback === name);
 }
 
-function inSeries(a: LineSpec, b: LineSpec): LineSpec {
+function inSeries(a: LinkSettings, b: LinkSettings): LinkSettings {
   return {
     latencyMs: a.latencyMs + b.latencyMs,
     jitterMs: a.jitterMs + b.jitterMs,
@@ -61,21 +59,26 @@ function bypasses({ name, parent, fallback }: NodeSpec, scenario: Scenario): Lin
   const members = below.filter(isMember).slice(0, MAX_MEMBERS);
   const children = below.filter((node) => !isMember(node)).map((node) => node.name);
   const upstream = [parent, fallback].filter((above) => above !== undefined);
-  const lineTo = (neighbour: string): LineSpec => findLink(scenario.links, name, neighbour)!;
-  const join = (upper: string, lower: string, line: LineSpec, mostPerMs = Infinity): LinkSpec => ({
-    ...line,
-    bytesPerMs: Math.min(line.bytesPerMs, mostPerMs),
+  const linkTo = (neighbour: string): LinkSettings => findLink(scenario.links, name, neighbour)!;
+  const join = (
+    upper: string,
+    lower: string,
+    link: LinkSettings,
+    mostPerMs = Infinity,
+  ): LinkSpec => ({
+    ...link,
+    bytesPerMs: Math.min(link.bytesPerMs, mostPerMs),
     between: [upper, lower],
   });
   return [
     ...upstream.flatMap((above) =>
-      children.map((child) => join(above, child, inSeries(lineTo(above), lineTo(child)))),
+      children.map((child) => join(above, child, inSeries(linkTo(above), linkTo(child)))),
     ),
     ...members.flatMap(({ name: member, settings: { bytesPerMs } }, index) => [
-      ...upstream.map((above) => join(above, member, lineTo(above), bytesPerMs)),
-      ...children.map((child) => join(member, child, lineTo(child), bytesPerMs)),
+      ...upstream.map((above) => join(above, member, linkTo(above), bytesPerMs)),
+      ...children.map((child) => join(member, child, linkTo(child), bytesPerMs)),
       ...members.slice(index + 1).map((peer) => {
-        return join(member, peer.name, LOCAL_LINE, Math.min(bytesPerMs, peer.settings.bytesPerMs));
+        return join(member, peer.name, LOCAL_LINK, Math.min(bytesPerMs, peer.settings.bytesPerMs));
       }),
     ]),
   ];
@@ -97,9 +100,12 @@ function checkCluster(
     complain([], `A coordinator may have at most ${MAX_MEMBERS} members.`);
   }
   for (const key of UPLINKS) {
-    const role = findNode(scenario, node[key])?.role;
-    if (role === undefined || UPSTREAM_ROLES.includes(role)) continue;
-    complain([key], `A cluster cannot fetch from a ${role}. Name an origin or a proxy.`);
+    const above = findNode(scenario, node[key]);
+    if (!above || above.traits.servesThirdParties) continue;
+    complain(
+      [key],
+      `A cluster cannot fetch from a ${above.role}. Name an origin, a proxy or a cache.`,
+    );
   }
   const objects = catalog.videos * Math.ceil(catalog.maxBlocks / node.settings.objectBlocks);
   if (objects > MAX_OBJECTS) {

@@ -1,7 +1,8 @@
+import type { z } from 'zod';
 import { sum } from '../../model/statistics.js';
 import type { AudienceSpec } from '../../model/workload/audience.js';
+import type { Preference } from '../../model/workload/preference.js';
 import type { RateCurve } from '../../model/workload/rate-curve.js';
-import { checkTrace } from '../check-trace.js';
 import {
   MISSING,
   decimal,
@@ -16,13 +17,38 @@ import {
 } from '../fields.js';
 import { formatDuration, formatShare } from '../format.js';
 import { InputError } from '../input-error.js';
-import { lineSchema } from '../links.js';
-import { preferenceSchema } from '../preference.js';
-import type { LineSpec } from '../scenario.js';
+import { linkSettingsSchema } from '../links.js';
+import {
+  UPLINKS,
+  findNode,
+  ancestorsOf,
+  type LinkSettings,
+  type NodeSpec,
+  type Scenario,
+} from '../scenario.js';
 import { traceField, type TraceSettings } from '../trace-field.js';
 import { SHARE, TIME, orBlocks, parseWithin } from '../units.js';
-import { checkVersionsAreServed } from '../versions.js';
-import { defineRole } from './role-spec.js';
+import { defineRole, type Complain } from './role-spec.js';
+
+const preferenceSchema: z.ZodType<Preference> = section({
+  group: whole(1, 1000),
+  of: whole(2, 1000).describe('Ranks are dealt in turn to this many groups.'),
+  share: share(),
+})
+  .refine(({ group, of }) => group <= of, '`group` is above `of`, the number of groups.')
+  .transform(({ group, of, share }) => ({ group: group - 1, groups: of, share }));
+
+/** Settings whose value `known` reads the true rates of a synthetic audience. */
+const ORACLES = ['popularity', 'rates'];
+
+/** A trace has requests but no true rates, so the nodes above it must estimate. */
+function checkTrace(community: NodeSpec, scenario: Scenario, complain: Complain): void {
+  for (const { name, settings } of ancestorsOf(scenario, community)) {
+    const oracle = ORACLES.find((key) => (settings as Record<string, unknown>)[key] === 'known');
+    if (oracle === undefined) continue;
+    complain(['trace'], `A trace has no known rates. Set nodes.${name}.${oracle} to estimated.`);
+  }
+}
 
 const DEFAULT_BUFFER_MS = 10_000;
 
@@ -33,7 +59,7 @@ export interface CommunitySettings {
   bufferBlocks: number;
   patienceMs: number;
   /** Each viewer's own last mile. */
-  access?: LineSpec;
+  access?: LinkSettings;
 }
 
 /** Reads `40%`, `5min`, or `{ min, max }` of either. */
@@ -68,9 +94,29 @@ const rateCurveSchema = section({
   )
   .refine(({ points }) => points.some(({ factor }) => factor > 0), 'Some factor must be above 0.');
 
+/** Other caches know only originals, and would count a hit for a version that they cannot send. */
+function checkVersionsAreServed(
+  community: NodeSpec<CommunitySettings>,
+  tree: Scenario,
+  complain: Complain,
+): void {
+  const { devices = [] } = community.settings.audience;
+  if (!devices.some((share, version) => version > 0 && share > 0)) return;
+  for (const key of UPLINKS) {
+    const above = findNode(tree, community[key]);
+    if (!above || above.traits.servesVersions) continue;
+    complain(
+      [key],
+      `These viewers ask for several versions, and "${above.name}" is a ${above.role}, which has ` +
+        'only originals. Put a transcoder between them, or name the origin.',
+    );
+  }
+}
+
 export const communityRole = defineRole({
   name: 'community',
   position: 'leaf',
+  traits: { carriesMedia: true },
   fields: ({ blockMs }) => ({
     trace: traceField.optional().describe('A file of requests, in place of synthetic viewers.'),
     arrivals: perMs().optional().describe('The mean rate of Poisson arrivals.'),
@@ -95,7 +141,7 @@ export const communityRole = defineRole({
       .describe('How much viewers watch: a share, a time, or { min, max } of either.'),
     buffer: spanBlocks(blockMs).optional().describe('How far a viewer fetches ahead.'),
     patience: timeMs('1ms', '1d').prefault('10s').describe('How long a viewer waits.'),
-    access: lineSchema.optional().describe("Each viewer's own last mile."),
+    access: linkSettingsSchema.optional().describe("Each viewer's own last mile."),
   }),
   resolve: ({ drift, rankChanges, ...fields }, { blockMs }): CommunitySettings => ({
     audience: {
@@ -117,6 +163,7 @@ export const communityRole = defineRole({
   describe: ({ audience, trace }) =>
     `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, ` +
     (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`),
+  lastMile: ({ access }) => access,
   check(node, scenario, complain) {
     const { audience, trace } = node.settings;
     const { videos } = scenario.catalog;

@@ -3,10 +3,6 @@ import { nodesOfRole } from '../scenario.js';
 import type { OriginSettings } from './origin.js';
 import { defineRole } from './role-spec.js';
 
-/** The roles that keep the bytes of real media. The others keep only an index. */
-const CARRIERS_OF_MEDIA = ['proxy', 'proxy-a', 'proxy-b', 'cache'];
-const ENDS = ['origin', 'community', 'gateway'];
-
 export interface GatewaySettings {
   /** 0 stands for any free port. */
   port: number;
@@ -22,6 +18,7 @@ const needsRealTime = (engine: string): string =>
 export const gatewayRole = defineRole({
   name: 'gateway',
   position: 'leaf',
+  traits: { carriesMedia: true, opensMedia: true },
   refuses: { sim: needsRealTime('sim'), replay: needsRealTime('replay') },
   fields: () => ({
     port: whole(0, 65_535).prefault(0).describe('On 127.0.0.1. With 0 a free one is chosen.'),
@@ -34,7 +31,7 @@ export const gatewayRole = defineRole({
     patienceMs: patience,
   }),
   describe: ({ port }) => `HTTP on ${port === 0 ? 'a free port' : `port ${port}`} of 127.0.0.1`,
-  check({ name, settings: { port } }, scenario, complain) {
+  check({ name, settings: { port } }, scenario, complain, roles) {
     const { run, nodes } = scenario;
     const refuse = (message: string): void => complain(['role'], message);
     for (const origin of nodesOfRole<OriginSettings>(scenario, 'origin')) {
@@ -46,11 +43,14 @@ export const gatewayRole = defineRole({
     if (run.requests !== undefined && nodesOfRole(scenario, 'community').length === 0) {
       refuse("run.requests counts communities' requests, and there is none. Give run.duration.");
     }
-    const stranger = nodes.find(({ role }) => ![...CARRIERS_OF_MEDIA, ...ENDS].includes(role));
+    const stranger = nodes.find(({ traits }) => !traits.carriesMedia);
     if (stranger) {
+      const carriers = roles.filter(
+        (role) => role.position === 'inner' && role.traits?.carriesMedia,
+      );
       refuse(
         `"${stranger.name}" is a ${stranger.role}, which knows only synthetic video. ` +
-          `Beside a gateway use: ${CARRIERS_OF_MEDIA.join(', ')}.`,
+          `Beside a gateway use: ${carriers.map((role) => role.name).join(', ')}.`,
       );
     }
     const owner = nodesOfRole<GatewaySettings>(scenario, 'gateway').find(

@@ -9,8 +9,7 @@ import type { RoleSpec } from './role-spec.js';
 import { skyscraperProxyRole } from './skyscraper-proxy.js';
 import { transcoderRole } from './transcoder.js';
 
-export const ROLE_SPECS: readonly RoleSpec[] = [
-  originRole,
+const BELOW_ORIGIN: readonly RoleSpec[] = [
   communityRole,
   gatewayRole,
   proxyRole,
@@ -23,6 +22,8 @@ export const ROLE_SPECS: readonly RoleSpec[] = [
   memberRole,
   transcoderRole,
 ];
+
+export const ROLE_SPECS: readonly RoleSpec[] = [originRole(BELOW_ORIGIN), ...BELOW_ORIGIN];
 
 /** The spec of a node that has passed the schema. */
 export function specOf(node: { role: string }): RoleSpec {

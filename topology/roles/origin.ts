@@ -1,19 +1,27 @@
 import { filePath } from '../file-settings.js';
-import { defineRole } from './role-spec.js';
-import { skyscraperSchema, type SkyscraperSettings } from './skyscraper-proxy.js';
+import { defineRole, type RoleSpec } from './role-spec.js';
 
 export interface OriginSettings {
   mediaFolder?: string;
-  skyscraper?: SkyscraperSettings;
+  /** What other roles have set through their `originFields`. */
+  shared: Record<string, unknown>;
 }
 
-export const originRole = defineRole({
-  name: 'origin',
-  position: 'root',
-  fields: () => ({
-    media: filePath().optional().describe('A folder of HLS or DASH media, for gateways.'),
-    skyscraper: skyscraperSchema.optional().describe('What its skyscraper proxies have in common.'),
-  }),
-  resolve: ({ media, skyscraper }): OriginSettings => ({ mediaFolder: media, skyscraper }),
-  describe: () => 'holds every video',
-});
+export function originRole(others: readonly RoleSpec[]): RoleSpec {
+  return defineRole({
+    name: 'origin',
+    position: 'root',
+    traits: {
+      carriesMedia: true,
+      opensMedia: true,
+      servesThirdParties: true,
+      servesVersions: true,
+    },
+    fields: () => ({
+      media: filePath().optional().describe('A folder of HLS or DASH media, for gateways.'),
+      ...others.reduce((fields, { originFields }) => ({ ...fields, ...originFields }), {}),
+    }),
+    resolve: ({ media, ...shared }): OriginSettings => ({ mediaFolder: media, shared }),
+    describe: () => 'holds every video',
+  });
+}

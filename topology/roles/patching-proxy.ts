@@ -41,6 +41,7 @@ function readPrefix(input: unknown, blockMs: number): PatchingSettings['prefix']
 export const patchingProxyRole = defineRole({
   name: 'patching-proxy',
   position: 'inner',
+  traits: { multicasts: true },
   canFlush: true,
   followsPlan: true,
   fields: (scale) => ({

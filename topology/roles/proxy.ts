@@ -14,7 +14,7 @@ import {
 } from '../fields.js';
 import { formatBytes } from '../format.js';
 import { suggest } from '../input-error.js';
-import { LOCAL_LINE } from '../links.js';
+import { LOCAL_LINK } from '../links.js';
 import { policyField, type PolicySettings } from '../policy-field.js';
 import { findNode, nodesOfRole } from '../scenario.js';
 import { defineRole } from './role-spec.js';
@@ -25,6 +25,8 @@ export interface ProxySettings extends PolicySettings {
   segments: SegmentScheme;
   siblings: string[];
 }
+
+const TRAITS = { carriesMedia: true, servesThirdParties: true };
 
 type SegmentKind = SegmentScheme['kind'];
 
@@ -72,6 +74,7 @@ function describe(settings: ProxySettings): string {
 export const proxyRole = defineRole({
   name: 'proxy',
   position: 'inner',
+  traits: TRAITS,
   canFlush: true,
   fields: (scale) => ({
     ...cacheFields(scale),
@@ -94,6 +97,7 @@ export const proxyRole = defineRole({
 export const proxyARole = defineRole({
   name: 'proxy-a',
   position: 'inner',
+  traits: TRAITS,
   canFlush: true,
   fields: (scale) => ({
     ...cacheFields(scale),
@@ -123,13 +127,15 @@ export const proxyARole = defineRole({
         refuse('A parent cannot be a sibling too.');
     });
   },
+  siblings: ({ siblings }) => siblings,
   links: ({ name, settings }) =>
-    settings.siblings.map((sibling) => ({ ...LOCAL_LINE, between: [name, sibling] })),
+    settings.siblings.map((sibling) => ({ ...LOCAL_LINK, between: [name, sibling] })),
 });
 
 export const proxyBRole = defineRole({
   name: 'proxy-b',
   position: 'inner',
+  traits: TRAITS,
   canFlush: true,
   fields: (scale) => ({ ...cacheFields(scale), ...segmentFields(scale) }),
   resolve: (fields): ProxySettings => ({

@@ -34,7 +34,7 @@ function objectionToChannels(channels: number, { segments, leading }: Shape): st
     : undefined;
 }
 
-export const skyscraperSchema: z.ZodType<SkyscraperSettings> = section({
+const skyscraperSchema: z.ZodType<SkyscraperSettings> = section({
   segments: whole(1, 100).prefault(12).describe('K, the segments of a video.'),
   leading: whole(1, 100).prefault(5).describe('k, how many of them form the leading set.'),
   width: whole(1, 2 ** 20)
@@ -70,12 +70,13 @@ const PAPER_SETTINGS = skyscraperSchema.parse({});
 
 export function skyscraperOf(scenario: Scenario, origin: string | undefined): SkyscraperSettings {
   const node = findNode(scenario, origin) as NodeSpec<OriginSettings>;
-  return node.settings.skyscraper ?? PAPER_SETTINGS;
+  return (node.settings.shared.skyscraper as SkyscraperSettings | undefined) ?? PAPER_SETTINGS;
 }
 
 export const skyscraperProxyRole = defineRole({
   name: 'skyscraper-proxy',
   position: 'inner',
+  traits: { multicasts: true },
   canFlush: true,
   followsPlan: true,
   fields: (scale) => ({
@@ -83,6 +84,9 @@ export const skyscraperProxyRole = defineRole({
     channels: whole(1, MAX_CHANNELS).prefault(192).describe('Requests queue when all are taken.'),
     cushion: cushionField(scale),
   }),
+  originFields: {
+    skyscraper: skyscraperSchema.optional().describe('What its skyscraper proxies have in common.'),
+  },
   resolve: ({ capacity, channels, cushion }): RegionSettings => ({
     capacityBytes: capacity,
     channels,

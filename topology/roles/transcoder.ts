@@ -9,6 +9,7 @@ import {
   type VersionPolicy,
   type VersionPolicyName,
 } from '../../model/transcoding/policies.js';
+import { valueAt } from '../expectations.js';
 import {
   bytesPerMs,
   decimal,
@@ -20,8 +21,9 @@ import {
   type BlockScale,
 } from '../fields.js';
 import { formatBandwidth, formatBytes, formatShare } from '../format.js';
-import type { NodeSpec, Scenario } from '../scenario.js';
+import { nodesOfRole, type NodeSpec, type Scenario } from '../scenario.js';
 import { SHARE, SIZE, orBlocks, parseWithin } from '../units.js';
+import type { CommunitySettings } from './community.js';
 import { defineRole, type Complain } from './role-spec.js';
 
 /** The cache keeps a few numbers for every version of every video. */
@@ -82,10 +84,30 @@ function checkKnownRates({ name }: NodeSpec, scenario: Scenario, complain: Compl
   );
 }
 
+/** Hung and Chen, section 4.1. */
+const PAPER_SHARES = [1, 0.8, 0.6, 0.4, 0.2];
+const PAPER_DEVICES = [0.15, 0.2, 0.3, 0.2, 0.15];
+
+/** A transcoder brings the paper's five sizes, and with those its communities get the paper's mix. */
+function fillInVersions(
+  node: NodeSpec<TranscoderSettings>,
+  tree: Pick<Scenario, 'nodes' | 'catalog'>,
+  data: unknown,
+): void {
+  if (valueAt(data, ['catalog', 'versions']) === undefined)
+    tree.catalog.versionShares = PAPER_SHARES;
+  if (tree.catalog.versionShares.join() !== PAPER_SHARES.join()) return;
+  for (const { parent, settings } of nodesOfRole<CommunitySettings>(tree, 'community')) {
+    if (parent === node.name && !settings.trace) settings.audience.devices ??= PAPER_DEVICES;
+  }
+}
+
 export const transcoderRole = defineRole({
   name: 'transcoder',
   position: 'inner',
+  traits: { servesVersions: true },
   canFlush: true,
+  fillIn: fillInVersions,
   fields: (scale) => ({
     capacity: readWith((input) => readCapacity(input, scale)).describe(
       'A size, or a share of all originals together.',

@@ -32,8 +32,8 @@ export class ValuedPart {
     private readonly pieces: Pieces,
   ) {
     this.heldPieces = new Uint32Array(catalog.videos);
-    this.byValue = new IndexedHeap(catalog.videos);
-    this.resting = new IndexedHeap(catalog.videos);
+    this.byValue = new IndexedHeap();
+    this.resting = new IndexedHeap();
   }
 
   holds(video: number): boolean {

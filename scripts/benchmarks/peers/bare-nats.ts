@@ -4,9 +4,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { findBrokerBinary } from '../../../testbed/live/broker-binary.js';
-import { LocalBroker } from '../../../testbed/live/broker.js';
-import { ProcessGroup } from '../../../testbed/live/processes.js';
+import { findBrokerBinary } from '../../../testbed/engines/nats/broker-binary.js';
+import { LocalBroker } from '../../../testbed/engines/nats/broker.js';
+import { ProcessGroup } from '../../../testbed/engines/processes/processes.js';
 
 const CLIENT = fileURLToPath(new URL('bare-client.js', import.meta.url));
 

@@ -7,7 +7,7 @@ import { PlacementProblem } from '../../../model/cluster/problem.js';
 import { served, servedByMember } from '../../../model/cluster/served.js';
 import { Random } from '../../../model/random.js';
 import { sum } from '../../../model/statistics.js';
-import { loadSolver } from '../../../testbed/solver.js';
+import { loadSolver } from '../../../testbed/planners/solver.js';
 import { expectToFit, lettered, problems, subsetsOf, twoMembers } from './problems.js';
 
 const solve = await loadSolver();

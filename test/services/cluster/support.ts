@@ -1,5 +1,5 @@
 import { sum } from '../../../model/statistics.js';
-import type { Transmission } from '../../../testbed/engines/simulation.js';
+import type { Transmission } from '../../../testbed/engines/sim/simulation.js';
 
 export const MEMBERS = ['m1', 'm2', 'm3'];
 export const SIZED = 'run.payload=sized';

@@ -92,7 +92,7 @@ describe('a transcoder with nobody else to serve', () => {
     const damaged = { ...frame, bytes: 62_500, data: new Uint8Array(62_500), source: 'origin' };
     sim.simulation.deliver('origin', 't1', 10, damaged);
     sim.runUntil(1000);
-    expect(sim.measurements.ledger.stories.get('victim').corruptFrames).toBe(1);
+    expect(sim.measurements.ledger.sessions.get('victim').corruptFrames).toBe(1);
   });
 
   test('survives wants that make no sense', async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import type { Chart, Table } from '../../../testbed/charts/chart.js';
+import type { Chart, Table } from '../../../testbed/report/charts/chart.js';
 import { transcodingPanels } from '../../../testbed/report/panels/transcoding.js';
 import { CHAIN, run } from '../../support/scenarios.js';
 

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { HOST_NAME, HOST_NAME_RULE } from '../../../topology/placement.js';
-import { DISTRUST_VARIABLE } from '../../hosts/trust.js';
-import { RunError } from '../../run-error.js';
+import { RunError } from '../../system/run-error.js';
+import { DISTRUST_VARIABLE } from '../../system/trust.js';
 import { interruption } from '../exit.js';
 import {
   brokerFilesFrom,
@@ -27,9 +27,9 @@ async function agentCommand(options: AgentOptions): Promise<void> {
   const { host } = options;
   const access = { url: options.nats, files: brokerFilesFrom(options) };
   if (!options.trustScenarios) process.env[DISTRUST_VARIABLE] = 'true';
-  const { connectOrExplain, serversOf } = await import('../../live/bus.js');
-  const { AGENTS_CORNER, LEASE_MS } = await import('../../hosts/agent-protocol.js');
-  const { Agent } = await import('../../hosts/agent.js');
+  const { connectOrExplain, serversOf } = await import('../../engines/nats/bus.js');
+  const { AGENTS_CORNER, LEASE_MS } = await import('../../engines/hosts/agent-protocol.js');
+  const { Agent } = await import('../../engines/hosts/agent.js');
   const tell = (event: string): void => console.error(`${new Date().toISOString()} ${event}`);
   const bus = await connectOrExplain(
     { ...access, runId: AGENTS_CORNER },

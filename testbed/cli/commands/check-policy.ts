@@ -4,8 +4,8 @@ import { EXIT } from '../exit.js';
 async function checkPolicyCommand(file: string): Promise<void> {
   const { checkPolicy } = await import('../../../model/object-cache/conformance.js');
   const { ownPolicy } = await import('../../../model/object-cache/own-policy.js');
-  const { bundlePolicy } = await import('../../own-policy/bundle.js');
-  const { evaluate } = await import('../../own-policy/evaluate.js');
+  const { bundlePolicy } = await import('../../inputs/own-policy/bundle.js');
+  const { evaluate } = await import('../../inputs/own-policy/evaluate.js');
   const code = await bundlePolicy(file);
   const { name, create } = ownPolicy(file, () => evaluate(code));
   const faults = checkPolicy(create, name);

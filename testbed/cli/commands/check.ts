@@ -12,11 +12,11 @@ import {
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { specOf } from '../../../topology/roles/index.js';
 import type { LinkSpec } from '../../../topology/scenario.js';
-import { expectedRequests } from '../../experiment.js';
+import { expectedRequests } from '../../engines/experiment.js';
+import { printable, table } from '../../system/table.js';
 import { adviceOn } from '../advice.js';
 import { describeLinkTraces, describeMedia } from '../describe-files.js';
 import { experimentFrom, takingExperiment, type ExperimentOptions } from '../scenario-options.js';
-import { printable, table } from '../table.js';
 
 const MAX_FAULTS_SHOWN = 20;
 

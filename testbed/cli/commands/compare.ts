@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { formatCount } from '../../../topology/format.js';
-import type { ComparedRun, Comparison, Difference } from '../../compare/compare.js';
 import { formatFigure, titleOf } from '../../results/figures.js';
-import { printable, table } from '../table.js';
+import type { ComparedRun, Comparison, Difference } from '../../studies/compare/compare.js';
+import { printable, table } from '../../system/table.js';
 
 function runLine(label: string, { folder, name, engine, seed, requests }: ComparedRun): string {
   return printable(
@@ -36,7 +36,7 @@ function textOf({ a, b, pairedRequests, differences }: Comparison): string {
 }
 
 async function compareCommand(a: string, b: string, options: { json?: boolean }): Promise<void> {
-  const { compareRuns } = await import('../../compare/compare.js');
+  const { compareRuns } = await import('../../studies/compare/compare.js');
   const comparison = await compareRuns(a, b);
   console.log(options.json ? JSON.stringify(comparison, null, 2) : textOf(comparison));
   for (const warning of comparison.warnings) console.error(`Warning: ${printable(warning)}`);

@@ -11,8 +11,8 @@ interface ComposeOptions extends ScenarioOptions {
 
 async function composeCommand(scenario: string, options: ComposeOptions): Promise<void> {
   const experiment = await experimentFrom(scenario, { ...options, engine: 'docker' });
-  const { writeProject } = await import('../../docker/write-project.js');
-  const { needsDockerSocket } = await import('../../docker/project.js');
+  const { writeProject } = await import('../../engines/docker/write-project.js');
+  const { needsDockerSocket } = await import('../../engines/docker/project.js');
   for (const advice of adviceOn(experiment)) console.error(advice);
   const folder = resolve(options.out ?? `compose-${slugOf(experiment.world.scenario.name)}`);
   await writeProject(experiment, folder, options.force ?? false);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { removeLeftovers } from '../../docker/clean-up.js';
-import { HolderGone, ask } from '../../held/control-socket.js';
-import { chooseRun, heldRuns, unregister, type HeldRun } from '../../held/registry.js';
+import { HolderGone, ask } from '../../control/held/control-socket.js';
+import { chooseRun, heldRuns, unregister, type HeldRun } from '../../control/held/registry.js';
+import { removeLeftovers } from '../../engines/docker/clean-up.js';
 import { exitStatusOf } from '../exit.js';
 import { takingHeldRun, type HeldOptions } from '../held-options.js';
 import { printOutcome } from './run.js';

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { describeTarget, type FaultWindow } from '../../../topology/fault-schedule.js';
 import type { FaultEffect } from '../../../topology/faults.js';
 import { formatDuration } from '../../../topology/format.js';
-import { ask } from '../../held/control-socket.js';
-import { chooseRun } from '../../held/registry.js';
+import { ask } from '../../control/held/control-socket.js';
+import { chooseRun } from '../../control/held/registry.js';
 import { takingHeldRun, type HeldOptions } from '../held-options.js';
 
 /** The options carry the names of a scenario's keys, and the same schema checks them. */

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../../../topology/input-error.js';
-import { loadWorld } from '../../load-world.js';
+import { loadWorld } from '../../inputs/load-world.js';
 import { scenarioFrom, takingScenario, type ScenarioOptions } from '../scenario-options.js';
 
 async function planCommand(
@@ -16,7 +16,7 @@ async function planCommand(
     const roles = PLANNERS.map(({ role }) => role).join(', ');
     throw new InputError(`${name} has nothing to plan. The roles with a planner are: ${roles}.`);
   }
-  const { loadSolver } = await import('../../solver.js');
+  const { loadSolver } = await import('../../planners/solver.js');
   const solve = await loadSolver();
   const plans = planners.map((planner) => planner.plan(world, solve));
   const data: unknown = Object.assign({}, ...plans.map((plan) => plan.data));

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import { InputError } from '../../../topology/input-error.js';
-import { presetNames, presetSummary, presetText } from '../../files/presets.js';
-import { reasonOf } from '../../files/text.js';
-import { PACKAGE_ROOT } from '../../paths.js';
-import { table } from '../table.js';
+import { presetNames, presetSummary, presetText } from '../../inputs/presets.js';
+import { PACKAGE_ROOT } from '../../system/paths.js';
+import { table } from '../../system/table.js';
+import { reasonOf } from '../../system/text.js';
 
 function writePreset(preset: string, path = `${preset}.yaml`): void {
   const schema = pathToFileURL(join(PACKAGE_ROOT, 'scenario.schema.json')).href;

@@ -7,9 +7,9 @@ import { InputError } from '../../../topology/input-error.js';
 import { readPolicy } from '../../../topology/policy-name.js';
 import { TIME_UNITS, TRACE_FORMATS, type TraceReading } from '../../../topology/trace-reading.js';
 import { SIZE, parseWithin } from '../../../topology/units.js';
-import { warningsOf } from '../../traces/read-trace.js';
-import { missRatioCharts, summariseReplay } from '../../traces/replay-report.js';
-import { replayTrace, type ReplayResult } from '../../traces/replay-trace.js';
+import { warningsOf } from '../../inputs/traces/read-trace.js';
+import { missRatioCharts, summariseReplay } from '../../studies/trace-replay/replay-report.js';
+import { replayTrace, type ReplayResult } from '../../studies/trace-replay/replay-trace.js';
 import { EXIT, interruption } from '../exit.js';
 import { ProgressLine } from '../progress-line.js';
 
@@ -55,7 +55,7 @@ function readCapacities(text: string): number[] {
 const jsonOf = (result: ReplayResult): string => `${JSON.stringify(result, null, 2)}\n`;
 
 async function writeFolder(result: ReplayResult, out: string | undefined): Promise<string> {
-  const { chartSvg } = await import('../../charts/draw.js');
+  const { chartSvg } = await import('../../report/charts/draw.js');
   const { RunFolder, writeWhole } = await import('../../results/run-folder.js');
   const { path } = new RunFolder(`replay-${basename(result.trace.file)}`, out);
   writeWhole(path, 'result.json', jsonOf(result));

@@ -1,11 +1,16 @@
 import type { Command } from 'commander';
 import { InputError, suggest } from '../../../topology/input-error.js';
-import { claimValueText, examine, tallyText, type Finding } from '../../reproduce/findings.js';
-import { PAPERS } from '../../reproduce/papers.js';
 import { RunFolder } from '../../results/run-folder.js';
+import {
+  claimValueText,
+  examine,
+  tallyText,
+  type Finding,
+} from '../../studies/reproduce/findings.js';
+import { PAPERS } from '../../studies/reproduce/papers.js';
+import { table } from '../../system/table.js';
 import { EXIT, interruption } from '../exit.js';
 import { ProgressLine } from '../progress-line.js';
-import { table } from '../table.js';
 
 function choosePapers(names: string[]): string[] {
   const known = Object.keys(PAPERS);
@@ -34,7 +39,7 @@ async function reproduceCommand(
   const signal = interruption();
   const chosen = choosePapers(names);
   const folder = new RunFolder(['reproduce', ...names].join(' '), options.out);
-  const { writeFindings } = await import('../../reproduce/write-findings.js');
+  const { writeFindings } = await import('../../studies/reproduce/write-findings.js');
   const tell = options.json ? console.error : console.log;
   const line = new ProgressLine();
   const findings: Finding[] = [];

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { Run } from '../../engines/run.js';
 import type { Result } from '../../results/result.js';
 import { RunFolder, resultText } from '../../results/run-folder.js';
-import { Run } from '../../run.js';
 import { adviceOn } from '../advice.js';
 import { dashboardFrom, takingDashboard, type DashboardOptions } from '../dashboard-options.js';
 import { exitStatusOf, interruption, reportFailure } from '../exit.js';

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { ask } from '../../held/control-socket.js';
-import { chooseRun, type HeldRun } from '../../held/registry.js';
+import { ask } from '../../control/held/control-socket.js';
+import { chooseRun, type HeldRun } from '../../control/held/registry.js';
 import { isInForce, type Result } from '../../results/result.js';
 import { resultText } from '../../results/run-folder.js';
+import { table } from '../../system/table.js';
 import { takingHeldRun, type HeldOptions } from '../held-options.js';
 import { addressLines } from '../progress-line.js';
 import { summarise } from '../summary.js';
-import { table } from '../table.js';
 
 function stateOf(node: string, { faults, measuredMs }: Result): string {
   const kinds = faults

@@ -2,21 +2,21 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import { ENGINE_NAMES } from '../../../topology/scenario.js';
+import { errorOf } from '../../control/held/control-socket.js';
 import { runsInRealTime } from '../../engines/index.js';
-import { errorOf } from '../../held/control-socket.js';
-import type { HoldAnswer } from '../../held/holder-main.js';
-import type { HoldRequest, UpOptions } from '../../held/holder.js';
-import { compiledModule } from '../../paths.js';
-import { RunError } from '../../run-error.js';
+import { compiledModule } from '../../system/paths.js';
+import { RunError } from '../../system/run-error.js';
+import { printable } from '../../system/table.js';
 import { takingDashboard } from '../dashboard-options.js';
 import { EXIT, interruption } from '../exit.js';
+import type { HoldAnswer } from '../holder-main.js';
+import type { HoldRequest, UpOptions } from '../holder.js';
 import { addressLines } from '../progress-line.js';
 import { takingExperiment } from '../scenario-options.js';
-import { printable } from '../table.js';
 
 async function upCommand(scenario: string, options: UpOptions): Promise<void> {
   const signal = interruption();
-  const holder = fork(compiledModule('held/holder-main.js'), {
+  const holder = fork(compiledModule('cli/holder-main.js'), {
     detached: true,
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });

@@ -1,4 +1,4 @@
-// What `streambed plan --json` says of one cluster. docs/cluster.md explains each figure.
+// What `streambed plan --json` says of one cluster. docs/papers/cluster.md explains each figure.
 import { servedUpperBound } from '../../../model/cluster/bounds.js';
 import { HEURISTICS, type HeuristicName } from '../../../model/cluster/heuristics.js';
 import { placeOptimally, type Optimum } from '../../../model/cluster/optimum.js';

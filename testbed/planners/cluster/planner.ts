@@ -1,7 +1,7 @@
 import { Cluster } from '../../../services/cluster/cluster.js';
 import { formatBytes, formatCount, formatDuration, formatShare } from '../../../topology/format.js';
 import { nodesOfRole } from '../../../topology/scenario.js';
-import { table } from '../../cli/table.js';
+import { table } from '../../system/table.js';
 import type { Planner } from '../planner.js';
 import { clusterFigures, type ClusterFigures, type Utilisation } from './figures.js';
 

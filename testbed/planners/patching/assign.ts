@@ -1,12 +1,12 @@
 import { isShortfall, totalLoad, type Shortfall } from '../../../model/patching/candidates.js';
 import { printedLoadOf, type Load } from '../../../model/patching/equations.js';
 import { sum } from '../../../model/statistics.js';
-import { type LoadFigures, type PatchingPlan } from '../../../services/patching-proxy/plan.js';
+import type { LoadFigures, PatchingPlan } from '../../../services/patching-proxy/plan.js';
 import { formatBandwidth, formatBytes, toMbps } from '../../../topology/format.js';
 import type { Problem } from '../../../topology/input-error.js';
 import type { PatchingSettings } from '../../../topology/roles/patching-proxy.js';
 import { nodesOfRole, type NodeSpec } from '../../../topology/scenario.js';
-import type { Assign } from '../assign-plans.js';
+import type { Assign } from '../planner.js';
 import { describeGap } from '../proof.js';
 import { PrefixProblem } from './prefix-problem.js';
 

@@ -9,7 +9,7 @@ import {
   type PatchingSettings,
 } from '../../../topology/roles/patching-proxy.js';
 import { nodesOfRole, type NodeSpec } from '../../../topology/scenario.js';
-import { table } from '../../cli/table.js';
+import { table } from '../../system/table.js';
 import type { Plan, Planner } from '../planner.js';
 import { describeGap, gapFigure } from '../proof.js';
 import { loadFigures } from './assign.js';

@@ -9,7 +9,7 @@ import {
 import type { World } from '../../../services/world.js';
 import { formatCount } from '../../../topology/format.js';
 import type { Problem } from '../../../topology/input-error.js';
-import type { Assign } from '../assign-plans.js';
+import type { Assign } from '../planner.js';
 import { describeGap } from '../proof.js';
 import { MAX_OPTIONS, regionsOf, type Regions } from './regions.js';
 

@@ -2,7 +2,7 @@ import type { Solve } from '../../../model/integer-program.js';
 import type { SelfishPlay } from '../../../model/skyscraper/placement.js';
 import { evaluate, objectsHeld, type Placement } from '../../../model/skyscraper/system.js';
 import { formatBytes, formatShare } from '../../../topology/format.js';
-import { table } from '../../cli/table.js';
+import { table } from '../../system/table.js';
 import type { Plan, Planner } from '../planner.js';
 import { describeGap, gapFigure } from '../proof.js';
 import { regionsOf, type Regions } from './regions.js';

@@ -1,11 +1,10 @@
 import { ratio, sum } from '../../../model/statistics.js';
 import type { JournalFigures, PlanFigures } from '../../../services/cluster/journal.js';
 import { formatBytes, formatCount, toMbps } from '../../../topology/format.js';
-import type { Chart, Panel, Series, Table } from '../../charts/chart.js';
 import { numberAt } from '../../results/figures.js';
 import type { NodeResult, Result } from '../../results/result.js';
+import type { Chart, Panel, Series, Table } from '../charts/chart.js';
 import { timeUnitOf } from '../wording.js';
-import type { RolePanels } from './index.js';
 
 /** A run that broke early may lack any of the role's figures. */
 type CoordinatorResult = NodeResult & Partial<JournalFigures>;
@@ -122,7 +121,7 @@ function panelsOf(result: Result, name: string, node: CoordinatorResult): Panel[
   return [placement, reconfiguration];
 }
 
-export const clusterPanels: RolePanels = (result) =>
+export const clusterPanels = (result: Result): Panel[] =>
   Object.entries(result.nodes).flatMap(([name, node]) =>
     node.role === 'coordinator' ? panelsOf(result, name, node) : [],
   );

@@ -1,5 +1,5 @@
-import type { Panel } from '../../charts/chart.js';
 import type { Result } from '../../results/result.js';
+import type { Panel } from '../charts/chart.js';
 import { clusterPanels } from './cluster.js';
 import { sharedChannelPanels } from './shared-channels.js';
 import { transcodingPanels } from './transcoding.js';

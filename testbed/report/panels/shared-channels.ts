@@ -1,8 +1,7 @@
-import type { Chart, Panel, Table } from '../../charts/chart.js';
 import { numberAt } from '../../results/figures.js';
 import type { Figure, Result } from '../../results/result.js';
 import { predictionsIn, type Prediction } from '../../results/sharing.js';
-import type { RolePanels } from './index.js';
+import type { Chart, Panel, Table } from '../charts/chart.js';
 
 const MAX_NODES_CHARTED = 12;
 const STEADY_TIME =
@@ -84,7 +83,7 @@ function savings({ totals }: Result): Panel[] {
   ];
 }
 
-export const sharedChannelPanels: RolePanels = (result) => [
+export const sharedChannelPanels = (result: Result): Panel[] => [
   ...comparisons(result),
   ...savings(result),
 ];

@@ -1,7 +1,6 @@
-import type { Chart, Table } from '../../charts/chart.js';
 import { numberAt } from '../../results/figures.js';
 import type { Figure, NodeResult, Result } from '../../results/result.js';
-import type { RolePanels } from './index.js';
+import type { Panel, Chart, Table } from '../charts/chart.js';
 
 const MAX_NODES_CHARTED = 12;
 const OUTCOMES = { exactHits: 'exact hit', transcodeHits: 'transcoded', fetches: 'fetched' };
@@ -88,7 +87,7 @@ function workerTable(nodes: Named[], { measuredMs }: Result): Table {
   };
 }
 
-export const transcodingPanels: RolePanels = (result) => {
+export const transcodingPanels = (result: Result): Panel[] => {
   const nodes = Object.entries(result.nodes).filter(([, { role }]) => role === 'transcoder');
   if (nodes.length === 0) return [];
   const charted = nodes.slice(0, MAX_NODES_CHARTED);

@@ -1,0 +1,67 @@
+import { execFile } from 'node:child_process';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { PACKAGE_ROOT, compiledModule } from '../../testbed/system/paths.js';
+import { cli } from '../support/cli.js';
+import { PAGES, blocksOf, commandsOf } from '../support/docs.js';
+import { CHAIN, scratchFolder } from '../support/scenarios.js';
+
+const TUTORIAL = 'docs/guides/tutorial.md';
+
+test('the tutorial runs as it is written, and finds what it says', async () => {
+  const [bin, cwd] = [scratchFolder(), scratchFolder()];
+  // Status 3 only says that the machine running the tests is busy.
+  const shim = `#!/bin/sh\n'${process.execPath}' '${compiledModule('cli/main.js')}' "$@" || [ $? = 3 ]\n`;
+  writeFileSync(join(bin, 'streambed'), shim, { mode: 0o755 });
+  const env = { ...process.env, PATH: bin + delimiter + process.env.PATH };
+  await promisify(execFile)('sh', ['-ec', blocksOf(TUTORIAL, 'sh').join('')], { cwd, env });
+  const worstMs = (run) =>
+    JSON.parse(readFileSync(join(cwd, run, 'result.json'), 'utf8')).communities.c1.startupMs.p95;
+  expect(worstMs('calm')).toBeLessThan(300);
+  expect(worstMs('fallback')).toBeLessThan(worstMs('crash') / 2);
+  expect(readFileSync(join(cwd, 'failover', 'summary.csv'), 'utf8')).toContain('c1.startupMs.p95');
+});
+
+/** These need a container engine, other machines, a topology that is up, or minutes. Their own tests run them. */
+const NEEDS_MORE =
+  /^(agent|up|status|fault|down|reproduce|replay -) ?|--nats|docker|\b(video|verizon)\.yaml/;
+
+function standInsForTheReadersFiles(folder) {
+  const log = '192.0.2.1 - - [01/Jan/2026:00:00:00 +0000] "GET /a HTTP/1.1" 200 512\n';
+  for (const name of ['trace.csv', 'cloudPhysicsIO.csv'])
+    writeFileSync(join(folder, name), 'time,id,lbn,size\n1,a,1,512\n2,a,1,512\n');
+  writeFileSync(join(folder, 'access.log.gz'), gzipSync(log + log));
+  copyFileSync(join(PACKAGE_ROOT, 'examples', 'second-request.ts'), join(folder, 'my-policy.ts'));
+  copyFileSync(CHAIN, join(folder, 'my.yaml'));
+}
+
+/** The same command on a short run, and on the virtual clock unless it names an engine. */
+function shortened(args) {
+  if (args[0] !== 'run' && args[0] !== 'sweep') return args;
+  const engine = args.includes('--engine') ? [] : ['--engine', 'sim'];
+  return [
+    ...args.filter((arg) => arg !== '--dashboard'),
+    ...engine,
+    '--set',
+    'run.requests=20',
+    '--set',
+    'expect=[]',
+  ];
+}
+
+const runnable = (page) => commandsOf(page).filter((args) => !NEEDS_MORE.test(args.join(' ')));
+
+test.each(PAGES.filter((page) => page !== TUTORIAL && runnable(page).length > 0))(
+  'the commands of %s run',
+  async (page) => {
+    const cwd = scratchFolder();
+    standInsForTheReadersFiles(cwd);
+    for (const args of runnable(page)) {
+      const { status, stderr } = await cli(shortened(args), { cwd });
+      expect(status, `streambed ${args.join(' ')}\n${stderr}`).toBe(0);
+    }
+  },
+);

@@ -1,0 +1,72 @@
+import { objectionToFault } from '../../../topology/check-references.js';
+import type { FaultEffect } from '../../../topology/faults.js';
+import { formatDuration } from '../../../topology/format.js';
+import { BROKER } from '../../../topology/scenario.js';
+import { objectionOfEngine, type Experiment } from '../../engines/experiment.js';
+import { markup, type Content, type Markup } from '../../report/charts/markup.js';
+import { nameOfFault, nameOfLink } from '../../report/wording.js';
+import type { FaultResult } from '../../results/result.js';
+
+type Kind = FaultEffect['kind'];
+
+const NODE_KINDS = ['kill', 'pause', 'flush', 'surge'] as const;
+const LINK_KINDS = ['cut', 'degrade'] as const;
+
+/** Each is a key of a fault, as a scenario has it. */
+const FIELDS: { key: string; label: string; kinds: Kind[]; value?: string; hint?: string }[] = [
+  {
+    key: 'for',
+    label: 'For',
+    kinds: ['kill', 'pause', 'surge', ...LINK_KINDS],
+    hint: 'until mended',
+  },
+  { key: 'factor', label: 'Surge factor', kinds: ['surge'], value: '4' },
+  { key: 'latency', label: 'Latency', kinds: ['degrade'], value: '200ms', hint: 'unchanged' },
+  { key: 'bandwidth', label: 'Bandwidth', kinds: ['degrade'], hint: 'unchanged' },
+  { key: 'loss', label: 'Loss', kinds: ['degrade'], hint: 'unchanged' },
+];
+
+function nodeOption(experiment: Experiment, node: string): Content {
+  const kinds = NODE_KINDS.filter((kind) => {
+    const effect = { kind, node, factor: 1 };
+    return !(
+      objectionToFault(experiment.world.scenario, effect) ?? objectionOfEngine(experiment, effect)
+    );
+  });
+  return kinds.length > 0 && markup`<option data-kinds="${kinds.join(' ')}">${node}</option>`;
+}
+
+/** client.js shows the fields and buttons whose `data-kinds` suit the chosen target. */
+export function faultForm(experiment: Experiment): Markup {
+  const { nodes, links } = experiment.world.scenario;
+  const nodeOptions = [...nodes.map(({ name }) => name), BROKER].map((name) =>
+    nodeOption(experiment, name),
+  );
+  const linkOptions = links.map(
+    ({ between }) =>
+      markup`<option data-kinds="${LINK_KINDS.join(' ')}">${nameOfLink(between)}</option>`,
+  );
+  const fields = FIELDS.map(
+    ({ key, label, kinds, value, hint }) => markup`<label data-kinds="${kinds.join(' ')}">${label}
+      <input name="${key}" value="${value}" placeholder="${hint}" autocomplete="off"></label>`,
+  );
+  const buttons = [...NODE_KINDS, ...LINK_KINDS].map(
+    (kind) => markup`<button type="button" data-kinds="${kind}" value="${kind}">${kind}</button>`,
+  );
+  return markup`<fieldset id="controls" disabled>
+    <label>Target <select id="target">
+      <optgroup label="Nodes">${nodeOptions}</optgroup><optgroup label="Links">${linkOptions}</optgroup>
+    </select></label>${fields}${buttons}
+    </fieldset>`;
+}
+
+export function faultsInForce(faults: FaultResult[], canMend: (id: string) => boolean): Content {
+  return faults.map((fault) => {
+    const { id, atMs, endMs } = fault;
+    const until = endMs === null ? '' : ` until ${formatDuration(endMs)}`;
+    const action = canMend(id)
+      ? markup`<button type="button" data-mend="${id}">mend</button>`
+      : markup`<small>(scheduled)</small>`;
+    return markup`<li><b>${nameOfFault(fault)}</b> from ${formatDuration(atMs)}${until} ${action}</li>`;
+  });
+}

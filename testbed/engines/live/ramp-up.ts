@@ -1,0 +1,40 @@
+import { sum } from '../../../model/statistics.js';
+import type { AudienceSpec } from '../../../model/workload/audience.js';
+import { communitiesOf, type World } from '../../../services/world.js';
+import { findNode } from '../../../topology/scenario.js';
+
+/** Up to this load, code that is not yet optimised keeps time. */
+const LIGHT_FRAMES_PER_S = 250;
+const RAMP_UP_MS_PER_FRAME_PER_S = 5;
+const LONGEST_RAMP_UP_MS = 60_000;
+
+function meanWatchedMs({ watch }: AudienceSpec, videoMs: number): number {
+  if (!watch) return videoMs;
+  const amount = (watch.min + watch.max) / 2;
+  return watch.unit === 'share' ? amount * videoMs : Math.min(amount, videoMs);
+}
+
+/** About how many frames reach the viewers from the warm-up in a real second. */
+function carriedOverFramesPerS({ scenario, catalog, startMs }: World): number {
+  const { blockMs, videoBlocks, videoBytes } = catalog;
+  const blocks = sum(videoBlocks);
+  const videoMs = (blockMs * blocks) / videoBlocks.length;
+  const viewers = communitiesOf(scenario)
+    .filter(({ parent }) => !findNode(scenario, parent)!.traits.multicasts)
+    .map(({ settings }) => settings.audience)
+    .map(
+      (audience) => audience.arrivalsPerMs * Math.min(-startMs, meanWatchedMs(audience, videoMs)),
+    );
+  const framesPerBlock = Math.ceil(sum(videoBytes) / blocks / scenario.run.frameBytes);
+  return (1000 * scenario.run.speed * sum(viewers) * framesPerBlock) / blockMs;
+}
+
+/**
+ * For how long, in real time, the viewers from the warm-up stream before time 0. A new process
+ * runs its code several times slower until V8 has compiled it, and a crowd would swamp it.
+ */
+export function rampUpMsOf(world: World): number {
+  const excess = Math.max(0, carriedOverFramesPerS(world) - LIGHT_FRAMES_PER_S);
+  const byLoadMs = Math.min(LONGEST_RAMP_UP_MS, Math.round(RAMP_UP_MS_PER_FRAME_PER_S * excess));
+  return world.scenario.run.rampUpMs ?? byLoadMs;
+}

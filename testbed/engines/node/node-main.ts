@@ -1,0 +1,15 @@
+// The entry point of a node's process: `node node-main.js <name>`. The build bundles it.
+import type { BusAddress } from '../nats/bus.js';
+import { BUS_VARIABLE } from '../nats/harness-protocol.js';
+import { openLog } from '../node-log.js';
+import { joinRun } from './node-process.js';
+
+const name = process.argv[2]!;
+const log = openLog(name);
+
+process.on('uncaughtException', (error) => {
+  log.write('error', error.message, { stack: error.stack });
+  process.exit(1);
+});
+
+await joinRun(JSON.parse(process.env[BUS_VARIABLE]!) as BusAddress, name, log);

@@ -1,0 +1,165 @@
+import type { Roles } from '../../../services/role.js';
+import { loadRoles } from '../../../services/roles.js';
+import { NodeHost, rolesNeededBy } from '../../../services/runtime/node-host.js';
+import type { NodeSetup } from '../../../services/runtime/node-runtime.js';
+import { isDisturbed } from '../../../services/runtime/punctuality.js';
+import { evaluate } from '../../inputs/own-policy/evaluate.js';
+import { overloadRemedy } from '../../results/remedy.js';
+import { messageOf } from '../../system/run-error.js';
+import { requireTrust } from '../../system/trust.js';
+import { answerTimeCalls } from '../hosts/time-calls.js';
+import { Bus, type BusAddress } from '../nats/bus.js';
+import { ModelClock } from '../nats/clock.js';
+import { Endpoint, unpack, type Directions } from '../nats/harness-protocol.js';
+import type { NodeLog } from '../node-log.js';
+import { mediaFor, type NodeMedia } from './node-media.js';
+import { Pace } from './pace.js';
+import { Pump } from './pump.js';
+import { Reporter, reportGapMs } from './reporter.js';
+import { Wire } from './wire.js';
+
+const MEAN_GAP_MS = 60_000;
+
+/**
+ * Left alone, V8 lets tens of megabytes of dead frames gather in a quiet node before it looks for
+ * them. A busy one soon gets that far, and a forced collection would throw away its compiled code.
+ * A random gap keeps the nodes from pausing together.
+ */
+function collectGarbageWhile(isQuiet: () => boolean): void {
+  const gapMs = MEAN_GAP_MS * (0.5 + Math.random());
+  setTimeout(() => {
+    if (isQuiet()) globalThis.gc?.();
+    collectGarbageWhile(isQuiet);
+  }, gapMs).unref();
+}
+
+async function fetchSetup(controller: Endpoint, node: string): Promise<NodeSetup> {
+  const chunks: Uint8Array[] = [];
+  for (let offset = 0; ;) {
+    const { chunk, totalBytes } = await controller.insist('setup', { node, offset });
+    chunks.push(chunk);
+    offset += chunk.length;
+    if (offset >= totalBytes) return unpack(Buffer.concat(chunks)) as NodeSetup;
+  }
+}
+
+/** Model time 0, by the clock of a node's machine. */
+function epochAt(node: string, { epochMs, clockOffsetsMs }: Directions): number {
+  return epochMs + (clockOffsetsMs.get(node) ?? 0);
+}
+
+/** One node in a process of its own: its host, driven by the machine's clock and the broker. */
+class NodeProcess {
+  readonly pump: Pump;
+  private readonly clock: ModelClock;
+  private readonly host: NodeHost;
+  private readonly wire: Wire;
+  private readonly reporter: Reporter;
+  private peakMemoryBytes = 0;
+  private readonly media: NodeMedia | undefined;
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly setup: NodeSetup,
+    private directions: Directions,
+    roles: Roles,
+    private readonly log: NodeLog,
+  ) {
+    const clock = (this.clock = new ModelClock(setup.world.scenario.run.speed));
+    clock.epochMs = epochAt(setup.name, directions);
+    if (setup.restart) setup.restart.atMs = clock.nowMs();
+    const wire = (this.wire = new Wire(bus, setup.name));
+    this.media = mediaFor(setup.world, setup.name);
+    this.host = new NodeHost(setup, roles, {
+      media: this.media,
+      transmit: (to, dueMs, message) => wire.add(to, dueMs, message),
+      observedMs: () => clock.nowMs(),
+      evaluate(code) {
+        requireTrust('code of its own');
+        return evaluate(code);
+      },
+      log: (level, text, details) => log.write(level, text, details),
+    });
+    const pace = new Pace(setup.world.scenario, setup.name);
+    this.pump = new Pump(this.host, clock, pace, wire);
+    collectGarbageWhile(() => !pace.isBusy);
+    this.reporter = new Reporter(new Endpoint(bus), (changed) => this.follow(changed));
+  }
+
+  async run(): Promise<void> {
+    const { bus, setup, pump, log } = this;
+    const own = new Endpoint(bus, setup.name);
+    const failed = (error: unknown): void =>
+      log.write('warn', `ignored a call: ${messageOf(error)}`);
+    const gapMs = reportGapMs(setup.world.scenario.nodes.length);
+    const timer = setInterval(() => void this.report(), gapMs);
+    this.wire.listen(
+      (from, dueMs, message) => this.host.accept(from, dueMs, message),
+      () => pump.arm(),
+    );
+    answerTimeCalls(bus, setup.name);
+    own.answer('direct', (directions) => (this.follow(directions), null), failed);
+    own.answer(
+      'collect',
+      async ({ isLast }) => {
+        if (isLast) {
+          clearInterval(timer);
+          pump.stop();
+        }
+        await this.report();
+        return null;
+      },
+      failed,
+    );
+    await this.media?.listen(setup.name, () => pump.arm());
+    // A first report now, so that compiling its code does not make the first frames late.
+    await this.report();
+    log.write('info', 'ready', { restarted: setup.restart !== undefined });
+    this.follow(await new Endpoint(bus).insist('ready', { node: setup.name }));
+  }
+
+  /** Puts the run's timing in doubt, unless a scheduled fault explains what happened. */
+  warnOfTiming(event: string): void {
+    const { run } = this.setup.world.scenario;
+    const nowMs = this.clock.nowMs();
+    // A pause can outlast the broker's patience, and is noticed only once it is over.
+    if (isDisturbed(this.directions.faults, nowMs, run.speed)) return;
+    this.reporter.warnOfTiming(`${this.setup.name} ${event}. ${overloadRemedy(run)}`);
+  }
+
+  private follow(directions: Directions): void {
+    if (directions.revision < this.directions.revision) return;
+    this.directions = directions;
+    this.clock.epochMs = epochAt(this.setup.name, directions);
+    this.setup.world.arrivalsEndMs = directions.arrivalsEndMs;
+    this.host.setFaults(directions.faults);
+    this.pump.rearm();
+  }
+
+  private report(): Promise<void> {
+    const report = this.host.takeReport();
+    const memoryBytes = process.memoryUsage.rss();
+    this.peakMemoryBytes = Math.max(this.peakMemoryBytes, memoryBytes);
+    report.status = { ...report.status, memoryBytes, peakMemoryBytes: this.peakMemoryBytes };
+    return this.reporter.send(report, this.directions.revision);
+  }
+}
+
+/** Joins a run as the named node. The process then lives until it is ended from outside. */
+export async function joinRun(address: BusAddress, name: string, log: NodeLog): Promise<void> {
+  let node: NodeProcess | undefined = undefined;
+  const bus = await Bus.connect(address, {
+    waitForBroker: true,
+    relieved: () => node?.pump.arm(),
+    disconnected() {
+      log.write('warn', 'lost the broker');
+      node?.warnOfTiming('lost its connection to the broker, as a slow consumer does');
+    },
+  });
+  const controller = new Endpoint(bus);
+  const setup = await fetchSetup(controller, name);
+  const roles = await loadRoles(rolesNeededBy(setup));
+  const directions = await controller.insist('directions', null);
+  node = new NodeProcess(bus, { ...setup, faults: directions.faults }, directions, roles, log);
+  await node.run();
+}

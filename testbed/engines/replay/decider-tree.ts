@@ -1,0 +1,73 @@
+import { Catalog } from '../../../model/catalog.js';
+import { addTo } from '../../../model/collections.js';
+import type { Viewing } from '../../../model/workload/arrivals.js';
+import type { Decider, Outcome, Roles } from '../../../services/role.js';
+import type { World } from '../../../services/world.js';
+import { ancestorsOf, type NodeSpec } from '../../../topology/scenario.js';
+import { evaluate } from '../../inputs/own-policy/evaluate.js';
+import type { Measurements } from '../../results/measurements.js';
+
+/** Every node's cache decisions, joined by function calls in place of links. */
+export class DeciderTree {
+  readonly catalog: Catalog;
+  private readonly deciders = new Map<string, Decider>();
+  /** Absent during the warm-up, which counts nothing. */
+  private readonly counters = new Map<string, { counts?: Map<string, number> }>();
+
+  constructor(
+    private readonly world: World,
+    roles: Roles,
+  ) {
+    const catalog = (this.catalog = new Catalog(world.catalog));
+    const peer = (name: string): Decider => this.deciders.get(name)!;
+    for (const node of world.scenario.nodes) {
+      const counters: { counts?: Map<string, number> } = { counts: undefined };
+      const count = (counter: string, amount = 1): void => {
+        if (counters.counts) addTo(counters.counts, counter, amount);
+      };
+      const decider = roles
+        .get(node.role)!
+        .createDecider?.({ world, catalog, count, evaluate, peer }, node);
+      if (decider) this.deciders.set(node.name, decider);
+      this.counters.set(node.name, counters);
+    }
+  }
+
+  /** The deciders that a community's requests meet, nearest first. */
+  pathOf(community: NodeSpec): Decider[] {
+    return ancestorsOf(this.world.scenario, community).flatMap(
+      ({ name }) => this.deciders.get(name) ?? [],
+    );
+  }
+
+  advanceTo(timeMs: number): void {
+    for (const decider of this.deciders.values()) decider.advanceTo?.(timeMs);
+  }
+
+  countInto(measurements: Measurements): void {
+    for (const [name, counters] of this.counters)
+      counters.counts = measurements.node(name).counters;
+  }
+
+  reportStatus(measurements: Measurements): void {
+    for (const [name, decider] of this.deciders)
+      measurements.node(name).status = decider.status?.() ?? {};
+  }
+
+  /** By node. */
+  handOver(): Map<string, unknown> {
+    return new Map([...this.deciders].map(([name, decider]) => [name, decider.handOver()]));
+  }
+}
+
+export function decideAlong(path: readonly Decider[], viewing: Viewing): Outcome {
+  const outcome: Outcome = { prefixFrom: undefined, prefixBytes: 0, suffixBytes: 0, hops: 0 };
+  for (
+    let request: Viewing | undefined = viewing;
+    request && outcome.hops < path.length;
+    outcome.hops++
+  ) {
+    request = path[outcome.hops]!.decide(request, outcome);
+  }
+  return outcome;
+}

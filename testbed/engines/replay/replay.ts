@@ -1,0 +1,169 @@
+import type { Viewing } from '../../../model/workload/arrivals.js';
+import { hitBytesOf } from '../../../services/records.js';
+import type { Decider } from '../../../services/role.js';
+import { communitiesOf, requestId } from '../../../services/world.js';
+import { Breather } from '../breather.js';
+import type { Engine, Job, Progress } from '../engine.js';
+import { expectedRequests } from '../experiment.js';
+import { DeciderTree, decideAlong } from './decider-tree.js';
+import { foresee } from './foresight.js';
+import { requestBatches, type RequestBatch } from './request-batches.js';
+
+interface Lane {
+  community: string;
+  path: Decider[];
+  serial: number;
+}
+
+/** Some of the requests, and what is done with each. */
+interface Stretch {
+  requests: number;
+  untilMs: number;
+  play(lane: Lane, viewing: Viewing): void;
+  progress(): Progress;
+}
+
+/** Plays all communities' requests through the caches, in time order. */
+class Replay {
+  readonly tree: DeciderTree;
+  private readonly lanes: Lane[];
+  private readonly breather = new Breather();
+  private readonly batches: ReturnType<typeof requestBatches>;
+  private batch: RequestBatch | undefined;
+  /** The place in the batch of the next request. */
+  private place = 0;
+  private played = 0;
+
+  constructor(
+    private readonly job: Job,
+    measuredRequests: number,
+  ) {
+    const { world, roles } = job;
+    this.tree = new DeciderTree(world, roles);
+    this.batches = requestBatches(world, world.scenario.run.warmupRequests + measuredRequests);
+    this.lanes = communitiesOf(world.scenario).map((node) => ({
+      community: node.name,
+      path: this.tree.pathOf(node),
+      serial: 0,
+    }));
+  }
+
+  async warmUp(): Promise<void> {
+    const { warmupRequests: requests } = this.job.world.scenario.run;
+    await this.play({
+      requests,
+      untilMs: Infinity,
+      play(lane, viewing) {
+        lane.serial++;
+        decideAlong(lane.path, viewing);
+      },
+      progress: () => ({
+        phase: 'warming up',
+        share: this.played / requests,
+        requests: this.played,
+      }),
+    });
+    if (requests > 0 && !this.job.signal.aborted) this.tree.advanceTo(0);
+  }
+
+  async measure(): Promise<void> {
+    const { world, measurements, signal } = this.job;
+    const { requests = Infinity, durationMs = Infinity } = world.scenario.run;
+    this.tree.countInto(measurements);
+    await this.play({
+      requests,
+      untilMs: durationMs,
+      play: (lane, viewing) => this.playMeasured(lane, viewing),
+      progress: () => ({
+        phase: 'measuring',
+        share: measurements.elapsedMs / world.arrivalsEndMs,
+        requests: this.played,
+      }),
+    });
+    if (!signal.aborted) {
+      measurements.elapsedMs = world.arrivalsEndMs;
+      this.tree.advanceTo(world.arrivalsEndMs);
+    }
+    this.tree.reportStatus(measurements);
+  }
+
+  async close(): Promise<void> {
+    await this.batches.return();
+  }
+
+  private async play(stretch: Stretch): Promise<void> {
+    this.played = 0;
+    while (!this.job.signal.aborted && this.played < stretch.requests) {
+      if (this.place === (this.batch?.length ?? 0)) {
+        this.batch = (await this.batches.next()).value ?? undefined;
+        this.place = 0;
+      }
+      if (!this.batch || this.batch.atMs[this.place]! > stretch.untilMs) return;
+      if (!this.playUntilBreath(this.batch, stretch)) continue;
+      this.job.progress(stretch.progress());
+      await this.breather.breathe();
+    }
+  }
+
+  /** Apart from `play`, because the compiler optimises a loop better outside an async function. */
+  private playUntilBreath(batch: RequestBatch, stretch: Stretch): boolean {
+    const { length, communities, atMs, videos, versions, blocks } = batch;
+    const end = Math.min(length, this.place + stretch.requests - this.played);
+    while (this.place < end && atMs[this.place]! <= stretch.untilMs) {
+      const at = this.place++;
+      const viewing = {
+        atMs: atMs[at]!,
+        video: videos[at]!,
+        version: versions[at]!,
+        blocks: blocks[at]!,
+      };
+      stretch.play(this.lanes[communities[at]!]!, viewing);
+      this.played++;
+      if (this.breather.isDue()) return true;
+    }
+    return false;
+  }
+
+  private playMeasured(lane: Lane, viewing: Viewing): void {
+    const { job } = this;
+    const { video, version, blocks, atMs } = viewing;
+    const outcome = decideAlong(lane.path, viewing);
+    const bytes = this.tree.catalog.rangeBytes(video, 0, blocks, version);
+    const serial = lane.serial++;
+    job.measurements.elapsedMs = atMs;
+    job.addRow({
+      id: job.areRowsRead ? requestId(job.world, lane.community, serial) : '',
+      community: lane.community,
+      video,
+      version,
+      arrivalMs: atMs,
+      prefixFrom: outcome.prefixFrom ?? 'origin',
+      startupMs: null,
+      stalls: null,
+      stallMs: null,
+      outcome: 'started',
+      bytes,
+      hitBytes: hitBytesOf(outcome, bytes, job.world.catalog.versionShares[version]),
+      retries: null,
+    });
+  }
+}
+
+/** Plays the warm-up, and gives what each node takes over at time 0. */
+export async function warmUp(job: Job): Promise<Map<string, unknown>> {
+  if (job.world.scenario.run.warmupRequests === 0) return new Map();
+  const replay = new Replay(job, 0);
+  await replay.warmUp().finally(() => replay.close());
+  return replay.tree.handOver();
+}
+
+export const engine: Engine = {
+  async run(job) {
+    const world = await foresee(job.world, (rehearsal) => warmUp({ ...job, world: rehearsal }));
+    const replay = new Replay({ ...job, world }, expectedRequests(world));
+    await replay
+      .warmUp()
+      .then(() => replay.measure())
+      .finally(() => replay.close());
+  },
+};

@@ -1,0 +1,182 @@
+import { join } from 'node:path';
+import type { FaultWindow } from '../../topology/fault-schedule.js';
+import { InputError } from '../../topology/input-error.js';
+import { writeReportOrWarn } from '../report/write-report.js';
+import { buildResult, emptyTallies, type Findings } from '../results/build-result.js';
+import { Measurements } from '../results/measurements.js';
+import { RequestsCsv } from '../results/requests-csv.js';
+import type { RequestRow, Result } from '../results/result.js';
+import type { RunFolder } from '../results/run-folder.js';
+import { messageOf } from '../system/run-error.js';
+import type { Job, Progress } from './engine.js';
+import { objectionOfEngine, type Experiment } from './experiment.js';
+import { FaultBoard, type FaultEntry } from './fault-board.js';
+import { chooseGatewayUrls } from './gateway-urls.js';
+import { ENGINES, runsInRealTime } from './index.js';
+
+/** A change made by hand takes effect this much later, in real time, when all nodes know of it. */
+const NOTICE_MS = 300;
+
+export interface RunOptions {
+  /** Without one the run writes no files. */
+  folder?: RunFolder;
+  signal?: AbortSignal;
+  /** Called once, when all nodes are up and model time runs, with each gateway's URL. */
+  onStart?(gatewayUrls: Record<string, string>): void;
+  onProgress?(progress: Progress): void;
+  onRow?(row: RequestRow): void;
+}
+
+/** One run of an experiment. While it executes in real time it can be watched and broken. */
+export class Run {
+  progress: Progress = { phase: 'starting', share: 0, requests: 0 };
+  /** What broke the run, if something did. The result has its message. */
+  failure: unknown;
+  private readonly measurements = new Measurements();
+  private readonly faults: FaultBoard;
+  private hasStarted = false;
+  private wasCutShort = false;
+
+  constructor(
+    readonly experiment: Experiment,
+    private readonly options: RunOptions = {},
+  ) {
+    this.faults = new FaultBoard(experiment.world, (effect) =>
+      objectionOfEngine(experiment, effect),
+    );
+  }
+
+  /** Always gives a result: one that was interrupted or broke is marked partial. */
+  async execute(): Promise<Result> {
+    const { measurements, options } = this;
+    const { folder, signal = new AbortController().signal } = options;
+    const tallies = emptyTallies(this.experiment.world);
+    const csv = folder && new RequestsCsv(join(folder.path, 'requests.csv'));
+    const addRow = (row: RequestRow): void => {
+      tallies.add(row);
+      csv?.add(row);
+      options.onRow?.(row);
+    };
+    this.saveScenario();
+    const areRowsRead = csv !== undefined || options.onRow !== undefined;
+    await this.runEngine({ signal, addRow, areRowsRead });
+    const partial = signal.aborted || this.failure !== undefined;
+    if (!partial) measurements.ledger.failWaiting(measurements.elapsedMs);
+    const rows = measurements.ledger.rows(measurements.elapsedMs);
+    rows.forEach(addRow);
+    csv?.close();
+    const result = this.resultOf({ tallies, rows, partial });
+    folder?.writeResult(result);
+    if (folder) await writeReportOrWarn(folder.path, result);
+    return result;
+  }
+
+  /** The figures so far. */
+  snapshot(): Result {
+    const tallies = emptyTallies(this.experiment.world);
+    const rows = this.measurements.ledger.rows(this.measurements.elapsedMs);
+    for (const row of rows) tallies.add(row);
+    return this.resultOf({ tallies, rows, partial: true });
+  }
+
+  /** Throws `InputError` for a fault that a scenario could not have. */
+  addFault(entry: FaultEntry): FaultWindow {
+    const window = this.faults.add(entry, this.soonestChangeMs());
+    this.saveScenario();
+    return window;
+  }
+
+  /** Ends one fault that was added by hand, or all of them. */
+  mendFault(id?: string): FaultWindow[] {
+    const mended = this.faults.mend(id, this.soonestChangeMs());
+    this.saveScenario();
+    return mended;
+  }
+
+  /** Only such a fault can be mended by hand. */
+  isMadeByHand(faultId: string): boolean {
+    return this.faults.entries.has(faultId);
+  }
+
+  /** Lets no more viewers arrive, so that the run ends as a whole one of this length would. */
+  endArrivals(): void {
+    if (this.progress.phase === 'finishing') return;
+    const { world } = this.experiment;
+    world.arrivalsEndMs = Math.min(world.arrivalsEndMs, this.soonestChangeMs());
+    this.wasCutShort = true;
+    this.faults.dropAfter(world.arrivalsEndMs);
+    this.saveScenario();
+  }
+
+  private async runEngine(parts: Pick<Job, 'signal' | 'addRow' | 'areRowsRead'>): Promise<void> {
+    const { file, world, roles, engine, options } = this.experiment;
+    const { faults, measurements } = this;
+    const logsPath = this.options.folder?.logsPath;
+    const progress = (now: Progress): void => {
+      const hadStarted = this.hasStarted;
+      this.progress = now;
+      this.hasStarted ||= this.measurements.elapsedMs > 0;
+      if (this.hasStarted && !hadStarted) this.options.onStart?.(world.gatewayUrls ?? {});
+      this.options.onProgress?.(now);
+    };
+    try {
+      if (world.scenario.media) world.gatewayUrls = await chooseGatewayUrls(world.scenario);
+      const job = {
+        file,
+        world,
+        roles,
+        options,
+        faults,
+        measurements,
+        logsPath,
+        progress,
+        ...parts,
+      };
+      await (await ENGINES[engine]()).engine.run(job);
+    } catch (error) {
+      if (!parts.signal.aborted) this.failure = error;
+    }
+  }
+
+  private soonestChangeMs(): number {
+    const { engine, world } = this.experiment;
+    if (!runsInRealTime(engine)) throw new InputError(`A ${engine} run cannot be changed by hand.`);
+    if (this.progress.phase !== 'measuring') {
+      throw new InputError(`The run is ${this.progress.phase}, and cannot be changed now.`);
+    }
+    return Math.round(this.measurements.elapsedMs + NOTICE_MS * world.scenario.run.speed);
+  }
+
+  private resultOf(parts: Pick<Findings, 'tallies' | 'rows' | 'partial'>): Result {
+    const { world, roles, engine } = this.experiment;
+    const { measurements, faults, failure } = this;
+    const error = failure === undefined ? null : messageOf(failure);
+    return buildResult({
+      world,
+      roles,
+      engine,
+      faults: faults.windows,
+      measurements,
+      error,
+      ...parts,
+    });
+  }
+
+  /** The scenario with its overrides and all that was done by hand: it repeats the run. */
+  private saveScenario(): void {
+    const { file, world } = this.experiment;
+    const { name, seed } = world.scenario;
+    const data: Record<string, unknown> = { version: 1, name, seed, ...file.source.data };
+    if (this.faults.entries.size > 0) {
+      data.faults = [...((data.faults ?? []) as FaultEntry[]), ...this.faults.entries.values()];
+    }
+    if (this.wasCutShort) {
+      data.run = {
+        ...(data.run as object),
+        requests: undefined,
+        duration: `${world.arrivalsEndMs}ms`,
+      };
+    }
+    this.options.folder?.writeScenario(data);
+  }
+}

@@ -1,0 +1,61 @@
+import { join } from 'node:path';
+import { Breather } from '../breather.js';
+import { hasSettled, measuringProgress, type Engine, type Job } from '../engine.js';
+import { openLog, type NodeLog } from '../node-log.js';
+import { warmUp } from '../replay/replay.js';
+import { Simulation } from './simulation.js';
+
+/** Once arrivals have ended, whether the run has settled is checked this often in model time. */
+const SETTLE_STEP_MS = 250;
+/** Reports are taken at fixed model times, so that results do not depend on the machine's speed. */
+const REPORTS_PER_RUN = 200;
+
+function runUntilBreath(simulation: Simulation, limitMs: number, breather: Breather): boolean {
+  while (simulation.step(limitMs)) if (breather.isDue()) return true;
+  return false;
+}
+
+/** Runs a simulation to the job's end. */
+export async function simulate(job: Job, simulation: Simulation): Promise<void> {
+  const { arrivalsEndMs } = job.world;
+  const breather = new Breather();
+  while (!hasSettled(job) && !job.signal.aborted) {
+    const { nowMs } = simulation;
+    const strideMs = Math.max(1000, arrivalsEndMs / REPORTS_PER_RUN);
+    const limitMs =
+      nowMs < arrivalsEndMs ? Math.min(arrivalsEndMs, nowMs + strideMs) : nowMs + SETTLE_STEP_MS;
+    while (runUntilBreath(simulation, limitMs, breather)) {
+      job.measurements.elapsedMs = Math.max(0, simulation.nowMs);
+      job.progress(measuringProgress(job));
+      await breather.breathe();
+      if (job.signal.aborted as boolean) break;
+    }
+    simulation.collectReports();
+  }
+}
+
+export const engine: Engine = {
+  async run(job) {
+    const { world, roles, measurements, logsPath } = job;
+    const handovers = await warmUp(job);
+    if (job.signal.aborted) return;
+    const logs = new Map<string, NodeLog>();
+    for (const { name, role } of logsPath === undefined ? [] : world.scenario.nodes) {
+      logs.set(name, openLog(name, join(logsPath!, `${name}.log`)));
+      logs.get(name)!.write('info', 'ready', { role });
+    }
+    try {
+      const simulation = new Simulation({
+        world,
+        roles,
+        faults: job.faults.windows,
+        handovers,
+        measurements,
+        log: (node, ...entry) => logs.get(node)?.write(...entry),
+      });
+      await simulate(job, simulation);
+    } finally {
+      for (const log of logs.values()) log.close();
+    }
+  },
+};

@@ -1,0 +1,56 @@
+import { accessSync, constants } from 'node:fs';
+import { resolve } from 'node:path';
+import type { BuildFailure, Message } from 'esbuild';
+import { ObjectCache, PolicyError } from '../../../model/object-cache/object-cache.js';
+import { ownPolicy } from '../../../model/object-cache/own-policy.js';
+import { InputError } from '../../../topology/input-error.js';
+import { reasonOf } from '../../system/text.js';
+import { evaluate } from './evaluate.js';
+
+const TRIAL_CAPACITY_BYTES = 1e6;
+
+function describe({ location, text }: Message): string {
+  return location ? `${location.file}:${location.line}: ${text}` : text;
+}
+
+async function compile(path: string): Promise<string> {
+  const { build } = await import('esbuild');
+  try {
+    const { outputFiles } = await build({
+      entryPoints: [resolve(path)],
+      bundle: true,
+      format: 'cjs',
+      platform: 'node',
+      target: 'node20',
+      write: false,
+      logLevel: 'silent',
+    });
+    return outputFiles[0]!.text;
+  } catch (error) {
+    const { errors } = error as Partial<BuildFailure>;
+    if (!errors) throw error;
+    throw new InputError(`The policy does not compile. ${errors.map(describe).join('\n')}`);
+  }
+}
+
+/**
+ * A user's policy with all that it imports, as one script that any node can run without the file.
+ * Throws `InputError` unless it loads, and makes a policy.
+ */
+export async function bundlePolicy(path: string): Promise<string> {
+  try {
+    accessSync(path, constants.R_OK);
+  } catch (error) {
+    throw new InputError(`Cannot read ${path}: ${reasonOf(error)}.`);
+  }
+  const code = await compile(path);
+  try {
+    new ObjectCache(
+      ownPolicy(path, () => evaluate(code)),
+      TRIAL_CAPACITY_BYTES,
+    );
+  } catch (error) {
+    throw error instanceof PolicyError ? new InputError(error.message) : error;
+  }
+  return code;
+}

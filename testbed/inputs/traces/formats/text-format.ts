@@ -1,0 +1,24 @@
+import type { TraceFormat, TraceReading } from '../../../../topology/trace-reading.js';
+import type { Heading } from '../columns.js';
+import type { Splitter } from '../row.js';
+
+/** How the rows of one file are laid out. */
+export interface Layout extends Heading {
+  /** The header's line, and all above it. */
+  headerLines: number;
+  /** Only the `wanted` columns will be looked at. */
+  splitterFor(wanted: number[]): Splitter;
+}
+
+/** `lines` are the first of a file, blank ones included. */
+export interface TextFormat {
+  name: TraceFormat;
+  recognises(lines: string[]): boolean;
+  layoutOf(lines: string[], reading: TraceReading): Layout;
+}
+
+/** Whether lines of this form are common. A title or some damage must not hide a format. */
+export function areTypical(lines: string[], form: RegExp): boolean {
+  const filled = lines.map((line) => line.trim()).filter((line) => /^[^#]/.test(line));
+  return 4 * filled.filter((line) => form.test(line)).length > filled.length;
+}

@@ -1,0 +1,90 @@
+import { ratio, sum } from '../../../model/statistics.js';
+import type { Figure, RequestRow } from '../../results/result.js';
+import { isDelayed } from '../../results/viewer-figures.js';
+
+/** What one request adds to each sum. */
+const ADDENDS = {
+  requests: () => 1,
+  bytes: (row) => row.bytes,
+  hitBytes: (row) => row.hitBytes,
+  wholeHits: (row) => Number(row.hitBytes === row.bytes),
+  prefixMisses: (row) => Number(row.prefixFrom === 'origin'),
+  delayed: (row, delayedAfterMs) => Number(isDelayed(row, delayedAfterMs)),
+  failed: (row) => Number(row.outcome === 'failed'),
+  stalls: (row) => row.stalls ?? 0,
+  stallMs: (row) => row.stallMs ?? 0,
+} satisfies Record<string, (row: RequestRow, delayedAfterMs: number) => number>;
+
+type Sum = keyof typeof ADDENDS;
+
+const SUMS = Object.keys(ADDENDS) as Sum[];
+
+/** How often each batch counts. */
+export type Weights = readonly number[];
+
+/** The first index below `length` that passes a test which all later ones pass too. */
+function firstPassing(length: number, passes: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** A run's requests in batches, from which its figures follow under any weighting of the batches. */
+export class Batches {
+  added = 0;
+  private readonly sums: Record<Sum, number>[];
+  private readonly startupsMs: number[][];
+  private sortedMs: { all: Float64Array; byBatch: Float64Array[] } | undefined;
+
+  constructor(
+    count: number,
+    readonly requests: number,
+    private readonly delayedAfterMs: number,
+  ) {
+    const zeros = Object.fromEntries(SUMS.map((name) => [name, 0])) as Record<Sum, number>;
+    this.sums = Array.from({ length: count }, () => ({ ...zeros }));
+    this.startupsMs = this.sums.map(() => []);
+  }
+
+  /** Where the next request goes if the batches are to be consecutive and of one size. */
+  get nextBatch(): number {
+    const count = this.sums.length;
+    return Math.min(count - 1, Math.floor((count * this.added) / Math.max(1, this.requests)));
+  }
+
+  add(row: RequestRow, batch = this.nextBatch): void {
+    this.added++;
+    const sums = this.sums[batch]!;
+    for (const name of SUMS) sums[name] += ADDENDS[name](row, this.delayedAfterMs);
+    if (row.startupMs !== null) this.startupsMs[batch]!.push(row.startupMs);
+  }
+
+  ratio(part: Sum, whole: Sum, weights: Weights): Figure {
+    return ratio(this.weighted(part, weights), this.weighted(whole, weights));
+  }
+
+  /** The sum over as many requests as the run had. */
+  total(part: Sum, weights: Weights): Figure {
+    return ratio(this.weighted(part, weights) * this.requests, this.weighted('requests', weights));
+  }
+
+  /** By nearest rank, as in a result. To be called only once every request has been added. */
+  startupQuantileMs(share: number, weights: Weights): Figure {
+    const { all, byBatch } = (this.sortedMs ??= {
+      all: Float64Array.from(this.startupsMs.flat()).sort(),
+      byBatch: this.startupsMs.map((batch) => Float64Array.from(batch).sort()),
+    });
+    const countUpTo = (ms: number): number =>
+      sum(byBatch.map((own, i) => weights[i]! * firstPassing(own.length, (at) => own[at]! > ms)));
+    const rank = Math.ceil(share * countUpTo(Infinity));
+    return rank > 0 ? all[firstPassing(all.length, (at) => countUpTo(all[at]!) >= rank)]! : null;
+  }
+
+  private weighted(name: Sum, weights: Weights): number {
+    return sum(this.sums.map((sums, batch) => sums[name] * weights[batch]!));
+  }
+}

@@ -1,0 +1,151 @@
+import { formatCount, formatDuration } from '../../../topology/format.js';
+import { figureAt, isRoleTotal, totalsOf } from '../../results/figures.js';
+import { readResult } from '../../results/read-run.js';
+import type { Fidelity, Figure, Result } from '../../results/result.js';
+import { Batches, type Weights } from './batches.js';
+import { Bootstrap, MIN_REQUESTS } from './bootstrap.js';
+import { pairRequests } from './pairs.js';
+
+/** How each figure that is made of requests follows from them. */
+const FROM_REQUESTS: Record<string, (batches: Batches, weights: Weights) => Figure> = {
+  'totals.byteHitRatio': (batches, weights) => batches.ratio('hitBytes', 'bytes', weights),
+  'totals.requestHitRatio': (batches, weights) => batches.ratio('wholeHits', 'requests', weights),
+  'totals.prefixMissRatio': (batches, weights) =>
+    batches.ratio('prefixMisses', 'requests', weights),
+  'totals.delayedStartRatio': (batches, weights) => batches.ratio('delayed', 'requests', weights),
+  'totals.startupMs.p50': (batches, weights) => batches.startupQuantileMs(0.5, weights),
+  'totals.startupMs.p95': (batches, weights) => batches.startupQuantileMs(0.95, weights),
+  'totals.startupMs.p99': (batches, weights) => batches.startupQuantileMs(0.99, weights),
+  'totals.stalls': (batches, weights) => batches.total('stalls', weights),
+  'totals.stallMs': (batches, weights) => batches.total('stallMs', weights),
+  'totals.failed': (batches, weights) => batches.total('failed', weights),
+};
+const FROM_NODES = ['totals.segmentReplacements', 'totals.originBytes'];
+
+export interface ComparedRun extends Pick<Result, 'name' | 'engine' | 'seed' | 'partial'> {
+  folder: string;
+  requests: number;
+  fidelity: Fidelity['verdict'];
+}
+
+export interface Difference {
+  figure: string;
+  a: Figure;
+  b: Figure;
+  /** B − A */
+  difference: Figure;
+  /** The ends of its 95% confidence interval. */
+  low: Figure;
+  high: Figure;
+}
+
+export interface Comparison {
+  a: ComparedRun;
+  b: ComparedRun;
+  /** How many requests are in both runs. */
+  pairedRequests: number;
+  differences: Difference[];
+  warnings: string[];
+}
+
+interface Side {
+  label: 'A' | 'B';
+  folder: string;
+  result: Result;
+  batches: Batches;
+}
+
+/** A request that both runs have goes into the same batch of each, so that chance cancels out. */
+async function fillBatches(a: Side, b: Side): Promise<number> {
+  const shorter = a.batches.requests <= b.batches.requests ? a.batches : b.batches;
+  let paired = 0;
+  for await (const pair of pairRequests(a.folder, b.folder)) {
+    const batch = pair.a && pair.b ? shorter.nextBatch : undefined;
+    if (batch !== undefined) paired++;
+    if (pair.a) a.batches.add(pair.a, batch);
+    if (pair.b) b.batches.add(pair.b, batch);
+  }
+  return paired;
+}
+
+function minus(b: Figure, a: Figure): Figure {
+  return a === null || b === null ? null : b - a;
+}
+
+function differenceIn(figure: string, a: Side, b: Side, bootstrap: Bootstrap): Difference {
+  const [valueA, valueB] = [figureAt(a.result, figure), figureAt(b.result, figure)];
+  const difference = minus(valueB, valueA);
+  const statistic = FROM_REQUESTS[figure];
+  const interval =
+    statistic && difference !== null
+      ? bootstrap.interval((weights) =>
+          minus(statistic(b.batches, weights), statistic(a.batches, weights)),
+        )
+      : undefined;
+  return { figure, a: valueA, b: valueB, difference, low: null, high: null, ...interval };
+}
+
+function warningsAboutRun({ label, result }: Side): string[] {
+  const { fidelity, partial, error, totals } = result;
+  return [
+    fidelity.verdict === 'invalid' &&
+      `Run ${label} is invalid, so its timing cannot be trusted. ${fidelity.reasons.join(' ')}`,
+    partial && `Run ${label} is partial: ${error ?? 'it was interrupted.'}`,
+    totals.requests < MIN_REQUESTS &&
+      `Run ${label} has ${totals.requests} requests, and intervals need ${MIN_REQUESTS}.`,
+  ].filter((warning) => warning !== false);
+}
+
+function warningsAboutBoth(a: Result, b: Result, paired: number): string[] {
+  const [countA, countB] = [a.totals.requests, b.totals.requests];
+  return [
+    a.seed !== b.seed &&
+      'The seeds differ, and the intervals do not cover what a seed changes in the catalogue and ' +
+        'its ranking. Use one seed for both runs, or "streambed sweep --seeds 5".',
+    a.seed === b.seed &&
+      paired < Math.max(countA, countB) &&
+      `The workloads differ: ${formatCount(countA - paired)} requests are only in A, and ` +
+        `${formatCount(countB - paired)} only in B. The figures count them too.`,
+    a.delayedAfterMs !== b.delayedAfterMs &&
+      `A start counts as delayed after ${formatDuration(a.delayedAfterMs)} in A, and after ` +
+        `${formatDuration(b.delayedAfterMs)} in B.`,
+  ].filter((warning) => warning !== false);
+}
+
+function describe({ folder, result }: Side): ComparedRun {
+  const { name, engine, seed, partial, totals, fidelity } = result;
+  return {
+    folder,
+    name,
+    engine,
+    seed,
+    partial,
+    requests: totals.requests,
+    fidelity: fidelity.verdict,
+  };
+}
+
+/** Throws `InputError` for a folder that is not a whole run's. */
+export async function compareRuns(folderA: string, folderB: string): Promise<Comparison> {
+  const results = [readResult(folderA), readResult(folderB)] as const;
+  const bootstrap = new Bootstrap(Math.min(...results.map(({ totals }) => totals.requests)));
+  const sideOf = (label: Side['label'], folder: string, result: Result): Side => {
+    const batches = new Batches(bootstrap.batches, result.totals.requests, result.delayedAfterMs);
+    return { label, folder, result, batches };
+  };
+  const [a, b] = [sideOf('A', folderA, results[0]), sideOf('B', folderB, results[1])];
+  const pairedRequests = await fillBatches(a, b);
+  const roleTotals = results.flatMap((result) => [...totalsOf(result).keys()]).filter(isRoleTotal);
+  return {
+    a: describe(a),
+    b: describe(b),
+    pairedRequests,
+    differences: [...new Set([...Object.keys(FROM_REQUESTS), ...FROM_NODES, ...roleTotals])]
+      .map((figure) => differenceIn(figure, a, b, bootstrap))
+      .filter((one) => one.a !== null || one.b !== null),
+    warnings: [
+      ...[a, b].flatMap(warningsAboutRun),
+      ...warningsAboutBoth(...results, pairedRequests),
+    ],
+  };
+}

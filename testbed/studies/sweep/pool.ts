@@ -1,0 +1,59 @@
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { compiledModule } from '../../system/paths.js';
+import { messageOf } from '../../system/run-error.js';
+import type { Order, Outcome } from './order.js';
+
+/** A thread that starts with its first order, and again after one that it did not survive. */
+class Thread {
+  private worker: Worker | undefined;
+
+  async carryOut(order: Order, signal: AbortSignal): Promise<Outcome> {
+    this.worker ??= new Worker(compiledModule('studies/sweep/worker-main.js'));
+    this.worker.postMessage(order);
+    try {
+      const [outcome] = (await once(this.worker, 'message', { signal })) as [Outcome];
+      return outcome;
+    } catch (error) {
+      await this.stop();
+      return { error: messageOf(error) };
+    }
+  }
+
+  async stop(): Promise<void> {
+    await this.worker?.terminate();
+    this.worker = undefined;
+  }
+}
+
+/**
+ * Carries out orders for `replay` or `sim` side by side, and reports each as it ends. An abort drops
+ * those that are under way. If `onOutcome` throws, so does this, once every thread has stopped.
+ */
+export async function runInPool<Task extends { order: Order }>(
+  tasks: readonly Task[],
+  onOutcome: (task: Task, outcome: Outcome) => void,
+  signal: AbortSignal,
+  threads = availableParallelism(),
+): Promise<void> {
+  const queue = tasks.values();
+  const breakdown = new AbortController();
+  const work = async (): Promise<void> => {
+    const thread = new Thread();
+    const stopped = AbortSignal.any([signal, breakdown.signal]);
+    try {
+      for (const task of queue) {
+        const outcome = await thread.carryOut(task.order, stopped);
+        if (stopped.aborted) return;
+        onOutcome(task, outcome);
+      }
+    } catch (error) {
+      breakdown.abort(error);
+    } finally {
+      await thread.stop();
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(threads, tasks.length) }, work));
+  breakdown.signal.throwIfAborted();
+}

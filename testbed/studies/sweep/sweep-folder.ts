@@ -1,0 +1,127 @@
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { ensure } from '../../../model/collections.js';
+import { InputError } from '../../../topology/input-error.js';
+import { readResult } from '../../results/read-run.js';
+import type { Result } from '../../results/result.js';
+import { DEFAULT_RUNS_FOLDER, RunFolder, slugOf, writeWhole } from '../../results/run-folder.js';
+import { packageVersion } from '../../system/paths.js';
+import { readText, reasonOf } from '../../system/text.js';
+import type { SweepPlan, Trial } from './plan.js';
+
+const MANIFEST = 'sweep.json';
+const MAX_MANIFEST_BYTES = 20_000_000;
+
+/** What makes two commands the same sweep. Values and seeds may come and go. */
+const IDENTITY = {
+  streambedVersion: 'version of Streambed',
+  engine: 'engine',
+  varied: 'choice of --vary paths',
+  scenario: 'scenario or --set',
+};
+
+type Manifest = Record<keyof typeof IDENTITY, unknown>;
+
+function manifestOf({ base, sample, variations }: SweepPlan): Manifest {
+  const settings = Object.entries(base.source.data).filter(([key]) => key !== 'seed');
+  return {
+    streambedVersion: packageVersion(),
+    engine: sample.engine,
+    varied: variations.map(({ name }) => name),
+    scenario: Object.fromEntries(settings),
+  };
+}
+
+function digestOf(data: unknown): string {
+  return createHash('sha256').update(JSON.stringify(data)).digest('hex').slice(0, 10);
+}
+
+/** What changes when a file does, or any file in a folder. */
+function stampOf(path: string): string[] {
+  const isFolder = statSync(path).isDirectory();
+  const names = isFolder ? readdirSync(path, { recursive: true, encoding: 'utf8' }).sort() : [''];
+  return names.flatMap((name) => {
+    const stats = statSync(join(path, name), { throwIfNoEntry: false });
+    return stats?.isFile() ? `${name} ${stats.size} ${stats.mtimeMs}` : [];
+  });
+}
+
+function checkSameSweep(path: string, wanted: Manifest): void {
+  const file = join(path, MANIFEST);
+  const text = readText(file, MAX_MANIFEST_BYTES);
+  let found: Manifest;
+  try {
+    found = { ...(JSON.parse(text) as Manifest) };
+  } catch {
+    throw new InputError(`${file} is damaged. Give another --out.`);
+  }
+  for (const key of Object.keys(IDENTITY) as (keyof Manifest)[]) {
+    if (isDeepStrictEqual(found[key], JSON.parse(JSON.stringify(wanted[key])))) continue;
+    throw new InputError(
+      `${path} holds a sweep with another ${IDENTITY[key]}. Give another --out.`,
+    );
+  }
+}
+
+function isEmptyOrSweep(path: string): boolean {
+  mkdirSync(path, { recursive: true });
+  const names = readdirSync(path);
+  return names.length === 0 || names.includes(MANIFEST);
+}
+
+/**
+ * The folder of a sweep, which the same command finds again. Each run's folder is named by a digest
+ * of all that the run depends on, so a run is reused only for the very same order.
+ */
+export class SweepFolder {
+  readonly path: string;
+  private readonly runPaths = new Map<Trial, string>();
+
+  /** `out` itself if it is new, empty or this sweep's, and otherwise a folder inside it. */
+  constructor(plan: SweepPlan, out?: string) {
+    const manifest = manifestOf(plan);
+    const parent = resolve(out ?? DEFAULT_RUNS_FOLDER);
+    const name = `${slugOf(plan.sample.world.scenario.name)}-sweep-${digestOf(manifest)}`;
+    try {
+      this.path = out !== undefined && isEmptyOrSweep(parent) ? parent : join(parent, name);
+      mkdirSync(this.path, { recursive: true });
+      if (existsSync(join(this.path, MANIFEST))) checkSameSweep(this.path, manifest);
+      else writeWhole(this.path, MANIFEST, `${JSON.stringify(manifest, null, 2)}\n`);
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      throw new InputError(`Cannot make a sweep folder in ${parent}: ${reasonOf(error)}.`);
+    }
+    const stamps = new Map<string, string>();
+    for (const trial of plan.trials) {
+      const files = trial.files.map((file) => ensure(stamps, file, () => digestOf(stampOf(file))));
+      const digest = digestOf([trial.order.scenario, files]);
+      const label = slugOf(trial.cell.values.join(' '));
+      this.runPaths.set(trial, join('runs', `${label}-seed-${trial.seed}-${digest}`));
+    }
+  }
+
+  /** Below `path`. */
+  runPathOf(trial: Trial): string {
+    return this.runPaths.get(trial)!;
+  }
+
+  /** What an earlier command measured, unless that run is missing, partial or damaged. */
+  earlierResult(trial: Trial): Result | undefined {
+    try {
+      const result = readResult(join(this.path, this.runPathOf(trial)));
+      return result.partial ? undefined : result;
+    } catch (error) {
+      if (error instanceof InputError) return undefined;
+      throw error;
+    }
+  }
+
+  /** In place of whatever an unfinished attempt left. */
+  newRunFolder(trial: Trial): RunFolder {
+    const path = join(this.path, this.runPathOf(trial));
+    rmSync(path, { recursive: true, force: true });
+    return new RunFolder(trial.cell.label, path);
+  }
+}

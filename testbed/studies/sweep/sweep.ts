@@ -1,0 +1,100 @@
+import type { Progress } from '../../engines/engine.js';
+import { runsInRealTime } from '../../engines/index.js';
+import { figureAt, totalsOf } from '../../results/figures.js';
+import type { Result } from '../../results/result.js';
+import { carryOut, type Outcome } from './order.js';
+import type { SweepPlan, Trial } from './plan.js';
+import { runInPool } from './pool.js';
+import type { SweepFolder } from './sweep-folder.js';
+
+/** What a sweep keeps in memory of one run. */
+export interface Reading {
+  trial: Trial;
+  /** `unmet` is a whole, valid run in which an `expect` failed. */
+  status: 'done' | 'unmet' | 'invalid' | 'failed';
+  /** Why the status is not `done`. */
+  reason: string;
+  /** By path. */
+  figures: Map<string, number>;
+}
+
+export interface SweepOptions {
+  signal: AbortSignal;
+  threads?: number;
+  onReading(reading: Reading): void;
+  /** Only a run in real time reports progress of its own. */
+  onProgress(progress: Progress): void;
+}
+
+function judge({ fidelity, expect }: Result): Pick<Reading, 'status' | 'reason'> {
+  if (fidelity.verdict === 'invalid') {
+    return { status: 'invalid', reason: fidelity.reasons.join(' ') };
+  }
+  const unmet = expect.filter(({ passed }) => !passed).map(({ condition }) => condition);
+  if (unmet.length === 0) return { status: 'done', reason: '' };
+  return { status: 'unmet', reason: `Expected ${unmet.join(' and ')}.` };
+}
+
+/** The runs of a plan. It starts with those that its folder holds from an earlier command. */
+export class Sweep {
+  readonly readings = new Map<Trial, Reading>();
+
+  constructor(
+    readonly plan: SweepPlan,
+    readonly folder: SweepFolder,
+  ) {
+    for (const trial of plan.trials) {
+      const result = folder.earlierResult(trial);
+      if (result) this.record(trial, { result });
+    }
+  }
+
+  /** Runs what is missing. Runs in real time go one at a time, or they would disturb each other. */
+  async execute(options: SweepOptions): Promise<void> {
+    const missing = this.plan.trials.filter((trial) => !this.readings.has(trial));
+    if (runsInRealTime(this.plan.sample.engine)) await this.runInTurn(missing, options);
+    else await this.runSideBySide(missing, options);
+  }
+
+  private async runInTurn(trials: Trial[], options: SweepOptions): Promise<void> {
+    const { signal } = options;
+    for (const trial of trials) {
+      const outcome = await carryOut(trial.order, {
+        signal,
+        folder: this.folder.newRunFolder(trial),
+        onProgress: (progress) => options.onProgress(progress),
+      });
+      if (signal.aborted) return;
+      options.onReading(this.record(trial, outcome));
+    }
+  }
+
+  /** These runs repeat exactly from their scenario, so their requests are not kept. */
+  private runSideBySide(trials: Trial[], options: SweepOptions): Promise<void> {
+    const keep = (trial: Trial, outcome: Outcome): void => {
+      const folder = this.folder.newRunFolder(trial);
+      folder.writeScenario(trial.order.scenario);
+      if ('result' in outcome) folder.writeResult(outcome.result);
+      options.onReading(this.record(trial, outcome));
+    };
+    return runInPool(trials, keep, options.signal, options.threads);
+  }
+
+  private record(trial: Trial, outcome: Outcome): Reading {
+    const reading: Reading =
+      'result' in outcome
+        ? { trial, ...judge(outcome.result), figures: this.figuresOf(outcome.result) }
+        : { trial, status: 'failed', reason: outcome.error, figures: new Map() };
+    this.readings.set(trial, reading);
+    return reading;
+  }
+
+  private figuresOf(result: Result): Map<string, number> {
+    const figures = totalsOf(result);
+    for (const path of this.plan.figures) {
+      const value = figureAt(result, path);
+      if (value !== null) figures.set(path, value);
+    }
+    return figures;
+  }
+}

@@ -1,0 +1,51 @@
+// What people read of a trace's replay: a table, and the miss-ratio curves.
+import { formatBytes, formatCount } from '../../../topology/format.js';
+import type { Chart } from '../../report/charts/chart.js';
+import { printable, table } from '../../system/table.js';
+import type { ReplayResult } from './replay-trace.js';
+
+export function summariseReplay({ trace, caches, totals }: ReplayResult): string {
+  const columns = Object.entries(trace.columns).map(([purpose, name]) => `${purpose} in "${name}"`);
+  const rows = caches.map((cache) => [
+    printable(cache.policy),
+    formatBytes(cache.capacityBytes),
+    cache.missRatio.toFixed(4),
+    cache.byteMissRatio.toFixed(4),
+    formatCount(cache.evictions),
+  ]);
+  return [
+    printable(`${trace.file} (${[trace.format, ...columns].join(', ')})`),
+    `Requests: ${formatCount(trace.requests)} (${formatBytes(totals.bytes)}). ` +
+      `Objects: ${formatCount(trace.objects)}.\n`,
+    table([['policy', 'capacity', 'miss ratio', 'byte miss ratio', 'evictions'], ...rows]),
+  ].join('\n');
+}
+
+const CURVES = [
+  { file: 'miss-ratio.svg', label: 'Miss ratio', figure: 'missRatio' },
+  { file: 'byte-miss-ratio.svg', label: 'Byte miss ratio', figure: 'byteMissRatio' },
+] as const;
+
+/** By the name of its file. At a single capacity a curve is a bar for each policy. */
+export function missRatioCharts({ caches }: ReplayResult): [file: string, chart: Chart][] {
+  const policies = [...new Set(caches.map(({ policy }) => policy))];
+  const isCurve = caches.length > policies.length;
+  return CURVES.map(({ file, label, figure }) => [
+    file,
+    {
+      kind: isCurve ? 'lines' : 'bars',
+      title: `${label} by capacity`,
+      x: isCurve ? { label: 'Capacity (MB)', log: true } : { label: 'Capacity' },
+      y: { label },
+      series: policies.map((name) => ({
+        name,
+        points: caches
+          .filter(({ policy }) => policy === name)
+          .map((cache) => ({
+            x: isCurve ? cache.capacityBytes / 1e6 : formatBytes(cache.capacityBytes),
+            y: cache[figure],
+          })),
+      })),
+    },
+  ]);
+}

@@ -1,0 +1,60 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { formatBytes } from '../../topology/format.js';
+import { InputError } from '../../topology/input-error.js';
+import { messageOf } from './run-error.js';
+
+const REASON_OF_CODE: Partial<Record<string, string>> = {
+  ENOENT: 'there is no such file',
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'part of the path is not a folder',
+  EEXIST: 'a file of that name exists',
+  EACCES: 'permission is denied',
+};
+
+/** Why a file operation failed, in words that can follow a colon. */
+export function reasonOf(error: unknown): string {
+  return REASON_OF_CODE[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+}
+
+/** From the byte-order mark, or else from the zero that UTF-16 puts beside an ASCII character. */
+export function detectEncoding([first, second]: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** Reads a pipe or a device as safely as a file: never more than one byte past the limit. */
+function readAtMost(path: string, limitBytes: number): Buffer {
+  const buffer = Buffer.allocUnsafe(limitBytes + 1);
+  const file = openSync(path, 'r');
+  try {
+    let length = 0;
+    for (let read = 1; read > 0 && length < buffer.length; length += read) {
+      read = readSync(file, buffer, length, buffer.length - length, null);
+    }
+    return buffer.subarray(0, length);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Reads a small text file of the user's, however their editor saved it. */
+export function readText(path: string, limitBytes: number): string {
+  let bytes: Buffer;
+  try {
+    bytes = readAtMost(path, limitBytes);
+  } catch (error) {
+    throw new InputError(`Cannot read ${path}: ${reasonOf(error)}.`);
+  }
+  if (bytes.length > limitBytes) {
+    throw new InputError(`${path} is larger than the limit of ${formatBytes(limitBytes)}.`);
+  }
+  const encoding = detectEncoding(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const before = new TextDecoder(encoding).decode(bytes).split('\uFFFD')[0] ?? '';
+    const line = before.split('\n').length;
+    throw new InputError(`${path}:${line}: This is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
+  }
+}
