@@ -14,7 +14,10 @@ const IMPURE_GLOBALS = [
 
 /** Lowest first. An entry imports only from the layers before its own. */
 const LAYOUT = [
-  { folder: '.', layers: [['model'], ['topology'], ['services'], ['testbed'], ['scripts']] },
+  {
+    folder: '.',
+    layers: [['model'], ['topology'], ['services'], ['testbed'], ['test'], ['scripts']],
+  },
   {
     folder: 'testbed',
     layers: [

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { findBrokerBinary } from '../../../testbed/engines/nats/broker-binary.js';
-import { LocalBroker } from '../../../testbed/engines/nats/broker.js';
+import { LocalBroker } from '../../../testbed/engines/processes/local-broker.js';
 import { ProcessGroup } from '../../../testbed/engines/processes/processes.js';
 
 const CLIENT = fileURLToPath(new URL('bare-client.js', import.meta.url));

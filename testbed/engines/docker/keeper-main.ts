@@ -9,7 +9,7 @@ import { constants, hostname } from 'node:os';
 import { pipeline, type Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BROKER } from '../../../topology/scenario.js';
-import { BROKER_CONFIG_PATH } from '../nats/broker.js';
+import { BROKER_CONFIG_PATH } from '../processes/local-broker.js';
 import { nodeCommand } from '../processes/process-launcher.js';
 import { endOf } from '../processes/processes.js';
 import {

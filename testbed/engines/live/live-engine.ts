@@ -4,7 +4,7 @@ import { BROKER } from '../../../topology/scenario.js';
 import type { Engine, Job } from '../engine.js';
 import { usingHosts } from '../hosts/host-launcher.js';
 import { findBrokerBinary } from '../nats/broker-binary.js';
-import { LocalBroker } from '../nats/broker.js';
+import { LocalBroker } from '../processes/local-broker.js';
 import { connectOrExplain } from '../nats/bus.js';
 import type { Launcher } from '../processes/launcher.js';
 import { startNodeProcess } from '../processes/process-launcher.js';

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PACKAGE_ROOT } from '../../system/paths.js';
 import { RunError } from '../../system/run-error.js';
-import type { Running } from '../processes/launcher.js';
-import { runningOf } from '../processes/process-launcher.js';
-import { tailOfLog, type ProcessGroup } from '../processes/processes.js';
+import type { Running } from './launcher.js';
+import { runningOf } from './process-launcher.js';
+import { tailOfLog, type ProcessGroup } from './processes.js';
 
 const READY_TIMEOUT_MS = 15_000;
 export const BROKER_CONFIG_PATH = join(PACKAGE_ROOT, 'testbed', 'engines', 'nats', 'broker.conf');
