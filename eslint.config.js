@@ -32,7 +32,7 @@ const LAYOUT = [
   {
     folder: 'testbed/engines',
     layers: [
-      ['fault-board', 'breather', 'node-log', 'gateway-urls', 'nats'],
+      ['fault-board', 'breather', 'node-log', 'gateway-urls', 'network-warnings', 'nats'],
       ['engine', 'processes'],
       ['experiment', 'hosts'],
       ['replay', 'node'],

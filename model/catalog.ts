@@ -86,6 +86,10 @@ export class Catalog {
     return video * this.versions + version;
   }
 
+  titleOf(key: number): Title {
+    return { video: Math.floor(key / this.versions), version: key % this.versions };
+  }
+
   /** The size of blocks `from` up to, but not including, `to`. */
   rangeBytes(video: number, from: number, to: number, version = 0): number {
     return this.offsetBytes(video, to, version) - this.offsetBytes(video, from, version);

@@ -3,6 +3,7 @@ import type { Scheduler } from '../model/agenda.js';
 import type { Catalog } from '../model/catalog.js';
 import type { MediaPorts } from './media-ports.js';
 import type { Message, MessageType } from './message.js';
+import type { OutboundLink } from './network/outbound-link.js';
 import type { RequestRecord } from './records.js';
 import type { World } from './world.js';
 
@@ -35,10 +36,15 @@ export interface NodeContext extends RoleContext, Scheduler {
   /** Sends a small message to a neighbour, ahead of the frames that wait. */
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- admits literals with more keys
   send<Body extends Message>(to: string, message: Body): void;
-  /** Queues bulk data. Flows share the link fairly; `traffic` names its purpose in the result. */
-  sendFrame(to: string, flow: string, frame: Message, traffic?: string): void;
-  /** The frames of a flow that have not left yet. */
-  backlog(to: string, flow: string): Message[];
+  /** The same over a connection: it is repeated if lost, and keeps its order within the flow. */
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- as above
+  sendInOrder<Body extends Message>(to: string, flow: string, message: Body): void;
+  /** Queues a frame of a shared channel. `traffic` names its purpose in the result. */
+  sendFrame(to: string, flow: string, frame: Message, traffic: string): void;
+  /** For the transport's connections. A role must not look at it, since it shows the faults. */
+  linkTo(peer: string): OutboundLink;
+  /** The neighbour over whose link this node really reaches `peer`, if not `peer` itself. */
+  viaOf(peer: string): string | undefined;
   record(record: RequestRecord): void;
   log(level: LogLevel, text: string, details?: object): void;
   /** Logs and counts a message that was malformed, repeated or out of date. */

@@ -1,19 +1,8 @@
 // What nodes tell the harness. None of it crosses an emulated link, and no node reads it.
 import type { Title } from '../model/catalog.js';
 import type { HistogramData } from '../model/histogram.js';
-import type { Packet, Passage } from '../model/links/link.js';
-import type { Message } from './message.js';
-
-/** How much of a request a cache held when the request reached it, in bytes of the original. */
-export interface Holding {
-  prefixBytes: number;
-  suffixBytes: number;
-}
-
-/** The same in bytes of the version asked for, of which the request has `bytes`. */
-export function hitBytesOf(held: Holding, bytes: number, versionShare = 1): number {
-  return Math.min(bytes, Math.round((held.prefixBytes + held.suffixBytes) * versionShare));
-}
+import type { Passage } from '../model/links/link.js';
+import type { Holding } from './holding.js';
 
 /** One message of a request's start-up, on one link. */
 export interface Hop extends Passage {
@@ -22,6 +11,9 @@ export interface Hop extends Passage {
   message: string;
   offeredMs: number;
   lost: boolean;
+  /** For a segment: the parts of its wait that went to slow start, and to mending losses. */
+  slowStartMs?: number;
+  recoveryMs?: number;
 }
 
 export type RequestRecord = { request: string } &
@@ -33,26 +25,16 @@ export type RequestRecord = { request: string } &
         bytes: number;
         versionShare?: number;
         isDownload?: boolean;
+        /** Its bytes and hits are counted as they come, since its caches decide on single segments. */
+        isBySegment?: boolean;
       } & Title)
     | { kind: 'start'; atMs: number; prefixFrom: string }
     | { kind: 'stall' | 'resume' | 'give-up'; atMs: number }
     | { kind: 'retry' | 'corrupt' }
+    | { kind: 'received'; bytes: number; isHit: boolean }
     | ({ kind: 'held' } & Holding)
     | ({ kind: 'hop' } & Hop)
   );
-
-/** The record of a packet's passage, if its message asks to be traced. */
-export function hopRecord(
-  from: string,
-  to: string,
-  { payload, offeredMs }: Packet<Message>,
-  passage: Passage,
-  lost: boolean,
-): RequestRecord | undefined {
-  const { trace: request, type: message } = payload;
-  if (request === undefined) return undefined;
-  return { kind: 'hop', request, from, to, message, offeredMs, lost, ...passage };
-}
 
 /** One direction of a link, as its sender saw it since the last report. */
 export interface LinkTally {
@@ -63,7 +45,11 @@ export interface LinkTally {
   frames: number;
   queueMs: number;
   maxQueueMs: number;
-  /** Frames' bytes that left, lost ones included: by purpose, and by step of the timeline. */
+  retransmissions: number;
+  connectionsOpened: number;
+  /** Packets that the last miles beyond the link had no room for. */
+  lastMileDrops: number;
+  /** The video that was sent, without headers and repeats: by purpose, and by step of the timeline. */
   bytesByTraffic: Map<string, number>;
   bytesByStep: Map<number, number>;
 }
@@ -77,6 +63,9 @@ export function emptyLinkTally(): LinkTally {
     frames: 0,
     queueMs: 0,
     maxQueueMs: 0,
+    retransmissions: 0,
+    connectionsOpened: 0,
+    lastMileDrops: 0,
     bytesByTraffic: new Map(),
     bytesByStep: new Map(),
   };

@@ -4,8 +4,9 @@ import type { FaultWindow } from '../topology/fault-schedule.js';
 import type { NodeSpec } from '../topology/scenario.js';
 import type { Reception } from './community/reception.js';
 import type { NodeContext, RoleContext } from './context.js';
+import type { Outcome } from './holding.js';
 import type { Streams } from './multicast/streams.js';
-import type { Figures, Holding } from './records.js';
+import type { Figures } from './records.js';
 
 /** A running node. It acts through the handlers and timers that it set on its context. */
 export interface Service {
@@ -15,14 +16,6 @@ export interface Service {
   isBusy?(): boolean;
   /** Called whenever the faults in force change. Only a community has a right to know: for surges. */
   surgesChanged?(active: FaultWindow[]): void;
-}
-
-/** What `replay` has found out about one request on its way up the tree. */
-export interface Outcome extends Holding {
-  /** Unset while no cache had the prefix. */
-  prefixFrom: string | undefined;
-  /** How many nodes the request has passed. */
-  hops: number;
 }
 
 /** A role's cache decisions without the network, for `replay` and the warm-up. */
@@ -64,6 +57,8 @@ export interface Role<Settings = never> {
   totals?(nodes: Figures[], run: WholeRun): Record<string, number | null>;
   /** A node's figures that are known before the run, and so on every engine. */
   facts?(node: NodeSpec<Settings>): Figures;
+  /** Whether it is a cache that answers requests, and so has `servedBytes` in the result. */
+  countsServedBytes?: boolean;
   /** Counters that appear in the result even while they are 0. */
   counters?: readonly string[];
 }

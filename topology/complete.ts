@@ -1,7 +1,9 @@
 // Fills in what a scenario leaves unsaid about its links and timeouts.
 import { sum } from '../model/statistics.js';
+import { coldRoundTrips, type TcpSettings } from '../model/tcp/settings.js';
+import { DEFAULTS } from './format-versions.js';
 import { worstTraceDelayMs } from './link-traces.js';
-import { LOCAL_LINK } from './links.js';
+import { localLink } from './links.js';
 import { specOf } from './roles/index.js';
 import {
   ancestorsOf,
@@ -15,16 +17,21 @@ import {
 } from './scenario.js';
 import type { Draft } from './schema.js';
 
-function uplinksOf({ name, parent, fallback }: NodeSpec): LinkSpec[] {
-  return [parent, fallback]
-    .filter((above) => above !== undefined)
-    .map((above) => ({ ...LOCAL_LINK, between: [above, name] }));
+function uplinksOf(scenario: Scenario, { name, parent, fallback }: NodeSpec): LinkSpec[] {
+  if (parent === undefined) return [];
+  const main = findLink(scenario.links, parent, name) ?? localLink(scenario, [parent, name]);
+  if (fallback === undefined) return [main];
+  const isLocal = DEFAULTS[scenario.version].fallbackLink === 'local';
+  return [
+    main,
+    isLocal ? localLink(scenario, [fallback, name]) : { ...main, between: [fallback, name] },
+  ];
 }
 
 /** One link for each pair of neighbours: the scenario's entry if it has one. */
 function completeLinks(scenario: Scenario): LinkSpec[] {
   const entries = scenario.links;
-  const uplinks = scenario.nodes.flatMap(uplinksOf);
+  const uplinks = scenario.nodes.flatMap((node) => uplinksOf(scenario, node));
   const known = { ...scenario, links: [...entries, ...uplinks] };
   const others = scenario.nodes.flatMap((node) => specOf(node).links?.(node, known) ?? []);
   const byPair = new Map<string, LinkSpec>();
@@ -44,13 +51,16 @@ function withStandIn(scenario: Scenario, node: NodeSpec): NodeSpec {
 function defaultTimeouts(scenario: Scenario): Timeouts {
   const { links, catalog, run } = scenario;
   const frameBytes = Math.min(catalog.blockBytes, run.frameBytes);
-  const answerMs = (link?: LinkSettings): number =>
+  const answerMs = (link: LinkSettings | undefined, tcp?: TcpSettings): number =>
     link
-      ? 2 * (link.latencyMs + link.jitterMs) +
+      ? 2 * (link.latencyMs + link.jitterMs) * (tcp ? coldRoundTrips(tcp, frameBytes) : 1) +
         frameBytes / link.bytesPerMs +
         worstTraceDelayMs(link, frameBytes)
       : 0;
-  const hopMs = (node: NodeSpec, peer = ''): number => answerMs(findLink(links, node.name, peer));
+  const hopMs = (node: NodeSpec, peer = ''): number => {
+    const link = findLink(links, node.name, peer);
+    return answerMs(link, link?.tcp);
+  };
   const slowest = (times: number[]): number => times.reduce((a, b) => Math.max(a, b), 0);
   const toOriginMs = (node: NodeSpec, via?: string): number => {
     const above = findNode(scenario, via);
@@ -58,7 +68,12 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
     return hopMs(node, via) + sum(path.map((step) => hopMs(step, step.parent)));
   };
   const accessMs = slowest(
-    scenario.nodes.map((node) => answerMs(specOf(node).lastMile?.(node.settings))),
+    scenario.nodes.map((node) =>
+      answerMs(
+        specOf(node).lastMile?.(node.settings),
+        findLink(links, node.name, node.parent ?? '')?.tcp,
+      ),
+    ),
   );
   const siblingMs = slowest(
     scenario.nodes.flatMap((node) =>
@@ -72,7 +87,9 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
     ]),
   );
   const parentMs = slowest(
-    scenario.nodes.map((node) => (node.fallback ? hopMs(node, node.parent) : 0)),
+    scenario.nodes.map((node) =>
+      node.fallback ? answerMs(findLink(links, node.name, node.parent!)) : 0,
+    ),
   );
   return {
     retryMs: Math.max(1000, 2 * (accessMs + siblingMs + pathMs)),

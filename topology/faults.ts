@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { LinkConditions } from '../model/links/link.js';
+import type { LinkConditions } from '../model/links/conditions.js';
 import {
   bytesPerMs,
   decimal,

@@ -40,3 +40,9 @@ export function worstTraceDelayMs(link: LinkSettings, frameBytes: number): numbe
 export function transitMs(link: LinkSettings | undefined, bytes: number): number {
   return link ? link.latencyMs + link.jitterMs + bytes / capacityBytesPerMs(link, 'down') : 0;
 }
+
+export function queueBytesOf(link: LinkSettings, direction: Direction = 'down'): number {
+  return 'bytes' in link.queue
+    ? link.queue.bytes
+    : link.queue.ms * capacityBytesPerMs(link, direction);
+}

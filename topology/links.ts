@@ -1,7 +1,11 @@
 import { z } from 'zod';
-import { bytesPerMs, nodePair, section, share, sizeBytes, timeMs } from './fields.js';
+import { readWith, bytesPerMs, nodePair, section, share, timeMs } from './fields.js';
 import { filePath } from './file-settings.js';
-import type { LinkTraces, LinkSettings, LinkSpec } from './scenario.js';
+import { DEFAULTS, type FormatVersion } from './format-versions.js';
+import { InputError } from './input-error.js';
+import type { Scenario, LinkTraces, LinkSettings, LinkSpec } from './scenario.js';
+import { transportSchema, type TransportChoice } from './transport.js';
+import { SIZE, TIME, parseWithin } from './units.js';
 
 const traceSchema = z
   .union([filePath(), section({ down: filePath().optional(), up: filePath().optional() })], {
@@ -12,32 +16,61 @@ const traceSchema = z
     return { down: down ? { path: down } : undefined, up: up ? { path: up } : undefined };
   });
 
+const SIZE_OR_TIME = 'Expected a size, such as 150kB, or a time at the bandwidth, such as 100ms.';
+
+const queueSchema = readWith((input): LinkSettings['queue'] => {
+  if (typeof input !== 'string') throw new InputError(SIZE_OR_TIME);
+  const isTime = TIME.scaleOf(/[^\d\s.]*$/.exec(input.trim())![0]) !== undefined;
+  return isTime
+    ? { ms: parseWithin(input, TIME, '0ms', '1min') }
+    : { bytes: parseWithin(input, SIZE, '0B', '4GB') };
+});
+
 const linkFields = section({
   latency: timeMs('0ms', '1h').prefault('0.1ms').describe('One way.'),
   jitter: timeMs('0ms', '1h').prefault('0ms').describe('Latency varies by this much either way.'),
   bandwidth: bytesPerMs().prefault('10Gbps').describe('In each direction.'),
-  loss: share().prefault('0%').describe('The chance that a frame or a message is lost.'),
-  queue: sizeBytes('0B', '4GB').prefault('16MiB').describe('What may wait in each direction.'),
+  loss: share().prefault('0%').describe('The chance that a packet is lost, or a frame on ideal.'),
+  queue: queueSchema
+    .optional()
+    .describe('What may wait in each direction: a size, or a time at the bandwidth.'),
   trace: traceSchema.optional().describe('A Mahimahi trace, or { down, up }, sets the capacity.'),
 });
 
-function toLinkSettings(link: z.output<typeof linkFields>): LinkSettings {
+function toLinkSettings(link: z.output<typeof linkFields>, version: FormatVersion): LinkSettings {
   return {
     latencyMs: link.latency,
     jitterMs: link.jitter,
     bytesPerMs: link.bandwidth,
     loss: link.loss,
-    queueBytes: link.queue,
+    queue: link.queue ?? queueSchema.parse(DEFAULTS[version].queue),
     traces: link.trace,
   };
 }
 
-export const linkSettingsSchema: z.ZodType<LinkSettings> = linkFields.transform(toLinkSettings);
+export function linkSettingsSchema(version: FormatVersion): z.ZodType<LinkSettings> {
+  return linkFields.transform((link) => toLinkSettings(link, version));
+}
 
-export const linkSchema: z.ZodType<LinkSpec> = section({
-  between: nodePair(),
-  ...linkFields.shape,
-}).transform((link) => ({ between: link.between, ...toLinkSettings(link) }));
+/** An entry of `links`, whose transport is still to be joined with the scenario's. */
+export type LinkEntry = LinkSpec & { transport?: TransportChoice };
+
+export function linkSchema(version: FormatVersion): z.ZodType<LinkEntry> {
+  return section({
+    between: nodePair(),
+    ...linkFields.shape,
+    transport: transportSchema.optional(),
+  }).transform((link) => ({
+    between: link.between,
+    transport: link.transport,
+    ...toLinkSettings(link, version),
+  }));
+}
 
 /** What joins neighbours that have no entry in `links`. */
-export const LOCAL_LINK: LinkSettings = linkSettingsSchema.parse({});
+export function localLink(
+  { version, tcp }: Pick<Scenario, 'version' | 'tcp'>,
+  between: [string, string],
+): LinkSpec {
+  return { ...toLinkSettings(linkFields.parse({}), version), between, tcp };
+}

@@ -11,6 +11,7 @@ import { completeScenario } from './complete.js';
 import { isContainer } from './container.js';
 import type { BlockScale } from './fields.js';
 import { findFileSettings, type FileSetting } from './file-settings.js';
+import { FORMAT_VERSIONS, LATEST_VERSION, type FormatVersion } from './format-versions.js';
 import type { Problem } from './input-error.js';
 import { ROLE_SPECS, specOf } from './roles/index.js';
 import type { Complain, RoleSpec } from './roles/role-spec.js';
@@ -43,6 +44,11 @@ function specsNamedIn(nodes: unknown): RoleSpec[] {
   return ROLE_SPECS.filter(({ name }) => named.has(name));
 }
 
+/** A version that is not known is reported with the file's other problems. */
+function versionOf({ version }: { version?: unknown }): FormatVersion {
+  return FORMAT_VERSIONS.find((known) => known === version) ?? LATEST_VERSION;
+}
+
 function checkNames(nodes: unknown): Problem[] {
   return Object.keys(isContainer(nodes) ? nodes : {}).flatMap((name) => {
     const message = objectionToName(name);
@@ -64,14 +70,22 @@ function checkRoles(scenario: Scenario): Problem[] {
 /** The settings that name a file or a folder, with their paths as they stand in the source. */
 export function fileSettingsOf({ data }: ScenarioSource): FileSetting[] {
   const scale = blockScaleOf(data.catalog, 'pending') ?? NOMINAL_SCALE;
-  return findFileSettings(scenarioSchema(scale, specsNamedIn(data.nodes), 'pending'), data);
+  return findFileSettings(
+    scenarioSchema(scale, versionOf(data), specsNamedIn(data.nodes), 'pending'),
+    data,
+  );
 }
 
 /** Checks each setting, and that the nodes form a tree. Throws `InputError`. */
 export function draftScenario(source: ScenarioSource, supplied?: SuppliedCatalog): Draft {
   const { data } = source;
   const scale = blockScaleOf(data.catalog, supplied);
-  const schema = scenarioSchema(scale ?? NOMINAL_SCALE, specsNamedIn(data.nodes), supplied);
+  const schema = scenarioSchema(
+    scale ?? NOMINAL_SCALE,
+    versionOf(data),
+    specsNamedIn(data.nodes),
+    supplied,
+  );
   // It is used once, which does not repay compiling it.
   const parsed = schema.safeParse(data, { jitless: true });
   // Without a sound block, a range that counts blocks says nothing.

@@ -1,10 +1,12 @@
 // A scenario after loading: defaults filled in, and every quantity a number in the unit of its name.
 import type { CatalogSpec } from '../model/catalog.js';
+import type { LinkConditions } from '../model/links/conditions.js';
 import type { LinkTrace } from '../model/links/link-trace.js';
-import type { LinkConditions } from '../model/links/link.js';
 import type { MediaListing } from '../model/media.js';
+import type { TcpSettings } from '../model/tcp/settings.js';
 import type { Expectation } from './expectations.js';
 import type { FaultSpec } from './faults.js';
+import type { FormatVersion } from './format-versions.js';
 
 /** What a role can do, as other roles and the engines need to know it. */
 export interface RoleTraits {
@@ -18,6 +20,14 @@ export interface RoleTraits {
   servesVersions?: boolean;
   /** It delivers on shared channels, in which its origin and its viewers take part. */
   multicasts?: boolean;
+  /** It stands for viewers, and passes nothing on. */
+  hasViewers?: boolean;
+  /** Its policy sees each segment's request, so what it holds when a viewer arrives says little. */
+  decidesBySegment?: boolean;
+  /** It hands requests over to other nodes, the same one for each run of so many blocks. */
+  handsOverBlocks?: number;
+  /** The most that it sends, over all its links together. */
+  portBytesPerMs?: number;
 }
 
 export interface NodeSpec<Settings = unknown> {
@@ -51,12 +61,17 @@ export type LinkTraces = Partial<Record<Direction, TraceSetting>>;
 
 /** A link's properties, the same in each direction but for its traces. */
 export interface LinkSettings extends LinkConditions {
-  queueBytes: number;
+  /** A size, or a time at the link's capacity. */
+  queue: { bytes: number } | { ms: number };
   traces?: LinkTraces;
 }
 
 export interface LinkSpec extends LinkSettings {
   between: [string, string];
+  /** Absent on the `ideal` transport. */
+  tcp?: TcpSettings;
+  /** For a link that goes round a node: each end without a port shares its own link to that node. */
+  via?: string;
 }
 
 export interface RunSpec {
@@ -82,6 +97,9 @@ export interface Timeouts {
 }
 
 export interface Scenario {
+  version: FormatVersion;
+  /** For the links that name no transport. Absent for `ideal`. */
+  tcp?: TcpSettings;
   name: string;
   description?: string;
   seed: number;

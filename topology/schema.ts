@@ -15,12 +15,19 @@ import {
   whole,
   type BlockScale,
 } from './fields.js';
+import {
+  DEFAULTS,
+  FORMAT_VERSIONS,
+  LATEST_VERSION,
+  type FormatVersion,
+} from './format-versions.js';
 import { suggest } from './input-error.js';
-import { linkSchema } from './links.js';
+import { linkSchema, type LinkEntry } from './links.js';
 import { placementFields } from './placement.js';
 import { ROLE_SPECS } from './roles/index.js';
 import type { RoleSpec } from './roles/role-spec.js';
-import type { NodeSpec, RunSpec, Scenario, Timeouts } from './scenario.js';
+import type { LinkSpec, NodeSpec, RunSpec, Scenario, Timeouts } from './scenario.js';
+import { tcpOf, transportSchema } from './transport.js';
 
 /** A scenario as the file has it: links to be completed, and timeouts to be derived from them. */
 export interface Draft extends Omit<Scenario, 'name' | 'timeouts'> {
@@ -36,21 +43,23 @@ const commonNodeFields = {
 
 function nodeSchema(
   scale: BlockScale,
+  version: FormatVersion,
   specs: readonly RoleSpec[],
 ): z.ZodType<Omit<NodeSpec, 'name'>> {
   const [first, ...rest] = specs.map((spec) =>
-    section({ role: z.literal(spec.name), ...commonNodeFields, ...spec.fields(scale) }).transform(
-      ({ role, parent, fallback, host, cpus, memory, ...fields }) => ({
-        role,
-        traits: spec.traits ?? {},
-        parent,
-        fallback,
-        host,
-        cpus,
-        memoryBytes: memory,
-        settings: spec.resolve(fields, scale),
-      }),
-    ),
+    section({
+      role: z.literal(spec.name),
+      ...commonNodeFields,
+      ...spec.fields(scale, version),
+    }).transform(({ role, parent, fallback, host, cpus, memory, ...fields }) => {
+      const settings = spec.resolve(fields, scale);
+      const traits = {
+        hasViewers: spec.position === 'leaf',
+        ...spec.traits,
+        ...spec.traitsOf?.(settings),
+      };
+      return { role, traits, parent, fallback, host, cpus, memoryBytes: memory, settings };
+    }),
   );
   const roles = ROLE_SPECS.map((spec) => spec.name);
   return z.discriminatedUnion('role', [first!, ...rest], {
@@ -65,33 +74,36 @@ function nodeSchema(
 
 export const ONE_RUN_LENGTH = 'Give either `requests` or `duration`, and not both.';
 
-const runSchema: z.ZodType<RunSpec> = section({
-  warmup: whole(0, 1e8).prefault(0).describe('Requests played through the caches first.'),
-  requests: whole(1, 1e8).optional().describe('How many requests to measure.'),
-  duration: timeMs('1ms').optional().describe('How long viewers keep arriving.'),
-  payload: oneOf(['real', 'sized']).prefault('real').describe('Sized frames carry no bytes.'),
-  speed: decimal(0.01, 10_000).prefault(1).describe('Model seconds a real second.'),
-  delayedAfter: timeMs().prefault('150ms').describe('A slower start counts as delayed.'),
-  tolerance: timeMs('0.001ms').prefault('10ms').describe('The lateness allowed at p99.'),
-  leadIn: timeMs('0ms', '10min')
-    .optional()
-    .describe('Real time in which viewers from the warm-up stream unmeasured.'),
-  frame: sizeBytes('1kB', `${MAX_FRAME_BYTES / 1024}KiB`)
-    .prefault('64KiB')
-    .describe('The most video in one frame.'),
-})
-  .refine((run) => run.requests === undefined || run.duration === undefined, ONE_RUN_LENGTH)
-  .transform((run) => ({
-    warmupRequests: run.warmup,
-    requests: run.requests,
-    durationMs: run.duration,
-    payload: run.payload,
-    speed: run.speed,
-    delayedAfterMs: run.delayedAfter,
-    toleranceMs: run.tolerance,
-    rampUpMs: run.leadIn,
-    frameBytes: Math.floor(run.frame),
-  }));
+const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
+  section({
+    warmup: whole(0, 1e8).prefault(0).describe('Requests played through the caches first.'),
+    requests: whole(1, 1e8).optional().describe('How many requests to measure.'),
+    duration: timeMs('1ms').optional().describe('How long viewers keep arriving.'),
+    payload: oneOf(['real', 'sized']).prefault('real').describe('Sized frames carry no bytes.'),
+    speed: decimal(0.01, 10_000).prefault(1).describe('Model seconds a real second.'),
+    delayedAfter: timeMs()
+      .prefault(DEFAULTS[version].delayedAfter)
+      .describe('A slower start counts as delayed.'),
+    tolerance: timeMs('0.001ms').prefault('10ms').describe('The lateness allowed at p99.'),
+    leadIn: timeMs('0ms', '10min')
+      .optional()
+      .describe('Real time in which viewers from the warm-up stream unmeasured.'),
+    frame: sizeBytes('1kB', `${MAX_FRAME_BYTES / 1024}KiB`)
+      .prefault('64KiB')
+      .describe('The most video in one frame.'),
+  })
+    .refine((run) => run.requests === undefined || run.duration === undefined, ONE_RUN_LENGTH)
+    .transform((run) => ({
+      warmupRequests: run.warmup,
+      requests: run.requests,
+      durationMs: run.duration,
+      payload: run.payload,
+      speed: run.speed,
+      delayedAfterMs: run.delayedAfter,
+      toleranceMs: run.tolerance,
+      rampUpMs: run.leadIn,
+      frameBytes: Math.floor(run.frame),
+    }));
 
 const timeout = timeMs('1ms', '1d').optional();
 const timeoutsSchema: z.ZodType<Partial<Timeouts>> = section({
@@ -113,26 +125,37 @@ const text = z.string({ error: 'Expected text. Put it in quotes.' });
 /** `specs` are the roles that it can read, at least one. */
 export function scenarioSchema(
   scale: BlockScale,
+  version: FormatVersion,
   specs: readonly RoleSpec[],
   supplied?: SuppliedCatalog,
 ): z.ZodType<Draft> {
   return section({
     $schema: text.optional(),
-    version: z.literal(1, { error: 'This release reads format version 1. Write "version: 1".' }),
+    version: z.literal(FORMAT_VERSIONS, {
+      error: 'This release reads format versions 1 and 2. Write "version: 2".',
+    }),
     name: text.min(1, 'Give a name, or leave the key out.').optional(),
     description: text.optional(),
     seed: whole(0, Number.MAX_SAFE_INTEGER).prefault(1),
     catalog: catalogSchema(scale.blockMs, supplied),
     nodes: z
-      .record(z.string(), nodeSchema(scale, specs), {
+      .record(z.string(), nodeSchema(scale, version, specs), {
         error: 'Expected a mapping from names to nodes.',
       })
       .transform((nodes) => Object.entries(nodes).map(([name, node]) => ({ name, ...node }))),
-    links: listOf(linkSchema).prefault([]),
+    transport: transportSchema.optional(),
+    links: listOf(linkSchema(version)).prefault([]),
     faults: listOf(faultSchema).prefault([]),
-    run: runSchema.prefault({}),
+    run: runSchema(version).prefault({}),
     timeouts: timeoutsSchema.prefault({}),
     expect: listOf(readWith(parseExpectation)).prefault([]),
+  }).transform(({ transport, links, ...rest }) => {
+    const tcp = tcpOf(transport ?? transportSchema.parse(DEFAULTS[version].transport));
+    const withTcp = ({ transport: own, ...link }: LinkEntry): LinkSpec => ({
+      ...link,
+      tcp: own ? tcpOf(own, tcp) : tcp,
+    });
+    return { ...rest, tcp, links: links.map(withTcp) };
   });
 }
 
@@ -141,9 +164,12 @@ export const NOMINAL_SCALE: BlockScale = { blockMs: 1000, blockBytes: 1000 };
 
 /** The JSON Schema for editors. The loader checks more than it can express. */
 export function scenarioJsonSchema(): object {
-  const schema = z.toJSONSchema(scenarioSchema(NOMINAL_SCALE, ROLE_SPECS, 'pending'), {
-    io: 'input',
-    target: 'draft-7',
-  });
+  const schema = z.toJSONSchema(
+    scenarioSchema(NOMINAL_SCALE, LATEST_VERSION, ROLE_SPECS, 'pending'),
+    {
+      io: 'input',
+      target: 'draft-7',
+    },
+  );
   return { ...schema, title: 'Streambed scenario' };
 }

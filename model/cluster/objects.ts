@@ -37,6 +37,10 @@ export class ObjectTable {
     return this.sizes.length;
   }
 
+  objectOf(video: number, block: number): number {
+    return this.firstObjects[video]! + Math.floor(block / this.objectBlocks);
+  }
+
   extentOf(object: number): Extent {
     const video = this.videos[object]!;
     const from = (object - this.firstObjects[video]!) * this.objectBlocks;

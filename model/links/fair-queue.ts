@@ -4,6 +4,12 @@ export interface Queued {
   /** Items of one flow keep their order; flows share the link equally, byte for byte. */
   flow: string;
   bytes: number;
+  /** It stands for what waits at a sender, so it takes a turn but no room. */
+  isFlowControlled: boolean;
+}
+
+function roomOf({ bytes, isFlowControlled }: Queued): number {
+  return isFlowControlled ? 0 : bytes;
 }
 
 interface Flow<Item> {
@@ -45,8 +51,8 @@ export class FairQueue<Item extends Queued> {
       this.turns.push(this.virtualBytes + item.bytes, flow);
     }
     flow.items.push(item);
-    flow.bytes += item.bytes;
-    this.bytes += item.bytes;
+    flow.bytes += roomOf(item);
+    this.bytes += roomOf(item);
   }
 
   shift(): Item | undefined {
@@ -66,13 +72,8 @@ export class FairQueue<Item extends Queued> {
     return undefined;
   }
 
-  itemsOf(name: string): Item[] {
-    const flow = this.flows.get(name);
-    return flow?.items.slice(flow.head) ?? [];
-  }
-
   private makeRoom(item: Item): boolean {
-    if (this.bytes + item.bytes <= this.limitBytes) return true;
+    if (this.bytes + roomOf(item) <= this.limitBytes) return true;
     const own = this.flows.get(item.flow);
     const shareBytes = this.limitBytes / (this.flows.size + (own ? 0 : 1));
     if ((own?.bytes ?? 0) + item.bytes > shareBytes) return false;
@@ -86,8 +87,8 @@ export class FairQueue<Item extends Queued> {
   }
 
   private release(flow: Flow<Item>, item: Item): Item {
-    flow.bytes -= item.bytes;
-    this.bytes -= item.bytes;
+    flow.bytes -= roomOf(item);
+    this.bytes -= roomOf(item);
     return item;
   }
 }

@@ -1,17 +1,9 @@
 import type { Scheduler, Timer } from '../agenda.js';
 import type { Random } from '../random.js';
+import { drawLatencyMs, drawLoss, type LinkConditions } from './conditions.js';
 import { FairQueue, type Queued } from './fair-queue.js';
-import { TraceCursor, type LinkTrace } from './link-trace.js';
-
-/** What one direction of a link is like at the moment. */
-export interface LinkConditions {
-  latencyMs: number;
-  /** Each packet's latency varies uniformly by up to this much either way. */
-  jitterMs: number;
-  bytesPerMs: number;
-  /** The chance that a packet is lost; 1 is a cut. */
-  loss: number;
-}
+import { FifoQueue } from './fifo-queue.js';
+import { Transmitter, type TransmitterOptions } from './transmitter.js';
 
 export interface Packet<Payload> extends Queued {
   payload: Payload;
@@ -26,7 +18,7 @@ export interface Passage {
 }
 
 export interface LinkListener<Payload> {
-  /** Called as the packet starts to leave, so that real transit hides in the emulated time. */
+  /** Called before the packet has wholly left, so that real transit hides in the emulated time. */
   sent(packet: Packet<Payload>, passage: Passage): void;
   /** The packet took its turn on the link and will not arrive. */
   lost(packet: Packet<Payload>, passage: Passage): void;
@@ -35,95 +27,102 @@ export interface LinkListener<Payload> {
 }
 
 /**
- * The sending end of one direction of a link. It models capacity, delay, queueing and loss.
- * Packets never overtake others of their kind, and latency never limits throughput.
+ * The sending end of one direction of a link that flows share fairly. It models capacity, delay,
+ * queueing and loss. Packets never overtake others of their kind.
  */
 export class Link<Payload> {
   private readonly queue: FairQueue<Packet<Payload>>;
+  private readonly transmitter: Transmitter;
+  private readonly controls: FifoQueue<{ packet: Packet<Payload>; isLost: boolean }>;
+  /** Begun, and not yet announced. */
   private leaving: Packet<Payload> | undefined;
-  private freeAtMs = -Infinity;
-  private controlFreeAtMs = -Infinity;
   private wakeUp: Timer | undefined;
   private readonly lastDueMs = { frame: -Infinity, control: -Infinity };
-  private readonly frameCursor: TraceCursor | undefined;
-  private readonly controlCursor: TraceCursor | undefined;
 
-  /** With a `trace`, which is `traceOffsetMs` along at time 0, the conditions' rate is a ceiling. */
   constructor(
     private readonly scheduler: Scheduler,
-    public conditions: LinkConditions,
+    private current: LinkConditions,
     private readonly queueLimitBytes: number,
     private readonly random: Random,
     private readonly listener: LinkListener<Payload>,
-    trace?: LinkTrace,
-    traceOffsetMs = 0,
+    options: TransmitterOptions = {},
   ) {
-    this.frameCursor = trace && new TraceCursor(trace, traceOffsetMs);
-    this.controlCursor = trace && new TraceCursor(trace, traceOffsetMs);
+    const { bytesPerMs } = current;
     this.queue = new FairQueue(queueLimitBytes, (packet) => listener.dropped(packet));
+    this.transmitter = new Transmitter(scheduler, bytesPerMs, options, () => this.announceFrame());
+    this.controls = new FifoQueue(scheduler, bytesPerMs, options, (control, startMs, endMs) =>
+      this.propagate(control.packet, startMs, endMs, 'control', control.isLost),
+    );
+  }
+
+  get conditions(): LinkConditions {
+    return this.current;
+  }
+
+  set conditions(conditions: LinkConditions) {
+    this.current = conditions;
+    this.transmitter.setRate(conditions.bytesPerMs);
+    this.controls.setRate(conditions.bytesPerMs);
+    this.wakeUp?.cancel();
+    this.wakeUp = undefined;
+    this.awaitTurn();
   }
 
   get queuedBytes(): number {
     return this.queue.bytes;
   }
 
-  sendFrame(flow: string, bytes: number, payload: Payload): void {
-    const packet = { flow, bytes, payload, offeredMs: this.scheduler.nowMs };
-    if (!this.wakeUp && this.freeAtMs <= packet.offeredMs) {
-      this.transmitFrame(packet);
+  /** A frame that `isFlowControlled` waits at its sender, and so needs no room in the queue. */
+  sendFrame(flow: string, bytes: number, payload: Payload, isFlowControlled = false): void {
+    const packet = { flow, bytes, payload, isFlowControlled, offeredMs: this.scheduler.nowMs };
+    if (!this.leaving && !this.wakeUp && this.transmitter.endMs <= packet.offeredMs) {
+      this.beginFrame(packet);
     } else {
       this.queue.push(packet);
-      this.wakeUp ??= this.scheduler.at(this.freeAtMs, this.sendNextFrame);
+      this.awaitTurn();
     }
   }
 
   /**
    * A frame stands for dozens of real packets, and a small message would slip in between them.
-   * So it leaves at once, and the frames that follow pay for its time.
+   * So it leaves at once, and the frames pay for its time. Says whether it is going to arrive.
    */
-  sendControl(bytes: number, payload: Payload): void {
-    const nowMs = this.scheduler.nowMs;
-    const packet = { flow: '', bytes, payload, offeredMs: nowMs };
-    const startMs = Math.max(nowMs, this.controlFreeAtMs);
-    const waitingBytes =
-      this.controlCursor?.waitingBytes(nowMs) ?? (startMs - nowMs) * this.conditions.bytesPerMs;
-    if (waitingBytes > this.queueLimitBytes) {
+  sendControl(bytes: number, payload: Payload): boolean {
+    const { nowMs } = this.scheduler;
+    const packet = { flow: '', bytes, payload, isFlowControlled: false, offeredMs: nowMs };
+    if (this.controls.queuedBytes(nowMs) > this.queueLimitBytes) {
       this.listener.dropped(packet);
-      return;
+      return false;
     }
-    this.controlFreeAtMs = this.leaveMs(startMs, bytes, this.controlCursor);
-    this.freeAtMs = this.leaveMs(Math.max(nowMs, this.freeAtMs), bytes, this.frameCursor);
-    this.propagate(packet, startMs, this.controlFreeAtMs, 'control');
+    const isLost = drawLoss(this.current.loss, this.random);
+    this.transmitter.charge(bytes);
+    this.controls.push({ packet, isLost }, bytes, nowMs);
+    return !isLost;
   }
 
-  /** The frames of a flow that have not wholly left yet. */
-  backlogOf(flow: string): Payload[] {
-    const packets = this.queue.itemsOf(flow);
-    if (this.leaving?.flow === flow && this.freeAtMs > this.scheduler.nowMs) {
-      packets.push(this.leaving);
-    }
-    return packets.map((packet) => packet.payload);
+  private awaitTurn(): void {
+    if (this.leaving || this.queue.isEmpty) return;
+    this.wakeUp ??= this.scheduler.at(this.transmitter.endMs, this.sendNextFrame);
   }
 
   private readonly sendNextFrame = (): void => {
-    const packet = this.freeAtMs <= this.scheduler.nowMs ? this.queue.shift() : undefined;
-    if (packet) this.transmitFrame(packet);
-    this.wakeUp = this.queue.isEmpty
-      ? undefined
-      : this.scheduler.at(this.freeAtMs, this.sendNextFrame);
+    this.wakeUp = undefined;
+    const packet = this.transmitter.endMs <= this.scheduler.nowMs ? this.queue.shift() : undefined;
+    if (packet) this.beginFrame(packet);
+    else this.awaitTurn();
   };
 
-  private transmitFrame(packet: Packet<Payload>): void {
-    const startMs = this.scheduler.nowMs;
+  private beginFrame(packet: Packet<Payload>): void {
     this.leaving = packet;
-    this.freeAtMs = this.leaveMs(startMs, packet.bytes, this.frameCursor);
-    this.propagate(packet, startMs, this.freeAtMs, 'frame');
+    if (this.transmitter.send(this.scheduler.nowMs, packet.bytes)) this.announceFrame();
   }
 
-  /** When the last byte leaves, of a packet that starts at `startMs`. */
-  private leaveMs(startMs: number, bytes: number, cursor: TraceCursor | undefined): number {
-    const endMs = startMs + bytes / this.conditions.bytesPerMs;
-    return cursor ? Math.max(endMs, cursor.spend(startMs, bytes)) : endMs;
+  private announceFrame(): void {
+    const { startMs, endMs } = this.transmitter;
+    const isLost = drawLoss(this.current.loss, this.random);
+    this.propagate(this.leaving!, startMs, endMs, 'frame', isLost);
+    this.leaving = undefined;
+    this.awaitTurn();
   }
 
   private propagate(
@@ -131,12 +130,11 @@ export class Link<Payload> {
     startMs: number,
     endMs: number,
     kind: 'frame' | 'control',
+    isLost: boolean,
   ): void {
-    const { latencyMs, jitterMs, loss } = this.conditions;
-    const swingMs = jitterMs > 0 ? (2 * this.random.fraction() - 1) * jitterMs : 0;
-    const dueMs = Math.max(endMs + Math.max(0, latencyMs + swingMs), this.lastDueMs[kind]);
+    const dueMs = Math.max(endMs + drawLatencyMs(this.current, this.random), this.lastDueMs[kind]);
     const passage = { startMs, endMs, dueMs };
-    if (loss >= 1 || (loss > 0 && this.random.fraction() < loss)) {
+    if (isLost) {
       this.listener.lost(packet, passage);
     } else {
       this.lastDueMs[kind] = dueMs;

@@ -25,6 +25,7 @@ export class WarmCache {
   private keys = new Int32Array(0);
   private timesMs = new Float64Array(0);
   private isRestoring = false;
+  private isRecording = true;
 
   constructor(private readonly setup: WarmCacheSetup) {
     this.cache = new ObjectCache(setup.policy, setup.capacityBytes, (key) => {
@@ -43,11 +44,16 @@ export class WarmCache {
   /** Says whether it was a hit. */
   request(key: number, timeMs: number): boolean {
     const { requests } = this.cache;
-    if (requests < this.setup.warmupRequests && !this.isRestoring) {
+    if (this.isRecording && requests < this.setup.warmupRequests && !this.isRestoring) {
       (this.keys = withRoom(this.keys, requests))[requests] = key;
       (this.timesMs = withRoom(this.timesMs, requests))[requests] = timeMs;
     }
     return this.cache.request(key, Math.max(1, this.setup.sizeOf(key)), timeMs);
+  }
+
+  /** Later requests need not be saved. */
+  endWarmUp(): void {
+    this.isRecording = false;
   }
 
   save(): History {

@@ -1,30 +1,44 @@
+import type { Viewing } from '../../model/workload/arrivals.js';
 import type { CacheSettings } from '../../topology/roles/cache.js';
+import type { Outcome } from '../holding.js';
 import type { Decider, DeciderContext, Role } from '../role.js';
+import { CacheDecisions } from './cache-decisions.js';
 import { CacheService } from './service.js';
-import { TitleCache } from './title-cache.js';
 
 /** A cache without a network: what its policy admits, it has at once. */
 function createDecider(context: DeciderContext, settings: CacheSettings): Decider {
-  const { catalog } = context;
-  const cache = new TitleCache(context, settings);
+  const cache = new CacheDecisions(context, settings);
+  const hitsVideo = (viewing: Viewing, outcome: Outcome): boolean => {
+    const isHit = cache.request(viewing, 0, viewing.atMs);
+    if (isHit) outcome.holds(0, viewing.blocks);
+    return isHit;
+  };
+  // A viewer who is still watching when the warm-up ends asks for the rest over the network.
+  const hitsSegments = (viewing: Viewing, outcome: Outcome): boolean => {
+    const { atMs, blocks } = viewing;
+    const end = atMs < 0 ? Math.min(blocks, Math.ceil(-atMs / context.catalog.blockMs)) : blocks;
+    let hitsAll = true;
+    for (let block = 0; block < end; block++) {
+      if (outcome.isHeld(block)) continue;
+      if (cache.request(viewing, block, atMs)) outcome.holdsSegment(block);
+      else hitsAll = false;
+    }
+    return hitsAll;
+  };
+  const hits = settings.unit === 'segment' ? hitsSegments : hitsVideo;
+  if (context.world.scenario.run.warmupRequests === 0) cache.endWarmUp();
   return {
-    decide(viewing, outcome) {
-      if (!cache.view(viewing)) return viewing;
-      const { video, version, blocks } = viewing;
-      const prefixEnd = Math.min(catalog.prefixBlocks(video), blocks);
-      outcome.prefixFrom ??= outcome.hops === 0 ? 'local' : 'parent';
-      outcome.prefixBytes = catalog.rangeBytes(video, 0, prefixEnd, version);
-      outcome.suffixBytes = catalog.rangeBytes(video, prefixEnd, blocks, version);
-      return undefined;
-    },
+    decide: (viewing, outcome) => (hits(viewing, outcome) ? undefined : viewing),
+    advanceTo: () => cache.endWarmUp(),
     handOver: () => cache.save(),
     status: () => cache.status(),
   };
 }
 
-/** Holds whole objects. Only its misses reach its parent. */
+/** Holds whole videos or single segments. Only its misses reach its parent. */
 export const role: Role<CacheSettings> = {
   counters: ['requests', 'hits', 'segmentReplacements'],
+  countsServedBytes: true,
   createService: (context, node, handover) => new CacheService(context, node, handover),
   createDecider: (context, node) => createDecider(context, node.settings),
 };

@@ -1,8 +1,10 @@
 import { Catalog } from '../../model/catalog.js';
 import { ObjectTable } from '../../model/cluster/objects.js';
 import { PlacementProblem } from '../../model/cluster/problem.js';
+import type { Viewing } from '../../model/workload/arrivals.js';
 import type { CoordinatorSettings, MemberSettings } from '../../topology/roles/cluster.js';
 import { ancestorsOf, findNode, nodesOfRole, type NodeSpec } from '../../topology/scenario.js';
+import { holdingOf, type Holding } from '../holding.js';
 import { communitiesOf, type CommunitySpec, type World } from '../world.js';
 
 /** What the coordinator and every member know of their cluster from the scenario. */
@@ -39,6 +41,23 @@ export class Cluster {
     let round = Math.floor((timeMs - startMs) / roundMs);
     while (startMs + round * roundMs <= timeMs) round++;
     return startMs + round * roundMs;
+  }
+
+  /** How much of a viewing these objects hold, and whether that takes in its first block. */
+  holdingOf(
+    viewing: Viewing,
+    isHeld: (object: number) => boolean,
+  ): { holding: Holding; hasStart: boolean } {
+    const { objects, catalog } = this;
+    const { video, version } = viewing;
+    const holding = holdingOf(catalog, viewing, (from, to) => {
+      let bytes = 0;
+      objects.forEachIn({ video, from, to }, (object, start, end) => {
+        if (version === 0 && isHeld(object)) bytes += catalog.rangeBytes(video, start, end);
+      });
+      return bytes;
+    });
+    return { holding, hasStart: version === 0 && isHeld(objects.objectOf(video, 0)) };
   }
 
   problemFor(demands: Float64Array, members = this.members): PlacementProblem {

@@ -1,9 +1,9 @@
 import type { Placement } from '../../model/cluster/problem.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import type { Outcome } from '../holding.js';
 import type { Figures } from '../records.js';
-import type { Decider, DeciderContext, Outcome } from '../role.js';
+import type { Decider, DeciderContext } from '../role.js';
 import type { Cluster } from './cluster.js';
-import { holdingOf } from './holding.js';
 import { Journal, type JournalFigures } from './journal.js';
 import type { MemberDecider } from './member-decider.js';
 import { makePlan } from './plan.js';
@@ -47,10 +47,11 @@ export class CoordinatorDecider implements Decider {
 
   decide(viewing: Viewing, outcome: Outcome): Viewing {
     this.advanceTo(viewing.atMs);
-    const holding = holdingOf(this.cluster, viewing, (object) => this.isHeld[object] === 1);
-    if (holding.hasStart) outcome.prefixFrom ??= outcome.hops === 0 ? 'local' : 'parent';
-    outcome.prefixBytes = Math.max(outcome.prefixBytes, holding.prefixBytes);
-    outcome.suffixBytes = Math.max(outcome.suffixBytes, holding.suffixBytes);
+    const { holding, hasStart } = this.cluster.holdingOf(
+      viewing,
+      (object) => this.isHeld[object] === 1,
+    );
+    outcome.add(holding, hasStart);
     this.context.count('requests');
     this.popularity.observe(viewing);
     return viewing;

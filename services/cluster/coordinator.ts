@@ -3,12 +3,10 @@ import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
 import type { Service } from '../role.js';
 import { Failover } from '../transport/failover.js';
-import { onWant } from '../transport/frame-sender.js';
 import type { Open } from '../transport/messages.js';
-import { onOpen } from '../transport/opens.js';
+import { SegmentServer, hintOf } from '../transport/server.js';
 import type { Cluster } from './cluster.js';
 import type { CoordinatorHandover } from './coordinator-decider.js';
-import { holdingOf } from './holding.js';
 import { Journal, type PlanFigures } from './journal.js';
 import type { MemberView } from './member-view.js';
 import { nextOrder } from './orders.js';
@@ -18,7 +16,7 @@ import { Roster, type RosterListener } from './roster.js';
 import { Router } from './router.js';
 
 /**
- * The front of a cluster. It sees requests and wants but no video, plans each round, and orders
+ * The front of a cluster. It sees requests but no video, plans each round, and orders
  * the members about until they hold what it planned. It keeps nothing that they cannot tell it.
  */
 export class Coordinator implements Service, RosterListener {
@@ -81,19 +79,23 @@ export class Coordinator implements Service, RosterListener {
     const uplink = new Failover(context, cluster.coordinator, () => undefined);
     const router = new Router(context, cluster, members, uplink);
     const isHeld = (object: number): boolean => members.some((member) => member.canServe(object));
-    const passUp = (open: Open): void => context.send(uplink.current, open);
-    onOpen(
-      context,
-      (open, viewing) => {
-        const { prefixBytes, suffixBytes } = holdingOf(cluster, viewing, isHeld);
-        context.record({ kind: 'held', request: open.transfer, prefixBytes, suffixBytes });
+    const passUp = (open: Open): void =>
+      context.sendInOrder(uplink.current, open.session, hintOf(open));
+    new SegmentServer(context, {
+      open: (open, viewing) => {
+        context.record({
+          kind: 'held',
+          request: open.session,
+          ...cluster.holdingOf(viewing, isHeld).holding,
+        });
         context.count('requests');
         this.popularity.observe(viewing);
         passUp(open);
       },
-      passUp,
-    );
-    onWant(context, (want, recipient) => router.forward(want, recipient.to));
+      openAgain: passUp,
+      request: (request, from) => router.forward(request, from),
+      cancel: (cancel, from) => router.cancel(cancel, from),
+    });
   }
 
   private awaitRound(): void {

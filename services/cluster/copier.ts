@@ -1,15 +1,12 @@
 import type { Timer } from '../../model/agenda.js';
 import type { Extent } from '../../model/cluster/objects.js';
 import type { NodeContext } from '../context.js';
-import { Failover } from '../transport/failover.js';
-import { Framing } from '../transport/framing.js';
-import { DECLINE, FRAME, type Frame, type Want } from '../transport/messages.js';
-import { Transfer, type TransferOwner } from '../transport/transfer.js';
+import { SegmentClient } from '../transport/client.js';
+import type { Fetch, FetchOwner } from '../transport/fetch.js';
+import type { Frame } from '../transport/messages.js';
+import { isIntact } from '../transport/segment.js';
 import type { Cluster } from './cluster.js';
 import type { CopyTask } from './messages.js';
-
-/** The name of copies in a link's `bytesByTraffic`. */
-const COPY_TRAFFIC = 'copy';
 
 interface Copy {
   object: number;
@@ -18,13 +15,14 @@ interface Copy {
   asksSource: boolean;
   /** The blocks that have not been asked for. */
   rest: Extent;
-  transfer: Transfer;
+  fetch: Fetch;
 }
 
 /** Fetches one object at a time for a member, from another member or from above, at a set rate. */
-export class Copier implements TransferOwner {
-  private readonly framing: Framing;
-  private readonly uplink: Failover;
+export class Copier implements FetchOwner {
+  /** The name of copies in a link's `bytesByTraffic`. */
+  readonly traffic = 'copy';
+  private readonly client: SegmentClient;
   private copy: Copy | undefined;
   private nextAskMs = -Infinity;
   private timer: Timer | undefined;
@@ -35,22 +33,11 @@ export class Copier implements TransferOwner {
     private readonly bytesPerMs: number,
     private readonly completed: (object: number) => void,
   ) {
-    this.framing = new Framing(context);
-    this.uplink = new Failover(context, cluster.coordinator, () => this.copy?.transfer.askAgain());
-    context.on(FRAME, (frame, from) => this.receive(frame, from));
-    context.on(DECLINE, ({ transfer }, from) => {
-      const { copy } = this;
-      if (copy?.transfer.id !== transfer || copy.source !== from) {
-        context.ignore('stale decline', from);
-        return;
-      }
-      copy.source = undefined;
-      copy.transfer.askAgain();
-    });
+    this.client = new SegmentClient(context, cluster.coordinator);
   }
 
   get upstream(): string {
-    return this.uplink.current;
+    return this.client.upstream;
   }
 
   get copyTask(): CopyTask {
@@ -60,23 +47,39 @@ export class Copier implements TransferOwner {
   /** `id` must not have been used before, or a late frame could be taken for this copy's. */
   start(id: string, object: number, source: string | undefined): void {
     const rest = this.cluster.objects.extentOf(object);
-    const title = { video: rest.video, version: 0 };
-    const transfer = new Transfer(this.context, this.framing, id, title, this);
-    this.copy = { object, source, asksSource: true, rest, transfer };
+    const fetch = this.client.begin(id, this);
+    this.copy = { object, source, asksSource: true, rest, fetch };
     this.askOnward();
   }
 
   cancel(): void {
-    this.copy?.transfer.close();
+    this.copy?.fetch.close();
     this.copy = undefined;
   }
 
-  sourceOf(): string {
-    return (this.copy?.asksSource ? this.copy.source : undefined) ?? this.upstream;
+  sourcesOf(): string[] | undefined {
+    const { asksSource, source } = this.copy!;
+    return asksSource && source !== undefined ? [source] : undefined;
   }
 
-  send(to: string, want: Want): void {
-    this.context.send(to, { ...want, traffic: COPY_TRAFFIC, trace: undefined });
+  received(frame: Frame, _isLast: boolean, from: string): void {
+    const { context } = this;
+    const { object, source, fetch, rest } = this.copy!;
+    if (!isIntact(context, frame, frame)) {
+      // A member stores only an index, so damage that it let in could never be found later.
+      context.ignore('damaged frame', from);
+      this.cancel();
+      this.start(`${fetch.session}+`, object, source);
+    } else if (fetch.missingCount === 0 && rest.from === rest.to) {
+      this.cancel();
+      this.completed(object);
+    } else {
+      this.askOnward();
+    }
+  }
+
+  declined(): void {
+    this.copy!.source = undefined;
   }
 
   timedOut(): void {
@@ -88,31 +91,14 @@ export class Copier implements TransferOwner {
     const { context, copy, bytesPerMs } = this;
     this.timer?.cancel();
     if (!copy || copy.rest.from === copy.rest.to) return;
-    const { transfer, rest } = copy;
-    const blockMs = context.catalog.blockBytes(transfer.title, rest.from) / bytesPerMs;
-    if (transfer.missingBlocks().length * blockMs > context.world.scenario.timeouts.retryMs) return;
+    const { fetch, rest } = copy;
+    const title = { video: rest.video, version: 0 };
+    const blockMs = context.catalog.blockBytes(title, rest.from) / bytesPerMs;
+    if (fetch.missingCount * blockMs > context.world.scenario.timeouts.retryMs) return;
     if (this.nextAskMs <= context.nowMs) {
       this.nextAskMs = context.nowMs + blockMs;
-      transfer.need(rest.from++);
-      transfer.dispatch();
+      fetch.need(title, rest.from++);
     }
     this.timer = context.at(this.nextAskMs, this.askOnward);
   };
-
-  private receive(frame: Frame, from: string): void {
-    const { context, copy } = this;
-    if (copy?.transfer.id !== frame.transfer) {
-      context.ignore('frame of a copy that is over', from);
-    } else if (!this.framing.isIntact(copy.transfer.title, frame)) {
-      // A member stores only an index, so damage that it let in could never be found later.
-      context.ignore('damaged frame', from);
-    } else if (copy.transfer.accept(frame) === 'unwanted') {
-      context.ignore('duplicate or stale frame', from);
-    } else if (copy.transfer.isIdle && copy.rest.from === copy.rest.to) {
-      this.copy = undefined;
-      this.completed(copy.object);
-    } else {
-      this.askOnward();
-    }
-  }
 }

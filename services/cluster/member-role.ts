@@ -9,6 +9,7 @@ const counters = ['copies', 'copiedBytes'];
 
 export const role: Role<MemberSettings> = {
   counters,
+  countsServedBytes: true,
   createService(context, { parent, settings }, handover) {
     const cluster = new Cluster(context.world, parent!);
     return new Member(context, cluster, settings, handover as number[] | undefined);

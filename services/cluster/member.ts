@@ -4,17 +4,17 @@ import type { NodeContext } from '../context.js';
 import type { Message, MessageType } from '../message.js';
 import type { Figures } from '../records.js';
 import type { Service } from '../role.js';
-import { FrameSender, onWant, type Recipient } from '../transport/frame-sender.js';
-import type { Want } from '../transport/messages.js';
+import type { Cancel, SegmentId, SegmentRequest } from '../transport/messages.js';
+import { wholeSegment } from '../transport/segment.js';
+import { SegmentServer } from '../transport/server.js';
 import type { Cluster } from './cluster.js';
 import { Copier } from './copier.js';
 import { listingBytes, ORDER, POLL, PURGE, type Order, type Stock } from './messages.js';
-import { SharedPort } from './shared-port.js';
 
 /** Holds the objects that its coordinator gives it, and sends them where it is told to. */
 export class Member implements Service {
   private readonly held: Set<number>;
-  private readonly sender: FrameSender;
+  private readonly server: SegmentServer;
   private readonly copier: Copier;
   /** Tells this life's stamps from those before a restart. */
   private readonly bornMs: number;
@@ -30,13 +30,17 @@ export class Member implements Service {
     this.held = new Set(objects);
     this.usedBytes = this.bytesOf(objects);
     this.bornMs = context.nowMs;
-    this.sender = new FrameSender(context, new SharedPort(context, settings.bytesPerMs));
+    this.server = new SegmentServer(context, {
+      request: (request, from) => this.serve(request, from),
+      cancel: (cancel, from) => {
+        if (from === cluster.coordinator.name && !this.holds(cancel)) this.passUp(cancel);
+      },
+    });
     this.copier = new Copier(context, cluster, settings.copyBytesPerMs, (object) => {
       context.count('copies');
       context.count('copiedBytes', this.bytesOf([object]));
       this.change([object], []);
     });
-    onWant(context, (want, recipient, from) => this.serve(want, recipient, from));
     this.obey(ORDER, (order) => this.carryOut(order));
     this.obey(PURGE, () => this.flush());
     this.obey(POLL, ({ stamp }) => {
@@ -70,19 +74,21 @@ export class Member implements Service {
     });
   }
 
-  /** The coordinator's map may be a moment old. A viewer must not notice, so its want goes up. */
-  private serve(want: Want, recipient: Recipient, asker: string): void {
-    const { context, cluster } = this;
-    const { transfer, video, version } = want;
-    cluster.objects.forEachIn(want, (object, from, to) => {
-      if (version === 0 && this.held.has(object)) {
-        this.sender.answer({ ...want, from, to }, recipient, 'local');
-      } else if (asker === cluster.coordinator.name) {
-        context.send(this.copier.upstream, { ...want, from, to, deliverTo: recipient.to });
-      } else {
-        context.send(asker, { type: 'decline', transfer, video, version });
-      }
-    });
+  /** The coordinator's map may be a moment old. A viewer must not notice, so its request goes up. */
+  private serve(request: SegmentRequest, from: string): void {
+    const { context, server } = this;
+    if (this.holds(request))
+      server.respond(request, from, wholeSegment(context, request, 'local'), 'hit');
+    else if (from === this.cluster.coordinator.name) this.passUp(request);
+    else server.decline(request, from);
+  }
+
+  private holds({ video, version, block }: SegmentId): boolean {
+    return version === 0 && this.held.has(this.cluster.objects.objectOf(video, block));
+  }
+
+  private passUp(message: SegmentRequest | Cancel): void {
+    this.context.sendInOrder(this.copier.upstream, message.session, message);
   }
 
   private carryOut(order: Order): void {

@@ -2,7 +2,7 @@ import type { Timer } from '../../model/agenda.js';
 import { RecentMap } from '../../model/collections.js';
 import type { NodeContext } from '../context.js';
 import type { Failover } from '../transport/failover.js';
-import type { Want } from '../transport/messages.js';
+import type { Cancel, SegmentRequest } from '../transport/messages.js';
 import type { Cluster } from './cluster.js';
 import { sendersOf, type MemberView } from './member-view.js';
 
@@ -20,7 +20,7 @@ interface Route {
 }
 
 /**
- * Passes each want to a member that holds the object and has bandwidth left, or else upwards.
+ * Hands each request over to a member that holds the object and has bandwidth left, or else upwards.
  * A viewer asks a buffer's length ahead of its playback, so a change of sender is that early too.
  */
 export class Router {
@@ -33,29 +33,33 @@ export class Router {
     private readonly uplink: Failover,
   ) {}
 
-  forward(want: Want, deliverTo: string): void {
-    const { context, uplink } = this;
-    if (want.version !== 0) {
-      context.send(uplink.current, { ...want, deliverTo });
-      return;
-    }
-    this.cluster.objects.forEachIn(want, (object, from, to) => {
-      const sender = this.routeOf(want, object, from).member?.name ?? uplink.current;
-      const trace = from === want.from ? want.trace : undefined;
-      context.send(sender, { ...want, from, to, deliverTo, trace });
-    });
+  forward(request: SegmentRequest, from: string): void {
+    const route = request.version === 0 ? this.routeOf(request) : undefined;
+    this.handOver(request, from, route);
   }
 
-  private routeOf(want: Want, object: number, block: number): Route {
+  cancel(cancel: Cancel, from: string): void {
+    const object = this.cluster.objects.objectOf(cancel.video, cancel.block);
+    this.handOver(cancel, from, this.routes.get(`${cancel.session} ${object}`));
+  }
+
+  private handOver(message: SegmentRequest | Cancel, from: string, route: Route | undefined): void {
+    const sender = route?.member?.name ?? this.uplink.current;
+    this.context.sendInOrder(sender, message.session, { ...message, deliverTo: from });
+  }
+
+  private routeOf(request: SegmentRequest): Route {
+    const { session, video, block } = request;
+    const object = this.cluster.objects.objectOf(video, block);
     const { context, routes } = this;
-    const key = `${want.transfer} ${object}`;
+    const key = `${session} ${object}`;
     const old = routes.get(key);
-    if (old && !this.hasFailed(old, want, object)) return old;
+    if (old && !this.hasFailed(old, request, object)) return old;
     old?.lease?.cancel();
     const { from, to } = this.cluster.objects.extentOf(object);
     const blockMs = context.catalog.blockMs / (block === 0 ? START_UP_HASTE : 1);
     const bytesPerMs = this.cluster.objects.sizes[object]! / ((to - from) * blockMs);
-    const before = old ?? routes.get(`${want.transfer} ${object - 1}`);
+    const before = old ?? routes.get(`${session} ${object - 1}`);
     const senders = sendersOf(this.members, object, bytesPerMs).filter((m) => m !== old?.member);
     const member = senders.find((sender) => sender === before?.member) ?? senders[0];
     const lease = member && this.lease(member, bytesPerMs, (to - block) * blockMs);
@@ -66,15 +70,19 @@ export class Router {
     return route;
   }
 
-  /** A want that is repeated after silence may mean a broken link that only the viewer can see. */
-  private hasFailed({ member, chosenMs }: Route, want: Want, object: number): boolean {
+  /** A request that is repeated after silence may mean a broken link that only the viewer can see. */
+  private hasFailed(
+    { member, chosenMs }: Route,
+    { isRetry }: SegmentRequest,
+    object: number,
+  ): boolean {
     const { nowMs, world } = this.context;
     const hadTime = nowMs - chosenMs >= world.scenario.timeouts.retryMs / 2;
-    const wasSilent = want.again === true && want.part === undefined && hadTime;
+    const wasSilent = isRetry === true && hadTime;
     return wasSilent || member?.canServe(object) === false;
   }
 
-  /** Nobody says goodbye, so bandwidth is promised for as long as the rest of the object plays. */
+  /** Bandwidth is promised for as long as the rest of the object plays. */
   private lease(member: MemberView, bytesPerMs: number, forMs: number): Timer {
     let isRunning = true;
     const cancel = (): void => {

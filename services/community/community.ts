@@ -4,7 +4,7 @@ import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
 import type { Service } from '../role.js';
-import { Framing } from '../transport/framing.js';
+import { countsBySegment } from '../transport/player-fetch.js';
 import { arrivalsOf, requestId, type CommunitySpec } from '../world.js';
 import type { Reception } from './reception.js';
 import { Surges } from './surges.js';
@@ -32,7 +32,13 @@ export class Community implements Service {
     const left = (): void => {
       this.viewers--;
     };
-    this.surroundings = { context, settings, framing: new Framing(context), reception, left };
+    this.surroundings = {
+      context,
+      settings,
+      isBySegment: countsBySegment(context),
+      reception,
+      left,
+    };
     this.startedMs = context.nowMs;
     this.arrivals = arrivalsOf(context.world, node);
     if (this.arrivals instanceof Audience) {
@@ -98,7 +104,17 @@ export class Community implements Service {
     const { atMs, video, version, blocks } = viewing;
     const bytes = catalog.rangeBytes(video, 0, blocks, version);
     const versionShare = catalog.data.versionShares[version];
-    context.record({ kind: 'arrival', request, atMs, video, version, bytes, versionShare });
+    const { isBySegment } = this.surroundings;
+    context.record({
+      kind: 'arrival',
+      request,
+      atMs,
+      video,
+      version,
+      bytes,
+      versionShare,
+      isBySegment,
+    });
     // Whoever came while the community was dead has failed.
     if (atMs < this.startedMs) context.record({ kind: 'give-up', request, atMs: this.startedMs });
     else this.seat(request, viewing, false);

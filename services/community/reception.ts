@@ -2,19 +2,19 @@ import type { Playout } from '../../model/playout.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { Message } from '../message.js';
 import type { Figures } from '../records.js';
-import type { FrameContent, Framing } from '../transport/framing.js';
+import type { Addressed, FrameContent } from '../transport/messages.js';
 
 /** A viewer, as its feed sees it. */
 export interface Player {
   readonly id: string;
   readonly viewing: Viewing;
-  readonly framing: Framing;
+  readonly hasLastMile: boolean;
   readonly playout: Playout;
   readonly hasStarted: boolean;
   /** Sends over the viewer's last mile, then the community's link. */
-  send(to: string, message: Message): void;
-  /** Carries a message that has reached the community over the viewer's last mile. */
-  download(message: Message, arrived: () => void): void;
+  send(to: string, message: Addressed): void;
+  /** Carries a frame that has reached the community over the last mile that channels share. */
+  download(message: Message, isReliable: boolean, arrived: () => void): void;
   /** Takes a frame that it did not have. */
   take(frame: FrameContent, completesBlock: boolean): void;
 }

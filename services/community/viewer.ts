@@ -4,15 +4,19 @@ import type { Viewing } from '../../model/workload/arrivals.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
 import type { NodeContext } from '../context.js';
 import type { Message } from '../message.js';
-import type { FrameContent, Framing } from '../transport/framing.js';
-import { LastMile } from './last-mile.js';
+import { lastMileOf } from '../transport/last-mile.js';
+import type { Addressed, FrameContent } from '../transport/messages.js';
+import { recordReceived } from '../transport/player-fetch.js';
+import { isIntact } from '../transport/segment.js';
 import type { Player, Feed, Reception } from './reception.js';
+import { ViewerLink } from './viewer-link.js';
 
 /** What the viewers of a community have in common. */
 export interface Surroundings {
   context: NodeContext;
   settings: CommunitySettings;
-  framing: Framing;
+  /** Whether viewers report what they receive, since their caches decide on single segments. */
+  isBySegment: boolean;
   reception: Reception;
   left(): void;
 }
@@ -20,10 +24,9 @@ export interface Surroundings {
 /** One person watching. Start-up delay and stalls are measured here, and nowhere else. */
 export class Viewer implements Player, PlayoutListener {
   readonly playout: Playout;
-  readonly framing: Framing;
   hasStarted: boolean;
   private readonly context: NodeContext;
-  private readonly access: LastMile | undefined;
+  private readonly access: ViewerLink | undefined;
   private readonly feed: Feed;
   private patienceTimer: Timer | undefined;
   private prefixFrom = '';
@@ -33,13 +36,17 @@ export class Viewer implements Player, PlayoutListener {
     private readonly surroundings: Surroundings,
     readonly id: string,
     readonly viewing: Viewing,
-    carriedOver: boolean,
+    private readonly carriedOver: boolean,
   ) {
     const { context, settings, reception } = surroundings;
     const { blockMs } = context.catalog;
     this.context = context;
-    this.framing = surroundings.framing;
-    this.access = settings.access && new LastMile(context, settings.access, id);
+    const lastMile = lastMileOf(context.world, {
+      community: context.name,
+      session: id,
+      sinceMs: viewing.atMs,
+    });
+    this.access = lastMile && new ViewerLink(context, lastMile, id);
     this.hasStarted = carriedOver;
     const nextBlock = carriedOver ? Math.floor((context.nowMs - viewing.atMs) / blockMs) + 1 : 0;
     const bufferEnd = this.bufferEnd(nextBlock);
@@ -50,23 +57,29 @@ export class Viewer implements Player, PlayoutListener {
     this.feed.fill(bufferEnd);
   }
 
-  send(to: string, message: Message): void {
-    if (this.access) this.access.upload(message, () => this.context.send(to, message));
-    else this.context.send(to, message);
+  get hasLastMile(): boolean {
+    return this.access !== undefined;
   }
 
-  download(message: Message, arrived: () => void): void {
-    if (this.access) this.access.download(message, arrived);
+  send(to: string, message: Addressed): void {
+    if (this.access) this.access.send(to, message);
+    else this.context.sendInOrder(to, this.id, message);
+  }
+
+  download(message: Message, isReliable: boolean, arrived: () => void): void {
+    if (this.access) this.access.download(message, isReliable, arrived);
     else arrived();
   }
 
   take(frame: FrameContent, completesBlock: boolean): void {
-    if (!this.framing.isIntact(this.viewing, frame)) {
-      this.context.record({ kind: 'corrupt', request: this.id });
-    }
+    const { context, viewing, id: request } = this;
+    const { block, source } = frame;
+    if (!isIntact(context, viewing, frame)) context.record({ kind: 'corrupt', request });
     if (!completesBlock) return;
-    if (frame.block === 0) this.prefixFrom = frame.source;
-    this.playout.add(frame.block);
+    if (block === 0) this.prefixFrom = source;
+    if (this.surroundings.isBySegment && !this.carriedOver)
+      recordReceived(context, request, viewing, frame);
+    this.playout.add(block);
   }
 
   played(block: number): void {

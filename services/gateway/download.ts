@@ -5,10 +5,11 @@ import { formatDuration } from '../../topology/format.js';
 import type { GatewaySettings } from '../../topology/roles/gateway.js';
 import type { NodeContext } from '../context.js';
 import type { PlayerRequest } from '../media-ports.js';
-import type { Failover } from '../transport/failover.js';
-import type { Framing } from '../transport/framing.js';
-import type { Frame, Open, Want } from '../transport/messages.js';
-import { Transfer, type TransferOwner } from '../transport/transfer.js';
+import type { SegmentClient } from '../transport/client.js';
+import type { Fetch } from '../transport/fetch.js';
+import type { Frame, Open } from '../transport/messages.js';
+import { beginPlayerFetch, recordReceived, type Requester } from '../transport/player-fetch.js';
+import { isIntact } from '../transport/segment.js';
 
 /** Fewer would leave the link idle while the next is asked for. */
 const MIN_WINDOW_BLOCKS = 2;
@@ -17,21 +18,21 @@ const MIN_WINDOW_BLOCKS = 2;
 export interface Surroundings {
   context: NodeContext;
   settings: GatewaySettings;
-  framing: Framing;
-  uplink: Failover;
+  client: SegmentClient;
+  isBySegment: boolean;
   closed(download: Download): void;
 }
 
 /** One HTTP request: it pulls the blocks that cover the range, and hands them over in order. */
-export class Download implements TransferOwner {
+export class Download implements Requester {
   private readonly context: NodeContext;
   private readonly title: Title;
-  private readonly transfer: Transfer;
+  private readonly fetch: Fetch;
   private readonly blockBytes: number;
   private readonly firstBlock: number;
   private readonly endBlock: number;
   private readonly arrivalMs: number;
-  /** What the player has not had yet, by block and part. */
+  /** What the player has not had yet, by block. */
   private readonly blocks = new Map<number, { parts: Uint8Array[]; isWhole: boolean }>();
   private nextBlock: number;
   private askedUpTo: number;
@@ -44,37 +45,45 @@ export class Download implements TransferOwner {
     readonly id: string,
     private readonly request: PlayerRequest,
   ) {
-    const { context, framing } = surroundings;
+    const { context, client } = surroundings;
     const { video, fromByte, toByte } = request;
     this.context = context;
     this.title = { video, version: 0 };
-    this.transfer = new Transfer(context, framing, id, this.title, this);
     this.blockBytes = context.catalog.blockBytes(this.title, 0);
     this.firstBlock = this.nextBlock = this.askedUpTo = Math.floor(fromByte / this.blockBytes);
     this.endBlock = Math.ceil(toByte / this.blockBytes);
     this.arrivalMs = context.nowMs;
     // A run that is ending still serves its players, but waits for no more of them.
     if (context.nowMs <= context.world.arrivalsEndMs) this.recordArrival();
-    this.announce();
+    const open: Open = {
+      type: 'open',
+      session: id,
+      ...this.title,
+      from: this.firstBlock,
+      blocks: this.endBlock,
+    };
+    this.fetch = beginPlayerFetch(client, open, this);
     this.advance();
   }
 
-  receive(frame: Frame, from: string): void {
-    const { context, id: request } = this;
-    const { block, part, data } = frame;
-    const progress = this.transfer.accept(frame);
-    if (progress === 'unwanted') {
-      context.ignore('duplicate or stale frame', from);
-    } else if (!data || !this.surroundings.framing.isIntact(this.title, frame)) {
+  get hasStarted(): boolean {
+    return this.startupMs !== undefined;
+  }
+
+  received(frame: Frame, isLast: boolean): void {
+    const { context, id: request, title } = this;
+    const { block, data } = frame;
+    if (!data || !isIntact(context, title, frame)) {
       context.record({ kind: 'corrupt', request });
       this.abort('corrupt', 'A frame came damaged.');
-    } else {
-      const gathered = ensure(this.blocks, block, () => ({ parts: [], isWhole: false }));
-      gathered.parts[part] = data;
-      gathered.isWhole = progress === 'block';
-      if (gathered.isWhole && block === this.firstBlock) this.recordStart(frame.source);
-      this.advance();
+      return;
     }
+    const gathered = ensure(this.blocks, block, () => ({ parts: [], isWhole: false }));
+    gathered.parts.push(data);
+    gathered.isWhole = isLast;
+    if (isLast && this.surroundings.isBySegment) recordReceived(context, request, title, frame);
+    if (isLast && block === this.firstBlock) this.recordStart(frame.source);
+    this.advance();
   }
 
   resume(): void {
@@ -85,24 +94,6 @@ export class Download implements TransferOwner {
 
   cancel(): void {
     if (this.state !== 'closed') this.close('cancelled');
-  }
-
-  uplinkMoved(): void {
-    this.announce();
-    this.transfer.askAgain();
-  }
-
-  sourceOf(): string {
-    return this.surroundings.uplink.current;
-  }
-
-  send(to: string, want: Want): void {
-    this.context.send(to, want);
-  }
-
-  timedOut(): void {
-    if (this.startupMs === undefined) this.context.record({ kind: 'retry', request: this.id });
-    this.announce();
   }
 
   /** Hands over what is ready, and asks for as much as the window then has room for. */
@@ -118,15 +109,12 @@ export class Download implements TransferOwner {
     }
     const windowBlocks = Math.max(MIN_WINDOW_BLOCKS, Math.floor(windowBytes / this.blockBytes));
     const windowEnd = Math.min(this.endBlock, this.nextBlock + windowBlocks);
-    if (this.askedUpTo < windowEnd) {
-      while (this.askedUpTo < windowEnd) this.transfer.need(this.askedUpTo++);
-      this.transfer.dispatch();
-    }
-    if (this.transfer.isIdle) return;
+    while (this.askedUpTo < windowEnd) this.fetch.need(this.title, this.askedUpTo++);
+    if (this.fetch.missingCount === 0) return;
     this.patienceTimer = context.at(context.nowMs + patienceMs, () =>
       this.abort(
         'timedOut',
-        `Nothing came from ${this.sourceOf()} for ${formatDuration(patienceMs)}.`,
+        `Nothing came from ${surroundings.client.upstream} for ${formatDuration(patienceMs)}.`,
       ),
     );
   }
@@ -142,18 +130,18 @@ export class Download implements TransferOwner {
     if (!this.request.write(bytes)) this.state = 'paused';
   }
 
-  /** Repeated until the first block is here, in case it was lost on its way up. */
-  private announce(): void {
-    if (this.startupMs !== undefined) return;
-    const { id: transfer, title, firstBlock: from, endBlock: blocks } = this;
-    const open: Open = { type: 'open', transfer, ...title, from, blocks };
-    this.context.send(this.sourceOf(), open);
-  }
-
   private recordArrival(): void {
     const { context, id: request, title, arrivalMs: atMs } = this;
     const bytes = context.catalog.rangeBytes(title.video, this.firstBlock, this.endBlock);
-    context.record({ kind: 'arrival', request, atMs, ...title, bytes, isDownload: true });
+    context.record({
+      kind: 'arrival',
+      request,
+      atMs,
+      ...title,
+      bytes,
+      isDownload: true,
+      isBySegment: this.surroundings.isBySegment,
+    });
   }
 
   private recordStart(prefixFrom: string): void {
@@ -172,7 +160,7 @@ export class Download implements TransferOwner {
     const { video, fromByte, toByte } = this.request;
     this.state = 'closed';
     this.patienceTimer?.cancel();
-    this.transfer.close();
+    this.fetch.close();
     if (startupMs === undefined) context.record({ kind: 'give-up', request, atMs: context.nowMs });
     context.count(outcome);
     context.log('info', outcome, {

@@ -4,9 +4,8 @@ import type { NodeContext } from '../context.js';
 import type { PlayerControls, PlayerRequest } from '../media-ports.js';
 import type { Figures } from '../records.js';
 import type { Role, Service } from '../role.js';
-import { Failover } from '../transport/failover.js';
-import { Framing } from '../transport/framing.js';
-import { FRAME } from '../transport/messages.js';
+import { SegmentClient } from '../transport/client.js';
+import { countsBySegment } from '../transport/player-fetch.js';
 import { Download, type Surroundings } from './download.js';
 
 /** Stands in a community's place, and fetches what real players ask for. */
@@ -27,17 +26,10 @@ class Gateway implements Service {
     this.surroundings = {
       context,
       settings: node.settings,
-      framing: new Framing(context),
-      uplink: new Failover(context, node, () => {
-        for (const download of downloads.values()) download.uplinkMoved();
-      }),
+      client: new SegmentClient(context, node),
+      isBySegment: countsBySegment(context),
       closed: ({ id }) => void downloads.delete(id),
     };
-    context.on(FRAME, (frame, from) => {
-      const download = downloads.get(frame.transfer);
-      if (download) download.receive(frame, from);
-      else context.ignore('frame for a request that has ended', from);
-    });
     context.media!.serve((request) => this.admit(request));
   }
 

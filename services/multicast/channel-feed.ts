@@ -2,16 +2,18 @@ import type { Timer } from '../../model/agenda.js';
 import { ensure } from '../../model/collections.js';
 import type { Player, Feed } from '../community/reception.js';
 import type { NodeContext } from '../context.js';
-import { BlockAssembly, type FrameContent } from '../transport/framing.js';
-import type { Frame, Open, Want } from '../transport/messages.js';
-import { Transfer, type TransferOwner } from '../transport/transfer.js';
+import type { SegmentClient } from '../transport/client.js';
+import type { Fetch } from '../transport/fetch.js';
+import type { FrameContent, Frame, Open } from '../transport/messages.js';
+import { beginPlayerFetch, type Requester } from '../transport/player-fetch.js';
+import { BlockAssembly } from './block-assembly.js';
 import type { Cast, Itinerary, Leg } from './messages.js';
 
 /** What a feed needs of its community. */
 export interface Tuner {
   readonly cushionMs: number;
-  /** Whom to ask by unicast. */
-  readonly source: string;
+  /** For what is fetched by unicast. */
+  readonly client: SegmentClient;
   /** The longest that a block takes from the proxy to a viewer, over idle links. */
   lastHopsMs(video: number): number;
   noteStreams(streams: number): void;
@@ -32,11 +34,11 @@ const SILENT_BLOCKS = 1.5;
  * One viewer on shared channels. It starts to play when every leg of its itinerary will be a
  * cushion ahead of playback, and asks by unicast for each block that is half a cushion late.
  */
-export class ChannelFeed implements Feed, TransferOwner {
+export class ChannelFeed implements Feed {
   /** By stream. */
   readonly tunings = new Map<string, Tuning>();
   private readonly assemblies = new Map<number, BlockAssembly>();
-  private readonly transfer: Transfer;
+  private readonly fetch: Fetch;
   private phase: 'asking' | 'waiting' | 'playing' | 'closed' = 'asking';
   private timer: Timer;
   private playMs = -Infinity;
@@ -50,13 +52,21 @@ export class ChannelFeed implements Feed, TransferOwner {
     private readonly tuner: Tuner,
     readonly viewer: Player,
   ) {
-    const { id, viewing, framing } = viewer;
+    const { id: session, viewing } = viewer;
     const { video, version, blocks } = viewing;
-    this.transfer = new Transfer(context, framing, id, viewing, this);
-    const open: Open = { type: 'open', transfer: id, video, version, blocks, trace: id };
-    viewer.send(tuner.source, open);
+    const open: Open = { type: 'open', session, video, version, blocks, trace: session };
+    const requester: Requester = {
+      get hasStarted() {
+        return viewer.hasStarted;
+      },
+      // Unicast shares the last mile with the channels, so the community emulates it for both.
+      access: { viewerSinceMs: undefined, send: (to, message) => viewer.send(to, message) },
+      received: (frame, isLast) => this.receive(frame, isLast),
+    };
+    this.fetch = beginPlayerFetch(tuner.client, open, requester, false);
+    viewer.send(tuner.client.upstream, open);
     this.timer = context.at(context.nowMs + context.world.scenario.timeouts.retryMs, () => {
-      this.timedOut();
+      if (!viewer.hasStarted) context.record({ kind: 'retry', request: session });
       this.stopAsking();
     });
   }
@@ -103,54 +113,33 @@ export class ChannelFeed implements Feed, TransferOwner {
   close(): void {
     this.phase = 'closed';
     this.timer.cancel();
-    this.transfer.close();
+    this.fetch.close();
     for (const { watchdog } of this.tunings.values()) watchdog?.cancel();
     this.tuner.left(this);
   }
 
   hear(cast: Cast): void {
     const { viewer } = this;
-    const { block, part } = cast;
+    const { block } = cast;
     const tuning = this.tunings.get(cast.stream)!;
     if (block < tuning.from || block >= tuning.to) return;
-    viewer.download(cast, () => {
+    viewer.download(cast, false, () => {
       if (this.phase === 'closed') return;
       this.noteHeard(tuning, block);
       if (this.has(block)) return;
       const create = (): BlockAssembly =>
-        new BlockAssembly(viewer.framing.parts(viewer.viewing, block));
-      const assembly = ensure(this.assemblies, block, create);
-      if (assembly.lacks(part)) this.take(cast, assembly.add(part));
+        new BlockAssembly(this.context.catalog.blockBytes(viewer.viewing, block));
+      const progress = ensure(this.assemblies, block, create).add(cast);
+      if (progress !== 'known') this.take(cast, progress === 'block');
     });
   }
 
-  receive(frame: Frame, from: string): void {
-    this.viewer.download(frame, () => {
-      const progress = this.transfer.accept(frame);
-      if (progress === 'unwanted') {
-        this.context.ignore('duplicate or stale frame', from);
-        return;
-      }
+  private receive(frame: Frame, isLast: boolean): void {
+    this.viewer.download(frame, true, () => {
+      if (this.phase === 'closed' || this.has(frame.block)) return;
       this.context.count('repairedBytes', frame.bytes);
-      this.take(frame, progress === 'block');
+      this.take(frame, isLast);
     });
-  }
-
-  sourceMoved(): void {
-    if (this.isAsking) this.stopAsking();
-    else this.transfer.askAgain();
-  }
-
-  sourceOf(): string {
-    return this.tuner.source;
-  }
-
-  send(to: string, want: Want): void {
-    this.viewer.send(to, want);
-  }
-
-  timedOut(): void {
-    if (!this.viewer.hasStarted) this.context.record({ kind: 'retry', request: this.viewer.id });
   }
 
   private has(block: number): boolean {
@@ -158,8 +147,7 @@ export class ChannelFeed implements Feed, TransferOwner {
   }
 
   private pull(block: number): void {
-    this.transfer.need(block);
-    this.transfer.dispatch();
+    this.fetch.need(this.viewer.viewing, block);
   }
 
   private watch(tuning: Tuning, block: number): void {
@@ -189,7 +177,7 @@ export class ChannelFeed implements Feed, TransferOwner {
     else viewer.take(frame, completesBlock);
     if (!completesBlock) return;
     this.assemblies.delete(block);
-    this.transfer.forget(block);
+    this.fetch.cancel(viewer.viewing, block);
     context.count('receivedBytes', context.catalog.blockBytes(viewer.viewing, block));
     this.tuner.noteBuffer(viewer.playout.bufferedBlocks, viewer.viewing.video);
   }

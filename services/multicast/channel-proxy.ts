@@ -1,13 +1,11 @@
 import type { Title } from '../../model/catalog.js';
+import type { Viewing } from '../../model/workload/arrivals.js';
 import { transitMs } from '../../topology/link-traces.js';
 import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../context.js';
 import { CONTROL_BYTES } from '../message.js';
 import type { BlockStore } from '../transport/block-store.js';
-import { Failover } from '../transport/failover.js';
-import { onWant } from '../transport/frame-sender.js';
-import { FRAME, type Open } from '../transport/messages.js';
-import { onOpen } from '../transport/opens.js';
+import type { Frame, Open } from '../transport/messages.js';
 import { Relay, type RelayOwner } from '../transport/relay.js';
 import { CAST, type Itinerary, type Join, type Leg } from './messages.js';
 import type { ProxyPlan } from './planned-store.js';
@@ -24,7 +22,6 @@ export class ChannelProxy implements RelayOwner {
   /** All video that came from upstream. */
   readonly backboneBytes: SteadyMean;
   private readonly relay: Relay;
-  private readonly uplink: Failover;
   private readonly backbone: LinkSettings;
 
   /** `admit` schedules a request from a community that listens to this proxy's channels. */
@@ -32,30 +29,37 @@ export class ChannelProxy implements RelayOwner {
     private readonly context: NodeContext,
     private readonly node: NodeSpec,
     private readonly plan: ProxyPlan,
-    admit: (open: Open, community: string) => void,
+    private readonly admit: (open: Open, community: string) => void,
   ) {
-    this.relay = new Relay(context, this);
+    this.relay = new Relay(context, node, this);
     this.store = this.relay.store;
     this.streams = new Streams(context, 'local');
     this.backboneBytes = new SteadyMean(context);
     this.backbone = findLink(context.world.scenario.links, node.name, node.parent!)!;
-    this.uplink = new Failover(context, node, () => {
-      for (const transfer of this.relay.activeTransfers()) transfer.askAgain();
-    });
     // A run begins with the plan in place. After a kill, viewers' streams bring it back.
     if (context.downSinceMs === undefined) {
       plan.heldBlocks.forEach((end, video) => this.store.add({ video, version: 0 }, 0, end));
     }
-    this.listen(admit);
+    context.on(CAST, (cast, from) => {
+      this.backboneBytes.add(cast.bytes);
+      this.streams.forward(cast, from);
+    });
   }
 
   /** A fallback serves by unicast only. */
   get reachesOrigin(): boolean {
-    return this.uplink.current === this.node.parent;
+    return this.relay.client.upstream === this.node.parent;
   }
 
-  sourceOf(): string {
-    return this.uplink.current;
+  decide(open: Open, _viewing: Viewing, from: string): Open {
+    this.context.count('requests');
+    this.relay.recordHolding(open);
+    if (this.isListener(from)) this.admit(open, from);
+    return open;
+  }
+
+  fetched(frame: Frame): undefined {
+    this.backboneBytes.add(frame.bytes);
   }
 
   keeps({ video }: Title, block: number): boolean {
@@ -72,13 +76,10 @@ export class ChannelProxy implements RelayOwner {
    * Like the next two, it gives the leg as it will leave this proxy, or nothing if it cannot come.
    */
   fromStore(subscription: Subscription): Leg[] {
-    const { store, streams, context } = this;
+    const { store, streams } = this;
     const { video, leg } = subscription;
     const title = { video, version: 0 };
-    const isMissing =
-      streams.isRelayed(leg.stream) ??
-      store.heldBytes(title, leg.from, leg.to) <
-        context.catalog.rangeBytes(video, leg.from, leg.to);
+    const isMissing = streams.isRelayed(leg.stream) ?? !store.hasAll(title, leg.from, leg.to);
     if (isMissing) return this.fromOrigin(subscription);
     streams.originate(subscription, (block, send) => {
       if (store.has(title, block)) send();
@@ -109,8 +110,8 @@ export class ChannelProxy implements RelayOwner {
     return [leg];
   }
 
-  announce(community: string, transfer: string, legs: Leg[], isLast: boolean): void {
-    const itinerary: Itinerary = { type: 'itinerary', transfer, legs, isLast, trace: transfer };
+  announce(community: string, session: string, legs: Leg[], isLast: boolean): void {
+    const itinerary: Itinerary = { type: 'itinerary', session, legs, isLast, trace: session };
     this.context.send(community, itinerary);
   }
 
@@ -121,30 +122,5 @@ export class ChannelProxy implements RelayOwner {
 
   private downMs(video: number): number {
     return transitMs(this.backbone, this.context.catalog.blockBytes({ video, version: 0 }, 0));
-  }
-
-  private listen(admit: (open: Open, community: string) => void): void {
-    const { context, relay } = this;
-    const passUp = (open: Open): void =>
-      context.send(this.uplink.current, { ...open, trace: undefined });
-    onOpen(
-      context,
-      (open, _viewing, from) => {
-        context.count('requests');
-        relay.recordHolding(open);
-        if (this.isListener(from)) admit(open, from);
-        passUp(open);
-      },
-      passUp,
-    );
-    onWant(context, (want, recipient) => relay.serve(want, recipient));
-    context.on(FRAME, (frame, from) => {
-      this.backboneBytes.add(frame.bytes);
-      relay.accept(frame, from);
-    });
-    context.on(CAST, (cast, from) => {
-      this.backboneBytes.add(cast.bytes);
-      this.streams.forward(cast, from);
-    });
   }
 }

@@ -5,8 +5,7 @@ import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topo
 import type { Player, Feed, Reception } from '../community/reception.js';
 import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
-import { Failover } from '../transport/failover.js';
-import { FRAME } from '../transport/messages.js';
+import { SegmentClient } from '../transport/client.js';
 import { ChannelFeed, type Tuner } from './channel-feed.js';
 import { areWithin, CAST, ITINERARY, type Itinerary } from './messages.js';
 
@@ -16,7 +15,7 @@ export class ChannelReception implements Reception, Tuner {
   readonly carriesOver = false;
   private readonly node: NodeSpec<CommunitySettings>;
   private readonly link: LinkSettings;
-  private readonly uplink: Failover;
+  readonly client: SegmentClient;
   private readonly feeds = new Map<string, ChannelFeed>();
   private readonly listeners = new Map<string, Set<ChannelFeed>>();
   private readonly peaks = { peakStreams: 0, peakBufferMs: 0, peakBufferBytes: 0 };
@@ -28,29 +27,20 @@ export class ChannelReception implements Reception, Tuner {
     const { scenario } = context.world;
     this.node = findNode(scenario, context.name) as NodeSpec<CommunitySettings>;
     this.link = findLink(scenario.links, context.name, this.node.parent!)!;
-    this.uplink = new Failover(context, this.node, () => {
-      for (const feed of this.feeds.values()) feed.sourceMoved();
+    this.client = new SegmentClient(context, this.node, () => {
+      for (const feed of this.feeds.values()) if (feed.isAsking) feed.stopAsking();
     });
     context.on(ITINERARY, (itinerary, from) => this.follow(itinerary, from));
     context.on(CAST, (cast) => {
       // Nobody says goodbye, so a stream that goes on without listeners is no fault.
       for (const feed of this.listeners.get(cast.stream) ?? []) feed.hear(cast);
     });
-    context.on(FRAME, (frame, from) => {
-      const feed = this.feeds.get(frame.transfer);
-      if (feed) feed.receive(frame, from);
-      else context.ignore('frame for a viewer who has left', from);
-    });
-  }
-
-  get source(): string {
-    return this.uplink.current;
   }
 
   tune(viewer: Player): Feed {
     const feed = new ChannelFeed(this.context, this, viewer);
     this.feeds.set(viewer.id, feed);
-    if (this.source !== this.node.parent) feed.stopAsking();
+    if (this.client.upstream !== this.node.parent) feed.stopAsking();
     return feed;
   }
 
@@ -85,7 +75,7 @@ export class ChannelReception implements Reception, Tuner {
 
   private follow(itinerary: Itinerary, from: string): void {
     const { context } = this;
-    const feed = this.feeds.get(itinerary.transfer);
+    const feed = this.feeds.get(itinerary.session);
     if (!feed?.isAsking || !areWithin(context.catalog, feed.viewer.viewing.video, itinerary.legs)) {
       context.ignore('stale or impossible itinerary', from);
       return;

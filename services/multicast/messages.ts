@@ -1,7 +1,7 @@
 // Shared channels. A stream is pushed on a timetable, once over each link that has a listener.
 import type { Catalog } from '../../model/catalog.js';
 import { is, messageType, type Message } from '../message.js';
-import type { FrameContent } from '../transport/framing.js';
+import { frameContent, type FrameContent } from '../transport/messages.js';
 
 /** The blocks `from` up to, but not including, `to` of one stream, which come at playing speed. */
 export interface Leg {
@@ -27,13 +27,13 @@ export function areWithin(catalog: Catalog, video: number, legs: Leg[]): boolean
 /** Tells a viewer what to listen to. Blocks that no leg covers are left to unicast. */
 export interface Itinerary extends Message {
   type: 'itinerary';
-  transfer: string;
+  session: string;
   legs: Leg[];
   /** False while another server has yet to add its legs. */
   isLast: boolean;
 }
 export const ITINERARY = messageType<Itinerary>('itinerary', {
-  transfer: is.text,
+  session: is.text,
   legs: isLegs,
   isLast: is.flag,
 });
@@ -54,9 +54,5 @@ export interface Cast extends Message, FrameContent {
 }
 export const CAST = messageType<Cast>('cast', {
   stream: is.text,
-  block: is.count,
-  part: is.count,
-  bytes: is.count,
-  data: is.optional(is.binary),
-  source: is.text,
+  ...frameContent,
 });

@@ -20,13 +20,7 @@ export function plannedDecider(context: DeciderContext, plan: ProxyPlan): Decide
   const { catalog } = context;
   return {
     decide(viewing: Viewing, outcome) {
-      const { video } = viewing;
-      const heldEnd = Math.min(plan.heldBlocks[video]!, viewing.blocks);
-      const prefixEnd = Math.min(heldEnd, catalog.prefixBlocks(video));
-      if (heldEnd > 0) outcome.prefixFrom ??= outcome.hops === 0 ? 'local' : 'parent';
-      outcome.prefixBytes = Math.max(outcome.prefixBytes, catalog.rangeBytes(video, 0, prefixEnd));
-      const suffixBytes = catalog.rangeBytes(video, prefixEnd, heldEnd);
-      outcome.suffixBytes = Math.max(outcome.suffixBytes, suffixBytes);
+      outcome.holds(0, plan.heldBlocks[viewing.video]!);
       context.count('requests');
       return viewing;
     },

@@ -1,6 +1,7 @@
 import { ensure } from '../../model/collections.js';
 import type { NodeContext } from '../context.js';
-import { BlockAssembly, Framing } from '../transport/framing.js';
+import { payloadOf } from '../transport/segment.js';
+import { BlockAssembly } from './block-assembly.js';
 import type { Cast, Leg } from './messages.js';
 import { SteadyMean } from './steady-mean.js';
 
@@ -33,14 +34,12 @@ export class Streams {
   /** The playing time of the blocks that started here, whose mean is the channels that send. */
   readonly sendingMs: SteadyMean;
   private readonly streams = new Map<string, Stream>();
-  private readonly framing: Framing;
 
   /** `source` is what viewers call this node. */
   constructor(
     private readonly context: NodeContext,
     private readonly source: string,
   ) {
-    this.framing = new Framing(context);
     this.sentBytes = new SteadyMean(context);
     this.sendingMs = new SteadyMean(context);
   }
@@ -85,7 +84,7 @@ export class Streams {
   }
 
   forward(cast: Cast, from: string): void {
-    const { block, part } = cast;
+    const { block } = cast;
     const stream = this.streams.get(cast.stream);
     if (!stream?.relay || block >= stream.endBlock) {
       this.context.ignore('frame of a stream that has ended', from);
@@ -95,9 +94,11 @@ export class Streams {
     const { relay, video } = stream;
     if (relay.block !== block) {
       relay.block = block;
-      relay.assembly = new BlockAssembly(this.framing.parts({ video, version: 0 }, block));
+      relay.assembly = new BlockAssembly(
+        this.context.catalog.blockBytes({ video, version: 0 }, block),
+      );
     }
-    if (relay.assembly?.lacks(part) && relay.assembly.add(part)) relay.arrived(block);
+    if (relay.assembly?.add(cast) === 'block') relay.arrived(block);
   }
 
   private subscribe({ video, leg, listener }: Subscription): Stream {
@@ -115,11 +116,15 @@ export class Streams {
   }
 
   private sendBlock(id: string, stream: Stream, block: number): void {
+    const { context, source } = this;
     const title = { video: stream.video, version: 0 };
-    this.sendingMs.add(this.context.catalog.blockMs);
-    for (let part = 0, parts = this.framing.parts(title, block); part < parts; part++) {
-      const content = this.framing.make(title, block, part, this.source);
-      this.fanOut(stream, { type: 'cast', stream: id, ...content });
+    const { frameBytes } = context.world.scenario.run;
+    const sizeBytes = context.catalog.blockBytes(title, block);
+    this.sendingMs.add(context.catalog.blockMs);
+    for (let offsetBytes = 0; offsetBytes < Math.max(1, sizeBytes); offsetBytes += frameBytes) {
+      const bytes = Math.min(frameBytes, sizeBytes - offsetBytes);
+      const data = payloadOf(context, title, block, offsetBytes, bytes);
+      this.fanOut(stream, { type: 'cast', stream: id, block, offsetBytes, bytes, data, source });
     }
   }
 

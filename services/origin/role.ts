@@ -1,20 +1,25 @@
 import { serveChannels } from '../multicast/origin-channels.js';
 import type { Role } from '../role.js';
-import { FrameSender, onWant } from '../transport/frame-sender.js';
-import { onOpen } from '../transport/opens.js';
+import { wholeSegment, type Segment } from '../transport/segment.js';
+import { SegmentServer } from '../transport/server.js';
 
 /** Has every block of every video, and keeps no state that a restart would miss. */
 export const role: Role = {
   counters: ['requests'],
   createService(context, _node, _handover, roles) {
-    const { catalog, world, media } = context;
-    const sender = new FrameSender(context, context, (video, block, part, bytes) => {
-      const offsetBytes =
-        catalog.rangeBytes(video, 0, block) + part * world.scenario.run.frameBytes;
-      return media?.read(video, offsetBytes, bytes);
+    const { catalog, media } = context;
+    const readerOf = (video: number, block: number): Segment['read'] | undefined => {
+      if (!catalog.isMedia(video)) return undefined;
+      const startByte = catalog.rangeBytes(video, 0, block);
+      return (offsetBytes, bytes) => media?.read(video, startByte + offsetBytes, bytes);
+    };
+    const server: SegmentServer = new SegmentServer(context, {
+      open: () => context.count('requests'),
+      request(request, from) {
+        const read = readerOf(request.video, request.block);
+        server.respond(request, from, wholeSegment(context, request, 'origin', read));
+      },
     });
-    onOpen(context, () => context.count('requests'));
-    onWant(context, (want, recipient) => sender.answer(want, recipient, 'origin'));
     return serveChannels(context, roles);
   },
   createDecider: (context) => ({

@@ -13,6 +13,7 @@ function planOf({ world }: RoleContext, node: string): PatchingPlan {
 
 export const role: Role<PatchingSettings> = {
   counters: ['requests'],
+  countsServedBytes: true,
   createService: (context, node) => new PatchingService(context, node, planOf(context, node.name)),
   createDecider: (context, node) => plannedDecider(context, planOf(context, node.name)),
   createReception: (context, parent) => new ChannelReception(context, parent.settings.cushionMs),

@@ -51,7 +51,7 @@ export class PatchingService implements Service {
     this.patchCaches.clear();
   }
 
-  private admit({ transfer, video, blocks }: Open, listener: string): void {
+  private admit({ session, video, blocks }: Open, listener: string): void {
     const { context, proxy, plan } = this;
     const { blockMs } = context.catalog;
     const schedule = plan.schedules[video]!;
@@ -83,7 +83,7 @@ export class PatchingService implements Service {
       ...patch.flatMap((subscription) => this.patch(subscription, admission)),
       ...regular.flatMap((subscription) => proxy.fromOrigin(subscription)),
     ];
-    proxy.announce(listener, transfer, legs, true);
+    proxy.announce(listener, session, legs, true);
   }
 
   /** With cached patches, only what no earlier batch of the cycle needed comes from the origin. */

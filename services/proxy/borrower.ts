@@ -1,6 +1,6 @@
 import type { Timer } from '../../model/agenda.js';
 import type { NodeContext } from '../context.js';
-import type { Open, Want } from '../transport/messages.js';
+import type { Open } from '../transport/messages.js';
 
 interface Inquiry {
   open: Open;
@@ -31,25 +31,30 @@ export class Borrower {
     private readonly listener: BorrowerListener,
   ) {}
 
-  /** The request on whose behalf the siblings are being asked, while they are. */
-  inquirerFor(video: number): string | undefined {
-    return this.inquiries.get(video)?.open.transfer;
+  /** Whom to ask for a block of a prefix, if not the parent. Nobody, while that is still to be seen. */
+  sourcesOf(video: number, block: number): string[] | undefined {
+    const inquiry = this.inquiries.get(video);
+    if (inquiry) return block === 0 ? [...inquiry.undecided] : [];
+    const lender = this.lenderOf(video);
+    return lender === undefined ? undefined : [lender];
   }
 
-  lenderOf(video: number): string | undefined {
+  isInquiring(video: number): boolean {
+    return this.inquiries.has(video);
+  }
+
+  private lenderOf(video: number): string | undefined {
     const lender = this.lenders.get(video);
     return lender !== undefined && this.isAvailable(lender) ? lender : undefined;
   }
 
   inquire(open: Open): void {
     const { context } = this;
-    const { transfer, video, version } = open;
+    const { video } = open;
     if (this.inquiries.has(video)) return;
     this.lenders.delete(video);
     const undecided = new Set(this.siblings.filter((sibling) => this.isAvailable(sibling)));
     if (undecided.size === 0) return;
-    const want: Want = { type: 'want', transfer, video, version, from: 0, to: 1, trace: transfer };
-    for (const sibling of undecided) context.send(sibling, want);
     const timer = context.at(context.nowMs + context.world.scenario.timeouts.siblingMs, () => {
       for (const sibling of undecided) this.passOver(sibling);
       this.conclude(video);
@@ -66,12 +71,13 @@ export class Borrower {
     this.conclude(video);
   }
 
-  /** Returns whether this ends a loan that had begun. */
-  declined(video: number, sibling: string): boolean {
+  declined(video: number, sibling: string): void {
     this.passedOverUntilMs.delete(sibling);
     const inquiry = this.inquiries.get(video);
     if (inquiry?.undecided.delete(sibling) && inquiry.undecided.size === 0) this.conclude(video);
-    return this.lenders.get(video) === sibling && this.lenders.delete(video);
+    if (this.lenders.get(video) !== sibling) return;
+    this.lenders.delete(video);
+    this.listener.sourceChanged(video);
   }
 
   lenderFellSilent(video: number): void {

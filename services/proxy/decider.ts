@@ -2,8 +2,9 @@ import type { ProxyCache } from '../../model/proxy-cache/proxy-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
 import type { NodeSpec } from '../../topology/scenario.js';
+import type { Outcome } from '../holding.js';
 import type { Figures } from '../records.js';
-import type { Decider, DeciderContext, Outcome } from '../role.js';
+import type { Decider, DeciderContext } from '../role.js';
 import { cacheStatus, createCache } from './cache.js';
 import { groupOf } from './group.js';
 
@@ -26,19 +27,14 @@ export class ProxyDecider implements Decider {
 
   decide(viewing: Viewing, outcome: Outcome): Viewing {
     const { cache, context } = this;
-    const { catalog } = context;
-    const { video, blocks } = viewing;
-    const prefixEnd = Math.min(catalog.prefixBlocks(video), blocks);
+    const { video } = viewing;
+    const prefixEnd = context.catalog.prefixBlocks(video);
     if (outcome.prefixFrom === undefined) {
-      outcome.prefixFrom = this.findPrefix(video, outcome.hops);
-      if (outcome.prefixFrom) outcome.prefixBytes = catalog.rangeBytes(video, 0, prefixEnd);
+      if (!cache.holdsPrefix(video) && this.borrows(video)) outcome.prefixFrom = 'sibling';
+      if (outcome.prefixFrom !== undefined || cache.holdsPrefix(video)) outcome.holds(0, prefixEnd);
     }
-    const suffixBytes = catalog.rangeBytes(
-      video,
-      prefixEnd,
-      Math.min(cache.suffixEnd(video), blocks),
-    );
-    outcome.suffixBytes = Math.max(outcome.suffixBytes, suffixBytes);
+    const suffixEnd = cache.suffixEnd(video);
+    if (suffixEnd > prefixEnd) outcome.holds(prefixEnd, suffixEnd);
     context.count('requests');
     cache.request(viewing);
     return viewing;
@@ -52,14 +48,13 @@ export class ProxyDecider implements Decider {
     return cacheStatus(this.cache, this.settings);
   }
 
-  private findPrefix(video: number, hops: number): string | undefined {
-    if (this.cache.holdsPrefix(video)) return hops === 0 ? 'local' : 'parent';
+  private borrows(video: number): boolean {
     this.siblings ??= this.settings.siblings.map((name) => this.context.peer(name) as ProxyDecider);
     for (const { cache } of this.siblings) {
       if (!cache.holdsPrefix(video)) continue;
       this.context.count('prefixesBorrowed');
-      return 'sibling';
+      return true;
     }
-    return undefined;
+    return false;
   }
 }

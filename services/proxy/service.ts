@@ -4,14 +4,11 @@ import type { Viewing } from '../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
 import { nodesOfRole, type NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../context.js';
+import { holdingOf } from '../holding.js';
 import type { Figures } from '../records.js';
 import type { Service } from '../role.js';
-import { Failover } from '../transport/failover.js';
-import { onWant, type Recipient } from '../transport/frame-sender.js';
-import { DECLINE, FRAME, type Frame, type Open, type Want } from '../transport/messages.js';
-import { onOpen } from '../transport/opens.js';
+import type { Decline, SegmentId, SegmentRequest, Frame, Open } from '../transport/messages.js';
 import { Relay, type RelayOwner } from '../transport/relay.js';
-import type { Transfer } from '../transport/transfer.js';
 import { Borrower } from './borrower.js';
 import { cacheStatus, createCache } from './cache.js';
 import { Notices } from './notices.js';
@@ -23,7 +20,8 @@ import { Notices } from './notices.js';
 export class ProxyService implements Service, RelayOwner {
   private cache: ProxyCache;
   private readonly relay: Relay;
-  private readonly uplink: Failover;
+  /** The siblings that may borrow from this one. */
+  private readonly borrowers: string[];
   private readonly borrower: Borrower;
   private readonly notices: Notices;
 
@@ -32,19 +30,18 @@ export class ProxyService implements Service, RelayOwner {
     private readonly node: NodeSpec<ProxySettings>,
     handover: unknown,
   ) {
-    this.relay = new Relay(context, this);
+    this.relay = new Relay(context, node, this);
     this.notices = new Notices(context, node, () => this.cache);
     this.cache = this.emptyCache();
     if (handover !== undefined) this.takeOver(handover);
-    this.uplink = new Failover(context, node, () => {
-      for (const transfer of this.relay.activeTransfers()) transfer.askAgain();
-    });
     this.borrower = new Borrower(context, node.settings.siblings, {
-      sourceChanged: (video) => this.transfersOf(video).forEach((transfer) => transfer.dispatch()),
+      sourceChanged: (video) => this.relay.reroute(video),
       borrowed: (open) => this.recordLoan(open),
       fellSilent: (sibling) => this.notices.fellSilent(sibling),
     });
-    this.listen();
+    this.borrowers = nodesOfRole<ProxySettings>(context.world.scenario, 'proxy-a')
+      .filter((peer) => peer.settings.siblings.includes(node.name))
+      .map((peer) => peer.name);
   }
 
   status(): Figures {
@@ -58,12 +55,11 @@ export class ProxyService implements Service, RelayOwner {
     this.notices.startAfresh();
   }
 
-  sourceOf({ id, title: { video } }: Transfer, block: number): string | undefined {
+  sourcesOf({ video, block }: SegmentId): string[] | undefined {
     const isPrefix = block < this.context.catalog.prefixBlocks(video);
-    const inquirer = this.borrower.inquirerFor(video);
-    // The inquirer's later blocks wait too, or they would get in the way of its first.
-    if (inquirer === id || (isPrefix && inquirer !== undefined)) return undefined;
-    return (isPrefix ? this.borrower.lenderOf(video) : undefined) ?? this.uplink.current;
+    if (isPrefix) return this.borrower.sourcesOf(video, block);
+    // Later blocks wait for the siblings' answer too, or they would get in the way of the first.
+    return this.borrower.isInquiring(video) ? [] : undefined;
   }
 
   keeps({ video, version }: Title, block: number): boolean {
@@ -72,41 +68,7 @@ export class ProxyService implements Service, RelayOwner {
     return isPrefix ? this.cache.holdsPrefix(video) : block < this.cache.suffixEnd(video);
   }
 
-  timedOut(transfer: Transfer): void {
-    const { video } = transfer.title;
-    const prefixEnd = this.context.catalog.prefixBlocks(video);
-    if (transfer.missingBlocks().some((block) => block < prefixEnd)) {
-      this.borrower.lenderFellSilent(video);
-    }
-  }
-
-  private listen(): void {
-    const { context, node } = this;
-    const borrowers = nodesOfRole<ProxySettings>(context.world.scenario, 'proxy-a')
-      .filter((peer) => peer.settings.siblings.includes(node.name))
-      .map((peer) => peer.name);
-    const passUp = (open: Open): void => context.send(this.uplink.current, open);
-    onOpen(
-      context,
-      (open, viewing) => {
-        this.decide(open, viewing);
-        passUp(open);
-      },
-      passUp,
-    );
-    onWant(context, (want, recipient, from) => {
-      if (borrowers.includes(from)) this.lend(want, recipient);
-      else this.relay.serve(want, recipient);
-    });
-    context.on(FRAME, (frame, from) => this.receive(frame, from));
-    context.on(DECLINE, ({ video }, from) => {
-      if (!this.borrower.declined(video, from)) return;
-      const isPrefix = (block: number): boolean => block < context.catalog.prefixBlocks(video);
-      for (const transfer of this.transfersOf(video)) transfer.askAgain(isPrefix);
-    });
-  }
-
-  private decide(open: Open, viewing: Viewing): void {
+  decide(open: Open, viewing: Viewing): Open {
     const { context, relay } = this;
     const { from = 0 } = open;
     relay.recordHolding(open);
@@ -114,36 +76,42 @@ export class ProxyService implements Service, RelayOwner {
     this.cache.request(viewing);
     const lacksStart = !relay.store.has(open, 0) && !relay.isFetching(open, 0);
     if (from === 0 && lacksStart) this.borrower.inquire(open);
+    return open;
   }
 
-  /** A lender never fetches for a sibling, so wants cannot go round in a circle. */
-  private lend(want: Want, recipient: Recipient): void {
-    const { transfer, video, version, from, to } = want;
-    const wantedBytes = this.context.catalog.rangeBytes(video, from, to, version);
-    if (this.relay.store.heldBytes(want, from, to) === wantedBytes) {
-      this.relay.sender.answer(want, recipient, 'local');
-    } else {
-      const trace = want.trace;
-      this.context.send(recipient.to, { type: 'decline', transfer, video, version, trace });
-    }
+  /** A lender never fetches for a sibling, so requests cannot go round in a circle. */
+  intercept(request: SegmentRequest, from: string): boolean {
+    const lacksLoan =
+      this.borrowers.includes(from) && !this.relay.store.has(request, request.block);
+    if (lacksLoan) this.relay.server.decline(request, from);
+    return lacksLoan;
   }
 
-  private receive(frame: Frame, from: string): void {
-    const isLoan = this.node.settings.siblings.includes(from);
-    this.relay.accept(frame, from, isLoan ? 'sibling' : 'parent');
-    if (isLoan) this.borrower.frameCame(frame.video, from);
+  fetched({ video }: Frame, from: string): string | undefined {
+    if (!this.node.settings.siblings.includes(from)) return undefined;
+    this.borrower.frameCame(video, from);
+    return 'sibling';
   }
 
-  private recordLoan({ transfer, video, blocks }: Open): void {
+  declined({ video }: Decline, from: string): void {
+    this.borrower.declined(video, from);
+  }
+
+  timedOut(overdue: readonly SegmentId[]): void {
+    const lent = overdue.find(
+      ({ video, block }) => block < this.context.catalog.prefixBlocks(video),
+    );
+    if (lent) this.borrower.lenderFellSilent(lent.video);
+  }
+
+  private recordLoan(open: Open): void {
     const { context } = this;
-    const prefixEnd = Math.min(context.catalog.prefixBlocks(video), blocks);
-    const prefixBytes = context.catalog.rangeBytes(video, 0, prefixEnd);
-    context.record({ kind: 'held', request: transfer, prefixBytes, suffixBytes: 0 });
+    const { catalog } = context;
+    const holding = holdingOf(catalog, open, (from, to) =>
+      catalog.rangeBytes(open.video, from, to),
+    );
+    context.record({ kind: 'held', request: open.session, ...holding, suffixBytes: 0 });
     context.count('prefixesBorrowed');
-  }
-
-  private transfersOf(video: number): Transfer[] {
-    return [...this.relay.activeTransfers()].filter((transfer) => transfer.title.video === video);
   }
 
   private emptyCache(): ProxyCache {

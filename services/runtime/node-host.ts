@@ -103,7 +103,7 @@ export class NodeHost {
     const { runtime, faults } = this;
     const { name, nowMs } = runtime;
     const active = faults.filter((fault) => isActive(fault, nowMs));
-    for (const link of runtime.links.values()) link.applyFaults(active);
+    runtime.links.applyFaults(active);
     this.service.surgesChanged?.(active.filter((fault) => strikes(fault, 'surge', name)));
     let nextChangeMs = Infinity;
     for (const fault of faults) {

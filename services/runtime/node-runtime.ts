@@ -1,13 +1,15 @@
 import { Agenda, type Timer } from '../../model/agenda.js';
 import { Catalog } from '../../model/catalog.js';
-import { addTo } from '../../model/collections.js';
+import { ensure, addTo } from '../../model/collections.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { LogLevel, NodeContext } from '../context.js';
 import type { MediaPorts } from '../media-ports.js';
 import { isMessage, type Message, type MessageType } from '../message.js';
+import { NodeLinks } from '../network/node-links.js';
+import { OrderedSender } from '../network/ordered-sender.js';
+import type { LinkHost, OutboundLink } from '../network/outbound-link.js';
 import type { LinkTally, NodeReport, RequestRecord } from '../records.js';
 import type { World } from '../world.js';
-import { OutboundLink } from './outbound-link.js';
 
 /** How one life of a node begins. */
 export interface Beginning {
@@ -36,14 +38,15 @@ export interface Ports {
 }
 
 /** The context that a role sees: its links, its handlers, and what it has to report. */
-export class NodeRuntime implements NodeContext {
+export class NodeRuntime implements NodeContext, LinkHost {
   readonly name: string;
   readonly world: World;
   readonly downSinceMs: number | undefined;
   readonly rampUpMs: number;
   readonly catalog: Catalog;
   readonly agenda: Agenda;
-  readonly links = new Map<string, OutboundLink>();
+  readonly links: NodeLinks;
+  private readonly orderedSenders = new Map<string, OrderedSender>();
   private readonly handlers = new Map<string, (message: Message, from: string) => void>();
   private readonly ignoredByReason = new Map<string, number>();
   private records: RequestRecord[] = [];
@@ -59,12 +62,7 @@ export class NodeRuntime implements NodeContext {
     this.rampUpMs = rampUpMs;
     this.catalog = new Catalog(world.catalog);
     this.agenda = new Agenda(restart?.atMs ?? 0);
-    const transmit = ports.transmit.bind(ports);
-    for (const link of world.scenario.links) {
-      const [a, b] = link.between;
-      const peer = a === name ? b : b === name ? a : undefined;
-      if (peer !== undefined) this.links.set(peer, new OutboundLink(this, peer, link, transmit));
-    }
+    this.links = new NodeLinks(this, (packets) => this.count('portDrops', packets));
   }
 
   get media(): MediaPorts | undefined {
@@ -104,12 +102,20 @@ export class NodeRuntime implements NodeContext {
     this.linkTo(to).send(message);
   }
 
-  sendFrame(to: string, flow: string, frame: Message, traffic = 'video'): void {
+  sendInOrder(to: string, flow: string, message: Message): void {
+    ensure(this.orderedSenders, to, () => new OrderedSender(this.linkTo(to))).send(flow, message);
+  }
+
+  sendFrame(to: string, flow: string, frame: Message, traffic: string): void {
     this.linkTo(to).sendFrame(flow, frame, traffic);
   }
 
-  backlog(to: string, flow: string): Message[] {
-    return this.linkTo(to).backlog(flow);
+  transmit(to: string, dueMs: number, message: Message): void {
+    this.ports.transmit(to, dueMs, message);
+  }
+
+  viaOf(peer: string): string | undefined {
+    return this.links.viaOf(peer);
   }
 
   record(record: RequestRecord): void {
@@ -154,7 +160,7 @@ export class NodeRuntime implements NodeContext {
     return { records, counters, links };
   }
 
-  private linkTo(to: string): OutboundLink {
+  linkTo(to: string): OutboundLink {
     const link = this.links.get(to);
     if (!link) throw new Error(`${this.name} has no link to ${to}`);
     return link;

@@ -2,13 +2,13 @@ import { is, messageType, type Message } from '../message.js';
 import { isLegs, type Leg } from '../multicast/messages.js';
 
 interface OfRequest extends Message {
-  transfer: string;
+  session: string;
   video: number;
   /** The origin repeats it, so that the proxy need remember nothing meanwhile. */
   community: string;
 }
 
-const ofRequest = { transfer: is.text, video: is.count, community: is.text };
+const ofRequest = { session: is.text, video: is.count, community: is.text };
 
 /** Asks the origin for places in its clusters, for the sets from `firstSet` on. */
 export interface Book extends OfRequest {

@@ -11,13 +11,13 @@ export function serveClusters(context: NodeContext, streams: Streams): Service {
   if (!plan) return {};
   const server = new ClusterServer(context, plan, streams);
   context.on(BOOK, (book, listener) => {
-    const { transfer, video, community, blocks, admittedMs, playMs, trace } = book;
+    const { session, video, community, blocks, admittedMs, playMs, trace } = book;
     if (blocks === 0 || blocks > context.catalog.blocks(video)) {
       context.ignore('impossible booking', listener);
       return;
     }
     const { legs } = server.book({ ...book, endSet: Infinity }, { admittedMs, playMs });
-    context.send<Booked>(listener, { type: 'booked', transfer, video, community, legs, trace });
+    context.send<Booked>(listener, { type: 'booked', session, video, community, legs, trace });
     for (const leg of legs) streams.originate({ video, leg, listener });
   });
   return { status: () => server.status() };

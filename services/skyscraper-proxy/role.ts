@@ -14,6 +14,7 @@ function planOf({ world }: RoleContext, node: string): RegionPlan {
 
 export const role: Role<RegionSettings> = {
   counters: ['requests', 'queuedRequests', 'queuedMs'],
+  countsServedBytes: true,
   createService: (context, node) =>
     new SkyscraperService(context, node, planOf(context, node.name)),
   createDecider: (context, node) => plannedDecider(context, planOf(context, node.name)),

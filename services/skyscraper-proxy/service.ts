@@ -32,16 +32,16 @@ export class SkyscraperService implements Service {
     this.proxy.store.clear();
   }
 
-  private admit({ transfer, video, blocks }: Open, community: string): void {
+  private admit({ session, video, blocks }: Open, community: string): void {
     const { context, proxy, plan } = this;
     const heldSets = plan.contents[video]!;
     const order = { video, blocks, firstSet: 0, endSet: heldSets };
     const { legs, pace } = this.server.book(order, { admittedMs: context.nowMs });
     const own = legs.flatMap((leg) => proxy.fromStore({ video, leg, listener: community }));
     const asksOrigin = plan.heldBlocks[video]! < blocks && proxy.reachesOrigin;
-    proxy.announce(community, transfer, own, !asksOrigin);
+    proxy.announce(community, session, own, !asksOrigin);
     if (!asksOrigin) return;
-    const request = { transfer, video, community, blocks, trace: transfer };
+    const request = { session, video, community, blocks, trace: session };
     context.send<Book>(this.node.parent!, {
       type: 'book',
       ...request,
@@ -50,13 +50,13 @@ export class SkyscraperService implements Service {
     });
   }
 
-  private passOn({ transfer, video, community, legs }: Booked, from: string): void {
+  private passOn({ session, video, community, legs }: Booked, from: string): void {
     const { context, proxy } = this;
     if (!proxy.isListener(community) || !areWithin(context.catalog, video, legs)) {
       context.ignore('impossible booking', from);
       return;
     }
     const relayed = legs.flatMap((leg) => proxy.passOn({ video, leg, listener: community }));
-    proxy.announce(community, transfer, relayed, true);
+    proxy.announce(community, session, relayed, true);
   }
 }

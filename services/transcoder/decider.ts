@@ -1,8 +1,9 @@
 import { finish } from '../../model/transcoding/knapsack.js';
 import type { VersionCache } from '../../model/transcoding/version-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import type { Outcome } from '../holding.js';
 import type { Figures } from '../records.js';
-import type { Decider, DeciderContext, Outcome } from '../role.js';
+import type { Decider, DeciderContext } from '../role.js';
 import { cacheStatus, countPlan, createCache, type TranscoderSpec } from './cache.js';
 import { countRequest } from './tally.js';
 
@@ -19,17 +20,13 @@ export class TranscoderDecider implements Decider {
 
   decide(viewing: Viewing, outcome: Outcome): Viewing | undefined {
     const { cache, context } = this;
-    const { catalog } = context;
     const { video, version, blocks, atMs } = viewing;
     const source = countRequest(context, cache.delays, viewing, cache.held[video]!);
     cache.request(viewing, atMs);
     if (cache.needsPlan) countPlan(context, finish(cache.replan()));
     if (source === undefined) return { ...viewing, version: 0 };
-    const holder = outcome.hops === 0 ? 'local' : 'parent';
-    const prefixEnd = Math.min(catalog.prefixBlocks(video), blocks);
-    outcome.prefixFrom ??= source === version ? holder : 'transcoded';
-    outcome.prefixBytes = catalog.rangeBytes(video, 0, prefixEnd);
-    outcome.suffixBytes = catalog.rangeBytes(video, prefixEnd, blocks);
+    if (source !== version) outcome.prefixFrom ??= 'transcoded';
+    outcome.holds(0, blocks);
     return undefined;
   }
 

@@ -9,6 +9,7 @@ export const role: Role<TranscoderSettings> = {
     ...['requests', 'exactHits', 'transcodeHits', 'fetches', 'segmentReplacements'],
     ...['uncachedDelayMs', 'savedDelayMs', 'knapsacksSolved', 'knapsacksCutShort'],
   ],
+  countsServedBytes: true,
   createService: (context, node, handover) => new TranscoderService(context, node, handover),
   createDecider: (context, node) => new TranscoderDecider(context, node),
   totals: totalsOf,

@@ -1,61 +1,56 @@
 import type { Title } from '../../model/catalog.js';
-import { RecentMap } from '../../model/collections.js';
 import { only, type VersionSet } from '../../model/transcoding/graph.js';
 import type { SavedVersions, VersionCache } from '../../model/transcoding/version-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { NodeContext } from '../context.js';
+import { holdingOf } from '../holding.js';
 import type { Figures } from '../records.js';
 import type { Service } from '../role.js';
-import { Failover } from '../transport/failover.js';
-import { onWant, type Recipient } from '../transport/frame-sender.js';
-import type { FrameContent } from '../transport/framing.js';
-import { FRAME, type Open, type Want } from '../transport/messages.js';
-import { onOpen } from '../transport/opens.js';
-import { Relay, goneBeforeMs, type RelayOwner } from '../transport/relay.js';
+import type { SegmentId, SegmentRequest, Open } from '../transport/messages.js';
+import { Relay, type RelayOwner } from '../transport/relay.js';
+import {
+  ArrivingSegment,
+  isIntact,
+  segmentKey,
+  wholeSegment,
+  type Reader,
+  type Segment,
+} from '../transport/segment.js';
 import { cacheStatus, createCache, type TranscoderSpec } from './cache.js';
 import { Planner } from './planner.js';
 import { countRequest } from './tally.js';
-import { Workers, type Job, type WorkersOwner } from './workers.js';
+import { Workers } from './workers.js';
 
-const REMEMBERED_VIEWERS = 20_000;
+/** A block of a version that is being made, once for all who wait. */
+interface Making {
+  id: SegmentId;
+  segment: ArrivingSegment;
+  /** Whether it is made from the store, and needs no fetch. */
+  isFromStore: boolean;
+}
 
 /**
  * A transcoder on the network. Its policy decides when a request arrives, as it does on `replay`.
  * Each block that is pulled is then sent from the store, made from a stored version, or made from
  * the original once the parent has sent that.
  */
-export class TranscoderService implements Service, RelayOwner, WorkersOwner {
+export class TranscoderService implements Service, RelayOwner {
   private cache: VersionCache;
   private planner: Planner;
   private readonly relay: Relay;
-  private readonly uplink: Failover;
   private readonly workers: Workers;
-  /** By transfer: when it last asked for a block or was sent one that had to be made. */
-  private readonly activeMs = new RecentMap<string, number>(REMEMBERED_VIEWERS);
+  private readonly making = new Map<number, Making>();
 
   constructor(
     private readonly context: NodeContext,
     private readonly node: TranscoderSpec,
     handover: unknown,
   ) {
-    this.relay = new Relay(context, this);
-    this.workers = new Workers(context, node.settings.workers, this);
+    this.relay = new Relay(context, node, this);
+    this.workers = new Workers(context, node.settings.workers);
     this.cache = this.emptyCache();
     this.planner = new Planner(context, this.cache);
     if (handover !== undefined) this.takeOver(handover as SavedVersions);
-    this.uplink = new Failover(context, node, () => {
-      for (const transfer of this.relay.activeTransfers()) transfer.askAgain();
-    });
-    onOpen(
-      context,
-      (open, viewing) => this.decide(open, viewing),
-      (open) => this.passUpIfLacking(open),
-    );
-    onWant(context, (want, recipient) => {
-      if (want.version === 0) this.relay.serve(want, recipient);
-      else this.serveVersion(want, recipient);
-    });
-    context.on(FRAME, (frame, from) => this.relay.accept(frame, from));
   }
 
   status(): Figures {
@@ -71,86 +66,105 @@ export class TranscoderService implements Service, RelayOwner, WorkersOwner {
     this.relay.store.clear();
   }
 
-  sourceOf(): string {
-    return this.uplink.current;
-  }
-
   keeps(title: Title): boolean {
     return this.cache.holds(title);
   }
 
-  isStillThere({ transfer }: Recipient): boolean {
-    return (this.activeMs.get(transfer) ?? -Infinity) >= goneBeforeMs(this.context);
-  }
-
-  finished({ title, block, source }: Job, recipients: Recipient[]): void {
-    if (this.keeps(title)) this.relay.store.add(title, block, block + 1);
-    for (const recipient of recipients) {
-      if (this.isStillThere(recipient)) this.activeMs.set(recipient.transfer, this.context.nowMs);
-      this.relay.sender.sendBlock(recipient, block, source);
-    }
-  }
-
-  private decide(open: Open, viewing: Viewing): void {
+  decide(open: Open, viewing: Viewing): Open | undefined {
     const { context, cache } = this;
+    const { catalog } = context;
     // First, because making room for a version may cost the very source that would have made it.
     cache.request(viewing, context.nowMs);
-    const prefixEnd = Math.min(context.catalog.prefixBlocks(open.video), open.blocks);
-    context.record({
-      kind: 'held',
-      request: open.transfer,
-      prefixBytes: this.servableBytes(open, 0, prefixEnd),
-      suffixBytes: this.servableBytes(open, prefixEnd, open.blocks),
-    });
+    const holding = holdingOf(catalog, open, (from, to) => this.servableBytes(open, from, to));
+    context.record({ kind: 'held', request: open.session, ...holding });
     countRequest(context, cache.delays, viewing, this.storedVersions(open.video, 0));
-    this.passUpIfLacking(open);
+    const lacksSome =
+      this.servableBytes(open, 0, open.blocks) < catalog.rangeBytes(open.video, 0, open.blocks);
     this.planner.startIfDue();
+    return lacksSome ? { ...open, version: 0 } : undefined;
   }
 
-  private passUpIfLacking(open: Open): void {
-    const { context } = this;
-    const bytes = context.catalog.rangeBytes(open.video, 0, open.blocks);
-    if (this.servableBytes(open, 0, open.blocks) < bytes) {
-      context.send(this.uplink.current, { ...open, version: 0 });
-    }
+  /** Originals and stored versions are served as by any cache. */
+  intercept(request: SegmentRequest, from: string): boolean {
+    const { context, relay } = this;
+    if (request.version === 0 || relay.store.has(request, request.block)) return false;
+    const joined = this.making.get(segmentKey(context.catalog, request, request.block));
+    if (joined) context.count('sharedTranscodes');
+    const isFetching = relay.isFetching({ video: request.video, version: 0 }, request.block);
+    const { segment, isFromStore } = joined ?? this.make(request);
+    relay.server.respond(
+      request,
+      from,
+      segment,
+      isFromStore ? 'hit' : joined || isFetching ? 'coalesced' : 'miss',
+    );
+    return true;
   }
 
-  private serveVersion(want: Want, recipient: Recipient): void {
-    const { sender, store } = this.relay;
-    const isNeeded = sender.neededBy(want, recipient);
-    const lacking: number[] = [];
-    this.activeMs.set(want.transfer, this.context.nowMs);
-    for (let block = want.from; block < want.to; block++) {
-      // Frames leave in order, so while a block's last one waits there is nothing to make again.
-      const lastPart = want.part ?? sender.framing.parts(want, block) - 1;
-      if (store.has(want, block)) {
-        sender.sendBlock(recipient, block, 'local', isNeeded);
-      } else if (isNeeded(block, lastPart) && !this.workers.join(recipient, block)) {
-        const source = this.sourceFor(want, this.storedVersions(want.video, block));
-        if (source === undefined) lacking.push(block);
-        else this.transcode(recipient, block, source, 'transcoded');
-      }
-    }
-    this.relay.fetch({ ...recipient, version: 0 }, lacking, (block, frames) => {
-      this.transcodeFetched(recipient, block, frames);
+  private make({ session, video, version, block }: SegmentRequest): Making {
+    const { context, relay } = this;
+    const id = { video, version, block };
+    const key = segmentKey(context.catalog, id, block);
+    const stored = this.sourceFor(id, this.storedVersions(video, block));
+    const original = stored === undefined ? relay.fetch(session, { ...id, version: 0 }) : undefined;
+    const segment = new ArrivingSegment(context.catalog.blockBytes(id, block), () => {
+      this.making.delete(key);
+      original?.removeReader(reader);
     });
+    const making = { id, segment, isFromStore: !original };
+    const reader: Reader = {
+      get askedMs() {
+        return [...segment.readers].reduce((ms, { askedMs }) => Math.max(ms, askedMs), -Infinity);
+      },
+      grew: () => {
+        if (original?.isWhole) this.transcodeFetched(session, making, original);
+      },
+      cancel: () => segment.readers.forEach((other) => other.cancel()),
+    };
+    this.making.set(key, making);
+    if (original) original.addReader(reader);
+    else context.at(context.nowMs, () => this.transcode(making, stored!, 'transcoded'));
+    return making;
   }
 
-  private transcodeFetched(recipient: Recipient, block: number, frames: FrameContent[]): void {
-    const { video, transfer: request } = recipient;
+  private transcodeFetched(request: string, making: Making, original: Segment): void {
+    const { context } = this;
+    const { video, block } = making.id;
+    const { frameBytes } = context.world.scenario.run;
     // The viewer gets new bytes, so damage to the original would escape its own check.
-    for (const frame of frames) {
-      if (this.relay.sender.framing.isIntact({ video, version: 0 }, frame)) continue;
-      this.context.record({ kind: 'corrupt', request });
+    for (let offsetBytes = 0; offsetBytes < original.sizeBytes; offsetBytes += frameBytes) {
+      const bytes = Math.min(frameBytes, original.sizeBytes - offsetBytes);
+      const frame = {
+        block,
+        offsetBytes,
+        bytes,
+        data: original.read(offsetBytes, bytes),
+        source: '',
+      };
+      if (!isIntact(context, { video, version: 0 }, frame))
+        context.record({ kind: 'corrupt', request });
     }
-    this.transcode(recipient, block, 0, frames[0]!.source);
+    this.transcode(making, 0, original.source);
   }
 
-  private transcode(recipient: Recipient, block: number, from: number, source: string): void {
-    const { video, version } = recipient;
-    const bytes = this.context.catalog.rangeBytes(video, block, block + 1);
-    const durationMs = this.cache.delays.transcodeMs(bytes, from, version);
-    this.workers.add({ title: { video, version }, block, durationMs, source }, recipient);
+  private transcode(making: Making, from: number, source: string): void {
+    const { context } = this;
+    const { id, segment } = making;
+    const { video, version, block } = id;
+    const key = segmentKey(context.catalog, id, block);
+    this.workers.add({
+      durationMs: this.cache.delays.transcodeMs(
+        context.catalog.rangeBytes(video, block, block + 1),
+        from,
+        version,
+      ),
+      isWanted: () => segment.readers.size > 0,
+      finished: () => {
+        if (this.making.get(key) === making) this.making.delete(key);
+        if (this.keeps(id)) this.relay.store.add(id, block, block + 1);
+        segment.become(wholeSegment(context, id, source));
+      },
+    });
   }
 
   private sourceFor({ video, version }: Title, stored: VersionSet): number | undefined {

@@ -1,36 +1,28 @@
 import type { Title } from '../../model/catalog.js';
+import { RecentMap } from '../../model/collections.js';
+import type { Viewing } from '../../model/workload/arrivals.js';
+import type { NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../context.js';
+import { holdingOf } from '../holding.js';
 import { BlockStore } from './block-store.js';
-import { FrameSender, type Recipient } from './frame-sender.js';
-import type { FrameContent } from './framing.js';
-import type { Frame, Open, Want } from './messages.js';
-import { Transfer } from './transfer.js';
+import { SegmentClient } from './client.js';
+import type { Fetch, FetchOwner } from './fetch.js';
+import type { Frame, Open, SegmentId, SegmentRequest } from './messages.js';
+import { ArrivingSegment, segmentKey } from './segment.js';
+import { REMEMBERED_SESSIONS, SegmentServer, hintOf } from './server.js';
 
-/** A waiter that lets this many of its own retries go by has left. */
+/** A client that lets this many of its own retries go by has left. */
 const RETRIES_UNTIL_GONE = 3;
-/** Above the most blocks that a video may have. */
-const KEYS_PER_TITLE = 2 ** 20;
 
-export interface RelayOwner {
-  /** Whom to ask for a block. Undefined holds the want back until the transfer is dispatched. */
-  sourceOf(transfer: Transfer, block: number): string | undefined;
+export interface RelayOwner extends Pick<FetchOwner, 'sourcesOf' | 'declined' | 'timedOut'> {
+  /** A viewer has arrived. Gives the hint that goes on to the upstream, if one does. */
+  decide(open: Open, viewing: Viewing, from: string): Open | undefined;
   /** Whether a block that has just become whole is to be stored. */
   keeps(title: Title, block: number): boolean;
-  timedOut?(transfer: Transfer): void;
-}
-
-/** Takes a whole block, in place of its frames being passed on. */
-type BlockTaker = (block: number, frames: FrameContent[]) => void;
-
-/** Whoever has waited for a block since before this time, and not asked again, has left. */
-export function goneBeforeMs({ nowMs, world }: NodeContext): number {
-  return nowMs - RETRIES_UNTIL_GONE * world.scenario.timeouts.retryMs;
-}
-
-interface PendingBlock {
-  /** What has come so far, for those who join late. */
-  frames: FrameContent[];
-  waiters: { recipient: Recipient; askedMs: number; take?: BlockTaker }[];
+  /** Sees each request first, and says whether it has dealt with it. */
+  intercept?(request: SegmentRequest, from: string): boolean;
+  /** Sees each frame that is fetched. Gives what to call its sender, if that is not `parent`. */
+  fetched?(frame: Frame, from: string): string | undefined;
 }
 
 /**
@@ -39,148 +31,127 @@ interface PendingBlock {
  */
 export class Relay {
   readonly store: BlockStore;
-  readonly sender: FrameSender;
-  private readonly pending = new Map<number, PendingBlock>();
-  private readonly transfers = new Map<string, Transfer>();
+  readonly server: SegmentServer;
+  readonly client: SegmentClient;
+  private readonly arriving = new Map<
+    number,
+    { segment: ArrivingSegment; id: SegmentId; fetch: Fetch }
+  >();
+  /** The hints that went up, until a frame shows that the upstream has heard of their session. */
+  private readonly hints = new RecentMap<string, Open | null>(REMEMBERED_SESSIONS);
 
   constructor(
     private readonly context: NodeContext,
+    node: NodeSpec,
     private readonly owner: RelayOwner,
   ) {
-    this.store = new BlockStore(context.catalog);
-    this.sender = new FrameSender(context, context, (video, block, part) =>
-      this.store.media.get(video, block, part),
-    );
+    this.store = new BlockStore(context);
+    this.client = new SegmentClient(context, node);
+    this.server = new SegmentServer(context, {
+      open: (open, viewing, from) => this.passUp(owner.decide(open, viewing, from)),
+      request: (request, from) => {
+        if (owner.intercept?.(request, from) !== true) this.serve(request, from);
+      },
+    });
   }
 
   isFetching(title: Title, block: number): boolean {
-    return this.pending.has(this.keyOf(title, block));
+    return this.arriving.has(segmentKey(this.context.catalog, title, block));
   }
 
-  /** The fetches under way. */
-  activeTransfers(): Iterable<Transfer> {
-    return this.transfers.values();
+  /** Has the fetches of a video look again for their sources. */
+  reroute(video: number): void {
+    const own = [...this.arriving.values()].filter(({ id }) => id.video === video);
+    for (const fetch of new Set(own.map((entry) => entry.fetch))) fetch.reroute();
   }
 
-  /** Tells the harness how much of a request the store has. */
+  /** Tells the harness how much of a viewing the store has. */
   recordHolding(open: Open): void {
     const { context, store } = this;
-    const prefixEnd = Math.min(context.catalog.prefixBlocks(open.video), open.blocks);
-    const { from = 0 } = open;
-    const prefixBytes = store.heldBytes(open, from, prefixEnd);
-    const suffixBytes = store.heldBytes(open, Math.max(from, prefixEnd), open.blocks);
-    context.record({ kind: 'held', request: open.transfer, prefixBytes, suffixBytes });
-  }
-
-  serve(want: Want, recipient: Recipient): void {
-    const isNeeded = this.sender.neededBy(want, recipient);
-    if (this.ignoresMismatch(recipient)) return;
-    for (let block = want.from; block < want.to; block++) {
-      if (this.store.has(want, block)) {
-        this.sender.sendBlock(recipient, block, 'local', isNeeded);
-        continue;
-      }
-      for (const frame of this.join(recipient, block).frames) {
-        if (isNeeded(block, frame.part)) this.sender.send(recipient, frame);
-      }
-    }
-    this.transfers.get(want.transfer)?.dispatch();
-  }
-
-  /** Fetches blocks that the store lacks on a recipient's behalf, for the owner to work on. */
-  fetch(recipient: Recipient, blocks: number[], take: BlockTaker): void {
-    if (this.ignoresMismatch(recipient)) return;
-    for (const block of blocks) this.join(recipient, block, take);
-    this.transfers.get(recipient.transfer)?.dispatch();
-  }
-
-  /** `holder` is what to call the sender if it had the block itself. */
-  accept(frame: Frame, from: string, holder = 'parent'): void {
-    const transfer = this.transfers.get(frame.transfer);
-    const progress = transfer?.accept(frame) ?? 'unwanted';
-    if (!transfer || progress === 'unwanted') {
-      this.context.ignore('duplicate or stale frame', from);
-      return;
-    }
-    const { block, part, bytes, data } = frame;
-    const source = frame.source === 'local' ? holder : frame.source;
-    const content = { block, part, bytes, data, source };
-    const pending = this.pending.get(this.keyOf(frame, block))!;
-    for (const { recipient, take } of pending.waiters) {
-      if (!take) this.sender.send(recipient, content);
-    }
-    pending.frames.push(content);
-    if (progress === 'part') return;
-    if (this.owner.keeps(frame, block)) {
-      this.store.add(frame, block, block + 1);
-      if (this.context.catalog.isMedia(frame.video)) {
-        this.store.media.put(frame.video, block, pending.frames);
-      }
-    }
-    this.settle(transfer, block);
-    for (const { take } of pending.waiters) take?.(block, pending.frames);
-  }
-
-  private ignoresMismatch(recipient: Recipient): boolean {
-    const transfer = this.transfers.get(recipient.transfer);
-    if (!transfer || this.keyOf(transfer.title, 0) === this.keyOf(recipient, 0)) return false;
-    this.context.ignore('want for another video under one transfer', recipient.to);
-    return true;
-  }
-
-  private join(recipient: Recipient, block: number, take?: BlockTaker): PendingBlock {
-    let pending = this.pending.get(this.keyOf(recipient, block));
-    if (!pending) {
-      this.pending.set(this.keyOf(recipient, block), (pending = { frames: [], waiters: [] }));
-      (this.transfers.get(recipient.transfer) ?? this.openTransfer(recipient)).need(block);
-    }
-    const { waiters } = pending;
-    const askedMs = this.context.nowMs;
-    const waiter = waiters.find(
-      (other) =>
-        other.recipient.transfer === recipient.transfer && other.recipient.to === recipient.to,
+    const holding = holdingOf(context.catalog, open, (from, to) =>
+      store.heldBytes(open, from, to, 0),
     );
-    if (waiter) waiter.askedMs = askedMs;
-    else waiters.push({ recipient, askedMs, take });
-    return pending;
+    context.record({ kind: 'held', request: open.session, ...holding });
   }
 
-  private openTransfer({ transfer: id, video, version }: Recipient): Transfer {
-    const transfer: Transfer = new Transfer(
-      this.context,
-      this.sender.framing,
-      id,
-      { video, version },
-      {
-        sourceOf: (block) => this.owner.sourceOf(transfer, block),
-        send: (to, want) => this.context.send(to, want),
-        timedOut: () => {
-          this.dropDeserted(transfer);
-          this.owner.timedOut?.(transfer);
-        },
+  serve(request: SegmentRequest, from: string): void {
+    const { server, store } = this;
+    if (store.has(request, request.block)) {
+      server.respond(request, from, store.segmentOf(request), 'hit');
+    } else {
+      const servedAs = this.isFetching(request, request.block) ? 'coalesced' : 'miss';
+      server.respond(request, from, this.fetch(request.session, request), servedAs);
+    }
+  }
+
+  /** A segment that the store lacks, as it arrives. The caller must add a reader to it. */
+  fetch(session: string, { video, version, block }: SegmentId): ArrivingSegment {
+    const { catalog } = this.context;
+    const id = { video, version, block };
+    const key = segmentKey(catalog, id, block);
+    const known = this.arriving.get(key);
+    if (known) return known.segment;
+    // What is to be stored is fetched to its end, though nobody waits for it.
+    const segment = new ArrivingSegment(catalog.blockBytes(id, block), () => {
+      if (!this.owner.keeps(id, block)) this.settle(key);
+    });
+    const fetch = this.client.find(session) ?? this.beginFetch(session);
+    this.arriving.set(key, { segment, id, fetch });
+    fetch.need(id, block);
+    return segment;
+  }
+
+  private passUp(open: Open | undefined): void {
+    if (!open) return;
+    const hint = hintOf(open);
+    this.hints.set(hint.session, hint);
+    this.context.sendInOrder(this.client.upstream, hint.session, hint);
+  }
+
+  private beginFetch(session: string): Fetch {
+    const { owner, client, hints } = this;
+    const fetch = client.begin(session, {
+      sourcesOf: (segment) => owner.sourcesOf?.(segment),
+      received: (frame, isLast, from) => this.receive(frame, isLast, from),
+      declined: (decline, from) => owner.declined?.(decline, from),
+      timedOut: (overdue) => {
+        for (const segment of overdue) this.dropDeserted(segment);
+        owner.timedOut?.(overdue);
       },
-    );
-    this.transfers.set(id, transfer);
-    return transfer;
+      hint: () => hints.get(session) ?? undefined,
+      isFirst: (block) => block === (hints.get(session)?.from ?? 0),
+    });
+    fetch.hinted = client.upstream;
+    return fetch;
   }
 
-  /** Nobody says goodbye, so a fetch that is stuck ends when nobody asks for it any more. */
-  private dropDeserted(transfer: Transfer): void {
-    const sinceMs = goneBeforeMs(this.context);
-    for (const block of transfer.missingBlocks()) {
-      const pending = this.pending.get(this.keyOf(transfer.title, block))!;
-      pending.waiters = pending.waiters.filter((waiter) => waiter.askedMs >= sinceMs);
-      if (pending.waiters.length === 0) this.settle(transfer, block);
-    }
+  private receive(frame: Frame, isLast: boolean, from: string): void {
+    const { owner, hints } = this;
+    const key = segmentKey(this.context.catalog, frame, frame.block);
+    const { segment } = this.arriving.get(key)!;
+    if (from === this.client.upstream && hints.get(frame.session)) hints.set(frame.session, null);
+    if (isLast) this.settle(key);
+    const holder = owner.fetched?.(frame, from) ?? 'parent';
+    segment.append(frame, frame.source === 'local' ? holder : frame.source);
+    if (isLast && owner.keeps(frame, frame.block)) this.store.put(frame, segment);
   }
 
-  private settle(transfer: Transfer, block: number): void {
-    this.pending.delete(this.keyOf(transfer.title, block));
-    transfer.forget(block);
-    if (transfer.isIdle) this.transfers.delete(transfer.id);
+  /** A cancel can be lost, so a fetch that is stuck ends when nobody asks for it any more. */
+  private dropDeserted(id: SegmentId): void {
+    const { nowMs, world, catalog } = this.context;
+    const key = segmentKey(catalog, id, id.block);
+    const readers = this.arriving.get(key)?.segment.readers;
+    const sinceMs = nowMs - RETRIES_UNTIL_GONE * world.scenario.timeouts.retryMs;
+    for (const reader of readers ?? []) if (reader.askedMs < sinceMs) reader.cancel();
+    if (readers?.size === 0) this.settle(key);
   }
 
-  private keyOf(title: Title, block: number): number {
-    return this.context.catalog.keyOf(title) * KEYS_PER_TITLE + block;
+  private settle(key: number): void {
+    const entry = this.arriving.get(key);
+    if (!entry) return;
+    const { id, fetch } = entry;
+    this.arriving.delete(key);
+    fetch.cancel(id, id.block);
+    if (fetch.missingCount === 0) fetch.close();
   }
 }

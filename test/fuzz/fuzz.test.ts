@@ -32,20 +32,27 @@ const PLANTED_BUGS = {
     if (service.held)
       service.cluster.objects.sizes.forEach((_, object) => service.held.add(object));
   },
-  'conservation: a link that does not count its drops': (context) => {
-    for (const link of context.links.values()) link.dropped = () => {};
+  'conservation: a link that does not count its losses': (context) => {
+    for (const link of context.links.values()) link.lost = () => {};
   },
   'ending: a viewer whose start goes unrecorded': (context) => {
     const { record } = context;
     context.record = (entry) => entry.kind !== 'start' && record.call(context, entry);
   },
   'recovery: a proxy that stays deaf after a restart': (context) => {
-    if (context.downSinceMs !== undefined) context.handlers.delete('want');
+    if (context.downSinceMs !== undefined) context.handlers.delete('request');
+  },
+  'delivery: a sender that forgets large blocks': (context) => {
+    const { dispatch, catalog } = context;
+    context.dispatch = (message, from) => {
+      const isLarge = message.type === 'request' && catalog.blockBytes(message, 0) > 100_000;
+      if (!isLarge) dispatch(message, from);
+    };
   },
   'integrity: a hop that damages a frame': (context) => {
-    const { sendFrame } = context;
-    context.sendFrame = (to, flow, frame) =>
-      sendFrame(to, flow, { ...frame, data: frame.data.toReversed() });
+    const { transmit } = context;
+    context.transmit = (to, dueMs, message) =>
+      transmit(to, dueMs, message.data ? { ...message, data: message.data.toReversed() } : message);
   },
 };
 

@@ -1,6 +1,8 @@
 // Watches a simulation from outside the nodes: by the messages that pass between them.
 import { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
+import { sum } from '../../model/statistics.js';
+import { emptyLinkTally } from '../../services/records.js';
 import { openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';
 import { DURATION_MS, FAULTS_END_MS, randomScenario } from './random-scenario.js';
@@ -17,9 +19,11 @@ function probeCaches(sim) {
   const { world, simulation } = sim;
   for (const { name, parent } of cachesOf(world)) {
     world.catalog.videoBlocks.forEach((blocks, video) => {
-      const transfer = `probe-${name}-${video}`;
-      const want = { type: 'want', transfer, video, version: 0, from: 0, to: blocks };
-      simulation.deliver(parent, name, simulation.nowMs, want);
+      for (let block = 0; block < blocks; block++) {
+        const session = `probe-${name}-${video}-${block}`;
+        const request = { type: 'request', session, video, version: 0, block, fromByte: 0 };
+        simulation.deliver(parent, name, simulation.nowMs, request);
+      }
     });
   }
 }
@@ -30,9 +34,7 @@ function* capacityViolations({ world, transmissions }) {
     const blocks = new Map();
     for (const { from, message } of transmissions) {
       const isAnswer =
-        from === name &&
-        message.source === 'local' &&
-        message.transfer.startsWith(`probe-${name}-`);
+        from === name && message.source === 'local' && message.session.startsWith(`probe-${name}-`);
       if (isAnswer)
         blocks.set(`${message.video}.${message.block}`, catalog.blockBytes(message, message.block));
     }
@@ -48,28 +50,45 @@ function* conservationViolations({ world, measurements, transmissions }, offered
   const killed = world.scenario.faults
     .filter(({ effect }) => effect.kind === 'kill')
     .map(({ effect }) => effect.node);
-  const [carried, arrived] = [new Map(), new Map()];
+  const [carried, video, arrived] = [new Map(), new Map(), new Map()];
   for (const { from, to, message, dueMs } of transmissions) {
     addTo(carried, `${from}>${to}`, sizeOf(message));
+    if (message.type === 'frame' || message.type === 'cast')
+      addTo(video, `${from}>${to}`, sizeOf(message));
     if (dueMs <= nowMs) addTo(arrived, `${from}>${to}`, sizeOf(message));
   }
   for (const [link, offeredBytes] of offered) {
     const [from, to] = link.split('>');
-    const {
-      sentBytes = 0,
-      lostBytes = 0,
-      droppedBytes = 0,
-    } = measurements.node(from).links.get(to) ?? {};
+    const tally = measurements.node(from).links.get(to) ?? emptyLinkTally();
+    const { sentBytes, lostBytes, droppedBytes, bytesByTraffic } = tally;
     // A kill takes the sender's queue with it, and whatever is on its way to the dead.
     const vanishedInQueue = offeredBytes - sentBytes - lostBytes - droppedBytes;
     const vanishedOnWay = (arrived.get(link) ?? 0) - (received.get(link) ?? 0);
+    // Only a channel's frame counts as sent though it is lost.
+    const unsentVideo = sum(bytesByTraffic.values()) - (video.get(link) ?? 0);
     const isSound =
-      sentBytes === (carried.get(link) ?? 0) &&
+      sentBytes >= (carried.get(link) ?? 0) &&
+      (bytesByTraffic.has('multicast')
+        ? unsentVideo >= 0 && unsentVideo <= lostBytes
+        : unsentVideo === 0) &&
       (killed.includes(from) ? vanishedInQueue >= 0 : vanishedInQueue === 0) &&
       (killed.includes(to) || killed.includes('broker') ? vanishedOnWay >= 0 : vanishedOnWay === 0);
     if (!isSound)
-      yield `conservation: ${link} lost track of ${vanishedInQueue} and ${vanishedOnWay} bytes`;
+      yield `conservation: ${link} lost track of ${vanishedInQueue}, ${unsentVideo} and ${vanishedOnWay} bytes`;
   }
+}
+
+/** Calls `count` with the size of all that a node puts on a link: messages, frames and packets. */
+function watchOffers({ link, packetHops }, count) {
+  const { sendControl, sendFrame } = link;
+  link.sendControl = (bytes, ...rest) => (count(bytes), sendControl.call(link, bytes, ...rest));
+  link.sendFrame = (flow, bytes, ...rest) => (
+    count(bytes),
+    sendFrame.call(link, flow, bytes, ...rest)
+  );
+  const hop = packetHops.at(-1);
+  const take = hop?.take;
+  if (hop) hop.take = (train) => (count(train.bytesOf(train.survivors)), take.call(hop, train));
 }
 
 function* viewerViolations({ world, measurements }) {
@@ -79,7 +98,10 @@ function* viewerViolations({ world, measurements }) {
     if (measurements.node(name).status.viewers > 0) yield `ending: viewers never leave ${name}`;
   }
   for (const { id, arrivalMs, outcome } of ledger.rows(DURATION_MS)) {
-    if (arrivalMs > FAULTS_END_MS + RECOVERY_MS && outcome === 'failed')
+    if (outcome !== 'failed') continue;
+    if (world.scenario.faults.length === 0)
+      yield `delivery: ${id} failed, with no fault and ample links`;
+    else if (arrivalMs > FAULTS_END_MS + RECOVERY_MS)
       yield `recovery: ${id} failed after the faults`;
   }
   for (const { id, corruptFrames } of ledger.sessions.values()) {
@@ -92,20 +114,17 @@ export async function violationsOf(seed: number, plant = undefined) {
   const violations = [];
   const [offered, received] = [new Map(), new Map()];
   const watch = (context, service) => {
-    const { name, send, sendFrame, dispatch } = context;
+    const { name, transmit, dispatch } = context;
     const provenance = new Provenance(context, service);
-    context.send = (to, message) => {
-      addTo(offered, `${name}>${to}`, sizeOf(message));
-      send.call(context, to, message);
-    };
-    context.sendFrame = (to, flow, frame, ...rest) => {
-      addTo(offered, `${name}>${to}`, sizeOf(frame));
-      if (!provenance.maySend(frame)) {
+    for (const [to, link] of context.links)
+      watchOffers(link, (bytes) => addTo(offered, `${name}>${to}`, bytes));
+    context.transmit = (to, dueMs, message) => {
+      if (message.type === 'frame' && !provenance.maySend(message)) {
         violations.push(
-          `provenance: ${name} served ${frame.video}.${frame.block}, which it never received`,
+          `provenance: ${name} served ${message.video}.${message.block}, which it never received`,
         );
       }
-      sendFrame.call(context, to, flow, frame, ...rest);
+      transmit.call(context, to, dueMs, message);
     };
     context.dispatch = (message, from) => {
       addTo(received, `${from}>${name}`, sizeOf(message));
@@ -121,6 +140,6 @@ export async function violationsOf(seed: number, plant = undefined) {
     ...viewerViolations(sim),
   );
   probeCaches(sim);
-  sim.runUntil(DRAIN_MS + 500);
+  sim.runUntil(DRAIN_MS + 3000);
   return [...violations, ...capacityViolations(sim)];
 }

@@ -1,7 +1,3 @@
-import { ensure } from '../../model/collections.js';
-
-const ALL_PARTS = { has: () => true, add() {} };
-
 function keeps(service, title, block) {
   const { held, cluster, proxy = service } = service;
   if (!held) return proxy.keeps?.(title, block) ?? false;
@@ -13,7 +9,7 @@ function keeps(service, title, block) {
 
 /** What one life of a node has been given, to set against what it sends. */
 export class Provenance {
-  private readonly partsByBlock = new Map();
+  private readonly bytesByBlock = new Map();
   /** A channel's frames do not name their video, so they vouch for that block of any. */
   private readonly castBlocks = new Set();
   private readonly isOrigin;
@@ -26,19 +22,21 @@ export class Provenance {
       for (let block = 0; block < catalog.blocks(video); block++) {
         const isKept = (_, version) => keeps(service, { video, version }, block);
         if (catalog.data.versionShares.some(isKept))
-          this.partsByBlock.set(`${video}.${block}`, ALL_PARTS);
+          this.bytesByBlock.set(`${video}.${block}`, Infinity);
       }
     }
   }
 
-  received({ type, video, block, part }) {
+  received({ type, video, block, offsetBytes, bytes }) {
+    const key = `${video}.${block}`;
     if (type === 'cast') this.castBlocks.add(block);
-    if (type === 'frame') ensure(this.partsByBlock, `${video}.${block}`, () => new Set()).add(part);
+    if (type === 'frame')
+      this.bytesByBlock.set(key, Math.max(offsetBytes + bytes, this.bytesByBlock.get(key) ?? 0));
   }
 
   /** Of a channel, the viewers' own check of each byte has to do. */
-  maySend({ type, video, block, part }) {
+  maySend({ type, video, block, offsetBytes, bytes }) {
     if (this.isOrigin || type === 'cast' || this.castBlocks.has(block)) return true;
-    return this.partsByBlock.get(`${video}.${block}`)?.has(part) ?? false;
+    return offsetBytes + bytes <= this.bytesByBlock.get(`${video}.${block}`);
   }
 }

@@ -15,11 +15,22 @@ export function randomScenario(seed: number) {
   const random = new Random(seed, 'fuzz');
   const tree = new Grower(random);
   const { nodes, pairs, pick, maybe, several } = tree;
+  // Large blocks cost more to simulate, so they are rarer.
+  const isLarge = random.fraction() < 0.15;
+  if (isLarge) tree.kbps = 4000;
   const catalogNeeds = FAMILIES[familyOf(seed)](tree);
   const named = (isWanted) => Object.keys(nodes).filter((name) => isWanted(nodes[name]));
   const communities = named(({ role }) => role === 'community');
   const caches = named((node) => specOf(node).canFlush);
 
+  const canUseTcp = !Object.values(nodes).some((node) => specOf(node).traits?.multicasts);
+  const tcp = () => ({
+    congestion: pick(['cubic', 'bbr']),
+    tls: maybe(true),
+    initialWindow: maybe(pick([2, 30])),
+    keepAlive: maybe(pick(['0s', '1s'])),
+  });
+  const transport = () => (canUseTcp ? pick(['ideal', tcp()]) : 'ideal');
   const effects = [
     () => ({ kill: pick([...Object.keys(nodes), 'broker']) }),
     () => ({ pause: pick(Object.keys(nodes)) }),
@@ -35,12 +46,13 @@ export function randomScenario(seed: number) {
     () => ({ surge: pick(communities), factor: random.between(2, 5), video: maybe(0) }),
   ];
   return {
-    version: 1,
+    version: pick([1, 2]),
     seed,
+    transport: transport(),
     catalog: {
       videos: random.between(2, 25),
       length: { min: '1 block', max: '9 blocks' },
-      bitrate: '100kbps',
+      bitrate: tree.rate(1),
       block: '400ms',
       prefix: tree.blocks(1, 3),
       ...catalogNeeds,
@@ -50,15 +62,21 @@ export function randomScenario(seed: number) {
       between,
       latency: `${random.below(60)}ms`,
       jitter: maybe('5ms'),
-      bandwidth: pick(['10Mbps', '100Mbps']),
+      // Nine viewers a second, for 3.6 s each, need 33 times the video's rate.
+      bandwidth: tree.rate(pick([100, 1000])),
+      transport: maybe(transport(), 0.1),
       loss: maybe('1%', 0.2),
-      queue: maybe('20kB', 0.2),
+      queue: tree.queue(),
     })),
     faults: several(6, () => ({
       at: `${random.below(FAULTS_END_MS / 2)}ms`,
       for: `${random.between(1, FAULTS_END_MS / 2)}ms`,
       ...pick(effects)(),
-    })),
-    run: { warmup: pick([0, 200]), duration: `${DURATION_MS}ms`, frame: pick(['2kB', '64KiB']) },
+    })).slice(0, maybe(0, 0.25)),
+    run: {
+      warmup: pick([0, 200]),
+      duration: `${DURATION_MS}ms`,
+      frame: pick([isLarge ? '20kB' : '2kB', '64KiB']),
+    },
   };
 }

@@ -6,12 +6,17 @@ export class Grower {
   readonly nodes = { origin: { role: 'origin' } };
   readonly pairs = [];
 
+  /** Of the video, which the rates of links and last miles are multiples of. */
+  kbps = 100;
+
   constructor(readonly random: Random) {}
 
   pick = (items) => items[this.random.below(items.length)];
   maybe = (value, chance = 0.3) => (this.random.fraction() < chance ? value : undefined);
   several = (most, make) => Array.from({ length: this.random.between(1, most) }, (_, i) => make(i));
   blocks = (least, most) => `${this.random.between(least, most)} blocks`;
+  rate = (timesTheVideo) => `${timesTheVideo * this.kbps}kbps`;
+  queue = () => this.maybe(this.pick(['6kB', '20kB', '20ms']));
 
   /** Below one of the candidates, and sometimes with another as its fallback. */
   add(name, settings, candidates) {
@@ -31,7 +36,7 @@ function proxy({ pick, blocks }: Grower, role) {
 
 function cache({ pick, blocks }: Grower) {
   const policy = pick(['lru', 'fifo', 'lfu', 'gdsf', 'sieve', 's3fifo']);
-  return { role: 'cache', capacity: blocks(0, 59), policy };
+  return { role: 'cache', capacity: blocks(0, 59), policy, unit: pick(['video', 'segment']) };
 }
 
 function addUppers(tree: Grower) {
@@ -47,7 +52,15 @@ function addCommunities(tree: Grower, candidates, more = {}) {
     arrivals: `${random.between(1, 3)}/s`,
     buffer: blocks(1, 6),
     watch: maybe({ min: '10%', max: '100%' }),
-    access: maybe({ latency: '8ms', bandwidth: '5Mbps' }),
+    access: maybe(
+      {
+        latency: `${random.below(30)}ms`,
+        bandwidth: tree.rate(tree.pick([8, 50])),
+        queue: tree.queue(),
+        loss: maybe('1%', 0.2),
+      },
+      0.4,
+    ),
     ...more,
   });
   tree.several(3, (i) => tree.add(`c${i}`, community(), candidates));
@@ -101,11 +114,15 @@ export const FAMILIES = {
       reconfiguration: pick(['scratch', 'mwpm', 'swapping', 'keep']),
       popularity: pick(['known', 'estimated']),
     };
-    tree.add('hub', coordinator, ['origin', ...addUppers(tree)]);
+    tree.add('hub', coordinator, [
+      'origin',
+      ...addUppers(tree),
+      tree.add('shield', cache(tree), ['origin']),
+    ]);
     const member = () => ({
       role: 'member',
       capacity: blocks(0, 40),
-      bandwidth: pick(['1Mbps', '10Mbps']),
+      bandwidth: tree.rate(pick([10, 100])),
     });
     tree.several(3, (i) => tree.add(`m${i}`, member(), ['hub']));
     addCommunities(tree, ['hub'], { rankChanges: { every: '2s', pairs: 2 } });

@@ -31,7 +31,7 @@ test('a transfer resumes at the first missing block', async () => {
   ]);
   sim.runUntil(30_000);
   const blocks = sim.transmissions
-    .filter(({ to, message }) => to === 'c1' && message.transfer === 'c1-1')
+    .filter(({ to, message }) => to === 'c1' && message.session === 'c1-1')
     .map(({ message }) => message.block);
   expect(blocks.toSorted((a, b) => a - b)).toEqual([...Array(100).keys()]);
   expect(sim.measurements.ledger.sessions.get('c1-1').stalls).toHaveLength(1);
@@ -44,7 +44,7 @@ test('a silent sibling is passed over, then tried again', async () => {
   ]);
   sim.runUntil(15_000);
   const asks = sim.transmissions.filter(
-    ({ from, to, message }) => from === 'a1' && to === 'a2' && message.type === 'want',
+    ({ from, to, message }) => from === 'a1' && to === 'a2' && message.type === 'request',
   );
   const whileSilent = asks.map(({ sentMs }) => sentMs).filter((ms) => ms < 8000);
   const gaps = whileSilent.slice(1).map((ms, i) => ms - whileSilent[i]);
@@ -175,12 +175,21 @@ test('a node logs malformed, duplicate and stale messages, and carries on', asyn
   const earlier = sim.transmissions.filter(
     ({ message, dueMs }) => message.type === 'frame' && dueMs < 1000,
   );
-  const base = { transfer: 't', video: 0, version: 0 };
+  const base = { session: 't', video: 0, version: 0 };
   const junk = [
-    ...[null, 7, 'want', [], {}, { type: 'nonsense' }, { type: 'want' }, { type: 'constructor' }],
-    { type: 'want', ...base, from: 0, to: 1e9 },
-    { type: 'want', ...base, video: 1e9, from: 0, to: 1 },
-    { type: 'want', ...base, from: 0, to: 1, deliverTo: 'nobody' },
+    ...[
+      null,
+      7,
+      'request',
+      [],
+      {},
+      { type: 'nonsense' },
+      { type: 'request' },
+      { type: 'constructor' },
+    ],
+    { type: 'request', ...base, from: 0, to: 1e9 },
+    { type: 'request', ...base, video: 1e9, from: 0, to: 1 },
+    { type: 'request', ...base, from: 0, to: 1, deliverTo: 'nobody' },
     { type: 'open', ...base, blocks: 0 },
     { type: 'frame', ...base, block: -1 },
     { type: 'decline', ...base, video: 1e9 },
@@ -199,8 +208,8 @@ test('a node logs malformed, duplicate and stale messages, and carries on', asyn
   expect(sim.measurements.ledger.rows(calm.result.measuredMs)).toEqual(calm.rows);
   expect(sim.logs).toEqual(
     expect.arrayContaining([
-      'origin: ignored: malformed want',
-      'b1: ignored: impossible want',
+      'origin: ignored: malformed request',
+      'b1: ignored: impossible request',
       'a1: ignored: duplicate or stale frame',
       'a1: ignored: malformed envelope',
       'c1: ignored: unknown message',

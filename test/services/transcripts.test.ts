@@ -24,10 +24,10 @@ async function transcriptOf(nth: number, overrides: string[] = []) {
     (row, i) => rows.findIndex((other) => other.prefixFrom === row.prefixFrom) === i,
   )[nth];
   const lines = sim.transmissions
-    .filter(({ message }) => message.transfer === id)
+    .filter(({ message }) => message.session === id)
     .map(({ from, to, sentMs, message }) => {
       const what =
-        message.type === 'want'
+        message.type === 'request'
           ? ` ${message.from}..${message.to}`
           : message.type === 'frame'
             ? ` ${message.block} (${message.source})`

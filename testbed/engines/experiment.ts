@@ -13,6 +13,7 @@ import { loadWorld } from '../inputs/load-world.js';
 import type { ScenarioFile } from '../inputs/scenario-file.js';
 import { checkExpectations } from '../results/check-expectations.js';
 import type { EngineOptions } from './engine.js';
+import { idealStartWarnings } from './network-warnings.js';
 
 /** Over a network each request's session is kept until the end; `replay` keeps none. */
 export const MAX_NETWORK_REQUESTS = 5e6;
@@ -95,7 +96,13 @@ export function warningsAbout({ world, engine }: Experiment): string[] {
         ]
       : [],
   );
-  return [...world.warnings, ...idleFaults, ...placementWarnings(world.scenario, engine)];
+  const ofNetwork = engine === 'replay' ? [] : idealStartWarnings(world);
+  return [
+    ...world.warnings,
+    ...ofNetwork,
+    ...idleFaults,
+    ...placementWarnings(world.scenario, engine),
+  ];
 }
 
 /** Everything that can be refused is refused here, with an `InputError`, before anything starts. */

@@ -1,15 +1,27 @@
 // Of a start-up's messages, finds the chain that the viewer waited for, and what each part cost.
-import { VIEWER } from '../../services/community/last-mile.js';
+import { VIEWER } from '../../services/community/viewer-link.js';
 import type { Hop } from '../../services/records.js';
 import type { SlowStart } from '../results/result.js';
 
-export const CAUSES = ['propagation', 'transmission', 'queueing', 'waiting', 'retry'] as const;
+export const CAUSES = [
+  'handshake',
+  'slow start',
+  'propagation',
+  'transmission',
+  'queueing',
+  'recovery',
+  'upstream',
+  'waiting',
+  'retry',
+] as const;
 export type Cause = (typeof CAUSES)[number];
 
 /** A message on a link, or a time spent at a node. */
 export interface Leg {
   label: string;
   fromMs: number;
+  /** Whether it lies beyond the viewer's own connection. */
+  isUpstream: boolean;
   parts: { cause: Cause; ms: number }[];
 }
 
@@ -60,6 +72,9 @@ export function criticalPath(start: SlowStart): Leg[] {
   const endMs = start.startupMs ?? 0;
   const legs: Leg[] = [];
   let nowMs = 0;
+  let isUpstream = false;
+  const isOwn = ({ from, to }: Hop): boolean =>
+    [from, to].some((end) => end === VIEWER || end === start.community);
   const addLeg = (label: string, ...ends: [Cause, untilMs: number][]): void => {
     const fromMs = nowMs;
     const parts = ends.map(([cause, untilMs]) => {
@@ -67,21 +82,38 @@ export function criticalPath(start: SlowStart): Leg[] {
       nowMs += ms;
       return { cause, ms };
     });
-    legs.push({ label, fromMs, parts: parts.filter(({ ms }) => ms > 0) });
+    legs.push({ label, fromMs, isUpstream, parts: parts.filter(({ ms }) => ms > 0) });
   };
   for (const hop of chainOf(start)) {
+    // A handshake belongs to the link by which the request before it came.
+    if (hop.message !== 'handshake') isUpstream = !isOwn(hop);
     if (hop.offeredMs > nowMs + ROUNDING_MS) {
       const asked = earlierAttempt(start.hops, hop);
       if (asked) addLeg(`${hop.from} gets no answer from ${asked.to}`, ['retry', hop.offeredMs]);
       else addLeg(`${hop.from} waits`, ['waiting', hop.offeredMs]);
     }
+    if (hop.message === 'handshake') {
+      addLeg(`handshake with ${hop.to}`, ['handshake', hop.dueMs]);
+      continue;
+    }
+    const { offeredMs, slowStartMs = 0, recoveryMs = 0 } = hop;
     addLeg(
       `${hop.from} → ${hop.to}: ${hop.message}`,
+      ['slow start', offeredMs + slowStartMs],
+      ['recovery', offeredMs + slowStartMs + recoveryMs],
       ['queueing', hop.startMs],
       ['transmission', hop.endMs],
       ['propagation', hop.dueMs],
     );
   }
+  isUpstream = false;
   if (endMs > nowMs + ROUNDING_MS) addLeg(`${start.community} waits`, ['waiting', endMs]);
   return legs;
+}
+
+/** The start as its viewer sees it: all that happened beyond its own connection is one wait. */
+export function viewersParts(legs: Leg[]): Leg['parts'] {
+  return legs.flatMap(({ isUpstream, parts }) =>
+    parts.map(({ cause, ms }) => ({ cause: isUpstream ? 'upstream' : cause, ms })),
+  );
 }

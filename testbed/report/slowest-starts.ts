@@ -5,17 +5,21 @@ import { figure, legend } from './charts/figures.js';
 import { markup, type Content, type Markup } from './charts/markup.js';
 import { section } from './charts/page.js';
 import { colourOf, FAULT_COLOUR } from './charts/style.js';
-import { CAUSES, criticalPath, type Cause, type Leg } from './critical-path.js';
+import { viewersParts, CAUSES, criticalPath, type Cause, type Leg } from './critical-path.js';
 
 const LOOK: Record<Cause, { name: string; colour: string }> = {
+  handshake: { name: 'handshake', colour: colourOf(3) },
+  'slow start': { name: 'slow start', colour: colourOf(5) },
   propagation: { name: 'propagation', colour: colourOf(0) },
   transmission: { name: 'transmission', colour: colourOf(2) },
   queueing: { name: 'queueing', colour: colourOf(1) },
+  recovery: { name: 'mending losses', colour: colourOf(6) },
+  upstream: { name: 'waiting upstream', colour: colourOf(9) },
   waiting: { name: 'waiting at a node', colour: colourOf(4) },
   retry: { name: 'timeout before a retry', colour: FAULT_COLOUR },
 };
 
-function bar({ fromMs, parts }: Omit<Leg, 'label'>, wholeMs: number): Markup {
+function bar({ fromMs, parts }: Pick<Leg, 'fromMs' | 'parts'>, wholeMs: number): Markup {
   const percentOf = (ms: number): number => (100 * ms) / (wholeMs || 1);
   const pieces = parts.map(({ cause, ms }) => {
     const { name, colour } = LOOK[cause];
@@ -27,7 +31,7 @@ function bar({ fromMs, parts }: Omit<Leg, 'label'>, wholeMs: number): Markup {
 
 function startDetails(start: SlowStart, slowestMs: number, isOpen: boolean): Markup {
   const legs = criticalPath(start);
-  const parts = legs.flatMap((leg) => leg.parts);
+  const parts = viewersParts(legs);
   const totals = CAUSES.flatMap((cause) => {
     const ms = sum(parts.filter((part) => part.cause === cause).map((part) => part.ms));
     return ms > 0 ? `${LOOK[cause].name} ${formatDuration(ms)}` : [];

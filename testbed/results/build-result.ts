@@ -1,5 +1,6 @@
-import { sum } from '../../model/statistics.js';
+import { ratio, sum } from '../../model/statistics.js';
 import type { WholeRun, Roles } from '../../services/role.js';
+import { SERVED_COUNTERS } from '../../services/transport/response.js';
 import type { World } from '../../services/world.js';
 import { evaluate } from '../../topology/expectations.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
@@ -9,7 +10,13 @@ import { packageVersion } from '../system/paths.js';
 import { faultResults } from './fault-impact.js';
 import { judgeFidelity } from './fidelity.js';
 import type { SessionRecord } from './ledger.js';
-import { frameBytes, linkResults, talliesFromOrigins } from './links.js';
+import {
+  bytesToViewers,
+  lastMileDropsOf,
+  frameBytes,
+  linkResults,
+  talliesFromOrigins,
+} from './links.js';
 import type { Measurements } from './measurements.js';
 import {
   RESULT_FORMAT_VERSION,
@@ -43,9 +50,14 @@ export function emptyTallies({ scenario }: World): RequestTallies {
   );
 }
 
-function nodeResult(node: NodeSpec, { roles, measurements }: Findings): NodeResult {
+function nodeResult(node: NodeSpec, { roles, measurements, engine }: Findings): NodeResult {
   const { identities, restarts, counters, status } = measurements.node(node.name);
   const zeros = (roles.get(node.role)?.counters ?? []).map((counter) => [counter, 0] as const);
+  const served = Object.entries(SERVED_COUNTERS);
+  const isServed = (counter: string): boolean => served.some(([, name]) => name === counter);
+  const servedBytes = Object.fromEntries(
+    served.map(([key, name]) => [key, counters.get(name) ?? 0]),
+  );
   return {
     role: node.role,
     parent: node.parent ?? null,
@@ -54,7 +66,10 @@ function nodeResult(node: NodeSpec, { roles, measurements }: Findings): NodeResu
     pids: identities.flatMap((identity) => identity.pid ?? []),
     restarts,
     ...roles.get(node.role)?.facts?.(node),
-    ...Object.fromEntries([...zeros, ...counters]),
+    ...Object.fromEntries([...zeros, ...counters].filter(([counter]) => !isServed(counter))),
+    ...(roles.get(node.role)?.countsServedBytes && {
+      servedBytes: engine === 'replay' ? null : servedBytes,
+    }),
     ...status,
   };
 }
@@ -78,13 +93,21 @@ export function buildResult(findings: Findings): Result {
   const network = engine === 'replay' ? undefined : measurements;
   const endMs = measurements.elapsedMs;
   const sessions = [...measurements.ledger.sessions.values()];
-  const figures = (tally: RequestTally, own: SessionRecord[]): ViewerFigures =>
-    tally.figures(network && { sessions: own, endMs });
+  const figures = (
+    tally: RequestTally,
+    communities: string[],
+    own: SessionRecord[],
+  ): ViewerFigures => {
+    const drops = communities.map((name) => lastMileDropsOf(name, scenario, measurements));
+    return tally.figures(network && { sessions: own, endMs, lastMileDrops: sum(drops) });
+  };
   const nodes = scenario.nodes.map((node) => [node.name, nodeResult(node, findings)] as const);
   const replacements = scenario.nodes.map(
     ({ name }) => measurements.node(name).counters.get('segmentReplacements') ?? 0,
   );
   const originBytes = network ? frameBytes(talliesFromOrigins(scenario, network)) : null;
+  const originShare =
+    originBytes === null ? null : ratio(originBytes, bytesToViewers(scenario, measurements));
   const result: Result = {
     formatVersion: RESULT_FORMAT_VERSION,
     streambedVersion: packageVersion(),
@@ -96,9 +119,10 @@ export function buildResult(findings: Findings): Result {
     measuredMs: roundMs(endMs),
     delayedAfterMs: scenario.run.delayedAfterMs,
     totals: {
-      ...figures(tallies.total(), sessions),
+      ...figures(tallies.total(), [...tallies.byCommunity.keys()], sessions),
       segmentReplacements: sum(replacements),
       originBytes,
+      originOffload: originShare === null ? null : 1 - originShare,
       ...roleTotals(findings.roles, { nodes: nodes.map(([, node]) => node), originBytes }),
     },
     communities: Object.fromEntries(
@@ -106,6 +130,7 @@ export function buildResult(findings: Findings): Result {
         name,
         figures(
           tally,
+          [name],
           sessions.filter((session) => session.community === name),
         ),
       ]),

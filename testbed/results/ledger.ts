@@ -1,7 +1,8 @@
 import { ensure } from '../../model/collections.js';
 import { Heap } from '../../model/heap.js';
 import { sum } from '../../model/statistics.js';
-import { hitBytesOf, type Holding, type Hop, type RequestRecord } from '../../services/records.js';
+import { addHolding, hitBytesOf, type Holding } from '../../services/holding.js';
+import type { Hop, RequestRecord } from '../../services/records.js';
 import { roundMs, type RequestRow, type SlowStart } from './result.js';
 
 const SLOWEST_KEPT = 10;
@@ -17,6 +18,9 @@ export interface SessionRecord extends Holding {
   gaveUpMs?: number;
   stalls: { fromMs: number; toMs?: number }[];
   retries: number;
+  /** For a viewer whose hits are counted by segment. */
+  receivedBytes: number;
+  receivedHitBytes: number;
   corruptFrames: number;
   /** Dropped once it is clear that this is not among the slowest starts. */
   hops: Hop[] | undefined;
@@ -41,13 +45,16 @@ export class Ledger {
       suffixBytes: 0,
       stalls: [],
       retries: 0,
+      receivedBytes: 0,
+      receivedHitBytes: 0,
       corruptFrames: 0,
       hops: [],
     }));
     if (record.kind === 'held') {
-      // Each cache holds a part from its beginning, so of two that overlap the longer counts.
-      session.prefixBytes = Math.max(session.prefixBytes, record.prefixBytes);
-      session.suffixBytes = Math.max(session.suffixBytes, record.suffixBytes);
+      addHolding(session, record);
+    } else if (record.kind === 'received') {
+      session.receivedBytes += record.bytes;
+      if (record.isHit) session.receivedHitBytes += record.bytes;
     } else if (record.kind === 'hop') {
       if (session.hops && session.hops.length < MAX_HOPS_KEPT) session.hops.push(record);
     } else {
@@ -121,7 +128,7 @@ function endStall({ stalls }: SessionRecord, atMs: number): boolean {
 }
 
 function rowOf(session: SessionRecord, endMs: number): RequestRow {
-  const { video, version, atMs, bytes, versionShare, isDownload } = session.arrival!;
+  const { video, version, atMs, bytes, versionShare, isDownload, isBySegment } = session.arrival!;
   return {
     id: session.id,
     community: session.community!,
@@ -133,8 +140,8 @@ function rowOf(session: SessionRecord, endMs: number): RequestRow {
     stalls: isDownload ? null : session.stalls.length,
     stallMs: isDownload ? null : roundMs(stallMsOf(session, endMs)),
     outcome: session.startMs === undefined ? 'failed' : 'started',
-    bytes,
-    hitBytes: hitBytesOf(session, bytes, versionShare),
+    bytes: isBySegment ? session.receivedBytes : bytes,
+    hitBytes: isBySegment ? session.receivedHitBytes : hitBytesOf(session, bytes, versionShare),
     retries: session.retries,
   };
 }
@@ -153,5 +160,7 @@ function hopsOf({ hops = [], arrival, startMs = Infinity }: SessionRecord): Hop[
       startMs: since(times.startMs),
       endMs: since(times.endMs),
       dueMs: since(times.dueMs),
+      ...(times.slowStartMs && { slowStartMs: roundMs(times.slowStartMs) }),
+      ...(times.recoveryMs && { recoveryMs: roundMs(times.recoveryMs) }),
     }));
 }

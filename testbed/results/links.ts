@@ -7,7 +7,7 @@ import type { Scenario } from '../../topology/scenario.js';
 import type { Measurements } from './measurements.js';
 import { roundMs, type LinkResult } from './result.js';
 
-type Traffic = Omit<LinkResult, 'from' | 'to' | 'latencyMs' | 'capacityMbps'>;
+type Traffic = Omit<LinkResult, 'from' | 'to' | 'latencyMs' | 'capacityMbps' | 'transport'>;
 
 function trafficOf(tally: LinkTally, elapsedMs: number): Traffic {
   const bytes = tally.sentBytes + tally.lostBytes;
@@ -20,6 +20,8 @@ function trafficOf(tally: LinkTally, elapsedMs: number): Traffic {
     drops: tally.droppedFrames,
     droppedBytes: tally.droppedBytes,
     lostBytes: tally.lostBytes,
+    retransmissions: tally.retransmissions,
+    connectionsOpened: tally.connectionsOpened,
   };
 }
 
@@ -32,6 +34,8 @@ const UNMEASURED: Traffic = {
   drops: null,
   droppedBytes: null,
   lostBytes: null,
+  retransmissions: null,
+  connectionsOpened: null,
 };
 
 /** Each link twice, once for each direction. */
@@ -42,6 +46,7 @@ export function linkResults(scenario: Scenario, measured: Measurements | undefin
       to,
       latencyMs: link.latencyMs,
       capacityMbps: toMbps(capacityBytesPerMs(link, directionFrom(scenario, link, from))),
+      transport: link.tcp ? ('tcp' as const) : ('ideal' as const),
       ...(measured
         ? trafficOf(measured.node(from).links.get(to) ?? emptyLinkTally(), measured.elapsedMs)
         : UNMEASURED),
@@ -55,11 +60,34 @@ export function talliesFromOrigins(scenario: Scenario, measured: Measurements): 
     .flatMap((node) => [...measured.node(node.name).links.values()]);
 }
 
+function talliesTo(name: string, scenario: Scenario, measured: Measurements): LinkTally[] {
+  return scenario.nodes.flatMap((node) => measured.node(node.name).links.get(name) ?? []);
+}
+
+function leavesOf(scenario: Scenario): string[] {
+  return scenario.nodes.filter(({ traits }) => traits.hasViewers).map(({ name }) => name);
+}
+
 export function talliesToViewers(scenario: Scenario, measured: Measurements): LinkTally[] {
-  const leaves = scenario.nodes.filter((node) => specOf(node).position === 'leaf');
-  return scenario.nodes.flatMap((node) =>
-    leaves.flatMap((leaf) => measured.node(node.name).links.get(leaf.name) ?? []),
-  );
+  return leavesOf(scenario).flatMap((leaf) => talliesTo(leaf, scenario, measured));
+}
+
+/** A shared channel's frame crosses a community's link once, and counts for each who listens. */
+export function bytesToViewers(scenario: Scenario, measured: Measurements): number {
+  const bytesTo = (leaf: string): number =>
+    measured.node(leaf).counters.get('receivedBytes') ??
+    frameBytes(talliesTo(leaf, scenario, measured));
+  return sum(leavesOf(scenario).map(bytesTo));
+}
+
+/** A sender counts the packets of its connections, and a community the frames of shared channels. */
+export function lastMileDropsOf(
+  community: string,
+  scenario: Scenario,
+  measured: Measurements,
+): number {
+  const packets = sum(talliesTo(community, scenario, measured).map((tally) => tally.lastMileDrops));
+  return packets + (measured.node(community).counters.get('accessDrops') ?? 0);
 }
 
 export function frameBytes(tallies: LinkTally[]): number {

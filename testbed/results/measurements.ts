@@ -30,6 +30,9 @@ function addTally(total: LinkTally, part: LinkTally): void {
   total.droppedBytes += part.droppedBytes;
   total.droppedFrames += part.droppedFrames;
   total.frames += part.frames;
+  total.retransmissions += part.retransmissions;
+  total.connectionsOpened += part.connectionsOpened;
+  total.lastMileDrops += part.lastMileDrops;
   total.queueMs += part.queueMs;
   total.maxQueueMs = Math.max(total.maxQueueMs, part.maxQueueMs);
   for (const [traffic, bytes] of part.bytesByTraffic) addTo(total.bytesByTraffic, traffic, bytes);

@@ -42,6 +42,7 @@ const fault = z.object({
 const hop = z.object({
   ...all(['from', 'to', 'message'], text),
   ...all(['offeredMs', 'startMs', 'endMs', 'dueMs'], number),
+  ...all(['slowStartMs', 'recoveryMs'], number.optional()),
   lost: z.boolean(),
 });
 

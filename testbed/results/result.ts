@@ -45,6 +45,7 @@ export interface ViewerFigures {
   stallMs: Figure;
   abandoned: Figure;
   corruptFrames: Figure;
+  lastMileDrops: Figure;
   byPrefixFrom: Record<string, { requests: number; startupMs: Percentiles | null }>;
 }
 
@@ -52,6 +53,7 @@ export interface ViewerFigures {
 export type Totals = ViewerFigures & {
   segmentReplacements: number;
   originBytes: Figure;
+  originOffload: Figure;
 } & Record<string, unknown>;
 
 /** How a node's process is known to its machine. */
@@ -75,6 +77,7 @@ export interface LinkResult {
   to: string;
   latencyMs: number;
   capacityMbps: number;
+  transport: 'ideal' | 'tcp';
   bytes: Figure;
   meanMbps: Figure;
   bytesByTraffic: Record<string, number> | null;
@@ -83,6 +86,8 @@ export interface LinkResult {
   drops: Figure;
   droppedBytes: Figure;
   lostBytes: Figure;
+  retransmissions: Figure;
+  connectionsOpened: Figure;
 }
 
 export interface TimelineStep {

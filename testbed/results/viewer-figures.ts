@@ -29,7 +29,8 @@ export class RequestTally {
     this.requests++;
     this.bytes += row.bytes;
     this.hitBytes += row.hitBytes;
-    if (row.hitBytes === row.bytes) this.wholeHits++;
+    if (row.hitBytes === row.bytes && (row.bytes > 0 || row.outcome === 'started'))
+      this.wholeHits++;
     if (row.outcome === 'failed') this.failed++;
     if (isDelayed(row, this.delayedAfterMs)) this.delayed++;
     const group = ensure(this.classes, row.prefixFrom, emptyClass);
@@ -52,7 +53,11 @@ export class RequestTally {
   }
 
   /** `playback` has the same viewers' sessions, and is absent on an engine without a network. */
-  figures(playback?: { sessions: SessionRecord[]; endMs: number }): ViewerFigures {
+  figures(playback?: {
+    sessions: SessionRecord[];
+    endMs: number;
+    lastMileDrops: number;
+  }): ViewerFigures {
     const { requests, failed } = this;
     const classes = [...this.classes].sort(([a], [b]) => a.localeCompare(b));
     const percentiles = (values: number[]): Percentiles | null =>
@@ -79,6 +84,7 @@ export class RequestTally {
         Number(session.gaveUpMs !== undefined && session.stalls.length > 0),
       ),
       corruptFrames: total((session) => session.corruptFrames),
+      lastMileDrops: playback?.lastMileDrops ?? null,
       byPrefixFrom: Object.fromEntries(
         classes.map(([source, group]) => [
           source,

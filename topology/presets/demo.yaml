@@ -1,5 +1,5 @@
 # The whole cooperative tree with short videos and busy communities, live in half a minute.
-version: 1
+version: 2
 name: demo
 seed: 1
 catalog:

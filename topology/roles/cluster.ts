@@ -3,12 +3,11 @@ import type { Capacity } from '../../model/cluster/problem.js';
 import { METHOD_NAMES, type Policy } from '../../model/cluster/reconfigure.js';
 import { bytesPerMs, capacityBytes, oneOf, share, spanBlocks, timeMs } from '../fields.js';
 import { formatBandwidth, formatBytes, formatCount, formatDuration } from '../format.js';
-import { LOCAL_LINK } from '../links.js';
+import { localLink } from '../links.js';
 import {
   UPLINKS,
   findLink,
   findNode,
-  type LinkSettings,
   type LinkSpec,
   type NodeSpec,
   type Scenario,
@@ -42,33 +41,30 @@ function nodesBelow(scenario: Scenario, name: string): NodeSpec[] {
   return scenario.nodes.filter((node) => node.parent === name || node.fallback === name);
 }
 
-function inSeries(a: LinkSettings, b: LinkSettings): LinkSettings {
+function inSeries(a: LinkSpec, b: LinkSpec): LinkSpec {
   return {
+    ...b,
     latencyMs: a.latencyMs + b.latencyMs,
     jitterMs: a.jitterMs + b.jitterMs,
     bytesPerMs: Math.min(a.bytesPerMs, b.bytesPerMs),
     loss: 1 - (1 - a.loss) * (1 - b.loss),
-    queueBytes: Math.min(a.queueBytes, b.queueBytes),
+    queue: (a.bytesPerMs < b.bytesPerMs ? a : b).queue,
     traces: b.traces ?? a.traces,
   };
 }
 
-/** Video goes round the coordinator, over links that are like the ones through it. */
+/** Video goes round the coordinator, over links that are like the ones through it and share their capacity. */
 function bypasses({ name, parent, fallback }: NodeSpec, scenario: Scenario): LinkSpec[] {
   const below = nodesBelow(scenario, name);
   const members = below.filter(isMember).slice(0, MAX_MEMBERS);
   const children = below.filter((node) => !isMember(node)).map((node) => node.name);
   const upstream = [parent, fallback].filter((above) => above !== undefined);
-  const linkTo = (neighbour: string): LinkSettings => findLink(scenario.links, name, neighbour)!;
-  const join = (
-    upper: string,
-    lower: string,
-    link: LinkSettings,
-    mostPerMs = Infinity,
-  ): LinkSpec => ({
+  const linkTo = (neighbour: string): LinkSpec => findLink(scenario.links, name, neighbour)!;
+  const join = (upper: string, lower: string, link: LinkSpec, mostPerMs = Infinity): LinkSpec => ({
     ...link,
     bytesPerMs: Math.min(link.bytesPerMs, mostPerMs),
     between: [upper, lower],
+    via: name,
   });
   return [
     ...upstream.flatMap((above) =>
@@ -78,7 +74,12 @@ function bypasses({ name, parent, fallback }: NodeSpec, scenario: Scenario): Lin
       ...upstream.map((above) => join(above, member, linkTo(above), bytesPerMs)),
       ...children.map((child) => join(member, child, linkTo(child), bytesPerMs)),
       ...members.slice(index + 1).map((peer) => {
-        return join(member, peer.name, LOCAL_LINK, Math.min(bytesPerMs, peer.settings.bytesPerMs));
+        return join(
+          member,
+          peer.name,
+          localLink(scenario, [member, peer.name]),
+          Math.min(bytesPerMs, peer.settings.bytesPerMs),
+        );
       }),
     ]),
   ];
@@ -142,6 +143,7 @@ export const coordinatorRole = defineRole({
   describe: ({ objectBlocks, roundMs, policy, popularity }: CoordinatorSettings) =>
     `objects of ${formatCount(objectBlocks)} blocks by ${policy.heuristic}, ` +
     `${policy.method} every ${formatDuration(roundMs)}, popularity ${popularity}`,
+  traitsOf: ({ objectBlocks }) => ({ handsOverBlocks: objectBlocks }),
   check: checkCluster,
   links: bypasses,
   standIn: (node, child) => (isMember(child) ? undefined : node.parent),
@@ -164,6 +166,7 @@ export const memberRole = defineRole({
   describe: (settings) =>
     `${formatBytes(settings.spaceBytes)}, sends ${formatBandwidth(settings.bytesPerMs)}, ` +
     `copies at ${formatBandwidth(settings.copyBytesPerMs)}`,
+  traitsOf: ({ bytesPerMs: portBytesPerMs }) => ({ portBytesPerMs }),
   check({ name, parent, fallback }, scenario, complain) {
     const { role } = findNode(scenario, parent)!;
     if (role !== 'coordinator') {

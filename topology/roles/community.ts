@@ -117,7 +117,7 @@ export const communityRole = defineRole({
   name: 'community',
   position: 'leaf',
   traits: { carriesMedia: true },
-  fields: ({ blockMs }) => ({
+  fields: ({ blockMs }, version) => ({
     trace: traceField.optional().describe('A file of requests, in place of synthetic viewers.'),
     arrivals: perMs().optional().describe('The mean rate of Poisson arrivals.'),
     rateCurve: rateCurveSchema
@@ -141,7 +141,7 @@ export const communityRole = defineRole({
       .describe('How much viewers watch: a share, a time, or { min, max } of either.'),
     buffer: spanBlocks(blockMs).optional().describe('How far a viewer fetches ahead.'),
     patience: timeMs('1ms', '1d').prefault('10s').describe('How long a viewer waits.'),
-    access: linkSettingsSchema.optional().describe("Each viewer's own last mile."),
+    access: linkSettingsSchema(version).optional().describe("Each viewer's own last mile."),
   }),
   resolve: ({ drift, rankChanges, ...fields }, { blockMs }): CommunitySettings => ({
     audience: {

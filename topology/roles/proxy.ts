@@ -14,7 +14,7 @@ import {
 } from '../fields.js';
 import { formatBytes } from '../format.js';
 import { suggest } from '../input-error.js';
-import { LOCAL_LINK } from '../links.js';
+import { localLink } from '../links.js';
 import { policyField, type PolicySettings } from '../policy-field.js';
 import { findNode, nodesOfRole } from '../scenario.js';
 import { defineRole } from './role-spec.js';
@@ -128,8 +128,8 @@ export const proxyARole = defineRole({
     });
   },
   siblings: ({ siblings }) => siblings,
-  links: ({ name, settings }) =>
-    settings.siblings.map((sibling) => ({ ...LOCAL_LINK, between: [name, sibling] })),
+  links: ({ name, settings }, scenario) =>
+    settings.siblings.map((sibling) => localLink(scenario, [name, sibling])),
 });
 
 export const proxyBRole = defineRole({

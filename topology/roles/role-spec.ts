@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { BlockScale } from '../fields.js';
+import type { FormatVersion } from '../format-versions.js';
 import type { KeyPath, Problem } from '../input-error.js';
 import type {
   LinkSettings,
@@ -19,6 +20,8 @@ export interface RoleSpec<Settings = unknown, Shape extends z.ZodRawShape = z.Zo
   /** A root has no parent, and a leaf is no one's parent. */
   position: 'root' | 'inner' | 'leaf';
   traits?: RoleTraits;
+  /** Further traits, which depend on its settings. */
+  traitsOf?(settings: Settings): RoleTraits;
   /** Whether it has a cache for the `flush` fault to empty. */
   canFlush?: boolean;
   /** Whether a planner must decide what it does, before a run. */
@@ -28,7 +31,7 @@ export interface RoleSpec<Settings = unknown, Shape extends z.ZodRawShape = z.Zo
   /** The same for one of its settings, at a path below the node's own. */
   objectionTo?(engine: EngineName, settings: Settings): Problem | undefined;
   /** Its keys in a scenario, beside those that every node has. */
-  fields(scale: BlockScale): Shape;
+  fields(scale: BlockScale, version: FormatVersion): Shape;
   /** Keys of the origin's, for what all its nodes of this role have in common. */
   originFields?: z.ZodRawShape;
   resolve(fields: z.output<z.ZodObject<Shape>>, scale: BlockScale): Settings;

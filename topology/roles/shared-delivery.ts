@@ -23,6 +23,14 @@ export function checkSharing(node: NodeSpec, scenario: Scenario, complain: Compl
       `A ${node.role} gets its channels from an origin; "${parent.name}" is a ${parent.role}.`,
     );
   }
+  const overTcp = scenario.links.find(({ between, tcp }) => tcp && between.includes(node.name));
+  if (overTcp) {
+    complain(
+      ['role'],
+      `A ${node.role} multicasts, which TCP cannot, and its link ${overTcp.between.join(' – ')} has ` +
+        'the transport tcp. Set "transport: ideal", for the scenario or for its links.',
+    );
+  }
   if (scenario.media) {
     complain(
       ['role'],

@@ -69,8 +69,8 @@ const skyscraperSchema: z.ZodType<SkyscraperSettings> = section({
 const PAPER_SETTINGS = skyscraperSchema.parse({});
 
 export function skyscraperOf(scenario: Scenario, origin: string | undefined): SkyscraperSettings {
-  const node = findNode(scenario, origin) as NodeSpec<OriginSettings>;
-  return (node.settings.shared.skyscraper as SkyscraperSettings | undefined) ?? PAPER_SETTINGS;
+  const node = findNode(scenario, origin) as NodeSpec<Partial<OriginSettings>>;
+  return (node.settings.shared?.skyscraper as SkyscraperSettings | undefined) ?? PAPER_SETTINGS;
 }
 
 export const skyscraperProxyRole = defineRole({

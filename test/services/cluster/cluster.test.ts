@@ -69,7 +69,7 @@ describe('the way of the video', () => {
     const senders = new Map<string, string>();
     for (const { from, to, message } of ofType(transmissions, 'frame')) {
       if (to === 'c1' && from !== 'origin')
-        senders.set(`${message.transfer} ${message.block}`, from);
+        senders.set(`${message.session} ${message.block}`, from);
     }
     const changes = [...senders].filter(([key, sender]) => {
       const [transfer, block] = key.split(' ');
@@ -106,7 +106,14 @@ describe('the way of the video', () => {
     const versions = 'catalog.versions=[100%, 50%]';
     const { simulation, transmissions, runUntil } = await openSimulation('cluster', [versions]);
     for (let video = 0; video < 40; video++) {
-      const want = { type: 'want', transfer: `small-${video}`, video, version: 1, from: 0, to: 1 };
+      const want = {
+        type: 'request',
+        session: `small-${video}`,
+        video,
+        version: 1,
+        from: 0,
+        to: 1,
+      };
       simulation.deliver('c1', 'coordinator', 0, want);
     }
     runUntil(500);

@@ -142,13 +142,13 @@ test("members copy from the coordinator's fallback while its parent is dead", as
 
 test('a member whose map entry is out of date sends the want on to the origin', async () => {
   const { simulation, transmissions, runUntil } = await openSimulation('cluster', [COLD]);
-  const want = { type: 'want', transfer: 'late', video: 39, version: 0, from: 0, to: 1 };
+  const want = { type: 'request', session: 'late', video: 39, version: 0, from: 0, to: 1 };
   simulation.deliver('coordinator', 'm1', 1, { ...want, deliverTo: 'c1' });
-  simulation.deliver('m2', 'm1', 1, { ...want, transfer: 'peer' });
+  simulation.deliver('m2', 'm1', 1, { ...want, session: 'peer' });
   runUntil(200);
   const steps = (transfer) =>
     transmissions
-      .filter(({ message }) => message.transfer === transfer)
+      .filter(({ message }) => message.session === transfer)
       .map(({ from, to, message }) => `${from} ${message.type} ${to}`);
   expect(steps('late')).toEqual(['m1 want origin', 'origin frame c1']);
   expect(steps('peer')).toEqual(['m1 decline m2']);
@@ -159,7 +159,7 @@ test('malformed, stale and impossible messages are logged and change nothing', a
   const { simulation, measurements, logs, runUntil } = opened;
   const order = { type: 'order', stamp: '0:0', drop: [] };
   const stock = { type: 'stock', stamp: 'x', added: [], dropped: [] };
-  const frame = { type: 'frame', transfer: 'x', video: 0, version: 0, block: 0, part: 0, bytes: 1 };
+  const frame = { type: 'frame', session: 'x', video: 0, version: 0, block: 0, part: 0, bytes: 1 };
   runUntil(10);
   for (const [from, to, message, reason] of [
     ['coordinator', 'm1', { ...order, drop: 'all' }, 'malformed order'],

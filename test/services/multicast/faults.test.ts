@@ -98,13 +98,13 @@ describe.each([
       await openSimulation(preset, base);
     runUntil(5000);
     const leg = { stream: 'x', from: 0, to: 9999, atMs: 0 };
-    const request = { transfer: 'x', video: 99, community: 'nobody' };
+    const request = { session: 'x', video: 99, community: 'nobody' };
     const strays = [
       { type: 'join', video: 0, leg },
       { type: 'join', video: 0, leg: null },
       { type: 'book', ...request, blocks: 1, firstSet: 0, admittedMs: 0 },
       { type: 'booked', ...request, legs: [leg] },
-      { type: 'itinerary', transfer: 'x', legs: [leg], isLast: true },
+      { type: 'itinerary', session: 'x', legs: [leg], isLast: true },
       { type: 'cast', stream: 'x', block: 0, part: 0, bytes: 1, source: '' },
     ];
     for (const [from, to] of [

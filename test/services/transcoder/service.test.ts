@@ -57,7 +57,7 @@ test.each(Object.keys(versionPolicies))('%s decides on sim as on replay', async 
 describe('a transcoder with nobody else to serve', () => {
   const QUIET = ['run.warmup=0', 'nodes.c1.arrivals=0.001/d', 'nodes.t1.workers=1'];
   const want = (transfer, version, more = {}) => ({
-    ...{ type: 'want', transfer, video: 0, version, from: 0, to: 2 },
+    ...{ type: 'request', transfer, video: 0, version, from: 0, to: 2 },
     ...more,
   });
   const framesFrom = ({ transmissions }, node) =>
@@ -88,7 +88,7 @@ describe('a transcoder with nobody else to serve', () => {
   test('reports a damaged original, which the viewer could not notice', async () => {
     const sim = await openSimulation(PRESET, QUIET);
     sim.simulation.deliver('c1', 't1', 0, want('victim', 2));
-    const frame = { type: 'frame', transfer: 'victim', video: 0, version: 0, block: 0, part: 0 };
+    const frame = { type: 'frame', session: 'victim', video: 0, version: 0, block: 0, part: 0 };
     const damaged = { ...frame, bytes: 62_500, data: new Uint8Array(62_500), source: 'origin' };
     sim.simulation.deliver('origin', 't1', 10, damaged);
     sim.runUntil(1000);

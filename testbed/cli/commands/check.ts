@@ -12,6 +12,7 @@ import {
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { specOf } from '../../../topology/roles/index.js';
 import type { LinkSpec } from '../../../topology/scenario.js';
+import { describeTransport } from '../../../topology/transport.js';
 import { expectedRequests } from '../../engines/experiment.js';
 import { printable, table } from '../../system/table.js';
 import { adviceOn } from '../advice.js';
@@ -27,6 +28,7 @@ function describeLink(link: LinkSpec): string[] {
     between.join(' – '),
     delay,
     formatBandwidth(capacityBytesPerMs(link, 'down')) + (traces?.down ? ' on average' : ''),
+    describeTransport(link.tcp),
     loss > 0 ? `${formatShare(loss)} lost` : '',
   ];
 }

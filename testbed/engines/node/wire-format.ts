@@ -1,86 +1,84 @@
-// Nearly all messages are frames and wants. They travel as rows, without the names of their fields.
+// Nearly all messages are frames and requests. They travel as rows, without the names of their fields.
 import type { Message } from '../../../services/message.js';
-import type { Frame, Want } from '../../../services/transport/messages.js';
+import type { Frame, SegmentRequest } from '../../../services/transport/messages.js';
 
 const FRAME_ROW = 0;
-const WANT_ROW = 1;
+const REQUEST_ROW = 1;
 
 /** Every field of a message, before it has been checked. */
 type Unchecked<Body> = Record<keyof Body, unknown>;
 
 export function toWire(message: Message): unknown {
   if (message.type === 'frame') return frameRow(message as Frame);
-  return message.type === 'want' ? wantRow(message as Want) : message;
+  return message.type === 'request' ? requestRow(message as SegmentRequest) : message;
 }
 
 export function fromWire(item: unknown): unknown {
   if (!Array.isArray(item)) return item;
   if (item[0] === FRAME_ROW) return frameOf(item);
-  return item[0] === WANT_ROW ? wantOf(item) : undefined;
+  return item[0] === REQUEST_ROW ? requestOf(item) : undefined;
 }
 
 function frameRow(frame: Frame): unknown[] {
   return [
     FRAME_ROW,
-    frame.transfer,
+    frame.session,
     frame.video,
     frame.version,
     frame.block,
-    frame.part,
+    frame.offsetBytes,
     frame.bytes,
     frame.data,
     frame.source,
-    frame.afterBlock,
-    frame.afterPart,
-    frame.trace,
   ];
 }
 
-function frameOf(row: unknown[]): Unchecked<Frame> {
+function frameOf(row: unknown[]): Unchecked<Omit<Frame, 'trace'>> {
   return {
     type: 'frame',
-    transfer: row[1],
+    session: row[1],
     video: row[2],
     version: row[3],
     block: row[4],
-    part: row[5],
+    offsetBytes: row[5],
     bytes: row[6],
     data: row[7],
     source: row[8],
-    afterBlock: row[9],
-    afterPart: row[10],
-    trace: row[11],
   };
 }
 
-function wantRow(want: Want): unknown[] {
+function requestRow(request: SegmentRequest): unknown[] {
   return [
-    WANT_ROW,
-    want.transfer,
-    want.video,
-    want.version,
-    want.from,
-    want.to,
-    want.part,
-    want.again,
-    want.deliverTo,
-    want.traffic,
-    want.trace,
+    REQUEST_ROW,
+    request.session,
+    request.video,
+    request.version,
+    request.block,
+    request.fromByte,
+    request.isRetry,
+    request.connection,
+    request.connectionState,
+    request.viewerSinceMs,
+    request.deliverTo,
+    request.traffic,
+    request.trace,
   ];
 }
 
-function wantOf(row: unknown[]): Unchecked<Omit<Want, 'bytes'>> {
+function requestOf(row: unknown[]): Unchecked<Omit<SegmentRequest, 'bytes'>> {
   return {
-    type: 'want',
-    transfer: row[1],
+    type: 'request',
+    session: row[1],
     video: row[2],
     version: row[3],
-    from: row[4],
-    to: row[5],
-    part: row[6],
-    again: row[7],
-    deliverTo: row[8],
-    traffic: row[9],
-    trace: row[10],
+    block: row[4],
+    fromByte: row[5],
+    isRetry: row[6],
+    connection: row[7],
+    connectionState: row[8],
+    viewerSinceMs: row[9],
+    deliverTo: row[10],
+    traffic: row[11],
+    trace: row[12],
   };
 }

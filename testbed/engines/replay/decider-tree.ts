@@ -1,7 +1,8 @@
 import { Catalog } from '../../../model/catalog.js';
 import { addTo } from '../../../model/collections.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import type { Decider, Outcome, Roles } from '../../../services/role.js';
+import { Outcome } from '../../../services/holding.js';
+import type { Decider, Roles } from '../../../services/role.js';
 import type { World } from '../../../services/world.js';
 import { ancestorsOf, type NodeSpec } from '../../../topology/scenario.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
@@ -60,8 +61,8 @@ export class DeciderTree {
   }
 }
 
-export function decideAlong(path: readonly Decider[], viewing: Viewing): Outcome {
-  const outcome: Outcome = { prefixFrom: undefined, prefixBytes: 0, suffixBytes: 0, hops: 0 };
+export function decideAlong(catalog: Catalog, path: readonly Decider[], viewing: Viewing): Outcome {
+  const outcome = new Outcome(catalog, viewing);
   for (
     let request: Viewing | undefined = viewing;
     request && outcome.hops < path.length;

@@ -1,5 +1,4 @@
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { hitBytesOf } from '../../../services/records.js';
 import type { Decider } from '../../../services/role.js';
 import { communitiesOf, requestId } from '../../../services/world.js';
 import { Breather } from '../breather.js';
@@ -53,9 +52,9 @@ class Replay {
     await this.play({
       requests,
       untilMs: Infinity,
-      play(lane, viewing) {
+      play: (lane, viewing) => {
         lane.serial++;
-        decideAlong(lane.path, viewing);
+        decideAlong(this.tree.catalog, lane.path, viewing);
       },
       progress: () => ({
         phase: 'warming up',
@@ -127,7 +126,7 @@ class Replay {
   private playMeasured(lane: Lane, viewing: Viewing): void {
     const { job } = this;
     const { video, version, blocks, atMs } = viewing;
-    const outcome = decideAlong(lane.path, viewing);
+    const outcome = decideAlong(this.tree.catalog, lane.path, viewing);
     const bytes = this.tree.catalog.rangeBytes(video, 0, blocks, version);
     const serial = lane.serial++;
     job.measurements.elapsedMs = atMs;
@@ -143,7 +142,7 @@ class Replay {
       stallMs: null,
       outcome: 'started',
       bytes,
-      hitBytes: hitBytesOf(outcome, bytes, job.world.catalog.versionShares[version]),
+      hitBytes: outcome.hitBytes(bytes),
       retries: null,
     });
   }

@@ -2,8 +2,8 @@ import { chmodSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from '
 import { delimiter, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findBrokerBinary } from '../../testbed/engines/nats/broker-binary.js';
-import { LocalBroker } from '../../testbed/engines/processes/local-broker.js';
 import { Bus } from '../../testbed/engines/nats/bus.js';
+import { LocalBroker } from '../../testbed/engines/processes/local-broker.js';
 import { ProcessGroup } from '../../testbed/engines/processes/processes.js';
 import { cli, eventually, startCli } from '../support/cli.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';

@@ -1,4 +1,4 @@
-import type { LinkConditions } from '../../model/links/link.js';
+import type { LinkConditions } from '../../model/links/conditions.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { LinkFault } from '../../topology/faults.js';
 

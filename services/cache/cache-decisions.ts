@@ -1,0 +1,87 @@
+import type { Title } from '../../model/catalog.js';
+import { beladyFor } from '../../model/object-cache/belady.js';
+import type { NamedPolicy } from '../../model/object-cache/object-cache.js';
+import { ownPolicy, policyName } from '../../model/object-cache/own-policy.js';
+import { objectPolicies } from '../../model/object-cache/policies.js';
+import { WarmCache, type History } from '../../model/object-cache/warm-cache.js';
+import type { CacheSettings } from '../../topology/roles/cache.js';
+import type { RoleContext } from '../context.js';
+import type { Figures } from '../records.js';
+import { SegmentObjects, VideoObjects, type CachedObject, type Objects } from './objects.js';
+
+export interface CacheHandover extends History {
+  objects: unknown;
+}
+
+function policyOf(context: RoleContext, settings: CacheSettings): NamedPolicy {
+  const { policy: name, policyCode, future } = settings;
+  if (policyCode !== undefined) return ownPolicy(name, () => context.evaluate(policyCode));
+  const create = future ? beladyFor([future]) : objectPolicies[name as keyof typeof objectPolicies];
+  return { name, create };
+}
+
+/** A cache's decisions and its counters, the same with a network and without. */
+export class CacheDecisions {
+  private readonly objects: Objects;
+  private readonly cache: WarmCache;
+
+  constructor(
+    private readonly context: RoleContext,
+    private readonly settings: CacheSettings,
+    evicted?: (object: CachedObject) => void,
+  ) {
+    const { catalog } = context;
+    const objects =
+      settings.unit === 'segment' ? new SegmentObjects(catalog) : new VideoObjects(catalog);
+    this.objects = objects;
+    this.cache = new WarmCache({
+      policy: policyOf(context, settings),
+      capacityBytes: settings.capacityBytes,
+      warmupRequests: Infinity,
+      sizeOf(key) {
+        const { video, version, from, to } = objects.objectOf(key);
+        return catalog.rangeBytes(video, from, to, version);
+      },
+      evicted(key) {
+        context.count('segmentReplacements');
+        evicted?.(objects.objectOf(key));
+      },
+    });
+  }
+
+  /** A request for the object that this block is part of. Says whether it was a hit. */
+  request(title: Title, block: number, atMs: number): boolean {
+    const isHit = this.cache.request(this.objects.keyOf(title, block), atMs);
+    this.context.count('requests');
+    if (isHit) this.context.count('hits');
+    return isHit;
+  }
+
+  holds(title: Title, block: number): boolean {
+    return this.cache.holds(this.objects.keyOf(title, block));
+  }
+
+  *heldObjects(): Iterable<CachedObject> {
+    const { objects, cache } = this;
+    for (let key = 0; key < objects.count; key++) if (cache.holds(key)) yield objects.objectOf(key);
+  }
+
+  /** Nothing more will be handed over, so requests need not be kept. */
+  endWarmUp(): void {
+    this.cache.endWarmUp();
+  }
+
+  save(): CacheHandover {
+    return { ...this.cache.save(), objects: this.objects.save?.() };
+  }
+
+  restore(handover: CacheHandover): void {
+    this.objects.restore?.(handover.objects);
+    this.cache.restore(handover);
+  }
+
+  status(): Figures {
+    const { policy, capacityBytes } = this.settings;
+    return { policy: policyName(policy), capacityBytes, usedBytes: this.cache.usedBytes };
+  }
+}

@@ -1,0 +1,13 @@
+/** Which of a block's frames have come, on a channel, where any may be lost. */
+export class BlockAssembly {
+  private readonly offsets = new Set<number>();
+
+  constructor(private missingBytes: number) {}
+
+  /** Says whether the frame was new, and whether it makes the block whole. */
+  add({ offsetBytes, bytes }: { offsetBytes: number; bytes: number }): 'known' | 'part' | 'block' {
+    if (this.offsets.has(offsetBytes)) return 'known';
+    this.offsets.add(offsetBytes);
+    return (this.missingBytes -= bytes) > 0 ? 'part' : 'block';
+  }
+}

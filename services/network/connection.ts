@@ -1,0 +1,53 @@
+// What the two transports have in common: a connection sends what its source has, when it has room.
+import type { TransmitterOptions } from '../../model/links/transmitter.js';
+import type { LinkSettings } from '../../topology/scenario.js';
+
+/** One viewer's last mile, as the last hop of the connections to it. */
+export interface LastMile {
+  settings: LinkSettings;
+  down: TransmitterOptions;
+}
+
+/** Something to send, such as a segment. Its bytes count from its start. */
+export interface Body {
+  /** At least 1, so that an empty body too takes a packet. */
+  readonly endByte: number;
+  /** How much its sender has so far. */
+  readonly availableBytes: number;
+  /** How far the connection has taken it, and how far it has passed it on as frames. */
+  writtenBytes: number;
+  deliveredBytes: number;
+  readonly isCancelled: boolean;
+  /** Whether a viewer's start waits for it. */
+  readonly isTraced: boolean;
+  /** Passes on the bytes up to `toByte` as a frame that is due at `dueMs`. */
+  deliver(toByte: number, dueMs: number): void;
+}
+
+/** A connection's bodies, in the order in which they are needed. */
+export interface Source {
+  /** The body whose turn it is, if it has bytes that are not yet written. */
+  next(): Body | undefined;
+  /** The connection has lost its peer. */
+  broken(): void;
+}
+
+/** What a connection can say of the time that a body took. */
+export interface Delays {
+  propagationMs: number;
+  /** The rate of the path's narrowest hop. */
+  bytesPerMs: number;
+  /** Since the connection began. */
+  slowStartMs: number;
+  retransmissions: number;
+}
+
+/** The sending end of a connection. It is reliable, and keeps its bytes in order. */
+export interface Connection {
+  /** Runs the action once the handshake is over. */
+  whenOpen(action: () => void): void;
+  /** The source may have more to send. */
+  wake(): void;
+  delays(): Delays;
+  close(): void;
+}

@@ -1,0 +1,128 @@
+import { drawLatencyMs, drawLoss } from '../../model/links/conditions.js';
+import type { Passage } from '../../model/links/link.js';
+import { Transmitter } from '../../model/links/transmitter.js';
+import { capacityBytesPerMs } from '../../topology/link-traces.js';
+import type { Body, Connection, Delays, LastMile, Source } from './connection.js';
+import type { OutboundLink } from './outbound-link.js';
+
+interface Piece {
+  body: Body;
+  toByte: number;
+  bytes: number;
+  /** Unset until it has got through. */
+  dueMs: number | undefined;
+}
+
+/**
+ * The `ideal` transport: no handshake, no window, and a fair share of each link. It has one frame
+ * waiting at a time, and sends a lost one again a round trip later.
+ */
+export class IdealConnection implements Connection {
+  private readonly lastHop: Transmitter | undefined;
+  /** In order. Those behind a lost one are held until it has been made good. */
+  private readonly undelivered: Piece[] = [];
+  private readonly lost: Piece[] = [];
+  private isWaiting = false;
+  private lastDueMs = -Infinity;
+  private retransmissions = 0;
+
+  constructor(
+    private readonly link: OutboundLink,
+    private readonly flow: string,
+    private readonly source: Source,
+    private readonly lastMile?: LastMile,
+  ) {
+    this.lastHop =
+      lastMile && new Transmitter(link.host, lastMile.settings.bytesPerMs, lastMile.down);
+  }
+
+  whenOpen(action: () => void): void {
+    action();
+  }
+
+  wake(): void {
+    if (this.isWaiting) return;
+    const piece = this.takeLost() ?? this.takeNew();
+    if (!piece) return;
+    this.isWaiting = true;
+    this.link.offerFrame(this.flow, piece.bytes, (passage, isLost) =>
+      this.passed(piece, passage, isLost),
+    );
+  }
+
+  delays(): Delays {
+    const { link, lastMile, retransmissions } = this;
+    const lastBytesPerMs = lastMile ? capacityBytesPerMs(lastMile.settings, 'down') : Infinity;
+    return {
+      propagationMs: link.conditions.latencyMs + (lastMile?.settings.latencyMs ?? 0),
+      bytesPerMs: Math.min(link.meanBytesPerMs, lastBytesPerMs),
+      slowStartMs: 0,
+      retransmissions,
+    };
+  }
+
+  close(): void {
+    this.undelivered.length = this.lost.length = 0;
+  }
+
+  private takeLost(): Piece | undefined {
+    let piece = this.lost.shift();
+    while (piece?.body.isCancelled) piece = this.lost.shift();
+    if (!piece) return undefined;
+    this.retransmissions++;
+    this.link.tally.retransmissions++;
+    return piece;
+  }
+
+  private takeNew(): Piece | undefined {
+    const body = this.source.next();
+    if (!body) return undefined;
+    const bytes = Math.min(this.link.frameBytes, body.availableBytes - body.writtenBytes);
+    const piece = { body, toByte: (body.writtenBytes += bytes), bytes, dueMs: undefined };
+    this.undelivered.push(piece);
+    return piece;
+  }
+
+  private passed(piece: Piece, passage: Passage, isLostOnLink: boolean): void {
+    const { link, lastHop, lastMile } = this;
+    const { host, random } = link;
+    let { dueMs } = passage;
+    let isLost = isLostOnLink;
+    let nextMs = host.nowMs;
+    if (lastHop && lastMile && !isLost) {
+      lastHop.send(dueMs, piece.bytes);
+      // The next frame is to reach the last mile while this one is on it, and no sooner.
+      nextMs = lastHop.startMs - (dueMs - passage.endMs);
+      dueMs = lastHop.endMs + drawLatencyMs(lastMile.settings, random);
+      isLost = drawLoss(lastMile.settings.loss, random);
+    }
+    if (!isLost) piece.dueMs = dueMs;
+    else if (link.conditions.loss >= 1 || lastMile?.settings.loss === 1) this.source.broken();
+    else host.at(dueMs + link.returnMs(lastMile), () => this.repeat(piece));
+    this.deliverInOrder();
+    if (nextMs > passage.endMs) host.at(nextMs, this.goOn);
+    else this.goOn();
+  }
+
+  private readonly goOn = (): void => {
+    this.isWaiting = false;
+    this.wake();
+  };
+
+  private repeat(piece: Piece): void {
+    if (this.undelivered.includes(piece)) this.lost.push(piece);
+    this.deliverInOrder();
+    this.wake();
+  }
+
+  private deliverInOrder(): void {
+    const { undelivered } = this;
+    for (let piece = undelivered[0]; piece; piece = undelivered[0]) {
+      if (piece.dueMs === undefined && !piece.body.isCancelled) return;
+      undelivered.shift();
+      if (piece.dueMs === undefined) continue;
+      this.lastDueMs = Math.max(this.lastDueMs, piece.dueMs);
+      piece.body.deliver(piece.toByte, this.lastDueMs);
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import { ensure } from '../../model/collections.js';
+import { Random } from '../../model/random.js';
+import type { FaultWindow } from '../../topology/fault-schedule.js';
+import { queueBytesOf } from '../../topology/link-traces.js';
+import { findLink, findNode, type LinkSpec } from '../../topology/scenario.js';
+import { conditionsUnder } from './link-faults.js';
+import { OutboundLink, type LinkHost } from './outbound-link.js';
+import { SharedHop } from './shared-hop.js';
+
+/** What a port's queue holds, in time at its rate. */
+const PORT_QUEUE_MS = 100;
+
+/** A node's links by neighbour, and the hops that some of them share. */
+export class NodeLinks extends Map<string, OutboundLink> {
+  /** By the neighbour whose link they are. */
+  private readonly sharedHops = new Map<string, SharedHop>();
+  private readonly port: SharedHop | undefined;
+
+  constructor(
+    private readonly host: LinkHost,
+    portDropped: (packets: number) => void,
+  ) {
+    super();
+    const { name, world } = host;
+    const { portBytesPerMs } = findNode(world.scenario, name)!.traits;
+    const random = new Random(world.scenario.seed, 'port', name);
+    if (portBytesPerMs !== undefined) {
+      this.port = new SharedHop(
+        host,
+        portBytesPerMs,
+        portBytesPerMs * PORT_QUEUE_MS,
+        random,
+        portDropped,
+      );
+    }
+    for (const spec of world.scenario.links) {
+      const [a, b] = spec.between;
+      const peer = a === name ? b : b === name ? a : undefined;
+      if (peer === undefined) continue;
+      this.set(peer, new OutboundLink(host, peer, spec, this.port ?? this.hopOf(spec, random)));
+    }
+  }
+
+  /** The neighbour over whose link this node really reaches `peer`, if not `peer` itself. */
+  viaOf(peer: string): string | undefined {
+    return this.port ? undefined : this.get(peer)?.spec.via;
+  }
+
+  applyFaults(active: readonly FaultWindow[]): void {
+    for (const [via, hop] of this.sharedHops) {
+      hop.setRate(conditionsUnder(active, this.get(via)!.spec, this.host.name, via).bytesPerMs);
+    }
+    for (const link of this.values()) link.applyFaults(active);
+  }
+
+  private hopOf({ via }: LinkSpec, random: Random): SharedHop | undefined {
+    if (via === undefined) return undefined;
+    const { host } = this;
+    const real = findLink(host.world.scenario.links, host.name, via)!;
+    const dropped = (packets: number, bytes: number): void =>
+      this.get(via)!.countDrops(packets, bytes);
+    return ensure(
+      this.sharedHops,
+      via,
+      () => new SharedHop(host, real.bytesPerMs, queueBytesOf(real), random, dropped),
+    );
+  }
+}

@@ -1,0 +1,208 @@
+import type { Scheduler } from '../../model/agenda.js';
+import { addTo } from '../../model/collections.js';
+import type { LinkConditions } from '../../model/links/conditions.js';
+import { Link, type LinkListener, type Packet, type Passage } from '../../model/links/link.js';
+import { Random } from '../../model/random.js';
+import { PacketHop } from '../../model/tcp/packet-hop.js';
+import { strikes, type FaultWindow } from '../../topology/fault-schedule.js';
+import {
+  capacityBytesPerMs,
+  directionFrom,
+  queueBytesOf,
+  traceOf,
+} from '../../topology/link-traces.js';
+import { findNode, type LinkSpec } from '../../topology/scenario.js';
+import { sizeOf, type Message } from '../message.js';
+import { emptyLinkTally, type LinkTally, type RequestRecord } from '../records.js';
+import type { World } from '../world.js';
+import type { LastMile } from './connection.js';
+import { conditionsUnder } from './link-faults.js';
+import type { SharedHop } from './shared-hop.js';
+
+/** A connection that has had no answer for so many of the node's retries is given up. */
+const RETRIES_UNTIL_ABORT = 5;
+
+/** What a link needs of its node. */
+export interface LinkHost extends Scheduler {
+  readonly name: string;
+  readonly world: World;
+  record(record: RequestRecord): void;
+  /** Hands a message to the engine, which carries it to the other node before it is due. */
+  transmit(to: string, dueMs: number, message: Message): void;
+}
+
+/** A message, with its purpose if it is a frame; or the turn of a connection's frame. */
+type Payload =
+  { message: Message; traffic?: string } | ((passage: Passage, isLost: boolean) => void);
+
+/** A node's end of the link to one neighbour: the link model, its faults and its figures. */
+export class OutboundLink implements LinkListener<Payload> {
+  readonly random: Random;
+  readonly frameBytes: number;
+  readonly userTimeoutMs: number;
+  readonly endsAtViewers: boolean;
+  /** What a packet passes at this node, if the link's transport is `tcp`. */
+  readonly packetHops: readonly PacketHop[] = [];
+  /** The chance that an acknowledgement is lost, which is 1 while the peer is dead. */
+  returnLoss: number;
+  /** The rate of the way back. */
+  returnBytesPerMs: number;
+  /** Called when the peer is back from a kill, without its connections. */
+  peerRestarted: (() => void) | undefined;
+  private returnLatencyMs: number;
+  private isPeerDead = false;
+  private readonly capacityBytesPerMs: number;
+  private readonly link: Link<Payload>;
+  private current: LinkTally | undefined;
+
+  constructor(
+    readonly host: LinkHost,
+    readonly to: string,
+    readonly spec: LinkSpec,
+    readonly sharedHop?: SharedHop,
+  ) {
+    const { scenario } = host.world;
+    const direction = directionFrom(scenario, spec, host.name);
+    const options = { trace: traceOf(spec, direction) };
+    const queueBytes = queueBytesOf(spec, direction);
+    this.random = new Random(scenario.seed, 'link', host.name, to);
+    this.frameBytes = scenario.run.frameBytes;
+    this.userTimeoutMs = RETRIES_UNTIL_ABORT * scenario.timeouts.retryMs;
+    this.endsAtViewers = findNode(scenario, to)!.traits.hasViewers === true;
+    this.returnLoss = spec.loss;
+    this.returnBytesPerMs = spec.bytesPerMs;
+    this.returnLatencyMs = spec.latencyMs;
+    this.capacityBytesPerMs = capacityBytesPerMs(spec, direction);
+    this.link = new Link(host, spec, queueBytes, this.random, this, options);
+    if (!spec.tcp) return;
+    const listener = { dropped: this.countDrops.bind(this), left: this.countPassage.bind(this) };
+    const own = new PacketHop(host, spec, queueBytes, this.random, listener, options);
+    this.packetHops = sharedHop ? [sharedHop.packets, own] : [own];
+  }
+
+  get conditions(): LinkConditions {
+    return this.link.conditions;
+  }
+
+  get meanBytesPerMs(): number {
+    return Math.min(this.capacityBytesPerMs, this.conditions.bytesPerMs);
+  }
+
+  /** Since the last report. */
+  get tally(): LinkTally {
+    return (this.current ??= emptyLinkTally());
+  }
+
+  /** How long an acknowledgement takes to come back. */
+  returnMs(lastMile?: LastMile): number {
+    return this.returnLatencyMs + (lastMile?.settings.latencyMs ?? 0);
+  }
+
+  /** Sends a small message once, and says whether it is going to arrive. */
+  send(message: Message): boolean {
+    return this.link.sendControl(sizeOf(message), { message });
+  }
+
+  /** Queues a frame that has no connection, and so may be dropped or lost. */
+  sendFrame(flow: string, message: Message, traffic: string): void {
+    this.link.sendFrame(flow, sizeOf(message), { message, traffic });
+  }
+
+  /** Gives a frame of an `ideal` connection its turn. */
+  offerFrame(
+    flow: string,
+    bytes: number,
+    passed: (passage: Passage, isLost: boolean) => void,
+  ): void {
+    const { link, sharedHop } = this;
+    if (!sharedHop) link.sendFrame(flow, bytes, passed, true);
+    else
+      sharedHop.offerFrame(`${this.to} ${flow}`, bytes, () =>
+        link.sendFrame(flow, bytes, passed, true),
+      );
+  }
+
+  /** Hands over a frame that a connection has got across. */
+  deliver(frame: Message, dueMs: number, traffic: string): void {
+    this.countFrame(sizeOf(frame), traffic, this.host.nowMs);
+    this.host.transmit(this.to, dueMs, frame);
+  }
+
+  applyFaults(active: readonly FaultWindow[]): void {
+    const { spec, to, packetHops } = this;
+    const { name } = this.host;
+    const out = conditionsUnder(active, spec, name, to);
+    const back = conditionsUnder(active, spec, to, name);
+    const wasPeerDead = this.isPeerDead;
+    out.bytesPerMs = Math.min(out.bytesPerMs, this.sharedHop?.bytesPerMs ?? Infinity);
+    this.link.conditions = out;
+    if (spec.tcp) packetHops.at(-1)!.conditions = out;
+    this.isPeerDead = active.some((fault) => strikes(fault, 'kill', to));
+    this.returnLatencyMs = back.latencyMs;
+    this.returnBytesPerMs = back.bytesPerMs;
+    this.returnLoss = this.isPeerDead ? 1 : back.loss;
+    if (wasPeerDead && !this.isPeerDead) this.peerRestarted?.();
+  }
+
+  /** What happened since the last call, if anything did. */
+  takeTally(): LinkTally | undefined {
+    const tally = this.current;
+    this.current = undefined;
+    return tally;
+  }
+
+  sent(packet: Packet<Payload>, passage: Passage): void {
+    this.passed(packet, passage, false);
+  }
+
+  lost(packet: Packet<Payload>, passage: Passage): void {
+    this.passed(packet, passage, true);
+  }
+
+  dropped(packet: Packet<Payload>): void {
+    this.countDrops(1, packet.bytes);
+  }
+
+  private passed(
+    { payload, bytes, offeredMs }: Packet<Payload>,
+    passage: Passage,
+    lost: boolean,
+  ): void {
+    const { host, to } = this;
+    const isFrame = typeof payload === 'function' || payload.traffic !== undefined;
+    const queueMs = isFrame ? passage.startMs - offeredMs : undefined;
+    this.countPassage(lost ? 0 : bytes, lost ? bytes : 0, queueMs);
+    if (typeof payload === 'function') {
+      payload(passage, lost);
+      return;
+    }
+    const { message, traffic } = payload;
+    if (traffic !== undefined) this.countFrame(bytes, traffic, passage.startMs);
+    if (message.trace !== undefined) {
+      const hop = { from: host.name, to, message: message.type, offeredMs, lost, ...passage };
+      host.record({ kind: 'hop', request: message.trace, ...hop });
+    }
+    if (!lost) host.transmit(to, passage.dueMs, message);
+  }
+
+  private countPassage(sentBytes: number, lostBytes: number, queueMs: number | undefined): void {
+    const { tally } = this;
+    tally.sentBytes += sentBytes;
+    tally.lostBytes += lostBytes;
+    if (queueMs === undefined) return;
+    tally.frames++;
+    tally.queueMs += queueMs;
+    tally.maxQueueMs = Math.max(tally.maxQueueMs, queueMs);
+  }
+
+  countDrops(packets: number, bytes: number): void {
+    this.tally.droppedFrames += packets;
+    this.tally.droppedBytes += bytes;
+  }
+
+  private countFrame(bytes: number, traffic: string, atMs: number): void {
+    const { tally } = this;
+    addTo(tally.bytesByTraffic, traffic, bytes);
+    addTo(tally.bytesByStep, Math.floor(atMs / this.host.world.timelineStepMs), bytes);
+  }
+}

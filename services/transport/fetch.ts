@@ -1,0 +1,230 @@
+import type { Timer } from '../../model/agenda.js';
+import type { Title } from '../../model/catalog.js';
+import type { NodeContext } from '../context.js';
+import type { Cancel, Decline, Frame, Open, SegmentId, SegmentRequest } from './messages.js';
+import { segmentKey } from './segment.js';
+import type { SessionConnections } from './session-connections.js';
+
+export interface FetchOwner {
+  /** Whom to ask, if not the upstream. Several race for it, and with none it is held back. */
+  sourcesOf?(segment: SegmentId): readonly string[] | undefined;
+  /** The next bytes of a segment, which have not come before. */
+  received(frame: Frame, isLast: boolean, from: string): void;
+  declined?(decline: Decline, from: string): void;
+  /** Called before overdue segments are asked for again. */
+  timedOut?(overdue: readonly SegmentId[]): void;
+  /** The session's `open`, for as long as the upstream may have missed it. */
+  hint?(): Open | undefined;
+  /** Whether the session's start waits for this block. */
+  isFirst?(block: number): boolean;
+  /** The purpose under which links count the frames, if it is not `video`. */
+  readonly traffic?: string;
+}
+
+/** What a fetch needs of its node's client. */
+export interface FetchHost {
+  readonly context: NodeContext;
+  readonly upstream: string;
+  closed(fetch: Fetch): void;
+}
+
+interface Missing extends SegmentId {
+  receivedBytes: number;
+  /** Empty while it is held back. */
+  askedOf: string[];
+  /** When it was last asked for, or it or a block before it last grew. */
+  heardMs: number;
+}
+
+/**
+ * The segments that are awaited on behalf of one session. Lost packets are the connection's
+ * business. After silence it asks again, from the first byte that it lacks.
+ */
+export class Fetch {
+  /** The upstream that has been sent the hint since the last silence. */
+  hinted: string | undefined;
+  private readonly context: NodeContext;
+  private readonly missing = new Map<number, Missing>();
+  private timer: Timer | undefined;
+
+  constructor(
+    private readonly host: FetchHost,
+    readonly session: string,
+    private readonly connections: SessionConnections,
+    private readonly owner: FetchOwner,
+  ) {
+    this.context = host.context;
+  }
+
+  get missingCount(): number {
+    return this.missing.size;
+  }
+
+  need({ video, version }: Title, block: number): void {
+    const missing = { video, version, block, receivedBytes: 0, askedOf: [], heardMs: 0 };
+    if (this.missing.has(this.keyOf(missing))) return;
+    this.missing.set(this.keyOf(missing), missing);
+    this.ask(missing);
+  }
+
+  cancel(title: Title, block: number): void {
+    const missing = this.missing.get(segmentKey(this.context.catalog, title, block));
+    if (missing) this.settle(missing, missing.askedOf);
+  }
+
+  /** Follows a change of upstream, or of the owner's sources. */
+  reroute(): void {
+    for (const missing of this.missing.values()) this.ask(missing);
+  }
+
+  close(): void {
+    for (const missing of this.missing.values()) this.withdraw(missing, missing.askedOf);
+    this.missing.clear();
+    this.timer?.cancel();
+    this.host.closed(this);
+  }
+
+  /** Whether a frame has bytes that come next, or later. */
+  lacks(frame: Frame): boolean {
+    const receivedBytes = this.missing.get(this.keyOf(frame))?.receivedBytes ?? Infinity;
+    return frame.offsetBytes + Math.max(1, frame.bytes) > receivedBytes;
+  }
+
+  accept(frame: Frame, from: string): void {
+    const { context } = this;
+    const missing = this.missing.get(this.keyOf(frame));
+    // A gap means that the broker or a shared link lost a frame, which the next retry mends.
+    if (!missing || !this.lacks(frame) || frame.offsetBytes > missing.receivedBytes) {
+      context.ignore('duplicate or stale frame', from);
+      return;
+    }
+    const fresh = withoutFirst(missing.receivedBytes - frame.offsetBytes, frame);
+    missing.receivedBytes += fresh.bytes;
+    missing.heardMs = context.nowMs;
+    const isLast = missing.receivedBytes >= context.catalog.blockBytes(frame, frame.block);
+    if (isLast) {
+      for (const later of this.missing.values())
+        if (later.block > frame.block) later.heardMs = context.nowMs;
+      const { askedOf } = missing;
+      this.settle(missing, askedOf.length > 1 ? askedOf.filter((peer) => peer !== from) : []);
+    }
+    this.owner.received(fresh, isLast, from);
+  }
+
+  decline(decline: Decline, from: string): void {
+    const missing = this.missing.get(this.keyOf(decline));
+    if (missing?.askedOf.includes(from)) {
+      missing.askedOf = missing.askedOf.filter((peer) => peer !== from);
+      this.connections.release(from);
+    }
+    this.owner.declined?.(decline, from);
+    this.reroute();
+  }
+
+  reset(connection: string, from: string): void {
+    if (!this.connections.reset(from, connection)) return;
+    this.hinted = undefined;
+    for (const missing of this.missing.values()) {
+      missing.askedOf = missing.askedOf.filter((peer) => peer !== from);
+    }
+    this.reroute();
+  }
+
+  private ask(missing: Missing, isRetry = false): void {
+    const { context, connections } = this;
+    const sources = this.owner.sourcesOf?.(missing) ?? [this.host.upstream];
+    const hasMoved = sources.length > 0 && missing.askedOf.some((peer) => !sources.includes(peer));
+    if (hasMoved)
+      this.withdraw(
+        missing,
+        missing.askedOf.filter((peer) => !sources.includes(peer)),
+      );
+    for (const peer of sources) {
+      const isAsked = missing.askedOf.includes(peer);
+      if (isAsked ? !isRetry : !connections.hold(peer, missing.block)) continue;
+      if (!isAsked) missing.askedOf.push(peer);
+      missing.heardMs = context.nowMs;
+      this.request(missing, peer, isRetry);
+    }
+    this.timer ??= context.at(
+      context.nowMs + context.world.scenario.timeouts.retryMs,
+      this.checkOverdue,
+    );
+  }
+
+  private request(
+    { video, version, block, receivedBytes }: Missing,
+    peer: string,
+    isRetry: boolean,
+  ): void {
+    const { session, owner, connections } = this;
+    if (peer === this.host.upstream && this.hinted !== peer) {
+      const hint = owner.hint?.();
+      if (hint) connections.send(peer, { ...hint });
+      this.hinted = peer;
+    }
+    const request: SegmentRequest = {
+      type: 'request',
+      session,
+      video,
+      version,
+      block,
+      fromByte: receivedBytes,
+      isRetry,
+      traffic: owner.traffic,
+      trace: owner.isFirst?.(block) ? session : undefined,
+    };
+    connections.send(peer, request);
+  }
+
+  /** Tells these peers that the segment is no longer wanted of them. */
+  private withdraw(missing: Missing, peers: readonly string[]): void {
+    const { video, version, block } = missing;
+    for (const peer of peers) {
+      const cancel: Cancel = { type: 'cancel', session: this.session, video, version, block };
+      this.connections.send(peer, cancel);
+      this.connections.release(peer);
+    }
+    missing.askedOf = missing.askedOf.filter((peer) => !peers.includes(peer));
+  }
+
+  private settle(missing: Missing, stillSending: readonly string[]): void {
+    this.withdraw(missing, stillSending);
+    for (const peer of missing.askedOf) this.connections.release(peer);
+    this.missing.delete(this.keyOf(missing));
+    if (this.connections.hasRefused()) this.reroute();
+  }
+
+  /** Segments come in order, so one is not overdue while an earlier one grows. */
+  private readonly checkOverdue = (): void => {
+    const { context } = this;
+    const { retryMs } = context.world.scenario.timeouts;
+    const asked = [...this.missing.values()].filter(({ askedOf }) => askedOf.length > 0);
+    let [heardMs, nextMs] = [-Infinity, context.nowMs + retryMs];
+    const overdue = asked
+      .sort((a, b) => a.block - b.block)
+      .filter((missing) => {
+        heardMs = Math.max(heardMs, missing.heardMs);
+        if (heardMs + retryMs > context.nowMs) nextMs = Math.min(nextMs, heardMs + retryMs);
+        return heardMs + retryMs <= context.nowMs;
+      });
+    this.timer = this.missing.size > 0 ? context.at(nextMs, this.checkOverdue) : undefined;
+    if (overdue.length === 0) return;
+    context.count('retries');
+    this.hinted = undefined;
+    this.owner.timedOut?.(overdue);
+    for (const missing of overdue)
+      if (this.missing.has(this.keyOf(missing))) this.ask(missing, true);
+  };
+
+  private keyOf(segment: SegmentId): number {
+    return segmentKey(this.context.catalog, segment, segment.block);
+  }
+}
+
+/** Two senders may cut a segment differently, so a frame can overlap what has come. */
+function withoutFirst(bytes: number, frame: Frame): Frame {
+  if (bytes === 0) return frame;
+  const data = frame.data?.subarray(bytes);
+  return { ...frame, offsetBytes: frame.offsetBytes + bytes, bytes: frame.bytes - bytes, data };
+}

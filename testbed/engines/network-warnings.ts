@@ -1,0 +1,37 @@
+// Where a scenario's defaults describe a kinder network than a real one.
+import { sum } from '../../model/statistics.js';
+import { DEFAULT_TCP, coldRoundTrips } from '../../model/tcp/settings.js';
+import type { World } from '../../services/world.js';
+import { formatBytes, formatDuration } from '../../topology/format.js';
+import { specOf } from '../../topology/roles/index.js';
+import { ancestorsOf, findLink, type NodeSpec, type Scenario } from '../../topology/scenario.js';
+
+/** A block that takes fewer on a new connection is small, and a path that adds less is short. */
+const NOTABLE_ROUND_TRIPS = 4;
+const NOTABLE_MS = 100;
+
+/** The longest round trip of any one `ideal` connection between these viewers and the origin. */
+function longestRoundTripMs(scenario: Scenario, leaf: NodeSpec): number {
+  const lastMileMs = specOf(leaf).lastMile?.(leaf.settings)?.latencyMs ?? 0;
+  const latenciesMs = [leaf, ...ancestorsOf(scenario, leaf)].flatMap((node) => {
+    const link = findLink(scenario.links, node.name, node.parent ?? '');
+    return link && !link.tcp ? link.latencyMs + (node === leaf ? lastMileMs : 0) : [];
+  });
+  return 2 * Math.max(0, ...latenciesMs);
+}
+
+/** Version 2 has `tcp` unless it is told otherwise, and shared channels cannot use it. */
+export function idealStartWarnings({ scenario, catalog }: World): string[] {
+  const { version, nodes } = scenario;
+  if (version > 1 || nodes.some(({ traits }) => traits.multicasts)) return [];
+  const blockBytes = sum(catalog.blockBytes) / catalog.blockBytes.length;
+  const roundTrips = coldRoundTrips(DEFAULT_TCP, blockBytes);
+  const leaves = nodes.filter(({ traits }) => traits.hasViewers);
+  const extraMs =
+    (roundTrips - 1) * Math.max(...leaves.map((leaf) => longestRoundTripMs(scenario, leaf)));
+  if (roundTrips < NOTABLE_ROUND_TRIPS || extraMs < NOTABLE_MS) return [];
+  return [
+    `A real start would take longer, by up to about ${formatDuration(extraMs)}: the ideal transport has no ` +
+      `handshake or slow start for these blocks of ${formatBytes(blockBytes)}. Set "transport: tcp" to include them.`,
+  ];
+}
