@@ -1,6 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quantileOfSorted, sum } from '../../model/statistics.js';
 import { Run } from '../../testbed/engines/run.js';
@@ -22,18 +20,9 @@ const shown = ({ p50, p99 }: Errors): string =>
   `${p50.toFixed(2)} ms median, ${p99.toFixed(2)} ms p99`;
 
 async function wirefilterErrors(latencyMs: number): Promise<Errors> {
-  const folder = mkdtempSync(join(tmpdir(), 'streambed-'));
   const network = new Namespaces();
   try {
-    for (const side of ['left', 'right']) {
-      network.run('middle', `ip tuntap add tap-${side} mode tap`);
-      network.bridge(`bridge-${side}`, side, `tap-${side}`);
-    }
-    network.daemon(`vde_switch --hub --tap tap-left --sock ${folder}/switch`);
-    await sleep(500);
-    network.daemon(`wirefilter -v ${folder}/switch:tap://tap-right -d ${latencyMs}`);
-    // A few datagrams first, so that address resolution is not measured.
-    await network.probe(3, 64, 0.01);
+    await network.delayBy(latencyMs);
     const times = await network.probe(SECONDS * PER_SECOND, 1000, PER_SECOND / 1000);
     const errors = Float64Array.from(times, ([sentMs, arrivedMs]) =>
       Math.abs(arrivedMs - sentMs - latencyMs),
@@ -41,7 +30,6 @@ async function wirefilterErrors(latencyMs: number): Promise<Errors> {
     return { p50: quantileOfSorted(errors, 0.5)!, p99: quantileOfSorted(errors, 0.99)! };
   } finally {
     network.close();
-    rmSync(folder, { recursive: true });
   }
 }
 

@@ -9,6 +9,7 @@ import { suggest } from '../../topology/input-error.js';
 import type { Row } from './row.js';
 
 const USUAL = [
+  'tcp',
   'delay',
   'rate',
   'throughput',

@@ -32,7 +32,7 @@ interface Missing extends SegmentId {
   receivedBytes: number;
   /** Empty while it is held back. */
   askedOf: string[];
-  /** When it was last asked for, or it or a block before it last grew. */
+  /** When it was last asked for, or last grew, or a block before it became whole. */
   heardMs: number;
 }
 
@@ -195,19 +195,15 @@ export class Fetch {
     if (this.connections.hasRefused()) this.reroute();
   }
 
-  /** Segments come in order, so one is not overdue while an earlier one grows. */
   private readonly checkOverdue = (): void => {
     const { context } = this;
     const { retryMs } = context.world.scenario.timeouts;
     const asked = [...this.missing.values()].filter(({ askedOf }) => askedOf.length > 0);
-    let [heardMs, nextMs] = [-Infinity, context.nowMs + retryMs];
-    const overdue = asked
-      .sort((a, b) => a.block - b.block)
-      .filter((missing) => {
-        heardMs = Math.max(heardMs, missing.heardMs);
-        if (heardMs + retryMs > context.nowMs) nextMs = Math.min(nextMs, heardMs + retryMs);
-        return heardMs + retryMs <= context.nowMs;
-      });
+    asked.sort((a, b) => a.block - b.block);
+    // Only the first can show silence, since the others wait behind it. All are then suspect.
+    const dueMs = (asked[0]?.heardMs ?? context.nowMs) + retryMs;
+    const overdue = dueMs <= context.nowMs ? asked : [];
+    const nextMs = overdue.length > 0 ? context.nowMs + retryMs : dueMs;
     this.timer = this.missing.size > 0 ? context.at(nextMs, this.checkOverdue) : undefined;
     if (overdue.length === 0) return;
     context.count('retries');

@@ -35,7 +35,7 @@ describe.each(PAGES)('%s', (page) => {
         args.join(' '),
       ).not.toThrow();
     }
-    for (const yaml of blocksOf(page, 'yaml').filter((block) => /^version: 1$/m.test(block))) {
+    for (const yaml of blocksOf(page, 'yaml').filter((block) => /^version: \d$/m.test(block))) {
       expect(() => draftScenario(new ScenarioSource(yaml, page), 'pending')).not.toThrow();
     }
     expect(

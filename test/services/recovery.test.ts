@@ -16,11 +16,13 @@ test('a fault on one link leaves an unrelated branch exactly as it was', async (
   expect(of('c1', hit.rows)).not.toEqual(of('c1', calm.rows));
 });
 
-test('lost frames are noticed by their gap, and fetched again', async () => {
+test('lost frames are sent again by their connection', async () => {
   const { result } = await run(CHAIN, 'sim', ['links.4.loss=2%']);
-  expect(result.nodes.c1.gapsRepaired).toBeGreaterThan(5);
+  const { retransmissions } = result.links.find(({ from, to }) => from === 'a1' && to === 'c1');
+  expect(retransmissions).toBeGreaterThan(5);
+  expect(result.nodes.c1.retries).toBeUndefined();
   expect(result.totals).toMatchObject({ failed: 0, corruptFrames: 0 });
-  expect(result.totals.stalls).toBeLessThan(result.nodes.c1.gapsRepaired / 2);
+  expect(result.totals.stalls).toBeLessThan(retransmissions / 2);
 });
 
 test('a transfer resumes at the first missing block', async () => {
@@ -187,12 +189,14 @@ test('a node logs malformed, duplicate and stale messages, and carries on', asyn
       { type: 'request' },
       { type: 'constructor' },
     ],
-    { type: 'request', ...base, from: 0, to: 1e9 },
-    { type: 'request', ...base, video: 1e9, from: 0, to: 1 },
-    { type: 'request', ...base, from: 0, to: 1, deliverTo: 'nobody' },
+    { type: 'request', ...base, block: 1e9, fromByte: 0 },
+    { type: 'request', ...base, video: 1e9, block: 0, fromByte: 0 },
+    { type: 'request', ...base, block: 0, fromByte: 0, deliverTo: 'nobody' },
     { type: 'open', ...base, blocks: 0 },
     { type: 'frame', ...base, block: -1 },
-    { type: 'decline', ...base, video: 1e9 },
+    { type: 'decline', ...base, video: 1e9, block: 0 },
+    { type: 'cancel', ...base, video: 1e9, block: 0 },
+    { type: 'reset', ...base, connection: '#1' },
   ];
   for (const { from, to, message } of earlier) sim.simulation.deliver(from, to, 0, message);
   for (const [from, to] of [

@@ -27,11 +27,8 @@ async function transcriptOf(nth: number, overrides: string[] = []) {
     .filter(({ message }) => message.session === id)
     .map(({ from, to, sentMs, message }) => {
       const what =
-        message.type === 'request'
-          ? ` ${message.from}..${message.to}`
-          : message.type === 'frame'
-            ? ` ${message.block} (${message.source})`
-            : '';
+        (message.block === undefined ? '' : ` ${message.block}`) +
+        (message.source ? ` (${message.source})` : '');
       return `${String(Math.round(sentMs - arrivalMs)).padStart(4)} ms  ${from} → ${to}: ${message.type}${what}`;
     });
   return [...lines, `started after ${startupMs.toFixed(0)} ms\n`].join('\n');
@@ -41,6 +38,7 @@ test.each([
   ['miss', 0, []],
   ['sibling-hit', 1, []],
   ['local-hit', 2, []],
+  ['miss-over-tcp', 0, ['transport=tcp']],
   ['silent-sibling', 0, [faults({ at: '0s', cut: ['a1', 'a2'] })]],
 ])('%s', async (name, nth, overrides) => {
   await expect(await transcriptOf(nth, overrides)).toMatchFileSnapshot(`transcripts/${name}.txt`);

@@ -47,7 +47,7 @@ test.each([
   ['  c2:', '  c1:', /^chain.yaml:20: .*unique/],
   ['warmup: 5000', 'warmup: "5000"', /^chain.yaml:29: .*Leave out the quotes/],
   ['version: 1', 'version:\u00a01', /^chain.yaml:5: .*no-break spaces/],
-  ['version: 1', 'version: 2', /^chain.yaml:5: .*format version 1/],
+  ['version: 1', 'version: 3', /^chain.yaml:5: .*format versions 1 and 2/],
   ['duration: 15s', 'duration: 15s\n  requests: 5', /^chain.yaml:28: .*not both/],
   ['{ role: origin }', '{ role: origin', /^chain.yaml:1[56]: This is not valid YAML/],
 ])('%s → %s is refused with its line and a fix', (right, wrong, message) => {

@@ -19,8 +19,7 @@ function tracedLink(times: number[], { offsetMs = 0, bytesPerMs = Infinity, queu
       lost() {},
       dropped: ({ bytes }) => dropped.push(bytes),
     },
-    Uint32Array.from(times),
-    offsetMs,
+    { trace: Uint32Array.from(times), traceOffsetMs: offsetMs },
   );
   const play = (packets: [atMs: number, bytes: number, kind?: 'control'][]) => {
     for (const [atMs, bytes, kind] of packets) {
@@ -91,7 +90,7 @@ describe('a link driven by a trace', () => {
       [1, 64, 'control'],
       [2, 1500],
     ]);
-    expect(endsMs).toEqual([30, 10, 50]);
+    expect(endsMs).toEqual([10, 40, 50]);
   });
 
   it('keeps small messages through an outage, as far as the queue has room', () => {

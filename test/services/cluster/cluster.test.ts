@@ -111,8 +111,8 @@ describe('the way of the video', () => {
         session: `small-${video}`,
         video,
         version: 1,
-        from: 0,
-        to: 1,
+        block: 0,
+        fromByte: 0,
       };
       simulation.deliver('c1', 'coordinator', 0, want);
     }

@@ -140,9 +140,9 @@ test("members copy from the coordinator's fallback while its parent is dead", as
   expect(MEMBERS.map((member) => nodes[member].objects)).toEqual([25, 25, 25]);
 });
 
-test('a member whose map entry is out of date sends the want on to the origin', async () => {
+test('a member whose map entry is out of date sends the request on to the origin', async () => {
   const { simulation, transmissions, runUntil } = await openSimulation('cluster', [COLD]);
-  const want = { type: 'request', session: 'late', video: 39, version: 0, from: 0, to: 1 };
+  const want = { type: 'request', session: 'late', video: 39, version: 0, block: 0, fromByte: 0 };
   simulation.deliver('coordinator', 'm1', 1, { ...want, deliverTo: 'c1' });
   simulation.deliver('m2', 'm1', 1, { ...want, session: 'peer' });
   runUntil(200);
@@ -150,7 +150,7 @@ test('a member whose map entry is out of date sends the want on to the origin', 
     transmissions
       .filter(({ message }) => message.session === transfer)
       .map(({ from, to, message }) => `${from} ${message.type} ${to}`);
-  expect(steps('late')).toEqual(['m1 want origin', 'origin frame c1']);
+  expect(steps('late')).toEqual(['m1 request origin', 'origin frame c1']);
   expect(steps('peer')).toEqual(['m1 decline m2']);
 });
 
@@ -159,7 +159,15 @@ test('malformed, stale and impossible messages are logged and change nothing', a
   const { simulation, measurements, logs, runUntil } = opened;
   const order = { type: 'order', stamp: '0:0', drop: [] };
   const stock = { type: 'stock', stamp: 'x', added: [], dropped: [] };
-  const frame = { type: 'frame', session: 'x', video: 0, version: 0, block: 0, part: 0, bytes: 1 };
+  const frame = {
+    type: 'frame',
+    session: 'x',
+    video: 0,
+    version: 0,
+    block: 0,
+    offsetBytes: 0,
+    bytes: 1,
+  };
   runUntil(10);
   for (const [from, to, message, reason] of [
     ['coordinator', 'm1', { ...order, drop: 'all' }, 'malformed order'],
@@ -167,8 +175,8 @@ test('malformed, stale and impossible messages are logged and change nothing', a
     ['coordinator', 'm1', { ...order, copy: 1e6 }, 'impossible order'],
     ['coordinator', 'm2', { ...order, copy: 150, source: 'nobody' }, 'impossible order'],
     ['c1', 'm1', { type: 'purge' }, 'purge from a stranger'],
-    ['origin', 'm1', { ...frame, source: 'origin' }, 'frame of a copy that is over'],
-    ['m2', 'm1', { ...frame, type: 'decline' }, 'stale decline'],
+    ['origin', 'm1', { ...frame, source: 'origin' }, 'duplicate or stale frame'],
+    ['m2', 'm1', { ...frame, type: 'decline' }, 'duplicate or stale decline'],
     ['c1', 'coordinator', stock, 'impossible stock'],
     ['m1', 'coordinator', { ...stock, added: [1e6] }, 'impossible stock'],
     ['m1', 'coordinator', { ...stock, since: 'y', dropped: [0] }, 'stock out of sequence'],

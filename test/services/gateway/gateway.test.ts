@@ -67,7 +67,7 @@ async function openTree(overrides: string[] = [], tamper = (message) => message)
   const counter = (node: string, name: string) => measurements.node(node).counters.get(name) ?? 0;
   const sentBytes = (from: string, to: string) =>
     measurements.node(from).links.get(to).bytesByTraffic.get('video');
-  return { pass, ask, get, rows, counter, sentBytes, readers };
+  return { pass, ask, get, rows, counter, sentBytes, readers, measurements };
 }
 
 const ALONE = 'nodes.c1=null';
@@ -124,13 +124,13 @@ describe('a gateway', () => {
   });
 
   it('gives the right bytes through loss, jitter, eviction and a flush', async () => {
-    const { get, counter } = await openTree([
+    const { get, counter, measurements } = await openTree([
       ...['links.*.loss=10%', 'links.*.jitter=4ms', 'nodes.b1.capacity=240kB'],
       'nodes.a1.capacity=50kB',
       faults({ flush: 'b1', at: '65s' }, { flush: 'a1', at: '65s' }),
     ]);
     for (const path of 'aaabbbaaba') get(`${path}.ts`, {}, 12_000);
-    expect(counter('gw', 'gapsRepaired')).toBeGreaterThan(0);
+    expect(measurements.node('a1').links.get('gw').retransmissions).toBeGreaterThan(0);
     expect(counter('a1', 'segmentReplacements')).toBeGreaterThan(0);
   });
 
@@ -160,7 +160,9 @@ describe('a gateway', () => {
 
   it('passes on no frame of the wrong length', async () => {
     const shorten = (message) =>
-      message.block === 1 ? { ...message, data: message.data.subarray(0, 5) } : message;
+      message.type === 'frame' && message.block === 1
+        ? { ...message, data: message.data.subarray(0, 5) }
+        : message;
     const { ask, pass } = await openTree([ALONE], shorten);
     const player = ask('a.ts');
     pass(1000);

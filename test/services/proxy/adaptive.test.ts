@@ -68,7 +68,7 @@ describe('over the network', () => {
     [{ flush: 'a2' }],
     [{ pause: 'a2', for: '5s' }],
     [{ cut: ['a1', 'a2'], for: '20s' }],
-    [{ degrade: ['a1', 'a2'], loss: '30%', for: '20s' }],
+    [{ degrade: ['a1', 'a2'], loss: '70%', for: '20s' }],
   ])('the group holds every prefix again after %j', async (fault) => {
     const set = [...PAIR, 'catalog.prefix=1 block', 'nodes.a*.capacity=60 blocks'];
     set.push('nodes.c*.watch=1 block', 'run.duration=200s', faults({ at: '5s', ...fault }));

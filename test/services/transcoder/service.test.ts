@@ -56,21 +56,24 @@ test.each(Object.keys(versionPolicies))('%s decides on sim as on replay', async 
 
 describe('a transcoder with nobody else to serve', () => {
   const QUIET = ['run.warmup=0', 'nodes.c1.arrivals=0.001/d', 'nodes.t1.workers=1'];
-  const want = (transfer, version, more = {}) => ({
-    ...{ type: 'request', transfer, video: 0, version, from: 0, to: 2 },
-    ...more,
-  });
+  /** Asks for the first two blocks, or cancels them. */
+  const ask = ({ simulation }, atMs, session, version, more = {}) => {
+    for (const block of [0, 1]) {
+      const request = { type: 'request', session, video: 0, version, block, fromByte: 0 };
+      simulation.deliver('c1', 't1', atMs, { ...request, ...more });
+    }
+  };
   const framesFrom = ({ transmissions }, node) =>
     transmissions.filter(({ from, message }) => from === node && message.type === 'frame');
 
   test('fetches an original once and makes a version once, however many want them', async () => {
     const sim = await openSimulation(PRESET, QUIET);
-    sim.simulation.deliver('c1', 't1', 0, want('first', 2));
-    sim.simulation.deliver('c1', 't1', 10, want('other-version', 3));
-    sim.simulation.deliver('c1', 't1', 20, want('original', 0));
-    sim.simulation.deliver('c1', 't1', 30, want('during-fetch', 2));
-    sim.simulation.deliver('c1', 't1', 40, want('first', 2, { again: true }));
-    sim.simulation.deliver('c1', 't1', 260, want('during-transcode', 2));
+    ask(sim, 0, 'first', 2);
+    ask(sim, 10, 'other-version', 3);
+    ask(sim, 20, 'original', 0);
+    ask(sim, 30, 'during-fetch', 2);
+    ask(sim, 40, 'first', 2, { isRetry: true });
+    ask(sim, 260, 'during-transcode', 2);
     sim.runUntil(2000);
     expect(framesFrom(sim, 'origin')).toHaveLength(2);
     expect(framesFrom(sim, 't1')).toHaveLength(5 * 2);
@@ -80,32 +83,37 @@ describe('a transcoder with nobody else to serve', () => {
 
   test('drops the queued work of viewers who have left', async () => {
     const sim = await openSimulation(PRESET, [...QUIET, 'nodes.t1.transcodeRate=100kbps']);
-    sim.simulation.deliver('c1', 't1', 0, want('gone', 2));
+    ask(sim, 0, 'gone', 2);
+    ask(sim, 1000, 'gone', 2, { type: 'cancel' });
     sim.runUntil(60_000);
     expect(sim.measurements.node('t1').counters.get('transcodedBlocks')).toBe(1);
   });
 
   test('reports a damaged original, which the viewer could not notice', async () => {
     const sim = await openSimulation(PRESET, QUIET);
-    sim.simulation.deliver('c1', 't1', 0, want('victim', 2));
-    const frame = { type: 'frame', session: 'victim', video: 0, version: 0, block: 0, part: 0 };
+    ask(sim, 0, 'victim', 2);
+    const frame = {
+      type: 'frame',
+      session: 'victim',
+      video: 0,
+      version: 0,
+      block: 0,
+      offsetBytes: 0,
+    };
     const damaged = { ...frame, bytes: 62_500, data: new Uint8Array(62_500), source: 'origin' };
     sim.simulation.deliver('origin', 't1', 10, damaged);
     sim.runUntil(1000);
     expect(sim.measurements.ledger.sessions.get('victim').corruptFrames).toBe(1);
   });
 
-  test('survives wants that make no sense', async () => {
+  test('survives requests that make no sense', async () => {
     const sim = await openSimulation(PRESET, QUIET);
-    const wants = [
-      want('a', 5),
-      want('b', 1, { to: 99 }),
-      want('c', 1),
-      want('c', 1, { video: 1 }),
-    ];
-    for (const message of wants) sim.simulation.deliver('c1', 't1', 0, message);
+    ask(sim, 0, 'a', 5);
+    ask(sim, 0, 'b', 1, { block: 99 });
+    ask(sim, 0, 'c', 1);
+    ask(sim, 0, 'd', 1, { fromByte: 1e9 });
     sim.runUntil(1000);
-    expect(sim.measurements.node('t1').counters.get('ignoredMessages')).toBe(3);
+    expect(sim.measurements.node('t1').counters.get('ignoredMessages')).toBe(6);
     expect(framesFrom(sim, 't1')).toHaveLength(2);
   });
 });

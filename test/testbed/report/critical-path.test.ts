@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sum } from '../../../model/statistics.js';
-import { criticalPath, type Leg } from '../../../testbed/report/critical-path.js';
-import { CHAIN, faults, run } from '../../support/scenarios.js';
+import { criticalPath, viewersParts, type Leg } from '../../../testbed/report/critical-path.js';
+import { fixture, CHAIN, faults, run } from '../../support/scenarios.js';
 
 const timeOf = (legs: Leg[], cause?: string) =>
   sum(
@@ -17,11 +17,11 @@ test('a miss costs a round trip to the sibling and one to the origin', async () 
   const start = (await slowestStarts()).find(({ community }) => community === 'c1');
   const legs = criticalPath(start);
   expect(legs.map(({ label }) => label)).toEqual([
-    'c1 → a1: want',
-    'a1 → a2: want',
+    'c1 → a1: request',
+    'a1 → a2: request',
     'a2 → a1: decline',
-    'a1 → b1: want',
-    'b1 → origin: want',
+    'a1 → b1: request',
+    'b1 → origin: request',
     'origin → b1: frame',
     'b1 → a1: frame',
     'a1 → c1: frame',
@@ -38,11 +38,11 @@ test('the wait for a dead node is a retry, and names that node', async () => {
   expect(legs.map(({ label }) => label).join()).toMatch(/gets no answer from/);
 });
 
-test("a viewer's own line is part of the path", async () => {
+test("a viewer's last mile is part of the path", async () => {
   const [start] = await slowestStarts('nodes.c*.access={latency: 20ms, bandwidth: 4Mbps}');
   const legs = criticalPath(start);
-  expect(legs.at(-1).label).toBe(`${start.community} → (viewer): frame`);
-  expect(timeOf(legs.slice(-1), 'propagation')).toBeCloseTo(20, 1);
+  expect(legs[0].label).toBe(`(viewer) → ${start.community}: request`);
+  expect(timeOf(legs.slice(-1), 'propagation')).toBeCloseTo(5 + 20, 1);
 });
 
 test.each([
@@ -53,4 +53,18 @@ test.each([
   const starts = await slowestStarts(faults({ at: '1s', for: '2s', ...fault }));
   expect(starts).toHaveLength(10);
   for (const start of starts) expect(timeOf(criticalPath(start))).toBeCloseTo(start.startupMs, 1);
+});
+
+test('over TCP a start splits into handshake, slow start and waiting upstream', async () => {
+  const { result } = await run(fixture('nginx-chain.yaml'), 'sim');
+  const [start] = result.slowestStarts;
+  const legs = criticalPath(start);
+  expect(timeOf(legs)).toBeCloseTo(start.startupMs, 1);
+  expect(timeOf(legs, 'handshake')).toBeCloseTo(30 + 30 + 160, 0);
+  // A megabyte takes seven flights, and so six round trips to the origin between them.
+  expect(timeOf(legs, 'slow start') / 160).toBeCloseTo(6, 0);
+  expect(timeOf(legs, 'queueing')).toBeLessThan(0.05 * start.startupMs);
+  const own = [{ ...legs[0], parts: viewersParts(legs) }];
+  expect(timeOf(own, 'handshake')).toBeCloseTo(30, 0);
+  expect(timeOf(own, 'upstream')).toBeGreaterThan(0.9 * start.startupMs);
 });
