@@ -38,7 +38,7 @@ export class Viewer implements Player, PlayoutListener {
     readonly viewing: Viewing,
     private readonly carriedOver: boolean,
   ) {
-    const { context, settings, reception } = surroundings;
+    const { context, reception } = surroundings;
     const { blockMs } = context.catalog;
     this.context = context;
     const lastMile = lastMileOf(context.world, {

@@ -120,7 +120,7 @@ export class IdealConnection implements Connection {
     for (let piece = undelivered[0]; piece; piece = undelivered[0]) {
       if (piece.dueMs === undefined && !piece.body.isCancelled) return;
       undelivered.shift();
-      if (piece.dueMs === undefined) continue;
+      if (piece.dueMs === undefined || piece.body.isCancelled) continue;
       this.lastDueMs = Math.max(this.lastDueMs, piece.dueMs);
       piece.body.deliver(piece.toByte, this.lastDueMs);
     }

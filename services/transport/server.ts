@@ -161,7 +161,9 @@ export class SegmentServer {
         sinceMs === undefined
           ? undefined
           : lastMileOf(context.world, { community: to, session, sinceMs }),
-      closed: () => void (queues.get(key) === queue && queues.delete(key)),
+      closed() {
+        if (queues.get(key) === queue) queues.delete(key);
+      },
     });
     link.peerRestarted ??= () =>
       this.closeWhere((other) => other.link === link && link.spec.tcp !== undefined);

@@ -118,6 +118,14 @@ export async function violationsOf(seed: number, plant = undefined) {
     const provenance = new Provenance(context, service);
     for (const [to, link] of context.links)
       watchOffers(link, (bytes) => addTo(offered, `${name}>${to}`, bytes));
+    // What a shared hop drops is counted on the real link that it stands for.
+    for (const [via, { packets }] of context.links.sharedHops) {
+      const { dropped } = packets.listener;
+      packets.listener.dropped = (count, bytes) => {
+        addTo(offered, `${name}>${via}`, bytes);
+        dropped(count, bytes);
+      };
+    }
     context.transmit = (to, dueMs, message) => {
       if (message.type === 'frame' && !provenance.maySend(message)) {
         violations.push(

@@ -143,7 +143,7 @@ export const coordinatorRole = defineRole({
   describe: ({ objectBlocks, roundMs, policy, popularity }: CoordinatorSettings) =>
     `objects of ${formatCount(objectBlocks)} blocks by ${policy.heuristic}, ` +
     `${policy.method} every ${formatDuration(roundMs)}, popularity ${popularity}`,
-  traitsOf: ({ objectBlocks }) => ({ handsOverBlocks: objectBlocks }),
+  traitsOf: ({ objectBlocks }: CoordinatorSettings) => ({ handsOverBlocks: objectBlocks }),
   check: checkCluster,
   links: bypasses,
   standIn: (node, child) => (isMember(child) ? undefined : node.parent),
