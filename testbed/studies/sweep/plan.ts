@@ -3,8 +3,9 @@ import { parseExpectation } from '../../../topology/expectations.js';
 import { formatCount } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
 import type { Experiment } from '../../engines/experiment.js';
-import { resolveFiles, type ScenarioFile } from '../../inputs/scenario-file.js';
+import type { ScenarioFile } from '../../inputs/scenario-file.js';
 import { checkExpectations } from '../../results/check-expectations.js';
+import { inputsDigestOf } from './inputs-digest.js';
 import type { Order } from './order.js';
 import { combinationsOf, labelOf, overridesOf, type Variation } from './variation.js';
 
@@ -34,8 +35,6 @@ export interface Trial {
   cell: Cell;
   seed: number;
   order: Order;
-  /** The files and folders that its scenario names, such as traces. */
-  files: string[];
 }
 
 export interface SweepPlan extends Pick<SweepRequest, 'base' | 'variations' | 'figures'> {
@@ -71,11 +70,11 @@ async function prepareCell(request: SweepRequest, cell: Cell): Promise<Experimen
   }
 }
 
-function trialOf(cell: Cell, { file, world, engine, options }: Experiment): Trial {
-  const files = resolveFiles(file).map(({ path }) => path);
+function trialOf(cell: Cell, experiment: Experiment): Trial {
+  const { file, world, engine, options } = experiment;
   const scenario = { version: 1, name: world.scenario.name, ...file.source.data };
-  const order = { scenario, engine, options };
-  return { cell, seed: world.scenario.seed, order, files };
+  const order = { scenario, engine, options, inputsDigest: inputsDigestOf(experiment) };
+  return { cell, seed: world.scenario.seed, order };
 }
 
 function reseeded({ order, ...trial }: Trial, seed: number): Trial {

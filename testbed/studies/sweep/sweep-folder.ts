@@ -1,14 +1,13 @@
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { ensure } from '../../../model/collections.js';
 import { InputError } from '../../../topology/input-error.js';
 import { readResult } from '../../results/read-run.js';
 import type { Result } from '../../results/result.js';
 import { DEFAULT_RUNS_FOLDER, RunFolder, slugOf, writeWhole } from '../../results/run-folder.js';
 import { packageVersion } from '../../system/paths.js';
 import { readText, reasonOf } from '../../system/text.js';
+import { digestOf } from './inputs-digest.js';
 import type { SweepPlan, Trial } from './plan.js';
 
 const MANIFEST = 'sweep.json';
@@ -32,20 +31,6 @@ function manifestOf({ base, sample, variations }: SweepPlan): Manifest {
     varied: variations.map(({ name }) => name),
     scenario: Object.fromEntries(settings),
   };
-}
-
-function digestOf(data: unknown): string {
-  return createHash('sha256').update(JSON.stringify(data)).digest('hex').slice(0, 10);
-}
-
-/** What changes when a file does, or any file in a folder. */
-function stampOf(path: string): string[] {
-  const isFolder = statSync(path).isDirectory();
-  const names = isFolder ? readdirSync(path, { recursive: true, encoding: 'utf8' }).sort() : [''];
-  return names.flatMap((name) => {
-    const stats = statSync(join(path, name), { throwIfNoEntry: false });
-    return stats?.isFile() ? `${name} ${stats.size} ${stats.mtimeMs}` : [];
-  });
 }
 
 function checkSameSweep(path: string, wanted: Manifest): void {
@@ -93,10 +78,8 @@ export class SweepFolder {
       if (error instanceof InputError) throw error;
       throw new InputError(`Cannot make a sweep folder in ${parent}: ${reasonOf(error)}.`);
     }
-    const stamps = new Map<string, string>();
     for (const trial of plan.trials) {
-      const files = trial.files.map((file) => ensure(stamps, file, () => digestOf(stampOf(file))));
-      const digest = digestOf([trial.order.scenario, files]);
+      const digest = digestOf([trial.order.scenario, trial.order.inputsDigest]);
       const label = slugOf(trial.cell.values.join(' '));
       this.runPaths.set(trial, join('runs', `${label}-seed-${trial.seed}-${digest}`));
     }

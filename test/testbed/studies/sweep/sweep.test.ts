@@ -133,6 +133,27 @@ describe("a sweep's folder", () => {
     expect((await openSweep(out, changes)).readings.size).toBe(0);
   });
 
+  it('forgets a run when a file that its policy imports has changed, also in mid-sweep', async () => {
+    const [out, code] = [scratchFolder(), scratchFolder()];
+    const setKnob = (admits) => writeFileSync(join(code, 'knob.js'), `export default ${admits}`);
+    writeFileSync(
+      join(code, 'policy.js'),
+      `import admits from './knob.js';
+      export default (cache) => ({ hit() {}, miss: (key, size) => admits && size <= cache.freeBytes });`,
+    );
+    const set = [`nodes.a1={ role: cache, parent: b1, capacity: 1MB, policy: ${code}/policy.js }`];
+    const changes = { set, vary: ['run.warmup=0'] };
+    setKnob(true);
+    await execute(await openSweep(out, changes));
+    expect((await openSweep(out, changes)).readings.size).toBe(1);
+    setKnob(false);
+    const outdated = await openSweep(out, changes);
+    expect(outdated.readings.size).toBe(0);
+    setKnob(true);
+    await execute(outdated);
+    expect([...outdated.readings.values()][0].reason).toMatch(/changed during the sweep/);
+  });
+
   it.each([
     [{ set: ['catalog.videos=50'] }, /another scenario or --set/],
     [{ engine: 'sim' }, /another engine/],
