@@ -1,5 +1,6 @@
 // What counts as a hit, for every role and every engine.
-import type { Catalog, Title } from '../model/catalog.js';
+import type { Catalog } from '../model/catalog.js';
+import { blockAt, blockCount, sumOverRuns, type Stretch } from '../model/workload/stretch.js';
 
 /** How much of a viewing a cache held when the viewing reached it, in bytes of the original. */
 export interface Holding {
@@ -7,20 +8,17 @@ export interface Holding {
   suffixBytes: number;
 }
 
-/** The blocks `from` up to `blocks` of a title. */
-export interface Stretch extends Title {
-  blocks: number;
-  from?: number;
-}
-
 /** `heldBytes` says how much of some blocks the cache has, in bytes of the original. */
 export function holdingOf(
   catalog: Catalog,
-  { video, blocks, from = 0 }: Stretch,
+  stretch: Stretch,
   heldBytes: (from: number, to: number) => number,
 ): Holding {
-  const split = Math.max(from, Math.min(catalog.prefixBlocks(video), blocks));
-  return { prefixBytes: heldBytes(from, split), suffixBytes: heldBytes(split, blocks) };
+  const split = Math.min(catalog.prefixBlocks(stretch.video), stretch.blocks);
+  return {
+    prefixBytes: sumOverRuns(stretch, heldBytes, 0, split),
+    suffixBytes: sumOverRuns(stretch, heldBytes, split),
+  };
 }
 
 /** Each cache holds a part from its beginning, so of two that overlap the longer counts. */
@@ -55,7 +53,8 @@ export class Outcome implements Holding {
     const { catalog, viewing } = this;
     const heldBytes = (start: number, end: number): number =>
       Math.max(0, catalog.rangeBytes(viewing.video, Math.max(start, from), Math.min(end, to)));
-    this.add(holdingOf(catalog, viewing, heldBytes), from === 0 && to > 0);
+    const first = viewing.from ?? 0;
+    this.add(holdingOf(catalog, viewing, heldBytes), from <= first && first < to);
   }
 
   add(holding: Holding, hasStart: boolean): void {
@@ -65,26 +64,27 @@ export class Outcome implements Holding {
 
   holdsSegment(block: number): void {
     (this.segments ??= new Set()).add(block);
-    if (block === 0) this.noteStart();
+    if (block === (this.viewing.from ?? 0)) this.noteStart();
   }
 
   /** Whether a cache that the viewing has passed holds this block. */
   isHeld(block: number): boolean {
-    const { catalog } = this;
-    const { video } = this.viewing;
+    if (this.segments?.has(block)) return true;
+    const { catalog, viewing } = this;
+    const { video } = viewing;
     const split = catalog.prefixBlocks(video);
     const [from, heldBytes] = block < split ? [0, this.prefixBytes] : [split, this.suffixBytes];
-    return (
-      this.segments?.has(block) === true ||
-      (heldBytes > 0 && catalog.rangeBytes(video, from, block + 1) <= heldBytes)
-    );
+    if (heldBytes === 0) return false;
+    const bytesOf = (start: number, end: number): number => catalog.rangeBytes(video, start, end);
+    return sumOverRuns(viewing, bytesOf, from, block + 1) <= heldBytes;
   }
 
   hitBytes(bytes: number): number {
     const { catalog, viewing } = this;
     if (!this.segments) return hitBytesOf(this, bytes, catalog.data.versionShares[viewing.version]);
     let hitBytes = 0;
-    for (let block = 0; block < viewing.blocks; block++) {
+    for (let place = 0; place < blockCount(viewing); place++) {
+      const block = blockAt(viewing, place);
       if (this.isHeld(block)) hitBytes += catalog.blockBytes(viewing, block);
     }
     return hitBytes;

@@ -1,10 +1,8 @@
-import type { Title } from '../catalog.js';
+import type { Stretch } from './stretch.js';
 
-/** One viewer's request. */
-export interface Viewing extends Title {
+/** One viewer's request, for the blocks that the viewer means to watch. */
+export interface Viewing extends Stretch {
   atMs: number;
-  /** How much of the video the viewer means to watch. */
-  blocks: number;
 }
 
 /** A community's requests in time order. */

@@ -5,6 +5,9 @@ export interface ViewingList {
   atMs: Float64Array;
   videos: Uint32Array;
   blocks: Uint32Array;
+  /** Where a log names the blocks that were fetched. `only` is by the viewing's index. */
+  from?: Uint32Array;
+  only?: Record<number, number[]>;
 }
 
 /** A community that does what a trace says. `startMs` is the list's time 0 on the caller's clock. */
@@ -23,7 +26,13 @@ export class ListedArrivals implements Arrivals {
   take(): Viewing {
     const { list, next, nextMs } = this;
     this.skip();
-    return { atMs: nextMs, video: list.videos[next]!, version: 0, blocks: list.blocks[next]! };
+    const viewing = {
+      atMs: nextMs,
+      video: list.videos[next]!,
+      version: 0,
+      blocks: list.blocks[next]!,
+    };
+    return list.from ? { ...viewing, from: list.from[next]!, only: list.only?.[next] } : viewing;
   }
 
   skip(): void {

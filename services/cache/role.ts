@@ -1,4 +1,5 @@
 import type { Viewing } from '../../model/workload/arrivals.js';
+import { blockAt, blockCount } from '../../model/workload/stretch.js';
 import type { CacheSettings } from '../../topology/roles/cache.js';
 import type { Outcome } from '../holding.js';
 import type { Decider, DeciderContext, Role } from '../role.js';
@@ -15,10 +16,12 @@ function createDecider(context: DeciderContext, settings: CacheSettings): Decide
   };
   // A viewer who is still watching when the warm-up ends asks for the rest over the network.
   const hitsSegments = (viewing: Viewing, outcome: Outcome): boolean => {
-    const { atMs, blocks } = viewing;
+    const { atMs } = viewing;
+    const blocks = blockCount(viewing);
     const end = atMs < 0 ? Math.min(blocks, Math.ceil(-atMs / context.catalog.blockMs)) : blocks;
     let hitsAll = true;
-    for (let block = 0; block < end; block++) {
+    for (let place = 0; place < end; place++) {
+      const block = blockAt(viewing, place);
       if (outcome.isHeld(block)) continue;
       if (cache.request(viewing, block, atMs)) outcome.holdsSegment(block);
       else hitsAll = false;

@@ -57,7 +57,10 @@ export class Cluster {
       });
       return bytes;
     });
-    return { holding, hasStart: version === 0 && isHeld(objects.objectOf(video, 0)) };
+    return {
+      holding,
+      hasStart: version === 0 && isHeld(objects.objectOf(video, viewing.from ?? 0)),
+    };
   }
 
   problemFor(demands: Float64Array, members = this.members): PlacementProblem {

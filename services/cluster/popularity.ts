@@ -82,10 +82,10 @@ class EstimatedPopularity implements Popularity {
     private readonly seen: Observations,
   ) {}
 
-  observe({ video, version, blocks }: Viewing): void {
+  observe({ video, version, blocks, from: first = 0 }: Viewing): void {
     const { objects, catalog } = this.cluster;
     if (version !== 0) return;
-    objects.forEachIn({ video, from: 0, to: blocks }, (object, from, to) => {
+    objects.forEachIn({ video, from: first, to: blocks }, (object, from, to) => {
       this.seen.recentBytes[object]! += catalog.rangeBytes(video, from, to);
     });
   }

@@ -1,5 +1,6 @@
 import type { Arrivals, Viewing } from '../../model/workload/arrivals.js';
 import { Audience } from '../../model/workload/audience.js';
+import { blockCount, stretchBytes } from '../../model/workload/stretch.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { NodeContext } from '../context.js';
 import type { Figures } from '../records.js';
@@ -68,7 +69,7 @@ export class Community implements Service {
       this.serial++
     ) {
       const viewing = this.arrivals.take();
-      if (carriesOver && viewing.atMs + viewing.blocks * catalog.blockMs > nowMs) {
+      if (carriesOver && viewing.atMs + blockCount(viewing) * catalog.blockMs > nowMs) {
         watching.push([requestId(world, name, this.serial), viewing]);
       }
     }
@@ -101,8 +102,8 @@ export class Community implements Service {
   private admit(request: string, viewing: Viewing): void {
     const { context } = this;
     const { catalog } = context;
-    const { atMs, video, version, blocks } = viewing;
-    const bytes = catalog.rangeBytes(video, 0, blocks, version);
+    const { atMs, video, version } = viewing;
+    const bytes = stretchBytes(catalog, viewing);
     const versionShare = catalog.data.versionShares[version];
     const { isBySegment } = this.surroundings;
     context.record({

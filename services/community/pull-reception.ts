@@ -1,3 +1,4 @@
+import { blockAt } from '../../model/workload/stretch.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../context.js';
 import { SegmentClient } from '../transport/client.js';
@@ -20,8 +21,8 @@ export class PullReception implements Reception {
 
   tune(viewer: Player, firstBlock: number): Feed {
     const { id: session, viewing, hasStarted: isCarriedOver } = viewer;
-    const { video, version, blocks } = viewing;
-    const open: Open = { type: 'open', session, video, version, blocks };
+    const { video, version, blocks, from, only } = viewing;
+    const open: Open = { type: 'open', session, video, version, blocks, from, only };
     const fetch = beginPlayerFetch(this.client, open, {
       get hasStarted() {
         return viewer.hasStarted;
@@ -38,7 +39,7 @@ export class PullReception implements Reception {
     let nextBlock = firstBlock;
     return {
       fill(endBlock) {
-        while (nextBlock < endBlock) fetch.need(viewing, nextBlock++);
+        while (nextBlock < endBlock) fetch.need(viewing, blockAt(viewing, nextBlock++));
       },
       close: () => fetch.close(),
     };

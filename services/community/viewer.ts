@@ -1,6 +1,7 @@
 import type { Timer } from '../../model/agenda.js';
 import { Playout, type PlayoutListener } from '../../model/playout.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import { blockCount, placeOf } from '../../model/workload/stretch.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
 import type { NodeContext } from '../context.js';
 import type { Message } from '../message.js';
@@ -50,7 +51,7 @@ export class Viewer implements Player, PlayoutListener {
     this.hasStarted = carriedOver;
     const nextBlock = carriedOver ? Math.floor((context.nowMs - viewing.atMs) / blockMs) + 1 : 0;
     const bufferEnd = this.bufferEnd(nextBlock);
-    this.playout = new Playout(context, blockMs, nextBlock, viewing.blocks, this);
+    this.playout = new Playout(context, blockMs, nextBlock, blockCount(viewing), this);
     if (carriedOver) this.playout.continueAt(viewing.atMs + nextBlock * blockMs, bufferEnd);
     else this.waitFrom(viewing.atMs);
     this.feed = reception.tune(this, carriedOver ? bufferEnd : 0);
@@ -76,10 +77,12 @@ export class Viewer implements Player, PlayoutListener {
     const { block, source } = frame;
     if (!isIntact(context, viewing, frame)) context.record({ kind: 'corrupt', request });
     if (!completesBlock) return;
-    if (block === 0) this.prefixFrom = source;
+    // The playout and the feed count the viewing's own blocks, wherever in the video those lie.
+    const place = placeOf(viewing, block);
+    if (place === 0) this.prefixFrom = source;
     if (this.surroundings.isBySegment && !this.carriedOver)
       recordReceived(context, request, viewing, frame);
-    this.playout.add(block);
+    this.playout.add(place);
   }
 
   played(block: number): void {
@@ -114,6 +117,6 @@ export class Viewer implements Player, PlayoutListener {
   }
 
   private bufferEnd(nextBlock: number): number {
-    return Math.min(this.viewing.blocks, nextBlock + this.surroundings.settings.bufferBlocks);
+    return Math.min(blockCount(this.viewing), nextBlock + this.surroundings.settings.bufferBlocks);
   }
 }

@@ -29,7 +29,7 @@ export class ProxyDecider implements Decider {
     const { cache, context } = this;
     const { video } = viewing;
     const prefixEnd = context.catalog.prefixBlocks(video);
-    if (outcome.prefixFrom === undefined) {
+    if (outcome.prefixFrom === undefined && (viewing.from ?? 0) < prefixEnd) {
       if (!cache.holdsPrefix(video) && this.borrows(video)) outcome.prefixFrom = 'sibling';
       if (outcome.prefixFrom !== undefined || cache.holdsPrefix(video)) outcome.holds(0, prefixEnd);
     }

@@ -2,6 +2,7 @@ import type { Title } from '../../model/catalog.js';
 import { only, type VersionSet } from '../../model/transcoding/graph.js';
 import type { SavedVersions, VersionCache } from '../../model/transcoding/version-cache.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import { stretchBytes } from '../../model/workload/stretch.js';
 import type { NodeContext } from '../context.js';
 import { holdingOf } from '../holding.js';
 import type { Figures } from '../records.js';
@@ -78,8 +79,7 @@ export class TranscoderService implements Service, RelayOwner {
     const holding = holdingOf(catalog, open, (from, to) => this.servableBytes(open, from, to));
     context.record({ kind: 'held', request: open.session, ...holding });
     countRequest(context, cache.delays, viewing, this.storedVersions(open.video, 0));
-    const lacksSome =
-      this.servableBytes(open, 0, open.blocks) < catalog.rangeBytes(open.video, 0, open.blocks);
+    const lacksSome = holding.prefixBytes + holding.suffixBytes < stretchBytes(catalog, open, 0);
     this.planner.startIfDue();
     return lacksSome ? { ...open, version: 0 } : undefined;
   }

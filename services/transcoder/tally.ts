@@ -2,6 +2,7 @@ import { ratio, sum } from '../../model/statistics.js';
 import type { Delays } from '../../model/transcoding/delays.js';
 import type { VersionSet } from '../../model/transcoding/graph.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import { stretchBytes } from '../../model/workload/stretch.js';
 import type { RoleContext } from '../context.js';
 import type { Figures } from '../records.js';
 
@@ -9,10 +10,11 @@ import type { Figures } from '../records.js';
 export function countRequest(
   context: RoleContext,
   delays: Delays,
-  { video, version, blocks }: Viewing,
+  viewing: Viewing,
   held: VersionSet,
 ): number | undefined {
-  const bytes = context.catalog.rangeBytes(video, 0, blocks);
+  const { version } = viewing;
+  const bytes = stretchBytes(context.catalog, viewing, 0);
   const source = delays.sourceOf(bytes, version, held);
   context.count('requests');
   if (source === undefined) context.count('fetches');

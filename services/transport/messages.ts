@@ -43,14 +43,17 @@ const addressed = {
 export interface Open extends Addressed {
   type: 'open';
   blocks: number;
-  /** For a byte range of real media: the blocks before this one are not asked for. */
+  /** The blocks before this one are not asked for. */
   from?: number;
+  /** All that are asked for, if some between are not. */
+  only?: number[];
 }
 export const OPEN = messageType<Open>('open', {
   ...ofSession,
   ...addressed,
   blocks: is.count,
   from: is.optional(is.count),
+  only: is.optional(is.listOf(is.count)),
 });
 
 export interface SegmentRequest extends Addressed, SegmentId {

@@ -35,8 +35,8 @@ export interface RequestHandler {
 }
 
 /** The hint alone, without the way by which it came. */
-export function hintOf({ session, video, version, blocks, from }: Open): Open {
-  return { type: 'open', session, video, version, blocks, from };
+export function hintOf({ session, video, version, blocks, from, only }: Open): Open {
+  return { type: 'open', session, video, version, blocks, from, only };
 }
 
 /** The serving half of the segment protocol: it accepts connections, and answers on them. */
@@ -125,14 +125,18 @@ export class SegmentServer {
 
   private open(open: Open, from: string): void {
     const { context, handler, opened } = this;
-    const { session, video, version, blocks } = open;
+    const { session, video, version, blocks, only } = open;
     const isRepeat = opened.get(session);
     opened.set(session, true);
     if (isRepeat) {
       context.ignore('duplicate open', from);
       handler.openAgain?.(open);
     } else {
-      handler.open?.(open, { video, version, blocks, atMs: context.nowMs }, from);
+      handler.open?.(
+        open,
+        { video, version, blocks, from: open.from, only, atMs: context.nowMs },
+        from,
+      );
     }
   }
 

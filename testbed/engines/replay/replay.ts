@@ -1,4 +1,5 @@
 import type { Viewing } from '../../../model/workload/arrivals.js';
+import { stretchBytes } from '../../../model/workload/stretch.js';
 import type { Decider } from '../../../services/role.js';
 import { communitiesOf, requestId } from '../../../services/world.js';
 import { Breather } from '../breather.js';
@@ -106,11 +107,11 @@ class Replay {
 
   /** Apart from `play`, because the compiler optimises a loop better outside an async function. */
   private playUntilBreath(batch: RequestBatch, stretch: Stretch): boolean {
-    const { length, communities, atMs, videos, versions, blocks } = batch;
+    const { length, communities, atMs, videos, versions, blocks, whole } = batch;
     const end = Math.min(length, this.place + stretch.requests - this.played);
     while (this.place < end && atMs[this.place]! <= stretch.untilMs) {
       const at = this.place++;
-      const viewing = {
+      const viewing = (whole.size > 0 ? whole.get(at) : undefined) ?? {
         atMs: atMs[at]!,
         video: videos[at]!,
         version: versions[at]!,
@@ -125,9 +126,9 @@ class Replay {
 
   private playMeasured(lane: Lane, viewing: Viewing): void {
     const { job } = this;
-    const { video, version, blocks, atMs } = viewing;
+    const { video, version, atMs } = viewing;
     const outcome = decideAlong(this.tree.catalog, lane.path, viewing);
-    const bytes = this.tree.catalog.rangeBytes(video, 0, blocks, version);
+    const bytes = stretchBytes(this.tree.catalog, viewing);
     const serial = lane.serial++;
     job.measurements.elapsedMs = atMs;
     job.addRow({

@@ -1,6 +1,6 @@
 // All communities' requests in time order, for `replay` and the warm-up.
 import { sum } from '../../../model/statistics.js';
-import { earliest, type Arrivals } from '../../../model/workload/arrivals.js';
+import { earliest, type Arrivals, type Viewing } from '../../../model/workload/arrivals.js';
 import { arrivalsOf, communitiesOf, type World } from '../../../services/world.js';
 import { batchesFrom, hasSpareCore } from '../../system/producer.js';
 
@@ -18,6 +18,8 @@ export interface RequestBatch {
   videos: Int32Array;
   versions: Int32Array;
   blocks: Int32Array;
+  /** By their places in the batch: those that name their first block, which columns cannot hold. */
+  whole: Map<number, Viewing>;
 }
 
 export function* drawBatches(world: World): Generator<RequestBatch, void> {
@@ -35,6 +37,7 @@ function drawBatch(streams: Arrivals[], size: number): RequestBatch {
     new Int32Array(size),
     new Int32Array(size),
   ];
+  const whole = new Map<number, Viewing>();
   let length = 0;
   for (; length < size; length++) {
     const community = earliest(streams);
@@ -45,8 +48,9 @@ function drawBatch(streams: Arrivals[], size: number): RequestBatch {
     videos[length] = viewing.video;
     versions[length] = viewing.version;
     blocks[length] = viewing.blocks;
+    if (viewing.from !== undefined) whole.set(length, viewing);
   }
-  return { length, communities, atMs, videos, versions, blocks };
+  return { length, communities, atMs, videos, versions, blocks, whole };
 }
 
 function driftMovesPerRequest({ scenario, catalog }: World): number {
