@@ -1,15 +1,20 @@
 import { Random } from './random.js';
+import { DrawnSizes, type ListedSizes, type Variation } from './segment-sizes.js';
 
 /** A catalogue as plain data, which can be sent to another process. Arrays are by video. */
 export interface CatalogData {
   blockMs: number;
   prefixBlocks: number;
   videoBlocks: Uint32Array;
-  /** The size of each block of the original but the last, which takes what is left. */
+  /** The size of each block of the original but the last, which takes what is left. Where sizes vary, their mean. */
   blockBytes: Float64Array;
   videoBytes: Float64Array;
   /** Each version's size as a share of the original, which is version 0. */
   versionShares: number[];
+  /** By version, and so falling: the nominal rates among which adaptive viewers choose. */
+  ladderKbps?: number[];
+  variation?: Variation;
+  listedSizes?: ListedSizes;
   /** Videos from this one on are files of real media, which only a gateway asks for. */
   firstMediaVideo?: number;
 }
@@ -26,6 +31,10 @@ export interface CatalogSpec {
   /** Videos given one by one, in place of drawn lengths and the common bit rate. */
   assets?: { blocks: number; blockBytes: number }[];
   versionShares: number[];
+  ladderKbps?: number[];
+  variationShare?: number;
+  /** A file or a folder with real segment sizes. */
+  sizesPath?: string;
 }
 
 /** Lengths are uniform, and independent of popularity. */
@@ -40,8 +49,17 @@ export function generateCatalog(spec: CatalogSpec, seed: number): CatalogData {
     (_, video) => spec.assets?.[video]?.blockBytes ?? spec.blockBytes,
   );
   const videoBytes = blockBytes.map((bytes, video) => bytes * videoBlocks[video]!);
-  const { blockMs, prefixBlocks, versionShares } = spec;
-  return { blockMs, prefixBlocks, videoBlocks, blockBytes, videoBytes, versionShares };
+  const { blockMs, prefixBlocks, versionShares, ladderKbps, variationShare } = spec;
+  return {
+    blockMs,
+    prefixBlocks,
+    videoBlocks,
+    blockBytes,
+    videoBytes,
+    versionShares,
+    ...(ladderKbps && { ladderKbps }),
+    ...(variationShare && { variation: { share: variationShare, seed } }),
+  };
 }
 
 /** One version of one video. */
@@ -57,12 +75,14 @@ export class Catalog {
   readonly firstMediaVideo: number;
   readonly versions: number;
   readonly blockMs: number;
+  private readonly drawn: DrawnSizes | undefined;
 
   constructor(readonly data: CatalogData) {
     this.videos = data.videoBlocks.length;
     this.firstMediaVideo = data.firstMediaVideo ?? this.videos;
     this.versions = data.versionShares.length;
     this.blockMs = data.blockMs;
+    this.drawn = data.variation && new DrawnSizes(data.variation);
   }
 
   isMedia(video: number): boolean {
@@ -104,7 +124,17 @@ export class Catalog {
   }
 
   private offsetBytes(video: number, block: number, version: number): number {
-    const { blockBytes, videoBytes, versionShares } = this.data;
+    const { blockBytes, videoBytes, versionShares, listedSizes } = this.data;
+    const first = listedSizes?.firsts[video] ?? -1;
+    if (first >= 0) {
+      const { offsets } = listedSizes!;
+      const at = first + Math.min(block, this.blocks(video));
+      return offsets[version]?.[at] ?? Math.round(offsets[0]![at]! * versionShares[version]!);
+    }
+    if (this.drawn && !this.isMedia(video)) {
+      const start = this.drawn.startOf(video, Math.min(block, this.blocks(video)));
+      return Math.round(start * blockBytes[video]! * versionShares[version]!);
+    }
     const originalBytes = Math.min(block * blockBytes[video]!, videoBytes[video]!);
     return version === 0 ? originalBytes : Math.round(originalBytes * versionShares[version]!);
   }

@@ -1,23 +1,64 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { CatalogData, CatalogSpec } from '../model/catalog.js';
 import { sum } from '../model/statistics.js';
-import { bytesPerMs, listOf, section, share, spanBlocks, timeMs, whole } from './fields.js';
+import {
+  bytesPerMs,
+  listOf,
+  section,
+  share,
+  spanBlocks,
+  timeMs,
+  whole,
+  type BlockScale,
+} from './fields.js';
+import { filePath } from './file-settings.js';
 
 const MAX_VIDEOS = 1_000_000;
 const MIN_BLOCK_BYTES = 1;
 const MAX_BLOCK_BYTES = 1e9;
+/** Leaves a byte for the smallest segment that `variation` can draw. */
+const MIN_VARYING_BLOCK_BYTES = 100;
+export const MAX_VERSIONS = 16;
 
-/** The two settings that say what a block is. The rest of a scenario may count in blocks. */
-export const blockFields = {
-  bitrate: bytesPerMs().describe('The playing rate of a video.'),
+const ladderField = listOf(bytesPerMs())
+  .min(1, 'List at least one bit rate.')
+  .max(MAX_VERSIONS, `There may be at most ${MAX_VERSIONS} bit rates.`)
+  .refine((rates) => new Set(rates).size === rates.length, 'A bit rate is listed twice.')
+  .transform((rates) => rates.toSorted((a, b) => b - a))
+  .describe('The bit rates of the renditions, in place of `bitrate`.');
+
+export const kbpsOf = (bytesPerMs: number): number => Number((8 * bytesPerMs).toPrecision(12));
+
+/** The settings that say what a block is. The rest of a scenario may count in blocks. */
+const blockFields = {
+  ladder: ladderField.optional(),
+  bitrate: bytesPerMs().optional().describe('The playing rate of a video.'),
   block: timeMs('1ms', '1h').describe('The playing time of a block, the unit of transfer.'),
 };
 
-/** The same two where a file supplies the videos, and the scenario need not say. */
-export const suppliedBlockFields = {
-  bitrate: blockFields.bitrate.prefault('4Mbps'),
-  block: blockFields.block.prefault('4s'),
-};
+/** The same where a file supplies the videos, and the scenario need not say. */
+const suppliedBlockFields = { ...blockFields, block: blockFields.block.prefault('4s') };
+/** 4 Mbit/s. */
+const SUPPLIED_BYTES_PER_MS = 500;
+
+function topRateOf(
+  catalog: { ladder?: number[]; bitrate?: number },
+  supplied?: SuppliedCatalog,
+): number | undefined {
+  return catalog.ladder?.[0] ?? catalog.bitrate ?? (supplied && SUPPLIED_BYTES_PER_MS);
+}
+
+/** What a block of the original is worth, unless the settings that say so are unsound. */
+export function blockScaleOf(catalog: unknown, supplied?: SuppliedCatalog): BlockScale | undefined {
+  if (typeof supplied === 'object') return outlineOf(supplied);
+  const fields = z
+    .object(supplied ? suppliedBlockFields : blockFields)
+    .safeParse(catalog ?? {}).data;
+  const rate = fields && topRateOf(fields, supplied);
+  return rate === undefined
+    ? undefined
+    : { blockMs: fields!.block, blockBytes: Math.round(fields!.block * rate) };
+}
 
 /** A catalogue from a file; `pending` while the scenario's files have not been read. */
 export type SuppliedCatalog = CatalogData | 'pending';
@@ -30,6 +71,7 @@ export function outlineOf(data: CatalogData): Omit<CatalogSpec, 'prefixBlocks' |
     maxBlocks: data.videoBlocks.reduce((a, b) => Math.max(a, b)),
     blockMs: data.blockMs,
     blockBytes: Math.ceil(sum(data.blockBytes) / data.blockBytes.length),
+    ...(data.ladderKbps && { ladderKbps: data.ladderKbps, versionShares: data.versionShares }),
   };
 }
 
@@ -45,15 +87,33 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
       .optional()
       .describe('Videos one by one, most popular first, in place of `videos` and `length`.'),
     ...(supplied ? suppliedBlockFields : blockFields),
+    variation: share().optional().describe("The standard deviation of segments' sizes."),
+    sizes: filePath()
+      .optional()
+      .describe("Real segment sizes: Sabre's JSON, or HLS or DASH media."),
     prefix: length.prefault('1 block').describe('The start of a video, which proxies treat apart.'),
     versions: listOf(share())
       .min(1, 'List at least the original, 100%.')
-      .max(16, 'There may be at most 16 versions.')
-      .prefault(['100%'])
+      .max(MAX_VERSIONS, `There may be at most ${MAX_VERSIONS} versions.`)
+      .optional()
       .describe("Each version's size as a share of the original, which comes first."),
   }).transform((catalog, context) => {
     const refuse = (key: string, message: string): void =>
       context.addIssue({ code: 'custom', path: [key], message });
+    const { ladder, sizes, variation } = catalog;
+    const topRate = topRateOf(catalog, supplied);
+    if (topRate === undefined) {
+      refuse('bitrate', 'This setting is required. Or give a `ladder`.');
+      return z.NEVER;
+    }
+    for (const key of ['bitrate', 'versions'] as const) {
+      if ((ladder ?? sizes) && catalog[key])
+        refuse(key, `Leave this out: \`${ladder ? 'ladder' : 'sizes'}\` gives the bit rates.`);
+    }
+    if (ladder && catalog.assets?.some(({ bitrate }) => bitrate !== undefined)) {
+      refuse('assets', 'Leave out their bit rates: `ladder` gives those.');
+    }
+    const versionShares = ladder?.map((rate) => rate / topRate) ?? catalog.versions ?? [1];
     const blockBytesAt = (rate: number): number => {
       const bytes = Math.round(rate * catalog.block);
       if (bytes < MIN_BLOCK_BYTES || bytes > MAX_BLOCK_BYTES) {
@@ -63,10 +123,22 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
     };
     const assets = catalog.assets?.map((asset) => ({
       blocks: asset.length,
-      blockBytes: blockBytesAt(asset.bitrate ?? catalog.bitrate),
+      blockBytes: blockBytesAt(asset.bitrate ?? topRate),
     }));
     const outline = typeof supplied === 'object' ? outlineOf(supplied) : undefined;
+    for (const key of ['ladder', 'variation'] as const) {
+      if (outline && catalog[key]) refuse(key, 'Leave this out: a file supplies the sizes.');
+    }
+    const leastBytes =
+      (assets ?? []).reduce(
+        (least, asset) => Math.min(least, asset.blockBytes),
+        topRate * catalog.block,
+      ) * Math.min(...versionShares);
+    if (variation ? leastBytes < MIN_VARYING_BLOCK_BYTES : ladder && leastBytes < MIN_BLOCK_BYTES) {
+      refuse('block', 'At the lowest bit rate a block is too small. Make it longer.');
+    }
     for (const key of ['videos', 'length', 'assets'] as const) {
+      if (sizes && key === 'videos') continue;
       if (outline && catalog[key]) refuse(key, 'Leave this out: a file supplies the videos.');
       if (supplied || key === 'assets') continue;
       if (assets && catalog[key]) refuse(key, 'Leave this out: `assets` lists the videos.');
@@ -76,7 +148,7 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
     const minBlocks = catalog.length?.min ?? lengths.reduce((a, b) => Math.min(a, b));
     const maxBlocks = catalog.length?.max ?? lengths.reduce((a, b) => Math.max(a, b));
     if (minBlocks > maxBlocks) refuse('length', '`min` is above `max`. Exchange them.');
-    if (catalog.versions[0] !== 1 || catalog.versions.includes(0)) {
+    if (versionShares[0] !== 1 || versionShares.includes(0)) {
       refuse('versions', 'The first version is the original, 100%, and none may be 0%.');
     }
     return {
@@ -86,9 +158,12 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
       stepBlocks: catalog.length?.step,
       assets,
       blockMs: catalog.block,
-      blockBytes: blockBytesAt(catalog.bitrate),
+      blockBytes: blockBytesAt(topRate),
       prefixBlocks: catalog.prefix,
-      versionShares: catalog.versions,
+      versionShares,
+      ...(ladder && { ladderKbps: ladder.map(kbpsOf) }),
+      ...(variation && { variationShare: variation }),
+      ...(sizes && { sizesPath: sizes }),
       ...outline,
     };
   });

@@ -1,15 +1,9 @@
-import { z } from 'zod';
-import {
-  blockFields,
-  outlineOf,
-  suppliedBlockFields,
-  type SuppliedCatalog,
-} from './catalog-schema.js';
+import type { z } from 'zod';
+import { blockScaleOf, type SuppliedCatalog } from './catalog-schema.js';
 import { checkNodes, objectionToName } from './check-nodes.js';
 import { checkFaultTargets, checkLinkEntries } from './check-references.js';
 import { completeScenario } from './complete.js';
 import { isContainer } from './container.js';
-import type { BlockScale } from './fields.js';
 import { findFileSettings, type FileSetting } from './file-settings.js';
 import { FORMAT_VERSIONS, LATEST_VERSION, type FormatVersion } from './format-versions.js';
 import type { Problem } from './input-error.js';
@@ -27,14 +21,6 @@ export function problemsOf(error: z.ZodError | undefined): Problem[] {
   });
   // A misspelt key is the cause, and the key that is then missing only its symptom.
   return problems.sort((a, b) => Number(b.isUnknownKey) - Number(a.isUnknownKey));
-}
-
-function blockScaleOf(catalog: unknown, supplied?: SuppliedCatalog): BlockScale | undefined {
-  if (typeof supplied === 'object') return outlineOf(supplied);
-  const block = z
-    .object(supplied ? suppliedBlockFields : blockFields)
-    .safeParse(catalog ?? {}).data;
-  return block && { blockMs: block.block, blockBytes: Math.round(block.block * block.bitrate) };
 }
 
 /** To build the schemas of all roles takes longer than to check a scenario. Every tree has an origin. */
