@@ -2,16 +2,25 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../topology/input-error.js';
 import type { EngineName } from '../../topology/scenario.js';
 import type { Dashboard } from '../control/dashboard/dashboard.js';
+import type { ListenAddress } from '../control/dashboard/listen.js';
 import { runsInRealTime } from '../engines/index.js';
 
 export interface DashboardOptions {
   dashboard?: boolean;
   dashboardPort?: number;
+  metricsListen?: ListenAddress;
 }
 
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
   throw new InvalidArgumentError('Expected a port number, up to 65535.');
+}
+
+function parseAddress(text: string): ListenAddress {
+  const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:]+)):([^:]+)$/.exec(text) ?? [];
+  const host = bracketed ?? plain;
+  if (host !== undefined) return { host, port: parsePort(port!) };
+  throw new InvalidArgumentError('Expected an address and a port, such as 172.17.0.1:9464.');
 }
 
 export function takingDashboard(command: Command): Command {
@@ -21,6 +30,11 @@ export function takingDashboard(command: Command): Command {
       new Option('--dashboard-port <N>', 'the same, on this port in place of a free one')
         .argParser(parsePort)
         .implies({ dashboard: true }),
+    )
+    .addOption(
+      new Option('--metrics-listen <ADDRESS:PORT>', 'also serve /metrics, and nothing else, there')
+        .argParser(parseAddress)
+        .implies({ dashboard: true }),
     );
 }
 
@@ -28,6 +42,7 @@ export function takingDashboard(command: Command): Command {
 export async function dashboardFrom({
   dashboard,
   dashboardPort = 0,
+  metricsListen,
   engine,
 }: DashboardOptions & { engine: EngineName }): Promise<Dashboard | undefined> {
   if (!dashboard) return undefined;
@@ -38,5 +53,7 @@ export async function dashboardFrom({
     );
   }
   const { Dashboard } = await import('../control/dashboard/dashboard.js');
-  return Dashboard.listen(dashboardPort);
+  const listening = await Dashboard.listen(dashboardPort, metricsListen);
+  if (metricsListen) console.error(`Metrics: ${listening.metricsUrl}`);
+  return listening;
 }

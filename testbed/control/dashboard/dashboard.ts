@@ -1,12 +1,10 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { InputError } from '../../../topology/input-error.js';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Run } from '../../engines/run.js';
 import type { Result } from '../../results/result.js';
 import { messageOf } from '../../system/run-error.js';
-import { reasonOf } from '../../system/text.js';
-import { refuseOtherSites } from './requests.js';
+import { listenOn, urlOf, type ListenAddress } from './listen.js';
+import { Refusal, refuseOtherSites } from './requests.js';
 import { replyTo, replyToError, type Reply } from './routes.js';
 import { finalView, liveView, type View } from './view.js';
 import { Watch } from './watch.js';
@@ -23,6 +21,17 @@ const HEADERS = {
 
 const eventOf = (view: View): string => `data: ${JSON.stringify(view)}\n\n`;
 
+function routeOf({ method = '', url = '' }: IncomingMessage): string {
+  return `${method} ${url.split('?')[0]!}`;
+}
+
+/** Whoever reaches this address can read figures, under any host name, and change nothing. */
+async function replyToScraper(request: IncomingMessage, run: Run, watch: Watch): Promise<Reply> {
+  const route = routeOf(request);
+  if (route !== 'GET /metrics') throw new Refusal(404, 'There is only GET /metrics here.');
+  return replyTo(route, request, run, watch);
+}
+
 function send(response: ServerResponse, { status = 200, type, body }: Reply): void {
   response.writeHead(status, { ...HEADERS, 'Content-Type': type }).end(body);
 }
@@ -33,28 +42,30 @@ export class Dashboard {
   private drawn: { of: Result; event: string } | undefined;
   private timer: NodeJS.Timeout | undefined;
 
-  private constructor(private readonly server: Server) {
-    // Being open is no reason to stay alive, if the run that it was for never starts.
-    server.unref();
-  }
+  private constructor(
+    private readonly server: Server,
+    private readonly metricsServer?: Server,
+  ) {}
 
-  /** Port 0 is any that is free. */
-  static async listen(port: number): Promise<Dashboard> {
-    const server = createServer().listen(port, '127.0.0.1');
-    try {
-      await once(server, 'listening');
-    } catch (error) {
-      const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
-      throw new InputError(
-        `The dashboard cannot listen on port ${port}: ${isTaken ? 'it is in use' : reasonOf(error)}. ` +
-          'Choose another with --dashboard-port.',
-      );
-    }
-    return new Dashboard(server);
+  /** Port 0 is any that is free. `metrics` is for a scraper that cannot reach loopback. */
+  static async listen(port: number, metrics?: ListenAddress): Promise<Dashboard> {
+    const server = await listenOn(
+      { host: '127.0.0.1', port },
+      (reason) =>
+        `The dashboard cannot listen on port ${port}: ${reason}. Choose another with --dashboard-port.`,
+    );
+    if (!metrics) return new Dashboard(server);
+    const complaint = (reason: string): string =>
+      `--metrics-listen cannot use port ${metrics.port} of ${metrics.host}: ${reason}.`;
+    return new Dashboard(server, await listenOn(metrics, complaint));
   }
 
   get url(): string {
-    return `http://127.0.0.1:${(this.server.address() as AddressInfo).port}/`;
+    return urlOf(this.server);
+  }
+
+  get metricsUrl(): string {
+    return `${urlOf(this.metricsServer ?? this.server)}metrics`;
   }
 
   show(run: Run): void {
@@ -64,6 +75,11 @@ export class Dashboard {
         send(response, replyToError(error)),
       );
     });
+    this.metricsServer?.on('request', (request: IncomingMessage, response: ServerResponse) => {
+      void replyToScraper(request, run, watch)
+        .catch(replyToError)
+        .then((reply) => send(response, reply));
+    });
     this.timer = setInterval(() => this.refresh(run, watch), LOOK_EVERY_MS).unref();
   }
 
@@ -71,6 +87,7 @@ export class Dashboard {
   async close(result: Result, folder: string): Promise<void> {
     const { server, pages } = this;
     clearInterval(this.timer);
+    this.metricsServer?.close().closeAllConnections();
     const event = pages.size > 0 && eventOf(finalView(result, folder));
     for (const page of pages) page.end(event);
     const impatience = setTimeout(() => server.closeAllConnections(), FAREWELL_MS);
@@ -85,7 +102,7 @@ export class Dashboard {
     response: ServerResponse,
   ): Promise<void> {
     refuseOtherSites(request);
-    const route = `${request.method ?? ''} ${request.url?.split('?')[0] ?? ''}`;
+    const route = routeOf(request);
     if (route === 'GET /views') this.addPage(response, this.currentEvent(run, watch));
     else send(response, await replyTo(route, request, run, watch));
   }

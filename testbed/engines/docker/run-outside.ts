@@ -3,8 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type Docker from 'dockerode';
 import { resolveFiles } from '../../inputs/scenario-file.js';
 import type { Job } from '../engine.js';
@@ -38,7 +37,9 @@ async function freePort(): Promise<number> {
 async function create(job: Job, docker: Docker, project: RunProject): Promise<void> {
   const compose = await findCompose();
   const image = imageOfThisPackage();
-  const cwd = mkdtempSync(join(tmpdir(), 'streambed-'));
+  // Not the system's temporary folder, which Ubuntu's snap of Docker cannot read.
+  const runFolder = job.logsPath === undefined ? resolve() : dirname(job.logsPath);
+  const cwd = mkdtempSync(join(runFolder, 'streambed-project-'));
   const env = { DOCKER_HOST: project.endpoint, [TOKEN_VARIABLE]: project.token };
   const naming = ['--file', COMPOSE_FILE, '--project-name', project.name];
   try {

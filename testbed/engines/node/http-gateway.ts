@@ -5,6 +5,7 @@ import type { MediaFile } from '../../../model/media.js';
 import type { PlayerControls, PlayerRequest } from '../../../services/media-ports.js';
 import { isManifest } from '../../inputs/media/folder.js';
 import { parseRange } from './byte-range.js';
+import { failedPrecondition, rangeInForce, validatorsOf } from './preconditions.js';
 
 const METHODS = ['GET', 'HEAD', 'OPTIONS'];
 /** Longer than players wait between segments, so that none sends into a closing connection. */
@@ -12,7 +13,7 @@ const KEEP_ALIVE_MS = 120_000;
 
 const COMMON_HEADERS = {
   'Access-Control-Allow-Origin': '*',
-  'Access-Control-Expose-Headers': 'Accept-Ranges, Content-Length, Content-Range',
+  'Access-Control-Expose-Headers': 'Accept-Ranges, Content-Length, Content-Range, ETag',
   'Timing-Allow-Origin': '*',
   // A browser's own cache would hide the emulated ones.
   'Cache-Control': 'no-store',
@@ -104,8 +105,15 @@ export class HttpGateway {
   }
 
   private answerFile(request: IncomingMessage, response: ServerResponse, index: number): void {
-    const { path, bytes } = this.setup.files[index]!;
-    const range = parseRange(request.headers.range, bytes);
+    const file = this.setup.files[index]!;
+    const { path, bytes } = file;
+    const validators = validatorsOf(file, Date.now());
+    const status = failedPrecondition(request.headers, validators);
+    if (status !== undefined) {
+      response.writeHead(status, { ...validators }).end();
+      return;
+    }
+    const range = parseRange(rangeInForce(request.method, request.headers, validators), bytes);
     if (range === 'unsatisfiable') {
       const headers = { 'Content-Range': `bytes */${bytes}` };
       answerText(response, 416, `The file has ${bytes} bytes.`, headers);
@@ -114,6 +122,7 @@ export class HttpGateway {
     const { fromByte, toByte } = range ?? { fromByte: 0, toByte: bytes };
     const writeHead = (): ServerResponse =>
       response.writeHead(range ? 206 : 200, {
+        ...validators,
         'Accept-Ranges': 'bytes',
         'Content-Type': CONTENT_TYPES[extname(path).toLowerCase()] ?? 'application/octet-stream',
         'Content-Length': toByte - fromByte,

@@ -13,9 +13,9 @@ const JSON_TYPE = { 'content-type': 'application/json' };
 const KILL = '{"kill": "a1"}';
 
 /** A dashboard for a live run that has not been started. */
-async function openDashboard() {
+async function openDashboard(metricsAddress?) {
   const waiting = new Run(await prepare(CHAIN, 'live'));
-  const dashboard = await Dashboard.listen(0);
+  const dashboard = await Dashboard.listen(0, metricsAddress);
   dashboard.show(waiting);
   onTestFinished(() => dashboard.close(waiting.snapshot(), ''));
   const ask = (path: string, headers = {}, body?: string) =>
@@ -33,7 +33,7 @@ async function openDashboard() {
         .on('error', reject)
         .end(body);
     });
-  return { url: new URL(dashboard.url), ask };
+  return { url: new URL(dashboard.url), metricsUrl: dashboard.metricsUrl, ask };
 }
 
 describe('the dashboard', () => {
@@ -46,6 +46,19 @@ describe('the dashboard', () => {
       "frame-ancestors 'none'",
     ]);
     expect((await ask('/metrics', { host: 'localhost:9000' })).status).toBe(200);
+  });
+
+  test('lets a scraper read /metrics at a second address, under any name, and nothing else', async () => {
+    const { url, metricsUrl, ask } = await openDashboard({ host: '127.0.0.1', port: 0 });
+    const host = 'host.docker.internal:9464';
+    const scraped = await ask(metricsUrl, { host });
+    expect([scraped.status, scraped.body]).toEqual([200, expect.stringContaining('run_info')]);
+    expect((await ask('/metrics', { host })).status).toBe(403);
+    const beside = (path) => new URL(path, metricsUrl).href;
+    expect((await ask(beside('/'))).status).toBe(404);
+    expect((await ask(beside('/faults'), JSON_TYPE, KILL)).status).toBe(404);
+    const taken = Dashboard.listen(0, { host: '127.0.0.1', port: Number(url.port) });
+    await expect(taken).rejects.toThrow(/--metrics-listen .* it is in use/);
   });
 
   test.each([

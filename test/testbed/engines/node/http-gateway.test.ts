@@ -82,6 +82,46 @@ describe("a gateway's HTTP", () => {
     expect([status, body, headers['content-range']]).toEqual(expected);
   });
 
+  it.each(['bytes=2-4', 'bytes=10-'])('ignores Range: %s on HEAD', async (range) => {
+    const { ask } = await openGateway();
+    const { status, headers } = await ask('/seg.TS', { method: 'HEAD', headers: { range } });
+    expect([status, headers['content-length'], headers['content-range']]).toEqual([
+      200,
+      '10',
+      undefined,
+    ]);
+  });
+
+  it('sends a range only of the version that If-Range names', async () => {
+    const { ask } = await openGateway();
+    const { etag, 'last-modified': date } = (await ask('/seg.TS')).headers;
+    const bodyFor = async (version, range = 'bytes=2-4') =>
+      (await ask('/seg.TS', { headers: { range, 'if-range': version } })).body;
+    for (const version of [etag, date]) expect(await bodyFor(version)).toBe('234');
+    for (const version of ['"other"', `W/${etag}`, '*', new Date().toUTCString()]) {
+      expect(await bodyFor(version)).toBe(CONTENT);
+    }
+    expect(await bodyFor('"other"', 'bytes=10-')).toBe(CONTENT);
+  });
+
+  it('evaluates the other preconditions in the order of RFC 9110', async () => {
+    const { ask } = await openGateway();
+    const { etag, 'last-modified': date } = (await ask('/seg.TS')).headers;
+    const earlier = new Date(-5000).toUTCString();
+    for (const [headers, status] of [
+      [{ 'if-none-match': `"other", W/${etag}` }, 304],
+      [{ 'if-none-match': '"other"', 'if-modified-since': date }, 200],
+      [{ 'if-modified-since': date }, 304],
+      [{ 'if-modified-since': earlier }, 200],
+      [{ 'if-match': `W/${etag}` }, 412],
+      [{ 'if-match': etag, 'if-unmodified-since': earlier }, 200],
+      [{ 'if-unmodified-since': earlier }, 412],
+      [{ 'if-unmodified-since': 'never' }, 200],
+    ]) {
+      expect((await ask('/seg.TS', { headers })).status, JSON.stringify(headers)).toBe(status);
+    }
+  });
+
   it('answers HEAD, preflights and empty files without fetching', async () => {
     const { ask, events } = await openGateway();
     const head = await ask('/seg.TS', { method: 'HEAD' });
