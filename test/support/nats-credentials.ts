@@ -50,19 +50,20 @@ export function userNkey() {
   const user = nkeys.createUser();
   return {
     config: `authorization { users: [{ nkey: ${user.getPublicKey()} }] }\n`,
-    options: ['--nats-nkey', saved(`${seedOf(user)}\n`)],
+    options: ['--nats-nkey', saved(`${seedOf(user)}\n${user.getPublicKey()}\n`)],
   };
 }
 
-/** One certificate is the authority, the server's and the client's. */
-export function mutualTls() {
-  const [cert, key] = ['cert.pem', 'key.pem'].map((name) => join(scratchFolder(), name));
+/** One certificate is the authority, the server's and the client's. It has only the given name. */
+export function mutualTls(name = 'IP:127.0.0.1', settings = '') {
+  const [cert, key] = ['cert.pem', 'key.pem'].map((file) => join(scratchFolder(), file));
   const request =
-    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=localhost ' +
-    '-addext subjectAltName=DNS:localhost,IP:127.0.0.1';
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=broker ' +
+    `-addext subjectAltName=${name}`;
   execFileSync('openssl', [...request.split(' '), '-out', cert, '-keyout', key], { stdio: 'pipe' });
   return {
-    config: `tls { cert_file: "${cert}", key_file: "${key}", ca_file: "${cert}", verify: true }\n`,
+    config: `tls { cert_file: "${cert}", key_file: "${key}", ca_file: "${cert}", verify: true\n${settings} }\n`,
     options: ['--nats-ca', cert, '--nats-cert', cert, '--nats-key', key],
+    files: { caFile: cert, certFile: cert, keyFile: key },
   };
 }

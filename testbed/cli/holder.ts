@@ -2,6 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { MAX_FAULT_WINDOWS, scheduleFaults } from '../../topology/fault-schedule.js';
+import type { Scenario } from '../../topology/scenario.js';
 import { serveControls } from '../control/held/control-socket.js';
 import { register, unregister, type HeldRun } from '../control/held/registry.js';
 import { MAX_NETWORK_REQUESTS, expectedRequests, type Experiment } from '../engines/experiment.js';
@@ -22,6 +24,17 @@ export interface HoldRequest {
   options: UpOptions;
 }
 
+/** The longest time, up to `limitS`, in which faults that repeat do not strike too often. */
+function scheduleLimitS({ faults, seed }: Scenario, limitS: number): number {
+  let [fitsS, tooLongS] = [1, limitS + 1];
+  while (tooLongS - fitsS > 1) {
+    const middleS = Math.floor((fitsS + tooLongS) / 2);
+    if (scheduleFaults(faults, seed, 1000 * middleS).length > MAX_FAULT_WINDOWS) tooLongS = middleS;
+    else fitsS = middleS;
+  }
+  return fitsS;
+}
+
 /** Viewers keep arriving whatever length the scenario has, unless `--set` gives one. */
 async function prepareToHold({ scenario, options }: HoldRequest): Promise<Experiment> {
   const lasting = (seconds: number): Promise<Experiment> =>
@@ -31,9 +44,8 @@ async function prepareToHold({ scenario, options }: HoldRequest): Promise<Experi
     });
   const { world } = await lasting(1);
   const requestsPerS = (1000 * expectedRequests(world)) / world.arrivalsEndMs;
-  const experiment = await lasting(
-    Math.min(LONGEST_HOLD_S, Math.floor((0.99 * MAX_NETWORK_REQUESTS) / requestsPerS)),
-  );
+  const limitS = Math.min(LONGEST_HOLD_S, Math.floor((0.99 * MAX_NETWORK_REQUESTS) / requestsPerS));
+  const experiment = await lasting(scheduleLimitS(world.scenario, limitS));
   experiment.world.timelineStepMs = 1000;
   return experiment;
 }
@@ -56,6 +68,7 @@ export async function hold(
     socketPath: join(mkdtempSync(join(tmpdir(), 'streambed-')), 'control'),
     runFolder: folder.path,
     workingFolder: resolve(),
+    holdsForMs: experiment.world.arrivalsEndMs / experiment.world.scenario.run.speed,
     dashboardUrl: dashboard?.url,
   };
   let hasComeUp = false;

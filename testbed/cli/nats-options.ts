@@ -1,10 +1,12 @@
 import { resolve } from 'node:path';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { InputError } from '../../topology/input-error.js';
-import type { BrokerFiles } from '../engines/nats/bus.js';
+import {
+  MAX_CREDENTIALS_BYTES,
+  parseBrokerUrl,
+  type BrokerFiles,
+} from '../engines/nats/broker-access.js';
 import { readText } from '../system/text.js';
-
-const MAX_FILE_BYTES = 2_000_000;
 
 export interface NatsOptions {
   nats?: string;
@@ -15,12 +17,10 @@ export interface NatsOptions {
   natsKey?: string;
 }
 
+/** Throws `InputError`, since the parser's own error would print the URL with its password. */
 export function parseNatsUrl(text: string): string {
-  const isServer = (server: string): boolean =>
-    /^((nats|tls):\/\/)?[^/\s]+\/?$/.test(server) &&
-    URL.canParse(server.replace(/^(\w+:\/\/)?/, 'nats://'));
-  if (text.split(',').every(isServer)) return text;
-  throw new InvalidArgumentError('Expected a URL such as nats://127.0.0.1:4222.');
+  parseBrokerUrl(text);
+  return text;
 }
 
 /** Adds the options for a broker's credentials and TLS. */
@@ -39,7 +39,7 @@ export function brokerFilesFrom(options: NatsOptions): BrokerFiles {
     if (path === undefined) return undefined;
     if (options.nats === undefined)
       throw new InputError('Credentials need a broker: add --nats URL.');
-    readText(path, MAX_FILE_BYTES);
+    readText(path, MAX_CREDENTIALS_BYTES);
     return resolve(path);
   };
   if ((options.natsCert === undefined) !== (options.natsKey === undefined)) {

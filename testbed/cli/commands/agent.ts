@@ -39,7 +39,8 @@ async function agentCommand(options: AgentOptions): Promise<void> {
   try {
     await agent.listen();
     tell(`The agent of ${host} is ready, on ${serversOf(access.url).join(', ')}.`);
-    const cause = await Promise.race([interrupted, bus.closed()]);
+    const cause = await Promise.race([interrupted, bus.closed(), bus.refused]);
+    if (cause instanceof RunError) throw cause;
     if (typeof cause === 'string') throw new RunError(`The broker shut the agent out: ${cause}.`);
   } finally {
     await agent.close();

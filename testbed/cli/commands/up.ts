@@ -1,6 +1,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import type { Command } from 'commander';
+import { formatDuration } from '../../../topology/format.js';
 import { ENGINE_NAMES } from '../../../topology/scenario.js';
 import { errorOf } from '../../control/held/control-socket.js';
 import { runsInRealTime } from '../../engines/index.js';
@@ -32,9 +33,10 @@ async function upCommand(scenario: string, options: UpOptions): Promise<void> {
   }
   if (!answer) throw new RunError('The process that was to hold the topology ended unexpectedly.');
   if ('complaint' in answer) throw errorOf(answer.complaint);
-  const { id, name, runFolder } = answer.run;
+  const { id, name, runFolder, holdsForMs } = answer.run;
   console.log(`${printable(name)} is up as ${id}, writing to ${runFolder}`);
   for (const line of addressLines(answer.run)) console.log(line);
+  if (holdsForMs) console.log(`It goes down by itself after ${formatDuration(holdsForMs)}.`);
   console.log('Next: streambed status | streambed fault --help | streambed down');
 }
 

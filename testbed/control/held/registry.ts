@@ -14,6 +14,8 @@ export interface HeldRun {
   pid: number;
   socketPath: string;
   runFolder: string;
+  /** In real time. After this it goes down by itself. */
+  holdsForMs?: number;
   gatewayUrls?: Record<string, string>;
   /** Where `up` was typed. */
   workingFolder: string;

@@ -28,6 +28,8 @@ export async function usingHosts(
     await use({
       start: (name) => (hosts.get(findNode(scenario, name)?.host) ?? local).start(name),
     });
+  } catch (error) {
+    throw bus.refusal ?? error;
   } finally {
     await Promise.all([...hosts.values()].map((host) => host.close()));
     await bus.close();

@@ -54,6 +54,7 @@ export class Controller implements SupervisorListener {
     this.nodes = nodes.map(({ name }) => new Supervisor(name, launcher, this));
     this.broker = broker && new Supervisor(BROKER, launcher, this);
     if (broker) this.broker?.adopt(broker);
+    void bus.refused.then((refusal) => this.failed(refusal));
   }
 
   async run(): Promise<void> {

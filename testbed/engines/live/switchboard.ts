@@ -4,11 +4,13 @@ import type { HostWatch } from '../hosts/host-watch.js';
 import type { Bus } from '../nats/bus.js';
 import { machineMs, type ModelClock } from '../nats/clock.js';
 import {
-  CHUNK_BYTES,
   Endpoint,
+  chunkOf,
   pack,
+  type Chunk,
   type Directions,
   type ProcessReport,
+  type Schedule,
 } from '../nats/harness-protocol.js';
 
 /** The controller's side of the harness protocol: it equips the nodes and takes their reports. */
@@ -18,6 +20,7 @@ export class Switchboard {
   private readonly setups = new Map<string, Beginning>();
   private readonly packedSetups = new Map<string, Uint8Array>();
   private readonly nextSequences = new Map<string, number>();
+  private packedSchedule: { revision: number; bytes: Uint8Array } | undefined;
   private announcedRevision = 0;
 
   constructor(
@@ -30,10 +33,8 @@ export class Switchboard {
   /** Begins to answer, once all nodes are equipped. Until then they keep calling. */
   open(): void {
     const own = new Endpoint(this.bus);
-    own.answer('setup', ({ node, offset }) => {
-      const packed = this.packedSetupOf(node);
-      return { chunk: packed.subarray(offset, offset + CHUNK_BYTES), totalBytes: packed.length };
-    });
+    own.answer('setup', ({ node, offset }) => chunkOf(this.packedSetupOf(node), offset));
+    own.answer('schedule', ({ offset }) => this.scheduleChunk(offset));
     own.answer('directions', () => this.directions());
     own.answer('ready', ({ node }) => {
       this.packedSetups.delete(node);
@@ -79,8 +80,16 @@ export class Switchboard {
       epochMs,
       clockOffsetsMs: this.hosts.offsetsMs(),
       arrivalsEndMs: world.arrivalsEndMs,
-      faults: faults.windows,
+      scheduleRevision: faults.revision,
     };
+  }
+
+  private scheduleChunk(offset: number): Chunk {
+    const { revision, windows: faults } = this.job.faults;
+    if (this.packedSchedule?.revision !== revision) {
+      this.packedSchedule = { revision, bytes: pack({ revision, faults } satisfies Schedule) };
+    }
+    return chunkOf(this.packedSchedule.bytes, offset, revision);
   }
 
   private packedSetupOf(name: string): Uint8Array {

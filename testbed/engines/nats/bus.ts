@@ -1,30 +1,15 @@
-// The only module that knows the NATS client.
-import { readFileSync } from 'node:fs';
-import {
-  Events,
-  connect,
-  credsAuthenticator,
-  nkeyAuthenticator,
-  type ConnectionOptions,
-  type NatsConnection,
-} from 'nats';
+// With connect.ts, the only module that knows the NATS client.
+import { Events, type NatsConnection } from 'nats';
+import { InputError } from '../../../topology/input-error.js';
 import { RunError, messageOf } from '../../system/run-error.js';
+import { parseBrokerUrl, type BrokerAccess } from './broker-access.js';
+import { causeOf, openConnection } from './connect.js';
 
-const RECONNECT_EVERY_MS = 50;
+export type { BrokerAccess, BrokerFiles } from './broker-access.js';
+
 /** The client queues without limit, so we count what the broker has not yet confirmed. */
 const CONFIRM_EVERY_BYTES = 4 * 2 ** 20;
 const MAX_UNCONFIRMED_BYTES = 32 * 2 ** 20;
-
-/** Credentials and TLS, as paths on the machine that connects. */
-export type BrokerFiles = Partial<
-  Record<'credsFile' | 'nkeyFile' | 'caFile' | 'certFile' | 'keyFile', string>
->;
-
-export interface BrokerAccess {
-  /** May carry `token@` or `user:password@`, and may list several servers with commas. */
-  url: string;
-  files?: BrokerFiles;
-}
 
 /** How to reach the broker, and the run's own corner of it. */
 export interface BusAddress extends BrokerAccess {
@@ -32,40 +17,24 @@ export interface BusAddress extends BrokerAccess {
 }
 
 export interface BusOptions {
-  /** Keep trying if the broker is not there at first. */
-  waitForBroker?: boolean;
+  /** With this it keeps trying if the broker is not there at first, and says why. */
+  waiting?: (cause: string) => void;
   disconnected?(): void;
   /** The broker has confirmed more, and the bus is not congested. */
   relieved?(): void;
 }
 
-function parseUrl(url: string): URL {
-  return new URL(url.includes('://') ? url : `nats://${url}`);
-}
-
 /** The servers of a URL without its credentials, fit to be shown. Throws if it is not a URL. */
 export function serversOf(url: string): string[] {
-  return url.split(',').map((server) => parseUrl(server.trim()).host);
-}
-
-function connectionOptions({ url, files = {} }: BrokerAccess): ConnectionOptions {
-  const first = parseUrl(url.split(',')[0]!);
-  const [user, pass] = [first.username, first.password].map(decodeURIComponent);
-  const credentials = pass ? { user, pass } : user ? { token: user } : {};
-  const { credsFile, nkeyFile, ...tls } = files;
-  return {
-    servers: serversOf(url),
-    ...credentials,
-    ...(credsFile && { authenticator: credsAuthenticator(readFileSync(credsFile)) }),
-    ...(nkeyFile && {
-      authenticator: nkeyAuthenticator(Buffer.from(readFileSync(nkeyFile, 'utf8').trim())),
-    }),
-    ...((first.protocol === 'tls:' || Object.values(tls).some(Boolean)) && { tls }),
-  };
+  return parseBrokerUrl(url).servers;
 }
 
 /** A connection to the broker. Every subject is below the run's id, so two runs never mix. */
 export class Bus {
+  /** The first thing that the broker would not carry. Waiting will not mend it. */
+  refusal: RunError | undefined;
+  private tellOfRefusal!: (refusal: RunError) => void;
+  readonly refused = new Promise<RunError>((resolve) => (this.tellOfRefusal = resolve));
   private readonly prefix: string;
   private unconfirmedBytes = 0;
   private uncheckedBytes = 0;
@@ -76,24 +45,11 @@ export class Bus {
     private readonly options: BusOptions,
   ) {
     this.prefix = `streambed.${runId}.`;
+    void this.followStatus();
   }
 
   static async connect(address: BusAddress, options: BusOptions = {}): Promise<Bus> {
-    const connection = await connect({
-      ...connectionOptions(address),
-      timeout: 5000,
-      waitOnFirstConnect: options.waitForBroker,
-      maxReconnectAttempts: -1,
-      reconnectTimeWait: RECONNECT_EVERY_MS,
-      reconnectJitter: RECONNECT_EVERY_MS,
-      noAsyncTraces: true,
-    });
-    void (async () => {
-      for await (const { type } of connection.status()) {
-        if (type === Events.Disconnect) options.disconnected?.();
-      }
-    })();
-    return new Bus(connection, address.runId, options);
+    return new Bus(await openConnection(address, options.waiting), address.runId, options);
   }
 
   /** Whoever publishes much is to wait for `relieved` while this holds. */
@@ -102,6 +58,7 @@ export class Bus {
   }
 
   publish(subject: string, bytes: Uint8Array): void {
+    if (!this.fits(bytes)) return;
     this.connection.publish(this.prefix + subject, bytes);
     this.unconfirmedBytes += bytes.length;
     this.uncheckedBytes += bytes.length;
@@ -123,13 +80,16 @@ export class Bus {
     this.connection.subscribe(this.prefix + subject, {
       callback: (error, message) => {
         if (error) return;
-        receive(message.data, (bytes) => this.connection.isClosed() || message.respond(bytes));
+        receive(message.data, (bytes) => {
+          if (!this.connection.isClosed() && this.fits(bytes)) message.respond(bytes);
+        });
       },
     });
   }
 
   /** Rejects if nobody answers in time. For the harness only: it learns of a crash at once. */
   async request(subject: string, bytes: Uint8Array, timeoutMs: number): Promise<Uint8Array> {
+    if (!this.fits(bytes)) throw this.refusal!;
     return (await this.connection.request(this.prefix + subject, bytes, { timeout: timeoutMs }))
       .data;
   }
@@ -147,14 +107,39 @@ export class Bus {
   async closed(): Promise<string> {
     return messageOf((await this.connection.closed()) ?? 'the connection was closed');
   }
+
+  private fits({ length }: Uint8Array): boolean {
+    const limitBytes = this.connection.info?.max_payload ?? Infinity;
+    if (length <= limitBytes) return true;
+    this.refuse(
+      `The broker takes messages of at most ${limitBytes} bytes, and one has ${length}. ` +
+        'Raise its max_payload to 1 MiB.',
+    );
+    return false;
+  }
+
+  private refuse(reason: string): void {
+    this.tellOfRefusal((this.refusal ??= new RunError(reason)));
+  }
+
+  private async followStatus(): Promise<void> {
+    for await (const { type, permissionContext: denied } of this.connection.status()) {
+      if (type === Events.Disconnect) this.options.disconnected?.();
+      if (!denied) continue;
+      this.refuse(
+        `The broker refused a ${denied.operation} to ${denied.subject}. Its user needs ` +
+          'permission to publish and subscribe on streambed.> and _INBOX.>.',
+      );
+    }
+  }
 }
 
 export async function connectOrExplain(address: BusAddress, options?: BusOptions): Promise<Bus> {
   try {
     return await Bus.connect(address, options);
   } catch (error) {
-    throw new RunError(
-      `Cannot use the broker at ${serversOf(address.url).join(', ')}: ${messageOf(error)}.`,
-    );
+    if (error instanceof InputError) throw error;
+    const cause = causeOf(error);
+    throw new RunError(`Cannot use the broker at ${serversOf(address.url).join(', ')}: ${cause}.`);
   }
 }

@@ -20,7 +20,21 @@ export interface Directions {
   /** By node, for those on another machine: how far its clock is ahead of the controller's. */
   clockOffsetsMs: Map<string, number>;
   arrivalsEndMs: number;
+  /** A node whose `Schedule` is older asks for it, since it may be too long for one message. */
+  scheduleRevision: number;
+}
+
+export interface Schedule {
+  revision: number;
   faults: FaultWindow[];
+}
+
+/** A part of a packed value. */
+export interface Chunk {
+  bytes: Uint8Array;
+  totalBytes: number;
+  /** Parts belong together only if they agree in this. */
+  revision: number;
 }
 
 export interface ProcessReport {
@@ -36,7 +50,8 @@ export interface ProcessReport {
 /** By name: what is sent, and what comes back. */
 interface RunCalls {
   /** To the controller: one chunk of the node's packed `NodeSetup`. */
-  setup: [{ node: string; offset: number }, { chunk: Uint8Array; totalBytes: number }];
+  setup: [{ node: string; offset: number }, Chunk];
+  schedule: [{ offset: number }, Chunk];
   directions: [null, Directions];
   ready: [{ node: string }, Directions];
   /** Answered with directions if the node's are out of date. */
@@ -55,6 +70,27 @@ export function pack(value: unknown): Uint8Array {
 
 export function unpack(bytes: Uint8Array): unknown {
   return packr.unpack(bytes);
+}
+
+export function chunkOf(packed: Uint8Array, offset: number, revision = 0): Chunk {
+  const bytes = packed.subarray(offset, offset + CHUNK_BYTES);
+  return { bytes, totalBytes: packed.length, revision };
+}
+
+/** Fetches a value in parts, and begins again if it changes meanwhile. */
+export async function fetchChunks(fetch: (offset: number) => Promise<Chunk>): Promise<unknown> {
+  let chunks: Chunk[] = [];
+  for (;;) {
+    const offset = chunks.reduce((total, { bytes }) => total + bytes.length, 0);
+    const chunk = await fetch(offset);
+    if (chunk.revision !== (chunks[0] ?? chunk).revision) {
+      chunks = [];
+      continue;
+    }
+    chunks.push(chunk);
+    if (offset + chunk.bytes.length < chunk.totalBytes) continue;
+    return unpack(Buffer.concat(chunks.map(({ bytes }) => bytes)));
+  }
 }
 
 /** One end's calls, at the controller or at the named node. */

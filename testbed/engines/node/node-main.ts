@@ -1,4 +1,5 @@
 // The entry point of a node's process: `node node-main.js <name>`. The build bundles it.
+import { RunError } from '../../system/run-error.js';
 import type { BusAddress } from '../nats/bus.js';
 import { BUS_VARIABLE } from '../nats/harness-protocol.js';
 import { openLog } from '../node-log.js';
@@ -8,7 +9,7 @@ const name = process.argv[2]!;
 const log = openLog(name);
 
 process.on('uncaughtException', (error) => {
-  log.write('error', error.message, { stack: error.stack });
+  log.write('error', error.message, error instanceof RunError ? {} : { stack: error.stack });
   process.exit(1);
 });
 

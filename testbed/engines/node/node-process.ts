@@ -10,7 +10,7 @@ import { requireTrust } from '../../system/trust.js';
 import { answerTimeCalls } from '../hosts/time-calls.js';
 import { Bus, type BusAddress } from '../nats/bus.js';
 import { ModelClock } from '../nats/clock.js';
-import { Endpoint, unpack, type Directions } from '../nats/harness-protocol.js';
+import { Endpoint, fetchChunks, type Directions, type Schedule } from '../nats/harness-protocol.js';
 import type { NodeLog } from '../node-log.js';
 import { mediaFor, type NodeMedia } from './node-media.js';
 import { Pace } from './pace.js';
@@ -34,13 +34,11 @@ function collectGarbageWhile(isQuiet: () => boolean): void {
 }
 
 async function fetchSetup(controller: Endpoint, node: string): Promise<NodeSetup> {
-  const chunks: Uint8Array[] = [];
-  for (let offset = 0; ;) {
-    const { chunk, totalBytes } = await controller.insist('setup', { node, offset });
-    chunks.push(chunk);
-    offset += chunk.length;
-    if (offset >= totalBytes) return unpack(Buffer.concat(chunks)) as NodeSetup;
-  }
+  return (await fetchChunks((offset) => controller.insist('setup', { node, offset }))) as NodeSetup;
+}
+
+async function fetchSchedule(controller: Endpoint): Promise<Schedule> {
+  return (await fetchChunks((offset) => controller.insist('schedule', { offset }))) as Schedule;
 }
 
 /** Model time 0, by the clock of a node's machine. */
@@ -62,6 +60,7 @@ class NodeProcess {
     private readonly bus: Bus,
     private readonly setup: NodeSetup,
     private directions: Directions,
+    private schedule: Schedule,
     roles: Roles,
     private readonly log: NodeLog,
   ) {
@@ -123,7 +122,7 @@ class NodeProcess {
     const { run } = this.setup.world.scenario;
     const nowMs = this.clock.nowMs();
     // A pause can outlast the broker's patience, and is noticed only once it is over.
-    if (isDisturbed(this.directions.faults, nowMs, run.speed)) return;
+    if (isDisturbed(this.schedule.faults, nowMs, run.speed)) return;
     this.reporter.warnOfTiming(`${this.setup.name} ${event}. ${overloadRemedy(run)}`);
   }
 
@@ -132,7 +131,16 @@ class NodeProcess {
     this.directions = directions;
     this.clock.epochMs = epochAt(this.setup.name, directions);
     this.setup.world.arrivalsEndMs = directions.arrivalsEndMs;
-    this.host.setFaults(directions.faults);
+    this.pump.rearm();
+    void this.updateSchedule();
+  }
+
+  private async updateSchedule(): Promise<void> {
+    if (this.schedule.revision >= this.directions.scheduleRevision) return;
+    const schedule = await fetchSchedule(new Endpoint(this.bus));
+    if (schedule.revision <= this.schedule.revision) return;
+    this.schedule = schedule;
+    this.host.setFaults(schedule.faults);
     this.pump.rearm();
   }
 
@@ -149,17 +157,27 @@ class NodeProcess {
 export async function joinRun(address: BusAddress, name: string, log: NodeLog): Promise<void> {
   let node: NodeProcess | undefined = undefined;
   const bus = await Bus.connect(address, {
-    waitForBroker: true,
+    waiting: (cause) => log.write('warn', `waiting for the broker: ${cause}`),
     relieved: () => node?.pump.arm(),
     disconnected() {
       log.write('warn', 'lost the broker');
       node?.warnOfTiming('lost its connection to the broker, as a slow consumer does');
     },
   });
+  // The controller learns of it from this process's end, and its log.
+  void bus.refused.then((refusal) => Promise.reject(refusal));
   const controller = new Endpoint(bus);
   const setup = await fetchSetup(controller, name);
   const roles = await loadRoles(rolesNeededBy(setup));
   const directions = await controller.insist('directions', null);
-  node = new NodeProcess(bus, { ...setup, faults: directions.faults }, directions, roles, log);
+  const schedule = await fetchSchedule(controller);
+  node = new NodeProcess(
+    bus,
+    { ...setup, faults: schedule.faults },
+    directions,
+    schedule,
+    roles,
+    log,
+  );
   await node.run();
 }

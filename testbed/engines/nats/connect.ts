@@ -1,0 +1,117 @@
+// Opens a connection to a broker, with its credentials and TLS.
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { PeerCertificate } from 'node:tls';
+import {
+  ErrorCode,
+  connect,
+  credsAuthenticator,
+  nkeyAuthenticator,
+  type ConnectionOptions,
+  type NatsConnection,
+  type NatsError,
+} from 'nats';
+import { messageOf } from '../../system/run-error.js';
+import { parseBrokerUrl, readSeed, type BrokerAccess } from './broker-access.js';
+
+const RECONNECT_EVERY_MS = 50;
+/** Failures that trying again will not mend. */
+const REFUSAL = /authorization violation|certificate/i;
+const CLEARER_CAUSES = new Map([
+  ['tls', 'it does not offer TLS'],
+  // The client drops the server's word on this, and waits.
+  ['TIMEOUT', 'it does not answer, or has reached its max_connections'],
+]);
+
+/**
+ * When the client turns a connection into TLS it forgets an IP address, and Node would then check
+ * the certificate against `localhost`. Nor does it say which server it dialled, so any listed will do.
+ */
+function checkingAddresses(ipAddresses: string[]): object {
+  return {
+    host: ipAddresses[0],
+    checkServerIdentity(host: string, certificate: PeerCertificate): Error | undefined {
+      const { checkServerIdentity } = process.getBuiltinModule('node:tls');
+      const names = ipAddresses.includes(host) ? ipAddresses : [host];
+      const errors = names.map((name) => checkServerIdentity(name, certificate));
+      return errors.includes(undefined) ? undefined : errors[0];
+    },
+  };
+}
+
+interface Ways {
+  /** TLS after the server's greeting, as most have it. */
+  upgraded: ConnectionOptions;
+  handshakeFirst: ConnectionOptions;
+  /** Absent if the user insists on TLS. */
+  plain: ConnectionOptions | undefined;
+}
+
+function waysTo({ url, files = {} }: BrokerAccess): Ways {
+  const { servers, ipAddresses, insistsOnTls, credentials } = parseBrokerUrl(url);
+  const { credsFile, nkeyFile, ...tlsFiles } = files;
+  const options: ConnectionOptions = {
+    servers,
+    ...credentials,
+    ...(credsFile && { authenticator: credsAuthenticator(readFileSync(credsFile)) }),
+    ...(nkeyFile && { authenticator: nkeyAuthenticator(Buffer.from(readSeed(nkeyFile))) }),
+    timeout: 5000,
+    maxReconnectAttempts: -1,
+    reconnectTimeWait: RECONNECT_EVERY_MS,
+    reconnectJitter: RECONNECT_EVERY_MS,
+    noAsyncTraces: true,
+  };
+  return {
+    upgraded: { ...options, tls: { ...tlsFiles, ...checkingAddresses(ipAddresses) } },
+    handshakeFirst: { ...options, tls: { ...tlsFiles, handshakeFirst: true } },
+    plain: insistsOnTls || Object.values(tlsFiles).some(Boolean) ? undefined : options,
+  };
+}
+
+/** Why a connection failed, in words that can follow a colon. */
+export function causeOf(error: unknown): string {
+  const message = messageOf(error).replace(/[.:\s]+$/, '');
+  return CLEARER_CAUSES.get(message) ?? message;
+}
+
+function isRefusal(error: unknown): boolean {
+  return REFUSAL.test(messageOf(error));
+}
+
+async function connectOnce({ upgraded, handshakeFirst, plain }: Ways): Promise<NatsConnection> {
+  // A server with `handshake_first` is silent until it times out, and any other objects at once.
+  if (!plain) {
+    return connect(handshakeFirst).catch((error: unknown) => {
+      if (isRefusal(error)) throw error;
+      return connect(upgraded);
+    });
+  }
+  // Left to itself the client takes up TLS that is offered, but without our check of the address.
+  try {
+    return await connect(upgraded);
+  } catch (error) {
+    const code = (error as NatsError).code as ErrorCode;
+    if (code === ErrorCode.ServerOptionNotAvailable) return connect(plain);
+    if (isRefusal(error)) throw error;
+    return connect(handshakeFirst).catch((second: unknown) => {
+      throw isRefusal(second) ? second : error;
+    });
+  }
+}
+
+/** With `waiting` it keeps trying while the broker is not there, but not if it is refused. */
+export async function openConnection(
+  access: BrokerAccess,
+  waiting?: (cause: string) => void,
+): Promise<NatsConnection> {
+  const ways = waysTo(access);
+  for (let lastCause = ''; ;) {
+    try {
+      return await connectOnce(ways);
+    } catch (error) {
+      if (!waiting || isRefusal(error)) throw error;
+      if (causeOf(error) !== lastCause) waiting((lastCause = causeOf(error)));
+      await sleep(RECONNECT_EVERY_MS * (1 + Math.random()));
+    }
+  }
+}
