@@ -25,6 +25,8 @@ export type RequestRecord = { request: string } &
         bytes: number;
         versionShare?: number;
         isDownload?: boolean;
+        /** Of a download: its path below the media folder. */
+        file?: string;
         /** Its bytes and hits are counted as they come, since its caches decide on single segments. */
         isBySegment?: boolean;
       } & Title)

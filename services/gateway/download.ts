@@ -132,6 +132,7 @@ export class Download implements Requester {
 
   private recordArrival(): void {
     const { context, id: request, title, arrivalMs: atMs } = this;
+    const { scenario, catalog } = context.world;
     const bytes = context.catalog.rangeBytes(title.video, this.firstBlock, this.endBlock);
     context.record({
       kind: 'arrival',
@@ -140,6 +141,7 @@ export class Download implements Requester {
       ...title,
       bytes,
       isDownload: true,
+      file: scenario.media?.files[title.video - catalog.firstMediaVideo!]?.path,
       isBySegment: this.surroundings.isBySegment,
     });
   }

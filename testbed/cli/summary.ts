@@ -1,4 +1,5 @@
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
+import { lossesOf } from '../results/figures.js';
 import type { FaultResult, Figure, Result, ViewerFigures } from '../results/result.js';
 import { printable, table } from '../system/table.js';
 import { sharingSummary } from './sharing-summary.js';
@@ -19,14 +20,27 @@ function viewerRow(name: string, figures: ViewerFigures): string[] {
     shown(figures.delayedStartRatio, formatShare),
     ...[startupMs?.p50, startupMs?.p95, startupMs?.p99].map((ms) => shown(ms, milliseconds)),
     shown(figures.stalls, formatCount),
+    shown(figures.abandoned, formatCount),
     formatCount(figures.failed),
   ];
 }
 
 function viewerTable({ communities, totals }: Result): string {
   return table([
-    ['', '', 'byte', 'prefix', 'delayed', 'start-up', '(ms)', '', '', ''],
-    ['community', 'requests', 'hits', 'misses', 'starts', 'p50', 'p95', 'p99', 'stalls', 'failed'],
+    ['', '', 'byte', 'prefix', 'delayed', 'start-up', '(ms)', '', '', '', ''],
+    [
+      'community',
+      'requests',
+      'hits',
+      'misses',
+      'starts',
+      'p50',
+      'p95',
+      'p99',
+      'stalls',
+      'abandoned',
+      'failed',
+    ],
     ...Object.entries(communities).map(([name, figures]) => viewerRow(name, figures)),
     viewerRow('(all)', totals),
   ]);
@@ -48,16 +62,20 @@ function faultTable(faults: FaultResult[]): string {
     ]);
   const header = ['id', 'fault', 'from', 'to', 'viewers hit', 'extra delayed', 'recovery'];
   const more = faults.length > rows.length ? `\n… and ${faults.length - rows.length} more` : '';
-  return table([header, ...rows], 2) + more;
+  const method =
+    faults[0]?.baseline === 'quiet' ? '\nEstimated from the quiet parts of this run.' : '';
+  return table([header, ...rows], 2) + more + method;
 }
 
-function verdictLines({ fidelity, expect }: Result): string[] {
+function verdictLines({ fidelity, expect, totals }: Result): string[] {
+  const losses = lossesOf(totals);
   const { verdict, latenessMs, reasons } = fidelity;
   const lateness = latenessMs?.max
     ? ` (lateness p50 ${latenessMs.p50} ms, p99 ${latenessMs.p99} ms)`
     : '';
   return [
     `Fidelity: ${verdict}${lateness}`,
+    ...(losses === undefined ? [] : [`  This verdict is about timing. ${losses}`]),
     ...[...new Set([...reasons, ...(fidelity.hosts?.warnings ?? [])])].map((line) => `  ${line}`),
     ...expect.map(({ condition, measured, passed }) =>
       printable(
@@ -75,6 +93,7 @@ export function summarise(result: Result): string {
     viewerTable(result),
     ...(faults.length > 0 ? [faultTable(faults)] : []),
     ...sharingSummary(result),
+    ...(result.caveats ?? []).map((caveat) => `Note: ${caveat}`),
     verdictLines(result).join('\n'),
   ].join('\n\n');
 }

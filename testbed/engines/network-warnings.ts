@@ -2,9 +2,17 @@
 import { sum } from '../../model/statistics.js';
 import { DEFAULT_TCP, coldRoundTrips } from '../../model/tcp/settings.js';
 import type { World } from '../../services/world.js';
-import { formatBytes, formatDuration } from '../../topology/format.js';
+import { isContainer } from '../../topology/container.js';
+import { formatBandwidth, formatBytes, formatDuration } from '../../topology/format.js';
+import { localLink } from '../../topology/links.js';
 import { specOf } from '../../topology/roles/index.js';
-import { ancestorsOf, findLink, type NodeSpec, type Scenario } from '../../topology/scenario.js';
+import {
+  ancestorsOf,
+  findLink,
+  findNode,
+  type NodeSpec,
+  type Scenario,
+} from '../../topology/scenario.js';
 
 /** A block that takes fewer on a new connection is small, and a path that adds less is short. */
 const NOTABLE_ROUND_TRIPS = 4;
@@ -33,5 +41,34 @@ export function idealStartWarnings({ scenario, catalog }: World): string[] {
   return [
     `A real start would take longer, by up to about ${formatDuration(extraMs)}: the ideal transport has no ` +
       `handshake or slow start for these blocks of ${formatBytes(blockBytes)}. Set "transport: tcp" to include them.`,
+  ];
+}
+
+/** In version 2 such a link is like that to the parent. `entries` is the file's `links`. */
+export function fallbackLinkWarnings({ scenario }: World, entries: unknown): string[] {
+  if (scenario.version > 1) return [];
+  const pairs = (Array.isArray(entries) ? entries : []).map((entry: unknown) =>
+    isContainer(entry) ? [entry.between].flat() : [],
+  );
+  const standard = localLink(scenario, ['', '']);
+  const unlinked = scenario.nodes.filter((node) => {
+    const { name, fallback } = node;
+    const parent = findNode(scenario, node.parent);
+    // A role that provides a stand-in also provides its link.
+    if (!fallback || (parent && specOf(parent).standIn?.(parent, node) === fallback)) return false;
+    const link = findLink(scenario.links, name, fallback);
+    return (
+      link?.bytesPerMs === standard.bytesPerMs &&
+      link.latencyMs === standard.latencyMs &&
+      !pairs.some((pair) => pair.includes(name) && pair.includes(fallback))
+    );
+  });
+  const [first] = unlinked;
+  if (!first) return [];
+  const others = unlinked.length > 1 ? ` (and ${unlinked.length - 1} more)` : '';
+  return [
+    `The link from ${first.name} to its fallback ${first.fallback!}${others} is not in "links", so it gets ` +
+      `${formatBandwidth(standard.bytesPerMs)} and ${formatDuration(standard.latencyMs)}, and a crash can improve ` +
+      'service. Add it, or use "version: 2", where it is like the link to the parent.',
   ];
 }

@@ -1,4 +1,5 @@
 // What a report opens with: whether to trust the run, and the few figures that matter.
+import { sum } from '../../model/statistics.js';
 import {
   formatBandwidth,
   formatBytes,
@@ -6,6 +7,7 @@ import {
   formatDuration,
   formatShare,
 } from '../../topology/format.js';
+import { lossesOf } from '../results/figures.js';
 import type { Result } from '../results/result.js';
 import { markup, type Markup } from './charts/markup.js';
 import { formatNumber } from './charts/style.js';
@@ -41,7 +43,9 @@ export function verdictOf(result: Result): Verdict {
   if (result.expect.some(({ passed }) => !passed)) {
     return { tone: 'bad', word: 'Expectation not met', detail: timingDetail(result) };
   }
-  return { tone: 'good', word: 'Valid', detail: timingDetail(result) };
+  const losses = lossesOf(result.totals);
+  const detail = `${timingDetail(result)} This verdict is about timing, not about service. ${losses ?? ''}`;
+  return { tone: losses === undefined ? 'good' : 'warn', word: 'Valid', detail: detail.trim() };
 }
 
 function expectationItem({ condition, measured, passed }: Result['expect'][number]): Markup {
@@ -52,13 +56,14 @@ function expectationItem({ condition, measured, passed }: Result['expect'][numbe
 
 export function verdictBanner(
   { tone, word, detail }: Verdict,
-  { fidelity, expect }: Pick<Result, 'fidelity' | 'expect'>,
+  { fidelity, expect, caveats = [] }: Pick<Result, 'fidelity' | 'expect' | 'caveats'>,
 ): Markup {
   const items = [
     ...fidelity.reasons
       .slice(0, MAX_REASONS)
       .map((reason) => markup`<li class="bad"><b>Timing</b> ${reason}</li>`),
     ...expect.map(expectationItem),
+    ...caveats.map((caveat) => markup`<li class="warn"><b>Note</b> ${caveat}</li>`),
   ];
   return markup`<div class="verdict ${tone}">
     <p><strong>${word}</strong> ${detail}</p>${items.length > 0 && markup`<ul>${items}</ul>`}
@@ -67,7 +72,7 @@ export function verdictBanner(
 
 type Tile = [label: string, value: string, note: string];
 
-function tilesOf({ totals, delayedAfterMs, measuredMs }: Result): Tile[] {
+function tilesOf({ totals, delayedAfterMs, measuredMs, timeline }: Result): Tile[] {
   const { startupMs, originBytes } = totals;
   const whole = shown(totals.requestHitRatio, formatShare);
   const cacheTiles: Tile[] = [
@@ -81,12 +86,14 @@ function tilesOf({ totals, delayedAfterMs, measuredMs }: Result): Tile[] {
       ['Evictions', formatCount(totals.segmentReplacements), 'segments replaced'],
     ];
   }
+  const waiting = sum((timeline ?? []).map((step) => step.waiting ?? 0));
   const meanRate = (bytes: number): string => formatBandwidth(bytes / (measuredMs || 1));
   return [
     [
       'Median start-up',
       shown(startupMs.p50, formatDuration),
-      `p95 ${shown(startupMs.p95, formatDuration)}`,
+      `p95 ${shown(startupMs.p95, formatDuration)}` +
+        (waiting > 0 ? `, ${formatCount(waiting)} still waiting` : ''),
     ],
     [
       'Delayed starts',
@@ -98,6 +105,11 @@ function tilesOf({ totals, delayedAfterMs, measuredMs }: Result): Tile[] {
     [
       'Stalls',
       shown(totals.stalls, formatCount),
+      `${shown(totals.stallMs, formatDuration)} in all`,
+    ],
+    [
+      'Abandoned',
+      shown(totals.abandoned, formatCount),
       `and ${formatCount(totals.failed)} failed starts`,
     ],
   ];

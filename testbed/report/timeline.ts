@@ -16,6 +16,10 @@ const MBPS_PER_BYTE_PER_S = MBPS_PER_BYTE_PER_MS / 1000;
 /** The room that a line of labels needs above a log scale's values, as a factor. */
 const LABEL_HEADROOM = 2.5;
 const LABEL_LINES = 3;
+const BASELINES = {
+  twin: ', against the same run without faults',
+  quiet: ', estimated from the quiet parts of this run',
+};
 
 /** Steps that are drawn as one point. */
 interface Period {
@@ -34,7 +38,9 @@ function periodsOf({ timelineStepMs, measuredMs }: Result, timeline: TimelineSte
   // A run goes on for a moment after the last arrival, which would look like a collapse.
   const last = timeline.at(-1);
   const isRemnant =
-    last && last.atMs + timelineStepMs > measuredMs && last.requests + last.stalls === 0;
+    last &&
+    last.atMs + timelineStepMs > measuredMs &&
+    last.requests + last.stalls + (last.abandoned ?? 0) + (last.waiting ?? 0) === 0;
   const kept = isRemnant ? timeline.slice(0, -1) : timeline;
   const stride = Math.ceil(kept.length / MAX_POINTS) || 1;
   return Array.from({ length: Math.ceil(kept.length / stride) }, (_, index) => {
@@ -44,8 +50,16 @@ function periodsOf({ timelineStepMs, measuredMs }: Result, timeline: TimelineSte
   });
 }
 
-function delays({ steps }: Period, key: 'p50' | 'max'): number[] {
-  return steps.flatMap(({ startupMs }) => startupMs[key] ?? []);
+/** None where most have not started, since the quick few would pass for all. */
+function medianMs({ steps }: Period): number | null {
+  const stuck = sum(steps.map(({ failures, waiting = 0 }) => failures + waiting));
+  if (stuck > sum(steps.map(({ starts }) => starts))) return null;
+  return median(steps.flatMap(({ startupMs }) => startupMs.p50 ?? []));
+}
+
+/** Whoever is still waiting, or gave up, counts with the time waited. */
+function slowestMs({ steps }: Period): number {
+  return Math.max(...steps.flatMap((step) => step.longestWaitMs ?? step.startupMs.max ?? []));
 }
 
 /** Of very many faults, those too close to be told apart become one band. */
@@ -106,17 +120,18 @@ function chartsOf(periods: Period[], [unit, unitMs]: [string, number]): Chart[] 
     series: lines,
   });
   const startup = chart('Start-up delay', { label: 'Delay (ms, log scale)', log: true }, [
-    series('median', (period) => median(delays(period, 'p50'))),
-    series('slowest', (period) => Math.max(...delays(period, 'max'))),
+    series('median', medianMs),
+    series('slowest', slowestMs),
   ]);
   const mishaps = [
     rate('stalls', (step) => step.stalls),
     rate('failed starts', (step) => step.failures),
+    rate('abandoned', (step) => step.abandoned ?? 0),
   ];
   const viewers = chart('Viewers', { label: 'Events a second' }, [
-    rate('arrivals', (step) => step.requests),
+    rate('arrivals', (step) => step.requests + (step.waiting ?? 0)),
     rate('delayed starts', (step) => step.delayedStarts),
-    ...(mishaps.some(({ points }) => points.some(({ y }) => y > 0)) ? mishaps : []),
+    ...mishaps.slice(0, 1 + mishaps.findLastIndex(({ points }) => points.some(({ y }) => y > 0))),
   ]);
   const traffic = chart('Traffic', { label: 'Video (Mbps)' }, [
     rate('to viewers', (step) => step.viewerBytes * MBPS_PER_BYTE_PER_S),
@@ -128,7 +143,7 @@ function chartsOf(periods: Period[], [unit, unitMs]: [string, number]): Chart[] 
 function faultTable(faults: FaultResult[]): Table {
   return {
     kind: 'table',
-    title: 'What each fault cost',
+    title: `What each fault cost${BASELINES[faults[0]?.baseline ?? 'quiet']}`,
     columns: [
       'Fault',
       'From',
@@ -157,8 +172,8 @@ export function timelineSection(result: Result): Content {
   const reach = { x: [first.fromMs / unit[1], last.toMs / unit[1]] };
   const bands = bandsOf(faults, first.fromMs, last.toMs, unit[1]);
   const labels = bands.length <= MAX_LABELLED_FAULTS ? bandLabels(bands, reach.x) : [];
-  const slowestMs = Math.max(...periods.flatMap((period) => delays(period, 'max')));
-  const ceilingMs = slowestMs * LABEL_HEADROOM ** Math.min(labels.length, LABEL_LINES);
+  const ceilingMs =
+    Math.max(...periods.map(slowestMs)) * LABEL_HEADROOM ** Math.min(labels.length, LABEL_LINES);
   const figures = chartsOf(periods, unit).map((chart, index) =>
     chartFigure(chart, 'full', {
       heightPx: index === 0 ? 230 : 190,
@@ -170,7 +185,7 @@ export function timelineSection(result: Result): Content {
   );
   const caption =
     `Each point covers ${formatDuration(first.toMs - first.fromMs)} of model time, and a viewer ` +
-    `counts where it arrived.${bands.length > 0 ? ' Red bands are faults.' : ''}`;
+    `counts where it arrived. The slowest includes those who still wait or gave up.${bands.length > 0 ? ' Red bands are faults.' : ''}`;
   return section('Timeline', caption, [
     figures,
     faults.length > 0 && tableFigure(faultTable(faults), 'full'),

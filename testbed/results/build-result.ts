@@ -9,6 +9,7 @@ import type { EngineName, NodeSpec } from '../../topology/scenario.js';
 import { packageVersion } from '../system/paths.js';
 import { faultResults } from './fault-impact.js';
 import { judgeFidelity } from './fidelity.js';
+import { HitCaveats } from './hit-caveats.js';
 import type { SessionRecord } from './ledger.js';
 import {
   bytesToViewers,
@@ -42,11 +43,13 @@ export interface Findings {
   error: string | null;
 }
 
-export function emptyTallies({ scenario }: World): RequestTallies {
+export function emptyTallies(world: World): RequestTallies {
+  const { scenario } = world;
   const leaves = scenario.nodes.filter((node) => specOf(node).position === 'leaf');
   return new RequestTallies(
     leaves.map(({ name }) => name),
     scenario.run.delayedAfterMs,
+    new HitCaveats(world),
   );
 }
 
@@ -140,11 +143,14 @@ export function buildResult(findings: Findings): Result {
     startupCurvesMs: network ? startupCurves(rows) : null,
     timelineStepMs: world.timelineStepMs,
     timeline: network ? timelineOf(world, network, rows) : null,
-    faults: faultResults(world, findings.faults, measurements, rows),
+    faults: faultResults(world, findings.faults, measurements),
     slowestStarts: network ? network.ledger.slowestStarts(endMs) : null,
     fidelity: network
       ? judgeFidelity(scenario, network)
       : { verdict: 'valid', latenessMs: null, reasons: [] },
+    caveats: network
+      ? tallies.caveats.ofNetwork(network.ledger, endMs)
+      : tallies.caveats.ofReplay(),
     expect: [],
   };
   result.expect = scenario.expect.map((expectation) => evaluate(expectation, result));

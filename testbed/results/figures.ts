@@ -2,7 +2,7 @@
 import { isContainer } from '../../topology/container.js';
 import { splitPath, valueAt } from '../../topology/expectations.js';
 import { formatCount } from '../../topology/format.js';
-import type { Figure, Result } from './result.js';
+import type { Figure, Result, ViewerFigures } from './result.js';
 
 const TITLES = new Map([
   ['totals.requests', 'Requests'],
@@ -16,6 +16,10 @@ const TITLES = new Map([
   ['totals.startupMs.p99', 'Start-up p99 (ms)'],
   ['totals.stalls', 'Stalls'],
   ['totals.stallMs', 'Time stalled (ms)'],
+  ['totals.abandoned', 'Viewers who abandoned'],
+  ['measured.stalls', 'Stalls of measured viewers'],
+  ['measured.stallMs', 'Time stalled of measured viewers (ms)'],
+  ['measured.abandoned', 'Measured viewers who abandoned'],
   ['totals.segmentReplacements', 'Segment replacements'],
   ['totals.originBytes', 'Origin traffic (bytes)'],
 ]);
@@ -45,11 +49,20 @@ export function totalsOf(result: Result): Map<string, number> {
   return new Map(numbersBelow(result.totals, 'totals'));
 }
 
-const COMMON_TOTALS = /^totals\.(started|startupMs|abandoned|corruptFrames|byPrefixFrom)(\.|$)/;
+const COMMON_TOTALS = /^totals\.(started|startupMs|corruptFrames|byPrefixFrom)(\.|$)/;
 
 /** Whether a role added this figure to the totals. */
 export function isRoleTotal(path: string): boolean {
   return path.startsWith('totals.') && !TITLES.has(path) && !COMMON_TOTALS.test(path);
+}
+
+/** A sentence on the viewers who were lost, if any were. */
+export function lossesOf({ abandoned, failed }: ViewerFigures): string | undefined {
+  const losses = [
+    abandoned ? `${formatCount(abandoned)} abandoned during a stall` : [],
+    failed ? `${formatCount(failed)} never started` : [],
+  ].flat();
+  return losses.length > 0 ? `Viewers were lost: ${losses.join(', and ')}.` : undefined;
 }
 
 /** Four digits, or a whole number with group separators. */

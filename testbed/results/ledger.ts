@@ -3,7 +3,7 @@ import { Heap } from '../../model/heap.js';
 import { sum } from '../../model/statistics.js';
 import { addHolding, hitBytesOf, type Holding } from '../../services/holding.js';
 import type { Hop, RequestRecord } from '../../services/records.js';
-import { roundMs, type RequestRow, type SlowStart } from './result.js';
+import { NO_SOURCE, roundMs, type RequestRow, type SlowStart } from './result.js';
 
 const SLOWEST_KEPT = 10;
 const MAX_HOPS_KEPT = 100;
@@ -28,6 +28,10 @@ export interface SessionRecord extends Holding {
 
 export function stallMsOf({ stalls }: SessionRecord, endMs: number): number {
   return sum(stalls.map(({ fromMs, toMs = Math.max(fromMs, endMs) }) => toMs - fromMs));
+}
+
+export function hasAbandoned({ gaveUpMs, stalls }: SessionRecord): boolean {
+  return gaveUpMs !== undefined && stalls.length > 0;
 }
 
 /** Joins the records of different nodes by request. They may come in any order between nodes. */
@@ -128,14 +132,15 @@ function endStall({ stalls }: SessionRecord, atMs: number): boolean {
 }
 
 function rowOf(session: SessionRecord, endMs: number): RequestRow {
-  const { video, version, atMs, bytes, versionShare, isDownload, isBySegment } = session.arrival!;
+  const { video, version, atMs, bytes, versionShare, isDownload, isBySegment, file } =
+    session.arrival!;
   return {
     id: session.id,
     community: session.community!,
     video,
     version,
     arrivalMs: roundMs(atMs),
-    prefixFrom: session.prefixFrom ?? (session.prefixBytes > 0 ? 'local' : 'origin'),
+    prefixFrom: session.prefixFrom ?? NO_SOURCE,
     startupMs: session.startMs === undefined ? null : roundMs(session.startMs - atMs),
     stalls: isDownload ? null : session.stalls.length,
     stallMs: isDownload ? null : roundMs(stallMsOf(session, endMs)),
@@ -143,6 +148,8 @@ function rowOf(session: SessionRecord, endMs: number): RequestRow {
     bytes: isBySegment ? session.receivedBytes : bytes,
     hitBytes: isBySegment ? session.receivedHitBytes : hitBytesOf(session, bytes, versionShare),
     retries: session.retries,
+    abandoned: isDownload ? null : Number(hasAbandoned(session)),
+    ...(file !== undefined && { file }),
   };
 }
 

@@ -47,6 +47,8 @@ export class Measurements {
   readonly hosts = new HostMeasurements();
   /** How much model time has been measured. */
   elapsedMs = 0;
+  /** The same run without its faults, from an engine that can repeat a run exactly. */
+  twin: Measurements | undefined;
   private readonly nodes = new Map<string, NodeMeasurements>();
 
   node(name: string): NodeMeasurements {

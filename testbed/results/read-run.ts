@@ -71,9 +71,12 @@ async function* linesOf(path: string): AsyncGenerator<string[]> {
   yield [rest];
 }
 
-/** No field holds a comma or a quote, but a spreadsheet may have put quotes around it. */
+/** A file's name may be quoted, and a spreadsheet may have put quotes around any field. */
 function fieldsOf(line: string): string[] {
-  return (line.includes('"') ? line.replaceAll('"', '') : line).trim().split(',');
+  if (!line.includes('"')) return line.trim().split(',');
+  return [...line.trim().matchAll(/(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g)].map(
+    ([, quoted, plain]) => quoted?.replaceAll('""', '"') ?? plain!,
+  );
 }
 
 function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
@@ -118,6 +121,8 @@ function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
     bytes: number('bytes'),
     hitBytes: number('hitBytes'),
     retries: figure('retries'),
+    ...(columns.has('abandoned') && { abandoned: figure('abandoned') }),
+    ...(columns.has('file') && text('file') !== '' && { file: text('file') }),
   };
 }
 

@@ -1,11 +1,18 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { csvText } from '../system/csv.js';
+import { printable } from '../system/table.js';
 import { roundMs, type RequestRow } from './result.js';
 
 const HEADER =
-  'id,community,video,arrivalMs,prefixFrom,startupMs,stalls,outcome,stallMs,version,bytes,hitBytes,retries\n';
+  'id,community,video,arrivalMs,prefixFrom,startupMs,stalls,outcome,stallMs,version,bytes,hitBytes,retries,abandoned,file\n';
 const WRITE_AT_CHARS = 1 << 16;
 
-/** Writes rows as they come. No field needs quoting: names are limited to plain characters. */
+/** With the line's end. A row stays on one line, whatever a file is called. */
+function lastCell(text: string): string {
+  return csvText([[printable(text)]]);
+}
+
+/** Writes rows as they come. Only `file` needs quoting: other names are limited to plain characters. */
 export class RequestsCsv {
   private readonly file: number;
   private text = HEADER;
@@ -18,7 +25,8 @@ export class RequestsCsv {
     this.text +=
       `${row.id},${row.community},${row.video},${roundMs(row.arrivalMs)},${row.prefixFrom},` +
       `${row.startupMs ?? ''},${row.stalls ?? ''},${row.outcome},${row.stallMs ?? ''},` +
-      `${row.version},${row.bytes},${row.hitBytes},${row.retries ?? ''}\n`;
+      `${row.version},${row.bytes},${row.hitBytes},${row.retries ?? ''},` +
+      `${row.abandoned ?? ''},${row.file === undefined ? '\n' : lastCell(row.file)}`;
     if (this.text.length >= WRITE_AT_CHARS) this.write();
   }
 

@@ -30,6 +30,8 @@ const link = z.object({
 const timelineStep = z.object({
   ...all(['atMs', 'requests', 'starts', 'delayedStarts', 'stalls', 'failures'], number),
   ...all(['originBytes', 'viewerBytes'], number),
+  ...all(['abandoned', 'waiting'], number.optional()),
+  longestWaitMs: figure.optional(),
   startupMs: percentiles,
 });
 
@@ -50,6 +52,7 @@ const slowStart = z.object({
   ...all(['id', 'community', 'prefixFrom'], text),
   ...all(['arrivalMs', 'video'], number),
   ...all(['startupMs', 'retries'], figure),
+  file: text.optional(),
   hops: z.array(hop),
 });
 
@@ -71,6 +74,7 @@ export const resultShape = z.object({
     latenessMs: percentiles.omit({ p95: true }).nullable(),
     reasons: z.array(text),
   }),
+  caveats: z.array(text).optional(),
   expect: z.array(
     z.object({
       condition: text,

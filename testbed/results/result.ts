@@ -23,7 +23,14 @@ export interface RequestRow {
   bytes: number;
   hitBytes: number;
   retries: Figure;
+  /** 1 if it gave up during a stall. Absent from older runs. */
+  abandoned?: Figure;
+  /** What a gateway's player asked for. */
+  file?: string;
 }
+
+/** The `prefixFrom` of a request that failed: its first block came from nowhere. */
+export const NO_SOURCE = 'none';
 
 export interface Percentiles {
   p50: Figure;
@@ -98,6 +105,11 @@ export interface TimelineStep {
   startupMs: Percentiles;
   stalls: number;
   failures: number;
+  /** These three are absent from older runs. */
+  abandoned?: number;
+  waiting?: number;
+  /** The longest wait for a start so far, whether it has come or not. */
+  longestWaitMs?: Figure;
   originBytes: number;
   viewerBytes: number;
 }
@@ -111,6 +123,8 @@ export interface FaultResult {
   viewersAffected: number;
   extraDelayedStarts: Figure;
   recoveryMs: Figure;
+  /** A twin run without faults, or the quiet parts of this one, which gives only an estimate. */
+  baseline?: 'twin' | 'quiet';
 }
 
 /** A start-up with its messages, whose times count from the request's arrival. */
@@ -174,6 +188,8 @@ export interface Result {
   faults: FaultResult[];
   slowestStarts: SlowStart[] | null;
   fidelity: Fidelity;
+  /** What a reader must know to take the figures rightly. Absent from older runs. */
+  caveats?: string[];
   expect: ExpectationOutcome[];
 }
 

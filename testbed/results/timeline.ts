@@ -1,12 +1,13 @@
 import { sum } from '../../model/statistics.js';
 import type { LinkTally } from '../../services/records.js';
 import type { World } from '../../services/world.js';
+import { hasAbandoned } from './ledger.js';
 import { talliesFromOrigins, talliesToViewers } from './links.js';
 import type { Measurements } from './measurements.js';
-import type { RequestRow, TimelineStep } from './result.js';
+import { roundMs, type Figure, type RequestRow, type TimelineStep } from './result.js';
 import { isDelayed, percentilesOf } from './viewer-figures.js';
 
-/** A request counts in the step in which it arrived; stalls and bytes in the step of their own. */
+/** A request counts in the step in which it arrived; stalls, leavers and bytes in the step of their own. */
 export function timelineOf(
   world: World,
   measured: Measurements,
@@ -16,16 +17,28 @@ export function timelineOf(
   const steps = Array.from({ length: Math.ceil(measured.elapsedMs / timelineStepMs) }, () => ({
     rows: [] as RequestRow[],
     stalls: 0,
+    abandoned: 0,
+    waiting: 0,
+    longestWaitMs: null as Figure,
   }));
   const stepAt = (timeMs: number): (typeof steps)[number] | undefined =>
     steps[Math.min(steps.length - 1, Math.floor(timeMs / timelineStepMs))];
   for (const row of rows) stepAt(row.arrivalMs)?.rows.push(row);
-  for (const { stalls } of measured.ledger.sessions.values()) {
+  const { ledger, elapsedMs } = measured;
+  for (const session of ledger.sessions.values()) {
+    const { arrival, stalls, startMs, gaveUpMs } = session;
     for (const step of stalls.flatMap(({ fromMs }) => stepAt(fromMs) ?? [])) step.stalls++;
+    const leftIn = hasAbandoned(session) && stepAt(gaveUpMs!);
+    if (leftIn) leftIn.abandoned++;
+    const cameIn = arrival && stepAt(arrival.atMs);
+    if (!cameIn) continue;
+    if (ledger.waiting.has(session)) cameIn.waiting++;
+    const waitMs = roundMs((startMs ?? gaveUpMs ?? elapsedMs) - arrival.atMs);
+    cameIn.longestWaitMs = Math.max(cameIn.longestWaitMs ?? 0, waitMs);
   }
   const fromOrigins = talliesFromOrigins(scenario, measured);
   const toViewers = talliesToViewers(scenario, measured);
-  return steps.map(({ rows, stalls }, index) => {
+  return steps.map(({ rows, ...counts }, index) => {
     const bytesOn = (tallies: LinkTally[]): number =>
       sum(tallies.map((tally) => tally.bytesByStep.get(index) ?? 0));
     const startupsMs = rows.flatMap((row) => row.startupMs ?? []);
@@ -35,7 +48,7 @@ export function timelineOf(
       starts: startupsMs.length,
       delayedStarts: rows.filter((row) => isDelayed(row, scenario.run.delayedAfterMs)).length,
       startupMs: percentilesOf(startupsMs),
-      stalls,
+      ...counts,
       failures: rows.length - startupsMs.length,
       originBytes: bytesOn(fromOrigins),
       viewerBytes: bytesOn(toViewers),

@@ -1,6 +1,7 @@
 import { ensure } from '../../model/collections.js';
 import { quantileOfSorted, ratio, sum } from '../../model/statistics.js';
-import { stallMsOf, type SessionRecord } from './ledger.js';
+import type { HitCaveats } from './hit-caveats.js';
+import { hasAbandoned, stallMsOf, type SessionRecord } from './ledger.js';
 import { roundMs, type Percentiles, type RequestRow, type ViewerFigures } from './result.js';
 
 export function percentilesOf(values: number[]): Percentiles {
@@ -11,6 +12,10 @@ export function percentilesOf(values: number[]): Percentiles {
 
 export function isDelayed(row: RequestRow, delayedAfterMs: number): boolean {
   return row.outcome === 'failed' || (row.startupMs ?? 0) > delayedAfterMs;
+}
+
+export function isWholeHit(row: RequestRow): boolean {
+  return row.hitBytes === row.bytes && (row.bytes > 0 || row.outcome === 'started');
 }
 
 /** Sums over the requests of one community, or of all. It keeps no rows. */
@@ -29,8 +34,7 @@ export class RequestTally {
     this.requests++;
     this.bytes += row.bytes;
     this.hitBytes += row.hitBytes;
-    if (row.hitBytes === row.bytes && (row.bytes > 0 || row.outcome === 'started'))
-      this.wholeHits++;
+    if (isWholeHit(row)) this.wholeHits++;
     if (row.outcome === 'failed') this.failed++;
     if (isDelayed(row, this.delayedAfterMs)) this.delayed++;
     const group = ensure(this.classes, row.prefixFrom, emptyClass);
@@ -80,9 +84,7 @@ export class RequestTally {
       delayedStartRatio: playback ? ratio(this.delayed, requests) : null,
       stalls: ofPlayout((session) => session.stalls.length),
       stallMs: ofPlayout(stallMsOf),
-      abandoned: ofPlayout((session) =>
-        Number(session.gaveUpMs !== undefined && session.stalls.length > 0),
-      ),
+      abandoned: ofPlayout((session) => Number(hasAbandoned(session))),
       corruptFrames: total((session) => session.corruptFrames),
       lastMileDrops: playback?.lastMileDrops ?? null,
       byPrefixFrom: Object.fromEntries(
@@ -106,12 +108,14 @@ export class RequestTallies {
   constructor(
     communities: string[],
     private readonly delayedAfterMs: number,
+    readonly caveats: HitCaveats,
   ) {
     this.byCommunity = new Map(communities.map((name) => [name, new RequestTally(delayedAfterMs)]));
   }
 
   add(row: RequestRow): void {
     this.byCommunity.get(row.community)!.add(row);
+    this.caveats.add(row);
   }
 
   total(): RequestTally {

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { Measurements } from '../../results/measurements.js';
 import { Breather } from '../breather.js';
 import { hasSettled, measuringProgress, type Engine, type Job } from '../engine.js';
 import { openLog, type NodeLog } from '../node-log.js';
@@ -15,11 +16,11 @@ function runUntilBreath(simulation: Simulation, limitMs: number, breather: Breat
   return false;
 }
 
-/** Runs a simulation to the job's end. */
-export async function simulate(job: Job, simulation: Simulation): Promise<void> {
+/** Runs a simulation to the job's end, and at least until `leastMs`. */
+export async function simulate(job: Job, simulation: Simulation, leastMs = 0): Promise<void> {
   const { arrivalsEndMs } = job.world;
   const breather = new Breather();
-  while (!hasSettled(job) && !job.signal.aborted) {
+  while ((!hasSettled(job) || simulation.nowMs < leastMs) && !job.signal.aborted) {
     const { nowMs } = simulation;
     const strideMs = Math.max(1000, arrivalsEndMs / REPORTS_PER_RUN);
     const limitMs =
@@ -34,11 +35,24 @@ export async function simulate(job: Job, simulation: Simulation): Promise<void> 
   }
 }
 
+/** The same run without its faults, against which their costs are judged. */
+async function simulateTwin(job: Job, handovers: Map<string, unknown>): Promise<void> {
+  const { world, roles, measurements: real } = job;
+  const measurements = new Measurements();
+  const progress: Job['progress'] = ({ share }) =>
+    job.progress({ phase: 'finishing', share, requests: real.ledger.settled });
+  const simulation = new Simulation({ world, roles, faults: [], handovers, measurements });
+  await simulate({ ...job, measurements, progress }, simulation, real.elapsedMs);
+  if (!job.signal.aborted) real.twin = measurements;
+}
+
 export const engine: Engine = {
   async run(job) {
     const { world, roles, measurements, logsPath } = job;
     const handovers = await warmUp(job);
     if (job.signal.aborted) return;
+    // Nodes go on to change what they are handed.
+    const twinsHandovers = job.faults.windows.length > 0 && structuredClone(handovers);
     const logs = new Map<string, NodeLog>();
     for (const { name, role } of logsPath === undefined ? [] : world.scenario.nodes) {
       logs.set(name, openLog(name, join(logsPath!, `${name}.log`)));
@@ -57,5 +71,6 @@ export const engine: Engine = {
     } finally {
       for (const log of logs.values()) log.close();
     }
+    if (twinsHandovers) await simulateTwin(job, twinsHandovers);
   },
 };

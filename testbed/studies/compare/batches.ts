@@ -1,21 +1,22 @@
 import { ratio, sum } from '../../../model/statistics.js';
 import type { Figure, RequestRow } from '../../results/result.js';
-import { isDelayed } from '../../results/viewer-figures.js';
+import { isDelayed, isWholeHit } from '../../results/viewer-figures.js';
 
 /** What one request adds to each sum. */
 const ADDENDS = {
   requests: () => 1,
   bytes: (row) => row.bytes,
   hitBytes: (row) => row.hitBytes,
-  wholeHits: (row) => Number(row.hitBytes === row.bytes),
+  wholeHits: (row) => Number(isWholeHit(row)),
   prefixMisses: (row) => Number(row.prefixFrom === 'origin'),
   delayed: (row, delayedAfterMs) => Number(isDelayed(row, delayedAfterMs)),
   failed: (row) => Number(row.outcome === 'failed'),
   stalls: (row) => row.stalls ?? 0,
   stallMs: (row) => row.stallMs ?? 0,
+  abandoned: (row) => row.abandoned ?? 0,
 } satisfies Record<string, (row: RequestRow, delayedAfterMs: number) => number>;
 
-type Sum = keyof typeof ADDENDS;
+export type Sum = keyof typeof ADDENDS;
 
 const SUMS = Object.keys(ADDENDS) as Sum[];
 
@@ -36,6 +37,8 @@ function firstPassing(length: number, passes: (index: number) => boolean): numbe
 /** A run's requests in batches, from which its figures follow under any weighting of the batches. */
 export class Batches {
   added = 0;
+  /** Older runs have no such column. */
+  knowsAbandoned = true;
   private readonly sums: Record<Sum, number>[];
   private readonly startupsMs: number[][];
   private sortedMs: { all: Float64Array; byBatch: Float64Array[] } | undefined;
@@ -58,6 +61,7 @@ export class Batches {
 
   add(row: RequestRow, batch = this.nextBatch): void {
     this.added++;
+    if (row.abandoned === undefined) this.knowsAbandoned = false;
     const sums = this.sums[batch]!;
     for (const name of SUMS) sums[name] += ADDENDS[name](row, this.delayedAfterMs);
     if (row.startupMs !== null) this.startupsMs[batch]!.push(row.startupMs);
@@ -70,6 +74,10 @@ export class Batches {
   /** The sum over as many requests as the run had. */
   total(part: Sum, weights: Weights): Figure {
     return ratio(this.weighted(part, weights) * this.requests, this.weighted('requests', weights));
+  }
+
+  sum(part: Sum): number {
+    return sum(this.sums.map((sums) => sums[part]));
   }
 
   /** By nearest rank, as in a result. To be called only once every request has been added. */

@@ -1,8 +1,9 @@
+import type { Interval } from '../../../model/confidence.js';
 import { formatCount, formatDuration } from '../../../topology/format.js';
 import { figureAt, isRoleTotal, totalsOf } from '../../results/figures.js';
 import { readResult } from '../../results/read-run.js';
 import type { Fidelity, Figure, Result } from '../../results/result.js';
-import { Batches, type Weights } from './batches.js';
+import { Batches, type Sum, type Weights } from './batches.js';
 import { Bootstrap, MIN_REQUESTS } from './bootstrap.js';
 import { pairRequests } from './pairs.js';
 
@@ -18,8 +19,13 @@ const FROM_REQUESTS: Record<string, (batches: Batches, weights: Weights) => Figu
   'totals.startupMs.p99': (batches, weights) => batches.startupQuantileMs(0.99, weights),
   'totals.stalls': (batches, weights) => batches.total('stalls', weights),
   'totals.stallMs': (batches, weights) => batches.total('stallMs', weights),
+  'totals.abandoned': (batches, weights) => batches.total('abandoned', weights),
   'totals.failed': (batches, weights) => batches.total('failed', weights),
 };
+/** These totals also count the viewers from the warm-up, who have no rows. */
+const OF_ALL_VIEWERS: Sum[] = ['stalls', 'stallMs', 'abandoned'];
+/** Each row's time is rounded to the microsecond. */
+const ROUNDING_PER_ROW = 0.001;
 const FROM_NODES = ['totals.segmentReplacements', 'totals.originBytes'];
 
 export interface ComparedRun extends Pick<Result, 'name' | 'engine' | 'seed' | 'partial'> {
@@ -72,17 +78,36 @@ function minus(b: Figure, a: Figure): Figure {
   return a === null || b === null ? null : b - a;
 }
 
-function differenceIn(figure: string, a: Side, b: Side, bootstrap: Bootstrap): Difference {
+function differenceOf(figure: string, a: Figure, b: Figure, interval?: Interval): Difference {
+  const difference = minus(b, a);
+  if (!interval || difference === null) return { figure, a, b, difference, low: null, high: null };
+  // Resamples of a percentile, or of rounded rows, can all fall to one side of the estimate.
+  const [low, high] = [Math.min(interval.low, difference), Math.max(interval.high, difference)];
+  return { figure, a, b, difference, low, high };
+}
+
+/** An interval stands only beside an estimate from the same viewers, for which a figure may need two rows. */
+function differencesIn(figure: string, a: Side, b: Side, bootstrap: Bootstrap): Difference[] {
   const [valueA, valueB] = [figureAt(a.result, figure), figureAt(b.result, figure)];
-  const difference = minus(valueB, valueA);
   const statistic = FROM_REQUESTS[figure];
-  const interval =
-    statistic && difference !== null
-      ? bootstrap.interval((weights) =>
-          minus(statistic(b.batches, weights), statistic(a.batches, weights)),
-        )
-      : undefined;
-  return { figure, a: valueA, b: valueB, difference, low: null, high: null, ...interval };
+  const sum = OF_ALL_VIEWERS.find((name) => figure === `totals.${name}`);
+  const hasRows = sum !== 'abandoned' || (a.batches.knowsAbandoned && b.batches.knowsAbandoned);
+  if (!statistic || !hasRows || valueA === null || valueB === null) {
+    return [differenceOf(figure, valueA, valueB)];
+  }
+  const interval = bootstrap.interval((weights) =>
+    minus(statistic(b.batches, weights), statistic(a.batches, weights)),
+  );
+  const addsUp = ({ batches }: Side, total: number): boolean =>
+    !sum ||
+    Math.abs(total - batches.sum(sum)) <=
+      (sum === 'stallMs' ? ROUNDING_PER_ROW * batches.added : 0);
+  if (addsUp(a, valueA) && addsUp(b, valueB))
+    return [differenceOf(figure, valueA, valueB, interval)];
+  return [
+    differenceOf(figure, valueA, valueB),
+    differenceOf(`measured.${sum!}`, a.batches.sum(sum!), b.batches.sum(sum!), interval),
+  ];
 }
 
 function warningsAboutRun({ label, result }: Side): string[] {
@@ -98,6 +123,7 @@ function warningsAboutRun({ label, result }: Side): string[] {
 
 function warningsAboutBoth(a: Result, b: Result, paired: number): string[] {
   const [countA, countB] = [a.totals.requests, b.totals.requests];
+  const replayed = [a, b].filter(({ engine }) => engine === 'replay');
   return [
     a.seed !== b.seed &&
       'The seeds differ, and the intervals do not cover what a seed changes in the catalogue and ' +
@@ -106,6 +132,7 @@ function warningsAboutBoth(a: Result, b: Result, paired: number): string[] {
       paired < Math.max(countA, countB) &&
       `The workloads differ: ${formatCount(countA - paired)} requests are only in A, and ` +
         `${formatCount(countB - paired)} only in B. The figures count them too.`,
+    ...(replayed.length === 1 ? (replayed[0]!.caveats ?? []) : []),
     a.delayedAfterMs !== b.delayedAfterMs &&
       `A start counts as delayed after ${formatDuration(a.delayedAfterMs)} in A, and after ` +
         `${formatDuration(b.delayedAfterMs)} in B.`,
@@ -141,7 +168,7 @@ export async function compareRuns(folderA: string, folderB: string): Promise<Com
     b: describe(b),
     pairedRequests,
     differences: [...new Set([...Object.keys(FROM_REQUESTS), ...FROM_NODES, ...roleTotals])]
-      .map((figure) => differenceIn(figure, a, b, bootstrap))
+      .flatMap((figure) => differencesIn(figure, a, b, bootstrap))
       .filter((one) => one.a !== null || one.b !== null),
     warnings: [
       ...[a, b].flatMap(warningsAboutRun),

@@ -141,7 +141,9 @@ describe("a sweep's folder", () => {
       `import admits from './knob.js';
       export default (cache) => ({ hit() {}, miss: (key, size) => admits && size <= cache.freeBytes });`,
     );
-    const set = [`nodes.a1={ role: cache, parent: b1, capacity: 1MB, policy: ${code}/policy.js }`];
+    const set = [
+      `nodes.b1={ role: cache, parent: origin, capacity: 1MB, policy: ${code}/policy.js }`,
+    ];
     const changes = { set, vary: ['run.warmup=0'] };
     setKnob(true);
     await execute(await openSweep(out, changes));
