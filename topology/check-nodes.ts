@@ -1,20 +1,14 @@
 import { formatCount } from './format.js';
+import { MAX_NODES } from './groups.js';
 import { suggest, type Problem } from './input-error.js';
 import { specOf } from './roles/index.js';
-import { BROKER, UPLINKS, findNode, type NodeSpec, type Scenario } from './scenario.js';
+import { UPLINKS, findNode, type NodeSpec, type Scenario } from './scenario.js';
+import { upstreamsOf } from './upstreams.js';
 
-export const MAX_NODES = 500;
 /** Caches and communities each keep a few numbers for every video. */
 const MAX_VIDEOS_TIMES_NODES = 20_000_000;
 
 type Tree = Pick<Scenario, 'nodes' | 'catalog'>;
-
-/** A name becomes a broker subject, a file name and a container name, so it must suit all three. */
-export function objectionToName(name: string): string | undefined {
-  if (name === BROKER) return `Faults use "${BROKER}" for the message broker. Choose another name.`;
-  if (/^[a-z\d][\w-]{0,62}$/i.test(name)) return undefined;
-  return 'A name has up to 63 ASCII letters, digits, - and _, and starts with a letter or digit.';
-}
 
 function objectionToUplink(
   tree: Tree,
@@ -22,9 +16,11 @@ function objectionToUplink(
   key: (typeof UPLINKS)[number],
 ): string | undefined {
   const name = node[key];
-  const candidates = tree.nodes
-    .filter((other) => other !== node && specOf(other).position !== 'leaf')
-    .map((other) => other.name);
+  const others = tree.nodes.filter((other) => other !== node && specOf(other).position !== 'leaf');
+  const groups = new Set(
+    others.flatMap(({ group }) => (group === node.group ? [] : (group ?? []))),
+  );
+  const candidates = [...groups, ...others.map((other) => other.name)];
   if (specOf(node).position === 'root') {
     return name === undefined ? undefined : `An ${node.role} has no ${key}. Leave it out.`;
   }
@@ -45,9 +41,10 @@ function objectionToUplink(
 function findCycle(tree: Tree): Problem[] {
   const sound = new Set<string>();
   const visit = (node: NodeSpec, trail: string[]): Problem[] => {
-    for (const key of UPLINKS) {
-      const next = findNode(tree, node[key]);
-      if (!next || sound.has(next.name)) continue;
+    for (const name of upstreamsOf(node)) {
+      if (sound.has(name)) continue;
+      const next = findNode(tree, name)!;
+      const key = name === node.fallback ? 'fallback' : 'parent';
       if (trail.includes(next.name)) {
         const cycle = [...trail.slice(trail.indexOf(next.name)), next.name].join(' → ');
         const message = `Parents form a cycle: ${cycle}. Point one of them towards the origin.`;
@@ -59,7 +56,11 @@ function findCycle(tree: Tree): Problem[] {
     sound.add(node.name);
     return [];
   };
-  return tree.nodes.flatMap((node) => visit(node, [node.name])).slice(0, 1);
+  for (const node of tree.nodes) {
+    const found = visit(node, [node.name]);
+    if (found.length > 0) return found;
+  }
+  return [];
 }
 
 /** Whether the nodes form a tree, of a size that can run. */

@@ -1,18 +1,16 @@
-import type { FaultEffect } from './faults.js';
-import { suggest, type Problem } from './input-error.js';
+import { describeTarget } from './fault-schedule.js';
+import type { FaultEffect, FaultSpec } from './faults.js';
+import type { Problem } from './input-error.js';
 import type { CommunitySettings } from './roles/community.js';
 import { specOf } from './roles/index.js';
-import { BROKER, findLink, findNode, type LinkSpec, type Scenario } from './scenario.js';
-
-function objectionToNode(scenario: Scenario, name: string): string | undefined {
-  if (findNode(scenario, name)) return undefined;
-  const names = scenario.nodes.map((node) => node.name);
-  return `No node is called "${name}". ${suggest(name, names)}`;
-}
+import { BROKER, findLink, findNode, pairKey, type LinkSpec, type Scenario } from './scenario.js';
+import { isPattern, objectionToSelector, select, selectPairs } from './selectors.js';
 
 function objectionToPair(scenario: Scenario, [a, b]: [string, string]): string | undefined {
-  const unknown = objectionToNode(scenario, a) ?? objectionToNode(scenario, b);
+  const { nodes } = scenario;
+  const unknown = objectionToSelector(nodes, a) ?? objectionToSelector(nodes, b);
   if (unknown !== undefined || findLink(scenario.links, a, b)) return unknown;
+  if (!findNode(scenario, a)) return `No link joins "${a}" and "${b}".`;
   const neighbours = scenario.links
     .filter((link) => link.between.includes(a))
     .map(({ between: [x, y] }) => (x === a ? y : x));
@@ -37,7 +35,7 @@ export function objectionToFault(scenario: Scenario, effect: FaultEffect): strin
     return effect.kind === 'kill' ? undefined : 'The broker can only be killed.';
   }
   const node = findNode(scenario, effect.node);
-  if (!node) return objectionToNode(scenario, effect.node);
+  if (!node) return objectionToSelector(scenario.nodes, effect.node);
   if (effect.kind === 'flush' && !specOf(node).canFlush) {
     return `"${node.name}" has no cache to flush. Name a node that has one.`;
   }
@@ -50,9 +48,32 @@ export function objectionToFault(scenario: Scenario, effect: FaultEffect): strin
   return (effect.video ?? 0) < videos ? undefined : `Videos are numbered 0 to ${videos - 1}.`;
 }
 
+/** What a group or a pattern stands for. One that stands for nothing is left, to be refused. */
+function aim(scenario: Scenario, effect: FaultEffect): FaultEffect[] {
+  const { nodes, links } = scenario;
+  if ('link' in effect) {
+    const neighbours = links.map(({ between }) => between);
+    const pairs = selectPairs(nodes, neighbours, effect.link, effect.oneWay);
+    return pairs.length > 0 ? pairs.map((link) => ({ ...effect, link })) : [effect];
+  }
+  const all = select(nodes, effect.node).map(({ name }) => ({ ...effect, node: name }));
+  // `flush: '*'` means every node that has a cache.
+  const fit = all.filter((one) => objectionToFault(scenario, one) === undefined);
+  if (isPattern(effect.node) && fit.length > 0) return fit;
+  return all.length > 0 ? all : [effect];
+}
+
+/** The fault with one effect for each single node or link that it names. */
+export function aimFault(scenario: Scenario, fault: FaultSpec): FaultSpec {
+  const keyOf = (effect: FaultEffect): string =>
+    'link' in effect && !effect.oneWay ? pairKey(...effect.link) : describeTarget(effect);
+  const effects = fault.effects.flatMap((effect) => aim(scenario, effect));
+  return { ...fault, effects: [...new Map(effects.map((one) => [keyOf(one), one])).values()] };
+}
+
 export function checkFaultTargets(scenario: Scenario): Problem[] {
-  return scenario.faults.flatMap(({ effect }, index) => {
-    const message = objectionToFault(scenario, effect);
-    return message === undefined ? [] : [{ path: ['faults', index, effect.kind], message }];
+  return scenario.faults.flatMap(({ effects }, index) => {
+    const message = effects.map((effect) => objectionToFault(scenario, effect)).find(Boolean);
+    return message === undefined ? [] : [{ path: ['faults', index, effects[0]!.kind], message }];
   });
 }

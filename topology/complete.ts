@@ -1,14 +1,15 @@
 // Fills in what a scenario leaves unsaid about its links and timeouts.
-import { sum } from '../model/statistics.js';
+import { ensure } from '../model/collections.js';
 import { coldRoundTrips, type TcpSettings } from '../model/tcp/settings.js';
+import { aimFault } from './check-references.js';
 import { DEFAULTS } from './format-versions.js';
 import { worstTraceDelayMs } from './link-traces.js';
 import { localLink } from './links.js';
 import { specOf } from './roles/index.js';
 import {
-  ancestorsOf,
   findLink,
   findNode,
+  pairKey,
   type LinkSettings,
   type LinkSpec,
   type NodeSpec,
@@ -16,16 +17,17 @@ import {
   type Timeouts,
 } from './scenario.js';
 import type { Draft } from './schema.js';
+import { parentsOf, upstreamsOf } from './upstreams.js';
 
-function uplinksOf(scenario: Scenario, { name, parent, fallback }: NodeSpec): LinkSpec[] {
-  if (parent === undefined) return [];
-  const main = findLink(scenario.links, parent, name) ?? localLink(scenario, [parent, name]);
-  if (fallback === undefined) return [main];
+function uplinksOf(scenario: Scenario, node: NodeSpec): LinkSpec[] {
+  const { name, fallback } = node;
+  const toParents = parentsOf(node).map(
+    (parent) => findLink(scenario.links, parent, name) ?? localLink(scenario, [parent, name]),
+  );
+  if (fallback === undefined) return toParents;
   const isLocal = DEFAULTS[scenario.version].fallbackLink === 'local';
-  return [
-    main,
-    isLocal ? localLink(scenario, [fallback, name]) : { ...main, between: [fallback, name] },
-  ];
+  const between: LinkSpec['between'] = [fallback, name];
+  return [...toParents, isLocal ? localLink(scenario, between) : { ...toParents[0]!, between }];
 }
 
 /** One link for each pair of neighbours: the scenario's entry if it has one. */
@@ -36,7 +38,7 @@ function completeLinks(scenario: Scenario): LinkSpec[] {
   const others = scenario.nodes.flatMap((node) => specOf(node).links?.(node, known) ?? []);
   const byPair = new Map<string, LinkSpec>();
   for (const link of [...uplinks.map((up) => findLink(others, ...up.between) ?? up), ...others]) {
-    const pair = link.between.toSorted().join(' ');
+    const pair = pairKey(...link.between);
     if (!byPair.has(pair)) byPair.set(pair, findLink(entries, ...link.between) ?? link);
   }
   return [...byPair.values()];
@@ -62,11 +64,16 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
     return answerMs(link, link?.tcp);
   };
   const slowest = (times: number[]): number => times.reduce((a, b) => Math.max(a, b), 0);
-  const toOriginMs = (node: NodeSpec, via?: string): number => {
-    const above = findNode(scenario, via);
-    const path = above ? [above, ...ancestorsOf(scenario, above)] : [];
-    return hopMs(node, via) + sum(path.map((step) => hopMs(step, step.parent)));
-  };
+  const onwardMs = new Map<string, number>();
+  const toOriginMs = (node: NodeSpec, via: string[]): number =>
+    slowest(
+      via.map((name) => {
+        const above = findNode(scenario, name)!;
+        return (
+          hopMs(node, name) + ensure(onwardMs, name, () => toOriginMs(above, parentsOf(above)))
+        );
+      }),
+    );
   const accessMs = slowest(
     scenario.nodes.map((node) =>
       answerMs(
@@ -80,16 +87,13 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
       (specOf(node).siblings?.(node.settings) ?? []).map((sibling) => hopMs(node, sibling)),
     ),
   );
-  const pathMs = slowest(
-    scenario.nodes.flatMap((node) => [
-      toOriginMs(node, node.parent),
-      toOriginMs(node, node.fallback),
-    ]),
-  );
+  const pathMs = slowest(scenario.nodes.map((node) => toOriginMs(node, upstreamsOf(node))));
   const parentMs = slowest(
-    scenario.nodes.map((node) =>
-      node.fallback ? answerMs(findLink(links, node.name, node.parent!)) : 0,
-    ),
+    scenario.nodes
+      .filter((node) => upstreamsOf(node).length > 1)
+      .flatMap((node) =>
+        parentsOf(node).map((parent) => answerMs(findLink(links, node.name, parent))),
+      ),
   );
   return {
     retryMs: Math.max(1000, 2 * (accessMs + siblingMs + pathMs)),
@@ -102,8 +106,10 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
 
 export function completeScenario(draft: Draft, defaultName: string): Scenario {
   const scenario = { ...draft, name: draft.name ?? defaultName } as Scenario;
+  Reflect.deleteProperty(scenario, 'nodeLinks');
   scenario.links = completeLinks(scenario);
   scenario.nodes = scenario.nodes.map((node) => withStandIn(scenario, node));
+  scenario.faults = draft.faults.map((fault) => aimFault(scenario, fault));
   const timeouts = defaultTimeouts(scenario);
   for (const key of Object.keys(timeouts) as (keyof Timeouts)[]) {
     timeouts[key] = draft.timeouts[key] ?? timeouts[key];

@@ -35,10 +35,13 @@ export function scheduleFaults(faults: FaultSpec[], seed: number, untilMs: numbe
   const windows: FaultWindow[] = [];
   faults.forEach((fault, index) => {
     let occurrence = 0;
-    for (const [atMs, forMs] of occurrences(fault, new Random(seed, 'fault', index))) {
-      if (atMs > untilMs || windows.length > MAX_FAULT_WINDOWS) break;
-      const id = `${index}.${occurrence++}`;
-      windows.push({ id, effect: fault.effect, atMs, endMs: atMs + forMs });
+    for (const effect of fault.effects) {
+      // Failures that are drawn strike each target at times of its own.
+      const labels = fault.effects.length > 1 ? [index, describeTarget(effect)] : [index];
+      for (const [atMs, forMs] of occurrences(fault, new Random(seed, 'fault', ...labels))) {
+        if (atMs > untilMs || windows.length > MAX_FAULT_WINDOWS) break;
+        windows.push({ id: `${index}.${occurrence++}`, effect, atMs, endMs: atMs + forMs });
+      }
     }
   });
   return windows.sort((a, b) => a.atMs - b.atMs);

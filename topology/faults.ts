@@ -1,15 +1,6 @@
 import { z } from 'zod';
 import type { LinkConditions } from '../model/links/conditions.js';
-import {
-  bytesPerMs,
-  decimal,
-  nodeName,
-  nodePair,
-  section,
-  share,
-  timeMs,
-  whole,
-} from './fields.js';
+import { bytesPerMs, decimal, nodeName, section, share, timeMs, whole } from './fields.js';
 
 export type FaultEffect =
   | { kind: 'kill' | 'pause' | 'flush'; node: string }
@@ -25,13 +16,22 @@ export interface LinkFault {
 }
 
 export interface FaultSpec {
-  effect: FaultEffect;
+  /** One for each node or link that it strikes. Until `aimFault` they may name groups and patterns. */
+  effects: FaultEffect[];
   atMs: number;
   /** Infinity for a fault that is never mended. */
   forMs: number;
   repeat?: { everyMs: number; times: number };
   random?: { meanUpMs: number; meanDownMs: number };
 }
+
+const targets = z.union(
+  [nodeName().transform((name) => [name]), z.array(nodeName()).min(1, 'Name at least one node.')],
+  {
+    error: 'Expected the name of a node or a group, a pattern such as "edge*", or a list of them.',
+  },
+);
+const ends = z.tuple([targets, targets], { error: 'Expected two nodes, such as [origin, b1].' });
 
 const faultFields = section({
   at: timeMs().optional().describe('Counted from the end of the warm-up.'),
@@ -40,12 +40,12 @@ const faultFields = section({
   times: whole(1, 10_000).optional(),
   mttf: timeMs('1ms').optional().describe('Mean time to failure, for faults drawn from the seed.'),
   mttr: timeMs('1ms').optional().describe('Mean time to repair.'),
-  kill: nodeName().optional().describe('A node, or `broker`.'),
-  pause: nodeName().optional(),
-  flush: nodeName().optional(),
-  cut: nodePair().optional(),
-  degrade: nodePair().optional(),
-  surge: nodeName().optional().describe('A community.'),
+  kill: targets.optional().describe('Nodes, or `broker`.'),
+  pause: targets.optional(),
+  flush: targets.optional(),
+  cut: ends.optional(),
+  degrade: ends.optional(),
+  surge: targets.optional().describe('Communities.'),
   oneWay: z.boolean({ error: 'Expected true or false.' }).optional(),
   latency: timeMs('0ms', '1h').optional(),
   jitter: timeMs('0ms', '1h').optional(),
@@ -68,15 +68,18 @@ const OPTIONS_OF_KIND = {
 
 export const FAULT_KINDS = Object.keys(OPTIONS_OF_KIND) as FaultEffect['kind'][];
 
-function effectOf(kind: FaultEffect['kind'], fault: FaultFields): FaultEffect {
+function effectsOf(kind: FaultEffect['kind'], fault: FaultFields): FaultEffect[] {
   if (kind === 'surge') {
-    return { kind, node: fault.surge!, factor: fault.factor!, video: fault.video };
+    return fault.surge!.map((node) => ({ kind, node, factor: fault.factor!, video: fault.video }));
   }
-  if (kind !== 'cut' && kind !== 'degrade') return { kind, node: fault[kind]! };
+  if (kind !== 'cut' && kind !== 'degrade') return fault[kind]!.map((node) => ({ kind, node }));
   const { latency: latencyMs, jitter: jitterMs, bandwidth, loss, oneWay = false } = fault;
   const conditions =
     kind === 'cut' ? { loss: 1 } : { latencyMs, jitterMs, bytesPerMs: bandwidth, loss };
-  return { kind, link: fault[kind]!, oneWay, conditions };
+  const [from, to] = fault[kind]!;
+  return from.flatMap((a) =>
+    to.map((b): LinkFault => ({ kind, link: [a, b], oneWay, conditions })),
+  );
 }
 
 /** What is wrong with this combination of keys. */
@@ -118,7 +121,7 @@ export const faultSchema: z.ZodType<FaultSpec> = faultFields.transform((fault, c
   }
   const { every, times = Infinity, mttf, mttr = 0 } = fault;
   return {
-    effect: effectOf(kinds[0]!, fault),
+    effects: effectsOf(kinds[0]!, fault),
     atMs: fault.at ?? 0,
     forMs: fault.flush === undefined ? (fault.for ?? Infinity) : 0,
     repeat: every === undefined ? undefined : { everyMs: every, times },

@@ -8,6 +8,7 @@ import {
   type LinkSpec,
   type Scenario,
 } from './scenario.js';
+import { upstreamsOf } from './upstreams.js';
 
 /** Between two nodes of which neither is above the other, down is from the first named. */
 export function directionFrom(
@@ -15,8 +16,7 @@ export function directionFrom(
   { between: [first, second] }: LinkSpec,
   from: string,
 ): Direction {
-  const { parent, fallback } = findNode(scenario, first)!;
-  const upper = second === parent || second === fallback ? second : first;
+  const upper = upstreamsOf(findNode(scenario, first)!).includes(second) ? second : first;
   return from === upper ? 'down' : 'up';
 }
 

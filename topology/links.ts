@@ -55,13 +55,19 @@ export function linkSettingsSchema(version: FormatVersion): z.ZodType<LinkSettin
 /** An entry of `links`, whose transport is still to be joined with the scenario's. */
 export type LinkEntry = LinkSpec & { transport?: TransportChoice };
 
+const entryFields = { ...linkFields.shape, transport: transportSchema.optional() };
+
 export function linkSchema(version: FormatVersion): z.ZodType<LinkEntry> {
-  return section({
-    between: nodePair(),
-    ...linkFields.shape,
-    transport: transportSchema.optional(),
-  }).transform((link) => ({
+  return section({ between: nodePair(), ...entryFields }).transform((link) => ({
     between: link.between,
+    transport: link.transport,
+    ...toLinkSettings(link, version),
+  }));
+}
+
+/** A node's `link` or `siblingLink`: an entry whose ends follow from the tree. */
+export function nodeLinkSchema(version: FormatVersion): z.ZodType<Omit<LinkEntry, 'between'>> {
+  return section(entryFields).transform((link) => ({
     transport: link.transport,
     ...toLinkSettings(link, version),
   }));

@@ -1,17 +1,20 @@
 import type { z } from 'zod';
 import { blockScaleOf, type SuppliedCatalog } from './catalog-schema.js';
-import { checkNodes, objectionToName } from './check-nodes.js';
+import { checkNodes } from './check-nodes.js';
 import { checkFaultTargets, checkLinkEntries } from './check-references.js';
 import { completeScenario } from './complete.js';
 import { isContainer } from './container.js';
 import { findFileSettings, type FileSetting } from './file-settings.js';
 import { FORMAT_VERSIONS, LATEST_VERSION, type FormatVersion } from './format-versions.js';
+import { objectionToName } from './groups.js';
 import type { Problem } from './input-error.js';
+import { checkNodeLinks, expandLinks } from './node-links.js';
 import { ROLE_SPECS, specOf } from './roles/index.js';
 import type { Complain, RoleSpec } from './roles/role-spec.js';
 import type { Scenario } from './scenario.js';
 import { NOMINAL_SCALE, ONE_RUN_LENGTH, scenarioSchema, type Draft } from './schema.js';
 import type { ScenarioSource } from './source.js';
+import { resolveUpstreams } from './upstreams.js';
 
 export function problemsOf(error: z.ZodError | undefined): Problem[] {
   const problems = (error?.issues ?? []).map((issue) => {
@@ -65,6 +68,7 @@ export function fileSettingsOf({ data }: ScenarioSource): FileSetting[] {
 /** Checks each setting, and that the nodes form a tree. Throws `InputError`. */
 export function draftScenario(source: ScenarioSource, supplied?: SuppliedCatalog): Draft {
   const { data } = source;
+  source.linkPlaces = [];
   const scale = blockScaleOf(data.catalog, supplied);
   const schema = scenarioSchema(
     scale ?? NOMINAL_SCALE,
@@ -80,9 +84,13 @@ export function draftScenario(source: ScenarioSource, supplied?: SuppliedCatalog
   );
   source.refuse([...checkNames(data.nodes), ...problems]);
   const draft = parsed.data!;
+  source.refuse(resolveUpstreams(draft));
   source.refuse(checkNodes(draft));
   for (const node of draft.nodes) specOf(node).fillIn?.(node, draft, data);
-  return draft;
+  source.refuse(checkNodeLinks(draft));
+  const links = expandLinks(draft);
+  source.linkPlaces = links.map(({ at }) => at);
+  return { ...draft, links: links.map(({ link }) => link) };
 }
 
 /** Checks a scenario in stages, each of which relies on the one before. Throws `InputError`. */

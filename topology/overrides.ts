@@ -2,6 +2,7 @@ import { parse } from 'yaml';
 import { isContainer, type Container } from './container.js';
 import { splitPath } from './expectations.js';
 import { InputError, suggest } from './input-error.js';
+import { fits, isPattern, select, splitList, type Named } from './selectors.js';
 
 /** Two ways to say how long a run is: setting one removes the other. */
 const RIVAL_OF = new Map([
@@ -13,9 +14,8 @@ const RIVAL_OF = new Map([
 function keysFor(container: Container, step: string, parents: string[], isLast: boolean): string[] {
   const existing = Object.keys(container);
   const where = parents.join('.') || 'the scenario';
-  if (step.includes('*')) {
-    const pattern = new RegExp(`^${step.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*')}$`);
-    const matches = existing.filter((key) => pattern.test(key));
+  if (isPattern(step)) {
+    const matches = existing.filter((key) => fits(step, key));
     if (matches.length > 0) return matches;
     throw new InputError(
       `"${step}" matches nothing in ${where}, which has: ${existing.join(', ')}.`,
@@ -59,15 +59,89 @@ function assign(
     });
 }
 
-/** Applies one `path=value` in place, and returns the paths that it set. `null` removes a key. */
-export function applyOverride(source: Container, override: string): string[][] {
+/** A path that an override has set. */
+export interface Overridden {
+  override: string;
+  path: string[];
+}
+
+function blaming<Value>(override: string, action: () => Value): Value {
   try {
-    const [, path, text] = /^([^=]+)=(.+)$/s.exec(override) ?? [];
-    if (path === undefined || text === undefined) {
-      throw new InputError('Write path=value, as in run.duration=30s.');
-    }
-    return assign(source, splitPath(path.trim()), parse(text, { prettyErrors: false }), []);
+    return action();
   } catch (error) {
     throw new InputError(`--set ${override}: ${(error as Error).message}`);
   }
+}
+
+function parseOverride(override: string): { steps: string[]; value: unknown } {
+  const [, path, text] = /^([^=]+)=(.+)$/s.exec(override) ?? [];
+  if (path === undefined || text === undefined) {
+    throw new InputError('Write path=value, as in run.duration=30s.');
+  }
+  return { steps: splitPath(path.trim()), value: parse(text, { prettyErrors: false }) };
+}
+
+function entriesOf({ nodes }: Container): (Named & { isCounted: boolean })[] {
+  return Object.entries(isContainer(nodes) ? nodes : {}).map(([name, node]) => {
+    const { group, count } = isContainer(node) ? node : ({} as Container);
+    const isCounted = count !== undefined;
+    return { name, group: typeof group === 'string' ? group : undefined, isCounted };
+  });
+}
+
+/** Whether a word may stand for members that exist only once the groups are expanded. */
+function mayNameMembers(data: Container, word: string): boolean {
+  const entries = entriesOf(data);
+  const groups = entries.filter(({ isCounted }) => isCounted);
+  if (isPattern(word)) return groups.length > 0;
+  return (
+    select(entries, word).length === 0 &&
+    groups.some(({ name }) => word.startsWith(name) && /^\d+$/.test(word.slice(name.length)))
+  );
+}
+
+/**
+ * Applies each `path=value` in place; `null` removes a key. Those for a group come before `expand`,
+ * and those for single members after it, so a member's own setting wins.
+ */
+export function applyOverrides(
+  data: Container,
+  overrides: readonly string[],
+  expand: (overridden: Overridden[]) => ReadonlyMap<string, string>,
+): Overridden[] {
+  const overridden: Overridden[] = [];
+  const forMembers: ((entryOf: ReadonlyMap<string, string>) => void)[] = [];
+  for (const override of overrides) {
+    const { steps, value } = blaming(override, () => parseOverride(override));
+    const set = (target: string[]): void => {
+      const paths = blaming(override, () => assign(data, target, value, []));
+      overridden.push(...paths.map((path) => ({ override, path })));
+    };
+    if (steps[0] !== 'nodes' || steps.length < 2) {
+      set(steps);
+      continue;
+    }
+    const [, list = '', ...rest] = steps;
+    for (const word of splitList(list)) {
+      const names = (): string[] => select(entriesOf(data), word).map(({ name }) => name);
+      const isForMembers = mayNameMembers(data, word);
+      const entries = names();
+      for (const name of entries.length > 0 || isForMembers ? entries : [word]) {
+        set(['nodes', name, ...rest]);
+      }
+      if (!isForMembers) continue;
+      forMembers.push((entryOf) => {
+        const left = names().filter((name) => !entries.includes(entryOf.get(name) ?? name));
+        for (const name of left.length + entries.length > 0 ? left : [word]) {
+          set(['nodes', name, ...rest]);
+        }
+        if (entriesOf(data).some(({ isCounted }) => isCounted)) {
+          throw new InputError(`--set ${override}: A member has no count. Name its group.`);
+        }
+      });
+    }
+  }
+  const entryOf = expand(overridden);
+  for (const apply of forMembers) apply(entryOf);
+  return overridden;
 }

@@ -3,6 +3,7 @@ import type { CatalogSpec } from '../model/catalog.js';
 import type { LinkConditions } from '../model/links/conditions.js';
 import type { LinkTrace } from '../model/links/link-trace.js';
 import type { MediaListing } from '../model/media.js';
+import type { Route } from '../model/routing.js';
 import type { TcpSettings } from '../model/tcp/settings.js';
 import type { Expectation } from './expectations.js';
 import type { FaultSpec } from './faults.js';
@@ -20,6 +21,8 @@ export interface RoleTraits {
   servesVersions?: boolean;
   /** It delivers on shared channels, in which its origin and its viewers take part. */
   multicasts?: boolean;
+  /** It can use every member of a parent group, as all nodes with viewers can. */
+  routes?: boolean;
   /** It stands for viewers, and passes nothing on. */
   hasViewers?: boolean;
   /** Its policy sees each segment's request, so what it holds when a viewer arrives says little. */
@@ -34,7 +37,10 @@ export interface NodeSpec<Settings = unknown> {
   name: string;
   role: string;
   traits: RoleTraits;
+  group?: string;
+  /** With a route, the first of its members. */
   parent?: string;
+  route?: Route;
   fallback?: string;
   /** The machine whose agent starts it, if not the controller's. */
   host?: string;
@@ -125,11 +131,24 @@ export function findNode(scenario: Pick<Scenario, 'nodes'>, name?: string): Node
   return scenario.nodes.find((node) => node.name === name);
 }
 
-export function findLink(links: readonly LinkSpec[], a: string, b: string): LinkSpec | undefined {
-  return links.find(({ between: [x, y] }) => (x === a && y === b) || (x === b && y === a));
+/** The same for both orders. */
+export function pairKey(a: string, b: string): string {
+  return a < b ? `${a} ${b}` : `${b} ${a}`;
 }
 
-/** A node's parent, that one's parent, and so on up to the origin. */
+/** Groups make thousands of links, too many to search for each. No list of links is changed once made. */
+const linkIndexes = new WeakMap<readonly LinkSpec[], Map<string, LinkSpec>>();
+
+export function findLink(links: readonly LinkSpec[], a: string, b: string): LinkSpec | undefined {
+  let index = linkIndexes.get(links);
+  if (!index) {
+    index = new Map(links.toReversed().map((link) => [pairKey(...link.between), link]));
+    linkIndexes.set(links, index);
+  }
+  return index.get(pairKey(a, b));
+}
+
+/** A node's parent, that one's parent, and so on: one way to the origin. `nodesAbove` has all. */
 export function ancestorsOf(scenario: Pick<Scenario, 'nodes'>, node: NodeSpec): NodeSpec[] {
   const parent = findNode(scenario, node.parent);
   return parent ? [parent, ...ancestorsOf(scenario, parent)] : [];

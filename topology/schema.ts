@@ -21,8 +21,9 @@ import {
   LATEST_VERSION,
   type FormatVersion,
 } from './format-versions.js';
+import { groupFields } from './groups.js';
 import { suggest } from './input-error.js';
-import { linkSchema, type LinkEntry } from './links.js';
+import { linkSchema, nodeLinkSchema, type LinkEntry } from './links.js';
 import { placementFields } from './placement.js';
 import { ROLE_SPECS } from './roles/index.js';
 import type { RoleSpec } from './roles/role-spec.js';
@@ -33,11 +34,18 @@ import { tcpOf, transportSchema } from './transport.js';
 export interface Draft extends Omit<Scenario, 'name' | 'timeouts'> {
   name?: string;
   timeouts: Partial<Timeouts>;
+  /** The nodes' own keys for links, which `draftScenario` adds to `links`. */
+  nodeLinks: { node: string; key: NodeLinkKey; link: Omit<LinkSpec, 'between'> }[];
 }
 
+const NODE_LINK_KEYS = ['link', 'siblingLink'] as const;
+type NodeLinkKey = (typeof NODE_LINK_KEYS)[number];
+type LinkKeys = Partial<Record<NodeLinkKey, Omit<LinkEntry, 'between'>>>;
+
 const commonNodeFields = {
-  parent: nodeName().optional(),
+  parent: nodeName().optional().describe('A node, or a group.'),
   fallback: nodeName().optional().describe('Stands in while the parent is silent.'),
+  ...groupFields,
   ...placementFields,
 };
 
@@ -45,20 +53,36 @@ function nodeSchema(
   scale: BlockScale,
   version: FormatVersion,
   specs: readonly RoleSpec[],
-): z.ZodType<Omit<NodeSpec, 'name'>> {
+): z.ZodType<Omit<NodeSpec, 'name'> & { links: LinkKeys }> {
+  const ownLink = nodeLinkSchema(version).optional();
   const [first, ...rest] = specs.map((spec) =>
     section({
       role: z.literal(spec.name),
       ...commonNodeFields,
+      link: ownLink.describe('Its links to its parents and its fallback.'),
+      siblingLink: ownLink.describe('Its links to its siblings.'),
       ...spec.fields(scale, version),
-    }).transform(({ role, parent, fallback, host, cpus, memory, ...fields }) => {
+    }).transform(({ role, parent, fallback, host, cpus, memory, ...rest }) => {
+      const { group, route, link, siblingLink, ...fields } = rest;
       const settings = spec.resolve(fields, scale);
       const traits = {
         hasViewers: spec.position === 'leaf',
         ...spec.traits,
         ...spec.traitsOf?.(settings),
       };
-      return { role, traits, parent, fallback, host, cpus, memoryBytes: memory, settings };
+      return {
+        role,
+        traits,
+        group,
+        parent,
+        route: route && { kind: route, members: [] },
+        fallback,
+        host,
+        cpus,
+        memoryBytes: memory,
+        settings,
+        links: { link, siblingLink },
+      };
     }),
   );
   const roles = ROLE_SPECS.map((spec) => spec.name);
@@ -149,13 +173,23 @@ export function scenarioSchema(
     run: runSchema(version).prefault({}),
     timeouts: timeoutsSchema.prefault({}),
     expect: listOf(readWith(parseExpectation)).prefault([]),
-  }).transform(({ transport, links, ...rest }) => {
+  }).transform(({ transport, links, nodes: entries, ...rest }) => {
     const tcp = tcpOf(transport ?? transportSchema.parse(DEFAULTS[version].transport));
-    const withTcp = ({ transport: own, ...link }: LinkEntry): LinkSpec => ({
+    const withTcp = <Link extends Omit<LinkEntry, 'between'>>({
+      transport: own,
+      ...link
+    }: Link): Omit<Link, 'transport'> => ({
       ...link,
       tcp: own ? tcpOf(own, tcp) : tcp,
     });
-    return { ...rest, tcp, links: links.map(withTcp) };
+    const nodeLinks: Draft['nodeLinks'] = [];
+    const nodes = entries.map(({ links: own, ...node }) => {
+      for (const key of NODE_LINK_KEYS) {
+        if (own[key]) nodeLinks.push({ node: node.name, key, link: withTcp(own[key]) });
+      }
+      return node;
+    });
+    return { ...rest, nodes, tcp, links: links.map(withTcp), nodeLinks };
   });
 }
 

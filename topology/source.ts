@@ -1,17 +1,22 @@
 import { LineCounter, isMap, isNode, isScalar, isSeq, parseDocument, type Document } from 'yaml';
 import { isContainer } from './container.js';
+import { checkGroups, expandGroups } from './groups.js';
 import { InputError, type KeyPath, type Problem } from './input-error.js';
-import { applyOverride } from './overrides.js';
+import { applyOverrides, type Overridden } from './overrides.js';
 
 const MAX_PROBLEMS_SHOWN = 10;
 
-/** A scenario's text with its overrides applied. It knows where each value came from. */
+/** A scenario's text with its overrides applied and its groups expanded. It knows where each value came from. */
 export class ScenarioSource {
   /** Plain data, as written: quantities are still text. */
   readonly data: Record<string, unknown>;
+  /** Where each of the draft's links is described, which need not be in `links`. */
+  linkPlaces: KeyPath[] = [];
   private readonly lines = new LineCounter();
   private readonly document: Document;
-  private readonly overridden: { override: string; path: string[] }[];
+  private overridden: Overridden[] = [];
+  /** The entry of `nodes` that each member of a group was made from. */
+  private entryOf = new Map<string, string>();
 
   constructor(
     text: string,
@@ -25,28 +30,46 @@ export class ScenarioSource {
       logLevel: 'error',
     });
     this.data = this.readData(text);
-    this.overridden = overrides.flatMap((override) =>
-      applyOverride(this.data, override).map((path) => ({ override, path })),
-    );
+    this.overridden = applyOverrides(this.data, overrides, (soFar) => {
+      this.overridden = soFar;
+      const { nodes } = this.data;
+      if (isContainer(nodes) && !Array.isArray(nodes)) {
+        this.refuse(checkGroups(nodes));
+        ({ nodes: this.data.nodes, entryOf: this.entryOf } = expandGroups(nodes));
+      }
+      return this.entryOf;
+    });
   }
 
   /** Throws one error that lists the problems, each with its place. Does nothing if there are none. */
   refuse(problems: readonly Problem[]): void {
     if (problems.length === 0) return;
-    const lines = problems.slice(0, MAX_PROBLEMS_SHOWN).map(({ path, message }) => {
-      const key = path.length > 0 ? `${path.join('.')}: ` : '';
-      return `${this.placeOf(path)}: ${key}${message}`;
-    });
-    if (problems.length > lines.length) lines.push(`… and ${problems.length - lines.length} more.`);
+    // What is wrong with a group is wrong with each member, and is said once.
+    const all = [...new Set(problems.map((problem) => this.describe(problem)))];
+    const lines = all.slice(0, MAX_PROBLEMS_SHOWN);
+    if (all.length > lines.length) lines.push(`… and ${all.length - lines.length} more.`);
     throw new InputError(lines.join('\n'));
   }
 
   /** The `--set` that a value came from, if it did not come from the file. */
   overrideOf(path: KeyPath): string | undefined {
-    return this.overridden.findLast((set) => {
-      const shared = set.path.every((key, i) => i >= path.length || key === String(path[i]));
-      return shared && (set.path.length <= path.length || !this.document.hasIn(path));
-    })?.override;
+    return this.originOf(path).override;
+  }
+
+  /** Where the user gave the value at a path of the expanded scenario. */
+  private originOf(path: KeyPath): { path: KeyPath; override?: string } {
+    const place = path[0] === 'links' ? this.linkPlaces[Number(path[1])] : undefined;
+    const own = place ? [...place, ...path.slice(2)] : path;
+    const entry = own[0] === 'nodes' ? this.entryOf.get(String(own[1])) : undefined;
+    const written = entry === undefined ? own : own.with(1, entry);
+    for (const candidate of [own, written]) {
+      const override = this.overridden.findLast((set) => {
+        const shared = set.path.every((key, i) => key === String(candidate[i] ?? key));
+        return shared && (set.path.length <= candidate.length || !this.document.hasIn(written));
+      })?.override;
+      if (override !== undefined) return { path: candidate, override };
+    }
+    return { path: written };
   }
 
   private readData(text: string): Record<string, unknown> {
@@ -70,9 +93,11 @@ export class ScenarioSource {
     );
   }
 
-  private placeOf(path: KeyPath): string {
-    const override = this.overrideOf(path);
-    return override === undefined ? `${this.fileName}:${this.lineOf(path)}` : `--set ${override}`;
+  private describe(problem: Problem): string {
+    const { path, override } = this.originOf(problem.path);
+    const place =
+      override === undefined ? `${this.fileName}:${this.lineOf(path)}` : `--set ${override}`;
+    return `${place}: ${path.length > 0 ? `${path.join('.')}: ` : ''}${problem.message}`;
   }
 
   /** The line of the deepest key on the path that the file has. */

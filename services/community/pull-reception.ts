@@ -14,7 +14,7 @@ export class PullReception implements Reception {
 
   constructor(
     private readonly context: NodeContext,
-    private readonly node: NodeSpec,
+    node: NodeSpec,
   ) {
     this.client = new SegmentClient(context, node);
   }
@@ -23,12 +23,13 @@ export class PullReception implements Reception {
     const { id: session, viewing, hasStarted: isCarriedOver } = viewer;
     const { video, version, blocks, from, only } = viewing;
     const open: Open = { type: 'open', session, video, version, blocks, from, only };
+    const firstUpstream = this.client.upstreamOf(video, session);
     const fetch = beginPlayerFetch(this.client, open, {
       get hasStarted() {
         return viewer.hasStarted;
       },
       pool: new ConnectionPool(this.context, session, (peer) =>
-        Number(isCarriedOver && peer === this.node.parent),
+        Number(isCarriedOver && peer === firstUpstream),
       ),
       access: {
         viewerSinceMs: viewer.hasLastMile ? viewing.atMs : undefined,

@@ -16,7 +16,7 @@ export class SegmentClient implements FetchHost, IngressOwner {
   private readonly fetches = new Map<string, Fetch>();
   private readonly ingresses = new Map<string, Ingress>();
 
-  /** `node` has the parent and the fallback. */
+  /** `node` has the parents and the fallback. */
   constructor(
     readonly context: NodeContext,
     node: NodeSpec,
@@ -40,8 +40,13 @@ export class SegmentClient implements FetchHost, IngressOwner {
     context.on(RESET, (reset, from) => this.fetchOf(reset, from)?.reset(reset.connection, from));
   }
 
+  /** For the roles that cannot have a route. */
   get upstream(): string {
     return this.failover.current;
+  }
+
+  upstreamOf(video: number, session: string): string {
+    return this.failover.upstreamOf(video, session);
   }
 
   /** A viewer brings its own connections and its last mile. The others share the node's pool. */

@@ -1,6 +1,7 @@
 import { ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
-import { ancestorsOf, findNode } from '../../topology/scenario.js';
+import { findNode } from '../../topology/scenario.js';
+import { sharesAbove } from '../../topology/upstreams.js';
 import type { NodeContext } from '../context.js';
 import { communitiesOf } from '../world.js';
 import type { ConnectionState } from './messages.js';
@@ -24,13 +25,14 @@ export function warmConnections(context: NodeContext, peer: string): number {
   const { world, name, catalog, downSinceMs } = context;
   const { scenario } = world;
   const isWarm = scenario.run.warmupRequests > 0 && downSinceMs === undefined;
-  if (!isWarm || findNode(scenario, name)!.fallback === peer) return 0;
-  const below = communitiesOf(scenario).filter((community) =>
-    ancestorsOf(scenario, community).some((above) => above.name === name),
+  const node = findNode(scenario, name)!;
+  if (!isWarm || node.fallback === peer) return 0;
+  const arrivalsPerMs = communitiesOf(scenario).map(
+    (community) =>
+      community.settings.audience.arrivalsPerMs * (sharesAbove(scenario, community).get(node) ?? 0),
   );
   const meanBlocks = sum(catalog.data.videoBlocks) / catalog.videos;
-  const segmentsPerMs =
-    meanBlocks * sum(below.map(({ settings }) => settings.audience.arrivalsPerMs));
+  const segmentsPerMs = (meanBlocks * sum(arrivalsPerMs)) / (node.route?.members.length ?? 1);
   const busy = segmentsPerMs * 2 * context.linkTo(peer).spec.latencyMs;
   return Math.min(MOST_WARM_CONNECTIONS, 1 + Math.ceil(busy));
 }

@@ -24,7 +24,7 @@ export interface FetchOwner {
 /** What a fetch needs of its node's client. */
 export interface FetchHost {
   readonly context: NodeContext;
-  readonly upstream: string;
+  upstreamOf(video: number, session: string): string;
   closed(fetch: Fetch): void;
 }
 
@@ -132,7 +132,9 @@ export class Fetch {
 
   private ask(missing: Missing, isRetry = false): void {
     const { context, connections } = this;
-    const sources = this.owner.sourcesOf?.(missing) ?? [this.host.upstream];
+    const sources = this.owner.sourcesOf?.(missing) ?? [
+      this.host.upstreamOf(missing.video, this.session),
+    ];
     const hasMoved = sources.length > 0 && missing.askedOf.some((peer) => !sources.includes(peer));
     if (hasMoved)
       this.withdraw(
@@ -158,7 +160,7 @@ export class Fetch {
     isRetry: boolean,
   ): void {
     const { session, owner, connections } = this;
-    if (peer === this.host.upstream && this.hinted !== peer) {
+    if (this.hinted !== peer && peer === this.host.upstreamOf(video, session)) {
       const hint = owner.hint?.();
       if (hint) connections.send(peer, { ...hint });
       this.hinted = peer;

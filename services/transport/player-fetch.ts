@@ -1,5 +1,6 @@
 import type { Title } from '../../model/catalog.js';
-import { ancestorsOf, findNode } from '../../topology/scenario.js';
+import { findNode } from '../../topology/scenario.js';
+import { nodesAbove } from '../../topology/upstreams.js';
 import type { NodeContext } from '../context.js';
 import type { SegmentClient } from './client.js';
 import type { ConnectionPool } from './connection-pool.js';
@@ -44,7 +45,7 @@ export function beginPlayerFetch(
 
 /** Whether a cache above this node decides on single segments, so that hits are known only as they come. */
 export function countsBySegment({ world: { scenario }, name }: NodeContext): boolean {
-  return ancestorsOf(scenario, findNode(scenario, name)!).some(
+  return nodesAbove(scenario, findNode(scenario, name)!).some(
     ({ traits }) => traits.decidesBySegment,
   );
 }

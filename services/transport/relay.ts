@@ -95,7 +95,7 @@ export class Relay {
     const segment = new ArrivingSegment(catalog.blockBytes(id, block), () => {
       if (!this.owner.keeps(id, block)) this.settle(key);
     });
-    const fetch = this.client.find(session) ?? this.beginFetch(session);
+    const fetch = this.client.find(session) ?? this.beginFetch(session, video);
     this.arriving.set(key, { segment, id, fetch });
     fetch.need(id, block);
     return segment;
@@ -105,10 +105,10 @@ export class Relay {
     if (!open) return;
     const hint = hintOf(open);
     this.hints.set(hint.session, hint);
-    this.context.sendInOrder(this.client.upstream, hint.session, hint);
+    this.context.sendInOrder(this.client.upstreamOf(hint.video, hint.session), hint.session, hint);
   }
 
-  private beginFetch(session: string): Fetch {
+  private beginFetch(session: string, video: number): Fetch {
     const { owner, client, hints } = this;
     const fetch = client.begin(session, {
       sourcesOf: (segment) => owner.sourcesOf?.(segment),
@@ -121,7 +121,7 @@ export class Relay {
       hint: () => hints.get(session) ?? undefined,
       isFirst: (block) => block === (hints.get(session)?.from ?? 0),
     });
-    fetch.hinted = client.upstream;
+    fetch.hinted = client.upstreamOf(video, session);
     return fetch;
   }
 
@@ -129,7 +129,9 @@ export class Relay {
     const { owner, hints } = this;
     const key = segmentKey(this.context.catalog, frame, frame.block);
     const { segment } = this.arriving.get(key)!;
-    if (from === this.client.upstream && hints.get(frame.session)) hints.set(frame.session, null);
+    if (hints.get(frame.session) && from === this.client.upstreamOf(frame.video, frame.session)) {
+      hints.set(frame.session, null);
+    }
     if (isLast) this.settle(key);
     const holder = owner.fetched?.(frame, from) ?? 'parent';
     segment.append(frame, frame.source === 'local' ? holder : frame.source);

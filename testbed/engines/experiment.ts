@@ -60,9 +60,9 @@ function checkEngine(experiment: Experiment): Problem[] {
       const problem = specOf(node).objectionTo?.(experiment.engine, node.settings);
       return problem ? [{ ...problem, path: ['nodes', node.name, ...problem.path] }] : [];
     }),
-    ...faults.map(({ effect }, index) => ({
+    ...faults.map(({ effects }, index) => ({
       path: ['faults', index],
-      message: objectionOfEngine(experiment, effect),
+      message: effects.map((effect) => objectionOfEngine(experiment, effect)).find(Boolean),
     })),
   ];
   return objections.flatMap(({ path, message }) =>

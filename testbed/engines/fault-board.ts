@@ -1,5 +1,5 @@
 import type { World } from '../../services/world.js';
-import { objectionToFault } from '../../topology/check-references.js';
+import { aimFault, objectionToFault } from '../../topology/check-references.js';
 import { scheduleFaults, type FaultWindow } from '../../topology/fault-schedule.js';
 import { faultSchema, type FaultEffect } from '../../topology/faults.js';
 import { InputError } from '../../topology/input-error.js';
@@ -17,6 +17,8 @@ export class FaultBoard {
   revision = 0;
   /** The faults made by hand, by window id, written so that a scenario can repeat them. */
   readonly entries = new Map<string, FaultEntry>();
+  /** By window id: the first window of the same fault, whose id mends them all. */
+  private readonly madeWith = new Map<string, string>();
 
   constructor(
     private readonly world: World,
@@ -26,6 +28,7 @@ export class FaultBoard {
     this.windows = scheduleFaults(faults, seed, world.arrivalsEndMs);
   }
 
+  /** A fault on several targets gets a window and an entry for each. The first is returned. */
   add(entry: FaultEntry, atMs: number): FaultWindow {
     const { scenario } = this.world;
     const timed = { at: '', ...entry };
@@ -35,17 +38,25 @@ export class FaultBoard {
       const lines = problemsOf(error).map(({ path, message }) => [...path, message].join(': '));
       throw new InputError(lines.join('\n'));
     }
-    const { effect } = fault;
+    const { effects } = aimFault(scenario, fault);
     const objection =
       (fault.repeat ?? fault.random)
         ? 'A fault made by hand happens once. Put one that repeats in the scenario.'
-        : (objectionToFault(scenario, effect) ?? this.objectionOfEngine(effect));
+        : effects
+            .map((effect) => objectionToFault(scenario, effect) ?? this.objectionOfEngine(effect))
+            .find(Boolean);
     if (objection !== undefined) throw new InputError(objection);
-    const id = `${scenario.faults.length + this.entries.size}.0`;
-    const window = { id, effect, atMs: fault.atMs, endMs: fault.atMs + fault.forMs };
-    this.entries.set(id, timed);
-    this.replace([...this.windows, window]);
-    return window;
+    const windows = effects.map((effect) => {
+      const id = `${scenario.faults.length + this.entries.size}.0`;
+      this.entries.set(id, {
+        ...timed,
+        [effect.kind]: 'link' in effect ? effect.link : effect.node,
+      });
+      return { id, effect, atMs: fault.atMs, endMs: fault.atMs + fault.forMs };
+    });
+    for (const { id } of windows) this.madeWith.set(id, windows[0]!.id);
+    this.replace([...this.windows, ...windows]);
+    return windows[0]!;
   }
 
   /** Ends a fault that was made by hand, or all of them, and returns those that it ended. */
@@ -53,7 +64,9 @@ export class FaultBoard {
     const open = this.windows.filter(
       (window) => this.entries.has(window.id) && window.endMs > atMs,
     );
-    const chosen = open.filter((window) => (id ?? window.id) === window.id);
+    const chosen = open.filter(
+      (window) => id === undefined || id === window.id || id === this.madeWith.get(window.id),
+    );
     if (id !== undefined && chosen.length === 0) {
       const ids = open.map((window) => window.id).join(', ') || 'none';
       throw new InputError(`No fault "${id}" made by hand is in force. In force: ${ids}.`);

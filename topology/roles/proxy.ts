@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { policyName } from '../../model/object-cache/own-policy.js';
 import { proxyPolicies } from '../../model/proxy-cache/policies.js';
 import type { SegmentScheme } from '../../model/proxy-cache/segments.js';
@@ -24,6 +24,8 @@ export interface ProxySettings extends PolicySettings {
   suffixCapacityBytes?: number;
   segments: SegmentScheme;
   siblings: string[];
+  /** Written as `siblings: all`, from which `siblings` is filled in. */
+  hasAllSiblings?: boolean;
 }
 
 const TRAITS = { carriesMedia: true, servesThirdParties: true };
@@ -101,16 +103,31 @@ export const proxyARole = defineRole({
   canFlush: true,
   fields: (scale) => ({
     ...cacheFields(scale),
-    siblings: listOf(nodeName()).prefault([]).describe('Asked for a prefix before the parent is.'),
+    siblings: z
+      .union([listOf(nodeName()), z.literal('all')], {
+        error: 'Expected a list, such as [a, b], or "all".',
+      })
+      .prefault([])
+      .describe('Asked for a prefix before the parent is.'),
   }),
   resolve: ({ policy, capacity, siblings }): ProxySettings => ({
     policy,
     prefixCapacityBytes: capacity,
     segments: { kind: 'pyramid' },
-    siblings,
+    ...(siblings === 'all' ? { siblings: [], hasAllSiblings: true } : { siblings }),
   }),
+  fillIn({ name, group, parent, settings }, { nodes }) {
+    if (!settings.hasAllSiblings || group === undefined) return;
+    settings.siblings = nodes
+      .filter((peer) => peer.group === group && peer.parent === parent && peer.name !== name)
+      .map((peer) => peer.name);
+  },
   describe,
-  check({ name, parent, fallback, settings: { siblings } }, scenario, complain) {
+  check({ name, group, parent, fallback, settings }, scenario, complain) {
+    const { siblings, hasAllSiblings } = settings;
+    if (hasAllSiblings && group === undefined) {
+      complain(['siblings'], '"all" means the others of its group. Give it a count, or list them.');
+    }
     const peers = nodesOfRole(scenario, 'proxy-a')
       .map((peer) => peer.name)
       .filter((peer) => peer !== name);

@@ -39,7 +39,9 @@ type Service = Record<string, unknown>;
 
 /** Only these faults act on containers. Nodes apply the others themselves. */
 export function needsDockerSocket({ faults }: Scenario): boolean {
-  return faults.some(({ effect }) => effect.kind === 'kill' || effect.kind === 'pause');
+  return faults
+    .flatMap(({ effects }) => effects)
+    .some((effect) => effect.kind === 'kill' || effect.kind === 'pause');
 }
 
 /** No node's name has a dot. */

@@ -1,4 +1,4 @@
-import { MAX_NODES, objectionToName } from '../../../topology/check-nodes.js';
+import { MAX_NODES, objectionToName } from '../../../topology/groups.js';
 import { InputError } from '../../../topology/input-error.js';
 import { packageVersion } from '../../system/paths.js';
 import { messageOf } from '../../system/run-error.js';

@@ -1,17 +1,23 @@
 import { Catalog } from '../../../model/catalog.js';
 import { addTo } from '../../../model/collections.js';
+import { routerOf, type Router } from '../../../model/routing.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { Outcome } from '../../../services/holding.js';
 import type { Decider, Roles } from '../../../services/role.js';
-import type { World } from '../../../services/world.js';
+import { requestId, type World } from '../../../services/world.js';
 import { ancestorsOf, type NodeSpec } from '../../../topology/scenario.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
 import type { Measurements } from '../../results/measurements.js';
+
+/** The deciders that a community's request of this serial number meets, nearest first. */
+export type PathFinder = (video: number, serial: number) => readonly Decider[];
 
 /** Every node's cache decisions, joined by function calls in place of links. */
 export class DeciderTree {
   readonly catalog: Catalog;
   private readonly deciders = new Map<string, Decider>();
+  /** By node: where it sends a request. */
+  private readonly steps = new Map<string, Router>();
   /** Absent during the warm-up, which counts nothing. */
   private readonly counters = new Map<string, { counts?: Map<string, number> }>();
 
@@ -31,14 +37,28 @@ export class DeciderTree {
         .createDecider?.({ world, catalog, count, evaluate, peer }, node);
       if (decider) this.deciders.set(node.name, decider);
       this.counters.set(node.name, counters);
+      this.steps.set(node.name, node.route ? routerOf(node.route) : () => node.parent);
     }
   }
 
-  /** The deciders that a community's requests meet, nearest first. */
-  pathOf(community: NodeSpec): Decider[] {
-    return ancestorsOf(this.world.scenario, community).flatMap(
-      ({ name }) => this.deciders.get(name) ?? [],
-    );
+  pathsOf(community: NodeSpec): PathFinder {
+    const { world, deciders } = this;
+    const above = ancestorsOf(world.scenario, community);
+    if (!community.route && !above.some(({ route }) => route)) {
+      const path = above.flatMap(({ name }) => deciders.get(name) ?? []);
+      return () => path;
+    }
+    const { steps } = this;
+    return (video, serial) => {
+      const session = requestId(world, community.name, serial);
+      const path: Decider[] = [];
+      let name: string | undefined = community.name;
+      while ((name = steps.get(name)!(video, session)) !== undefined) {
+        const decider = deciders.get(name);
+        if (decider) path.push(decider);
+      }
+      return path;
+    };
   }
 
   advanceTo(timeMs: number): void {

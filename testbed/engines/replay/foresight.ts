@@ -2,7 +2,8 @@ import { BELADY } from '../../../model/object-cache/policies.js';
 import type { History } from '../../../model/object-cache/warm-cache.js';
 import { arrivalsOf, communitiesOf, type World } from '../../../services/world.js';
 import type { CacheSettings } from '../../../topology/roles/cache.js';
-import { ancestorsOf, nodesOfRole, type NodeSpec } from '../../../topology/scenario.js';
+import { nodesOfRole, type NodeSpec } from '../../../topology/scenario.js';
+import { nodesAbove } from '../../../topology/upstreams.js';
 
 /** Plays a world's warm-up, and gives what each node would hand over. */
 type Rehearse = (world: World) => Promise<Map<string, unknown>>;
@@ -42,7 +43,7 @@ export async function foresee(world: World, rehearse: Rehearse): Promise<World> 
   const rehearsal = withSettings(world, blind, () => ({ policy: 'fifo' }));
   rehearsal.scenario.run = { ...world.scenario.run, warmupRequests: requestsInAll(world) };
   const histories = await rehearse(rehearsal);
-  const above = new Set(blind.flatMap((cache) => ancestorsOf(world.scenario, cache)));
+  const above = new Set(blind.flatMap((cache) => nodesAbove(world.scenario, cache)));
   const lowest = blind.filter((cache) => !above.has(cache));
   const told = withSettings(world, lowest, ({ name }) => ({
     future: (histories.get(name) as History).keys,

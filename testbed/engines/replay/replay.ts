@@ -1,17 +1,16 @@
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { stretchBytes } from '../../../model/workload/stretch.js';
-import type { Decider } from '../../../services/role.js';
 import { communitiesOf, requestId } from '../../../services/world.js';
 import { Breather } from '../breather.js';
 import type { Engine, Job, Progress } from '../engine.js';
 import { expectedRequests } from '../experiment.js';
-import { DeciderTree, decideAlong } from './decider-tree.js';
+import { DeciderTree, decideAlong, type PathFinder } from './decider-tree.js';
 import { foresee } from './foresight.js';
 import { requestBatches, type RequestBatch } from './request-batches.js';
 
 interface Lane {
   community: string;
-  path: Decider[];
+  pathOf: PathFinder;
   serial: number;
 }
 
@@ -43,7 +42,7 @@ class Replay {
     this.batches = requestBatches(world, world.scenario.run.warmupRequests + measuredRequests);
     this.lanes = communitiesOf(world.scenario).map((node) => ({
       community: node.name,
-      path: this.tree.pathOf(node),
+      pathOf: this.tree.pathsOf(node),
       serial: 0,
     }));
   }
@@ -54,8 +53,7 @@ class Replay {
       requests,
       untilMs: Infinity,
       play: (lane, viewing) => {
-        lane.serial++;
-        decideAlong(this.tree.catalog, lane.path, viewing);
+        decideAlong(this.tree.catalog, lane.pathOf(viewing.video, lane.serial++), viewing);
       },
       progress: () => ({
         phase: 'warming up',
@@ -127,9 +125,9 @@ class Replay {
   private playMeasured(lane: Lane, viewing: Viewing): void {
     const { job } = this;
     const { video, version, atMs } = viewing;
-    const outcome = decideAlong(this.tree.catalog, lane.path, viewing);
-    const bytes = stretchBytes(this.tree.catalog, viewing);
     const serial = lane.serial++;
+    const outcome = decideAlong(this.tree.catalog, lane.pathOf(video, serial), viewing);
+    const bytes = stretchBytes(this.tree.catalog, viewing);
     job.measurements.elapsedMs = atMs;
     job.addRow({
       id: job.areRowsRead ? requestId(job.world, lane.community, serial) : '',
