@@ -1,5 +1,5 @@
-import type { Catalog } from '../catalog.js';
 import { EvictionOrder } from './eviction-order.js';
+import type { VideoSizes } from './renditions.js';
 import { RequestHistory } from './request-history.js';
 import type { Valuation } from './valuation.js';
 
@@ -12,7 +12,7 @@ export class PrefixPart {
   private readonly order: EvictionOrder;
 
   constructor(
-    private readonly catalog: Catalog,
+    private readonly catalog: VideoSizes,
     private readonly capacityBytes: number,
     private readonly valuation: Valuation,
     playingUntilMs: Float64Array,

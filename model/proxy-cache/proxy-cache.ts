@@ -1,10 +1,10 @@
-import type { Catalog } from '../catalog.js';
 import type { Viewing } from '../workload/arrivals.js';
 import type { SiblingGroup } from './adaptive/sibling-copies.js';
+import type { VideoSizes } from './renditions.js';
 import type { SegmentScheme } from './segments.js';
 
 export interface ProxyCacheSetup {
-  catalog: Catalog;
+  catalog: VideoSizes;
   /** Absent in a type-B proxy. */
   prefixCapacityBytes?: number;
   /** Absent in a type-A proxy. */

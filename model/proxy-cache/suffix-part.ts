@@ -1,6 +1,6 @@
-import type { Catalog } from '../catalog.js';
 import { EvictionOrder } from './eviction-order.js';
 import type { ProxyCacheSetup } from './proxy-cache.js';
+import type { VideoSizes } from './renditions.js';
 import { RequestHistory } from './request-history.js';
 import { Segments } from './segments.js';
 import type { Valuation } from './valuation.js';
@@ -10,7 +10,7 @@ export type SavedSuffix = [video: number, requests: number, lastMs: number, segm
 /** Satsiou's cache B: each request after a video's first may win it one more segment. */
 export class SuffixPart {
   usedBytes = 0;
-  private readonly catalog: Catalog;
+  private readonly catalog: VideoSizes;
   private readonly segments: Segments;
   private readonly heldSegments: Uint32Array;
   private readonly history: RequestHistory;

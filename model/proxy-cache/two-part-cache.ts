@@ -1,5 +1,5 @@
-import type { Catalog } from '../catalog.js';
 import type { Viewing } from '../workload/arrivals.js';
+import type { VideoSizes } from './renditions.js';
 
 interface Part {
   readonly usedBytes: number;
@@ -12,7 +12,7 @@ export abstract class TwoPartCache {
   protected abstract readonly prefixes: (Part & { holds(video: number): boolean }) | undefined;
   protected abstract readonly suffixes: (Part & { endBlock(video: number): number }) | undefined;
 
-  constructor(protected readonly catalog: Catalog) {
+  constructor(protected readonly catalog: VideoSizes) {
     this.playingUntilMs = new Float64Array(catalog.videos).fill(-Infinity);
   }
 

@@ -3,14 +3,15 @@ import type { NodeContext } from '../context.js';
 import type { Open } from '../transport/messages.js';
 
 interface Inquiry {
+  /** The session that asked, from the block that is sought. */
   open: Open;
   undecided: Set<string>;
   timer: Timer;
 }
 
 export interface BorrowerListener {
-  /** The question of where a video's prefix comes from has an answer, or a new one. */
-  sourceChanged(video: number): void;
+  /** The question of where a rendition's prefix comes from has an answer, or a new one. */
+  sourceChanged(rendition: number): void;
   borrowed(open: Open): void;
   fellSilent(sibling: string): void;
 }
@@ -20,7 +21,7 @@ export interface BorrowerListener {
  * borrowing costs one round trip, and takes the rest from the first that sends it.
  */
 export class Borrower {
-  /** Both by video. */
+  /** Both by rendition. */
   private readonly inquiries = new Map<number, Inquiry>();
   private readonly lenders = new Map<number, string>();
   private readonly passedOverUntilMs = new Map<string, number>();
@@ -32,58 +33,59 @@ export class Borrower {
   ) {}
 
   /** Whom to ask for a block of a prefix, if not the parent. Nobody, while that is still to be seen. */
-  sourcesOf(video: number, block: number): string[] | undefined {
-    const inquiry = this.inquiries.get(video);
-    if (inquiry) return block === 0 ? [...inquiry.undecided] : [];
-    const lender = this.lenderOf(video);
+  sourcesOf(rendition: number, block: number): string[] | undefined {
+    const inquiry = this.inquiries.get(rendition);
+    if (inquiry) return block === (inquiry.open.from ?? 0) ? [...inquiry.undecided] : [];
+    const lender = this.lenderOf(rendition);
     return lender === undefined ? undefined : [lender];
   }
 
-  isInquiring(video: number): boolean {
-    return this.inquiries.has(video);
+  isInquiring(rendition: number): boolean {
+    return this.inquiries.has(rendition);
   }
 
-  private lenderOf(video: number): string | undefined {
-    const lender = this.lenders.get(video);
+  private lenderOf(rendition: number): string | undefined {
+    const lender = this.lenders.get(rendition);
     return lender !== undefined && this.isAvailable(lender) ? lender : undefined;
   }
 
   inquire(open: Open): void {
     const { context } = this;
-    const { video } = open;
-    if (this.inquiries.has(video)) return;
-    this.lenders.delete(video);
+    const rendition = context.catalog.keyOf(open);
+    if (this.inquiries.has(rendition)) return;
+    this.lenders.delete(rendition);
     const undecided = new Set(this.siblings.filter((sibling) => this.isAvailable(sibling)));
     if (undecided.size === 0) return;
     const timer = context.at(context.nowMs + context.world.scenario.timeouts.siblingMs, () => {
       for (const sibling of undecided) this.passOver(sibling);
-      this.conclude(video);
+      this.conclude(rendition);
     });
-    this.inquiries.set(video, { open, undecided, timer });
+    this.inquiries.set(rendition, { open, undecided, timer });
   }
 
-  frameCame(video: number, sibling: string): void {
+  frameCame(rendition: number, sibling: string): void {
     this.passedOverUntilMs.delete(sibling);
-    const inquiry = this.inquiries.get(video);
+    const inquiry = this.inquiries.get(rendition);
     if (!inquiry) return;
-    this.lenders.set(video, sibling);
+    this.lenders.set(rendition, sibling);
     this.listener.borrowed(inquiry.open);
-    this.conclude(video);
+    this.conclude(rendition);
   }
 
-  declined(video: number, sibling: string): void {
+  declined(rendition: number, sibling: string): void {
     this.passedOverUntilMs.delete(sibling);
-    const inquiry = this.inquiries.get(video);
-    if (inquiry?.undecided.delete(sibling) && inquiry.undecided.size === 0) this.conclude(video);
-    if (this.lenders.get(video) !== sibling) return;
-    this.lenders.delete(video);
-    this.listener.sourceChanged(video);
+    const inquiry = this.inquiries.get(rendition);
+    if (inquiry?.undecided.delete(sibling) && inquiry.undecided.size === 0)
+      this.conclude(rendition);
+    if (this.lenders.get(rendition) !== sibling) return;
+    this.lenders.delete(rendition);
+    this.listener.sourceChanged(rendition);
   }
 
-  lenderFellSilent(video: number): void {
-    const lender = this.lenderOf(video);
+  lenderFellSilent(rendition: number): void {
+    const lender = this.lenderOf(rendition);
     if (lender !== undefined) this.passOver(lender);
-    this.lenders.delete(video);
+    this.lenders.delete(rendition);
   }
 
   private isAvailable(sibling: string): boolean {
@@ -101,9 +103,9 @@ export class Borrower {
     this.listener.fellSilent(sibling);
   }
 
-  private conclude(video: number): void {
-    this.inquiries.get(video)?.timer.cancel();
-    this.inquiries.delete(video);
-    this.listener.sourceChanged(video);
+  private conclude(rendition: number): void {
+    this.inquiries.get(rendition)?.timer.cancel();
+    this.inquiries.delete(rendition);
+    this.listener.sourceChanged(rendition);
   }
 }

@@ -2,6 +2,8 @@ import { ownPolicy, policyName } from '../../model/object-cache/own-policy.js';
 import { ProxyParts } from '../../model/object-cache/proxy-parts.js';
 import { proxyPolicies, type ProxyPolicyName } from '../../model/proxy-cache/policies.js';
 import type { ProxyCache, ProxyCacheSetup } from '../../model/proxy-cache/proxy-cache.js';
+import { renditionsOf } from '../../model/proxy-cache/renditions.js';
+import type { Viewing } from '../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../topology/roles/proxy.js';
 import type { RoleContext } from '../context.js';
 import type { Figures } from '../records.js';
@@ -15,7 +17,7 @@ export function createCache(
   const { policy, policyCode } = settings;
   const setup: ProxyCacheSetup = {
     ...settings,
-    catalog: context.catalog,
+    catalog: renditionsOf(context.catalog),
     group,
     evicted(video, from, to) {
       context.count('segmentReplacements');
@@ -29,6 +31,13 @@ export function createCache(
     () => ownPolicy(policy, () => context.evaluate(policyCode)),
     warmupRequests,
   );
+}
+
+/** A viewing as a proxy's policy sees it: of a rendition, which stands for a video. */
+export function ofRendition({ catalog }: RoleContext, viewing: Viewing): Viewing {
+  return catalog.versions === 1
+    ? viewing
+    : { ...viewing, video: catalog.keyOf(viewing), version: 0 };
 }
 
 export function cacheStatus(cache: ProxyCache, settings: ProxySettings): Figures {

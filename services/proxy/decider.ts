@@ -5,7 +5,7 @@ import type { NodeSpec } from '../../topology/scenario.js';
 import type { Outcome } from '../holding.js';
 import type { Figures } from '../records.js';
 import type { Decider, DeciderContext } from '../role.js';
-import { cacheStatus, createCache } from './cache.js';
+import { ofRendition, cacheStatus, createCache } from './cache.js';
 import { groupOf } from './group.js';
 
 /** A proxy without a network: what its policy admits, it has at once. */
@@ -27,8 +27,9 @@ export class ProxyDecider implements Decider {
 
   decide(viewing: Viewing, outcome: Outcome): Viewing {
     const { cache, context } = this;
-    const { video } = viewing;
-    const prefixEnd = context.catalog.prefixBlocks(video);
+    const rendition = ofRendition(context, viewing);
+    const { video } = rendition;
+    const prefixEnd = context.catalog.prefixBlocks(viewing.video);
     if (outcome.prefixFrom === undefined && (viewing.from ?? 0) < prefixEnd) {
       if (!cache.holdsPrefix(video) && this.borrows(video)) outcome.prefixFrom = 'sibling';
       if (outcome.prefixFrom !== undefined || cache.holdsPrefix(video)) outcome.holds(0, prefixEnd);
@@ -36,7 +37,7 @@ export class ProxyDecider implements Decider {
     const suffixEnd = cache.suffixEnd(video);
     if (suffixEnd > prefixEnd) outcome.holds(prefixEnd, suffixEnd);
     context.count('requests');
-    cache.request(viewing);
+    cache.request(rendition);
     return viewing;
   }
 

@@ -20,7 +20,7 @@ const NOTICE = messageType<Notice>('notice', {
   isHeld: is.flag,
 });
 
-/** All the sender's prefixes as of notice `serial`, one bit for each video. */
+/** All the sender's prefixes as of notice `serial`, one bit for each rendition of each video. */
 interface Inventory extends Message {
   type: 'inventory';
   serial: number;
@@ -83,7 +83,7 @@ export class Notices {
   }
 
   private takeNotice({ serial, video, isHeld }: Notice, from: string): void {
-    if (!this.siblings.includes(from) || video >= this.context.catalog.videos) {
+    if (!this.siblings.includes(from) || video >= this.renditions) {
       this.context.ignore('impossible notice', from);
     } else if (this.received.get(from) === serial - 1) {
       this.received.set(from, serial);
@@ -106,7 +106,7 @@ export class Notices {
 
   private believe(sibling: string, bits: Uint8Array): void {
     const cache = this.cache();
-    for (let video = 0; video < this.context.catalog.videos; video++) {
+    for (let video = 0; video < this.renditions; video++) {
       cache.siblingHolds?.(sibling, video, ((bits[video >> 3] ?? 0) & (1 << (video & 7))) !== 0);
     }
   }
@@ -125,7 +125,7 @@ export class Notices {
     const { context } = this;
     const cache = this.cache();
     const bits = new Uint8Array(this.inventoryBytes);
-    for (let video = 0; video < context.catalog.videos; video++) {
+    for (let video = 0; video < this.renditions; video++) {
       if (cache.holdsPrefix(video)) bits[video >> 3]! |= 1 << (video & 7);
     }
     const bytes = CONTROL_BYTES + bits.length;
@@ -138,7 +138,12 @@ export class Notices {
     });
   }
 
+  private get renditions(): number {
+    const { videos, versions } = this.context.catalog;
+    return videos * versions;
+  }
+
   private get inventoryBytes(): number {
-    return Math.ceil(this.context.catalog.videos / 8);
+    return Math.ceil(this.renditions / 8);
   }
 }

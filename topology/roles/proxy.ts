@@ -28,7 +28,7 @@ export interface ProxySettings extends PolicySettings {
   hasAllSiblings?: boolean;
 }
 
-const TRAITS = { carriesMedia: true, servesThirdParties: true };
+const TRAITS = { carriesMedia: true, servesThirdParties: true, servesVersions: true };
 
 type SegmentKind = SegmentScheme['kind'];
 

@@ -1,5 +1,5 @@
-import type { Catalog } from '../../catalog.js';
 import { IndexedHeap, type SavedHeap } from '../../indexed-heap.js';
+import type { VideoSizes } from '../renditions.js';
 
 /** How a part cuts each video into pieces, which it holds from the first on, and what each is worth. */
 export interface Pieces {
@@ -26,7 +26,7 @@ export class ValuedPart {
   private readonly resting: IndexedHeap;
 
   constructor(
-    private readonly catalog: Catalog,
+    private readonly catalog: VideoSizes,
     private readonly capacityBytes: number,
     private readonly playingUntilMs: Float64Array,
     private readonly pieces: Pieces,

@@ -4,6 +4,10 @@ import { prepare, run } from '../../support/scenarios.js';
 const graph = (...edges: number[][]) =>
   `nodes.t1.graph=${JSON.stringify(edges.map(([from, to]) => ({ from, to })))}`;
 const CHAIN_OF_FIVE = [0, 1, 2, 3].map((from) => [from, from + 1]);
+const CLUSTER = [
+  'nodes.hub={ role: coordinator, parent: origin }',
+  'nodes.m1={ role: member, parent: hub, capacity: 1GB, bandwidth: 1Gbps }',
+];
 const PROXY = 'nodes.p1={role: proxy, parent: t1, capacity: 1GB}';
 
 test.each([
@@ -16,8 +20,8 @@ test.each([
   [['nodes.c1.devices=[50%, 50%]'], 'one share for each of the 5'],
   [['nodes.t1.capacity=10'], 'A size needs a unit'],
   [['catalog.videos=300000'], 'at most 200,000 videos'],
-  [[PROXY, 'nodes.c1.parent=p1'], '"p1" is a proxy, which has only originals'],
-  [[PROXY, 'nodes.c1.fallback=p1'], '"p1" is a proxy, which has only originals'],
+  [[...CLUSTER, 'nodes.c1.parent=hub'], '"hub" is a coordinator, which has only originals'],
+  [[...CLUSTER, 'nodes.c1.fallback=hub'], '"hub" is a coordinator, which has only originals'],
   [[PROXY], "Only a community's rates can be known"],
   [
     ['catalog.versions=[100%,9%,8%,7%,6%,5%,4%,3%,2%]', 'nodes.t1.policy=knapsack-hits'],
