@@ -3,7 +3,7 @@ import { ensure } from '../model/collections.js';
 import { coldRoundTrips, type TcpSettings } from '../model/tcp/settings.js';
 import { aimFault } from './check-references.js';
 import { DEFAULTS } from './format-versions.js';
-import { worstTraceDelayMs } from './link-traces.js';
+import { worstLatencyMs, worstTraceDelayMs } from './link-traces.js';
 import { localLink } from './links.js';
 import { specOf } from './roles/index.js';
 import {
@@ -55,7 +55,7 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
   const frameBytes = Math.min(catalog.blockBytes, run.frameBytes);
   const answerMs = (link: LinkSettings | undefined, tcp?: TcpSettings): number =>
     link
-      ? 2 * (link.latencyMs + link.jitterMs) * (tcp ? coldRoundTrips(tcp, frameBytes) : 1) +
+      ? 2 * worstLatencyMs(link) * (tcp ? coldRoundTrips(tcp, frameBytes) : 1) +
         frameBytes / link.bytesPerMs +
         worstTraceDelayMs(link, frameBytes)
       : 0;
@@ -75,10 +75,9 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
       }),
     );
   const accessMs = slowest(
-    scenario.nodes.map((node) =>
-      answerMs(
-        specOf(node).lastMile?.(node.settings),
-        findLink(links, node.name, node.parent ?? '')?.tcp,
+    scenario.nodes.flatMap((node) =>
+      (specOf(node).lastMiles?.(node.settings) ?? []).map((line) =>
+        answerMs(line, findLink(links, node.name, node.parent ?? '')?.tcp),
       ),
     ),
   );

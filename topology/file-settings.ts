@@ -43,7 +43,9 @@ export function findFileSettings(
   const path = below && valueAt(value, below);
   if (typeof path === 'string' && path.trim() !== '') return [{ at: [...at, ...below!], path }];
   const within = (inner?: z.core.$ZodType): FileSetting[] => findFileSettings(inner, value, at);
-  if (schema instanceof z.ZodPipe) return within(schema.in);
+  if (schema instanceof z.ZodPipe) {
+    return within(schema.in instanceof z.ZodTransform ? schema.out : schema.in);
+  }
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodPrefault) {
     return within(schema.unwrap());
   }

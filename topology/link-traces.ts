@@ -1,5 +1,12 @@
 // Which trace drives which direction of a link, and what that means for its rate.
-import { meanBytesPerMs, worstPassageMs, type LinkTrace } from '../model/links/link-trace.js';
+import {
+  isRateTrace,
+  meanBytesPerMs,
+  worstPassageMs,
+  type LinkTrace,
+} from '../model/links/link-trace.js';
+import type { RateTrace } from '../model/links/rate-trace.js';
+import type { TransmitterOptions } from '../model/links/transmitter.js';
 import {
   DIRECTIONS,
   findNode,
@@ -21,24 +28,49 @@ export function directionFrom(
 }
 
 export function traceOf(link: LinkSettings, direction: Direction): LinkTrace | undefined {
-  return link.traces?.[direction]?.timesMs;
+  return link.traces?.[direction]?.trace;
+}
+
+/** Round trips hold for both directions, whichever the trace is given for. */
+function latencyTraceOf(link: LinkSettings): RateTrace | undefined {
+  const traces = DIRECTIONS.map((direction) => traceOf(link, direction));
+  return traces.filter(isRateTrace).find(({ roundTripsMs }) => roundTripsMs);
+}
+
+export function traceOptionsOf(link: LinkSettings, direction: Direction): TransmitterOptions {
+  return {
+    trace: traceOf(link, direction),
+    traceOffsetMs: link.traceStartMs,
+    traceScale: link.traceScale,
+    latencyTrace: latencyTraceOf(link),
+  };
+}
+
+/** One way, with the most that jitter and a trace add. */
+export function worstLatencyMs(link: LinkSettings): number {
+  const roundTripMs = latencyTraceOf(link)?.roundTripsMs?.reduce((a, b) => Math.max(a, b)) ?? 0;
+  return link.latencyMs + link.jitterMs + roundTripMs / 2;
 }
 
 /** The trace's mean rate, or the link's bandwidth where that is less or there is no trace. */
 export function capacityBytesPerMs(link: LinkSettings, direction: Direction): number {
   const trace = traceOf(link, direction);
-  return Math.min(link.bytesPerMs, trace ? meanBytesPerMs(trace) : Infinity);
+  return Math.min(
+    link.bytesPerMs,
+    trace ? meanBytesPerMs(trace) * (link.traceScale ?? 1) : Infinity,
+  );
 }
 
 /** The most that a link's traces can add to asking for a frame and getting it. */
 export function worstTraceDelayMs(link: LinkSettings, frameBytes: number): number {
   const [down, up] = DIRECTIONS.map((direction) => traceOf(link, direction));
-  return (up ? worstPassageMs(up, 1) : 0) + (down ? worstPassageMs(down, frameBytes) : 0);
+  const bytes = frameBytes / (link.traceScale ?? 1);
+  return (up ? worstPassageMs(up, 1) : 0) + (down ? worstPassageMs(down, bytes) : 0);
 }
 
 /** The longest that so many bytes take over a link that is idle, at a trace's mean rate. */
 export function transitMs(link: LinkSettings | undefined, bytes: number): number {
-  return link ? link.latencyMs + link.jitterMs + bytes / capacityBytesPerMs(link, 'down') : 0;
+  return link ? worstLatencyMs(link) + bytes / capacityBytesPerMs(link, 'down') : 0;
 }
 
 export function queueBytesOf(link: LinkSettings, direction: Direction = 'down'): number {

@@ -5,7 +5,7 @@ import { DEFAULTS, type FormatVersion } from './format-versions.js';
 import { InputError } from './input-error.js';
 import type { Scenario, LinkTraces, LinkSettings, LinkSpec } from './scenario.js';
 import { transportSchema, type TransportChoice } from './transport.js';
-import { SIZE, TIME, parseWithin } from './units.js';
+import { SHARE, SIZE, TIME, parseWithin } from './units.js';
 
 const traceSchema = z
   .union([filePath(), section({ down: filePath().optional(), up: filePath().optional() })], {
@@ -26,7 +26,19 @@ const queueSchema = readWith((input): LinkSettings['queue'] => {
     : { bytes: parseWithin(input, SIZE, '0B', '4GB') };
 });
 
-const linkFields = section({
+const scaleSchema = readWith((input) =>
+  parseWithin(typeof input === 'number' ? `${100 * input}%` : input, SHARE, '0.01%', '1000000%'),
+).meta({ type: ['string', 'number'] });
+
+/** Without a trace these keys would do nothing. */
+export function checkTraceKeys(link: Record<string, unknown>, context: z.RefinementCtx): void {
+  for (const key of ['traceStart', 'traceScale']) {
+    if (link[key] === undefined || link.trace !== undefined) continue;
+    context.addIssue({ code: 'custom', path: [key], message: 'This needs a `trace` beside it.' });
+  }
+}
+
+export const linkFields = section({
   latency: timeMs('0ms', '1h').prefault('0.1ms').describe('One way.'),
   jitter: timeMs('0ms', '1h').prefault('0ms').describe('Latency varies by this much either way.'),
   bandwidth: bytesPerMs().prefault('10Gbps').describe('In each direction.'),
@@ -34,10 +46,15 @@ const linkFields = section({
   queue: queueSchema
     .optional()
     .describe('What may wait in each direction: a size, or a time at the bandwidth.'),
-  trace: traceSchema.optional().describe('A Mahimahi trace, or { down, up }, sets the capacity.'),
+  trace: traceSchema.optional().describe('A file, or { down, up }, sets the capacity.'),
+  traceStart: timeMs().optional().describe('Where in its trace it begins.'),
+  traceScale: scaleSchema.optional().describe("A factor on the trace's rates, such as 95%."),
 });
 
-function toLinkSettings(link: z.output<typeof linkFields>, version: FormatVersion): LinkSettings {
+export function toLinkSettings(
+  link: z.output<typeof linkFields>,
+  version: FormatVersion,
+): LinkSettings {
   return {
     latencyMs: link.latency,
     jitterMs: link.jitter,
@@ -45,11 +62,9 @@ function toLinkSettings(link: z.output<typeof linkFields>, version: FormatVersio
     loss: link.loss,
     queue: link.queue ?? queueSchema.parse(DEFAULTS[version].queue),
     traces: link.trace,
+    traceStartMs: link.traceStart,
+    traceScale: link.traceScale,
   };
-}
-
-export function linkSettingsSchema(version: FormatVersion): z.ZodType<LinkSettings> {
-  return linkFields.transform((link) => toLinkSettings(link, version));
 }
 
 /** An entry of `links`, whose transport is still to be joined with the scenario's. */
@@ -58,19 +73,23 @@ export type LinkEntry = LinkSpec & { transport?: TransportChoice };
 const entryFields = { ...linkFields.shape, transport: transportSchema.optional() };
 
 export function linkSchema(version: FormatVersion): z.ZodType<LinkEntry> {
-  return section({ between: nodePair(), ...entryFields }).transform((link) => ({
-    between: link.between,
-    transport: link.transport,
-    ...toLinkSettings(link, version),
-  }));
+  return section({ between: nodePair(), ...entryFields })
+    .superRefine(checkTraceKeys)
+    .transform((link) => ({
+      between: link.between,
+      transport: link.transport,
+      ...toLinkSettings(link, version),
+    }));
 }
 
 /** A node's `link` or `siblingLink`: an entry whose ends follow from the tree. */
 export function nodeLinkSchema(version: FormatVersion): z.ZodType<Omit<LinkEntry, 'between'>> {
-  return section(entryFields).transform((link) => ({
-    transport: link.transport,
-    ...toLinkSettings(link, version),
-  }));
+  return section(entryFields)
+    .superRefine(checkTraceKeys)
+    .transform((link) => ({
+      transport: link.transport,
+      ...toLinkSettings(link, version),
+    }));
 }
 
 /** What joins neighbours that have no entry in `links`. */

@@ -59,8 +59,9 @@ export type Direction = (typeof DIRECTIONS)[number];
 
 export interface TraceSetting {
   path: string;
-  /** Absent until the scenario's files have been read. */
-  timesMs?: LinkTrace;
+  /** Both absent until the scenario's files have been read. */
+  trace?: LinkTrace;
+  format?: string;
 }
 
 export type LinkTraces = Partial<Record<Direction, TraceSetting>>;
@@ -70,6 +71,16 @@ export interface LinkSettings extends LinkConditions {
   /** A size, or a time at the link's capacity. */
   queue: { bytes: number } | { ms: number };
   traces?: LinkTraces;
+  /** Where in its traces it is at time 0, or for a last mile when its viewer arrives. */
+  traceStartMs?: number;
+  /** A factor on its traces' rates. */
+  traceScale?: number;
+}
+
+/** One of the last miles from which a community's viewers draw theirs. */
+export interface LastMileSpec extends LinkSettings {
+  kind?: string;
+  share: number;
 }
 
 export interface LinkSpec extends LinkSettings {

@@ -3,7 +3,7 @@ import type { Random } from '../random.js';
 import { drawLatencyMs, drawLoss, type LinkConditions } from './conditions.js';
 import { FairQueue, type Queued } from './fair-queue.js';
 import { FifoQueue } from './fifo-queue.js';
-import { Transmitter, type TransmitterOptions } from './transmitter.js';
+import { Transmitter, traceLatencyMs, type TransmitterOptions } from './transmitter.js';
 
 export interface Packet<Payload> extends Queued {
   payload: Payload;
@@ -45,7 +45,7 @@ export class Link<Payload> {
     private readonly queueLimitBytes: number,
     private readonly random: Random,
     private readonly listener: LinkListener<Payload>,
-    options: TransmitterOptions = {},
+    private readonly options: TransmitterOptions = {},
   ) {
     const { bytesPerMs } = current;
     this.queue = new FairQueue(queueLimitBytes, (packet) => listener.dropped(packet));
@@ -132,7 +132,9 @@ export class Link<Payload> {
     kind: 'frame' | 'control',
     isLost: boolean,
   ): void {
-    const dueMs = Math.max(endMs + drawLatencyMs(this.current, this.random), this.lastDueMs[kind]);
+    const latencyMs =
+      drawLatencyMs(this.current, this.random) + traceLatencyMs(this.options, endMs);
+    const dueMs = Math.max(endMs + latencyMs, this.lastDueMs[kind]);
     const passage = { startMs, endMs, dueMs };
     if (isLost) {
       this.listener.lost(packet, passage);

@@ -1,5 +1,6 @@
 import type { Scheduler, Timer } from '../agenda.js';
 import { TraceCursor, type LinkTrace } from './link-trace.js';
+import { roundTripAtMs, type RateTrace } from './rate-trace.js';
 
 /**
  * A passage is announced up to this long before its end, so that the broker's real transit hides
@@ -12,8 +13,18 @@ export interface TransmitterOptions {
   trace?: LinkTrace;
   /** How far the trace has got at model time 0. */
   traceOffsetMs?: number;
+  /** A factor on the trace's rates. */
+  traceScale?: number;
+  /** A trace with round trips, of which half falls in this direction. */
+  latencyTrace?: RateTrace;
   /** Whether passages are announced as they begin, which suits a hop whose rate no fault changes. */
   announcesAtOnce?: boolean;
+}
+
+/** What a trace adds to the link's own latency, for a packet that leaves at that time. */
+export function traceLatencyMs(options: TransmitterOptions | undefined, atMs: number): number {
+  const trace = options?.latencyTrace;
+  return trace ? roundTripAtMs(trace, atMs + (options.traceOffsetMs ?? 0)) / 2 : 0;
 }
 
 /** Spends the capacity of one direction of a link on one packet after another. */
@@ -25,16 +36,19 @@ export class Transmitter {
   private traceEndMs = -Infinity;
   private timer: Timer | undefined;
   private readonly cursor: TraceCursor | undefined;
+  /** With a trace no one rate turns time into bytes, so the packets that may not have left are kept. */
+  private readonly begun: { startMs: number; endMs: number; bytes: number }[] = [];
+  private begunBytes = 0;
   private readonly noticeMs: number;
 
   /** `announce` is called when the end of a packet is settled, unless `send` has said so. */
   constructor(
     private readonly scheduler: Scheduler,
     private bytesPerMs: number,
-    { trace, traceOffsetMs = 0, announcesAtOnce }: TransmitterOptions,
+    { trace, traceOffsetMs = 0, traceScale, announcesAtOnce }: TransmitterOptions,
     private readonly announce?: () => void,
   ) {
-    this.cursor = trace && new TraceCursor(trace, traceOffsetMs);
+    this.cursor = trace && new TraceCursor(trace, traceOffsetMs, traceScale);
     this.noticeMs = announcesAtOnce ? Infinity : NOTICE_MS;
   }
 
@@ -58,8 +72,14 @@ export class Transmitter {
 
   /** How much of what it has begun is still to leave at that time. */
   backlogBytes(atMs: number): number {
-    const byRate = Math.max(0, this.rateEndMs - atMs) * this.bytesPerMs;
-    return this.cursor ? Math.max(byRate, this.cursor.waitingBytes(atMs)) : byRate;
+    if (!this.cursor) return Math.max(0, this.rateEndMs - atMs) * this.bytesPerMs;
+    let bytes = this.begunBytes;
+    for (const packet of this.begun) {
+      const { startMs, endMs } = packet;
+      if (startMs >= atMs) break;
+      bytes -= packet.bytes * (endMs > atMs ? (atMs - startMs) / (endMs - startMs) : 1);
+    }
+    return bytes;
   }
 
   setRate(bytesPerMs: number): void {
@@ -67,6 +87,7 @@ export class Transmitter {
     const fromMs = Math.max(this.scheduler.nowMs, this.startMs);
     if (this.rateEndMs > fromMs) {
       this.rateEndMs = fromMs + ((this.rateEndMs - fromMs) * this.bytesPerMs) / bytesPerMs;
+      if (this.cursor) this.begun.at(-1)!.endMs = this.endMs;
     }
     this.bytesPerMs = bytesPerMs;
     if (!this.timer) return;
@@ -76,7 +97,13 @@ export class Transmitter {
 
   private spend(startMs: number, bytes: number): void {
     this.rateEndMs = startMs + bytes / this.bytesPerMs;
-    if (this.cursor) this.traceEndMs = this.cursor.spend(startMs, bytes);
+    const { cursor, begun } = this;
+    if (!cursor) return;
+    this.traceEndMs = cursor.spend(startMs, bytes);
+    while (begun[0] && begun[0].endMs < this.scheduler.nowMs)
+      this.begunBytes -= begun.shift()!.bytes;
+    begun.push({ startMs, endMs: this.endMs, bytes });
+    this.begunBytes += bytes;
   }
 
   /** It waits until half the notice is left, so that one wake-up settles many short packets. */

@@ -2,7 +2,7 @@ import type { Scheduler } from '../agenda.js';
 import { drawLatencyMs, drawLoss, type LinkConditions } from '../links/conditions.js';
 import { FifoQueue } from '../links/fifo-queue.js';
 import { meanBytesPerMs } from '../links/link-trace.js';
-import type { TransmitterOptions } from '../links/transmitter.js';
+import { traceLatencyMs, type TransmitterOptions } from '../links/transmitter.js';
 import type { Random } from '../random.js';
 import { PACKET_BYTES, countBits, type Stage, type Train } from './train.js';
 
@@ -23,9 +23,10 @@ export class PacketHop implements Stage {
     readonly queueLimitBytes: number,
     private readonly random: Random,
     private readonly listener: HopListener,
-    options: TransmitterOptions = {},
+    private readonly options: TransmitterOptions = {},
   ) {
-    this.traceBytesPerMs = options.trace ? meanBytesPerMs(options.trace) : Infinity;
+    const { trace, traceScale = 1 } = options;
+    this.traceBytesPerMs = trace ? meanBytesPerMs(trace) * traceScale : Infinity;
     this.queue = new FifoQueue(scheduler, current.bytesPerMs, options, (train, startMs, endMs) =>
       this.propagate(train, startMs, endMs),
     );
@@ -65,7 +66,7 @@ export class PacketHop implements Stage {
     }
     const sentBytes = train.bytesOf(train.survivors);
     this.listener.left?.(sentBytes, bytes - sentBytes, startMs - train.firstMs);
-    const latencyMs = drawLatencyMs(current, random);
+    const latencyMs = drawLatencyMs(current, random) + traceLatencyMs(this.options, endMs);
     // The last packet cannot leave before it has come from the hop before.
     const lastLeftMs = Math.max(endMs, train.lastMs + packetMs);
     train.firstMs = Math.max(startMs + packetMs + latencyMs, this.lastDueMs);

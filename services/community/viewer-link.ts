@@ -1,6 +1,6 @@
 import { drawLatencyMs, drawLoss } from '../../model/links/conditions.js';
 import { Link } from '../../model/links/link.js';
-import { Transmitter } from '../../model/links/transmitter.js';
+import { Transmitter, traceLatencyMs } from '../../model/links/transmitter.js';
 import { Random } from '../../model/random.js';
 import { queueBytesOf } from '../../topology/link-traces.js';
 import type { NodeContext } from '../context.js';
@@ -48,12 +48,8 @@ export class ViewerLink {
     if (settings.loss >= 1) return;
     up.send(context.nowMs, sizeOf(message));
     const { startMs, endMs } = up;
-    const firstWaitMs = repeatAfterMs(
-      link,
-      message,
-      2 * (settings.latencyMs + link.conditions.latencyMs),
-    );
-    let dueMs = endMs + drawLatencyMs(settings, random);
+    const firstWaitMs = repeatAfterMs(link, message, 2 * link.propagationMs(this.lastMile));
+    let dueMs = endMs + drawLatencyMs(settings, random) + traceLatencyMs(this.lastMile.up, endMs);
     for (let tries = 0; drawLoss(settings.loss, random); tries++)
       dueMs += firstWaitMs * (link.spec.tcp ? 2 ** Math.min(tries, MOST_DOUBLINGS) : 1);
     dueMs = this.lastDueMs = Math.max(dueMs, this.lastDueMs);

@@ -50,7 +50,8 @@ export class ChannelReception implements Reception, Tuner {
 
   lastHopsMs(video: number): number {
     const bytes = this.context.catalog.blockBytes({ video, version: 0 }, 0);
-    return transitMs(this.link, bytes) + transitMs(this.node.settings.access, bytes);
+    const lastMilesMs = this.node.settings.access?.map((line) => transitMs(line, bytes)) ?? [];
+    return transitMs(this.link, bytes) + Math.max(0, ...lastMilesMs);
   }
 
   noteStreams(streams: number): void {

@@ -1,6 +1,6 @@
 import { drawLatencyMs, drawLoss } from '../../model/links/conditions.js';
 import type { Passage } from '../../model/links/link.js';
-import { Transmitter } from '../../model/links/transmitter.js';
+import { Transmitter, traceLatencyMs } from '../../model/links/transmitter.js';
 import { capacityBytesPerMs } from '../../topology/link-traces.js';
 import type { Body, Connection, Delays, LastMile, Source } from './connection.js';
 import type { OutboundLink } from './outbound-link.js';
@@ -54,7 +54,7 @@ export class IdealConnection implements Connection {
     const { link, lastMile, retransmissions } = this;
     const lastBytesPerMs = lastMile ? capacityBytesPerMs(lastMile.settings, 'down') : Infinity;
     return {
-      propagationMs: link.conditions.latencyMs + (lastMile?.settings.latencyMs ?? 0),
+      propagationMs: link.propagationMs(lastMile),
       bytesPerMs: Math.min(link.meanBytesPerMs, lastBytesPerMs),
       slowStartMs: 0,
       retransmissions,
@@ -94,6 +94,7 @@ export class IdealConnection implements Connection {
       // The next frame is to reach the last mile while this one is on it, and no sooner.
       nextMs = lastHop.startMs - (dueMs - passage.endMs);
       dueMs = lastHop.endMs + drawLatencyMs(lastMile.settings, random);
+      dueMs += traceLatencyMs(lastMile.down, lastHop.endMs);
       isLost = drawLoss(lastMile.settings.loss, random);
     }
     if (!isLost) piece.dueMs = dueMs;

@@ -2,6 +2,7 @@ import type { Scheduler } from '../../model/agenda.js';
 import { addTo } from '../../model/collections.js';
 import type { LinkConditions } from '../../model/links/conditions.js';
 import { Link, type LinkListener, type Packet, type Passage } from '../../model/links/link.js';
+import { traceLatencyMs, type TransmitterOptions } from '../../model/links/transmitter.js';
 import { Random } from '../../model/random.js';
 import { PacketHop } from '../../model/tcp/packet-hop.js';
 import { strikes, type FaultWindow } from '../../topology/fault-schedule.js';
@@ -9,7 +10,7 @@ import {
   capacityBytesPerMs,
   directionFrom,
   queueBytesOf,
-  traceOf,
+  traceOptionsOf,
 } from '../../topology/link-traces.js';
 import { findNode, type LinkSpec } from '../../topology/scenario.js';
 import { sizeOf, type Message } from '../message.js';
@@ -52,6 +53,7 @@ export class OutboundLink implements LinkListener<Payload> {
   private returnLatencyMs: number;
   private isPeerDead = false;
   private readonly capacityBytesPerMs: number;
+  private readonly options: TransmitterOptions;
   private readonly link: Link<Payload>;
   private current: LinkTally | undefined;
 
@@ -63,7 +65,7 @@ export class OutboundLink implements LinkListener<Payload> {
   ) {
     const { scenario } = host.world;
     const direction = directionFrom(scenario, spec, host.name);
-    const options = { trace: traceOf(spec, direction) };
+    const options = (this.options = traceOptionsOf(spec, direction));
     const queueBytes = queueBytesOf(spec, direction);
     this.random = new Random(scenario.seed, 'link', host.name, to);
     this.frameBytes = scenario.run.frameBytes;
@@ -95,7 +97,12 @@ export class OutboundLink implements LinkListener<Payload> {
 
   /** How long an acknowledgement takes to come back. */
   returnMs(lastMile?: LastMile): number {
-    return this.returnLatencyMs + (lastMile?.settings.latencyMs ?? 0);
+    return this.returnLatencyMs + this.addedLatencyMs(lastMile);
+  }
+
+  /** How long a packet takes to get there, without queues. */
+  propagationMs(lastMile?: LastMile): number {
+    return this.conditions.latencyMs + this.addedLatencyMs(lastMile);
   }
 
   /** Sends a small message once, and says whether it is going to arrive. */
@@ -161,6 +168,15 @@ export class OutboundLink implements LinkListener<Payload> {
 
   dropped(packet: Packet<Payload>): void {
     this.countDrops(1, packet.bytes);
+  }
+
+  /** What traces and a last mile add to the link's latency at the moment, the same either way. */
+  private addedLatencyMs(lastMile?: LastMile): number {
+    const { nowMs } = this.host;
+    const lastMileMs = lastMile
+      ? lastMile.settings.latencyMs + traceLatencyMs(lastMile.down, nowMs)
+      : 0;
+    return traceLatencyMs(this.options, nowMs) + lastMileMs;
   }
 
   private passed(

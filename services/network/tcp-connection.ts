@@ -163,7 +163,7 @@ export class TcpConnection implements Connection, Application {
   }
 
   private propagationMs(): number {
-    return this.link.conditions.latencyMs + (this.lastMile?.settings.latencyMs ?? 0);
+    return this.link.propagationMs(this.lastMile);
   }
 
   /** Of the time between two writes in slow start, the part that no queue of others explains. */

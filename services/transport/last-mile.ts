@@ -1,9 +1,9 @@
 import { periodMsOf } from '../../model/links/link-trace.js';
 import type { TransmitterOptions } from '../../model/links/transmitter.js';
 import { Random } from '../../model/random.js';
-import { traceOf } from '../../topology/link-traces.js';
+import { traceOf, traceOptionsOf } from '../../topology/link-traces.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
-import { findNode } from '../../topology/scenario.js';
+import { findNode, type LastMileSpec, type Scenario } from '../../topology/scenario.js';
 import type { LastMile } from '../network/connection.js';
 import type { World } from '../world.js';
 
@@ -14,20 +14,35 @@ export interface Subscriber {
   sinceMs: number;
 }
 
+/** The last mile that a viewer draws from its community's mix. It follows from the seed alone. */
+export function drawLastMile(
+  scenario: Scenario,
+  community: string,
+  session: string,
+): LastMileSpec | undefined {
+  const { access } = findNode(scenario, community)!.settings as Partial<CommunitySettings>;
+  if (!access || access.length === 1) return access?.[0];
+  let rest = new Random(scenario.seed, 'access mix', session).fraction();
+  return access.find(({ share }) => (rest -= share) < 0) ?? access.at(-1);
+}
+
 /** A viewer's last mile, which its community and whoever sends to it each work out for themselves. */
 export function lastMileOf(
   { scenario }: World,
-  { community, session }: Subscriber,
+  { community, session, sinceMs }: Subscriber,
 ): (LastMile & { up: TransmitterOptions }) | undefined {
-  const { access: settings } = findNode(scenario, community)!
-    .settings as Partial<CommunitySettings>;
+  const settings = drawLastMile(scenario, community, session);
   if (!settings) return undefined;
-  const [down, up] = [traceOf(settings, 'down'), traceOf(settings, 'up')];
+  const trace = traceOf(settings, 'down') ?? traceOf(settings, 'up');
+  let traceOffsetMs = 0;
+  if (settings.traceStartMs !== undefined) traceOffsetMs = settings.traceStartMs - sinceMs;
   // Each viewer is somewhere else in the trace, or all would lose their signal together.
-  const trace = down ?? up;
-  const traceOffsetMs = trace
-    ? new Random(scenario.seed, 'access', session).below(periodMsOf(trace))
-    : 0;
+  else if (trace)
+    traceOffsetMs = new Random(scenario.seed, 'access', session).below(periodMsOf(trace));
   const shared = { traceOffsetMs, announcesAtOnce: true };
-  return { settings, down: { trace: down, ...shared }, up: { trace: up, ...shared } };
+  return {
+    settings,
+    down: { ...traceOptionsOf(settings, 'down'), ...shared },
+    up: { ...traceOptionsOf(settings, 'up'), ...shared },
+  };
 }

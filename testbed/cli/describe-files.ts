@@ -1,12 +1,21 @@
 // What `streambed check` says of a scenario's link traces and real video.
-import { meanBytesPerMs, periodMsOf, worstPassageMs } from '../../model/links/link-trace.js';
+import { dirname } from 'node:path';
+import {
+  isRateTrace,
+  meanBytesPerMs,
+  periodMsOf,
+  worstPassageMs,
+} from '../../model/links/link-trace.js';
+import { meanRoundTripMs } from '../../model/links/rate-trace.js';
 import { sum } from '../../model/statistics.js';
 import { communitiesOf } from '../../services/world.js';
+import { byKind } from '../../topology/access.js';
 import {
   formatBandwidth,
   formatBytes,
   formatCount,
   formatDuration,
+  formatShare,
   toMbps,
 } from '../../topology/format.js';
 import { directionFrom } from '../../topology/link-traces.js';
@@ -20,23 +29,42 @@ import { isManifest } from '../inputs/media/folder.js';
 import { printable } from '../system/table.js';
 
 const MAX_MANIFESTS_SHOWN = 10;
+const MAX_FORMATS_SHOWN = 3;
 
-function describeTrace(
-  place: string,
-  line: LinkSettings | undefined,
-  direction: Direction,
-): string[][] {
-  const { path, timesMs } = line?.traces?.[direction] ?? {};
-  if (!line || path === undefined || !timesMs) return [];
-  const rate = meanBytesPerMs(timesMs);
-  const ceiling = rate > line.bytesPerMs ? `, held to ${formatBandwidth(line.bytesPerMs)}` : '';
+/** One value, or the least and the most where they read differently. */
+function span(values: number[], format: (value: number) => string): string {
+  return [...new Set([Math.min(...values), Math.max(...values)].map(format))].join(' to ');
+}
+
+/** `lines` are one link, or the last miles that a folder gave. */
+function describeTraces(place: string, lines: LinkSettings[], direction: Direction): string[][] {
+  const settings = lines.flatMap((line) => line.traces?.[direction] ?? []);
+  const traces = settings.flatMap(({ trace }) => trace ?? []);
+  if (traces.length === 0) return [];
+  const { bytesPerMs, traceScale = 1, traceStartMs } = lines[0]!;
+  const rates = traces.map((trace) => meanBytesPerMs(trace) * traceScale);
+  const mbps = (rate: number): string => String(Number(toMbps(rate).toPrecision(4)));
+  const ceiling = Math.max(...rates) > bytesPerMs ? `, held to ${formatBandwidth(bytesPerMs)}` : '';
+  const roundTripsMs = traces.filter(isRateTrace).map(meanRoundTripMs).filter(Boolean);
+  const paths = [...new Set(settings.map(({ path }) => path))];
+  const formats = [...new Set(settings.map(({ format }) => format))].slice(0, MAX_FORMATS_SHOWN);
+  const reading = [
+    `read as ${formats.join(', or as ')}`,
+    ...(traceScale === 1 ? [] : [`scaled to ${formatShare(traceScale)}`]),
+    ...(traceStartMs === undefined ? [] : [`from ${formatDuration(traceStartMs)}`]),
+    ...(roundTripsMs.length > 0
+      ? [`adds ${span(roundTripsMs, formatDuration)} to a round trip`]
+      : []),
+  ];
+  const gapsMs = traces.map((trace) => Math.round(worstPassageMs(trace, 1e-3)));
   return [
     [
       place,
-      `mean ${Number(toMbps(rate).toPrecision(4))} Mbps${ceiling}`,
-      `repeats after ${formatDuration(periodMsOf(timesMs))}`,
-      `longest gap ${formatDuration(worstPassageMs(timesMs, 1))}`,
-      printable(path),
+      `mean ${span(rates, mbps)} Mbps${ceiling}`,
+      `repeats after ${span(traces.map(periodMsOf), formatDuration)}`,
+      `longest gap ${formatDuration(Math.max(...gapsMs))}`,
+      reading.join(', '),
+      printable(paths.length > 1 ? `${paths.length} traces in ${dirname(paths[0]!)}` : paths[0]!),
     ],
   ];
 }
@@ -45,12 +73,12 @@ export function describeLinkTraces(scenario: Scenario): string[][] {
   return [
     ...scenario.links.flatMap((link) =>
       [link.between, link.between.toReversed()].flatMap((ends) =>
-        describeTrace(ends.join(' → '), link, directionFrom(scenario, link, ends[0]!)),
+        describeTraces(ends.join(' → '), [link], directionFrom(scenario, link, ends[0]!)),
       ),
     ),
     ...communitiesOf(scenario).flatMap(({ name, settings }) =>
-      DIRECTIONS.flatMap((direction) =>
-        describeTrace(`${name} access ${direction}`, settings.access, direction),
+      byKind(settings.access).flatMap(([kind = 'access', lines]) =>
+        DIRECTIONS.flatMap((way) => describeTraces(`${name} ${kind} ${way}`, lines, way)),
       ),
     ),
   ];

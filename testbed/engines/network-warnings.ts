@@ -20,7 +20,8 @@ const NOTABLE_MS = 100;
 
 /** The longest round trip of any one `ideal` connection between these viewers and the origin. */
 function longestRoundTripMs(scenario: Scenario, leaf: NodeSpec): number {
-  const lastMileMs = specOf(leaf).lastMile?.(leaf.settings)?.latencyMs ?? 0;
+  const lastMiles = specOf(leaf).lastMiles?.(leaf.settings) ?? [];
+  const lastMileMs = Math.max(0, ...lastMiles.map(({ latencyMs }) => latencyMs));
   const latenciesMs = [leaf, ...ancestorsOf(scenario, leaf)].flatMap((node) => {
     const link = findLink(scenario.links, node.name, node.parent ?? '');
     return link && !link.tcp ? link.latencyMs + (node === leaf ? lastMileMs : 0) : [];

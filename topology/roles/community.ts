@@ -3,6 +3,7 @@ import { sum } from '../../model/statistics.js';
 import type { AudienceSpec } from '../../model/workload/audience.js';
 import type { Preference } from '../../model/workload/preference.js';
 import type { RateCurve } from '../../model/workload/rate-curve.js';
+import { accessSchema } from '../access.js';
 import {
   MISSING,
   decimal,
@@ -17,12 +18,11 @@ import {
 } from '../fields.js';
 import { formatDuration, formatShare } from '../format.js';
 import { InputError } from '../input-error.js';
-import { linkSettingsSchema } from '../links.js';
 import {
   UPLINKS,
   findNode,
   ancestorsOf,
-  type LinkSettings,
+  type LastMileSpec,
   type NodeSpec,
   type Scenario,
 } from '../scenario.js';
@@ -58,8 +58,8 @@ export interface CommunitySettings {
   trace?: TraceSettings;
   bufferBlocks: number;
   patienceMs: number;
-  /** Each viewer's own last mile. */
-  access?: LinkSettings;
+  /** The mix from which each viewer draws its own last mile. */
+  access?: LastMileSpec[];
 }
 
 /** Reads `40%`, `5min`, or `{ min, max }` of either. */
@@ -141,7 +141,9 @@ export const communityRole = defineRole({
       .describe('How much viewers watch: a share, a time, or { min, max } of either.'),
     buffer: spanBlocks(blockMs).optional().describe('How far a viewer fetches ahead.'),
     patience: timeMs('1ms', '1d').prefault('10s').describe('How long a viewer waits.'),
-    access: linkSettingsSchema(version).optional().describe("Each viewer's own last mile."),
+    access: accessSchema(version)
+      .optional()
+      .describe("Each viewer's last mile: a link, a profile such as 4g, or a mix."),
   }),
   resolve: ({ drift, rankChanges, ...fields }, { blockMs }): CommunitySettings => ({
     audience: {
@@ -163,7 +165,7 @@ export const communityRole = defineRole({
   describe: ({ audience, trace }) =>
     `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, ` +
     (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`),
-  lastMile: ({ access }) => access,
+  lastMiles: ({ access }) => access,
   check(node, scenario, complain) {
     const { audience, trace } = node.settings;
     const { videos } = scenario.catalog;

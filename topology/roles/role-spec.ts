@@ -47,7 +47,7 @@ export interface RoleSpec<Settings = unknown, Shape extends z.ZodRawShape = z.Zo
   /** Fills in what the file leaves unsaid outside the node itself. `data` is the file's content. */
   fillIn?(node: NodeSpec<Settings>, tree: Pick<Scenario, 'nodes' | 'catalog'>, data: unknown): void;
   /** The link that each of its viewers has beyond the node. */
-  lastMile?(settings: Settings): LinkSettings | undefined;
+  lastMiles?(settings: Settings): LinkSettings[] | undefined;
   /** The neighbours that it asks before its parent. */
   siblings?(settings: Settings): readonly string[];
   /**

@@ -1,0 +1,113 @@
+// A community's `access`: a link's settings, a profile's name, or a mix of these with shares.
+import { z } from 'zod';
+import { sum } from '../model/statistics.js';
+import { isContainer } from './container.js';
+import { bytesPerMs, oneOf, section, share, timeMs } from './fields.js';
+import { formatShare } from './format.js';
+import type { FormatVersion } from './format-versions.js';
+import { checkTraceKeys, linkFields, toLinkSettings } from './links.js';
+import type { LastMileSpec } from './scenario.js';
+
+/**
+ * WebPageTest's connectivity profiles 3G, LTE, DSL, Cable and FIOS: the rate down, and half of the
+ * round trip. They are in its www/settings/connectivity.ini.sample.
+ */
+const PROFILES = {
+  '3g': { bandwidth: '1.6Mbps', latency: '150ms' },
+  '4g': { bandwidth: '12Mbps', latency: '35ms' },
+  dsl: { bandwidth: '1.5Mbps', latency: '25ms' },
+  cable: { bandwidth: '5Mbps', latency: '14ms' },
+  fibre: { bandwidth: '20Mbps', latency: '2ms' },
+};
+type Profile = keyof typeof PROFILES;
+const PROFILE_NAMES = Object.keys(PROFILES) as Profile[];
+
+/** Three thirds are written as 33.3% each. */
+const SHARE_SLACK = 0.0015;
+const KIND_NAME = 'A name has letters, digits, - and _, and at most 40 of them.';
+
+const lineFields = section({
+  profile: oneOf(PROFILE_NAMES).optional().describe('Gives the latency and the bandwidth.'),
+  ...linkFields.shape,
+  latency: timeMs('0ms', '1h').optional().describe('One way.'),
+  bandwidth: bytesPerMs().optional().describe('In each direction.'),
+}).superRefine(checkTraceKeys);
+
+const kindFields = section({
+  name: z
+    .string({ error: KIND_NAME })
+    .regex(/^[a-z\d][\w-]{0,39}$/i, KIND_NAME)
+    .optional()
+    .describe('What results call it. The default is its profile.'),
+  share: share(),
+  ...lineFields.shape,
+})
+  .superRefine(checkTraceKeys)
+  .refine(
+    ({ name, profile }) => (name ?? profile) !== undefined,
+    'Give it a `name` or a `profile`.',
+  );
+
+type Kind = z.output<typeof lineFields> & { name?: string; share: number };
+
+function kindOf(profile: Profile, share: number): Kind {
+  return { ...lineFields.parse({ profile }), share };
+}
+
+function checkMix(kinds: Kind[], context: z.RefinementCtx): void {
+  const total = sum(kinds.map((kind) => kind.share));
+  const names = kinds.map(({ name, profile }) => name ?? profile);
+  const repeated = names.find((name, index) => names.indexOf(name) < index);
+  if (repeated) context.addIssue(`Two kinds are called "${repeated}". Give each its own \`name\`.`);
+  if (Math.abs(total - 1) > SHARE_SLACK) {
+    context.addIssue(`The shares add up to ${formatShare(total)}. Make that 100%.`);
+  }
+}
+
+const FORMS = {
+  profile: oneOf(PROFILE_NAMES).transform((profile) => [kindOf(profile, 1)]),
+  line: lineFields.transform((line): Kind[] => [{ ...line, share: 1 }]),
+  shares: section(Object.fromEntries(PROFILE_NAMES.map((name) => [name, share().optional()])))
+    .transform((shares) =>
+      PROFILE_NAMES.flatMap((name) => (shares[name] ? kindOf(name, shares[name]) : [])),
+    )
+    .superRefine(checkMix),
+  list: z.array(kindFields).superRefine(checkMix),
+};
+
+function formOf(input: unknown): z.ZodType<Kind[]> {
+  if (Array.isArray(input)) return FORMS.list;
+  if (!isContainer(input)) return FORMS.profile;
+  const isShares = Object.keys(input).some((key) => /^\dg$|^(dsl|cable|fib(re|er))$/i.test(key));
+  return isShares ? FORMS.shares : FORMS.line;
+}
+
+/** A union alone would only say that no form fits, and not what is wrong with the one that was meant. */
+function reportProblems(input: unknown, context: z.RefinementCtx): unknown {
+  const { error } = formOf(input).safeParse(input, { jitless: true });
+  for (const issue of error?.issues ?? []) context.addIssue({ ...issue, continue: false });
+  return input;
+}
+
+export function accessSchema(version: FormatVersion): z.ZodType<LastMileSpec[]> {
+  return z.preprocess(reportProblems, z.union(Object.values(FORMS))).transform((kinds: Kind[]) => {
+    const total = sum(kinds.map((kind) => kind.share));
+    return kinds.map((kind): LastMileSpec => {
+      const usual = linkFields.parse(kind.profile ? PROFILES[kind.profile] : {});
+      const { latency = usual.latency, bandwidth = usual.bandwidth } = kind;
+      return {
+        ...toLinkSettings({ ...kind, latency, bandwidth }, version),
+        kind: kind.name ?? kind.profile,
+        share: kind.share / total,
+      };
+    });
+  });
+}
+
+/** A mix's last miles by their kind, of which a folder of traces gives many. */
+export function byKind(
+  mix: readonly LastMileSpec[] = [],
+): [kind: string | undefined, LastMileSpec[]][] {
+  const kinds = [...new Set(mix.map(({ kind }) => kind))];
+  return kinds.map((kind) => [kind, mix.filter((line) => line.kind === kind)]);
+}
