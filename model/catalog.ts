@@ -15,12 +15,15 @@ export interface CatalogData {
   ladderKbps?: number[];
   variation?: Variation;
   listedSizes?: ListedSizes;
+  /** Live channels, which follow the videos on demand. Their first block begins at `startMs`. */
+  channels?: { firstVideo: number; count: number; startMs: number };
   /** Videos from this one on are files of real media, which only a gateway asks for. */
   firstMediaVideo?: number;
 }
 
 export interface CatalogSpec {
   videos: number;
+  channels?: number;
   minBlocks: number;
   maxBlocks: number;
   /** Drawn lengths go up from `minBlocks` in steps of this many blocks, or of one. */
@@ -71,7 +74,8 @@ export interface Title {
 /** The sizes of videos, which are numbered from 0, as their blocks are. */
 export class Catalog {
   readonly videos: number;
-  /** Also the number of synthetic videos. */
+  /** The synthetic videos, which come first, without the live channels. */
+  readonly onDemandVideos: number;
   readonly firstMediaVideo: number;
   readonly versions: number;
   readonly blockMs: number;
@@ -80,6 +84,7 @@ export class Catalog {
   constructor(readonly data: CatalogData) {
     this.videos = data.videoBlocks.length;
     this.firstMediaVideo = data.firstMediaVideo ?? this.videos;
+    this.onDemandVideos = data.channels?.firstVideo ?? this.firstMediaVideo;
     this.versions = data.versionShares.length;
     this.blockMs = data.blockMs;
     this.drawn = data.variation && new DrawnSizes(data.variation);
@@ -87,6 +92,17 @@ export class Catalog {
 
   isMedia(video: number): boolean {
     return video >= this.firstMediaVideo;
+  }
+
+  isLive(video: number): boolean {
+    return video >= this.onDemandVideos && video < this.firstMediaVideo;
+  }
+
+  /** When a block comes to exist, which for a channel is when its last picture has been taken. */
+  availableMs(video: number, block: number): number {
+    return this.isLive(video)
+      ? this.data.channels!.startMs + (block + 1) * this.blockMs
+      : -Infinity;
   }
 
   blocks(video: number): number {

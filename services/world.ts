@@ -1,14 +1,19 @@
 import { Catalog, generateCatalog, type CatalogData } from '../model/catalog.js';
+import { MAX_CHANNEL_BLOCKS, withChannels } from '../model/live-channels.js';
 import { withMedia } from '../model/media.js';
 import { earliest, type Arrivals } from '../model/workload/arrivals.js';
 import { Audience } from '../model/workload/audience.js';
 import { ListedArrivals } from '../model/workload/listed-arrivals.js';
+import { formatCount } from '../topology/format.js';
 import { InputError } from '../topology/input-error.js';
 import type { CommunitySettings } from '../topology/roles/community.js';
 import { nodesOfRole, type NodeSpec, type Scenario } from '../topology/scenario.js';
 
 /** A long run gets wider steps than a second, so that its timeline stays this short. */
 const MAX_TIMELINE_STEPS = 3600;
+
+/** A live channel goes on for at least this long after the last arrival. */
+const LEAST_OVERTIME_MS = 60_000;
 
 export type CommunitySpec = NodeSpec<CommunitySettings>;
 
@@ -69,6 +74,29 @@ function countOff(streams: Arrivals[], counts: number[], requests: number, fromM
   return lastMs;
 }
 
+/** Channels begin before the first viewer's delay, and end when the last viewer can have left. */
+function onTheAir(
+  { scenario, catalog, startMs, arrivalsEndMs }: World,
+  count: number,
+): CatalogData {
+  const { blockMs, blockBytes } = scenario.catalog;
+  const audiences = communitiesOf(scenario).map(({ settings }) => settings.audience);
+  const delayBlocks = Math.max(0, ...audiences.map(({ live }) => live?.delayBlocks ?? 0));
+  const watchMs = Math.max(
+    ...audiences.map(({ watch }) => (watch?.unit === 'ms' ? watch.max : 0)),
+    LEAST_OVERTIME_MS,
+  );
+  const before = Math.ceil(-startMs / blockMs) + delayBlocks;
+  const blocks = before + Math.ceil((arrivalsEndMs + watchMs) / blockMs) + 1;
+  if (blocks > MAX_CHANNEL_BLOCKS) {
+    throw new InputError(
+      `A channel would have ${formatCount(blocks)} blocks over the warm-up, the run and its last viewer's stay, ` +
+        `and may have ${formatCount(MAX_CHANNEL_BLOCKS)}. Shorten those, or lengthen catalog.block.`,
+    );
+  }
+  return withChannels(catalog, { count, blockBytes, startMs: -before * blockMs, blocks });
+}
+
 export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
   const { warmupRequests, requests, durationMs } = scenario.run;
   const { prefixBlocks, versionShares } = scenario.catalog;
@@ -84,8 +112,6 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
     warnings: [],
     plans: new Map(),
   };
-  const { media, catalog } = scenario;
-  if (media) world.catalog = withMedia(world.catalog, media.files, catalog.blockBytes);
   const communities = communitiesOf(scenario);
   const streams = communities.map((community) => arrivalsOf(world, community));
   const counts = streams.map(() => 0);
@@ -98,6 +124,9 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
   });
   world.startMs = 0 - warmupMs;
   world.arrivalsEndMs = durationMs ?? lastMs - warmupMs;
+  const { media, catalog } = scenario;
+  if (catalog.channels) world.catalog = onTheAir(world, catalog.channels);
+  if (media) world.catalog = withMedia(world.catalog, media.files, catalog.blockBytes);
   world.timelineStepMs =
     1000 * Math.max(1, Math.ceil(world.arrivalsEndMs / 1000 / MAX_TIMELINE_STEPS));
   return world;

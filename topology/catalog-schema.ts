@@ -14,6 +14,7 @@ import {
 import { filePath } from './file-settings.js';
 
 const MAX_VIDEOS = 1_000_000;
+const MAX_CHANNELS = 1000;
 const MIN_BLOCK_BYTES = 1;
 const MAX_BLOCK_BYTES = 1e9;
 /** Leaves a byte for the smallest segment that `variation` can draw. */
@@ -79,6 +80,9 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
   const length = spanBlocks(blockMs);
   const schema = section({
     videos: whole(1, MAX_VIDEOS).optional(),
+    channels: whole(1, MAX_CHANNELS)
+      .optional()
+      .describe('Live channels, whose blocks appear as time passes.'),
     length: section({ min: length, max: length, step: length.optional() })
       .optional()
       .describe('Lengths are drawn uniformly from this range.'),
@@ -129,6 +133,8 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
     for (const key of ['ladder', 'variation'] as const) {
       if (outline && catalog[key]) refuse(key, 'Leave this out: a file supplies the sizes.');
     }
+    if (outline && catalog.channels)
+      refuse('channels', 'A file supplies the videos, and it has no channels. Leave one out.');
     const leastBytes =
       (assets ?? []).reduce(
         (least, asset) => Math.min(least, asset.blockBytes),
@@ -142,7 +148,8 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
       if (outline && catalog[key]) refuse(key, 'Leave this out: a file supplies the videos.');
       if (supplied || key === 'assets') continue;
       if (assets && catalog[key]) refuse(key, 'Leave this out: `assets` lists the videos.');
-      if (!assets && !catalog[key]) refuse(key, 'This setting is required.');
+      const isOnlyLive = catalog.channels !== undefined && !catalog.videos && !catalog.length;
+      if (!assets && !isOnlyLive && !catalog[key]) refuse(key, 'This setting is required.');
     }
     const lengths = assets?.map((asset) => asset.blocks) ?? [1];
     const minBlocks = catalog.length?.min ?? lengths.reduce((a, b) => Math.min(a, b));
@@ -153,6 +160,7 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
     }
     return {
       videos: assets?.length ?? catalog.videos ?? 0,
+      ...(catalog.channels && { channels: catalog.channels }),
       minBlocks,
       maxBlocks,
       stepBlocks: catalog.length?.step,

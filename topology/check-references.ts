@@ -44,7 +44,7 @@ export function objectionToFault(scenario: Scenario, effect: FaultEffect): strin
   if ((node.settings as CommunitySettings).trace) {
     return `"${node.name}" follows a trace. Add a synthetic community to surge.`;
   }
-  const { videos } = scenario.catalog;
+  const videos = scenario.catalog.videos + (scenario.catalog.channels ?? 0);
   return (effect.video ?? 0) < videos ? undefined : `Videos are numbered 0 to ${videos - 1}.`;
 }
 

@@ -18,6 +18,8 @@ export interface AudienceSpec {
   watch?: { unit: 'share' | 'ms'; min: number; max: number };
   /** The share of requests for each version. */
   devices?: number[];
+  /** The share who watch a live channel, and how many of its newest blocks they begin with. */
+  live?: { share: number; delayBlocks: number };
 }
 
 /**
@@ -31,6 +33,7 @@ export class Audience implements Arrivals {
   private rankChangesMade = 0;
   private readonly ranking: Ranking;
   private readonly ranks: WeightedChoice;
+  private readonly channels: WeightedChoice | undefined;
   private readonly devices: WeightedChoice | undefined;
   private readonly timeRandom: Random;
   private readonly choiceRandom: Random;
@@ -47,10 +50,13 @@ export class Audience implements Arrivals {
     this.choiceRandom = new Random(seed, 'choices', name);
     this.rankingRandom = new Random(seed, 'ranking', name);
     this.ranks = new WeightedChoice(
-      rankWeights(catalog.firstMediaVideo, spec.zipf, spec.preference),
+      rankWeights(catalog.onDemandVideos, spec.zipf, spec.preference),
     );
+    const { channels } = catalog.data;
+    this.channels =
+      channels && new WeightedChoice(rankWeights(channels.count, spec.zipf, undefined));
     this.devices = spec.devices && new WeightedChoice(spec.devices);
-    this.ranking = new Ranking(catalog.firstMediaVideo);
+    this.ranking = new Ranking(catalog.onDemandVideos);
     this.ranking.shift(spec.tasteShift, this.rankingRandom);
     this.skip();
   }
@@ -68,9 +74,22 @@ export class Audience implements Arrivals {
 
   /** A request by today's tastes, which leaves the community's own stream as it was. */
   choose(atMs: number, random: Random, video?: number): Viewing {
-    video ??= this.ranking.videoAt(this.ranks.draw(random));
+    video ??= this.chooseVideo(random);
     const version = this.devices?.draw(random) ?? 0;
-    return { atMs, video, version, blocks: this.watchedBlocks(video, random) };
+    const { catalog } = this;
+    if (!catalog.isLive(video)) {
+      return { atMs, video, version, blocks: this.watchedBlocks(catalog.blocks(video), random) };
+    }
+    const existing = Math.floor((atMs - catalog.data.channels!.startMs) / catalog.blockMs);
+    const last = catalog.blocks(video) - 1;
+    const from = Math.max(0, Math.min(last, existing - (this.spec.live?.delayBlocks ?? 1)));
+    return {
+      atMs,
+      video,
+      version,
+      from,
+      blocks: from + this.watchedBlocks(last + 1 - from, random),
+    };
   }
 
   arrivalsPerMsAt(timeMs: number): number {
@@ -84,10 +103,18 @@ export class Audience implements Arrivals {
     this.changeRanksUntil(timeMs);
     const totalPerMs = this.arrivalsPerMsAt(timeMs);
     const rates = new Float64Array(this.catalog.videos);
-    for (let rank = 0; rank < rates.length; rank++) {
+    for (let rank = 0; rank < this.catalog.onDemandVideos; rank++) {
       rates[this.ranking.videoAt(rank)] = totalPerMs * this.ranks.share(rank);
     }
     return rates;
+  }
+
+  private chooseVideo(random: Random): number {
+    const { channels, spec, catalog } = this;
+    const isLive = channels && spec.live && random.fraction() < spec.live.share;
+    return isLive
+      ? catalog.onDemandVideos + channels.draw(random)
+      : this.ranking.videoAt(this.ranks.draw(random));
   }
 
   private changeRanksUntil(timeMs: number): void {
@@ -107,9 +134,8 @@ export class Audience implements Arrivals {
     this.nextMs = this.startMs + this.elapsedMs;
   }
 
-  private watchedBlocks(video: number, random: Random): number {
+  private watchedBlocks(blocks: number, random: Random): number {
     const { watch } = this.spec;
-    const blocks = this.catalog.blocks(video);
     if (!watch) return blocks;
     const amount = watch.min + random.fraction() * (watch.max - watch.min);
     const watched = watch.unit === 'share' ? amount * blocks : amount / this.catalog.blockMs;

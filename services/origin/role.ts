@@ -1,6 +1,6 @@
 import { serveChannels } from '../multicast/origin-channels.js';
 import type { Role } from '../role.js';
-import { wholeSegment, type Segment } from '../transport/segment.js';
+import { ArrivingSegment, wholeSegment, type Segment } from '../transport/segment.js';
 import { SegmentServer } from '../transport/server.js';
 
 /** Has every block of every video, and keeps no state that a restart would miss. */
@@ -17,7 +17,16 @@ export const role: Role = {
       open: () => context.count('requests'),
       request(request, from) {
         const read = readerOf(request.video, request.block);
-        server.respond(request, from, wholeSegment(context, request, 'origin', read));
+        const whole = wholeSegment(context, request, 'origin', read);
+        const availableMs = catalog.availableMs(request.video, request.block);
+        if (availableMs <= context.nowMs) {
+          server.respond(request, from, whole);
+          return;
+        }
+        // A request for a live segment that is still to come is held until then.
+        const awaited = new ArrivingSegment(whole.sizeBytes, () => timer.cancel());
+        const timer = context.at(availableMs, () => awaited.become(whole));
+        server.respond(request, from, awaited);
       },
     });
     return serveChannels(context, roles);

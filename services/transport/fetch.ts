@@ -203,9 +203,15 @@ export class Fetch {
     const asked = [...this.missing.values()].filter(({ askedOf }) => askedOf.length > 0);
     asked.sort((a, b) => a.block - b.block);
     // Only the first can show silence, since the others wait behind it. All are then suspect.
-    const dueMs = (asked[0]?.heardMs ?? context.nowMs) + retryMs;
+    const [first] = asked;
+    // Nor is it silence to wait for a live segment that does not exist yet.
+    const sinceMs = first
+      ? Math.max(first.heardMs, context.catalog.availableMs(first.video, first.block))
+      : context.nowMs;
+    const dueMs = sinceMs + retryMs;
     const overdue = dueMs <= context.nowMs ? asked : [];
-    const nextMs = overdue.length > 0 ? context.nowMs + retryMs : dueMs;
+    const nextMs =
+      overdue.length > 0 ? context.nowMs + retryMs : Math.min(dueMs, context.nowMs + retryMs);
     this.timer = this.missing.size > 0 ? context.at(nextMs, this.checkOverdue) : undefined;
     if (overdue.length === 0) return;
     context.count('retries');

@@ -31,7 +31,10 @@ export const cacheRole = defineRole({
     capacityBytes: capacity,
     unit,
   }),
-  traitsOf: ({ unit }) => ({ decidesBySegment: unit === 'segment' }),
+  traitsOf: ({ unit }) => ({
+    decidesBySegment: unit === 'segment',
+    servesLive: unit === 'segment',
+  }),
   describe: (settings) =>
     `${policyName(settings.policy)}, ${formatBytes(settings.capacityBytes)} of ${settings.unit === 'video' ? 'whole objects' : 'segments'}`,
   objectionTo: (engine, { policy }) =>

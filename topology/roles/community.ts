@@ -18,6 +18,7 @@ import {
 } from '../fields.js';
 import { formatDuration, formatShare } from '../format.js';
 import { InputError } from '../input-error.js';
+import { checkLiveViewers, fillInLive, liveFields, liveOf } from '../live-viewers.js';
 import {
   UPLINKS,
   findNode,
@@ -139,6 +140,7 @@ export const communityRole = defineRole({
       .meta({ type: ['string', 'object'] })
       .optional()
       .describe('How much viewers watch: a share, a time, or { min, max } of either.'),
+    ...liveFields(blockMs),
     buffer: spanBlocks(blockMs).optional().describe('How far a viewer fetches ahead.'),
     patience: timeMs('1ms', '1d').prefault('10s').describe('How long a viewer waits.'),
     access: accessSchema(version)
@@ -156,6 +158,7 @@ export const communityRole = defineRole({
       rankChanges: rankChanges && { everyMs: rankChanges.every, pairs: rankChanges.pairs },
       watch: fields.watch,
       devices: fields.devices,
+      live: liveOf(fields),
     },
     trace: fields.trace,
     bufferBlocks: fields.buffer ?? Math.max(2, Math.ceil(DEFAULT_BUFFER_MS / blockMs)),
@@ -166,12 +169,14 @@ export const communityRole = defineRole({
     `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, ` +
     (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`),
   lastMiles: ({ access }) => access,
+  fillIn: ({ settings }, tree) => fillInLive(settings.audience, tree),
   check(node, scenario, complain) {
     const { audience, trace } = node.settings;
     const { videos } = scenario.catalog;
     if ((audience.preference?.groups ?? 0) > videos) {
       complain(['prefers', 'of'], `There are only ${videos} videos to make groups of.`);
     }
+    checkLiveViewers(node, audience, scenario, complain);
     if (trace) checkTrace(node, scenario, complain);
     else if (audience.arrivalsPerMs === 0)
       complain(['arrivals'], `${MISSING} Or give a \`trace\`.`);

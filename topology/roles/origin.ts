@@ -16,6 +16,7 @@ export function originRole(others: readonly RoleSpec[]): RoleSpec {
       opensMedia: true,
       servesThirdParties: true,
       servesVersions: true,
+      servesLive: true,
     },
     fields: () => ({
       media: filePath().optional().describe('A folder of HLS or DASH media, for gateways.'),
