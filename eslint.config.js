@@ -33,7 +33,7 @@ const LAYOUT = [
     folder: 'testbed/engines',
     layers: [
       ['fault-board', 'breather', 'node-log', 'gateway-urls', 'network-warnings', 'nats'],
-      ['engine', 'processes'],
+      ['engine', 'processes', 'programs'],
       ['experiment', 'hosts'],
       ['replay', 'node'],
       ['sim', 'live'],

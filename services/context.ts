@@ -4,6 +4,7 @@ import type { Catalog } from '../model/catalog.js';
 import type { MediaPorts } from './media-ports.js';
 import type { Message, MessageType } from './message.js';
 import type { OutboundLink } from './network/outbound-link.js';
+import type { ProgramPorts } from './program-ports.js';
 import type { RequestRecord } from './records.js';
 import type { World } from './world.js';
 
@@ -27,6 +28,8 @@ export interface NodeContext extends RoleContext, Scheduler {
   readonly rampUpMs: number;
   /** Present for a role that handles media, if the scenario has real video. */
   readonly media?: MediaPorts;
+  /** Present for a node that stands for a real program. */
+  readonly program?: ProgramPorts;
   /** The model time by the real clock, which is `nowMs` plus lateness. For measuring only. */
   observedMs(): number;
   on<Body extends Message>(

@@ -12,6 +12,7 @@ const MODULES: Record<string, () => Promise<{ role: Role }>> = {
   'patching-proxy': () => import('./patching-proxy/role.js'),
   'skyscraper-proxy': () => import('./skyscraper-proxy/role.js'),
   cache: () => import('./cache/role.js'),
+  external: () => import('./external/role.js'),
   coordinator: () => import('./cluster/coordinator-role.js'),
   member: () => import('./cluster/member-role.js'),
   transcoder: () => import('./transcoder/role.js'),

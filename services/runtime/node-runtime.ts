@@ -8,6 +8,7 @@ import { isMessage, type Message, type MessageType } from '../message.js';
 import { NodeLinks } from '../network/node-links.js';
 import { OrderedSender } from '../network/ordered-sender.js';
 import type { LinkHost, OutboundLink } from '../network/outbound-link.js';
+import type { ProgramPorts } from '../program-ports.js';
 import type { LinkTally, NodeReport, RequestRecord } from '../records.js';
 import type { World } from '../world.js';
 
@@ -30,6 +31,7 @@ export interface NodeSetup extends Beginning {
 /** What an engine lends a node. */
 export interface Ports {
   media?: MediaPorts;
+  program?: ProgramPorts;
   /** Carries a message to another node's `accept`, as soon as it can. */
   transmit(to: string, dueMs: number, message: Message): void;
   observedMs(): number;
@@ -67,6 +69,10 @@ export class NodeRuntime implements NodeContext, LinkHost {
 
   get media(): MediaPorts | undefined {
     return this.ports.media;
+  }
+
+  get program(): ProgramPorts | undefined {
+    return this.ports.program;
   }
 
   get nowMs(): number {

@@ -10,7 +10,13 @@ import type { BrokerFiles } from './nats/bus.js';
 
 export interface Progress {
   phase:
-    'building the image' | 'warming up' | 'starting' | 'ramping up' | 'measuring' | 'finishing';
+    | 'building the image'
+    | 'warming up'
+    | 'starting'
+    | 'priming'
+    | 'ramping up'
+    | 'measuring'
+    | 'finishing';
   /** How much of the phase is done, from 0 to 1. */
   share: number;
   requests: number;

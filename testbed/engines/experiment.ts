@@ -14,6 +14,7 @@ import type { ScenarioFile } from '../inputs/scenario-file.js';
 import { checkExpectations } from '../results/check-expectations.js';
 import type { EngineOptions } from './engine.js';
 import { idealStartWarnings } from './network-warnings.js';
+import { checkPrograms, primingWarnings } from './programs/checks.js';
 
 /** Over a network each request's session is kept until the end; `replay` keeps none. */
 export const MAX_NETWORK_REQUESTS = 5e6;
@@ -101,6 +102,7 @@ export function warningsAbout({ world, engine }: Experiment): string[] {
     ...world.warnings,
     ...ofNetwork,
     ...idleFaults,
+    ...primingWarnings(world, engine),
     ...placementWarnings(world.scenario, engine),
   ];
 }
@@ -117,6 +119,7 @@ export async function prepareExperiment(
     ...checkEngine(experiment),
     ...checkPlacement(world.scenario, engine, options.natsUrl !== undefined),
     ...checkExtent(experiment),
+    ...(await checkPrograms(world.scenario, engine)),
     ...checkExpectations(world, experiment.roles),
   ]);
   return experiment;

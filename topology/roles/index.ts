@@ -1,6 +1,7 @@
 import { cacheRole } from './cache.js';
 import { coordinatorRole, memberRole } from './cluster.js';
 import { communityRole } from './community.js';
+import { externalRole } from './external.js';
 import { gatewayRole } from './gateway.js';
 import { originRole } from './origin.js';
 import { patchingProxyRole } from './patching-proxy.js';
@@ -18,6 +19,7 @@ const BELOW_ORIGIN: readonly RoleSpec[] = [
   patchingProxyRole,
   skyscraperProxyRole,
   cacheRole,
+  externalRole,
   coordinatorRole,
   memberRole,
   transcoderRole,

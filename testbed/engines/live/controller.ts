@@ -105,9 +105,11 @@ export class Controller implements SupervisorListener {
     }
     switchboard.open();
     while (this.goesOn && switchboard.heardAtMs.size < nodes.length) {
+      const primed = [...switchboard.priming.values()].map(({ share }) => share);
+      for (const [name, { atMs }] of switchboard.priming) this.ableSinceMs.set(name, atMs);
       this.job.progress({
-        phase: 'starting',
-        share: switchboard.heardAtMs.size / nodes.length,
+        phase: primed.length > 0 ? 'priming' : 'starting',
+        share: primed.length > 0 ? Math.min(...primed) : switchboard.heardAtMs.size / nodes.length,
         requests: 0,
       });
       await this.checkSilence();

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Job } from '../engine.js';
+import { splitProgramLogs } from '../programs/log-files.js';
 
 /** A run that keeps no files still needs its logs while it lasts, to explain a failure. */
 export async function withLogsFolder(
@@ -13,5 +14,6 @@ export async function withLogsFolder(
     await use(logsPath);
   } finally {
     if (job.logsPath === undefined) rmSync(logsPath, { recursive: true, force: true });
+    else await splitProgramLogs(job.world.scenario, logsPath);
   }
 }

@@ -17,6 +17,8 @@ import {
 export class Switchboard {
   /** By node, for those whose present process is ready: when it was last heard from. */
   readonly heardAtMs = new Map<string, number>();
+  /** By node, for those that prime a real cache: how far they are, and when they said so. */
+  readonly priming = new Map<string, { share: number; atMs: number }>();
   private readonly setups = new Map<string, Beginning>();
   private readonly packedSetups = new Map<string, Uint8Array>();
   private readonly nextSequences = new Map<string, number>();
@@ -36,6 +38,10 @@ export class Switchboard {
     own.answer('setup', ({ node, offset }) => chunkOf(this.packedSetupOf(node), offset));
     own.answer('schedule', ({ offset }) => this.scheduleChunk(offset));
     own.answer('directions', () => this.directions());
+    own.answer('priming', ({ node, share }) => {
+      this.priming.set(node, { share, atMs: machineMs() });
+      return null;
+    });
     own.answer('ready', ({ node }) => {
       this.packedSetups.delete(node);
       this.heardAtMs.set(node, machineMs());

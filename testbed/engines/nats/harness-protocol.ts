@@ -53,6 +53,8 @@ interface RunCalls {
   setup: [{ node: string; offset: number }, Chunk];
   schedule: [{ offset: number }, Chunk];
   directions: [null, Directions];
+  /** From a node that is not ready yet: how much of its real cache has been primed. */
+  priming: [{ node: string; share: number }, null];
   ready: [{ node: string }, Directions];
   /** Answered with directions if the node's are out of date. */
   report: [ProcessReport, Directions | null];

@@ -3,6 +3,8 @@ import { loadRoles } from '../../../services/roles.js';
 import { NodeHost, rolesNeededBy } from '../../../services/runtime/node-host.js';
 import type { NodeSetup } from '../../../services/runtime/node-runtime.js';
 import { isDisturbed } from '../../../services/runtime/punctuality.js';
+import type { ExternalSettings } from '../../../topology/roles/external.js';
+import { nodesOfRole } from '../../../topology/scenario.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
 import { overloadRemedy } from '../../results/remedy.js';
 import { messageOf } from '../../system/run-error.js';
@@ -16,6 +18,7 @@ import { mediaFor, type NodeMedia } from './node-media.js';
 import { Pace } from './pace.js';
 import { Pump } from './pump.js';
 import { Reporter, reportGapMs } from './reporter.js';
+import type { Sidecar } from './sidecar/sidecar.js';
 import { Wire } from './wire.js';
 
 const MEAN_GAP_MS = 60_000;
@@ -41,6 +44,22 @@ async function fetchSchedule(controller: Endpoint): Promise<Schedule> {
   return (await fetchChunks((offset) => controller.insist('schedule', { offset }))) as Schedule;
 }
 
+/** Starts and primes the node's real cache, if it has one. Imported on demand, since few have. */
+async function startSidecar(
+  controller: Endpoint,
+  setup: NodeSetup,
+  log: NodeLog,
+): Promise<Sidecar | undefined> {
+  const nodes = nodesOfRole<ExternalSettings>(setup.world.scenario, 'external');
+  const node = nodes.find(({ name }) => name === setup.name);
+  if (!node) return undefined;
+  const sidecar = new (await import('./sidecar/sidecar.js')).Sidecar(setup, node.settings, log);
+  await sidecar.start((share) => {
+    controller.call('priming', { node: node.name, share }).catch(() => undefined);
+  });
+  return sidecar;
+}
+
 /** Model time 0, by the clock of a node's machine. */
 function epochAt(node: string, { epochMs, clockOffsetsMs }: Directions): number {
   return epochMs + (clockOffsetsMs.get(node) ?? 0);
@@ -63,6 +82,7 @@ class NodeProcess {
     private schedule: Schedule,
     roles: Roles,
     private readonly log: NodeLog,
+    private readonly sidecar: Sidecar | undefined,
   ) {
     const clock = (this.clock = new ModelClock(setup.world.scenario.run.speed));
     clock.epochMs = epochAt(setup.name, directions);
@@ -71,6 +91,7 @@ class NodeProcess {
     this.media = mediaFor(setup.world, setup.name);
     this.host = new NodeHost(setup, roles, {
       media: this.media,
+      program: sidecar,
       transmit: (to, dueMs, message) => wire.add(to, dueMs, message),
       observedMs: () => clock.nowMs(),
       evaluate(code) {
@@ -92,6 +113,7 @@ class NodeProcess {
       log.write('warn', `ignored a call: ${messageOf(error)}`);
     const gapMs = reportGapMs(setup.world.scenario.nodes.length);
     const timer = setInterval(() => void this.report(), gapMs);
+    this.sidecar?.attach(() => pump.arm());
     this.wire.listen(
       (from, dueMs, message) => this.host.accept(from, dueMs, message),
       () => pump.arm(),
@@ -104,6 +126,7 @@ class NodeProcess {
         if (isLast) {
           clearInterval(timer);
           pump.stop();
+          await this.sidecar?.close();
         }
         await this.report();
         return null;
@@ -169,6 +192,7 @@ export async function joinRun(address: BusAddress, name: string, log: NodeLog): 
   const controller = new Endpoint(bus);
   const setup = await fetchSetup(controller, name);
   const roles = await loadRoles(rolesNeededBy(setup));
+  const sidecar = await startSidecar(controller, setup, log);
   const directions = await controller.insist('directions', null);
   const schedule = await fetchSchedule(controller);
   node = new NodeProcess(
@@ -178,6 +202,7 @@ export async function joinRun(address: BusAddress, name: string, log: NodeLog): 
     schedule,
     roles,
     log,
+    sidecar,
   );
   await node.run();
 }

@@ -1,9 +1,23 @@
 import { spawn, type ChildProcess } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { compiledModule } from '../../system/paths.js';
 
+/** Names a folder that a process may make for itself, and that is removed when it has ended. */
+export const FOLDER_VARIABLE = 'STREAMBED_OWN_FOLDER';
+/** A process that has just been killed may still finish making a file. */
+export const REMOVAL = { recursive: true, force: true, maxRetries: 5 };
 const TAIL_BYTES = 4096;
 const TAIL_LINES = 10;
+
+/** Without `pid`, the process that had this folder has ended. */
+export interface ReaperNews {
+  folder: string;
+  pid?: number;
+}
 
 export interface Child {
   pid: number | undefined;
@@ -39,12 +53,22 @@ export function endOf(child: ChildProcess): Promise<string> {
   });
 }
 
+/** A detached process leads a group, which holds all that it starts. */
+export function signalGroup(pid: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(process.platform === 'win32' ? pid : -pid, signal);
+  } catch {
+    // All of it has ended already.
+  }
+}
+
 /**
  * Processes that end with this one, even if it is killed. They are detached, so that Ctrl-C
  * reaches only this process, which can then collect their measurements.
  */
 export class ProcessGroup {
   private readonly children = new Set<Child>();
+  private readonly removals: Promise<void>[] = [];
   private readonly reaper = spawn(
     process.execPath,
     [compiledModule('engines/processes/reaper-main.js')],
@@ -62,35 +86,40 @@ export class ProcessGroup {
 
   spawn(command: string, args: string[], logPath: string, env: NodeJS.ProcessEnv = {}): Child {
     const log = openSync(logPath, 'a');
+    const folder = join(tmpdir(), `streambed-${randomUUID()}`);
     const spawned = spawn(command, args, {
       stdio: ['ignore', log, log],
-      env: { ...process.env, ...env },
+      env: { ...process.env, ...env, [FOLDER_VARIABLE]: folder },
       detached: true,
     });
     closeSync(log);
     const { pid } = spawned;
-    const tellReaper = (sign: string): void => {
-      if (pid !== undefined) this.reaper.stdin.write(`${sign}${pid}\n`);
-    };
+    const tellReaper = (news: ReaperNews): void =>
+      void this.reaper.stdin.write(`${JSON.stringify(news)}\n`);
     const child: Child = {
       pid,
       ended: endOf(spawned).finally(() => {
-        tellReaper('-');
+        child.signal('SIGKILL');
         this.children.delete(child);
+        tellReaper({ folder });
+        this.removals.push(rm(folder, REMOVAL).catch(() => undefined));
       }),
-      signal: (signal) => void spawned.kill(signal),
+      signal: (signal) => {
+        if (pid !== undefined && this.children.has(child)) signalGroup(pid, signal);
+      },
       async kill() {
-        spawned.kill('SIGKILL');
+        child.signal('SIGKILL');
         await child.ended;
       },
     };
-    tellReaper('+');
+    tellReaper({ folder, pid });
     this.children.add(child);
     return child;
   }
 
   async close(): Promise<void> {
     await Promise.all([...this.children].map((child) => child.kill()));
+    await Promise.all(this.removals);
     this.reaper.stdin.end();
     await this.reaperEnded;
   }

@@ -1,19 +1,16 @@
-// Reads "+pid" and "-pid" lines. When its input closes, as it does however its parent ends, it
-// kills the processes still listed. They cannot see to that themselves: one may be stopped.
+// Is told of each process that starts or ends. When its input closes, as it does however its parent
+// ends, it kills those still there, with all that they started, and removes their folders. They
+// cannot see to that themselves: one may be stopped.
+import { rm } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
+import { REMOVAL, signalGroup, type ReaperNews } from './processes.js';
 
-const pids = new Set<number>();
+const pidsByFolder = new Map<string, number | undefined>();
 
 for await (const line of createInterface({ input: process.stdin })) {
-  const pid = Number(line.slice(1));
-  if (line.startsWith('+')) pids.add(pid);
-  else pids.delete(pid);
+  const { folder, pid } = JSON.parse(line) as ReaperNews;
+  pidsByFolder.set(folder, pid);
 }
 
-for (const pid of pids) {
-  try {
-    process.kill(pid, 'SIGKILL');
-  } catch {
-    // It has ended already.
-  }
-}
+for (const pid of pidsByFolder.values()) if (pid !== undefined) signalGroup(pid, 'SIGKILL');
+await Promise.allSettled([...pidsByFolder.keys()].map((folder) => rm(folder, REMOVAL)));

@@ -1,0 +1,194 @@
+import { mkdirSync, mkdtempSync, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Catalog } from '../../../../model/catalog.js';
+import { MAX_FRAME_BYTES, syntheticBytes } from '../../../../model/synthetic-video.js';
+import type { Priming } from '../../../../services/external/priming.js';
+import {
+  UNMEASURED,
+  type Abort,
+  type ProgramFetch,
+  type ProgramPorts,
+  type SegmentSink,
+} from '../../../../services/program-ports.js';
+import type { Figures } from '../../../../services/records.js';
+import type { NodeSetup } from '../../../../services/runtime/node-runtime.js';
+import type { SegmentId } from '../../../../services/transport/messages.js';
+import { segmentOfKey } from '../../../../services/transport/segment.js';
+import type { ExternalSettings } from '../../../../topology/roles/external.js';
+import { messageOf } from '../../../system/run-error.js';
+import { requireTrust } from '../../../system/trust.js';
+import type { NodeLog } from '../../node-log.js';
+import { FOLDER_VARIABLE } from '../../processes/processes.js';
+import { freePort } from '../../programs/install.js';
+import { ProgramClient } from './program-client.js';
+import { Program } from './program.js';
+import { pathOf, serveUpstream } from './upstream-server.js';
+
+const STANDARD_ERROR = 2;
+const PRIMING_CONNECTIONS = 4;
+/** A program that has not stored a segment after this many requests is not asked again. */
+const MAX_PRIMING_REQUESTS = 4;
+const PROGRESS_EVERY_MS = 200;
+/** `varnishncsa` writes a line some milliseconds after its request. */
+const LOG_DELAY_MS = 150;
+
+/** In plain words, since the controller shows the end of the log. */
+function giveUp(reason: string): never {
+  writeSync(STANDARD_ERROR, `${reason}\n`);
+  return process.exit(1);
+}
+
+/** Whoever started the node names a folder, and removes it. A container's goes with the container. */
+function makeOwnFolder(): string {
+  const folder = process.env[FOLDER_VARIABLE];
+  if (folder === undefined) return mkdtempSync(join(tmpdir(), 'streambed-'));
+  mkdirSync(folder);
+  return folder;
+}
+
+/** What a node's process lends it when it stands for a real cache: the program, over HTTP. */
+export class Sidecar implements ProgramPorts {
+  private readonly catalog: Catalog;
+  private running: { program: Program; client: ProgramClient } | undefined;
+  private handle: ((fetch: ProgramFetch) => Abort) | undefined;
+  private stirred = (): void => undefined;
+  /** Until the node is ready, the program's fetches are answered at once. These are their URLs. */
+  private primingFetches: Set<string> | undefined = new Set();
+  /** Requests wait for this, so that none is answered from a cache that should be empty. */
+  private flushed = Promise.resolve();
+  private primedBytes = 0;
+
+  constructor(
+    private readonly setup: NodeSetup,
+    private readonly settings: ExternalSettings,
+    private readonly log: NodeLog,
+  ) {
+    this.catalog = new Catalog(setup.world.catalog);
+  }
+
+  /** Starts and primes the program. */
+  async start(progress: (share: number) => void): Promise<void> {
+    const { settings, catalog, log } = this;
+    try {
+      requireTrust('a real program');
+      const upstreamPort = await serveUpstream(catalog, (fetch) => this.serveFetch(fetch));
+      const { capacityBytes = 0 } = settings;
+      const site = { folder: makeOwnFolder(), port: await freePort(), upstreamPort, capacityBytes };
+      const client = new ProgramClient(site.port);
+      const program = new Program(settings, site, client, log, giveUp);
+      await program.start();
+      this.running = { program, client };
+      if (this.setup.handover) await this.prime(this.setup.handover as Priming, progress);
+    } catch (error) {
+      giveUp(messageOf(error));
+    }
+  }
+
+  /** Ends the priming. `stirred` is called after each thing that the program does from now on. */
+  attach(stirred: () => void): void {
+    this.primingFetches = undefined;
+    this.stirred = stirred;
+  }
+
+  request(segment: SegmentId, requestId: string, sink: SegmentSink): Abort {
+    let abort: Abort | undefined;
+    let isAborted = false;
+    void this.flushed.then(() => {
+      if (isAborted) return;
+      abort = this.get(segment, requestId, {
+        write: (bytes) => (sink.write(bytes), this.stirred()),
+        fail: (reason) => (sink.fail(reason), this.stirred()),
+      });
+    });
+    return () => {
+      isAborted = true;
+      abort?.();
+    };
+  }
+
+  serve(handle: (fetch: ProgramFetch) => Abort): void {
+    this.handle = handle;
+  }
+
+  flush(): void {
+    // A node that comes back from a kill is told of past flushes, and is empty anyway.
+    if (this.primingFetches) return;
+    this.flushed = this.flushed.then(() => this.running!.program.flush());
+  }
+
+  status(): Figures {
+    const { software = 'command', capacityBytes = null } = this.settings;
+    const { primedBytes, running } = this;
+    running?.program.copyAccessLog();
+    return { software, capacityBytes, primedBytes, programPid: running?.program.pid ?? null };
+  }
+
+  /** Before the last report: lets the program answer and log what it has been asked, and ends it. */
+  async close(): Promise<void> {
+    await sleep(LOG_DELAY_MS);
+    await this.running!.program.end();
+  }
+
+  private get(segment: SegmentId, requestId: string, sink: SegmentSink): Abort {
+    const sizeBytes = this.catalog.blockBytes(segment, segment.block);
+    return this.running!.client.get(this.pathOf(segment), sizeBytes, requestId, sink);
+  }
+
+  private pathOf(segment: SegmentId): string {
+    return pathOf(this.catalog, segment, this.setup.world.scenario.media);
+  }
+
+  private serveFetch(fetch: ProgramFetch): Abort {
+    const { segment } = fetch;
+    if (this.primingFetches) {
+      this.primingFetches.add(this.pathOf(segment));
+      let offset = 0;
+      for (const size = this.catalog.blockBytes(segment, segment.block); offset <= size;) {
+        const bytes = Math.min(MAX_FRAME_BYTES, size - offset);
+        const data = syntheticBytes(segment, segment.block, offset, bytes);
+        fetch.write(data, (offset += MAX_FRAME_BYTES) > size);
+      }
+      return () => undefined;
+    }
+    const abort = this.handle!(fetch);
+    this.stirred();
+    return () => (abort(), this.stirred());
+  }
+
+  private async prime(
+    { segments, requests }: Priming,
+    progress: (share: number) => void,
+  ): Promise<void> {
+    let next = 0;
+    let toldMs = -Infinity;
+    const work = async (): Promise<void> => {
+      for (let index = next++; index < segments.length; index = next++) {
+        if (performance.now() - toldMs >= PROGRESS_EVERY_MS) {
+          toldMs = performance.now();
+          progress(index / segments.length);
+        }
+        const segment = segmentOfKey(this.catalog, segments[index]!);
+        await this.primeWith(segment, Math.min(requests[index]!, MAX_PRIMING_REQUESTS));
+        this.primedBytes += this.catalog.blockBytes(segment, segment.block);
+      }
+    };
+    await Promise.all(Array.from({ length: PRIMING_CONNECTIONS }, work));
+    progress(1);
+  }
+
+  /** Asks until it is a hit, but no more often than the warm-up did. */
+  private async primeWith(segment: SegmentId, requests: number): Promise<void> {
+    for (let attempt = 0; attempt < requests; attempt++) {
+      let leftBytes = this.catalog.blockBytes(segment, segment.block);
+      await new Promise<void>((resolve, reject) => {
+        this.get(segment, `${UNMEASURED}.priming`, {
+          write: (bytes) => void ((leftBytes -= bytes.length) === 0 && resolve()),
+          fail: (reason) => reject(new Error(`In the warm-up the program ${reason}.`)),
+        });
+      });
+      if (!this.primingFetches!.delete(this.pathOf(segment))) return;
+    }
+  }
+}
