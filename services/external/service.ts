@@ -102,7 +102,7 @@ export class ExternalService implements Service {
       wanted !== undefined && !transfers.has(`${wanted} ${key}`)
         ? wanted
         : `${context.name}-${context.downSinceMs ?? 0}-${++this.serial}`;
-    const transfer = { asked, fetch: client.find(session) ?? this.beginFetch(session) };
+    const transfer: Transfer = { asked, fetch: client.find(session) ?? this.beginFetch(session) };
     transfers.set(`${session} ${key}`, transfer);
     ensure(this.filling, key, () => new Set()).add(transfer);
     for (const waiter of waiters) {
