@@ -25,7 +25,8 @@ function viewerRow(name: string, figures: ViewerFigures): string[] {
   ];
 }
 
-function viewerTable({ communities, totals }: Result): string {
+function viewerTable({ communities, totals, byAccess = {} }: Result): string {
+  const kinds = Object.entries(byAccess);
   return table([
     ['', '', 'byte', 'prefix', 'delayed', 'start-up', '(ms)', '', '', '', ''],
     [
@@ -43,6 +44,7 @@ function viewerTable({ communities, totals }: Result): string {
     ],
     ...Object.entries(communities).map(([name, figures]) => viewerRow(name, figures)),
     viewerRow('(all)', totals),
+    ...(kinds.length > 1 ? kinds.map(([kind, figures]) => viewerRow(`(on ${kind})`, figures)) : []),
   ]);
 }
 

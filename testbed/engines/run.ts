@@ -58,7 +58,7 @@ export class Run {
       options.onRow?.(row);
     };
     this.saveScenario();
-    const areRowsRead = csv !== undefined || options.onRow !== undefined;
+    const areRowsRead = csv !== undefined || options.onRow !== undefined || tallies.hasMix;
     await this.runEngine({ signal, addRow, areRowsRead });
     const partial = signal.aborted || this.failure !== undefined;
     if (!partial) measurements.ledger.failWaiting(measurements.elapsedMs);

@@ -5,6 +5,7 @@ import { markup, type Content } from './charts/markup.js';
 import { htmlDocument, pageHeader, panelSection, section } from './charts/page.js';
 import { detailsSection } from './details.js';
 import { keyFigures, verdictBanner, verdictOf } from './headline.js';
+import { lastMileSection } from './last-miles.js';
 import { ROLE_PANELS, type RolePanels } from './panels/index.js';
 import { slowestStartsSection } from './slowest-starts.js';
 import { timelineSection } from './timeline.js';
@@ -35,6 +36,7 @@ export function renderReport(result: Result): string {
     topologySection(result),
     startupSection(result),
     hasRequests && prefixSection(result),
+    lastMileSection(result),
     ROLE_PANELS.map((panelsOf) => roleSections(panelsOf, result)),
     timelineSection(result),
     slowestStartsSection(result),

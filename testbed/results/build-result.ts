@@ -7,6 +7,7 @@ import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { specOf } from '../../topology/roles/index.js';
 import type { EngineName, NodeSpec } from '../../topology/scenario.js';
 import { packageVersion } from '../system/paths.js';
+import { TalliesWithAccess } from './by-access.js';
 import { faultResults } from './fault-impact.js';
 import { judgeFidelity } from './fidelity.js';
 import { HitCaveats } from './hit-caveats.js';
@@ -28,7 +29,7 @@ import {
   type ViewerFigures,
 } from './result.js';
 import { timelineOf } from './timeline.js';
-import { startupCurves, RequestTallies, type RequestTally } from './viewer-figures.js';
+import { startupCurves, type RequestTally } from './viewer-figures.js';
 
 export interface Findings {
   world: World;
@@ -36,17 +37,18 @@ export interface Findings {
   engine: EngineName;
   faults: readonly FaultWindow[];
   measurements: Measurements;
-  tallies: RequestTallies;
+  tallies: TalliesWithAccess;
   /** The requests that crossed a network; `replay` keeps none. */
   rows: RequestRow[];
   partial: boolean;
   error: string | null;
 }
 
-export function emptyTallies(world: World): RequestTallies {
+export function emptyTallies(world: World): TalliesWithAccess {
   const { scenario } = world;
   const leaves = scenario.nodes.filter((node) => specOf(node).position === 'leaf');
-  return new RequestTallies(
+  return new TalliesWithAccess(
+    scenario,
     leaves.map(({ name }) => name),
     scenario.run.delayedAfterMs,
     new HitCaveats(world),
@@ -104,6 +106,7 @@ export function buildResult(findings: Findings): Result {
     const drops = communities.map((name) => lastMileDropsOf(name, scenario, measurements));
     return tally.figures(network && { sessions: own, endMs, lastMileDrops: sum(drops) });
   };
+  const byAccess = tallies.figuresByAccess(sessions, (tally, own) => figures(tally, [], own));
   const nodes = scenario.nodes.map((node) => [node.name, nodeResult(node, findings)] as const);
   const replacements = scenario.nodes.map(
     ({ name }) => measurements.node(name).counters.get('segmentReplacements') ?? 0,
@@ -138,6 +141,7 @@ export function buildResult(findings: Findings): Result {
         ),
       ]),
     ),
+    ...(byAccess && { byAccess }),
     nodes: Object.fromEntries(nodes),
     links: linkResults(scenario, network),
     startupCurvesMs: network ? startupCurves(rows) : null,

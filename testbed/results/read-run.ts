@@ -122,6 +122,7 @@ function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
     hitBytes: number('hitBytes'),
     retries: figure('retries'),
     ...(columns.has('abandoned') && { abandoned: figure('abandoned') }),
+    ...(columns.has('access') && text('access') !== '' && { access: text('access') }),
     ...(columns.has('file') && text('file') !== '' && { file: text('file') }),
   };
 }

@@ -63,6 +63,7 @@ export const resultShape = z.object({
   error: text.nullable(),
   totals: viewerFigures.extend({ segmentReplacements: number, originBytes: figure }),
   communities: z.record(text, viewerFigures),
+  byAccess: z.record(text, viewerFigures).optional(),
   nodes: z.record(text, z.object({ role: text, parent: text.nullable(), restarts: number })),
   links: z.array(link),
   startupCurvesMs: z.record(text, z.array(number)).nullable(),

@@ -25,6 +25,8 @@ export interface RequestRow {
   retries: Figure;
   /** 1 if it gave up during a stall. Absent from older runs. */
   abandoned?: Figure;
+  /** The kind of its last mile, if that has a name. */
+  access?: string;
   /** What a gateway's player asked for. */
   file?: string;
 }
@@ -179,6 +181,8 @@ export interface Result {
   delayedAfterMs: number;
   totals: Totals;
   communities: Record<string, ViewerFigures>;
+  /** By the kind of last mile, if any has a name. */
+  byAccess?: Record<string, ViewerFigures>;
   nodes: Record<string, NodeResult>;
   links: LinkResult[];
   /** By `prefixFrom`: percentiles 0 to 100 of start-up delay. */

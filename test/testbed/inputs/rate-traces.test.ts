@@ -3,7 +3,9 @@ import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { meanBytesPerMs, periodMsOf, worstPassageMs } from '../../../model/links/link-trace.js';
 import { describeLinkTraces } from '../../../testbed/cli/describe-files.js';
+import { summarise } from '../../../testbed/cli/summary.js';
 import { LinkTraceFiles } from '../../../testbed/inputs/link-trace-files.js';
+import { renderReport } from '../../../testbed/report/render.js';
 import { prepare, run, scratchFolder } from '../../support/scenarios.js';
 
 function folderWith(files: Record<string, string>) {
@@ -171,6 +173,24 @@ describe('last miles by name', () => {
   ])('%j', async (access, startupMs) => {
     const [ms] = await startsOf(scenario({}, access), 'run.requests=1');
     expect(Math.abs(ms - startupMs)).toBeLessThanOrEqual(2);
+  });
+
+  it('splits the result by the kinds of a mix, alike on every engine', async () => {
+    const file = scenario({ t: '0 2\n1 2' }, [
+      { profile: '4g', share: '75%' },
+      { name: 'train', share: '25%', latency: '0ms', trace: 't' },
+    ]);
+    const { result, rows } = await run(file, 'sim', ['run.requests=200']);
+    const { byAccess } = result;
+    expect(byAccess.train.requests + byAccess['4g'].requests).toBe(200);
+    expect(Math.abs(byAccess.train.requests - 50)).toBeLessThan(20);
+    const starts = new Set(rows.map((row) => `${row.access} ${Math.round(row.startupMs)}`));
+    expect(starts).toEqual(new Set(['4g 153', 'train 500']));
+    expect(byAccess.train.startupMs.max).toBeCloseTo(500, 0);
+    const replayed = await run(file, 'replay', ['run.requests=200']);
+    expect(replayed.rows.map((row) => row.access)).toEqual(rows.map((row) => row.access));
+    expect(summarise(result)).toMatch(/^\(on train\) +\d+/m);
+    expect(renderReport(result)).toContain('By last mile');
   });
 
   it.each([
