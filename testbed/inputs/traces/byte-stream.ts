@@ -11,9 +11,10 @@ const CHUNK_BYTES = 256 * 1024;
 const HEAD_BYTES = 64 * 1024;
 
 const GZIP = '1f8b08';
+/** A frame, or a skippable one, with which pzstd begins. */
+const ZSTANDARD = /^(28b52ffd|5.2a4d18)/;
 /** By their first bytes, with the command that unpacks each to standard output. */
 const OTHER_PACKINGS: [magic: RegExp, name: string, command: string][] = [
-  [/^28b52ffd/, 'Zstandard', 'zstd -dc'],
   [/^425a683.314159/, 'bzip2', 'bzip2 -dc'],
   [/^fd377a585a00/, 'xz', 'xz -dc'],
   [/^504b0304/, 'zip', 'unzip -p'],
@@ -76,8 +77,14 @@ export async function openBytes(path: string, closed: AbortSignal): Promise<Byte
   const [, packing, command] = OTHER_PACKINGS.find(([start]) => start.test(magic)) ?? [];
   if (packing !== undefined) {
     throw new InputError(
-      `This is a ${packing} file, and only gzip is read. Use ${command!} first.`,
+      `This is a ${packing} file, and only gzip and Zstandard are read. Use ${command!} first.`,
     );
+  }
+  if (ZSTANDARD.test(magic)) {
+    const { unpackZstandard } = await import('./zstandard.js');
+    const chunks = unpackZstandard(stream.chunks);
+    closed.addEventListener('abort', () => void chunks.return(undefined));
+    return peek(chunks);
   }
   if (!magic.startsWith(GZIP)) return stream;
   // An error reaches whoever reads the last stream, so the callback has nothing to add.
