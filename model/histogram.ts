@@ -31,13 +31,24 @@ export class Histogram {
     for (const [bucket, count] of [...this.buckets].sort(([a], [b]) => a - b)) {
       remaining -= count;
       if (remaining > 0) continue;
-      return bucket < 0 ? 0 : Math.min(this.max, SMALLEST * Math.exp(bucket * LOG_GROWTH));
+      return this.upperEdge(bucket);
     }
     return 0;
   }
 
+  /** How many values are above the limit, as exactly as `quantile` tells. */
+  countAbove(limit: number): number {
+    let above = 0;
+    for (const [bucket, count] of this.buckets) if (this.upperEdge(bucket) > limit) above += count;
+    return above;
+  }
+
   toData(): HistogramData {
     return { buckets: [...this.buckets], max: this.max };
+  }
+
+  private upperEdge(bucket: number): number {
+    return bucket < 0 ? 0 : Math.min(this.max, SMALLEST * Math.exp(bucket * LOG_GROWTH));
   }
 
   private addTo(bucket: number, count: number): void {

@@ -3,6 +3,7 @@ import type { Title } from '../model/catalog.js';
 import type { HistogramData } from '../model/histogram.js';
 import type { Passage } from '../model/links/link.js';
 import type { Holding } from './holding.js';
+import type { Work } from './runtime/own-work.js';
 
 /** One message of a request's start-up, on one link. */
 export interface Hop extends Passage {
@@ -89,6 +90,9 @@ export interface NodeReport {
   /** By the node at the far end. */
   links: Map<string, LinkTally>;
   lateness: HistogramData;
+  /** The lateness that a scheduled fault excused, which is not in `lateness`. */
+  excused?: HistogramData;
+  work?: Work;
   /** Model time that the node skipped because it had fallen too far behind. */
   slippedMs: number;
 }

@@ -1,11 +1,13 @@
 import type { Timer } from '../../model/agenda.js';
 import { clearAt, isActive, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
 import { findLink, findNode, type NodeSpec } from '../../topology/scenario.js';
+import { isMessage } from '../message.js';
 import type { NodeReport } from '../records.js';
 import type { Service, Roles } from '../role.js';
 import { answerProbes } from '../transport/failover.js';
 import { NodeRuntime, type NodeSetup, type Ports } from './node-runtime.js';
-import { Punctuality } from './punctuality.js';
+import { TIMER, type CpuWaitMeter } from './own-work.js';
+import { Punctuality, excusesOf } from './punctuality.js';
 
 /** The nodes whose roles a node must load: itself, and the neighbours in whose channels it takes part. */
 export function rolesNeededBy({ world: { scenario }, name }: NodeSetup): NodeSpec[] {
@@ -28,6 +30,8 @@ export class NodeHost {
   private readonly punctuality: Punctuality;
   private faults: readonly FaultWindow[] = [];
   private pauses: readonly FaultWindow[] = [];
+  /** What the present event is, for the record of the node's own work. */
+  private eventKind = TIMER;
   private faultTimer: Timer | undefined;
   private readonly flushesDone = new Set<string>();
 
@@ -60,6 +64,7 @@ export class NodeHost {
     }
     runtime.at(dueMs as number, () => {
       this.punctuality.noteDelivery(clearAt(this.pauses, dueMs as number), this.ports.observedMs());
+      if (isMessage(message)) this.eventKind = message.type;
       runtime.dispatch(message, from);
     });
   }
@@ -70,14 +75,20 @@ export class NodeHost {
     return clearAt(this.pauses, Math.max(agenda.nowMs, agenda.nextDueMs()));
   }
 
-  runNext(): void {
-    const eventMs = this.punctuality.eventTimeMs(this.nextWakeMs(), this.ports.observedMs());
-    this.runtime.agenda.runNext(eventMs);
+  /** On a real clock, `cpuWait` keeps a busy machine from passing for the node's own work. */
+  runNext(cpuWait?: CpuWaitMeter): void {
+    const { punctuality, ports } = this;
+    const fromMs = ports.observedMs();
+    this.eventKind = TIMER;
+    this.runtime.agenda.runNext(punctuality.eventTimeMs(this.nextWakeMs(), fromMs));
+    const toMs = ports.observedMs();
+    if (toMs > fromMs) punctuality.noteHandler(this.eventKind, fromMs, toMs, cpuWait);
   }
 
   /** Replaces the schedule, which grows and changes when faults are made by hand. */
   setFaults(faults: readonly FaultWindow[]): void {
-    this.faults = this.punctuality.faults = faults;
+    this.faults = faults;
+    this.punctuality.faults = excusesOf(this.runtime.world.scenario, this.runtime.name, faults);
     this.pauses = faults.filter((fault) => strikes(fault, 'pause', this.runtime.name));
     this.applyFaults();
   }

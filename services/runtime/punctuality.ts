@@ -1,7 +1,15 @@
 import { Histogram } from '../../model/histogram.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
-import { BROKER, type RunSpec } from '../../topology/scenario.js';
+import {
+  BROKER,
+  ancestorsOf,
+  findLink,
+  findNode,
+  type RunSpec,
+  type Scenario,
+} from '../../topology/scenario.js';
 import type { NodeReport } from '../records.js';
+import { noteWork, type CpuWaitMeter, type Work } from './own-work.js';
 
 /** A node makes up for a delay this long, in real time, or the tolerance if longer. Beyond it, link time is lost. */
 const CATCH_UP_MS = 100;
@@ -23,10 +31,34 @@ export function isDisturbed(
   });
 }
 
+/**
+ * The faults that can excuse a node's lateness. Starting a process slows the whole machine, but the
+ * backlog of one that wakes reaches only its neighbours, and the nodes above and below it.
+ */
+export function excusesOf(
+  scenario: Scenario,
+  name: string,
+  faults: readonly FaultWindow[],
+): FaultWindow[] {
+  const isAbove = (upper: string, lower: string): boolean =>
+    ancestorsOf(scenario, findNode(scenario, lower)!).some((node) => node.name === upper);
+  const isReachedBy = (paused: string): boolean =>
+    paused === name ||
+    paused === BROKER ||
+    findLink(scenario.links, name, paused) !== undefined ||
+    isAbove(paused, name) ||
+    isAbove(name, paused);
+  return faults.filter(
+    ({ effect }) => effect.kind === 'kill' || (effect.kind === 'pause' && isReachedBy(effect.node)),
+  );
+}
+
 /** How well a node keeps to the times that the emulation sets. */
 export class Punctuality {
   faults: readonly FaultWindow[] = [];
   private lateness = new Histogram();
+  private excused = new Histogram();
+  private work: Work = new Map();
   private slippedMs = 0;
 
   constructor(private readonly run: RunSpec) {}
@@ -35,7 +67,20 @@ export class Punctuality {
     const lateMs = observedMs - dueMs;
     const isExplained =
       lateMs > this.run.toleranceMs && isDisturbed(this.faults, observedMs, this.run.speed);
-    if (!isExplained) this.lateness.record(lateMs);
+    (isExplained ? this.excused : this.lateness).record(lateMs);
+  }
+
+  noteHandler(kind: string, fromMs: number, toMs: number, cpuWait?: CpuWaitMeter): void {
+    const { toleranceMs, speed } = this.run;
+    let spentMs = toMs - fromMs;
+    if (spentMs > toleranceMs) {
+      // A pause may have stopped the process in the middle of it.
+      const isPaused = ({ effect, atMs, endMs }: FaultWindow): boolean =>
+        effect.kind === 'pause' && fromMs < endMs && atMs < toMs;
+      if (this.faults.some(isPaused)) return;
+      spentMs = Math.max(0, spentMs - (cpuWait?.takeMs() ?? 0) * speed);
+    }
+    noteWork(this.work, kind, spentMs, toleranceMs);
   }
 
   /** The model time at which to handle an event: its own, unless that is too long ago. */
@@ -51,10 +96,12 @@ export class Punctuality {
     if (this.lateness.max <= HARMLESS_IN_RAMP_UP_MS) this.takeReport();
   }
 
-  takeReport(): Pick<NodeReport, 'lateness' | 'slippedMs'> {
-    const report = { lateness: this.lateness.toData(), slippedMs: this.slippedMs };
+  takeReport(): Pick<NodeReport, 'lateness' | 'excused' | 'work' | 'slippedMs'> {
+    const { lateness, excused, work, slippedMs } = this;
     this.lateness = new Histogram();
+    this.excused = new Histogram();
+    this.work = new Map();
     this.slippedMs = 0;
-    return report;
+    return { lateness: lateness.toData(), excused: excused.toData(), work, slippedMs };
   }
 }

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { complaintOf, type Complaint } from '../control/held/control-socket.js';
 import type { HeldRun } from '../control/held/registry.js';
+import { LAST_WORDS } from '../system/watchdog.js';
 import { interruption } from './exit.js';
 import type { HoldRequest } from './holder.js';
 
@@ -17,6 +18,8 @@ function answer(reply: HoldAnswer): void {
   process.off('disconnect', abandon);
   if (process.connected) process.send?.(reply, () => process.disconnect());
 }
+
+process.on(LAST_WORDS, (message: string) => answer({ complaint: { message, isInput: false } }));
 
 const [request] = (await once(process, 'message')) as [HoldRequest];
 try {

@@ -6,6 +6,7 @@ import {
   type LinkTally,
   type NodeReport,
 } from '../../services/records.js';
+import { addWork, type Work } from '../../services/runtime/own-work.js';
 import { HostMeasurements } from './host-findings.js';
 import { Ledger } from './ledger.js';
 import type { NodeIdentity } from './result.js';
@@ -19,6 +20,8 @@ export class NodeMeasurements {
   restarts = 0;
   untilMs = -Infinity;
   readonly lateness = new Histogram();
+  readonly excused = new Histogram();
+  readonly work: Work = new Map();
   slippedMs = 0;
   /** By the node at the far end. */
   readonly links = new Map<string, LinkTally>();
@@ -62,6 +65,8 @@ export class Measurements {
     node.untilMs = report.untilMs;
     node.slippedMs += report.slippedMs;
     node.lateness.merge(report.lateness);
+    if (report.excused) node.excused.merge(report.excused);
+    if (report.work) addWork(node.work, report.work);
     for (const [counter, amount] of report.counters) addTo(node.counters, counter, amount);
     for (const [to, tally] of report.links) addTally(ensure(node.links, to, emptyLinkTally), tally);
     for (const record of report.records) this.ledger.add(report.node, record);

@@ -1,8 +1,9 @@
-import { mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { InputError } from '../../topology/input-error.js';
 import { reasonOf } from '../system/text.js';
+import { makeFolder, writing } from '../system/writing.js';
 import type { Result } from './result.js';
 
 export const DEFAULT_RUNS_FOLDER = 'runs';
@@ -19,9 +20,9 @@ export function slugOf(name: string): string {
 
 /** Making `logs` is the claim on a folder: of two runs that race for one, only one succeeds. */
 function claim(path: string): boolean {
-  mkdirSync(path, { recursive: true });
+  makeFolder(path);
   if (readdirSync(path).length > 0) return false;
-  return mkdirSync(join(path, 'logs'), { recursive: true }) !== undefined;
+  return makeFolder(join(path, 'logs'));
 }
 
 function claimBelow(parent: string, name: string): string {
@@ -63,8 +64,15 @@ export class RunFolder {
 /** A reader sees the old file or the new one, never a part. */
 export function writeWhole(folder: string, name: string, text: string): void {
   const draft = join(folder, `.${name}.tmp`);
-  writeFileSync(draft, text);
-  renameSync(draft, join(folder, name));
+  writing(join(folder, name), () => {
+    try {
+      writeFileSync(draft, text);
+      renameSync(draft, join(folder, name));
+    } catch (error) {
+      if (existsSync(draft)) rmSync(draft);
+      throw error;
+    }
+  });
 }
 
 export function resultText(result: Result): string {

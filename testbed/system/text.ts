@@ -1,9 +1,17 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { formatBytes } from '../../topology/format.js';
 import { InputError } from '../../topology/input-error.js';
-import { messageOf } from './run-error.js';
+import { RunError, messageOf } from './run-error.js';
+
+const DISK_FAILURES = {
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file has reached the largest size allowed',
+  EROFS: 'the file system is read-only',
+};
 
 const REASON_OF_CODE: Partial<Record<string, string>> = {
+  ...DISK_FAILURES,
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
   ENOTDIR: 'part of the path is not a folder',
@@ -13,7 +21,12 @@ const REASON_OF_CODE: Partial<Record<string, string>> = {
 
 /** Why a file operation failed, in words that can follow a colon. */
 export function reasonOf(error: unknown): string {
+  if (error instanceof RunError && error.cause) return reasonOf(error.cause);
   return REASON_OF_CODE[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+}
+
+export function isDiskFailure(error: unknown): error is NodeJS.ErrnoException {
+  return error instanceof Error && 'code' in error && String(error.code) in DISK_FAILURES;
 }
 
 /** From the byte-order mark, or else from the zero that UTF-16 puts beside an ASCII character. */

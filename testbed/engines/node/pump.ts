@@ -1,5 +1,6 @@
 import type { NodeHost } from '../../../services/runtime/node-host.js';
 import type { ModelClock } from '../nats/clock.js';
+import { CpuWait } from './cpu-wait.js';
 import type { Pace } from './pace.js';
 import type { Wire } from './wire.js';
 
@@ -16,6 +17,7 @@ const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
  * millisecond or two: as exact as spinning, without taking a core from the other nodes.
  */
 export class Pump {
+  private readonly cpuWait = new CpuWait();
   private armedForMs = Infinity;
   private timer: NodeJS.Timeout | undefined;
   private isTurnQueued = false;
@@ -68,10 +70,12 @@ export class Pump {
     const { host, wire } = this;
     this.isTurnQueued = false;
     if (this.isStopped) return;
+    // A wait for a core before this turn is no part of any handler.
+    this.cpuWait.takeMs();
     const nowMs = this.clock.nowMs();
     let events = 0;
     while (host.nextWakeMs() <= nowMs && events < EVENTS_PER_TURN && !wire.isCongested) {
-      host.runNext();
+      host.runNext(this.cpuWait);
       events++;
     }
     this.pace.noteTurn(nowMs, events > 0 && host.nextWakeMs() > nowMs && !wire.isFlooded);

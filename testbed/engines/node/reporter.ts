@@ -60,6 +60,8 @@ function split(report: NodeReport): NodeReport[] {
       counters: new Map(),
       links: new Map(),
       lateness: { buckets: [], max: 0 },
+      excused: undefined,
+      work: undefined,
       slippedMs: 0,
     });
   }

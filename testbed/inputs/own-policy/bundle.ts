@@ -2,10 +2,11 @@ import { accessSync, constants } from 'node:fs';
 import { resolve } from 'node:path';
 import type { BuildFailure, Message } from 'esbuild';
 import { ObjectCache, PolicyError } from '../../../model/object-cache/object-cache.js';
-import { ownPolicy } from '../../../model/object-cache/own-policy.js';
+import { ownPolicy, policyName } from '../../../model/object-cache/own-policy.js';
 import { InputError } from '../../../topology/input-error.js';
 import { reasonOf } from '../../system/text.js';
 import { evaluate } from './evaluate.js';
+import { labelled } from './guard.js';
 
 const TRIAL_CAPACITY_BYTES = 1e6;
 
@@ -43,7 +44,7 @@ export async function bundlePolicy(path: string): Promise<string> {
   } catch (error) {
     throw new InputError(`Cannot read ${path}: ${reasonOf(error)}.`);
   }
-  const code = await compile(path);
+  const code = labelled(await compile(path), policyName(path));
   try {
     new ObjectCache(
       ownPolicy(path, () => evaluate(code)),
