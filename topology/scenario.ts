@@ -105,6 +105,8 @@ export interface RunSpec {
   /** In real time. Without it the engine goes by the load. */
   rampUpMs?: number;
   frameBytes: number;
+  /** Whether frames may be larger than that where it changes no timing. */
+  joinsFrames: boolean;
 }
 
 export interface Timeouts {

@@ -96,6 +96,8 @@ function nodeSchema(
   });
 }
 
+const DEFAULT_FRAME_BYTES = 64 * 1024;
+
 export const ONE_RUN_LENGTH = 'Give either `requests` or `duration`, and not both.';
 
 const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
@@ -113,7 +115,7 @@ const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
       .optional()
       .describe('Real time in which viewers from the warm-up stream unmeasured.'),
     frame: sizeBytes('1kB', `${MAX_FRAME_BYTES / 1024}KiB`)
-      .prefault('64KiB')
+      .optional()
       .describe('The most video in one frame.'),
   })
     .refine((run) => run.requests === undefined || run.duration === undefined, ONE_RUN_LENGTH)
@@ -126,7 +128,8 @@ const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
       delayedAfterMs: run.delayedAfter,
       toleranceMs: run.tolerance,
       rampUpMs: run.leadIn,
-      frameBytes: Math.floor(run.frame),
+      frameBytes: Math.floor(run.frame ?? DEFAULT_FRAME_BYTES),
+      joinsFrames: run.frame === undefined && run.payload === 'sized',
     }));
 
 const timeout = timeMs('1ms', '1d').optional();

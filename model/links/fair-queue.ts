@@ -40,6 +40,10 @@ export class FairQueue<Item extends Queued> {
     return this.flows.size === 0;
   }
 
+  get waitingFlows(): number {
+    return this.flows.size;
+  }
+
   push(item: Item): void {
     if (!this.makeRoom(item)) {
       this.dropped(item);

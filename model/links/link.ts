@@ -68,6 +68,10 @@ export class Link<Payload> {
     this.awaitTurn();
   }
 
+  get waitingFlows(): number {
+    return this.queue.waitingFlows;
+  }
+
   get queuedBytes(): number {
     return this.queue.bytes;
   }

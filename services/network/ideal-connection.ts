@@ -5,6 +5,9 @@ import { capacityBytesPerMs } from '../../topology/link-traces.js';
 import type { Body, Connection, Delays, LastMile, Source } from './connection.js';
 import type { OutboundLink } from './outbound-link.js';
 
+/** A joined frame holds a link for at most this share of the time that its segment takes anyway. */
+const JOINED_FRAME_SHARE = 0.004;
+
 interface Piece {
   body: Body;
   toByte: number;
@@ -77,10 +80,28 @@ export class IdealConnection implements Connection {
   private takeNew(): Piece | undefined {
     const body = this.source.next();
     if (!body) return undefined;
-    const bytes = Math.min(this.link.frameBytes, body.availableBytes - body.writtenBytes);
+    const bytes = Math.min(this.frameBytesOf(body), body.availableBytes - body.writtenBytes);
     const piece = { body, toByte: (body.writtenBytes += bytes), bytes, dueMs: undefined };
     this.undelivered.push(piece);
     return piece;
+  }
+
+  /** Frames without bytes are joined where little competes, so that work grows with what changes. */
+  private frameBytesOf({ endByte }: Body): number {
+    const { link, lastMile } = this;
+    const { frameBytes } = link;
+    const { run, catalog, timeouts } = link.host.world.scenario;
+    if (endByte <= frameBytes || !run.joinsFrames) return frameBytes;
+    // An adaptive player watches its download grow, and may cancel it.
+    const isWatched = catalog.ladderKbps !== undefined && link.endsAtViewers;
+    if (isWatched || (lastMile && (lastMile.down.trace || lastMile.settings.loss > 0)))
+      return frameBytes;
+    const { propagationMs, bytesPerMs } = this.delays();
+    const hopBytes = link.shareBytes(
+      JOINED_FRAME_SHARE * (2 * propagationMs + endByte / bytesPerMs),
+    );
+    const heardBytes = (bytesPerMs * timeouts.retryMs) / 2;
+    return frameBytes * Math.max(1, Math.floor(Math.min(hopBytes, heardBytes) / frameBytes));
   }
 
   private passed(piece: Piece, passage: Passage, isLostOnLink: boolean): void {

@@ -90,6 +90,13 @@ export class OutboundLink implements LinkListener<Payload> {
     return Math.min(this.capacityBytesPerMs, this.conditions.bytesPerMs);
   }
 
+  /** How much can leave in this time as one frame, if all flows that wait take as much. */
+  shareBytes(ms: number): number {
+    const { link, spec, sharedHop } = this;
+    const isSteady = !sharedHop && !spec.traces && link.conditions.loss === 0;
+    return isSteady ? (ms * link.conditions.bytesPerMs) / (1 + link.waitingFlows) : 0;
+  }
+
   /** Since the last report. */
   get tally(): LinkTally {
     return (this.current ??= emptyLinkTally());
