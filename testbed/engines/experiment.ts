@@ -13,7 +13,7 @@ import { loadWorld } from '../inputs/load-world.js';
 import type { ScenarioFile } from '../inputs/scenario-file.js';
 import { checkExpectations } from '../results/check-expectations.js';
 import type { EngineOptions } from './engine.js';
-import { idealStartWarnings } from './network-warnings.js';
+import { fallbackLinkWarnings, idealStartWarnings } from './network-warnings.js';
 import { checkPrograms, primingWarnings } from './programs/checks.js';
 
 /** Over a network each request's session is kept until the end; `replay` keeps none. */
@@ -89,7 +89,7 @@ function checkExtent({ world, engine }: Experiment): Problem[] {
 }
 
 /** What is odd about an experiment, though it can run. */
-export function warningsAbout({ world, engine }: Experiment): string[] {
+export function warningsAbout({ file, world, engine }: Experiment): string[] {
   const idleFaults = world.scenario.faults.flatMap(({ atMs }, index) =>
     atMs > world.arrivalsEndMs
       ? [
@@ -97,7 +97,10 @@ export function warningsAbout({ world, engine }: Experiment): string[] {
         ]
       : [],
   );
-  const ofNetwork = engine === 'replay' ? [] : idealStartWarnings(world);
+  const ofNetwork =
+    engine === 'replay'
+      ? []
+      : [...idealStartWarnings(world), ...fallbackLinkWarnings(world, file.source.data.links)];
   return [
     ...world.warnings,
     ...ofNetwork,

@@ -62,9 +62,10 @@ function chainOf({ hops, community, startupMs }: SlowStart): Hop[] {
 /** The same request, sent by the same node before. */
 function earlierAttempt(hops: Hop[], { from, message, offeredMs }: Hop): Hop | undefined {
   if (message === 'frame') return undefined;
-  return hops.findLast(
-    (hop) => hop.from === from && hop.message === message && hop.offeredMs < offeredMs,
-  );
+  const earlier = hops.filter((hop) => hop.message === message && hop.offeredMs < offeredMs);
+  const own = earlier.findLast((hop) => hop.from === from);
+  // A last mile ends at the community, which only passes a request on.
+  return from === VIEWER ? (earlier.findLast((hop) => hop.from === own?.to) ?? own) : own;
 }
 
 /** The legs follow one another without a gap, so their parts add up to the start-up delay. */

@@ -15,6 +15,7 @@ export interface Wire {
   mbps: number | null;
   /** The share of the capacity that was used. */
   load: number | null;
+  carriesVideo: boolean;
   faults: string[];
 }
 
@@ -65,11 +66,12 @@ function gaugeOf({ communities, nodes, links }: Result, name: string): TreeNode[
 }
 
 function wireOf(
-  { from, to, latencyMs, meanMbps, capacityMbps }: LinkResult,
+  { from, to, latencyMs, meanMbps, capacityMbps, bytesByTraffic }: LinkResult,
   faults: string[],
 ): Wire {
   const load = meanMbps === null ? null : meanMbps / (capacityMbps || Infinity);
-  return { ends: [from, to], latencyMs, mbps: meanMbps, load, faults };
+  const carriesVideo = sum(Object.values(bytesByTraffic ?? {})) > 0;
+  return { ends: [from, to], latencyMs, mbps: meanMbps, load, carriesVideo, faults };
 }
 
 export function networkOf(result: Result): Network {

@@ -39,7 +39,7 @@ function startDetails(start: SlowStart, slowestMs: number, isOpen: boolean): Mar
   const rows = legs.map((leg) => markup`<li><span>${leg.label}</span>${bar(leg, slowestMs)}</li>`);
   return markup`<details class="start"${isOpen && markup` open`}>
     <summary><span><b>${start.id}</b>
-      <small>at ${formatDuration(start.arrivalMs)}, from ${start.prefixFrom}</small></span>
+      <small>${start.file !== undefined && `${start.file}, `}at ${formatDuration(start.arrivalMs)}, from ${start.prefixFrom}</small></span>
       ${bar({ fromMs: 0, parts }, slowestMs)}</summary>
     <ol>${rows}</ol><p class="note">In all: ${totals.join(', ')}.</p>
     </details>`;
@@ -48,11 +48,17 @@ function startDetails(start: SlowStart, slowestMs: number, isOpen: boolean): Mar
 export function slowestStartsSection({ slowestStarts }: Result): Content {
   if (!slowestStarts?.length) return false;
   const slowestMs = Math.max(...slowestStarts.map(({ startupMs }) => startupMs ?? 0));
+  const causes = new Set(
+    slowestStarts
+      .map(criticalPath)
+      .flatMap((legs) => [...viewersParts(legs), ...legs.flatMap(({ parts }) => parts)])
+      .map(({ cause }) => cause),
+  );
   return section(
     'The slowest starts',
     'Where the time went between the request and the first whole block. Open a row to follow it hop by hop.',
     figure('', 'full', [
-      legend(Object.values(LOOK)),
+      legend(CAUSES.filter((cause) => causes.has(cause)).map((cause) => LOOK[cause])),
       slowestStarts.map((start, index) => startDetails(start, slowestMs, index === 0)),
     ]),
   );

@@ -9,7 +9,8 @@ import { section } from './charts/page.js';
 import { FAULT_COLOUR, shortened } from './charts/style.js';
 import { nameOfFault, shown, timeUnitOf } from './wording.js';
 
-const MAX_POINTS = 120;
+/** Few arrivals get few points, or most points would have none. */
+const POINTS = { least: 30, most: 120, arrivalsEach: 2 };
 const MAX_BANDS = 200;
 const MAX_LABELLED_FAULTS = 6;
 const MBPS_PER_BYTE_PER_S = MBPS_PER_BYTE_PER_MS / 1000;
@@ -42,7 +43,9 @@ function periodsOf({ timelineStepMs, measuredMs }: Result, timeline: TimelineSte
     last.atMs + timelineStepMs > measuredMs &&
     last.requests + last.stalls + (last.abandoned ?? 0) + (last.waiting ?? 0) === 0;
   const kept = isRemnant ? timeline.slice(0, -1) : timeline;
-  const stride = Math.ceil(kept.length / MAX_POINTS) || 1;
+  const filled = sum(kept.map(({ requests }) => requests)) / POINTS.arrivalsEach;
+  const points = Math.max(POINTS.least, Math.min(POINTS.most, filled));
+  const stride = Math.ceil(kept.length / points) || 1;
   return Array.from({ length: Math.ceil(kept.length / stride) }, (_, index) => {
     const steps = kept.slice(index * stride, (index + 1) * stride);
     const toMs = Math.min(measuredMs, steps.at(-1)!.atMs + timelineStepMs);

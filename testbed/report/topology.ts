@@ -23,7 +23,7 @@ function outline({ nodes }: Network): Markup {
     ${more > 0 && markup`<p class="note">… and ${formatCount(more)} more nodes.</p>`}`;
 }
 
-/** The drawing has no room to label these, though in a cluster they carry all the video. */
+/** The outline has no place for these, and the drawing none for those between siblings. */
 function sideList({ sideWires }: Network): Content {
   const used = sideWires.filter(({ mbps, faults }) => (mbps ?? 0) > 0 || faults.length > 0);
   const items = used

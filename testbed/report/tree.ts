@@ -1,6 +1,5 @@
 // Draws the network from the origin on the left to the viewers on the right.
-import { sum } from '../../model/statistics.js';
-import { markup, type Markup } from './charts/markup.js';
+import { markup, type Content, type Markup } from './charts/markup.js';
 import { shortened } from './charts/style.js';
 import {
   classOf,
@@ -11,88 +10,29 @@ import {
   type TreeNode,
   type Wire,
 } from './network.js';
+import { BOX, lastColumnOf, TreeLayout, type Place, type Route } from './tree-layout.js';
 import { nameOfLink } from './wording.js';
 
-const WIDTH_PX = 1030;
-const BOX = { widthPx: 140, heightPx: 46, characters: 19 };
-const ROW_PX = 62;
-const MAX_COLUMN_PX = 380;
 /** Beyond these the tree has no room for its labels. */
 const MAX_DRAWN = { columns: 5, nodes: 100, sideWires: 120 };
 
-interface Place {
-  column: number;
-  x: number;
-  y: number;
-}
-
-/** The column in which all viewers stand. */
-function lastColumnOf({ nodes }: Network): number {
-  return Math.max(1, ...nodes.map(({ depth, hasViewers }) => (hasViewers ? depth : depth + 1)));
-}
-
-/** Each leaf has a row, and a parent stands level with the middle of its children. */
-function placesOf(network: Network): Map<string, Place> {
-  const lastColumn = lastColumnOf(network);
-  const columnPx = Math.min(MAX_COLUMN_PX, (WIDTH_PX - BOX.widthPx - 2) / lastColumn);
-  const leftPx = (WIDTH_PX - BOX.widthPx - columnPx * lastColumn) / 2;
-  const places = new Map<string, Place>();
-  let rows = 0;
-  const visit = ({ name, depth, hasViewers, children }: TreeNode): number => {
-    const y =
-      children.length > 0 ? sum(children.map(visit)) / children.length : (rows++ + 0.5) * ROW_PX;
-    const column = hasViewers ? lastColumn : depth;
-    places.set(name, { column, x: leftPx + column * columnPx, y });
-    return y;
-  };
-  network.roots.forEach(visit);
-  return places;
-}
-
-/** A link turns early, so that its last stretch, at `y`, is level and has room for a label. */
-function levelPath(left: Place, toX: number, y: number): string {
-  const fromX = left.x + BOX.widthPx;
-  const turnPx = Math.max(16, Math.min(120, toX - fromX - 112));
-  const midX = fromX + turnPx / 2;
-  return `M${fromX},${left.y}C${midX},${left.y} ${midX},${y} ${fromX + turnPx},${y}H${toX}`;
-}
-
-/** A link beside the tree keeps clear of the labels, which are level with the middle of a box. */
-function sidePath(left: Place, right: Place): string {
-  const fromX = left.x + BOX.widthPx;
-  const down = Math.sign(right.y - left.y) || 1;
-  const fromY = left.y + down * 12;
-  if (left.column === right.column) {
-    const bulgeX = fromX + Math.min(46, 12 + Math.abs(left.y - right.y) / 5);
-    const toY = right.y - down * 12;
-    return `M${fromX},${fromY}C${bulgeX},${fromY} ${bulgeX},${toY} ${fromX},${toY}`;
+function labelsOf(wire: Wire, { label }: Route, isSide: boolean): Content {
+  if (!label) return false;
+  const { x, y, from } = label;
+  if (!isSide) {
+    return markup`<text x="${x}" y="${y - 8}">${loadText(wire)}</text>
+      <text class="faint" x="${x}" y="${y + 16}">${delayText(wire)}</text>`;
   }
-  if (right.column === left.column + 1) {
-    const [overX, edgeY] = [right.x + 24, right.y - (down * BOX.heightPx) / 2];
-    return `M${fromX},${fromY}Q${overX},${fromY} ${overX},${edgeY}`;
-  }
-  const gutterY = right.y + (down * ROW_PX) / 2;
-  return `${levelPath(left, right.x + 8, gutterY)}q16,0 16,${-down * 12}`;
+  const text = wire.faults.length > 0 ? wire.faults.join(', ') : loadText(wire);
+  return markup`<text x="${x}" y="${y - 6}">${shortened(from, 9)}: ${text}</text>`;
 }
 
-function drawWire(
-  wire: Wire,
-  places: Map<string, Place>,
-  maxMbps: number,
-  isSide: boolean,
-): Markup {
-  const [left, right] = wire.ends.map((end) => places.get(end)!).sort((a, b) => a.x - b.x) as [
-    Place,
-    Place,
-  ];
+function drawWire(wire: Wire, route: Route, maxMbps: number, isSide: boolean): Markup {
   const widthPx = 1.25 + 5 * Math.sqrt((wire.mbps ?? 0) / (maxMbps || 1));
-  const path = isSide ? sidePath(left, right) : levelPath(left, right.x, right.y);
   const target = nameOfLink(wire.ends);
-  const labels = markup`<text x="${right.x - 8}" y="${right.y - 8}">${loadText(wire)}</text>
-    <text class="faint" x="${right.x - 8}" y="${right.y + 16}">${delayText(wire)}</text>`;
   return markup`<g class="wire ${classOf(wire)}${isSide && ' side'}" data-target="${target}">
     <title>${target}: ${wireText(wire)}</title>
-    <path d="${path}" stroke-width="${widthPx}"/>${!isSide && labels}</g>`;
+    <path d="${route.path}" stroke-width="${widthPx}"/>${labelsOf(wire, route, isSide)}</g>`;
 }
 
 function drawNode({ name, role, gauge, faults }: TreeNode, { x, y }: Place): Markup {
@@ -118,15 +58,15 @@ function drawNode({ name, role, gauge, faults }: TreeNode, { x, y }: Place): Mar
 export function drawTree(network: Network): Markup | undefined {
   if (network.nodes.length > MAX_DRAWN.nodes || lastColumnOf(network) >= MAX_DRAWN.columns)
     return undefined;
-  const places = placesOf(network);
-  const isPlaced = ({ ends }: Wire): boolean => ends.every((end) => places.has(end));
+  const names = new Set(network.nodes.map(({ name }) => name));
+  const isPlaced = ({ ends }: Wire): boolean => ends.every((end) => names.has(end));
   const sideWires = network.sideWires.filter(isPlaced).slice(-MAX_DRAWN.sideWires);
   const uplinks = network.nodes.flatMap(({ uplink }) => uplink ?? []);
   const maxMbps = Math.max(...[...uplinks, ...sideWires].map(({ mbps }) => mbps ?? 0));
-  const heightPx = Math.max(0, ...[...places.values()].map(({ y }) => y)) + ROW_PX / 2;
-  return markup`<svg class="topology" viewBox="0 -6 ${WIDTH_PX} ${heightPx + 12}">
-    ${sideWires.map((wire) => drawWire(wire, places, maxMbps, true))}
-    ${uplinks.map((wire) => drawWire(wire, places, maxMbps, false))}
-    ${network.nodes.map((node) => drawNode(node, places.get(node.name)!))}
+  const layout = new TreeLayout(network, sideWires);
+  return markup`<svg class="topology" viewBox="0 -6 ${layout.widthPx} ${layout.heightPx + 12}">
+    ${sideWires.map((wire) => drawWire(wire, layout.side(wire), maxMbps, true))}
+    ${uplinks.map((wire) => drawWire(wire, layout.uplink(wire), maxMbps, false))}
+    ${network.nodes.map((node) => drawNode(node, layout.places.get(node.name)!))}
     </svg>`;
 }

@@ -88,6 +88,7 @@ function communityTable(result: Result): Table {
     ['p95', (figures) => figures.startupMs?.p95, formatDuration],
     ['Stalls', (figures) => figures.stalls, formatCount],
     ['Time stalled', (figures) => figures.stallMs, formatDuration],
+    ['Abandoned', (figures) => figures.abandoned, formatCount],
     ['Failed', (figures) => figures.failed, formatCount],
   ];
   const measured = columns.filter(([, pick]) => typeof pick(result.totals) === 'number');
@@ -143,11 +144,11 @@ export function prefixSection(result: Result): Markup {
     ],
   };
   const caption = hasDelays
-    ? 'A delayed start is one that a viewer timed. The two differ where a hit was slow or a miss was fast.'
+    ? 'A delayed start is one that a viewer timed, or that failed and so came from “none”. The two differ where a hit was slow or a miss was fast.'
     : 'To measure the delay itself, run on sim or live.';
   return section(
     hasDelays ? 'Prefix misses and delayed starts' : 'Hits and prefix misses',
-    `A prefix miss is what Satsiou’s thesis counts as a delayed start: no cache in reach held the prefix. ${caption}`,
+    `In a prefix miss no cache in reach held the start of the video, so it came from the origin. ${caption}`,
     [
       hasDelays
         ? chartFigure(comparison, 'half', { colours: [colourOf(1), colourOf(4)] })

@@ -1,6 +1,6 @@
 import { MBPS_PER_BYTE_PER_MS, formatBandwidth } from '../../topology/format.js';
-import type { FaultResult, Figure } from '../results/result.js';
-import { colourOf } from './charts/style.js';
+import { NO_SOURCE, type FaultResult, type Figure } from '../results/result.js';
+import { colourOf, FAULT_COLOUR } from './charts/style.js';
 
 /** These keep their colours from one report to the next. */
 const USUAL_SOURCES = ['local', 'origin', 'sibling', 'parent'];
@@ -32,5 +32,8 @@ export function colouredSources(names: string[]): { name: string; colour: string
   const known = [...new Set([...USUAL_SOURCES, ...names.toSorted()])];
   return [...known.filter((name) => name !== 'origin'), 'origin']
     .filter((name) => names.includes(name))
-    .map((name) => ({ name, colour: colourOf(known.indexOf(name)) }));
+    .map((name) => ({
+      name,
+      colour: name === NO_SOURCE ? FAULT_COLOUR : colourOf(known.indexOf(name)),
+    }));
 }

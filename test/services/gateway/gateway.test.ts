@@ -81,7 +81,13 @@ describe('a gateway', () => {
       ['local', 10, 25_000],
       ['local', 10, 260_001],
     ]);
-    expect(rows[0]).toMatchObject({ id: 'gw-1', bytes: 260_001, stalls: null, stallMs: null });
+    expect(rows[0]).toMatchObject({
+      id: 'gw-1',
+      file: 'a.ts',
+      bytes: 260_001,
+      stalls: null,
+      stallMs: null,
+    });
     expect(sentBytes('origin', 'b1')).toBe(2 * 260_001 - 25_000);
     expect([...readers]).toEqual(['origin']);
   });

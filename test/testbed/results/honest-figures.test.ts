@@ -2,6 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { summarise } from '../../../testbed/cli/summary.js';
+import { warningsAbout } from '../../../testbed/engines/experiment.js';
+import { readRequests } from '../../../testbed/results/read-run.js';
+import { RequestsCsv } from '../../../testbed/results/requests-csv.js';
 import { Run } from '../../../testbed/engines/run.js';
 import { verdictOf, keyFigures } from '../../../testbed/report/headline.js';
 import { timelineSection } from '../../../testbed/report/timeline.js';
@@ -159,4 +162,26 @@ describe('hits on replay and over a network', () => {
     expect(sim.totals.requestHitRatio).toBe(replay.totals.requestHitRatio);
     expect([replay.caveats, sim.caveats]).toEqual([[], []]);
   });
+});
+
+it('a fallback without a link brings a warning in version 1', async () => {
+  const warnings = async (...overrides: string[]) =>
+    warningsAbout(await prepare(WARM, 'sim', ['nodes.c1.fallback=origin', ...overrides])).join();
+  expect(await warnings()).toMatch(/c1 to its fallback origin .* 10 Gbps/);
+  expect(await warnings('links=[{ between: [c1, origin] }]')).toBe('');
+  expect(await warnings('version=2')).toBe('');
+  expect(warningsAbout(await prepare('cluster', 'sim')).join()).not.toContain('fallback');
+});
+
+it("a row keeps its file's name, whatever that holds", async () => {
+  const { result, rows } = await run(WARM, 'replay', ['run.duration=null', 'run.requests=1']);
+  const folder = new RunFolder('test', scratchFolder());
+  folder.writeResult(result);
+  const csv = new RequestsCsv(join(folder.path, 'requests.csv'));
+  const file = 'a, "b"/c.ts';
+  csv.add({ ...rows[0], file });
+  csv.close();
+  const read = [];
+  for await (const row of readRequests(folder.path)) read.push(row);
+  expect(read).toMatchObject([{ id: 'c1-1', file }]);
 });

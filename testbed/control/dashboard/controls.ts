@@ -61,6 +61,7 @@ export function faultForm(experiment: Experiment): Markup {
 }
 
 export function faultsInForce(faults: FaultResult[], canMend: (id: string) => boolean): Content {
+  if (faults.length === 0) return markup`<li class="none">No fault is in force.</li>`;
   return faults.map((fault) => {
     const { id, atMs, endMs } = fault;
     const until = endMs === null ? '' : ` until ${formatDuration(endMs)}`;

@@ -26,6 +26,23 @@ export interface Chart {
   x: Axis;
   y: Axis;
   series: Series[];
+  /** Its series differ in more than colour. */
+  isForPrint?: boolean;
+}
+
+/** The title, without what the y axis says already. */
+export function headingOf({ title, y }: Chart): string {
+  if (title === y.label) return '';
+  return title.startsWith(`${y.label}, `) ? title.slice(y.label.length + 2) : title;
+}
+
+/** Why axes would stand empty, if they would. */
+export function whyEmpty({ series }: Chart): string | undefined {
+  const values = series
+    .flatMap(({ points }) => points)
+    .flatMap(({ y, low = y, high = y }) => [y, low, high].filter(Number.isFinite));
+  if (values.length === 0) return 'Nothing was measured.';
+  return values.every((value) => value === 0) ? 'Every value is zero.' : undefined;
 }
 
 export interface Table {

@@ -1,9 +1,10 @@
 import * as Plot from '@observablehq/plot';
 import { DOMParser } from 'linkedom/worker';
 import { axisMarks, categoryScale, numberScale, overhangOf } from './axes.js';
-import type { Axis, Chart, Point } from './chart.js';
+import { headingOf, type Axis, type Chart, type Point } from './chart.js';
 import { seriesMarks, type PlacedSeries, type Spot } from './marks.js';
 import { Markup, markup } from './markup.js';
+import { hatchFill, hatchPattern, SWATCH, swatch } from './print-style.js';
 import { colourOf, dashOf, FONT, FONT_PX, shortened, textWidthPx } from './style.js';
 
 /** More would not show at any width, and would only make the file larger. */
@@ -90,7 +91,10 @@ function compact(svg: string): string {
 export function drawChart(chart: Chart, options: DrawOptions): Markup {
   const { widthPx, heightPx, reach = {}, backdrop = [], overlay = [] } = options;
   const categories = categoriesOf(chart);
-  const series = place(chart, categories, options.colours);
+  const scope = String(widthPx);
+  const series = place(chart, categories, options.colours).map((one, index) =>
+    chart.isForPrint ? { ...one, hatch: hatchFill(index, scope) } : one,
+  );
   const places = series.flatMap(({ spots }) => spots.map(({ at }) => at));
   if (places.length === 0) {
     return markup`<svg width="${widthPx}" height="60" viewBox="0 0 ${widthPx} 60">
@@ -130,31 +134,39 @@ export function drawChart(chart: Chart, options: DrawOptions): Markup {
   svg.removeAttribute('font-family');
   svg.setAttribute('font-size', String(FONT_PX));
   svg.setAttribute('overflow', 'visible');
-  return new Markup(compact(svg.outerHTML));
+  const hasHatches = chart.isForPrint === true && chart.kind !== 'lines';
+  const patterns = markup`${hasHatches && series.map((_, index) => hatchPattern(index, scope))}`;
+  return new Markup(compact(svg.outerHTML).replace(/<\/svg>$/, `${patterns.source}</svg>`));
 }
 
 /** The text of an SVG file, with title and legend, dark on white. */
 export function chartSvg(chart: Chart): string {
-  const [plotPx, paddingPx, titlePx, rowPx] = [600, 16, 44, 20];
+  const heading = headingOf(chart);
+  const [plotPx, paddingPx, titlePx, rowPx] = [600, 16, heading === '' ? 16 : 44, 20];
+  const keyPx = (chart.isForPrint ? SWATCH.widthPx : 20) + 8;
+  const keyOf = (index: number): Markup =>
+    chart.isForPrint
+      ? markup`<g transform="translate(0,${-SWATCH.heightPx / 2})">${swatch(chart.kind, index)}</g>`
+      : markup`<path d="M0,0h20" stroke="${colourOf(index)}" stroke-width="4"
+          stroke-dasharray="${dashOf(index) ?? 'none'}"/>`;
   const plot = drawChart(chart, { widthPx: plotPx, heightPx: 360 });
   const plotHeightPx = Number(/ height="(\d+)"/.exec(plot.source)![1]);
   const names = chart.series.length > 1 ? chart.series.map(({ name }) => shortened(name, 48)) : [];
-  const legendPx = Math.max(0, ...names.map((name) => textWidthPx(name) + 36));
-  const width = 2 * paddingPx + Math.max(plotPx + legendPx, 1.35 * textWidthPx(chart.title));
+  const legendPx = Math.max(0, ...names.map((name) => textWidthPx(name) + keyPx + 8));
+  const width = 2 * paddingPx + Math.max(plotPx + legendPx, 1.35 * textWidthPx(heading));
   const height = titlePx + paddingPx + Math.max(plotHeightPx, MARGIN.top + rowPx * names.length);
   const legend = names.map(
     (name, index) => markup`
       <g transform="translate(${paddingPx + plotPx + 4},${titlePx + MARGIN.top + rowPx * index})">
-        <path d="M0,0h20" stroke="${colourOf(index)}" stroke-width="4"
-          stroke-dasharray="${dashOf(index) ?? 'none'}"/>
-        <text x="28" y="4" font-size="${FONT_PX}">${name}</text>
+        ${keyOf(index)}
+        <text x="${keyPx}" y="4" font-size="${FONT_PX}">${name}</text>
       </g>`,
   );
   return markup`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}"
       viewBox="0 0 ${width} ${height}" font-family="${FONT}" color="#1c2230" fill="#1c2230">
     <title>${chart.title}</title>
     <rect width="100%" height="100%" fill="#fff"/>
-    <text x="${paddingPx}" y="28" font-size="14" font-weight="600">${chart.title}</text>
+    ${heading !== '' && markup`<text x="${paddingPx}" y="28" font-size="14" font-weight="600">${heading}</text>`}
     <g transform="translate(${paddingPx},${titlePx})">${plot}</g>${legend}
     </svg>\n`.source;
 }

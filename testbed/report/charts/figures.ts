@@ -1,7 +1,8 @@
 // Charts and tables as parts of a page. page.css has their classes.
-import type { Chart, Table } from './chart.js';
+import { headingOf, whyEmpty, type Chart, type Table } from './chart.js';
 import { drawChart, type DrawOptions } from './draw.js';
 import { markup, type Content, type Markup } from './markup.js';
+import { SWATCH, swatch } from './print-style.js';
 import { colourOf, formatNumber } from './style.js';
 
 const MAX_TABLE_ROWS = 500;
@@ -30,13 +31,28 @@ export function legend(entries: { name: string; colour: string }[]): Markup {
   return markup`<ul class="legend">${items}</ul>`;
 }
 
+function printLegend({ kind, series }: Chart): Markup {
+  const items = series.map(
+    ({ name }, index) =>
+      markup`<li><svg width="${SWATCH.widthPx}" height="${SWATCH.heightPx}">${swatch(kind, index)}</svg>${name}</li>`,
+  );
+  return markup`<ul class="legend">${items}</ul>`;
+}
+
 export function chartFigure(chart: Chart, span: Span, options: Partial<DrawOptions> = {}): Markup {
+  const emptiness = whyEmpty(chart);
+  if (emptiness !== undefined) {
+    const names =
+      chart.series.length > 1 && ` (${chart.series.map(({ name }) => name).join(', ')})`;
+    return figure(chart.title, span, markup`<p class="caption">${emptiness}${names}</p>`);
+  }
   const entries = chart.series.map(({ name }, index) => ({
     name,
     colour: options.colours?.[index] ?? colourOf(index),
   }));
-  return figure(chart.title, span, [
-    (entries.length > 1 || options.colours !== undefined) && legend(entries),
+  return figure(headingOf(chart), span, [
+    (entries.length > 1 || options.colours !== undefined) &&
+      (chart.isForPrint ? printLegend(chart) : legend(entries)),
     atEachWidth(span, (widthPx) => drawChart(chart, { widthPx, heightPx: 270, ...options })),
   ]);
 }

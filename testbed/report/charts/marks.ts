@@ -2,11 +2,13 @@
 import * as Plot from '@observablehq/plot';
 import type { Chart, Point } from './chart.js';
 import { legible } from './markup.js';
+import { printDashOf, symbolOf } from './print-style.js';
 import { dashOf, formatNumber } from './style.js';
 
 const MAX_POINTS_WITH_DOTS = 16;
 const MAX_BARS_WITH_TIPS = 300;
 const MAX_BARS_WITH_VALUES = 6;
+const COVERING_PERIOD_PX = 24;
 const GROUP_WIDTH = 0.76;
 /** A few bars would otherwise each take a large part of the chart. */
 const MAX_GROUP_WIDTH_PER_CATEGORY = 0.2;
@@ -24,6 +26,8 @@ export interface Spot {
 export interface PlacedSeries {
   name: string;
   colour: string;
+  /** Only for print: what fills its bars. Its line then has dashes and symbols of its own. */
+  hatch?: string;
   spots: Spot[];
 }
 
@@ -37,7 +41,7 @@ function tipOf(name: string, { x, y, low, high }: Point): string {
 }
 
 function intervalMark(spots: Spot[], floor: number, stroke: string, shift = 0): Plot.Markish {
-  const bounded = spots.filter(({ point }) => point.low !== undefined && point.high !== undefined);
+  const bounded = spots.filter(({ point: { low = NaN, high = NaN } }) => low < high);
   if (bounded.length === 0) return null;
   return Plot.ruleX(bounded, {
     x: ({ at }: Spot) => at + shift,
@@ -59,16 +63,31 @@ function valueMark(spots: Spot[], shift: number): Plot.Markish {
   });
 }
 
-/** A line that a later one covers is drawn wider, so that both show. */
-function lineWidthPx(series: PlacedSeries[], index: number): number {
-  const courseOf = ({ spots }: PlacedSeries): string =>
-    spots.map(({ at, top }) => [at, top]).join();
-  const course = courseOf(series[index]!);
-  return series.slice(index + 1).some((later) => courseOf(later) === course) ? 6 : 2;
+/** Whether two lines lie on one another for most of their way. */
+function coincide(first: PlacedSeries, second: PlacedSeries): boolean {
+  const tops = new Map(first.spots.map(({ at, top }) => [at, top]));
+  return (
+    second.spots.filter(({ at, top }) => tops.get(at) === top).length > second.spots.length / 2
+  );
+}
+
+/** A line over others is broken, so that each shows in its own colour and none blends with another. */
+function strokeOf(series: PlacedSeries[], index: number): Plot.LineOptions {
+  const own = series[index]!;
+  if (own.hatch) return { strokeWidth: 2, strokeDasharray: printDashOf(index) };
+  const below = series.slice(0, index).filter((other) => coincide(other, own)).length;
+  const isCovered = series.slice(index + 1).some((other) => coincide(own, other));
+  if (below === 0) return { strokeWidth: isCovered ? 2.5 : 2, strokeDasharray: dashOf(index) };
+  const dashPx = COVERING_PERIOD_PX / (below + 1);
+  return {
+    strokeWidth: 2,
+    strokeLinecap: 'butt',
+    strokeDasharray: `${dashPx} ${COVERING_PERIOD_PX - dashPx}`,
+  };
 }
 
 function lineMarks(series: PlacedSeries[], index: number, floor: number): Plot.Markish {
-  const { name, colour, spots } = series[index]!;
+  const { name, colour, hatch, spots } = series[index]!;
   const ordered = spots.toSorted((a, b) => a.at - b.at);
   const isAlone = ({ stretch }: Spot, at: number): boolean =>
     ordered[at - 1]?.stretch !== stretch && ordered[at + 1]?.stretch !== stretch;
@@ -80,13 +99,13 @@ function lineMarks(series: PlacedSeries[], index: number, floor: number): Plot.M
       ...place,
       z: 'stretch',
       stroke: colour,
-      strokeWidth: lineWidthPx(series, index),
-      strokeDasharray: dashOf(index),
+      ...strokeOf(series, index),
     }),
     Plot.dot(dots, {
       ...place,
       fill: colour,
       r: 2.75,
+      symbol: hatch === undefined ? undefined : symbolOf(index),
       title: ({ point }: Spot) => tipOf(name, point),
     }),
   ];
@@ -105,7 +124,7 @@ export function seriesMarks(
   const width = groupWidth / abreast;
   const hasTips = categoryCount * series.length <= MAX_BARS_WITH_TIPS;
   const hasValues = kind === 'bars' && categoryCount * series.length <= MAX_BARS_WITH_VALUES;
-  return series.map(({ name, colour, spots }, index) => {
+  return series.map(({ name, colour, hatch, spots }, index) => {
     const shift = kind === 'bars' ? (index + 0.5) * width - groupWidth / 2 : 0;
     return [
       Plot.rect(spots, {
@@ -113,7 +132,7 @@ export function seriesMarks(
         x2: ({ at }: Spot) => at + shift + width / 2,
         y1: ({ base }: Spot) => Math.max(floor, base),
         y2: 'top',
-        fill: colour,
+        fill: hatch ?? colour,
         title: hasTips ? ({ point }: Spot) => tipOf(name, point) : undefined,
       }),
       intervalMark(spots, floor, 'currentColor', shift),

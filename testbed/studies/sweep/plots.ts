@@ -2,6 +2,7 @@ import { ensure } from '../../../model/collections.js';
 import { BANDWIDTH, FREQUENCY, SIZE, TIME, parseQuantity } from '../../../topology/units.js';
 import type { Axis, Chart, Point } from '../../report/charts/chart.js';
 import { titleOf } from '../../results/figures.js';
+import type { Labels } from './labels.js';
 import type { CellSummary, Summary } from './summary.js';
 
 /** More curves than this cannot be told apart. */
@@ -33,14 +34,30 @@ interface Abscissa {
   places: Map<string, Point['x']>;
 }
 
-function abscissaOf(name: string, values: string[]): Abscissa {
+function abscissaOf(name: string, values: string[], labels: Labels): Abscissa {
   const quantities = values.length > 1 ? asQuantities(values) : undefined;
-  const places = new Map(values.map((value, i) => [value, quantities?.numbers[i] ?? value]));
-  if (!quantities) return { kind: 'bars', axis: { label: name }, places };
+  const label = labels.get(name);
+  const places = new Map(
+    values.map((value, i) => [
+      value,
+      quantities?.numbers[i] ?? labels.get(`${name}=${value}`) ?? value,
+    ]),
+  );
+  if (!quantities) return { kind: 'bars', axis: { label: label ?? name }, places };
   const { unit, numbers } = quantities;
   const least = Math.min(...numbers);
   const log = least > 0 && Math.max(...numbers) >= LOG_FROM_RATIO * least;
-  return { kind: 'lines', axis: { label: unit ? `${name} (${unit})` : name, log }, places };
+  return {
+    kind: 'lines',
+    axis: { label: label ?? (unit ? `${name} (${unit})` : name), log },
+    places,
+  };
+}
+
+export function settingText(name: string, value: string, labels: Labels): string {
+  return (
+    labels.get(`${name}=${value}`) ?? `${labels.get(name) ?? name.split('.').at(-1)!}=${value}`
+  );
 }
 
 function groupBy(
@@ -56,13 +73,17 @@ function groupBy(
  * One figure against the first variation, with a curve for each combination of the others. Where
  * that makes too many, the second gives the curves, and each combination of the rest has a chart.
  */
-export function chartsOf({ varied, cells }: Summary, figure: string): Chart[] {
+export function chartsOf(
+  { varied, cells }: Summary,
+  figure: string,
+  labels: Labels = new Map(),
+): Chart[] {
   if (varied.length === 0) return [];
   const measured = cells.filter(({ estimates }) => estimates.has(figure));
   const firstValues = [...new Set(measured.map(({ values }) => values[0]!))];
-  const { kind, axis, places } = abscissaOf(varied[0]!, firstValues);
+  const { kind, axis, places } = abscissaOf(varied[0]!, firstValues, labels);
   const split = measured.length > MAX_SERIES * firstValues.length ? 2 : varied.length;
-  const title = titleOf(figure);
+  const title = labels.get(figure) ?? titleOf(figure);
   const pointOf = ({ values, estimates }: CellSummary): Point => {
     const { mean, low, high } = estimates.get(figure)!;
     return { x: places.get(values[0]!)!, y: mean, low, high };
@@ -72,7 +93,7 @@ export function chartsOf({ varied, cells }: Summary, figure: string): Chart[] {
     return kind === 'lines' ? points.sort((a, b) => Number(a.x) - Number(b.x)) : points;
   };
   const settings = ({ values }: CellSummary): string[] =>
-    varied.map((name, index) => `${name.split('.').at(-1)!}=${values[index]!}`);
+    varied.map((name, index) => settingText(name, values[index]!, labels));
   const headingOf = (cell: CellSummary): string =>
     [title, ...settings(cell).slice(split)].join(', ');
   const curveNameOf = (cell: CellSummary): string =>
@@ -80,6 +101,7 @@ export function chartsOf({ varied, cells }: Summary, figure: string): Chart[] {
   return groupBy(measured, headingOf).map(([heading, own]) => ({
     kind,
     title: heading,
+    isForPrint: true,
     x: axis,
     y: { label: title },
     series: groupBy(own, curveNameOf).map(([name, curve]) => ({ name, points: pointsOf(curve) })),
