@@ -1,4 +1,6 @@
+import { isContainer } from './container.js';
 import { InputError } from './input-error.js';
+import { fits, isPattern, splitList } from './selectors.js';
 import { SHARE, SIZE, TIME, parseQuantity, type Dimension } from './units.js';
 
 type Comparable = number | string | boolean;
@@ -47,7 +49,9 @@ function parseWanted(text: string, path: string[]): Comparable {
 export function parseExpectation(input: unknown): Expectation {
   const text = typeof input === 'string' ? input.trim() : '';
   const [, figure, operator, value] =
-    /^([^\s<>=!]+)\s*(<=|>=|==|!=|<|>)\s*([^\s<>=].*)$/.exec(text) ?? [];
+    /^([^\s<>=!]+)\s*(<=|>=|==|!=|<|>)\s*([^\s<>=].*)$/.exec(
+      text.replace(/,\s+(?=.*[<>=])/g, ','),
+    ) ?? [];
   if (figure === undefined || value === undefined) {
     throw new InputError(
       'Expected a figure, one of < <= > >= == != and a value, as in "totals.stalls == 0".',
@@ -70,13 +74,42 @@ export function valueAt(root: unknown, path: readonly (string | number)[]): unkn
   return value;
 }
 
+/** The nodes that a pattern fits, without those of a role that has no such figure. */
+function namesFitting(result: unknown, [section = '', word = '', ...figure]: string[]): string[] {
+  const entries = valueAt(result, [section]);
+  const names = Object.keys(isContainer(entries) ? entries : {}).filter((name) => fits(word, name));
+  const roleOf = (name: string): unknown => valueAt(entries, [name, 'role']);
+  const roles = new Set(
+    names.filter((name) => valueAt(entries, [name, ...figure]) !== undefined).map(roleOf),
+  );
+  return roles.size > 0 ? names.filter((name) => roles.has(roleOf(name))) : names;
+}
+
+/** The single figures that a path names. A list or a pattern names several, and a group its sum. */
+export function figuresAt(result: unknown, path: string[]): string[][] {
+  const [section = '', step, ...figure] = path;
+  if (step === undefined || !['nodes', 'communities', 'groups'].includes(section)) return [path];
+  return splitList(step).flatMap((word) => {
+    const names = isPattern(word) ? namesFitting(result, [section, word, ...figure]) : [];
+    if (names.length > 0) return names.map((name) => [section, name, ...figure]);
+    const isGroup = valueAt(result, ['groups', word]) !== undefined;
+    return [[isGroup ? 'groups' : section, word, ...figure]];
+  });
+}
+
+/** A condition on several figures must hold for each, and the worst of them is reported. */
 export function evaluate(expectation: Expectation, result: unknown): ExpectationOutcome {
   const { text, path, operator, wanted } = expectation;
-  const value = valueAt(result, path);
-  const measured = typeof value === typeof wanted ? (value as Comparable) : null;
-  return {
-    condition: text,
-    measured,
-    passed: measured !== null && COMPARISONS[operator](measured, wanted),
-  };
+  const values = figuresAt(result, path).map((figure) => {
+    const value = valueAt(result, figure);
+    return typeof value === typeof wanted ? (value as Comparable) : null;
+  });
+  const passes = (value: Comparable | null): boolean =>
+    value !== null && COMPARISONS[operator](value, wanted);
+  const failing = values.filter((value) => !passes(value));
+  const sign = operator.startsWith('>') ? 1 : -1;
+  const [worst = null] = (failing.length > 0 ? failing : values).sort(
+    (a, b) => sign * (Number(a) - Number(b)) || 0,
+  );
+  return { condition: text, measured: worst, passed: failing.length === 0 };
 }

@@ -92,6 +92,11 @@ export class ObjectCache implements Cache {
     return isHit;
   }
 
+  /** A miss that the policy is not asked about. */
+  pass(): void {
+    this.#requests++;
+  }
+
   #offer(key: number, sizeBytes: number, timeMs: number): void {
     const answer: unknown = this.#policy.miss(key, sizeBytes, timeMs);
     if (answer === false) return;

@@ -1,3 +1,4 @@
+import { Arc } from './arc.js';
 import { Fifo } from './fifo.js';
 import { Gdsf } from './gdsf.js';
 import { Lfu } from './lfu.js';
@@ -14,6 +15,7 @@ export const objectPolicies = {
   gdsf: (cache) => new Gdsf(cache),
   sieve: (cache) => new Sieve(cache),
   s3fifo: (cache) => new S3Fifo(cache),
+  arc: (cache) => new Arc(cache),
 } satisfies Record<string, PolicyFactory>;
 
 /** It must be told the future, so it has no place among the others. */

@@ -12,6 +12,10 @@ export interface WarmCacheSetup {
   capacityBytes: number;
   /** How many of its first requests it must be able to save. */
   warmupRequests: number;
+  /** How long after its fetch an object may be served. Without it, for ever. */
+  ttlMs?: number;
+  /** The miss at which an object is first offered to the policy. */
+  admitAfter?: number;
   sizeOf(key: number): number;
   evicted(key: number): void;
 }
@@ -24,6 +28,9 @@ export class WarmCache {
   private readonly cache: ObjectCache;
   private keys = new Int32Array(0);
   private timesMs = new Float64Array(0);
+  /** By key: when it was last fetched, and its misses since it was last stored. */
+  private fetchedMs = new Float64Array(0);
+  private misses = new Uint32Array(0);
   private isRestoring = false;
   private isRecording = true;
 
@@ -41,6 +48,12 @@ export class WarmCache {
     return this.cache.sizeOf(key) > 0;
   }
 
+  /** Whether it holds the object past its lifetime. It keeps its place, but is to be fetched again. */
+  isStale(key: number, timeMs: number): boolean {
+    const { ttlMs } = this.setup;
+    return ttlMs !== undefined && this.holds(key) && timeMs - this.fetchedMs[key]! >= ttlMs;
+  }
+
   /** Says whether it was a hit. */
   request(key: number, timeMs: number): boolean {
     const { requests } = this.cache;
@@ -48,7 +61,18 @@ export class WarmCache {
       (this.keys = withRoom(this.keys, requests))[requests] = key;
       (this.timesMs = withRoom(this.timesMs, requests))[requests] = timeMs;
     }
-    return this.cache.request(key, Math.max(1, this.setup.sizeOf(key)), timeMs);
+    const { cache, setup } = this;
+    if (!this.isAdmitted(key)) {
+      cache.pass();
+      return false;
+    }
+    const isStale = this.isStale(key, timeMs);
+    const isHit = cache.request(key, Math.max(1, setup.sizeOf(key)), timeMs) && !isStale;
+    if (!isHit && setup.ttlMs !== undefined) {
+      (this.fetchedMs = withRoom(this.fetchedMs, key))[key] = timeMs;
+    }
+    if (key < this.misses.length && this.holds(key)) this.misses[key] = 0;
+    return isHit;
   }
 
   /** Later requests need not be saved. */
@@ -65,5 +89,13 @@ export class WarmCache {
     this.isRestoring = true;
     keys.forEach((key, index) => this.request(key, timesMs[index]!));
     this.isRestoring = false;
+  }
+
+  /** Counts a miss, and says whether the policy gets to see the request. */
+  private isAdmitted(key: number): boolean {
+    const { admitAfter = 1 } = this.setup;
+    if (admitAfter === 1 || this.holds(key)) return true;
+    this.misses = withRoom(this.misses, key);
+    return ++this.misses[key]! >= admitAfter;
   }
 }

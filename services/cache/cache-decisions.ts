@@ -28,7 +28,8 @@ export class CacheDecisions {
   constructor(
     private readonly context: RoleContext,
     private readonly settings: CacheSettings,
-    evicted?: (object: CachedObject) => void,
+    /** Told of what has been evicted, or has expired. */
+    private readonly dropped?: (object: CachedObject) => void,
   ) {
     const { catalog } = context;
     const objects =
@@ -38,20 +39,27 @@ export class CacheDecisions {
       policy: policyOf(context, settings),
       capacityBytes: settings.capacityBytes,
       warmupRequests: Infinity,
+      ttlMs: settings.ttlMs,
+      admitAfter: settings.admitAfter,
       sizeOf(key) {
         const { video, version, from, to } = objects.objectOf(key);
         return catalog.rangeBytes(video, from, to, version);
       },
       evicted(key) {
         context.count('segmentReplacements');
-        evicted?.(objects.objectOf(key));
+        dropped?.(objects.objectOf(key));
       },
     });
   }
 
   /** A request for the object that this block is part of. Says whether it was a hit. */
   request(title: Title, block: number, atMs: number): boolean {
-    const isHit = this.cache.request(this.objects.keyOf(title, block), atMs);
+    const key = this.objects.keyOf(title, block);
+    if (this.cache.isStale(key, atMs)) {
+      this.context.count('expirations');
+      this.dropped?.(this.objects.objectOf(key));
+    }
+    const isHit = this.cache.request(key, atMs);
     this.context.count('requests');
     if (isHit) this.context.count('hits');
     return isHit;
@@ -59,6 +67,18 @@ export class CacheDecisions {
 
   holds(title: Title, block: number): boolean {
     return this.cache.holds(this.objects.keyOf(title, block));
+  }
+
+  /** Drops the bytes of these blocks' objects, where they have outlived the `ttl`. */
+  dropStale(title: Title, from: number, to: number, atMs: number): void {
+    if (this.settings.ttlMs === undefined) return;
+    const { objects, cache } = this;
+    for (let block = from; block < to;) {
+      const key = objects.keyOf(title, block);
+      const object = objects.objectOf(key);
+      if (cache.isStale(key, atMs)) this.dropped?.(object);
+      block = Math.max(block + 1, object.to);
+    }
   }
 
   *heldObjects(): Iterable<CachedObject> {

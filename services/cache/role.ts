@@ -40,6 +40,7 @@ function createDecider(context: DeciderContext, settings: CacheSettings): Decide
 
 /** Holds whole videos or single segments. Only its misses reach its parent. */
 export const role: Role<CacheSettings> = {
+  facts: ({ settings }) => (settings.ttlMs === undefined ? {} : { expirations: 0 }),
   counters: ['requests', 'hits', 'segmentReplacements'],
   countsServedBytes: true,
   createService: (context, node, handover) => new CacheService(context, node, handover),

@@ -21,7 +21,7 @@ export class CacheService implements Service, RelayOwner {
     private readonly node: NodeSpec<CacheSettings>,
     handover: unknown,
   ) {
-    this.relay = new Relay(context, node, this);
+    this.relay = new Relay(context, node, this, node.settings.coalesces);
     this.cache = this.emptyCache();
     if (handover === undefined) return;
     this.cache.restore(handover as CacheHandover);
@@ -44,6 +44,7 @@ export class CacheService implements Service, RelayOwner {
 
   decide(open: Open): Open | undefined {
     const { context, relay } = this;
+    this.cache.dropStale(open, open.from ?? 0, open.blocks, context.nowMs);
     relay.recordHolding(open);
     const isHit =
       this.node.settings.unit === 'video'

@@ -114,7 +114,7 @@ export class Download implements Requester {
     this.patienceTimer = context.at(context.nowMs + patienceMs, () =>
       this.abort(
         'timedOut',
-        `Nothing came from ${surroundings.client.upstream} for ${formatDuration(patienceMs)}.`,
+        `Nothing came from ${surroundings.client.upstreamOf(this.title.video, this.id)} for ${formatDuration(patienceMs)}.`,
       ),
     );
   }

@@ -14,6 +14,9 @@ import { REMEMBERED_SESSIONS, SegmentServer, hintOf } from './server.js';
 /** A client that lets this many of its own retries go by has left. */
 const RETRIES_UNTIL_GONE = 3;
 
+/** Requests with the same key share a fetch. */
+type FetchKey = number | string;
+
 export interface RelayOwner extends Pick<FetchOwner, 'sourcesOf' | 'declined' | 'timedOut'> {
   /** A viewer has arrived. Gives the hint that goes on to the upstream, if one does. */
   decide(open: Open, viewing: Viewing, from: string): Open | undefined;
@@ -34,7 +37,7 @@ export class Relay {
   readonly server: SegmentServer;
   readonly client: SegmentClient;
   private readonly arriving = new Map<
-    number,
+    FetchKey,
     { segment: ArrivingSegment; id: SegmentId; fetch: Fetch }
   >();
   /** The hints that went up, until a frame shows that the upstream has heard of their session. */
@@ -44,6 +47,8 @@ export class Relay {
     private readonly context: NodeContext,
     node: NodeSpec,
     private readonly owner: RelayOwner,
+    /** If not, each session's miss is a fetch of its own. */
+    private readonly coalesces = true,
   ) {
     this.store = new BlockStore(context);
     this.client = new SegmentClient(context, node);
@@ -79,7 +84,9 @@ export class Relay {
     if (store.has(request, request.block)) {
       server.respond(request, from, store.segmentOf(request), 'hit');
     } else {
-      const servedAs = this.isFetching(request, request.block) ? 'coalesced' : 'miss';
+      const servedAs = this.arriving.has(this.keyOf(request.session, request))
+        ? 'coalesced'
+        : 'miss';
       server.respond(request, from, this.fetch(request.session, request), servedAs);
     }
   }
@@ -88,7 +95,7 @@ export class Relay {
   fetch(session: string, { video, version, block }: SegmentId): ArrivingSegment {
     const { catalog } = this.context;
     const id = { video, version, block };
-    const key = segmentKey(catalog, id, block);
+    const key = this.keyOf(session, id);
     const known = this.arriving.get(key);
     if (known) return known.segment;
     // What is to be stored is fetched to its end, though nobody waits for it.
@@ -99,6 +106,11 @@ export class Relay {
     this.arriving.set(key, { segment, id, fetch });
     fetch.need(id, block);
     return segment;
+  }
+
+  private keyOf(session: string, id: SegmentId): FetchKey {
+    const key = segmentKey(this.context.catalog, id, id.block);
+    return this.coalesces ? key : `${key} ${session}`;
   }
 
   private passUp(open: Open | undefined): void {
@@ -115,7 +127,7 @@ export class Relay {
       received: (frame, isLast, from) => this.receive(frame, isLast, from),
       declined: (decline, from) => owner.declined?.(decline, from),
       timedOut: (overdue) => {
-        for (const segment of overdue) this.dropDeserted(segment);
+        for (const segment of overdue) this.dropDeserted(this.keyOf(session, segment));
         owner.timedOut?.(overdue);
       },
       hint: () => hints.get(session) ?? undefined,
@@ -127,7 +139,7 @@ export class Relay {
 
   private receive(frame: Frame, isLast: boolean, from: string): void {
     const { owner, hints } = this;
-    const key = segmentKey(this.context.catalog, frame, frame.block);
+    const key = this.keyOf(frame.session, frame);
     const { segment } = this.arriving.get(key)!;
     if (hints.get(frame.session) && from === this.client.upstreamOf(frame.video, frame.session)) {
       hints.set(frame.session, null);
@@ -139,16 +151,15 @@ export class Relay {
   }
 
   /** A cancel can be lost, so a fetch that is stuck ends when nobody asks for it any more. */
-  private dropDeserted(id: SegmentId): void {
-    const { nowMs, world, catalog } = this.context;
-    const key = segmentKey(catalog, id, id.block);
+  private dropDeserted(key: FetchKey): void {
+    const { nowMs, world } = this.context;
     const readers = this.arriving.get(key)?.segment.readers;
     const sinceMs = nowMs - RETRIES_UNTIL_GONE * world.scenario.timeouts.retryMs;
     for (const reader of readers ?? []) if (reader.askedMs < sinceMs) reader.cancel();
     if (readers?.size === 0) this.settle(key);
   }
 
-  private settle(key: number): void {
+  private settle(key: FetchKey): void {
     const entry = this.arriving.get(key);
     if (!entry) return;
     const { id, fetch } = entry;

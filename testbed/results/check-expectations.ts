@@ -1,13 +1,14 @@
 import type { Roles } from '../../services/role.js';
 import type { World } from '../../services/world.js';
 import { isContainer } from '../../topology/container.js';
+import { figuresAt } from '../../topology/expectations.js';
 import { suggest, type Problem } from '../../topology/input-error.js';
 import { buildResult, emptyTallies } from './build-result.js';
 import { Measurements } from './measurements.js';
 
 /** Below these, which keys exist is known only after the run. */
 const OPEN_ENDED =
-  /^(nodes\.[^.]+|timeline|faults|slowestStarts|.*\.byPrefixFrom|.*\.bytesByTraffic)$/;
+  /^((nodes|groups)\.[^.]+|timeline|faults|slowestStarts|.*\.byPrefixFrom|.*\.bytesByTraffic)$/;
 
 function objectionToPath(blank: unknown, path: string[]): string | undefined {
   let value = blank;
@@ -40,7 +41,9 @@ export function checkExpectations(world: World, roles: Roles): Problem[] {
     error: null,
   });
   return world.scenario.expect.flatMap(({ path }, index) => {
-    const message = objectionToPath(blank, path);
+    const message = figuresAt(blank, path)
+      .map((figure) => objectionToPath(blank, figure))
+      .find(Boolean);
     return message === undefined ? [] : [{ path: ['expect', index], message }];
   });
 }

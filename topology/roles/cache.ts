@@ -1,8 +1,9 @@
+import { z } from 'zod';
 import { policyName } from '../../model/object-cache/own-policy.js';
 import { BELADY, OBJECT_POLICY_NAMES } from '../../model/object-cache/policies.js';
-import { oneOf, capacityBytes } from '../fields.js';
+import { capacityBytes, oneOf, timeMs, whole } from '../fields.js';
 import { DEFAULTS } from '../format-versions.js';
-import { formatBytes } from '../format.js';
+import { formatBytes, formatDuration } from '../format.js';
 import { policyField, type PolicySettings } from '../policy-field.js';
 import { defineRole } from './role-spec.js';
 
@@ -10,6 +11,9 @@ export interface CacheSettings extends PolicySettings {
   capacityBytes: number;
   /** What an object is. */
   unit: 'video' | 'segment';
+  ttlMs?: number;
+  admitAfter: number;
+  coalesces: boolean;
   /** For `belady`: the key of every request that it will get, as a rehearsal has found them. */
   future?: Int32Array;
 }
@@ -25,18 +29,35 @@ export const cacheRole = defineRole({
     unit: oneOf(['video', 'segment'])
       .prefault(DEFAULTS[version].unit)
       .describe('What its policy admits and evicts.'),
+    ttl: timeMs('1ms').optional().describe('How long after its fetch an object may be served.'),
+    admitAfter: whole(1, 1e6).prefault(1).describe('The request at which an object is stored.'),
+    coalesce: z
+      .boolean({ error: 'Expected true or false.' })
+      .prefault(true)
+      .describe('Whether misses for one segment share a fetch.'),
   }),
-  resolve: ({ capacity, policy, unit }): CacheSettings => ({
+  resolve: ({ capacity, policy, unit, ttl, admitAfter, coalesce }): CacheSettings => ({
     policy,
     capacityBytes: capacity,
     unit,
+    ttlMs: ttl,
+    admitAfter,
+    coalesces: coalesce,
   }),
   traitsOf: ({ unit }) => ({
     decidesBySegment: unit === 'segment',
     servesLive: unit === 'segment',
   }),
-  describe: (settings) =>
-    `${policyName(settings.policy)}, ${formatBytes(settings.capacityBytes)} of ${settings.unit === 'video' ? 'whole objects' : 'segments'}`,
+  describe: ({ policy, capacityBytes: bytes, unit, ttlMs, admitAfter, coalesces }) =>
+    [
+      policyName(policy),
+      `${formatBytes(bytes)} of ${unit === 'video' ? 'whole objects' : 'segments'}`,
+      ttlMs !== undefined && `fresh for ${formatDuration(ttlMs)}`,
+      admitAfter > 1 && `stored at request ${admitAfter}`,
+      !coalesces && 'no coalescing',
+    ]
+      .filter(Boolean)
+      .join(', '),
   objectionTo: (engine, { policy }) =>
     policy === BELADY && engine !== 'replay'
       ? {

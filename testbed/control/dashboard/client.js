@@ -49,7 +49,8 @@ byId('faults').addEventListener('click', ({ target: clicked }) => {
 // The topology may be drawn again between a press and its release, which would lose a click.
 byId('topology').addEventListener('pointerdown', (event) => {
   const part = event.target.closest('[data-target]');
-  if (!part) return;
+  // A stack of nodes that are no group is not a target.
+  if (![...target.options].some(({ value }) => value === part?.dataset.target)) return;
   target.value = part.dataset.target;
   showChoice();
 });
