@@ -48,8 +48,9 @@ function* capacityViolations({ world, transmissions }) {
 
 function* conservationViolations({ world, measurements, transmissions }, offered, received, nowMs) {
   const killed = world.scenario.faults
-    .filter(({ effect }) => effect.kind === 'kill')
-    .map(({ effect }) => effect.node);
+    .flatMap(({ effects }) => effects)
+    .filter(({ kind }) => kind === 'kill')
+    .map(({ node }) => node);
   const [carried, video, arrived] = [new Map(), new Map(), new Map()];
   for (const { from, to, message, dueMs } of transmissions) {
     addTo(carried, `${from}>${to}`, sizeOf(message));

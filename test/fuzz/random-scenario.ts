@@ -31,9 +31,10 @@ export function randomScenario(seed: number) {
     keepAlive: maybe(pick(['0s', '1s'])),
   });
   const transport = () => (canUseTcp ? pick(['ideal', tcp()]) : 'ideal');
+  const targets = [...Object.keys(nodes), ...tree.targets];
   const effects = [
-    () => ({ kill: pick([...Object.keys(nodes), 'broker']) }),
-    () => ({ pause: pick(Object.keys(nodes)) }),
+    () => ({ kill: pick([...targets, 'broker']) }),
+    () => ({ pause: pick(targets) }),
     () => ({ flush: pick(caches), for: undefined }),
     () => ({ cut: pick(pairs), oneWay: maybe(true) }),
     () => ({ cut: pick(pairs).toReversed(), oneWay: true }),

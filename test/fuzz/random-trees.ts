@@ -1,10 +1,13 @@
 // One way to draw a small tree for each family of roles.
 import type { Random } from '../../model/random.js';
+import { growGroups } from './random-groups.js';
 
 /** Draws, and the nodes and links that they have made so far. */
 export class Grower {
   readonly nodes = { origin: { role: 'origin' } };
   readonly pairs = [];
+  /** What faults may name beside the entries of `nodes`: members, patterns and lists. */
+  readonly targets = [];
 
   /** Of the video, which the rates of links and last miles are multiples of. */
   kbps = 100;
@@ -34,9 +37,20 @@ function proxy({ pick, blocks }: Grower, role) {
   return { role, capacity: blocks(0, 59), policy, ...(role !== 'proxy-a' && segments) };
 }
 
-function cache({ pick, blocks }: Grower) {
-  const policy = pick(['lru', 'fifo', 'lfu', 'gdsf', 'sieve', 's3fifo']);
-  return { role: 'cache', capacity: blocks(0, 59), policy, unit: pick(['video', 'segment']) };
+function cache({ pick, maybe, blocks }: Grower) {
+  const policy = pick(['lru', 'fifo', 'lfu', 'gdsf', 'sieve', 's3fifo', 'arc']);
+  const settings = {
+    ttl: maybe(pick(['50ms', '3s'])),
+    admitAfter: maybe(2),
+    coalesce: maybe(false),
+  };
+  return {
+    role: 'cache',
+    capacity: blocks(0, 59),
+    policy,
+    unit: pick(['video', 'segment']),
+    ...settings,
+  };
 }
 
 function addUppers(tree: Grower) {
@@ -45,9 +59,9 @@ function addUppers(tree: Grower) {
   );
 }
 
-function addCommunities(tree: Grower, candidates, more = {}) {
+function community(tree: Grower, more = {}) {
   const { random, maybe, blocks } = tree;
-  const community = () => ({
+  return {
     role: 'community',
     arrivals: `${random.between(1, 3)}/s`,
     buffer: blocks(1, 6),
@@ -62,8 +76,11 @@ function addCommunities(tree: Grower, candidates, more = {}) {
       0.4,
     ),
     ...more,
-  });
-  tree.several(3, (i) => tree.add(`c${i}`, community(), candidates));
+  };
+}
+
+function addCommunities(tree: Grower, candidates, more = {}) {
+  tree.several(3, (i) => tree.add(`c${i}`, community(tree, more), candidates));
 }
 
 /** Each gives what it needs of the catalogue, if anything. */
@@ -88,6 +105,14 @@ export const FAMILIES = {
     const uppers = [...addUppers(tree), tree.add('shield', cache(tree), ['origin'])];
     const edges = tree.several(3, (i) => tree.add(`e${i}`, cache(tree), uppers));
     addCommunities(tree, [...edges, ...edges, ...uppers]);
+  },
+
+  groups(tree: Grower) {
+    growGroups(tree, {
+      cache: () => cache(tree),
+      proxy: () => proxy(tree, 'proxy-a'),
+      community: () => community(tree),
+    });
   },
 
   transcoding(tree: Grower) {

@@ -12,8 +12,8 @@ export interface CacheSettings extends PolicySettings {
   /** What an object is. */
   unit: 'video' | 'segment';
   ttlMs?: number;
-  admitAfter: number;
-  coalesces: boolean;
+  admitAfter?: number;
+  coalesces?: boolean;
   /** For `belady`: the key of every request that it will get, as a rehearsal has found them. */
   future?: Int32Array;
 }
@@ -48,7 +48,7 @@ export const cacheRole = defineRole({
     decidesBySegment: unit === 'segment',
     servesLive: unit === 'segment',
   }),
-  describe: ({ policy, capacityBytes: bytes, unit, ttlMs, admitAfter, coalesces }) =>
+  describe: ({ policy, capacityBytes: bytes, unit, ttlMs, admitAfter = 1, coalesces = true }) =>
     [
       policyName(policy),
       `${formatBytes(bytes)} of ${unit === 'video' ? 'whole objects' : 'segments'}`,
