@@ -12,6 +12,7 @@ export interface NatsOptions {
   nats?: string;
   natsCreds?: string;
   natsNkey?: string;
+  natsTokenFile?: string;
   natsCa?: string;
   natsCert?: string;
   natsKey?: string;
@@ -28,6 +29,7 @@ export function takingBrokerFiles(command: Command): Command {
   return command
     .option('--nats-creds <FILE>', "a user's credentials: a JWT with its seed")
     .addOption(new Option('--nats-nkey <FILE>', "a user's NKey seed").conflicts('natsCreds'))
+    .option('--nats-token-file <FILE>', 'a token, which other users then cannot see')
     .option('--nats-ca <FILE>', "the authority that signed the broker's certificate")
     .option('--nats-cert <FILE>', 'a client certificate')
     .option('--nats-key <FILE>', "the client certificate's key");
@@ -48,6 +50,7 @@ export function brokerFilesFrom(options: NatsOptions): BrokerFiles {
   return {
     credsFile: checked(options.natsCreds),
     nkeyFile: checked(options.natsNkey),
+    tokenFile: checked(options.natsTokenFile),
     caFile: checked(options.natsCa),
     certFile: checked(options.natsCert),
     keyFile: checked(options.natsKey),

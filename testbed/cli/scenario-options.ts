@@ -10,6 +10,8 @@ import {
   type NatsOptions,
 } from './nats-options.js';
 
+export const SPREAD_NEEDS_BROKER = '--spread needs the broker that the agents use: add --nats URL.';
+
 export interface ScenarioOptions {
   seed?: string;
   set?: string[];
@@ -17,6 +19,7 @@ export interface ScenarioOptions {
 
 export interface ExperimentOptions extends ScenarioOptions, NatsOptions {
   engine: EngineName;
+  spread?: boolean;
 }
 
 /** For an option that may be given many times. */
@@ -50,7 +53,8 @@ export function takingExperiment(
     .addOption(
       new Option('--engine <name>', 'what runs the nodes').choices(engines).default('live'),
     )
-    .option('--nats <URL>', 'use this broker in place of starting one', parseNatsUrl);
+    .option('--nats <URL>', 'use this broker in place of starting one', parseNatsUrl)
+    .option('--spread', 'share the work out among the agents on that broker');
   return takingBrokerFiles(command);
 }
 
@@ -68,8 +72,16 @@ export function experimentFrom(
   if (options.engine === 'docker' && options.nats !== undefined) {
     throw new InputError('The docker engine starts a broker of its own. Leave out --nats.');
   }
+  if (options.spread && options.engine !== 'live') {
+    throw new InputError(
+      'Only a live run can be spread over machines, or a sweep of sim or replay runs. ' +
+        `Leave out --spread, or --engine ${options.engine}.`,
+    );
+  }
+  if (options.spread && options.nats === undefined) throw new InputError(SPREAD_NEEDS_BROKER);
   return prepareExperiment(scenarioFrom(fileOrPreset, options), options.engine, {
     natsUrl: options.nats,
     natsFiles: brokerFilesFrom(options),
+    spread: options.spread,
   });
 }

@@ -4,13 +4,14 @@ import { runsInRealTime } from '../engines/index.js';
 import { planSweep, type SweepPlan } from '../studies/sweep/plan.js';
 import {
   refusalText,
+  runsByAgent,
   summariseSweep,
   summaryTable,
   troubleText,
   type Summary,
 } from '../studies/sweep/summary.js';
 import { SweepFolder } from '../studies/sweep/sweep-folder.js';
-import { Sweep, type Reading } from '../studies/sweep/sweep.js';
+import { Sweep, type Reading, type SweepOptions } from '../studies/sweep/sweep.js';
 import { parseVariations } from '../studies/sweep/variation.js';
 import { describeSweep, writeSweep } from '../studies/sweep/write-sweep.js';
 import { printable, table } from '../system/table.js';
@@ -18,6 +19,7 @@ import { adviceOn } from './advice.js';
 import { EXIT, interruption } from './exit.js';
 import { ProgressLine } from './progress-line.js';
 import { experimentFrom, scenarioFrom, type ExperimentOptions } from './scenario-options.js';
+import { withAgents } from './sweep-agents.js';
 
 /** As many as a terminal has room for. */
 const FIGURES_SHOWN = 4;
@@ -44,10 +46,13 @@ async function planFrom(
   if (runsInRealTime(engine) && jobs > 1) {
     throw new InputError(`${engine} runs would disturb each other's timing. Leave out --jobs.`);
   }
+  // The broker only carries these runs, and is no part of them.
+  const ofRuns =
+    options.spread && !runsInRealTime(engine) ? { engine, seed: options.seed } : options;
   const request = {
     base: scenarioFrom(scenario, options),
     prepare: (overrides: string[]) =>
-      experimentFrom(scenario, { ...options, set: [...set, ...overrides] }),
+      experimentFrom(scenario, { ...ofRuns, set: [...set, ...overrides] }),
     variations: parseVariations(vary),
     figures: figure,
     seeds,
@@ -57,8 +62,7 @@ async function planFrom(
 
 async function executeShowingProgress(
   sweep: Sweep,
-  signal: AbortSignal,
-  threads?: number,
+  where: Pick<SweepOptions, 'signal' | 'threads' | 'agentsBus'>,
 ): Promise<void> {
   const line = new ProgressLine();
   const total = sweep.plan.trials.length;
@@ -79,8 +83,7 @@ async function executeShowingProgress(
   sweep.readings.forEach(warnOf);
   show();
   await sweep.execute({
-    signal,
-    threads,
+    ...where,
     onProgress: ({ phase, share }) => {
       if (phase === 'measuring') show(share);
     },
@@ -105,10 +108,16 @@ function jsonOf(sweep: Sweep, { varied, cells }: Summary): object {
     folder: sweep.folder.path,
     seeds: sweep.plan.seeds,
     partial: statusOf(sweep) === EXIT.interrupted,
+    ...(runsByAgent(sweep).size > 0 && { agents: Object.fromEntries(runsByAgent(sweep)) }),
     cells: cells.map(({ values, refusal, readings, estimates }) => ({
       settings: Object.fromEntries(varied.map((name, index) => [name, values[index]])),
       error: refusal ?? null,
-      runs: readings.map(({ trial, status, reason }) => ({ seed: trial.seed, status, reason })),
+      runs: readings.map(({ trial, status, reason, agent }) => ({
+        seed: trial.seed,
+        status,
+        reason,
+        agent,
+      })),
       figures: Object.fromEntries(estimates),
     })),
   };
@@ -127,10 +136,13 @@ export async function sweepAction(scenario: string, options: SweepCommandOptions
     process.exitCode = EXIT.interrupted;
   });
   if (!plan) return;
-  const sweep = new Sweep(plan, new SweepFolder(plan, options.out));
-  for (const advice of adviceOn(plan.sample)) console.error(advice);
-  for (const cell of plan.cells) if (cell.refusal !== undefined) warn(refusalText(cell));
-  await executeShowingProgress(sweep, signal, options.jobs);
+  const sweep = await withAgents(plan, options, async (agentsBus) => {
+    const begun = new Sweep(plan, new SweepFolder(plan, options.out));
+    for (const advice of adviceOn(plan.sample)) console.error(advice);
+    for (const cell of plan.cells) if (cell.refusal !== undefined) warn(refusalText(cell));
+    await executeShowingProgress(begun, { signal, threads: options.jobs, agentsBus });
+    return begun;
+  });
 
   const summary = summariseSweep(sweep);
   writeSweep(sweep, summary);

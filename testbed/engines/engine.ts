@@ -27,6 +27,8 @@ export interface EngineOptions {
   /** A broker of the user's own, in place of one started for the run. */
   natsUrl?: string;
   natsFiles?: BrokerFiles;
+  /** Places the nodes that name no host on the agents of that broker. */
+  spread?: boolean;
 }
 
 /** One run, as an engine sees it. */

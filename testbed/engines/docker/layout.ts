@@ -12,6 +12,12 @@ export const CONTROLLER = 'controller';
 export const BROKER_PORT = 4222;
 export const LIFELINE_PORT = 4223;
 
+/** In a container of docker/swarm/stack.yaml: the machine's own server, and the Swarm's secret. */
+export const SWARM_BROKER = {
+  url: `nats://127.0.0.1:${BROKER_PORT}`,
+  files: { tokenFile: '/run/secrets/token' },
+};
+
 export const TOKEN_VARIABLE = 'STREAMBED_BROKER_TOKEN';
 /** Names the controller's service, in a project that has one. */
 export const CONTROLLER_VARIABLE = 'STREAMBED_CONTROLLER';

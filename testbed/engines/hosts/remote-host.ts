@@ -1,12 +1,12 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatDuration } from '../../../topology/format.js';
-import { packageVersion } from '../../system/paths.js';
 import { RunError, messageOf } from '../../system/run-error.js';
 import type { Bus } from '../nats/bus.js';
 import type { Running } from '../processes/launcher.js';
 import { tailOfLog } from '../processes/processes.js';
 import { LEASE_MS, agentOf, type AgentEndpoint } from './agent-protocol.js';
+import { checkVersion } from './roll-call.js';
 
 const POLL_EVERY_MS = 500;
 const ORDER_TIMEOUT_MS = 10_000;
@@ -43,10 +43,7 @@ export class RemoteHost {
           `  streambed agent --nats URL --host ${host}`,
       );
     });
-    if (version === packageVersion()) return;
-    throw new RunError(
-      `The agent on ${host} is Streambed ${version}, and this is ${packageVersion()}. Use one version.`,
-    );
+    checkVersion({ host, version });
   }
 
   async start(node: string): Promise<Running> {

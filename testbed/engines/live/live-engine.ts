@@ -11,6 +11,7 @@ import { startNodeProcess } from '../processes/process-launcher.js';
 import { ProcessGroup } from '../processes/processes.js';
 import { Controller } from './controller.js';
 import { withLogsFolder } from './logs-folder.js';
+import { spreadOverAgents } from './spread-run.js';
 
 async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string): Promise<void> {
   const { natsUrl, natsFiles: files } = job.options;
@@ -24,6 +25,7 @@ async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string)
       : undefined;
   const broker = await ownBroker?.start();
   const address = { url: natsUrl ?? ownBroker!.url, files, runId: randomBytes(8).toString('hex') };
+  if (job.options.spread) await spreadOverAgents(job.world, address);
   // Our own broker has no TLS, and reading extra certificates can double a process's start.
   const env = ownBroker && { NODE_EXTRA_CA_CERTS: undefined };
   const local: Launcher = {

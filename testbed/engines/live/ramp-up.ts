@@ -1,6 +1,6 @@
 import { sum } from '../../../model/statistics.js';
 import type { AudienceSpec } from '../../../model/workload/audience.js';
-import { communitiesOf, type World } from '../../../services/world.js';
+import { communitiesOf, type CommunitySpec, type World } from '../../../services/world.js';
 import { findNode } from '../../../topology/scenario.js';
 
 /** Up to this load, code that is not yet optimised keeps time. */
@@ -14,19 +14,28 @@ function meanWatchedMs({ watch }: AudienceSpec, videoMs: number): number {
   return watch.unit === 'share' ? amount * videoMs : Math.min(amount, videoMs);
 }
 
-/** About how many frames reach the viewers from the warm-up in a real second. */
-function carriedOverFramesPerS({ scenario, catalog, startMs }: World): number {
+/** About how many frames reach a community in a real second, once viewers have come for `sinceMs`. */
+export function framesPerSOf(
+  { scenario, catalog }: World,
+  { settings: { audience } }: CommunitySpec,
+  sinceMs: number,
+): number {
   const { blockMs, videoBlocks, videoBytes } = catalog;
   const blocks = sum(videoBlocks);
   const videoMs = (blockMs * blocks) / videoBlocks.length;
-  const viewers = communitiesOf(scenario)
-    .filter(({ parent }) => !findNode(scenario, parent)!.traits.multicasts)
-    .map(({ settings }) => settings.audience)
-    .map(
-      (audience) => audience.arrivalsPerMs * Math.min(-startMs, meanWatchedMs(audience, videoMs)),
-    );
+  const viewers = audience.arrivalsPerMs * Math.min(sinceMs, meanWatchedMs(audience, videoMs));
   const framesPerBlock = Math.ceil(sum(videoBytes) / blocks / scenario.run.frameBytes);
-  return (1000 * scenario.run.speed * sum(viewers) * framesPerBlock) / blockMs;
+  return (1000 * scenario.run.speed * viewers * framesPerBlock) / blockMs;
+}
+
+/** Those that reach the viewers from the warm-up. */
+function carriedOverFramesPerS(world: World): number {
+  const { scenario, startMs } = world;
+  return sum(
+    communitiesOf(scenario)
+      .filter(({ parent }) => !findNode(scenario, parent)!.traits.multicasts)
+      .map((community) => framesPerSOf(world, community, -startMs)),
+  );
 }
 
 /**

@@ -11,7 +11,7 @@ const USER_SEED = /\bSU[A-Z2-7]{56}\b/;
 
 /** Credentials and TLS, as paths on the machine that connects. */
 export type BrokerFiles = Partial<
-  Record<'credsFile' | 'nkeyFile' | 'caFile' | 'certFile' | 'keyFile', string>
+  Record<'credsFile' | 'nkeyFile' | 'tokenFile' | 'caFile' | 'certFile' | 'keyFile', string>
 >;
 
 export interface BrokerAccess {

@@ -1,9 +1,9 @@
-// With connect.ts, the only module that knows the NATS client.
-import { Events, type NatsConnection } from 'nats';
+// With connect.ts and work-queue.ts, the only module that knows the NATS client.
+import { Events, RequestStrategy, type NatsConnection } from 'nats';
 import { InputError } from '../../../topology/input-error.js';
 import { RunError, messageOf } from '../../system/run-error.js';
 import { parseBrokerUrl, type BrokerAccess } from './broker-access.js';
-import { causeOf, openConnection } from './connect.js';
+import { causeOf, isUnheard, openConnection } from './connect.js';
 
 export type { BrokerAccess, BrokerFiles } from './broker-access.js';
 
@@ -40,7 +40,8 @@ export class Bus {
   private uncheckedBytes = 0;
 
   private constructor(
-    private readonly connection: NatsConnection,
+    /** For work-queue.ts. */
+    readonly connection: NatsConnection,
     runId: string,
     private readonly options: BusOptions,
   ) {
@@ -94,6 +95,20 @@ export class Bus {
       .data;
   }
 
+  /** All answers that come in `waitMs`. If nobody listens there are none, at once. */
+  async requestAll(subject: string, bytes: Uint8Array, waitMs: number): Promise<Uint8Array[]> {
+    const options = { strategy: RequestStrategy.Timer, maxWait: waitMs };
+    const answers: Uint8Array[] = [];
+    try {
+      const replies = await this.connection.requestMany(this.prefix + subject, bytes, options);
+      for await (const { data } of replies) answers.push(data);
+    } catch (error) {
+      if (!isUnheard(error)) throw this.refusal ?? error;
+    }
+    if (this.refusal) throw this.refusal;
+    return answers;
+  }
+
   /** Resolves when the broker has all that was sent, subscriptions included. */
   flush(): Promise<void> {
     return this.connection.flush();
@@ -128,7 +143,8 @@ export class Bus {
       if (!denied) continue;
       this.refuse(
         `The broker refused a ${denied.operation} to ${denied.subject}. Its user needs ` +
-          'permission to publish and subscribe on streambed.> and _INBOX.>.',
+          'permission to publish and subscribe on streambed.> and _INBOX.>. A spread sweep also ' +
+          'publishes on $JS.>.',
       );
     }
   }

@@ -49,10 +49,10 @@ interface Ways {
 
 function waysTo({ url, files = {} }: BrokerAccess): Ways {
   const { servers, ipAddresses, insistsOnTls, credentials } = parseBrokerUrl(url);
-  const { credsFile, nkeyFile, ...tlsFiles } = files;
+  const { credsFile, nkeyFile, tokenFile, ...tlsFiles } = files;
   const options: ConnectionOptions = {
     servers,
-    ...credentials,
+    ...(tokenFile ? { token: readFileSync(tokenFile, 'utf8').trim() } : credentials),
     ...(credsFile && { authenticator: credsAuthenticator(readFileSync(credsFile)) }),
     ...(nkeyFile && { authenticator: nkeyAuthenticator(Buffer.from(readSeed(nkeyFile))) }),
     timeout: 5000,
@@ -72,6 +72,11 @@ function waysTo({ url, files = {} }: BrokerAccess): Ways {
 export function causeOf(error: unknown): string {
   const message = messageOf(error).replace(/[.:\s]+$/, '');
   return CLEARER_CAUSES.get(message) ?? message;
+}
+
+/** Whether a request failed because nobody listens to its subject. */
+export function isUnheard(error: unknown): boolean {
+  return ((error as NatsError).code as ErrorCode) === ErrorCode.NoResponders;
 }
 
 function isRefusal(error: unknown): boolean {

@@ -114,6 +114,15 @@ export class Endpoint<Calls extends Record<keyof Calls, [unknown, unknown]> = Ru
     return unpack(await this.bus.request(`${this.subject}.${name}`, pack(body), timeoutMs));
   }
 
+  /** For a name that many share: the answers of all that answer in `waitMs`. */
+  async callAll<Name extends keyof Calls & string>(
+    name: Name,
+    body: Calls[Name][0],
+    waitMs: number,
+  ): Promise<Calls[Name][1][]> {
+    return (await this.bus.requestAll(`${this.subject}.${name}`, pack(body), waitMs)).map(unpack);
+  }
+
   /** Calls until it is answered, through any outage of the broker. */
   async insist<Name extends keyof Calls & string>(
     name: Name,

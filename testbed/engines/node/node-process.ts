@@ -8,7 +8,6 @@ import { nodesOfRole } from '../../../topology/scenario.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
 import { overloadRemedy } from '../../results/remedy.js';
 import { messageOf } from '../../system/run-error.js';
-import { requireTrust } from '../../system/trust.js';
 import { answerTimeCalls } from '../hosts/time-calls.js';
 import { Bus, type BusAddress } from '../nats/bus.js';
 import { ModelClock } from '../nats/clock.js';
@@ -94,10 +93,7 @@ class NodeProcess {
       program: sidecar,
       transmit: (to, dueMs, message) => wire.add(to, dueMs, message),
       observedMs: () => clock.nowMs(),
-      evaluate(code) {
-        requireTrust('code of its own');
-        return evaluate(code);
-      },
+      evaluate,
       log: (level, text, details) => log.write(level, text, details),
     });
     const pace = new Pace(setup.world.scenario, setup.name);

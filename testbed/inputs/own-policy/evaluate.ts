@@ -1,12 +1,14 @@
 import { Console } from 'node:console';
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
+import { requireTrust } from '../../system/trust.js';
 
 /**
  * Runs a user's bundled CommonJS module, and gives its exports. Each call runs it afresh, so nodes
  * that share a process share no more than those that do not.
  */
 export function evaluate(code: string): unknown {
+  requireTrust('code of its own');
   const module = { exports: {} };
   const run = compileFunction(code, ['module', 'exports', 'require', 'console']) as (
     ...parts: unknown[]

@@ -28,6 +28,10 @@ function scriptsIn(settings: unknown): string[] {
   );
 }
 
+export function hasOwnCode({ world }: Experiment): boolean {
+  return world.scenario.nodes.some(({ settings }) => scriptsIn(settings).length > 0);
+}
+
 /** The bundler heads each module with its path from the current folder, which changes nothing. */
 function withoutPaths(script: string): string {
   return script.replaceAll(/^\/\/ .*\.\w+$/gm, '');

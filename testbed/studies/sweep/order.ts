@@ -1,8 +1,9 @@
 import type { EngineName } from '../../../topology/scenario.js';
 import { ScenarioSource } from '../../../topology/source.js';
 import type { EngineOptions } from '../../engines/engine.js';
-import { prepareExperiment } from '../../engines/experiment.js';
+import { prepareExperiment, type Experiment } from '../../engines/experiment.js';
 import { Run, type RunOptions } from '../../engines/run.js';
+import type { ScenarioFile } from '../../inputs/scenario-file.js';
 import type { Result } from '../../results/result.js';
 import { messageOf } from '../../system/run-error.js';
 import { inputsDigestOf } from './inputs-digest.js';
@@ -15,21 +16,36 @@ export interface Order {
   options?: EngineOptions;
   /** Of its files when it was planned. Its result must not be filed under that if they have changed. */
   inputsDigest?: string;
+  /** Only an agent that trusts scenarios takes such an order. */
+  hasOwnCode?: boolean;
 }
 
 export type Outcome = { result: Result } | { error: string };
 
-export async function carryOut(order: Order, runOptions?: RunOptions): Promise<Outcome> {
+export function fileOf({ scenario }: Order): ScenarioFile {
+  return { source: new ScenarioSource(JSON.stringify(scenario), 'scenario'), folder: '.' };
+}
+
+export async function prepareOrder(order: Order): Promise<Experiment> {
+  const experiment = await prepareExperiment(fileOf(order), order.engine, order.options);
+  if (order.inputsDigest !== undefined && order.inputsDigest !== inputsDigestOf(experiment)) {
+    throw new Error('A file that it uses changed during the sweep. Give the command again.');
+  }
+  return experiment;
+}
+
+export async function outcomeOf(
+  preparing: Promise<Experiment>,
+  runOptions?: RunOptions,
+): Promise<Outcome> {
   try {
-    const source = new ScenarioSource(JSON.stringify(order.scenario), 'scenario');
-    const file = { source, folder: '.' };
-    const experiment = await prepareExperiment(file, order.engine, order.options);
-    if (order.inputsDigest !== undefined && order.inputsDigest !== inputsDigestOf(experiment)) {
-      return { error: 'A file that it uses changed during the sweep. Give the command again.' };
-    }
-    const result = await new Run(experiment, runOptions).execute();
+    const result = await new Run(await preparing, runOptions).execute();
     return result.error === null ? { result } : { error: result.error };
   } catch (error) {
     return { error: messageOf(error) };
   }
+}
+
+export function carryOut(order: Order, runOptions?: RunOptions): Promise<Outcome> {
+  return outcomeOf(prepareOrder(order), runOptions);
 }

@@ -5,7 +5,7 @@ import { InputError } from '../../../topology/input-error.js';
 import type { Experiment } from '../../engines/experiment.js';
 import type { ScenarioFile } from '../../inputs/scenario-file.js';
 import { checkExpectations } from '../../results/check-expectations.js';
-import { inputsDigestOf } from './inputs-digest.js';
+import { hasOwnCode, inputsDigestOf } from './inputs-digest.js';
 import type { Order } from './order.js';
 import { combinationsOf, labelOf, overridesOf, type Variation } from './variation.js';
 
@@ -73,7 +73,13 @@ async function prepareCell(request: SweepRequest, cell: Cell): Promise<Experimen
 function trialOf(cell: Cell, experiment: Experiment): Trial {
   const { file, world, engine, options } = experiment;
   const scenario = { version: 1, name: world.scenario.name, ...file.source.data };
-  const order = { scenario, engine, options, inputsDigest: inputsDigestOf(experiment) };
+  const order = {
+    scenario,
+    engine,
+    options,
+    inputsDigest: inputsDigestOf(experiment),
+    hasOwnCode: hasOwnCode(experiment),
+  };
   return { cell, seed: world.scenario.seed, order };
 }
 

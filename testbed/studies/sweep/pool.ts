@@ -5,16 +5,20 @@ import { compiledModule } from '../../system/paths.js';
 import { messageOf } from '../../system/run-error.js';
 import type { Order, Outcome } from './order.js';
 
-/** A thread that starts with its first order, and again after one that it did not survive. */
-class Thread {
+/** A thread that starts with its first task, and again after one that it did not survive. */
+export class Thread<Task, Answer> {
   private worker: Worker | undefined;
 
-  async carryOut(order: Order, signal: AbortSignal): Promise<Outcome> {
-    this.worker ??= new Worker(compiledModule('studies/sweep/worker-main.js'));
-    this.worker.postMessage(order);
+  /** `module` is below `testbed/`. */
+  constructor(private readonly module: string) {}
+
+  async ask(task: Task, signal: AbortSignal): Promise<Answer | { error: string }> {
     try {
-      const [outcome] = (await once(this.worker, 'message', { signal })) as [Outcome];
-      return outcome;
+      signal.throwIfAborted();
+      this.worker ??= new Worker(compiledModule(this.module));
+      this.worker.postMessage(task);
+      const [answer] = (await once(this.worker, 'message', { signal })) as [Answer];
+      return answer;
     } catch (error) {
       await this.stop();
       return { error: messageOf(error) };
@@ -40,11 +44,11 @@ export async function runInPool<Task extends { order: Order }>(
   const queue = tasks.values();
   const breakdown = new AbortController();
   const work = async (): Promise<void> => {
-    const thread = new Thread();
+    const thread = new Thread<Order, Outcome>('studies/sweep/worker-main.js');
     const stopped = AbortSignal.any([signal, breakdown.signal]);
     try {
       for (const task of queue) {
-        const outcome = await thread.carryOut(task.order, stopped);
+        const outcome = await thread.ask(task.order, stopped);
         if (stopped.aborted) return;
         onOutcome(task, outcome);
       }

@@ -1,4 +1,4 @@
-import { ensure } from '../../../model/collections.js';
+import { addTo, ensure } from '../../../model/collections.js';
 import { estimateMean, type Estimate } from '../../../model/confidence.js';
 import type { Table } from '../../report/charts/chart.js';
 import { formatFigure, isRoleTotal, titleOf } from '../../results/figures.js';
@@ -73,12 +73,31 @@ export function summariseSweep({ plan, readings }: Sweep): Summary {
   };
 }
 
-/** A row for each run. */
-export function runsCsv({ varied, cells, figures }: Summary, { plan, folder }: Sweep): string {
+/** By host, in the order of their names: how many runs its agent did. */
+export function runsByAgent({ readings }: Sweep): Map<string, number> {
+  const counts = new Map<string, number>();
+  const hosts = [...readings.values()].flatMap(({ agent }) => agent ?? []);
+  for (const host of hosts.sort()) addTo(counts, host, 1);
+  return counts;
+}
+
+/** A row for each run. Only a spread sweep has the column `agent`. */
+export function runsCsv({ varied, cells, figures }: Summary, sweep: Sweep): string {
+  const { plan, folder } = sweep;
+  const isSpread = runsByAgent(sweep).size > 0;
+  const ifSpread = (cell: CsvCell): CsvCell[] => (isSpread ? [cell] : []);
   const blanks = figures.map(() => null);
   const rowsOf = ({ values, readings, refusal }: CellSummary): CsvCell[][] =>
     refusal !== undefined
-      ? plan.seeds.map((seed) => [...values, seed, 'failed', ...blanks, null, refusal])
+      ? plan.seeds.map((seed) => [
+          ...values,
+          seed,
+          'failed',
+          ...blanks,
+          null,
+          refusal,
+          ...ifSpread(null),
+        ])
       : readings.map((reading) => [
           ...values,
           reading.trial.seed,
@@ -86,8 +105,17 @@ export function runsCsv({ varied, cells, figures }: Summary, { plan, folder }: S
           ...figures.map((path) => reading.figures.get(path)),
           folder.runPathOf(reading.trial),
           reading.reason,
+          ...ifSpread(reading.agent),
         ]);
-  const header = [...varied, 'seed', 'status', ...figures, 'folder', 'reason'];
+  const header = [
+    ...varied,
+    'seed',
+    'status',
+    ...figures,
+    'folder',
+    'reason',
+    ...ifSpread('agent'),
+  ];
   return csvText([header, ...cells.flatMap(rowsOf)]);
 }
 

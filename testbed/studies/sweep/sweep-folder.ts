@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../../topology/input-error.js';
@@ -11,6 +11,7 @@ import { digestOf } from './inputs-digest.js';
 import type { SweepPlan, Trial } from './plan.js';
 
 const MANIFEST = 'sweep.json';
+const AGENT_FILE = 'agent.txt';
 const MAX_MANIFEST_BYTES = 20_000_000;
 
 /** What makes two commands the same sweep. Values and seeds may come and go. */
@@ -99,6 +100,16 @@ export class SweepFolder {
       if (error instanceof InputError) return undefined;
       throw error;
     }
+  }
+
+  /** Beside the result, which is the same wherever it was measured. */
+  noteAgent(trial: Trial, host: string): void {
+    writeWhole(join(this.path, this.runPathOf(trial)), AGENT_FILE, `${host}\n`);
+  }
+
+  earlierAgent(trial: Trial): string | undefined {
+    const path = join(this.path, this.runPathOf(trial), AGENT_FILE);
+    return existsSync(path) ? readFileSync(path, 'utf8').trim() : undefined;
   }
 
   /** In place of whatever an unfinished attempt left. */

@@ -1,5 +1,6 @@
 import type { Progress } from '../../engines/engine.js';
 import { runsInRealTime } from '../../engines/index.js';
+import type { Bus } from '../../engines/nats/bus.js';
 import { figureAt, totalsOf } from '../../results/figures.js';
 import type { Result } from '../../results/result.js';
 import { carryOut, type Outcome } from './order.js';
@@ -16,11 +17,15 @@ export interface Reading {
   reason: string;
   /** By path. */
   figures: Map<string, number>;
+  /** The host whose agent ran it, in a spread sweep. */
+  agent?: string;
 }
 
 export interface SweepOptions {
   signal: AbortSignal;
   threads?: number;
+  /** With this, `sim` and `replay` runs go to the agents on its broker. */
+  agentsBus?: Bus;
   onReading(reading: Reading): void;
   /** Only a run in real time reports progress of its own. */
   onProgress(progress: Progress): void;
@@ -45,7 +50,7 @@ export class Sweep {
   ) {
     for (const trial of plan.trials) {
       const result = folder.earlierResult(trial);
-      if (result) this.record(trial, { result });
+      if (result) this.record(trial, { result }, folder.earlierAgent(trial));
     }
   }
 
@@ -70,21 +75,31 @@ export class Sweep {
   }
 
   /** These runs repeat exactly from their scenario, so their requests are not kept. */
-  private runSideBySide(trials: Trial[], options: SweepOptions): Promise<void> {
-    const keep = (trial: Trial, outcome: Outcome): void => {
+  private async runSideBySide(trials: Trial[], options: SweepOptions): Promise<void> {
+    const keep = (trial: Trial, outcome: Outcome, agent?: string): void => {
       const folder = this.folder.newRunFolder(trial);
       folder.writeScenario(trial.order.scenario);
+      if (agent !== undefined) this.folder.noteAgent(trial, agent);
       if ('result' in outcome) folder.writeResult(outcome.result);
-      options.onReading(this.record(trial, outcome));
+      options.onReading(this.record(trial, outcome, agent));
     };
-    return runInPool(trials, keep, options.signal, options.threads);
+    const { signal, threads, agentsBus: bus } = options;
+    if (!bus) return runInPool(trials, keep, signal, threads);
+    const { SpreadSweep } = await import('./spread/spread-sweep.js');
+    await new SpreadSweep({
+      bus,
+      tasks: trials,
+      onOutcome: keep,
+      signal,
+      maxAtOnce: threads,
+    }).run();
   }
 
-  private record(trial: Trial, outcome: Outcome): Reading {
+  private record(trial: Trial, outcome: Outcome, agent?: string): Reading {
     const reading: Reading =
       'result' in outcome
-        ? { trial, ...judge(outcome.result), figures: this.figuresOf(outcome.result) }
-        : { trial, status: 'failed', reason: outcome.error, figures: new Map() };
+        ? { trial, agent, ...judge(outcome.result), figures: this.figuresOf(outcome.result) }
+        : { trial, agent, status: 'failed', reason: outcome.error, figures: new Map() };
     this.readings.set(trial, reading);
     return reading;
   }

@@ -4,17 +4,27 @@ import { renderPage } from '../../report/charts/page.js';
 import { writePlots } from '../../report/charts/plot-files.js';
 import { writeWhole } from '../../results/run-folder.js';
 import { chartsOf } from './plots.js';
-import { runsCsv, summaryCsv, summaryTable, troublesOf, type Summary } from './summary.js';
+import {
+  runsByAgent,
+  runsCsv,
+  summaryCsv,
+  summaryTable,
+  troublesOf,
+  type Summary,
+} from './summary.js';
 import type { Sweep } from './sweep.js';
 
-/** One sentence on what was run, and how much of it. */
-export function describeSweep({ plan, readings }: Sweep): string {
+/** What was run, how much of it, and on which agents. */
+export function describeSweep(sweep: Sweep): string {
+  const { plan, readings } = sweep;
   const { sample, seeds, cells } = plan;
   const seedText =
     seeds.length > 1 ? `seeds ${seeds[0]!} to ${seeds.at(-1)!}` : `seed ${seeds[0]!}`;
   const measured = [...readings.values()].filter(({ status }) => status !== 'failed').length;
   const extent = `${measured} of ${cells.length * seeds.length} runs measured`;
-  return `${sample.world.scenario.name} on ${sample.engine}, ${seedText}: ${extent}.`;
+  const shares = [...runsByAgent(sweep)].map(([host, runs]) => `${host} ${runs}`);
+  const agents = shares.length > 0 ? ` Runs by agent: ${shares.join(', ')}.` : '';
+  return `${sample.world.scenario.name} on ${sample.engine}, ${seedText}: ${extent}.${agents}`;
 }
 
 function troublePanel(troubles: string[]): Panel {

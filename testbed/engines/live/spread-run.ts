@@ -1,0 +1,42 @@
+import { addTo } from '../../../model/collections.js';
+import { communitiesOf, type World } from '../../../services/world.js';
+import { ancestorsOf } from '../../../topology/scenario.js';
+import { spreadNodes, type NodeLoad } from '../../../topology/spread.js';
+import { AGENTS_CORNER } from '../hosts/agent-protocol.js';
+import { findAgents } from '../hosts/roll-call.js';
+import { connectOrExplain, type BrokerAccess } from '../nats/bus.js';
+import { framesPerSOf } from './ramp-up.js';
+
+/** As the benchmark `delay` measures it. */
+const IDLE_CORES = 0.005;
+/** A rough guess, which only weighs traffic against the number of processes. */
+const FRAMES_PER_CORE_S = 10_000;
+
+/** Hit ratios are not known before the run, so a cache is taken to pass on all that it is asked. */
+export function estimateLoads(world: World): NodeLoad[] {
+  const { scenario } = world;
+  const framesPerS = new Map<string, number>();
+  for (const community of communitiesOf(scenario)) {
+    const own = framesPerSOf(world, community, world.arrivalsEndMs - world.startMs);
+    for (const { name } of [community, ...ancestorsOf(scenario, community)]) {
+      addTo(framesPerS, name, own);
+    }
+  }
+  return (
+    scenario.nodes
+      // The folder of real video is on this machine, and so is the player.
+      .filter(({ host, traits }) => host !== undefined || !(scenario.media && traits.opensMedia))
+      .map(({ name, host }) => {
+        return { name, host, cores: IDLE_CORES + (framesPerS.get(name) ?? 0) / FRAMES_PER_CORE_S };
+      })
+  );
+}
+
+/** Gives the nodes that name no host one of the agents that answer. */
+export async function spreadOverAgents(world: World, access: BrokerAccess): Promise<void> {
+  const bus = await connectOrExplain({ ...access, runId: AGENTS_CORNER });
+  const agents = await findAgents(bus).finally(() => bus.close());
+  const { nodes, links } = world.scenario;
+  const hosts = spreadNodes(estimateLoads(world), links, agents);
+  for (const node of nodes) node.host ??= hosts.get(node.name);
+}
