@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { sum } from '../../../model/statistics.js';
-import type { World } from '../../../services/world.js';
+import { communitiesOf, type World } from '../../../services/world.js';
+import { byKind } from '../../../topology/access.js';
 import { describeTarget, scheduleFaults } from '../../../topology/fault-schedule.js';
 import {
   formatBandwidth,
@@ -11,12 +12,13 @@ import {
 } from '../../../topology/format.js';
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { specOf } from '../../../topology/roles/index.js';
-import type { LinkSpec } from '../../../topology/scenario.js';
+import type { LinkSpec, Scenario } from '../../../topology/scenario.js';
 import { describeTransport } from '../../../topology/transport.js';
 import { expectedRequests } from '../../engines/experiment.js';
 import { printable, table } from '../../system/table.js';
 import { adviceOn } from '../advice.js';
 import { describeLinkTraces, describeMedia } from '../describe-files.js';
+import { describeLoad } from '../describe-load.js';
 import { experimentFrom, takingExperiment, type ExperimentOptions } from '../scenario-options.js';
 
 const MAX_FAULTS_SHOWN = 20;
@@ -31,6 +33,18 @@ function describeLink(link: LinkSpec): string[] {
     describeTransport(link.tcp),
     loss > 0 ? `${formatShare(loss)} lost` : '',
   ];
+}
+
+/** Those that have a name, since the scenario does not spell a profile's figures out. */
+function describeLastMiles(scenario: Scenario): string[][] {
+  return communitiesOf(scenario).flatMap(({ name, settings }) =>
+    byKind(settings.access).flatMap(([kind, lines]) => {
+      const { latencyMs, bytesPerMs, traces } = lines[0]!;
+      const share = formatShare(sum(lines.map((line) => line.share)));
+      const rate = traces?.down ? 'by trace' : formatBandwidth(bytesPerMs);
+      return kind === undefined ? [] : [[name, kind, share, formatDuration(latencyMs), rate]];
+    }),
+  );
 }
 
 function describeFaults({ scenario, arrivalsEndMs }: World): string[][] {
@@ -67,6 +81,8 @@ function describeWorld(world: World): string {
     ),
     ...section('Links', links.map(describeLink)),
     ...section('Link traces', describeLinkTraces(world.scenario)),
+    ...section('Last miles', describeLastMiles(world.scenario)),
+    ...section('Load', describeLoad(world)),
     ...section('Real video', describeMedia(world.scenario)),
     ...section('Faults', describeFaults(world)),
   ].join('\n\n');

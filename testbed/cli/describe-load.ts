@@ -1,0 +1,168 @@
+// What `streambed check` says of links and last miles that are too narrow for their viewers.
+import { ensure } from '../../model/collections.js';
+import { sum } from '../../model/statistics.js';
+import { MSS_BYTES, PACKET_BYTES } from '../../model/tcp/train.js';
+import { communitiesOf, type CommunitySpec, type World } from '../../services/world.js';
+import { byKind } from '../../topology/access.js';
+import { formatBandwidth, formatShare } from '../../topology/format.js';
+import { capacityBytesPerMs } from '../../topology/link-traces.js';
+import { specOf } from '../../topology/roles/index.js';
+import {
+  findLink,
+  findNode,
+  type LinkSettings,
+  type NodeSpec,
+  type Scenario,
+} from '../../topology/scenario.js';
+import { nodesAbove, parentsOf, sharesAbove } from '../../topology/upstreams.js';
+import { leastLoadOf, loadPastBestStore, sampleDemand, type Sampled } from './demand.js';
+
+/** For the whole scenario, and the least for one community. */
+const SAMPLE = { all: 20_000, least: 200 };
+const MAX_LINES = 12;
+/** Rounded sizes must not make a link of exactly the video's rate too narrow. */
+const MARGIN = 1.001;
+
+/** A community's sample, and the share of it that passes some place. */
+type Flow = [sample: Sampled[], share: number];
+
+/** Groups repeat a finding, which is told for the first of their members only. */
+interface Finding {
+  place: string;
+  text: string;
+  isCertain: boolean;
+}
+
+function videoBytesPerMs(line: LinkSettings, isTcp: boolean): number {
+  return capacityBytesPerMs(line, 'down') * (isTcp ? MSS_BYTES / PACKET_BYTES : 1);
+}
+
+function atLeast({ catalog }: Scenario, sample: Sampled[]): string {
+  const adapts =
+    catalog.ladderKbps && sample.some((one) => one.leastBytesPerMs < one.mostBytesPerMs);
+  return adapts ? ' even at the lowest rung' : '';
+}
+
+function lastMileFindings(scenario: Scenario, node: CommunitySpec, sample: Sampled[]): Finding[] {
+  const isTcp = findLink(scenario.links, node.name, node.parent!)?.tcp !== undefined;
+  return byKind(node.settings.access).flatMap(([kind, lines]) => {
+    const rates = lines.map((line) => videoBytesPerMs(line, isTcp));
+    const narrowest = Math.min(...rates);
+    const needs = sample
+      .map(({ leastBytesPerMs }) => leastBytesPerMs)
+      .filter((need) => need > narrowest * MARGIN);
+    if (needs.length === 0) return [];
+    const short = sum(rates.map((rate) => needs.filter((need) => need > rate * MARGIN).length));
+    const share = short / (rates.length * sample.length);
+    const text =
+      `cannot carry the video${share < 1 ? ` for ${formatShare(share)} of its viewers` : ''}: ` +
+      `${lines.length > 1 ? 'the slowest trace' : 'it'} has ${formatBandwidth(narrowest)} for video, ` +
+      `which needs ${formatBandwidth(sum(needs) / needs.length)}${atLeast(scenario, sample)}.`;
+    return {
+      place: `${node.group ?? node.name}: the last mile${kind ? ` ${kind}` : ''}`,
+      text,
+      isCertain: true,
+    };
+  });
+}
+
+function storeBytesOf({ settings }: NodeSpec): number {
+  const sizes = settings as Partial<Record<string, number>>;
+  return sizes.capacityBytes ?? (sizes.prefixCapacityBytes ?? 0) + (sizes.suffixCapacityBytes ?? 0);
+}
+
+/** All that could spare a node's uplink a fetch: itself, its siblings and the caches below. */
+function storeBytesBehind(scenario: Scenario, node: NodeSpec): number {
+  const siblings = specOf(node).siblings?.(node.settings) ?? [];
+  const helps = (other: NodeSpec): boolean =>
+    other === node || siblings.includes(other.name) || nodesAbove(scenario, other).includes(node);
+  return sum(scenario.nodes.filter(helps).map(storeBytesOf));
+}
+
+/** The most that a community's viewers would take, which their last miles limit. */
+function mostLoadOf({ settings: { access } }: CommunitySpec, sample: Sampled[]): number {
+  const kinds = access?.map((line) => [capacityBytesPerMs(line, 'down'), line.share] as const);
+  const viewers = sum(sample.map((one) => one.viewers));
+  const top = sum(sample.map((one) => one.viewers * one.mostBytesPerMs)) / viewers;
+  return viewers * (kinds ? sum(kinds.map(([rate, share]) => share * Math.min(rate, top))) : top);
+}
+
+function uplinkFindings(scenario: Scenario, node: NodeSpec, flows: Flow[]): Finding[] {
+  const parents = parentsOf(node);
+  const wholeLoad = sum(flows.map(([sample, share]) => share * leastLoadOf(sample)));
+  const load = wholeLoad / parents.length;
+  const [sample] = flows[0]!;
+  const asked = `viewers ask for about ${formatBandwidth(load)}${atLeast(scenario, sample)}`;
+  let leftLoad: number | undefined;
+  // A member of a hashed group sees only its part of the videos, so its store counts as the group's.
+  const leftByCaches = (): number => {
+    const all = flows.flatMap(([each, share]) =>
+      each.map((one) => ({ ...one, viewers: one.viewers * share })),
+    );
+    const storeBytes =
+      storeBytesBehind(scenario, node) / Math.min(...flows.map(([, share]) => share));
+    return loadPastBestStore(all, storeBytes) / parents.length;
+  };
+  return parents.flatMap((parent) => {
+    const link = findLink(scenario.links, parent, node.name)!;
+    const capacity = videoBytesPerMs(link, link.tcp !== undefined);
+    const has = `${formatBandwidth(capacity)} for video`;
+    const place = `${findNode(scenario, parent)!.group ?? parent} → ${node.group ?? node.name}: the link`;
+    const certain = (why: string): Finding => ({
+      place,
+      text: `cannot carry the load: it has ${has}, and ${why}.`,
+      isCertain: true,
+    });
+    const possible = (why: string): Finding => ({
+      place,
+      text: `has ${has}, and ${why}.`,
+      isCertain: false,
+    });
+    if (node.traits.hasViewers) {
+      if (load > capacity) return certain(asked);
+      const most = mostLoadOf(node as CommunitySpec, sample) / parents.length;
+      return most > capacity * MARGIN
+        ? possible(
+            `viewers could use about ${formatBandwidth(most)}, so they will keep to lower rungs`,
+          )
+        : [];
+    }
+    if (load <= capacity) return [];
+    leftLoad ??= leftByCaches();
+    return leftLoad > capacity
+      ? certain(`${asked}, of which caches of this size leave ${formatBandwidth(leftLoad)} at best`)
+      : possible(
+          `${asked}, so the caches below must serve ${formatShare(1 - capacity / load)} of that`,
+        );
+  });
+}
+
+/** One row for each finding, those that are certain first. Faults are left out. */
+export function describeLoad(world: World): string[][] {
+  const { scenario } = world;
+  const communities = communitiesOf(scenario);
+  const size = Math.max(SAMPLE.least, SAMPLE.all / communities.length);
+  const flows = new Map<NodeSpec, Flow[]>();
+  const findings = communities.flatMap((community) => {
+    const sample = sampleDemand(world, community, size);
+    const above = sharesAbove(scenario, community);
+    // Viewers share what a channel carries, so their rates do not add up.
+    if (![...above.keys()].some(({ traits }) => traits.multicasts)) {
+      for (const [node, share] of [[community, 1] as const, ...above])
+        ensure(flows, node, () => []).push([sample, share]);
+    }
+    return lastMileFindings(scenario, community, sample);
+  });
+  for (const [node, through] of flows) findings.push(...uplinkFindings(scenario, node, through));
+  const lines = new Map<string, string>();
+  for (const { place, text } of findings.sort(
+    (a, b) => Number(b.isCertain) - Number(a.isCertain),
+  )) {
+    ensure(lines, place, () => `${place} ${text}`);
+  }
+  const more = lines.size - MAX_LINES;
+  return [
+    ...[...lines.values()].slice(0, MAX_LINES),
+    ...(more > 0 ? [`… and ${more} more`] : []),
+  ].map((line) => [line]);
+}
