@@ -35,4 +35,11 @@ add sh /bin/sh
 install -d -m 1777 "$root/tmp"
 import streambed-base-node 'ENV PATH=/usr/local/bin:/bin'
 
+# Like the official image, this one has the libraries that Node loads, but not Node.
+if type -P nginx >/dev/null; then
+  rm "$root/usr/local/bin/node"
+  add nginx /usr/sbin/nginx
+  import streambed-base-nginx 'ENV PATH=/usr/local/bin:/usr/sbin:/bin'
+fi
+
 echo 'export STREAMBED_NODE_IMAGE=streambed-base-node STREAMBED_NATS_IMAGE=streambed-base-nats'

@@ -8,6 +8,8 @@ import { ArrivingSegment, type Reader } from '../transport/segment.js';
 export interface Fill {
   /** Where its bytes come from. Unset until the program has had some. */
   source?: string;
+  /** Whether a request has been counted as its miss. */
+  isClaimed?: boolean;
 }
 
 /** What comes over HTTP comes between events, so it becomes an event of that moment. */
@@ -17,10 +19,12 @@ export function soon(context: NodeContext, action: () => void): void {
 
 /** One request to the program, and its answer as a segment that is still arriving. */
 export class Exchange extends ArrivingSegment implements SegmentSink {
-  /** The fetch that this request caused, if it did. */
-  ownFill: Fill | undefined;
-  /** Others' fetches of the segment that were under way while it waited. */
-  readonly otherFills: Fill[] = [];
+  /** The fetches of the segment that were under way while it waited. */
+  readonly fills: Fill[] = [];
+  /** Those of them that it may have caused. */
+  readonly ownFills: Fill[] = [];
+  /** Whether a fetch travels on behalf of its session. */
+  isForwarded = false;
   /** Called once the request that comes next in its session may go to the program. */
   readonly followers: (() => void)[] = [];
   private answer: { servedAs: ServedAs; source: string } | undefined;
@@ -85,10 +89,13 @@ export class Exchange extends ArrivingSegment implements SegmentSink {
   /** An answer that begins before any fetch has brought a byte came from the store. */
   private classify(): { servedAs: ServedAs; source: string } {
     this.settled();
-    const own = this.ownFill?.source;
-    if (own !== undefined) return { servedAs: 'miss', source: own };
+    const own = this.ownFills.find((fill) => fill.source !== undefined && !fill.isClaimed);
+    if (own) {
+      own.isClaimed = true;
+      return { servedAs: 'miss', source: own.source! };
+    }
     this.context.count('hits');
-    const source = this.otherFills.find((fill) => fill.source !== undefined)?.source;
+    const source = this.fills.find((fill) => fill.source !== undefined)?.source;
     return source === undefined
       ? { servedAs: 'hit', source: 'local' }
       : { servedAs: 'coalesced', source };

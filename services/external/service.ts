@@ -72,7 +72,7 @@ export class ExternalService implements Service {
     const begin = (): void => {
       if (!exchange.begin()) return;
       ensure(waiting, key, () => new Set()).add(exchange);
-      exchange.otherFills.push(...(this.filling.get(key) ?? []));
+      exchange.fills.push(...(this.filling.get(key) ?? []));
     };
     const before = latest.get(session);
     latest.set(session, exchange);
@@ -94,9 +94,9 @@ export class ExternalService implements Service {
     const { segment, requestId } = asked;
     const key = this.keyOf(segment);
     const waiters = [...(this.waiting.get(key) ?? [])];
-    const cause = waiters.find(({ id, ownFill }) =>
-      requestId === undefined ? !ownFill : id === requestId,
-    );
+    // If the program does not say whose miss this is, it counts for the first that is answered.
+    const suspects = waiters.filter(({ id }) => id === (requestId ?? id));
+    const cause = suspects.find(({ isForwarded }) => !isForwarded);
     const wanted = cause?.request.session;
     const session =
       wanted !== undefined && !transfers.has(`${wanted} ${key}`)
@@ -105,10 +105,9 @@ export class ExternalService implements Service {
     const transfer: Transfer = { asked, fetch: client.find(session) ?? this.beginFetch(session) };
     transfers.set(`${session} ${key}`, transfer);
     ensure(this.filling, key, () => new Set()).add(transfer);
-    for (const waiter of waiters) {
-      if (waiter === cause) waiter.ownFill = transfer;
-      else waiter.otherFills.push(transfer);
-    }
+    for (const waiter of waiters) waiter.fills.push(transfer);
+    for (const suspect of suspects) suspect.ownFills.push(transfer);
+    if (cause) cause.isForwarded = true;
     context.count('fetches');
     transfer.fetch.need(segment, segment.block);
     cause?.letNextGo();

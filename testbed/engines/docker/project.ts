@@ -5,7 +5,7 @@ import { Document, isScalar, visit } from 'yaml';
 import { OWN_POLICY } from '../../../model/object-cache/own-policy.js';
 import type { FileSetting } from '../../../topology/file-settings.js';
 import { BROKER, type NodeSpec, type Scenario } from '../../../topology/scenario.js';
-import { DOCKERFILE, baseImages, type ImageSource } from './image.js';
+import { DOCKERFILE, baseImages, cacheImagesOf, type ImageSource } from './image.js';
 import {
   BROKER_PORT,
   CONTROLLER,
@@ -99,15 +99,41 @@ function keptService(
   };
 }
 
-/** The others depend on the broker, so it is the one service that says how to build the image. */
-function brokerService(options: ProjectOptions): Service {
-  const { image, outside } = options;
+/** With `cacheImage`, Streambed is added to that image. */
+function buildSettings(image: ImageSource, cacheImage?: string): Service {
   const args = baseImages().map(
     ({ argument, variable, fallback }) => [argument, `\${${variable}:-${fallback}}`] as const,
   );
   return {
-    build: { context: image.context, dockerfile: DOCKERFILE, args: Object.fromEntries(args) },
+    build: {
+      context: image.context,
+      dockerfile: DOCKERFILE,
+      target: cacheImage && 'external',
+      args: { ...Object.fromEntries(args), CACHE_IMAGE: cacheImage },
+    },
     ...(image.mayChange && { pull_policy: 'build' }),
+  };
+}
+
+/** Of the nodes that share a real cache's image, the first says how to build it. */
+function programSettings(scenario: Scenario, node: string, { image }: ProjectOptions): Service {
+  const images = cacheImagesOf(scenario, image);
+  const own = images.get(node);
+  if (!own) return {};
+  const [builder] = [...images].find(([, { tag }]) => tag === own.tag)!;
+  return {
+    image: own.tag,
+    ...(builder === node && buildSettings(image, own.base)),
+    // Varnish compiles its configuration there, and loads the result.
+    tmpfs: ['/tmp:exec'],
+  };
+}
+
+/** The others depend on the broker, so it is the one service that says how to build the image. */
+function brokerService(options: ProjectOptions): Service {
+  const { image, outside } = options;
+  return {
+    ...buildSettings(image),
     ...keptService(BROKER, 0, options),
     ...(outside && { ports: [`127.0.0.1:${outside.brokerPort}:${BROKER_PORT}`] }),
   };
@@ -163,7 +189,7 @@ export function composeText(scenario: Scenario, options: ProjectOptions): string
     [BROKER, brokerService(options)],
     ...scenario.nodes.map((node, index): [string, Service] => [
       serviceName(node.name),
-      nodeService(node, index, options),
+      { ...nodeService(node, index, options), ...programSettings(scenario, node.name, options) },
     ]),
   ];
   if (!outside) services.push([CONTROLLER, controllerService(scenario, options)]);

@@ -1,19 +1,18 @@
 // A run whose controller is this process. It makes a project for the run, and removes it afterwards.
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { dirname, join, resolve } from 'node:path';
 import type Docker from 'dockerode';
 import { resolveFiles } from '../../inputs/scenario-file.js';
 import type { Job } from '../engine.js';
 import type { Launcher } from '../processes/launcher.js';
+import { freePort } from '../programs/install.js';
 import { noteRun, removeRun, type DockerRun } from './clean-up.js';
 import { findCompose } from './compose-command.js';
 import { conduct } from './conduct.js';
 import { containersOf } from './containers.js';
 import { connectDocker, findEndpoint } from './docker-client.js';
-import { imageOfThisPackage } from './image.js';
+import { cacheImagesOf, imageOfThisPackage } from './image.js';
 import { TOKEN_VARIABLE, projectBus } from './layout.js';
 import { copyPackage } from './package-copy.js';
 import { COMPOSE_FILE, composeText } from './project.js';
@@ -21,16 +20,8 @@ import { COMPOSE_FILE, composeText } from './project.js';
 interface RunProject extends DockerRun {
   name: string;
   token: string;
+  /** Chosen here, since a port of Docker's choosing would change when a killed broker comes back. */
   brokerPort: number;
-}
-
-/** Chosen here, since a port of Docker's choosing would change when a killed broker comes back. */
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** Builds the image if it is not there, and creates the containers without starting them. */
@@ -51,7 +42,12 @@ async function create(job: Job, docker: Docker, project: RunProject): Promise<vo
     const text = composeText(job.world.scenario, { image, files, gatewayPorts, outside: project });
     writeFileSync(join(cwd, COMPOSE_FILE), text);
     mkdirSync(join(cwd, image.context));
-    if ((await docker.listImages({ filters: { reference: [image.tag] } })).length === 0) {
+    const found = await Promise.all(
+      [image, ...cacheImagesOf(job.world.scenario, image).values()].map(({ tag }) =>
+        docker.listImages({ filters: { reference: [tag] } }),
+      ),
+    );
+    if (found.some((images) => images.length === 0)) {
       job.progress({ phase: 'building the image', share: 0, requests: 0 });
       await copyPackage(join(cwd, image.context));
       const building = { cwd, env, signal: job.signal };
