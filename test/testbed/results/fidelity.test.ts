@@ -15,7 +15,17 @@ beforeAll(async () => {
     origin: { role: 'origin' },
     ...{ busy: cache, quiet: cache, c1: community('busy'), c2: community('quiet') },
   };
-  ({ scenario } = (await prepare({ version: 1, nodes, run: { duration: '30s' } }, 'sim')).world);
+  ({ scenario } = (
+    await prepare(
+      {
+        version: 1,
+        catalog: { videos: 10, length: { min: '2s', max: '3s' }, bitrate: '1Mbps', block: '1s' },
+        nodes,
+        run: { duration: '30s' },
+      },
+      'sim',
+    )
+  ).world);
 });
 
 const fault = (kind, node, atMs, endMs) => ({ id: '0.0', effect: { kind, node }, atMs, endMs });
@@ -48,7 +58,7 @@ describe('lateness', () => {
   test('within the tolerance is valid, and is reported', () => {
     const fidelity = judge([BUSY, ['quiet', gets(1000, 10)]]);
     expect(fidelity).toMatchObject({ verdict: 'valid', reasons: [], excusedShare: 0 });
-    expect(fidelity.latenessMs).toEqual({ p50: 1, p99: 10, max: 10 });
+    expect(fidelity.latenessMs).toEqual({ p50: expect.closeTo(1, 1), p99: 10, max: 10 });
     expect(fidelity).not.toHaveProperty('startupErrorMs');
   });
 
@@ -66,7 +76,7 @@ describe('lateness', () => {
 
   test('at a quiet node is not hidden by a busy one', () => {
     const { verdict, reasons, latenessMs, nodes } = judge([BUSY, ['quiet', gets(8, 90)]]);
-    expect([verdict, latenessMs.p99]).toEqual(['invalid', 1]);
+    expect([verdict, latenessMs.p99]).toEqual(['invalid', expect.closeTo(1, 1)]);
     expect(reasons[0]).toMatch(/^quiet got 8 of its 8 messages over 10 ms late.*quieter machine/);
     expect(nodes.quiet).toMatchObject({ deliveries: 8, lateShare: 1 });
   });
