@@ -1,5 +1,5 @@
 // Joins what a node's process or a reader's thread loads into a few files, which halves its start.
-// Plain JavaScript, because the image's build stage runs it too.
+// Also writes out the command's help. Plain JavaScript, because the image's build stage runs it too.
 import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
@@ -43,3 +43,7 @@ rmSync(FOLDER, { recursive: true, force: true });
 const inputs = Object.entries(ENTRY_POINTS).flatMap((entry) => bundle(...entry));
 const libraries = inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
 writeFileSync(`${FOLDER}/LICENSES.txt`, [...new Set(libraries)].sort().map(noticeOf).join(''));
+
+const { createProgram } = await import('../dist/testbed/cli/program.js');
+const program = (await createProgram()).configureHelp({ helpWidth: 80 });
+writeFileSync('dist/testbed/cli/help.txt', program.helpInformation());

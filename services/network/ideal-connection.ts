@@ -6,7 +6,7 @@ import type { Body, Connection, Delays, LastMile, Source } from './connection.js
 import type { OutboundLink } from './outbound-link.js';
 
 /** A joined frame holds a link for at most this share of the time that its segment takes anyway. */
-const JOINED_FRAME_SHARE = 0.004;
+const JOINED_FRAME_SHARE = 0.002;
 
 interface Piece {
   body: Body;

@@ -128,7 +128,10 @@ export class NodeHost {
 
   private flush(fault: FaultWindow): void {
     this.flushesDone.add(fault.id);
-    this.runtime.log('info', 'cache flushed');
-    this.service.flush?.();
+    // As an event, since one at time 0 is found before the node's neighbours exist.
+    this.runtime.at(this.runtime.nowMs, () => {
+      this.runtime.log('info', 'cache flushed');
+      this.service.flush?.();
+    });
   }
 }

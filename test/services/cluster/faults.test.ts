@@ -189,3 +189,12 @@ test('malformed, stale and impossible messages are logged and change nothing', a
   expect(MEMBERS.map((member) => measurements.node(member).status.objects)).toEqual([25, 25, 25]);
   expect(measurements.node('coordinator').counters.has('copies')).toBe(false);
 });
+
+test('a flush at time 0 reaches the members', async () => {
+  const { measurements, runUntil } = await openSimulation('cluster', [
+    SIZED,
+    faults({ at: '0s', flush: 'coordinator' }),
+  ]);
+  runUntil(1);
+  expect(MEMBERS.map((member) => measurements.node(member).status.objects)).toEqual([0, 0, 0]);
+});
