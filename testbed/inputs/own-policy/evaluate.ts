@@ -2,6 +2,7 @@ import { Console } from 'node:console';
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
 import { requireTrust } from '../../system/trust.js';
+import { guarded } from './guard.js';
 
 /**
  * Runs a user's bundled CommonJS module, and gives its exports. Each call runs it afresh, so nodes
@@ -9,6 +10,10 @@ import { requireTrust } from '../../system/trust.js';
  */
 export function evaluate(code: string): unknown {
   requireTrust('code of its own');
+  return guarded(code, () => exportsOf(code));
+}
+
+function exportsOf(code: string): unknown {
   const module = { exports: {} };
   const run = compileFunction(code, ['module', 'exports', 'require', 'console']) as (
     ...parts: unknown[]

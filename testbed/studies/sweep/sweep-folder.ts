@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../../topology/input-error.js';
@@ -7,6 +7,7 @@ import type { Result } from '../../results/result.js';
 import { DEFAULT_RUNS_FOLDER, RunFolder, slugOf, writeWhole } from '../../results/run-folder.js';
 import { packageVersion } from '../../system/paths.js';
 import { readText, reasonOf } from '../../system/text.js';
+import { makeFolder } from '../../system/writing.js';
 import { digestOf } from './inputs-digest.js';
 import type { SweepPlan, Trial } from './plan.js';
 
@@ -52,7 +53,7 @@ function checkSameSweep(path: string, wanted: Manifest): void {
 }
 
 function isEmptyOrSweep(path: string): boolean {
-  mkdirSync(path, { recursive: true });
+  makeFolder(path);
   const names = readdirSync(path);
   return names.length === 0 || names.includes(MANIFEST);
 }
@@ -72,7 +73,7 @@ export class SweepFolder {
     const name = `${slugOf(plan.sample.world.scenario.name)}-sweep-${digestOf(manifest)}`;
     try {
       this.path = out !== undefined && isEmptyOrSweep(parent) ? parent : join(parent, name);
-      mkdirSync(this.path, { recursive: true });
+      makeFolder(this.path);
       if (existsSync(join(this.path, MANIFEST))) checkSameSweep(this.path, manifest);
       else writeWhole(this.path, MANIFEST, `${JSON.stringify(manifest, null, 2)}\n`);
     } catch (error) {
