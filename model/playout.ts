@@ -1,6 +1,8 @@
 import type { Scheduler, Timer } from './agenda.js';
 
 export interface PlayoutListener {
+  /** It is about to play `block` or wait for it. A viewer who seeks does so now. */
+  reached?(block: number): void;
   /** Playback has reached `block`, which makes room in the buffer. */
   played(block: number): void;
   stalled(): void;
@@ -12,6 +14,7 @@ export interface PlayoutListener {
 export class Playout {
   private readonly buffered = new Set<number>();
   private isWaiting = true;
+  private blockEndMs = -Infinity;
   private timer: Timer | undefined;
 
   constructor(
@@ -19,12 +22,21 @@ export class Playout {
     private readonly blockMs: number,
     /** The block that will play next. */
     public nextBlock: number,
-    private readonly endBlock: number,
+    public endBlock: number,
     private readonly listener: PlayoutListener,
   ) {}
 
   get bufferedBlocks(): number {
     return this.buffered.size;
+  }
+
+  /** The playing time in hand, with what is left of the block that plays. */
+  get bufferedMs(): number {
+    return Math.max(0, this.blockEndMs - this.scheduler.nowMs) + this.buffered.size * this.blockMs;
+  }
+
+  discard(): void {
+    this.buffered.clear();
   }
 
   has(block: number): boolean {
@@ -44,7 +56,7 @@ export class Playout {
   continueAt(blockEndMs: number, bufferedUpTo: number): void {
     for (let block = this.nextBlock; block < bufferedUpTo; block++) this.buffered.add(block);
     this.isWaiting = false;
-    this.timer = this.scheduler.at(blockEndMs, this.playNext);
+    this.playUntil(blockEndMs);
   }
 
   stop(): void {
@@ -52,11 +64,17 @@ export class Playout {
     this.isWaiting = false;
   }
 
+  private playUntil(blockEndMs: number): void {
+    this.blockEndMs = blockEndMs;
+    this.timer = this.scheduler.at(blockEndMs, this.playNext);
+  }
+
   private readonly playNext = (): void => {
+    this.listener.reached?.(this.nextBlock);
     if (this.nextBlock >= this.endBlock) {
       this.listener.finished();
     } else if (this.buffered.delete(this.nextBlock)) {
-      this.timer = this.scheduler.at(this.scheduler.nowMs + this.blockMs, this.playNext);
+      this.playUntil(this.scheduler.nowMs + this.blockMs);
       this.listener.played(this.nextBlock++);
     } else {
       this.isWaiting = true;

@@ -32,7 +32,18 @@ export type RequestRecord = { request: string } &
         isBySegment?: boolean;
       } & Title)
     | { kind: 'start'; atMs: number; prefixFrom: string }
-    | { kind: 'stall' | 'resume' | 'give-up'; atMs: number }
+    // A `resume` ends a stall or the wait after a seek.
+    | { kind: 'stall' | 'seek' | 'resume' | 'give-up' | 'leave'; atMs: number }
+    // Playing is measured from now on. A viewer without `steadyKbps` reports each segment as it plays.
+    | { kind: 'watch'; atMs: number; segmentMs: number; topKbps: number; steadyKbps?: number }
+    | {
+        kind: 'play';
+        atMs: number;
+        requestedMs: number;
+        version: number;
+        kbps: number;
+        bufferMs: number;
+      }
     | { kind: 'retry' | 'corrupt' }
     | { kind: 'received'; bytes: number; isHit: boolean }
     | ({ kind: 'held' } & Holding)

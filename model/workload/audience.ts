@@ -1,5 +1,6 @@
-import type { Catalog } from '../catalog.js';
+import type { Catalog, CatalogData } from '../catalog.js';
 import { Random } from '../random.js';
+import { sum } from '../statistics.js';
 import type { Arrivals, Viewing } from './arrivals.js';
 import { rankWeights, type Preference } from './preference.js';
 import { Ranking } from './ranking.js';
@@ -20,6 +21,21 @@ export interface AudienceSpec {
   devices?: number[];
   /** The share who watch a live channel, and how many of its newest blocks they begin with. */
   live?: { share: number; delayBlocks: number };
+}
+
+/** About how long a viewer stays. */
+export function meanWatchedMs({ watch, live }: AudienceSpec, catalog: CatalogData): number {
+  const { blockMs, videoBlocks, channels, firstMediaVideo } = catalog;
+  const onDemand = videoBlocks.subarray(0, channels?.firstVideo ?? firstMediaVideo);
+  const watchedMs = (blocks: number): number => {
+    if (!watch) return blocks * blockMs;
+    const amount = (watch.min + watch.max) / 2;
+    return watch.unit === 'share' ? amount * blocks * blockMs : Math.min(amount, blocks * blockMs);
+  };
+  const onDemandMs = watchedMs(sum(onDemand) / Math.max(1, onDemand.length));
+  return channels && live
+    ? live.share * watchedMs(videoBlocks[channels.firstVideo]!) + (1 - live.share) * onDemandMs
+    : onDemandMs;
 }
 
 /**

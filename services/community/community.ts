@@ -36,7 +36,7 @@ export class Community implements Service {
     this.surroundings = {
       context,
       settings,
-      isBySegment: countsBySegment(context),
+      isBySegment: settings.abr !== undefined || countsBySegment(context),
       reception,
       left,
     };

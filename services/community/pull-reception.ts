@@ -3,7 +3,8 @@ import type { NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../context.js';
 import { SegmentClient } from '../transport/client.js';
 import { ConnectionPool } from '../transport/connection-pool.js';
-import type { Open } from '../transport/messages.js';
+import type { Fetch } from '../transport/fetch.js';
+import type { Frame, Open } from '../transport/messages.js';
 import { beginPlayerFetch } from '../transport/player-fetch.js';
 import type { Feed, Player, Reception } from './reception.js';
 
@@ -20,11 +21,30 @@ export class PullReception implements Reception {
   }
 
   tune(viewer: Player, firstBlock: number): Feed {
+    const { viewing } = viewer;
+    const fetch = this.beginFetch(viewer, viewing.version, (frame, isLast) =>
+      viewer.take(frame, isLast),
+    );
+    let nextBlock = firstBlock;
+    return {
+      fill(endBlock) {
+        while (nextBlock < endBlock) fetch.need(viewing, blockAt(viewing, nextBlock++));
+      },
+      close: () => fetch.close(),
+    };
+  }
+
+  /** Over the viewer's own connections and last mile. The session is announced for this version. */
+  beginFetch(
+    viewer: Player,
+    version: number,
+    received: (frame: Frame, isLast: boolean) => void,
+  ): Fetch {
     const { id: session, viewing, hasStarted: isCarriedOver } = viewer;
-    const { video, version, blocks, from, only } = viewing;
+    const { video, blocks, from, only } = viewing;
     const open: Open = { type: 'open', session, video, version, blocks, from, only };
     const firstUpstream = this.client.upstreamOf(video, session);
-    const fetch = beginPlayerFetch(this.client, open, {
+    return beginPlayerFetch(this.client, open, {
       get hasStarted() {
         return viewer.hasStarted;
       },
@@ -35,14 +55,7 @@ export class PullReception implements Reception {
         viewerSinceMs: viewer.hasLastMile ? viewing.atMs : undefined,
         send: (to, message) => viewer.send(to, message),
       },
-      received: (frame, isLast) => viewer.take(frame, isLast),
+      received,
     });
-    let nextBlock = firstBlock;
-    return {
-      fill(endBlock) {
-        while (nextBlock < endBlock) fetch.need(viewing, blockAt(viewing, nextBlock++));
-      },
-      close: () => fetch.close(),
-    };
   }
 }

@@ -1,3 +1,4 @@
+import type { Title } from '../../model/catalog.js';
 import type { Playout } from '../../model/playout.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { Message } from '../message.js';
@@ -15,8 +16,8 @@ export interface Player {
   send(to: string, message: Addressed): void;
   /** Carries a frame that has reached the community over the last mile that channels share. */
   download(message: Message, isReliable: boolean, arrived: () => void): void;
-  /** Takes a frame that it did not have. */
-  take(frame: FrameContent, completesBlock: boolean): void;
+  /** Takes a frame that it did not have. An adaptive feed says which segment it had asked for. */
+  take(frame: FrameContent, completesBlock: boolean, segment?: Title & { place: number }): void;
 }
 
 /** One viewer's supply of blocks. It hands what arrives to `Player.take`. */
@@ -24,6 +25,11 @@ export interface Feed {
   /** The viewer's buffer has room for the blocks before `endBlock`. */
   fill(endBlock: number): void;
   close(): void;
+  /** The rest is for a feed that chooses renditions. A viewer from the warm-up has so many blocks in hand. */
+  readonly bufferedBlocks?: number;
+  /** Whether the viewer seeks on coming to this place, which empties its buffer. */
+  seeksAt?(place: number): boolean;
+  playing?(place: number): void;
 }
 
 /** How the viewers of one community get their video. */

@@ -1,4 +1,5 @@
 import type { Timer } from '../../model/agenda.js';
+import type { Title } from '../../model/catalog.js';
 import { Playout, type PlayoutListener } from '../../model/playout.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import { blockCount, placeOf } from '../../model/workload/stretch.js';
@@ -30,7 +31,9 @@ export class Viewer implements Player, PlayoutListener {
   private readonly access: ViewerLink | undefined;
   private readonly feed: Feed;
   private patienceTimer: Timer | undefined;
+  private watchTimer: Timer | undefined;
   private prefixFrom = '';
+  private isSeeking = false;
 
   /** A viewer who is `carriedOver` from the warm-up is in mid-video, with a full buffer. */
   constructor(
@@ -52,9 +55,15 @@ export class Viewer implements Player, PlayoutListener {
     const nextBlock = carriedOver ? Math.floor((context.nowMs - viewing.atMs) / blockMs) + 1 : 0;
     const bufferEnd = this.bufferEnd(nextBlock);
     this.playout = new Playout(context, blockMs, nextBlock, blockCount(viewing), this);
-    if (carriedOver) this.playout.continueAt(viewing.atMs + nextBlock * blockMs, bufferEnd);
-    else this.waitFrom(viewing.atMs);
+    if (!carriedOver) this.waitFrom(viewing.atMs);
     this.feed = reception.tune(this, carriedOver ? bufferEnd : 0);
+    if (carriedOver) {
+      const { bufferedBlocks = bufferEnd - nextBlock } = this.feed;
+      this.playout.continueAt(viewing.atMs + nextBlock * blockMs, nextBlock + bufferedBlocks);
+      // What is recorded during a ramp-up is dropped.
+      if (context.nowMs < 0) this.watchTimer = context.at(0, () => this.recordWatch(0));
+      else this.recordWatch(context.nowMs);
+    }
     this.feed.fill(bufferEnd);
   }
 
@@ -72,25 +81,31 @@ export class Viewer implements Player, PlayoutListener {
     else arrived();
   }
 
-  take(frame: FrameContent, completesBlock: boolean): void {
+  take(frame: FrameContent, completesBlock: boolean, segment?: Title & { place: number }): void {
     const { context, viewing, id: request } = this;
     const { block, source } = frame;
-    if (!isIntact(context, viewing, frame)) context.record({ kind: 'corrupt', request });
+    if (!isIntact(context, segment ?? viewing, frame)) context.record({ kind: 'corrupt', request });
     if (!completesBlock) return;
     // The playout and the feed count the viewing's own blocks, wherever in the video those lie.
-    const place = placeOf(viewing, block);
+    const place = segment?.place ?? placeOf(viewing, block);
     if (place === 0) this.prefixFrom = source;
     if (this.surroundings.isBySegment && !this.carriedOver)
-      recordReceived(context, request, viewing, frame);
+      recordReceived(context, request, segment ?? viewing, frame);
     this.playout.add(place);
   }
 
+  reached(place: number): void {
+    this.isSeeking = this.feed.seeksAt?.(place) === true;
+  }
+
   played(block: number): void {
+    this.feed.playing?.(block);
     this.feed.fill(this.bufferEnd(block + 1));
   }
 
   stalled(): void {
-    this.context.record({ kind: 'stall', request: this.id, atMs: this.context.nowMs });
+    const kind = this.isSeeking ? 'seek' : 'stall';
+    this.context.record({ kind, request: this.id, atMs: this.context.nowMs });
     this.waitFrom(this.context.nowMs);
   }
 
@@ -99,14 +114,28 @@ export class Viewer implements Player, PlayoutListener {
     const atMs = context.observedMs();
     this.patienceTimer?.cancel();
     if (this.hasStarted) context.record({ kind: 'resume', request, atMs });
-    else context.record({ kind: 'start', request, atMs, prefixFrom });
+    else {
+      context.record({ kind: 'start', request, atMs, prefixFrom });
+      this.recordWatch(atMs);
+    }
     this.hasStarted = true;
   }
 
   finished(): void {
+    if (this.hasStarted)
+      this.context.record({ kind: 'leave', request: this.id, atMs: this.context.nowMs });
+    this.watchTimer?.cancel();
     this.playout.stop();
     this.feed.close();
     this.surroundings.left();
+  }
+
+  private recordWatch(atMs: number): void {
+    const { context, viewing, id: request } = this;
+    const { blockMs, blockBytes, versionShares, ladderKbps } = context.catalog.data;
+    const topKbps = ladderKbps?.[0] ?? (8 * blockBytes[viewing.video]!) / blockMs;
+    const steadyKbps = this.feed.playing ? undefined : topKbps * versionShares[viewing.version]!;
+    context.record({ kind: 'watch', request, atMs, segmentMs: blockMs, topKbps, steadyKbps });
   }
 
   private waitFrom(sinceMs: number): void {

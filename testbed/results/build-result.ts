@@ -149,6 +149,7 @@ export function buildResult(findings: Findings): Result {
     timeline: network ? timelineOf(world, network, rows) : null,
     faults: faultResults(world, findings.faults, measurements),
     slowestStarts: network ? network.ledger.slowestStarts(endMs) : null,
+    viewerTracks: network ? network.ledger.playbacks.tracks(endMs) : null,
     fidelity: network
       ? judgeFidelity(scenario, network)
       : { verdict: 'valid', latenessMs: null, reasons: [] },

@@ -20,6 +20,10 @@ const TITLES = new Map([
   ['measured.stalls', 'Stalls of measured viewers'],
   ['measured.stallMs', 'Time stalled of measured viewers (ms)'],
   ['measured.abandoned', 'Measured viewers who abandoned'],
+  ['totals.rebufferRatio', 'Rebuffer ratio'],
+  ['totals.meanBitrateKbps', 'Mean bit rate (kbit/s)'],
+  ['totals.switches', 'Switches'],
+  ['totals.qoe', 'QoE'],
   ['totals.segmentReplacements', 'Segment replacements'],
   ['totals.originBytes', 'Origin traffic (bytes)'],
 ]);

@@ -1,8 +1,8 @@
 import { ensure } from '../../model/collections.js';
 import { Heap } from '../../model/heap.js';
-import { sum } from '../../model/statistics.js';
 import { addHolding, hitBytesOf, type Holding } from '../../services/holding.js';
 import type { Hop, RequestRecord } from '../../services/records.js';
+import { Playbacks, playbackFigures, playedMs, waitedMs, type Playback } from './playback.js';
 import { NO_SOURCE, roundMs, type RequestRow, type SlowStart } from './result.js';
 
 const SLOWEST_KEPT = 10;
@@ -17,6 +17,7 @@ export interface SessionRecord extends Holding {
   prefixFrom?: string;
   gaveUpMs?: number;
   stalls: { fromMs: number; toMs?: number }[];
+  playback?: Playback;
   retries: number;
   /** For a viewer whose hits are counted by segment. */
   receivedBytes: number;
@@ -27,11 +28,11 @@ export interface SessionRecord extends Holding {
 }
 
 export function stallMsOf({ stalls }: SessionRecord, endMs: number): number {
-  return sum(stalls.map(({ fromMs, toMs = Math.max(fromMs, endMs) }) => toMs - fromMs));
+  return waitedMs(stalls, endMs);
 }
 
-export function hasAbandoned({ gaveUpMs, stalls }: SessionRecord): boolean {
-  return gaveUpMs !== undefined && stalls.length > 0;
+export function hasAbandoned({ gaveUpMs, stalls, playback }: SessionRecord): boolean {
+  return gaveUpMs !== undefined && (stalls.length > 0 || playback !== undefined);
 }
 
 /** Joins the records of different nodes by request. They may come in any order between nodes. */
@@ -39,6 +40,7 @@ export class Ledger {
   readonly sessions = new Map<string, SessionRecord>();
   /** Measured requests that have neither started nor failed. */
   readonly waiting = new Set<SessionRecord>();
+  readonly playbacks = new Playbacks();
   settled = 0;
   private readonly slowest = new Heap<SessionRecord>();
 
@@ -70,9 +72,9 @@ export class Ledger {
   /** A community's viewers end with its process. */
   abandon(community: string, atMs: number): void {
     for (const session of this.sessions.values()) {
-      const isStuck =
-        this.waiting.has(session) || session.stalls.some(({ toMs }) => toMs === undefined);
-      if (session.community === community && isStuck) this.giveUp(session, atMs);
+      if (session.community !== community) continue;
+      this.giveUp(session, atMs);
+      this.playbacks.leave(session, atMs);
     }
   }
 
@@ -107,6 +109,10 @@ export class Ledger {
       this.slowest.push(record.atMs - session.arrival!.atMs, session);
       if (this.slowest.size > SLOWEST_KEPT) this.slowest.pop()!.hops = undefined;
     } else if (record.kind === 'stall') session.stalls.push({ fromMs: record.atMs });
+    else if (record.kind === 'watch') this.playbacks.begin(session, record);
+    else if (record.kind === 'play') this.playbacks.play(session, record);
+    else if (record.kind === 'leave') this.playbacks.leave(session, record.atMs);
+    else if (record.kind === 'seek') session.playback?.seeks.push({ fromMs: record.atMs });
     else if (record.kind === 'resume') endStall(session, record.atMs);
     else if (record.kind === 'give-up') this.giveUp(session, record.atMs);
     else if (record.kind === 'retry') session.retries++;
@@ -124,9 +130,12 @@ export class Ledger {
   }
 }
 
-function endStall({ stalls }: SessionRecord, atMs: number): boolean {
-  const stall = stalls.at(-1);
-  if (!stall || stall.toMs !== undefined) return false;
+/** Or the wait after a seek. */
+function endStall({ stalls, playback }: SessionRecord, atMs: number): boolean {
+  const stall = [stalls.at(-1), playback?.seeks.at(-1)].find(
+    (wait) => wait && wait.toMs === undefined,
+  );
+  if (!stall) return false;
   stall.toMs = Math.max(stall.fromMs, atMs);
   return true;
 }
@@ -138,7 +147,7 @@ function rowOf(session: SessionRecord, endMs: number): RequestRow {
     id: session.id,
     community: session.community!,
     video,
-    version,
+    version: session.playback?.first?.version ?? version,
     arrivalMs: roundMs(atMs),
     prefixFrom: session.prefixFrom ?? NO_SOURCE,
     startupMs: session.startMs === undefined ? null : roundMs(session.startMs - atMs),
@@ -149,6 +158,8 @@ function rowOf(session: SessionRecord, endMs: number): RequestRow {
     hitBytes: isBySegment ? session.receivedHitBytes : hitBytesOf(session, bytes, versionShare),
     retries: session.retries,
     abandoned: isDownload ? null : Number(hasAbandoned(session)),
+    ...playbackFigures([session], endMs),
+    playedMs: session.playback ? roundMs(playedMs(session, session.playback, endMs)) : null,
     ...(file !== undefined && { file }),
   };
 }

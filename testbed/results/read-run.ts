@@ -79,6 +79,16 @@ function fieldsOf(line: string): string[] {
   );
 }
 
+/** Older run folders lack these. */
+const LATER_COLUMNS = [
+  'abandoned',
+  'playedMs',
+  'rebufferRatio',
+  'meanBitrateKbps',
+  'switches',
+  'qoe',
+] as const;
+
 function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
   const text = (name: keyof RequestRow): string => {
     const index = columns.get(name);
@@ -121,7 +131,9 @@ function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
     bytes: number('bytes'),
     hitBytes: number('hitBytes'),
     retries: figure('retries'),
-    ...(columns.has('abandoned') && { abandoned: figure('abandoned') }),
+    ...Object.fromEntries(
+      LATER_COLUMNS.filter((name) => columns.has(name)).map((name) => [name, figure(name)]),
+    ),
     ...(columns.has('access') && text('access') !== '' && { access: text('access') }),
     ...(columns.has('file') && text('file') !== '' && { file: text('file') }),
   };

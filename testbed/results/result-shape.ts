@@ -15,6 +15,7 @@ const viewerFigures = z.object({
   ...all(['requests', 'started', 'failed'], number),
   ...all(['byteHitRatio', 'requestHitRatio', 'prefixMissRatio', 'delayedStartRatio'], figure),
   ...all(['stalls', 'stallMs', 'abandoned', 'corruptFrames'], figure),
+  ...all(['rebufferRatio', 'meanBitrateKbps', 'switches', 'qoe'], figure.optional()),
   startupMs: percentiles.nullable(),
   byPrefixFrom: z.record(text, z.object({ requests: number, startupMs: percentiles.nullable() })),
 });
@@ -30,6 +31,7 @@ const link = z.object({
 const timelineStep = z.object({
   ...all(['atMs', 'requests', 'starts', 'delayedStarts', 'stalls', 'failures'], number),
   ...all(['originBytes', 'viewerBytes'], number),
+  meanBitrateKbps: figure.optional(),
   ...all(['abandoned', 'waiting'], number.optional()),
   longestWaitMs: figure.optional(),
   startupMs: percentiles,
@@ -39,6 +41,7 @@ const fault = z.object({
   ...all(['id', 'kind', 'target'], text),
   ...all(['atMs', 'viewersAffected'], number),
   ...all(['endMs', 'extraDelayedStarts', 'recoveryMs'], figure),
+  ...all(['extraStallMs', 'bitrateChangeKbps'], figure.optional()),
 });
 
 const hop = z.object({
@@ -56,6 +59,13 @@ const slowStart = z.object({
   hops: z.array(hop),
 });
 
+const viewerTrack = z.object({
+  ...all(['id', 'chosenAs'], text),
+  ...all(['arrivalMs', 'endMs'], number),
+  ...all(['atMs', 'bitrateKbps', 'bufferMs'], z.array(number)),
+  ...all(['stallsMs', 'seeksMs'], z.array(z.tuple([number, number]))),
+});
+
 export const resultShape = z.object({
   ...all(['streambedVersion', 'name', 'engine'], text),
   ...all(['formatVersion', 'seed', 'measuredMs', 'delayedAfterMs', 'timelineStepMs'], number),
@@ -70,6 +80,7 @@ export const resultShape = z.object({
   timeline: z.array(timelineStep).nullable(),
   faults: z.array(fault),
   slowestStarts: z.array(slowStart).nullable(),
+  viewerTracks: z.array(viewerTrack).nullish(),
   fidelity: z.object({
     verdict: z.enum(['valid', 'invalid']),
     latenessMs: percentiles.omit({ p95: true }).nullable(),

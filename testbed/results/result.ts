@@ -9,7 +9,28 @@ export const RESULT_FORMAT_VERSION = 1;
 /** Null where the engine cannot measure it, or there was nothing to measure. */
 export type Figure = number | null;
 
-export interface RequestRow {
+/** Of viewers who started. Run folders from before these were measured lack them. */
+export interface PlaybackFigures {
+  rebufferRatio: Figure;
+  meanBitrateKbps: Figure;
+  switches: Figure;
+  qoe: Figure;
+}
+
+/** One adaptive viewer over time. The three lists have an entry for each segment, as it began to play. */
+export interface ViewerTrack {
+  id: string;
+  chosenAs: 'first' | 'worst';
+  arrivalMs: number;
+  endMs: number;
+  atMs: number[];
+  bitrateKbps: number[];
+  bufferMs: number[];
+  stallsMs: [from: number, to: number][];
+  seeksMs: [from: number, to: number][];
+}
+
+export interface RequestRow extends Partial<PlaybackFigures> {
   id: string;
   community: string;
   video: number;
@@ -23,6 +44,7 @@ export interface RequestRow {
   bytes: number;
   hitBytes: number;
   retries: Figure;
+  playedMs?: Figure;
   /** 1 if it gave up during a stall. Absent from older runs. */
   abandoned?: Figure;
   /** The kind of its last mile, if that has a name. */
@@ -41,7 +63,7 @@ export interface Percentiles {
   max: Figure;
 }
 
-export interface ViewerFigures {
+export interface ViewerFigures extends Partial<PlaybackFigures> {
   requests: number;
   started: number;
   failed: number;
@@ -114,6 +136,8 @@ export interface TimelineStep {
   longestWaitMs?: Figure;
   originBytes: number;
   viewerBytes: number;
+  /** Of the segments that adaptive viewers asked for in this step, and went on to play. */
+  meanBitrateKbps?: Figure;
 }
 
 export interface FaultResult {
@@ -125,6 +149,8 @@ export interface FaultResult {
   viewersAffected: number;
   extraDelayedStarts: Figure;
   recoveryMs: Figure;
+  extraStallMs?: Figure;
+  bitrateChangeKbps?: Figure;
   /** A twin run without faults, or the quiet parts of this one, which gives only an estimate. */
   baseline?: 'twin' | 'quiet';
 }
@@ -191,6 +217,7 @@ export interface Result {
   timeline: TimelineStep[] | null;
   faults: FaultResult[];
   slowestStarts: SlowStart[] | null;
+  viewerTracks?: ViewerTrack[] | null;
   fidelity: Fidelity;
   /** What a reader must know to take the figures rightly. Absent from older runs. */
   caveats?: string[];

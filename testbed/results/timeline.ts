@@ -52,6 +52,10 @@ export function timelineOf(
       failures: rows.length - startupsMs.length,
       originBytes: bytesOn(fromOrigins),
       viewerBytes: bytesOn(toViewers),
+      meanBitrateKbps: ledger.playbacks.meanKbpsBetween(
+        index * timelineStepMs,
+        (index + 1) * timelineStepMs,
+      ),
     };
   });
 }

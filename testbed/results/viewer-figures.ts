@@ -2,6 +2,7 @@ import { ensure } from '../../model/collections.js';
 import { quantileOfSorted, ratio, sum } from '../../model/statistics.js';
 import type { HitCaveats } from './hit-caveats.js';
 import { hasAbandoned, stallMsOf, type SessionRecord } from './ledger.js';
+import { playbackFigures } from './playback.js';
 import { roundMs, type Percentiles, type RequestRow, type ViewerFigures } from './result.js';
 
 export function percentilesOf(values: number[]): Percentiles {
@@ -85,6 +86,7 @@ export class RequestTally {
       stalls: ofPlayout((session) => session.stalls.length),
       stallMs: ofPlayout(stallMsOf),
       abandoned: ofPlayout((session) => Number(hasAbandoned(session))),
+      ...playbackFigures(playback?.sessions ?? [], playback?.endMs ?? 0),
       corruptFrames: total((session) => session.corruptFrames),
       lastMileDrops: playback?.lastMileDrops ?? null,
       byPrefixFrom: Object.fromEntries(

@@ -12,7 +12,7 @@ import {
   readWith,
   section,
   share,
-  spanBlocks,
+  quantity,
   timeMs,
   whole,
 } from '../fields.js';
@@ -29,6 +29,14 @@ import {
 } from '../scenario.js';
 import { traceField, type TraceSettings } from '../trace-field.js';
 import { SHARE, TIME, orBlocks, parseWithin } from '../units.js';
+import {
+  DEFAULT_RULE,
+  abrField,
+  checkAdaptiveViewers,
+  describeAbr,
+  seekField,
+  type AdaptiveSettings,
+} from './adaptive-viewers.js';
 import { defineRole, type Complain } from './role-spec.js';
 
 const preferenceSchema: z.ZodType<Preference> = section({
@@ -53,7 +61,7 @@ function checkTrace(community: NodeSpec, scenario: Scenario, complain: Complain)
 
 const DEFAULT_BUFFER_MS = 10_000;
 
-export interface CommunitySettings {
+export interface CommunitySettings extends AdaptiveSettings {
   /** With a trace, only its mean rate is true. */
   audience: AudienceSpec;
   trace?: TraceSettings;
@@ -141,7 +149,11 @@ export const communityRole = defineRole({
       .optional()
       .describe('How much viewers watch: a share, a time, or { min, max } of either.'),
     ...liveFields(blockMs),
-    buffer: spanBlocks(blockMs).optional().describe('How far a viewer fetches ahead.'),
+    abr: abrField().optional().describe('How viewers choose among the renditions of a ladder.'),
+    seek: seekField(blockMs).optional().describe('Viewers jump to other places in the video.'),
+    buffer: quantity(orBlocks(TIME, blockMs), '1 block', '1000000 blocks')
+      .optional()
+      .describe('How far a viewer fetches ahead.'),
     patience: timeMs('1ms', '1d').prefault('10s').describe('How long a viewer waits.'),
     access: accessSchema(version)
       .optional()
@@ -161,15 +173,25 @@ export const communityRole = defineRole({
       live: liveOf(fields),
     },
     trace: fields.trace,
-    bufferBlocks: fields.buffer ?? Math.max(2, Math.ceil(DEFAULT_BUFFER_MS / blockMs)),
+    abr: fields.abr,
+    seekEveryBlocks: fields.seek?.every,
+    bufferMs: fields.buffer,
+    bufferBlocks: fields.buffer
+      ? Math.round(fields.buffer / blockMs)
+      : Math.max(2, Math.ceil(DEFAULT_BUFFER_MS / blockMs)),
     patienceMs: fields.patience,
     access: fields.access,
   }),
-  describe: ({ audience, trace }) =>
+  describe: ({ audience, trace, abr }) =>
     `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, ` +
-    (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`),
+    (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`) +
+    (abr ? `, ${describeAbr(abr)}` : ''),
   lastMiles: ({ access }) => access,
-  fillIn: ({ settings }, tree) => fillInLive(settings.audience, tree),
+  fillIn({ settings }, tree) {
+    fillInLive(settings.audience, tree);
+    if (tree.catalog.ladderKbps && !settings.audience.devices)
+      settings.abr ??= { rule: DEFAULT_RULE };
+  },
   check(node, scenario, complain) {
     const { audience, trace } = node.settings;
     const { videos } = scenario.catalog;
@@ -177,10 +199,18 @@ export const communityRole = defineRole({
       complain(['prefers', 'of'], `There are only ${videos} videos to make groups of.`);
     }
     checkLiveViewers(node, audience, scenario, complain);
+    checkAdaptiveViewers(node, scenario, complain);
     if (trace) checkTrace(node, scenario, complain);
     else if (audience.arrivalsPerMs === 0)
       complain(['arrivals'], `${MISSING} Or give a \`trace\`.`);
     if (!audience.devices) return;
+    if (scenario.catalog.ladderKbps) {
+      complain(
+        ['devices'],
+        'Leave this out: with a ladder, `abr` chooses the renditions. It may be one bit rate.',
+      );
+      return;
+    }
     checkVersionsAreServed(node, scenario, complain);
     const versions = scenario.catalog.versionShares.length;
     const total = sum(audience.devices);

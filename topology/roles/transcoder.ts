@@ -94,6 +94,7 @@ function fillInVersions(
   tree: Pick<Scenario, 'nodes' | 'catalog'>,
   data: unknown,
 ): void {
+  if (tree.catalog.ladderKbps) return;
   if (valueAt(data, ['catalog', 'versions']) === undefined)
     tree.catalog.versionShares = PAPER_SHARES;
   if (tree.catalog.versionShares.join() !== PAPER_SHARES.join()) return;
@@ -152,6 +153,13 @@ export const transcoderRole = defineRole({
       `${workers} × ${formatBandwidth(transcodeBytesPerMs)} of transcoding`,
     ].join(', '),
   check(node, scenario, complain) {
+    if (scenario.catalog.ladderKbps) {
+      complain(
+        ['role'],
+        'A transcoder makes one version for a whole viewing, and cannot serve a ladder. Use a cache, or catalog.versions.',
+      );
+      return;
+    }
     const { edges, policy, rates } = node.settings;
     const { videos, versionShares } = scenario.catalog;
     const versions = versionShares.length;

@@ -1,6 +1,10 @@
+import { sum } from '../../../model/statistics.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { stretchBytes } from '../../../model/workload/stretch.js';
+import { Rehearsals } from '../../../services/community/rehearsal.js';
 import { communitiesOf, requestId } from '../../../services/world.js';
+import { evaluate } from '../../inputs/own-policy/evaluate.js';
+import { NO_SOURCE, type RequestRow } from '../../results/result.js';
 import { Breather } from '../breather.js';
 import type { Engine, Job, Progress } from '../engine.js';
 import { expectedRequests } from '../experiment.js';
@@ -12,7 +16,11 @@ interface Lane {
   community: string;
   pathOf: PathFinder;
   serial: number;
+  /** For adaptive viewers. */
+  rehearsals: Rehearsals | undefined;
 }
+
+type Served = Pick<RequestRow, 'version' | 'prefixFrom' | 'bytes' | 'hitBytes'>;
 
 /** Some of the requests, and what is done with each. */
 interface Stretch {
@@ -44,6 +52,8 @@ class Replay {
       community: node.name,
       pathOf: this.tree.pathsOf(node),
       serial: 0,
+      rehearsals:
+        node.settings.abr && new Rehearsals({ world, catalog: this.tree.catalog, evaluate }, node),
     }));
   }
 
@@ -53,7 +63,9 @@ class Replay {
       requests,
       untilMs: Infinity,
       play: (lane, viewing) => {
-        decideAlong(this.tree.catalog, lane.pathOf(viewing.video, lane.serial++), viewing);
+        const serial = lane.serial++;
+        if (lane.rehearsals) this.playAdaptive(lane, serial, viewing);
+        else decideAlong(this.tree.catalog, lane.pathOf(viewing.video, serial), viewing);
       },
       progress: () => ({
         phase: 'warming up',
@@ -122,12 +134,38 @@ class Replay {
     return false;
   }
 
+  private playSteady(lane: Lane, serial: number, viewing: Viewing): Served {
+    const { catalog } = this.tree;
+    const outcome = decideAlong(catalog, lane.pathOf(viewing.video, serial), viewing);
+    const bytes = stretchBytes(catalog, viewing);
+    return {
+      version: viewing.version,
+      prefixFrom: outcome.prefixFrom ?? 'origin',
+      bytes,
+      hitBytes: outcome.hitBytes(bytes),
+    };
+  }
+
+  /** To the caches, each rendition that the viewer takes is a viewing of its own. */
+  private playAdaptive(lane: Lane, serial: number, viewing: Viewing): Served {
+    const session = requestId(this.job.world, lane.community, serial);
+    const parts = lane
+      .rehearsals!.renditionsOf(session, viewing)
+      .map((part) => this.playSteady(lane, serial, part));
+    return {
+      ...(parts[0] ?? { version: viewing.version, prefixFrom: NO_SOURCE }),
+      bytes: sum(parts.map((part) => part.bytes)),
+      hitBytes: sum(parts.map((part) => part.hitBytes)),
+    };
+  }
+
   private playMeasured(lane: Lane, viewing: Viewing): void {
     const { job } = this;
-    const { video, version, atMs } = viewing;
+    const { video, atMs } = viewing;
     const serial = lane.serial++;
-    const outcome = decideAlong(this.tree.catalog, lane.pathOf(video, serial), viewing);
-    const bytes = stretchBytes(this.tree.catalog, viewing);
+    const { version, prefixFrom, bytes, hitBytes } = lane.rehearsals
+      ? this.playAdaptive(lane, serial, viewing)
+      : this.playSteady(lane, serial, viewing);
     job.measurements.elapsedMs = atMs;
     job.addRow({
       id: job.areRowsRead ? requestId(job.world, lane.community, serial) : '',
@@ -135,13 +173,13 @@ class Replay {
       video,
       version,
       arrivalMs: atMs,
-      prefixFrom: outcome.prefixFrom ?? 'origin',
+      prefixFrom,
       startupMs: null,
       stalls: null,
       stallMs: null,
-      outcome: 'started',
+      outcome: prefixFrom === NO_SOURCE ? 'failed' : 'started',
       bytes,
-      hitBytes: outcome.hitBytes(bytes),
+      hitBytes,
       retries: null,
     });
   }

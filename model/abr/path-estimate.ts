@@ -1,0 +1,67 @@
+import type { Transmitter } from '../links/transmitter.js';
+import { handshakeRoundTrips, type TcpSettings } from '../tcp/settings.js';
+import { MSS_BYTES, PACKET_BYTES } from '../tcp/train.js';
+
+/** Linux's least retransmission timeout. A connection that has idled for longer starts slowly again. */
+const LEAST_TIMEOUT_MS = 200;
+/** A loss-based sender's mean window is this many packets over the root of the loss (Mathis et al., 1997). */
+const MATHIS_PACKETS = 1.22;
+
+export interface EstimatedPath {
+  /** The narrowest. */
+  hop: Transmitter;
+  /** One way. */
+  latencyMs(atMs: number): number;
+  loss: number;
+  tcp: TcpSettings | undefined;
+}
+
+/** How long one connection's downloads take, reckoned by round trips and not by packets. */
+export class PathEstimate {
+  private readonly mostWindowBytes: number;
+  private windowBytes = Infinity;
+  /** What this round trip may still send, and when it began at the sender. */
+  private roomBytes = Infinity;
+  private roundMs = 0;
+  private latencyMs = 0;
+  private doneMs = -Infinity;
+
+  constructor(private readonly path: EstimatedPath) {
+    const isLossBased = path.tcp?.congestion === 'cubic';
+    this.mostWindowBytes = isLossBased
+      ? (MSS_BYTES * MATHIS_PACKETS) / Math.sqrt(path.loss)
+      : Infinity;
+  }
+
+  /** Gives the time at which the answer's first byte arrives. */
+  request(atMs: number): number {
+    const { tcp } = this.path;
+    const idleMs = atMs - this.doneMs;
+    this.latencyMs = this.path.latencyMs(atMs);
+    this.roundMs = atMs + this.latencyMs;
+    if (tcp) {
+      const isNew = idleMs >= tcp.keepAliveMs;
+      const restarts = tcp.congestion === 'cubic' && idleMs > LEAST_TIMEOUT_MS;
+      if (isNew) this.roundMs += 2 * this.latencyMs * handshakeRoundTrips(tcp);
+      if (isNew || restarts) this.windowBytes = tcp.initialWindowPackets * MSS_BYTES;
+    }
+    this.roomBytes = this.windowBytes;
+    return this.roundMs + this.latencyMs;
+  }
+
+  /** Gives the time at which so many more bytes of the answer have arrived. */
+  send(bytes: number): number {
+    const { hop, tcp } = this.path;
+    for (let leftBytes = bytes; leftBytes > 0;) {
+      if (this.roomBytes <= 0) {
+        this.roomBytes = this.windowBytes = Math.min(2 * this.windowBytes, this.mostWindowBytes);
+        this.roundMs += 2 * this.latencyMs;
+      }
+      const sentBytes = Math.min(leftBytes, this.roomBytes);
+      hop.send(this.roundMs, tcp ? (sentBytes * PACKET_BYTES) / MSS_BYTES : sentBytes);
+      this.roomBytes -= sentBytes;
+      leftBytes -= sentBytes;
+    }
+    return (this.doneMs = hop.endMs + this.latencyMs);
+  }
+}

@@ -1,0 +1,99 @@
+// A community's settings for viewers who choose among the catalogue's renditions.
+import type { z } from 'zod';
+import { ABR_RULES } from '../../model/abr/rules.js';
+import { OWN_POLICY, policyName } from '../../model/object-cache/own-policy.js';
+import { kbpsOf } from '../catalog-schema.js';
+import { readWith, section, spanBlocks } from '../fields.js';
+import { holdingPath } from '../file-settings.js';
+import { formatDuration } from '../format.js';
+import { InputError, suggest } from '../input-error.js';
+import { findNode, type NodeSpec, type Scenario } from '../scenario.js';
+import { BANDWIDTH, parseQuantity } from '../units.js';
+import { upstreamsOf } from '../upstreams.js';
+import type { Complain } from './role-spec.js';
+
+export const DEFAULT_RULE = 'throughput';
+const RULE_NAMES = Object.keys(ABR_RULES);
+
+export interface AbrSettings {
+  /** A built-in rule's name, the path of a user's own, or one rung's rate in kbit/s. */
+  rule: string | number;
+  /** The user's own, bundled when the scenario's files are read. */
+  ruleCode?: string;
+}
+
+/** The part of a community's settings that concerns adaptive viewers. */
+export interface AdaptiveSettings {
+  /** Present if the catalogue has a ladder. */
+  abr?: AbrSettings;
+  /** As the scenario gives it, not rounded to blocks. */
+  bufferMs?: number;
+  seekEveryBlocks?: number;
+}
+
+function readRule(input: unknown): AbrSettings {
+  const others = "Or give a rung's bit rate, or the path of your own .ts or .js file.";
+  const text = typeof input === 'string' || typeof input === 'number' ? String(input) : undefined;
+  if (text === undefined) throw new InputError(`Use one of: ${RULE_NAMES.join(', ')}. ${others}`);
+  if (RULE_NAMES.includes(text) || OWN_POLICY.test(text)) return { rule: text };
+  if (/^\s*\.?\d/.test(text)) return { rule: kbpsOf(parseQuantity(text, BANDWIDTH)) };
+  throw new InputError(`"${text}" is not known. ${suggest(text, RULE_NAMES)} ${others}`);
+}
+
+export function abrField(): z.ZodType<AbrSettings> {
+  return holdingPath(readWith(readRule), (value) =>
+    OWN_POLICY.test(String(value)) ? [] : undefined,
+  ).meta({
+    anyOf: [{ enum: RULE_NAMES }, { type: 'string', pattern: `^\\.?[0-9]|${OWN_POLICY.source}` }],
+  });
+}
+
+export function seekField(blockMs: number): z.ZodType<{ every: number }> {
+  return section({ every: spanBlocks(blockMs).describe('The mean playing time between seeks.') });
+}
+
+export function describeAbr({ rule }: AbrSettings): string {
+  return typeof rule === 'number' ? `fixed at ${rule} kbit/s` : `ABR ${policyName(rule)}`;
+}
+
+/** Every node that a request may pass, in a healthy tree or after failing over. */
+function reachedFrom(scenario: Scenario, node: NodeSpec): NodeSpec[] {
+  const reached = new Set([node]);
+  for (const below of reached)
+    for (const name of upstreamsOf(below)) reached.add(findNode(scenario, name)!);
+  return [...reached].slice(1);
+}
+
+export function checkAdaptiveViewers(
+  node: NodeSpec<AdaptiveSettings>,
+  scenario: Scenario,
+  complain: Complain,
+): void {
+  const { abr, bufferMs, seekEveryBlocks } = node.settings;
+  const { ladderKbps, blockMs } = scenario.catalog;
+  if (!ladderKbps) {
+    const fix = 'Give catalog.ladder or catalog.sizes.';
+    if (abr) complain(['abr'], `There are no bit rates to choose from. ${fix}`);
+    else if (seekEveryBlocks)
+      complain(['seek'], `Only the players of a ladder seek, though it may have one rung. ${fix}`);
+    return;
+  }
+  const unfit = reachedFrom(scenario, node).find(({ traits }) => !traits.servesVersions);
+  if (unfit) {
+    const key = unfit.name === node.fallback ? 'fallback' : 'parent';
+    complain(
+      [key],
+      `"${unfit.name}" is a ${unfit.role}, which cannot serve a ladder. Use a cache or a proxy, or give catalog.bitrate in the ladder's place.`,
+    );
+  }
+  if (typeof abr?.rule === 'number' && !ladderKbps.includes(abr.rule)) {
+    const rungs = ladderKbps.toReversed().map((kbps) => `${kbps}kbps`);
+    complain(['abr'], `The ladder has no such rung. Use one of: ${rungs.join(', ')}.`);
+  }
+  if (bufferMs !== undefined && bufferMs < 2 * blockMs) {
+    complain(
+      ['buffer'],
+      `It must hold the segment that plays and the next: ${formatDuration(2 * blockMs)} or more.`,
+    );
+  }
+}
