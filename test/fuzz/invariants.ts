@@ -3,9 +3,11 @@ import { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
 import { emptyLinkTally } from '../../services/records.js';
+import { scratchFolder } from '../support/scenarios.js';
 import { openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';
 import { DURATION_MS, FAULTS_END_MS, randomScenario } from './random-scenario.js';
+import { withTraces } from './random-traces.js';
 
 /** Long enough for a failover, a retry, and a passed-over sibling's return. */
 const RECOVERY_MS = 3000;
@@ -142,7 +144,7 @@ export async function violationsOf(seed: number, plant = undefined) {
     };
     plant?.(context, service);
   };
-  const sim = await openSimulation(randomScenario(seed), [], watch);
+  const sim = await openSimulation(withTraces(randomScenario(seed), scratchFolder), [], watch);
   sim.runUntil(DRAIN_MS);
   violations.push(
     ...conservationViolations(sim, offered, received, DRAIN_MS),
