@@ -1,6 +1,8 @@
 import { formatDuration } from '../../topology/format.js';
 import { InputError } from '../../topology/input-error.js';
 import { runsInRealTime } from '../engines/index.js';
+import { chooseBaseline } from '../studies/sweep/differences.js';
+import { parseLabels } from '../studies/sweep/labels.js';
 import { planSweep, type SweepPlan } from '../studies/sweep/plan.js';
 import {
   refusalText,
@@ -28,6 +30,8 @@ export interface SweepCommandOptions extends ExperimentOptions {
   vary?: string[];
   seeds: number;
   figure?: string[];
+  label?: string[];
+  baseline?: string;
   jobs?: number;
   out?: string;
   json?: boolean;
@@ -136,6 +140,8 @@ export async function sweepAction(scenario: string, options: SweepCommandOptions
     process.exitCode = EXIT.interrupted;
   });
   if (!plan) return;
+  const labels = parseLabels(options.label ?? [], plan.variations, plan.figures);
+  const baseline = chooseBaseline(plan.variations, options.baseline);
   const sweep = await withAgents(plan, options, async (agentsBus) => {
     const begun = new Sweep(plan, new SweepFolder(plan, options.out));
     for (const advice of adviceOn(plan.sample)) console.error(advice);
@@ -145,9 +151,10 @@ export async function sweepAction(scenario: string, options: SweepCommandOptions
   });
 
   const summary = summariseSweep(sweep);
-  writeSweep(sweep, summary);
+  writeSweep(sweep, summary, { labels, baseline });
   process.exitCode = statusOf(sweep);
-  for (const figure of plan.figures) {
+  const labelled = [...labels.keys()].filter((key) => key.startsWith('totals.'));
+  for (const figure of new Set([...plan.figures, ...labelled])) {
     if (!summary.figures.includes(figure)) warn(`No run measured ${figure}.`);
   }
   const tell = options.json ? console.error : console.log;

@@ -122,9 +122,12 @@ function chartsOf(periods: Period[], [unit, unitMs]: [string, number]): Chart[] 
     y,
     series: lines,
   });
+  // Later viewers have had less time to wait, which would look like a recovery.
+  const hasWaiting = ({ steps }: Period): boolean => steps.some(({ waiting = 0 }) => waiting > 0);
+  const longestOpenMs = Math.max(...periods.filter(hasWaiting).map(slowestMs));
   const startup = chart('Start-up delay', { label: 'Delay (ms, log scale)', log: true }, [
     series('median', medianMs),
-    series('slowest', slowestMs),
+    series('slowest', (period) => (hasWaiting(period) ? longestOpenMs : slowestMs(period))),
   ]);
   const mishaps = [
     rate('stalls', (step) => step.stalls),
@@ -188,7 +191,7 @@ export function timelineSection(result: Result): Content {
   );
   const caption =
     `Each point covers ${formatDuration(first.toMs - first.fromMs)} of model time, and a viewer ` +
-    `counts where it arrived. The slowest includes those who still wait or gave up.${bands.length > 0 ? ' Red bands are faults.' : ''}`;
+    `counts where it arrived. The slowest includes those who gave up, and where viewers still wait it is the longest such wait.${bands.length > 0 ? ' Red bands are faults.' : ''}`;
   return section('Timeline', caption, [
     figures,
     faults.length > 0 && tableFigure(faultTable(faults), 'full'),

@@ -8,6 +8,7 @@ import { markup } from '../../../testbed/report/charts/markup.js';
 import { readAsset } from '../../../testbed/report/charts/page.js';
 import { criticalPath } from '../../../testbed/report/critical-path.js';
 import { slowestStartsSection } from '../../../testbed/report/slowest-starts.js';
+import { timelineSection } from '../../../testbed/report/timeline.js';
 import { topologySection } from '../../../testbed/report/topology.js';
 import { prefixSection } from '../../../testbed/report/viewers.js';
 import { faults, run } from '../../support/scenarios.js';
@@ -132,7 +133,7 @@ describe('a chart', () => {
   it('breaks each line that lies on others, so that their colours alternate', () => {
     const chart = chartOf('lines', [1, 2, 3], [1, 2, 3], [1, 2, 4], [5, 6, 7]);
     const dashes = valuesOf(chart, '[aria-label="line"]', 'stroke-dasharray');
-    expect(dashes).toEqual([null, '12 12', '8 16', null]);
+    expect(dashes).toEqual([null, '9 9', '6 12', null]);
   });
 
   it('for print tells series apart without colour, and says its title once', () => {
@@ -150,6 +151,17 @@ describe('a chart', () => {
       select(chartSvg(lines), 'text').filter((text) => text.textContent === 'Stalls'),
     ).toHaveLength(1);
   });
+});
+
+it('the slowest start does not fall towards the present while viewers wait', async () => {
+  const { result } = await run(CDN, 'sim');
+  const timeline = [3500, 2500, 1500, 500].map((longestWaitMs, index) => ({
+    ...result.timeline[index],
+    waiting: 1,
+    longestWaitMs,
+  }));
+  const { source } = markup`${timelineSection({ ...result, timeline })}`;
+  expect(new Set(source.match(/(?<=slowest, [\d.]+: )[\d,]+/g))).toEqual(new Set(['3,500']));
 });
 
 it('the dashboard says that no fault is in force only once the run has said so', () => {

@@ -13,6 +13,12 @@ export function register(program: Command): void {
     .option('--vary <path=a,b,c>', 'a setting and its values (repeatable)', collect)
     .option('--seeds <N>', 'run each combination at this many seeds', parseCount, 1)
     .option('--figure <path>', 'a figure of result.json to plot (repeatable)', collect)
+    .option(
+      '--label <name=text>',
+      'what plots call a figure, a path or a value (repeatable)',
+      collect,
+    )
+    .option('--baseline <path=value>', 'the cells that differences are taken from')
     .option('--jobs <N>', 'replay or sim runs at a time (default: all cores)', parseCount)
     .option('--out <DIR>', "the sweep's folder; the runs that it already has are not repeated")
     .option('--json', 'print the summary as JSON, and nothing else, on standard output')

@@ -7,6 +7,7 @@ import { htmlDocument, OFFLINE_POLICY, pageHeader } from '../../report/charts/pa
 import { keyFigures, verdictBanner, verdictOf, type Verdict } from '../../report/headline.js';
 import { timelineSection } from '../../report/timeline.js';
 import { topologySection } from '../../report/topology.js';
+import { lossesOf } from '../../results/figures.js';
 import { isInForce, type Result } from '../../results/result.js';
 import { faultForm, faultsInForce } from './controls.js';
 import type { Watch } from './watch.js';
@@ -57,7 +58,9 @@ function verdictSoFar({ progress: { phase, share } }: Run, result: Result): Verd
   const { measuredMs, totals, fidelity } = result;
   const detail = `${formatCount(totals.requests)} requests in ${formatDuration(measuredMs)}. The timing is ${fidelity.verdict} so far.`;
   const word = phase === 'measuring' ? 'Running' : 'Finishing';
-  return { tone: fidelity.verdict === 'valid' ? 'good' : 'bad', word, detail };
+  const losses = lossesOf(totals);
+  const tone = fidelity.verdict !== 'valid' ? 'bad' : losses === undefined ? 'good' : 'warn';
+  return { tone, word, detail: `${detail} ${losses ?? ''}` };
 }
 
 export function liveView(run: Run, watch: Watch): View {

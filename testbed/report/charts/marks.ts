@@ -8,7 +8,7 @@ import { dashOf, formatNumber } from './style.js';
 const MAX_POINTS_WITH_DOTS = 16;
 const MAX_BARS_WITH_TIPS = 300;
 const MAX_BARS_WITH_VALUES = 6;
-const COVERING_PERIOD_PX = 24;
+const COVERING_PERIOD_PX = 18;
 const GROUP_WIDTH = 0.76;
 /** A few bars would otherwise each take a large part of the chart. */
 const MAX_GROUP_WIDTH_PER_CATEGORY = 0.2;
@@ -63,12 +63,12 @@ function valueMark(spots: Spot[], shift: number): Plot.Markish {
   });
 }
 
-/** Whether two lines lie on one another for most of their way. */
+/** Whether two lines lie on one another for most of their way. Zeros count only if there is nothing else. */
 function coincide(first: PlacedSeries, second: PlacedSeries): boolean {
   const tops = new Map(first.spots.map(({ at, top }) => [at, top]));
-  return (
-    second.spots.filter(({ at, top }) => tops.get(at) === top).length > second.spots.length / 2
-  );
+  const raised = second.spots.filter(({ top }) => top !== 0);
+  const spots = raised.length > 0 ? raised : second.spots;
+  return spots.filter(({ at, top }) => tops.get(at) === top).length > spots.length / 2;
 }
 
 /** A line over others is broken, so that each shows in its own colour and none blends with another. */

@@ -51,7 +51,17 @@ describe('streambed sweep', () => {
     const out = scratchFolder();
     const vary = ['--vary', 'nodes.b1.capacity=100 blocks,300 blocks', '--vary', POLICIES];
     const { status, stdout } = await cli(
-      sweepArguments(out, ...vary, '--seeds', '2', '--seed', '7', '--json'),
+      sweepArguments(
+        out,
+        ...vary,
+        '--label',
+        'lrlfu=LRLFU',
+        '--seeds',
+        '2',
+        '--seed',
+        '7',
+        '--json',
+      ),
     );
     expect(status).toBe(0);
 
@@ -65,6 +75,12 @@ describe('streambed sweep', () => {
     expect(high - low).toBeCloseTo(12.7062 * Math.abs(ratios[0] - ratios[1]), 8);
     expect(linesOf(out, 'summary.csv')).toContain(
       `100 blocks,lru-i,totals.byteHitRatio,${mean},${low},${high},2,0`,
+    );
+    expect(linesOf(out, 'differences.csv').join('\n')).toContain(
+      '100 blocks,lru-i,nodes.b1.policy=lrlfu,totals.byteHitRatio,',
+    );
+    expect(readdirSync(join(out, 'plots', 'differences'))).toContain(
+      'byte-hit-ratio-minus-that-of-lrlfu.svg',
     );
     const runs = linesOf(out, 'runs.csv');
     expect(runs).toHaveLength(9);
