@@ -15,6 +15,8 @@ export interface CatalogData {
   ladderKbps?: number[];
   variation?: Variation;
   listedSizes?: ListedSizes;
+  /** A file names the videos, and the scenario's `length` says how long they are. */
+  hasDrawnLengths?: boolean;
   /** Live channels, which follow the videos on demand. Their first block begins at `startMs`. */
   channels?: { firstVideo: number; count: number; startMs: number };
   /** Videos from this one on are files of real media, which only a gateway asks for. */

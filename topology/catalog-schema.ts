@@ -145,6 +145,7 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
     }
     for (const key of ['videos', 'length', 'assets'] as const) {
       if (sizes && key === 'videos') continue;
+      if (key === 'length' && typeof supplied === 'object' && supplied.hasDrawnLengths) continue;
       if (outline && catalog[key]) refuse(key, 'Leave this out: a file supplies the videos.');
       if (supplied || key === 'assets') continue;
       if (assets && catalog[key]) refuse(key, 'Leave this out: `assets` lists the videos.');

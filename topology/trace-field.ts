@@ -7,6 +7,7 @@ import { TIME_UNITS, TRACE_FORMATS, type TraceReading } from './trace-reading.js
 
 /** A community's request trace. */
 export interface TraceSettings extends TraceReading {
+  /** A file, a folder or a pattern. */
   file: string;
   /** A regular expression for the URLs of segments, or `none`. Absent for the usual one. */
   pattern?: string;
@@ -52,6 +53,10 @@ const inFull = section({
   size: column,
   time: column,
   client: column,
+  host: column,
+  method: column,
+  status: column,
+  range: column,
   timeUnit: oneOf(TIME_UNITS).optional(),
   pattern: readWith(readPattern).optional().describe(`Groups URLs into videos, as in ${EXAMPLE}.`),
   gap: timeMs('1ms').prefault('60s').describe('A longer silence ends a viewing.'),

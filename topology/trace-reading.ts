@@ -5,19 +5,32 @@ export const TRACE_FORMATS = [
   'apache',
   'squid',
   'cloudfront',
+  'elb',
+  's3',
+  'haproxy',
+  'akamai',
+  'twitter',
+  'movielens',
 ] as const;
 export type TraceFormat = (typeof TRACE_FORMATS)[number];
 
 export const TIME_UNITS = ['d', 's', 'ms', 'us', 'ns'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
+/** The fields whose column a user may give: by its name, by its number from 1, or as `none`. */
+export const NAMED_FIELDS = [
+  'id',
+  'size',
+  'time',
+  'client',
+  'host',
+  'method',
+  'status',
+  'range',
+] as const;
+
 /** What a user may say about a request trace. The rest is detected. */
-export interface TraceReading {
+export interface TraceReading extends Partial<Record<(typeof NAMED_FIELDS)[number], string>> {
   format?: TraceFormat;
-  /** These four name a column, or give its number from 1, or are `none`. */
-  id?: string;
-  size?: string;
-  time?: string;
-  client?: string;
   timeUnit?: TimeUnit;
 }

@@ -1,59 +1,131 @@
-import type { CatalogData, CatalogSpec } from '../catalog.js';
+import { generateCatalog, type CatalogData, type CatalogSpec } from '../catalog.js';
 import { ensure } from '../collections.js';
+import { listSizes } from '../segment-sizes.js';
 import { sum } from '../statistics.js';
+import { pieceAt, sortedCuts } from './cuts.js';
+import type { Run } from './viewing-grouper.js';
 
 /** As in a scenario's own catalogue. A larger object gets larger blocks. */
 const MAX_BLOCKS = 1_000_000;
+/**
+ * Ranges that end anywhere, as a browser's do, would cut an object into slivers that each play for
+ * a block's time. With more pieces than this to a range, and to a block, it is cut evenly.
+ */
+const MAX_PIECES_PER_RANGE = 8;
+
+interface WholeObject {
+  /** 0 where no trace has its size. */
+  bytes: number;
+  /** The byte ranges that were asked for, as pairs of a start and an end. */
+  ranges?: number[];
+}
 
 /**
  * The videos that traces ask for, numbered as they are first met. A log has the bytes that were
  * sent, which may be fewer than there are, so of all sizes seen the largest counts.
  */
 export class TraceCatalog {
+  /** How many objects with byte ranges were cut evenly. Known after `build`. */
+  evenlyCut = 0;
   private readonly objects = new Map<string, number>();
   private readonly segmented = new Map<string, number>();
-  /** By video: the size of a whole object, or the size of each segment by its number. */
-  private readonly sizes: (number | Map<number, number>)[] = [];
+  /** By video: a whole object, or the size of each segment by its number. */
+  private readonly videos: (WholeObject | Map<number, number>)[] = [];
   private readonly blocksOfSegments = new Map<number, Map<number, number>>();
+  private readonly cuts = new Map<number, Float64Array>();
 
-  constructor(private readonly spec: CatalogSpec) {}
+  /** With a `seed`, objects without a size get lengths from the `spec`. */
+  constructor(
+    private readonly spec: CatalogSpec,
+    private readonly seed?: number,
+  ) {}
 
   /** Returns the video's number. */
   addObject(id: string, bytes: number): number {
-    const video = ensure(this.objects, id, () => this.sizes.push(0) - 1);
-    this.sizes[video] = Math.max(this.sizes[video] as number, bytes);
+    const video = ensure(this.objects, id, () => this.videos.push({ bytes: 0 }) - 1);
+    const object = this.videos[video] as WholeObject;
+    object.bytes = Math.max(object.bytes, bytes);
     return video;
   }
 
+  addRange(video: number, start: number, end: number): void {
+    ((this.videos[video] as WholeObject).ranges ??= []).push(start, end);
+  }
+
   addSegment(name: string, segment: number, bytes: number): number {
-    const video = ensure(this.segmented, name, () => this.sizes.push(new Map()) - 1);
-    const segments = this.sizes[video] as Map<number, number>;
+    const video = ensure(this.segmented, name, () => this.videos.push(new Map()) - 1);
+    const segments = this.videos[video] as Map<number, number>;
     segments.set(segment, Math.max(segments.get(segment) ?? 0, bytes));
     return video;
   }
 
-  /** A segment's place among those of its video, whatever they are numbered by. Add all first. */
+  /** A segment's place among those of its video, whatever they are numbered by. After `build`. */
   blockOf(video: number, segment: number): number {
-    return ensure(this.blocksOfSegments, video, () => {
-      const numbers = [...(this.sizes[video] as Map<number, number>).keys()].sort((a, b) => a - b);
-      return new Map(numbers.map((number, block) => [number, block]));
-    }).get(segment)!;
+    return this.blocksOfSegments.get(video)!.get(segment)!;
   }
 
-  /** A segment is a block, of its video's mean size. An object is cut into the scenario's blocks. */
+  /** The blocks that hold the bytes from `start` up to `end`. After `build`. */
+  blocksAt(video: number, start: number, end: number): Run {
+    const cuts = this.cuts.get(video)!;
+    return { first: pieceAt(cuts, start), last: pieceAt(cuts, end - 1) };
+  }
+
+  /** A segment is a block. An object is cut where its ranges are, and into the scenario's blocks. */
   build(): CatalogData {
-    const { blockMs, prefixBlocks, versionShares } = this.spec;
-    const blockBytes = Float64Array.from(this.sizes, (size) =>
-      typeof size === 'number'
-        ? Math.min(size, Math.max(this.spec.blockBytes, Math.ceil(size / MAX_BLOCKS)))
-        : Math.round(sum(size.values()) / size.size),
+    const { spec, seed, videos } = this;
+    const { blockMs, prefixBlocks, versionShares } = spec;
+    const drawn =
+      seed === undefined ? undefined : generateCatalog({ ...spec, videos: videos.length }, seed);
+    const listed = videos.map((each, video) =>
+      each instanceof Map ? this.segmentSizes(video, each) : this.pieceSizes(video, each),
     );
-    const videoBytes = Float64Array.from(this.sizes, (size, video) =>
-      typeof size === 'number' ? size : size.size * blockBytes[video]!,
+    const videoBytes = Float64Array.from(videos, (each, video) =>
+      listed[video]
+        ? sum(listed[video])
+        : (each as WholeObject).bytes || (drawn?.videoBytes[video] ?? 1),
     );
-    const videoBlocks = Uint32Array.from(videoBytes, (bytes, video) =>
-      Math.ceil(bytes / blockBytes[video]!),
+    const blockBytes = videoBytes.map((bytes, video) =>
+      listed[video] ? Math.round(bytes / listed[video].length) : this.blockBytesOf(bytes),
     );
-    return { blockMs, prefixBlocks, videoBlocks, blockBytes, videoBytes, versionShares };
+    const videoBlocks = Uint32Array.from(
+      videoBytes,
+      (bytes, video) => listed[video]?.length ?? Math.ceil(bytes / blockBytes[video]!),
+    );
+    const data = { blockMs, prefixBlocks, videoBlocks, blockBytes, videoBytes, versionShares };
+    if (!listed.some(Boolean)) return data;
+    return { ...data, listedSizes: listSizes(listed.map((sizes) => sizes && [sizes])) };
+  }
+
+  private blockBytesOf(videoBytes: number): number {
+    return Math.min(videoBytes, Math.max(this.spec.blockBytes, Math.ceil(videoBytes / MAX_BLOCKS)));
+  }
+
+  private segmentSizes(video: number, segments: Map<number, number>): number[] {
+    const numbers = [...segments.keys()].sort((a, b) => a - b);
+    this.blocksOfSegments.set(video, new Map(numbers.map((number, block) => [number, block])));
+    return numbers.map((number) => segments.get(number)!);
+  }
+
+  private pieceSizes(video: number, { bytes, ranges }: WholeObject): number[] | undefined {
+    if (!ranges) return undefined;
+    const blockBytes = this.blockBytesOf(bytes);
+    let ends = sortedCuts(new Set([0, bytes, ...ranges]));
+    let [pieces, blocks] = [0, 0];
+    for (let at = 0; at < ranges.length; at += 2) {
+      pieces += pieceAt(ends, ranges[at + 1]! - 1) - pieceAt(ends, ranges[at]!) + 1;
+      blocks += Math.ceil((ranges[at + 1]! - ranges[at]!) / blockBytes);
+    }
+    if (pieces > MAX_PIECES_PER_RANGE * blocks) {
+      ends = Float64Array.of(0, bytes);
+      this.evenlyCut++;
+    }
+    const cuts = [0];
+    for (const end of ends.subarray(1)) {
+      const start = cuts.at(-1)!;
+      const count = Math.max(1, Math.floor((end - start) / blockBytes));
+      for (let n = 1; n <= count; n++) cuts.push(start + Math.round((n * (end - start)) / count));
+    }
+    this.cuts.set(video, Float64Array.from(cuts));
+    return cuts.slice(1).map((cut, block) => cut - cuts[block]!);
   }
 }

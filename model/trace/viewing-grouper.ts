@@ -4,13 +4,29 @@ import { ensure } from '../collections.js';
 export interface GroupedViewing {
   atMs: number;
   video: number;
-  /** How many segments it fetched. */
-  blocks: number;
-  lastBlock: number;
+  /** The blocks that it fetched, as runs from a first to a last, in the order of fetching. */
+  runs: Run[];
   lastMs: number;
 }
 
-/** Joins requests for segments, in time order, into viewings. */
+export interface Run {
+  first: number;
+  last: number;
+}
+
+/** Each once, ascending. */
+export function blocksOf({ runs }: GroupedViewing): number[] {
+  const blocks: number[] = [];
+  for (const { first, last } of runs.toSorted((a, b) => a.first - b.first)) {
+    const next = (blocks.at(-1) ?? -1) + 1;
+    for (let block = Math.max(first, next); block <= last; block++) blocks.push(block);
+  }
+  return blocks;
+}
+
+const lastBlockOf = ({ runs }: GroupedViewing): number => runs.at(-1)!.last;
+
+/** Joins requests for segments or byte ranges, in time order, into viewings. */
 export class ViewingGrouper {
   /** In order of their first requests. */
   readonly viewings: GroupedViewing[] = [];
@@ -22,30 +38,35 @@ export class ViewingGrouper {
     private readonly knowsClients: boolean,
   ) {}
 
-  add(atMs: number, client: number, video: number, block: number): void {
+  /** A player's byte ranges often overlap, where a segment that comes twice is a second viewing's. */
+  add(atMs: number, client: number, video: number, run: Run, mayOverlap: boolean): void {
     const open = ensure(this.underWay, `${client} ${video}`, () => []);
     // The list is in order of last requests, so those that have fallen silent come first.
     while (open[0] && atMs - open[0].lastMs > this.gapMs) open.shift();
-    const index = continuedBy(open, block, this.knowsClients);
+    const index = this.continuedBy(open, run.first, mayOverlap);
     const viewing = index < 0 ? this.begin(atMs, video) : open.splice(index, 1)[0]!;
-    if (block !== viewing.lastBlock) viewing.blocks++;
-    viewing.lastBlock = block;
+    const latest = viewing.runs.at(-1);
+    if (latest && (run.first === latest.last + 1 || run.first === latest.last))
+      latest.last = run.last;
+    else viewing.runs.push({ ...run });
     viewing.lastMs = atMs;
     open.push(viewing);
   }
 
   private begin(atMs: number, video: number): GroupedViewing {
-    const viewing = { atMs, video, blocks: 0, lastBlock: NaN, lastMs: atMs };
+    const viewing = { atMs, video, runs: [], lastMs: atMs };
     this.viewings.push(viewing);
     return viewing;
   }
-}
 
-/** Several people may share an address, so the viewing that awaits this very segment comes first. */
-function continuedBy(open: GroupedViewing[], block: number, knowsClients: boolean): number {
-  const awaiting = open.findIndex(({ lastBlock }) => lastBlock === block - 1);
-  if (awaiting >= 0 || !knowsClients) return awaiting;
-  const repeating = open.findIndex(({ lastBlock }) => lastBlock === block);
-  // Otherwise a first segment is a new start, and any other is a seek.
-  return repeating >= 0 || block === 0 ? repeating : open.length - 1;
+  /** Several people may share an address, so the viewing that awaits this very block comes first. */
+  private continuedBy(open: GroupedViewing[], block: number, mayOverlap: boolean): number {
+    const canTake = ({ runs }: GroupedViewing): boolean =>
+      mayOverlap || !runs.some(({ first, last }) => first <= block && block <= last);
+    const awaiting = open.findIndex((each) => lastBlockOf(each) === block - 1 && canTake(each));
+    if (awaiting >= 0 || !this.knowsClients) return awaiting;
+    const repeating = open.findIndex((each) => lastBlockOf(each) === block);
+    // Otherwise a first block is a new start, and any other is a seek.
+    return repeating >= 0 || block === 0 ? repeating : open.findLastIndex(canTake);
+  }
 }

@@ -6,31 +6,45 @@ import { formatCount } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
 import { readPolicy } from '../../../topology/policy-name.js';
 import { TIME_UNITS, TRACE_FORMATS, type TraceReading } from '../../../topology/trace-reading.js';
-import { SIZE, parseWithin } from '../../../topology/units.js';
-import { warningsOf } from '../../inputs/traces/read-trace.js';
+import { SHARE, SIZE, TIME, parseWithin } from '../../../topology/units.js';
+import { warningsOf } from '../../inputs/traces/warnings.js';
 import { missRatioCharts, summariseReplay } from '../../studies/trace-replay/replay-report.js';
-import { replayTrace, type ReplayResult } from '../../studies/trace-replay/replay-trace.js';
+import {
+  replayTrace,
+  type ReplayResult,
+  type Warmup,
+} from '../../studies/trace-replay/replay-trace.js';
 import { EXIT, interruption } from '../exit.js';
 import { ProgressLine } from '../progress-line.js';
 
+interface Capacity {
+  bytes?: number;
+  share?: number;
+}
+
 interface ReplayOptions extends TraceReading {
   policy?: string[];
-  capacity: number[];
+  capacity: Capacity[];
+  warmup?: Warmup;
   out?: string;
   json?: boolean;
+}
+
+function asArgument<Value>(read: (text: string) => Value): (text: string) => Value {
+  return (text) => {
+    try {
+      return read(text);
+    } catch (error) {
+      throw error instanceof InputError ? new InvalidArgumentError(error.message) : error;
+    }
+  };
 }
 
 /** For an option that takes a list with commas, and may be given many times. */
 function listed<Value>(
   read: (text: string) => Value[],
 ): (text: string, earlier?: Value[]) => Value[] {
-  return (text, earlier = []) => {
-    try {
-      return [...new Set([...earlier, ...read(text)])];
-    } catch (error) {
-      throw error instanceof InputError ? new InvalidArgumentError(error.message) : error;
-    }
-  };
+  return (text, earlier = []) => [...new Set([...earlier, ...asArgument(read)(text)])];
 }
 
 function readPolicies(text: string): string[] {
@@ -41,15 +55,26 @@ function readPolicies(text: string): string[] {
 }
 
 /** A bare number is bytes here, as it is for other simulators. */
-function readCapacities(text: string): number[] {
-  if (/^\d{1,3}(,\d{3})+$|^[\d,]+,\d+\s*[a-z]+$/i.test(text)) {
+function readCapacities(text: string): Capacity[] {
+  if (/^\d{1,3}(,\d{3})+$|^[\d,]+,\d+\s*[a-z%]+$/i.test(text)) {
     throw new InputError(
       'This could be one number or a list. Give each size a unit, as in 1.5GB,2GB.',
     );
   }
   return text
     .split(/\s*,\s*/)
-    .map((size) => parseWithin(/^\d+$/.test(size) ? `${size}B` : size, SIZE, '1B', '1000PB'));
+    .map((size) =>
+      size.endsWith('%')
+        ? { share: parseWithin(size, SHARE, '0.000001%', '100%') }
+        : { bytes: parseWithin(/^\d+$/.test(size) ? `${size}B` : size, SIZE, '1B', '1000PB') },
+    );
+}
+
+function readWarmup(text: string): Warmup {
+  if (/^\d[\d_]*$|^\d+e\d+$/.test(text)) return { requests: Number(text.replaceAll('_', '')) };
+  if (text.endsWith('%')) return { share: parseWithin(text, SHARE, '0%', '100%') };
+  if (/\d\s*[a-zµ]+$/i.test(text)) return { ms: parseWithin(text, TIME, '0s', '3650d') };
+  throw new InputError('Give a number of requests, a share such as 20%, or a time such as 1h.');
 }
 
 const jsonOf = (result: ReplayResult): string => `${JSON.stringify(result, null, 2)}\n`;
@@ -63,14 +88,16 @@ async function writeFolder(result: ReplayResult, out: string | undefined): Promi
   return path;
 }
 
-async function replayCommand(trace: string, options: ReplayOptions): Promise<void> {
-  const { policy: policies = ['lru'], capacity, out, json, ...reading } = options;
+async function replayCommand(trace: string[], options: ReplayOptions): Promise<void> {
+  const { policy: policies = ['lru'], capacity, warmup, out, json, ...reading } = options;
   const line = new ProgressLine();
   const result = await replayTrace({
     trace,
     reading,
     policies,
-    capacitiesBytes: capacity.toSorted((a, b) => a - b),
+    capacitiesBytes: capacity.flatMap(({ bytes }) => bytes ?? []),
+    capacityShares: capacity.flatMap(({ share }) => share ?? []),
+    warmup,
     signal: interruption(),
     onProgress: (requests) => {
       if (process.stderr.isTTY) line.show(`replaying: ${formatCount(requests)} requests`);
@@ -91,7 +118,10 @@ export function register(program: Command): void {
   program
     .command('replay')
     .description('play a request trace through whole-object caches, and give their miss ratios')
-    .argument('<trace>', 'a file, plain or gzip, or - for standard input')
+    .argument(
+      '<trace...>',
+      'files, folders or patterns, plain, gzip or Zstandard; - for standard input',
+    )
     .option(
       '--policy <P,…>',
       `${OBJECT_POLICY_NAMES.join(', ')}, or your own .ts or .js file (default: lru)`,
@@ -99,12 +129,27 @@ export function register(program: Command): void {
     )
     .requiredOption(
       '--capacity <SIZE,…>',
-      'such as 1GB,10GB; a bare number is bytes',
+      "such as 1GB,10GB, or 10% of the trace's distinct bytes; a bare number is bytes",
       listed(readCapacities),
     )
-    .option('--id <COLUMN>', "the column of the object's id: a name, or a number from 1")
+    .option(
+      '--warmup <N>',
+      'count only after so many requests, a share such as 20%, or a time such as 1h',
+      asArgument(readWarmup),
+    )
+    .option(
+      '--id <COLUMN>',
+      "the column of the object's id: a name, or a number from 1; url keeps the query, path drops it",
+    )
     .option('--size <COLUMN>', 'the column of its size in bytes, or none')
     .option('--time <COLUMN>', "the column of the request's time, or none")
+    .option('--host <COLUMN>', 'the column of the host, or none')
+    .option('--method <COLUMN>', 'the column of the HTTP method, or none to keep all')
+    .option('--status <COLUMN>', 'the column of the HTTP status, or none to keep all')
+    .option(
+      '--range <COLUMN>',
+      'the column of the byte range, or none to take every answer as whole',
+    )
     .addOption(new Option('--time-unit <unit>', 'of times that are numbers').choices(TIME_UNITS))
     .addOption(new Option('--format <name>', 'in place of the detected one').choices(TRACE_FORMATS))
     .option('--out <DIR>', 'the folder for result.json and the curves')

@@ -1,76 +1,192 @@
-// Which column holds what: as the user says, or else by its name.
+// Which column holds what: as the user says, as the log's vendor has it, or else by its name.
 import { InputError, suggest } from '../../../topology/input-error.js';
-import type { TraceReading } from '../../../topology/trace-reading.js';
-import type { Consumer } from './intake.js';
+import { NAMED_FIELDS, type TraceReading } from '../../../topology/trace-reading.js';
+import { HTTP_FIELDS, PURPOSES, isMainName, isUsual, plainName, type Purpose } from './fields.js';
+import { optionName, type Consumer } from './intake.js';
+import { isVendorsName, type Vendor } from './vendors.js';
 
-export type Purpose = 'id' | 'size' | 'time' | 'date' | 'client' | 'method' | 'status';
+export const NO_COLUMN = -1;
 
 /** Counted from 0. */
-export type Columns = Record<Purpose, number>;
-export const NO_COLUMN = -1;
+export interface Columns extends Record<Purpose, number> {
+  /** Whether the query is part of the object. Unset, it is where the id's own column has it. */
+  withQuery: boolean | undefined;
+}
 
 /** A trace's columns, as its format sees them. */
 export interface Heading {
   /** Without a header they are `1`, `2`, and so on. */
   names: string[];
-  /** What the format knows. Where this is absent, the names are searched. */
-  known?: Partial<Record<Purpose, string>>;
+  vendor?: Vendor;
+  /** There are no fields but the vendor's. */
+  isFixed?: boolean;
+  /** The first rows, by which a guess from a name is checked. */
+  sample: string[][];
 }
 
-/** Compared with a name in lower case, without punctuation. */
-const USUAL_NAMES: Partial<Record<Purpose, RegExp>> = {
-  id: /^((obj|object|content|video|item|file|asset|cache)(id|key|name)?|id|key|(request)?(url|uri|path)|csuristem)$/,
-  size: /^((obj|object|content|file|response|body)?(size|length)((in)?bytes|b)?|(sc|body)?bytes(sent)?)$/,
-  time: /^((request|arrival|unix|epoch|clock)?(timestamp|datetime)|(arrival|unix|epoch|clock)?time|ts|t|epoch|timelocal|timeiso8601)(s|sec|seconds|ms|us|ns|utc)?$/,
-  date: /^date$/,
-  client: /^((client|user|session|viewer)(id|ip|addr|address)?|c?ip|remote(addr|ip))$/,
-};
+/** What a viewing log has beside its ids. Any other column of numbers might be the size. */
+const NO_SIZE = /duration|rating|watch|played|position|progress|score|latency/;
+const URL_NAME = /(url|uri|path|stem|request)$/;
 
-function plainName(name: string): string {
-  return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-}
-
-/** A nested name, as in `request.uri`, also goes by its last part. */
-function isUsual(purpose: Purpose, name: string): boolean {
-  return [name, name.replace(/^.*\./, '')].some((part) =>
-    USUAL_NAMES[purpose]?.test(plainName(part)),
-  );
-}
-
-/** Whether a cell reads like the name of a column that matters. */
+/** Whether a cell reads like the name of a column that matters. A number never does. */
 export function isColumnName(cell: string, { id, size, time, client }: TraceReading): boolean {
-  return (
-    [id, size, time, client].some((name) => name && plainName(name) === plainName(cell)) ||
-    (Object.keys(USUAL_NAMES) as Purpose[]).some((purpose) => isUsual(purpose, cell))
+  const isSaid = [id, size, time, client].some(
+    (name) => name && plainName(name) === plainName(cell),
   );
+  return (isSaid && /\D/.test(cell)) || isMainName(cell) || isVendorsName(cell);
 }
 
-function howToName(purpose: Purpose): string {
-  return `Name it with --${purpose}, or with trace.${purpose} in a scenario`;
-}
+class ColumnChooser {
+  private readonly said: Partial<Record<Purpose, string>>;
+  private readonly taken: number[];
+  readonly withQuery: boolean | undefined;
 
-function findNamed({ names }: Heading, purpose: Purpose, name: string): number {
-  if (name === 'none' && purpose !== 'id') return NO_COLUMN;
-  const index = [
-    names.indexOf(name),
-    names.findIndex((other) => plainName(name) !== '' && plainName(other) === plainName(name)),
-    /^\d+$/.test(name) && Number(name) <= names.length ? Number(name) - 1 : NO_COLUMN,
-  ].find((found) => found !== NO_COLUMN);
-  if (index !== undefined) return index;
-  throw new InputError(`There is no column "${name}" for the ${purpose}. ${suggest(name, names)}`);
-}
+  constructor(
+    private readonly heading: Heading,
+    reading: TraceReading,
+    private readonly consumer: Consumer,
+  ) {
+    const id = reading.id?.toLowerCase();
+    if (id === 'url' || id === 'path') this.withQuery = id === 'url';
+    // These two words need no column of their name.
+    const isKind = this.withQuery !== undefined && this.indexOf(id!) === NO_COLUMN;
+    this.said = { ...reading, id: isKind ? undefined : reading.id };
+    this.taken = NAMED_FIELDS.map((purpose) => this.named(purpose) ?? NO_COLUMN);
+    if (isKind && !this.isUrl(this.id())) throw this.unknown('id', reading.id!);
+  }
 
-function findUsual({ names, known }: Heading, purpose: Purpose, taken: number[]): number {
-  const found = names
-    .map((_, index) => index)
-    .filter((index) =>
-      known
-        ? names[index] === known[purpose]
-        : isUsual(purpose, names[index]!) && !taken.includes(index),
+  choose(): Columns {
+    const { consumer, said } = this;
+    const none = Object.fromEntries(PURPOSES.map((purpose) => [purpose, NO_COLUMN]));
+    const at = { ...(none as Record<Purpose, number>), withQuery: this.withQuery };
+    at.id = this.id();
+    if (at.id === NO_COLUMN) throw this.lack('id');
+    this.taken.push(at.id);
+    at.size = this.find('size');
+    if (consumer.clients) at.client = this.find('client');
+    for (const purpose of ['method', 'status', 'count'] as const) at[purpose] = this.find(purpose);
+    if (said.range !== 'none') {
+      for (const purpose of ['contentRange', 'range', 'rangeStart', 'rangeEnd'] as const) {
+        if (said.range === undefined || purpose === 'range') at[purpose] = this.find(purpose);
+      }
+    }
+    // Beside an id that is no URL, `host` is as likely the machine that wrote the row.
+    if (this.isUrl(at.id) || said.host !== undefined) at.host = this.find('host');
+    if (this.isUrl(at.id)) at.query = this.find('query');
+    if (isUsual('request', this.heading.names[at.id]!)) at.request = at.id;
+    else if (at.method === NO_COLUMN && said.method === undefined)
+      at.request = this.find('request');
+    [at.time, at.date] = this.timeAndDate();
+    if (at.size === NO_COLUMN && said.size === undefined) this.checkSizeless(at);
+    return at;
+  }
+
+  private id(): number {
+    const id = this.find('id');
+    return id === NO_COLUMN ? this.find('request') : id;
+  }
+
+  private isUrl(column: number): boolean {
+    return URL_NAME.test(plainName(this.heading.names[column] ?? ''));
+  }
+
+  private timeAndDate(): [time: number, date: number] {
+    if (this.said.time === 'none') {
+      if (this.consumer.times === 'required') throw this.lack('time');
+      return [NO_COLUMN, NO_COLUMN];
+    }
+    // Where times are only checked for their order, a doubt about them must not stop the reading.
+    const mayAsk = this.consumer.times !== 'unused';
+    const [time, date] = [this.find('time', mayAsk), this.find('date', mayAsk)];
+    if (time !== NO_COLUMN) return [time, date];
+    if (date === NO_COLUMN && this.consumer.times === 'required') throw this.lack('time');
+    return [date, NO_COLUMN];
+  }
+
+  private checkSizeless(at: Columns): void {
+    const used = [...this.taken, ...PURPOSES.map((purpose) => at[purpose])];
+    const couldBeSize = (name: string, column: number): boolean =>
+      !used.includes(column) &&
+      !isMainName(name) &&
+      !NO_SIZE.test(plainName(name)) &&
+      this.mostly(column, /^\d/);
+    if (this.heading.names.some(couldBeSize)) throw this.lack('size', '; "none" says it has none');
+  }
+
+  private find(purpose: Purpose, mayAsk = true): number {
+    const { names, vendor, isFixed } = this.heading;
+    const named = this.named(purpose);
+    if (named !== undefined) return named;
+    const listed = vendor?.fields[purpose];
+    const known = listed?.map((name) => this.indexOf(name)).find((at) => at !== NO_COLUMN);
+    if (known !== undefined || isFixed === true || listed?.length === 0) return known ?? NO_COLUMN;
+    const found = [...names.keys()].filter(
+      (column) => isUsual(purpose, names[column]!) && !this.taken.includes(column),
     );
-  if (found.length <= 1) return found[0] ?? NO_COLUMN;
-  const rivals = found.map((index) => `"${names[index]!}"`).join(' or ');
-  throw new InputError(`The ${purpose} could be in ${rivals}. ${howToName(purpose)}.`);
+    const form = HTTP_FIELDS[purpose]?.form;
+    if (form) return found.find((column) => this.mostly(column, form)) ?? NO_COLUMN;
+    const rivals = purpose === 'id' ? found.filter((column) => !this.countsRows(column)) : found;
+    if (rivals.length < found.length && rivals.length === 0) {
+      throw new InputError(
+        `The column "${names[found[0]!]!}" only numbers the rows. ${this.howToName('id')}.`,
+      );
+    }
+    if (rivals.length <= 1 || !mayAsk) return rivals.length === 1 ? rivals[0]! : NO_COLUMN;
+    const list = rivals.map((column) => `"${names[column]!}"`).join(' or ');
+    throw new InputError(`The ${purpose} could be in ${list}. ${this.howToName(purpose)}.`);
+  }
+
+  /** Objects too may be numbered as they come, so it takes another column that could be the id. */
+  private countsRows(column: number): boolean {
+    const { names, sample } = this.heading;
+    const first = Number(sample[0]?.[column]);
+    return (
+      plainName(names[column]!) === 'id' &&
+      sample.length >= 3 &&
+      sample.every((row, index) => Number(row[column]) === first + index) &&
+      names.some((name, other) => other !== column && (isUsual('id', name) || !isMainName(name)))
+    );
+  }
+
+  /** True too of a column that is blank so far. */
+  private mostly(column: number, form: RegExp): boolean {
+    const values = this.heading.sample.flatMap((row) => /^(?!-?$).*/.exec(row[column] ?? '') ?? []);
+    return 2 * values.filter((value) => form.test(value)).length >= values.length;
+  }
+
+  private named(purpose: Purpose): number | undefined {
+    const name = this.said[purpose];
+    if (name === undefined) return undefined;
+    if (name === 'none' && purpose !== 'id') return NO_COLUMN;
+    const index = this.indexOf(name);
+    if (index !== NO_COLUMN) return index;
+    const number = /^\d+$/.test(name) ? Number(name) : 0;
+    if (number >= 1 && number <= this.heading.names.length) return number - 1;
+    throw this.unknown(purpose, name);
+  }
+
+  private indexOf(name: string): number {
+    const { names } = this.heading;
+    const plain = plainName(name);
+    if (names.includes(name) || plain === '') return names.indexOf(name);
+    return names.findIndex((other) => plainName(other) === plain);
+  }
+
+  private howToName(purpose: Purpose): string {
+    return `Name it with ${optionName(this.consumer, purpose === 'date' ? 'time' : purpose)}`;
+  }
+
+  private unknown(purpose: Purpose, name: string): InputError {
+    const fix = suggest(name, this.heading.names);
+    return new InputError(`There is no column "${name}" for the ${purpose}. ${fix}`);
+  }
+
+  private lack(purpose: Purpose, otherwise = ''): InputError {
+    return new InputError(
+      `It is not clear which column has the ${purpose}. ${this.howToName(purpose)}${otherwise}. ` +
+        `The columns are: ${this.heading.names.join(', ')}.`,
+    );
+  }
 }
 
 export function chooseColumns(
@@ -78,38 +194,5 @@ export function chooseColumns(
   reading: TraceReading,
   consumer: Consumer,
 ): Columns {
-  const { names } = heading;
-  const said: Partial<Record<Purpose, string>> = reading;
-  const taken = (['id', 'size', 'time', 'client'] as const).map((purpose) =>
-    said[purpose] === undefined ? NO_COLUMN : findNamed(heading, purpose, said[purpose]),
-  );
-  const find = (purpose: Purpose, isWanted = true): number => {
-    if (said[purpose] !== undefined) return findNamed(heading, purpose, said[purpose]);
-    return isWanted ? findUsual(heading, purpose, taken) : NO_COLUMN;
-  };
-  const lack = (purpose: Purpose, otherwise = ''): InputError =>
-    new InputError(
-      `It is not clear which column has the ${purpose}. ${howToName(purpose)}${otherwise}. ` +
-        `The columns are: ${names.join(', ')}.`,
-    );
-  const id = find('id');
-  if (id === NO_COLUMN) throw lack('id');
-  const size = find('size');
-  const couldBeSize = (name: string, index: number): boolean =>
-    index !== id && !taken.includes(index) && !isColumnName(name, {});
-  if (size === NO_COLUMN && said.size === undefined && names.some(couldBeSize)) {
-    throw lack('size', '; "none" counts every object as one byte');
-  }
-  const time = find('time', consumer.times !== 'unused');
-  const date = find('date', consumer.times !== 'unused' && said.time !== 'none');
-  if (consumer.times === 'required' && time === NO_COLUMN && date === NO_COLUMN) throw lack('time');
-  return {
-    id,
-    size,
-    time: time === NO_COLUMN ? date : time,
-    date: time === NO_COLUMN ? NO_COLUMN : date,
-    client: consumer.clients ? find('client') : NO_COLUMN,
-    method: find('method'),
-    status: find('status'),
-  };
+  return new ColumnChooser(heading, reading, consumer).choose();
 }

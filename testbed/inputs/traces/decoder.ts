@@ -2,7 +2,7 @@ import type { TraceSummary } from './intake.js';
 import { Block } from './row.js';
 
 /** Turns one format's bytes into requests. */
-export interface Decoder extends Pick<TraceSummary, 'format' | 'columns'> {
+export interface Decoder extends Pick<TraceSummary, 'format' | 'vendor' | 'columns'> {
   /** Decodes the whole rows among a block's first bytes, and returns how many bytes that was. */
   decode(block: Block, length: number, isLast: boolean): number;
 }

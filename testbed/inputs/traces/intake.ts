@@ -1,9 +1,15 @@
 import type { TraceFormat } from '../../../topology/trace-reading.js';
+import type { Purpose } from './fields.js';
 import type { IdTable } from './id-table.js';
+import { TimeOrder } from './time-order.js';
 
 /** Large enough that each of several caches works for long on its own memory. */
 const BATCH_REQUESTS = 65_536;
 const BAD_ROWS_KEPT = 20;
+
+/** In place of a first byte: the answer was the whole object, or a part that the log does not place. */
+export const WHOLE = -1;
+export const UNKNOWN_OFFSET = -2;
 
 /** Requests in file order, as columns. The arrays are used again for the next batch. */
 export interface Batch {
@@ -13,10 +19,22 @@ export interface Batch {
   timesMs: Float64Array;
   /** Numbers in place of addresses. Empty where they are not read. */
   clients: Int32Array;
+  /** In a log of HTTP: where in its object each answer began. */
+  starts?: Float64Array;
+}
+
+export interface Caller {
+  /** The trace is named by a scenario, and not given to `streambed replay`. */
+  isScenario?: boolean;
+}
+
+/** How the user gives a key of `TraceReading` here, for a message that advises it. */
+export function optionName({ isScenario }: Caller, key: string): string {
+  return isScenario ? `trace.${key}` : `--${key.replace(/[A-Z]/, '-$&').toLowerCase()}`;
 }
 
 /** Whoever a trace is read for. */
-export interface Consumer {
+export interface Consumer extends Caller {
   objects: IdTable;
   /** Clients are read only if this is given. */
   clients?: IdTable;
@@ -28,21 +46,30 @@ export interface Consumer {
 export interface Skipped {
   malformed: number;
   sizeZero: number;
-  /** In a log: not a GET, or not answered with a status of 2xx. */
+  /** Not a GET, or not answered with a status of 2xx. */
   notCacheable: number;
 }
 
 /** How a trace was read. It quotes no row, so it can hold no client's address. */
 export interface TraceSummary {
   file: string;
+  /** In the order of reading, if there are several. */
+  files?: string[];
   format: TraceFormat;
-  columns: Partial<Record<'id' | 'size' | 'time' | 'client', string>>;
+  vendor?: string;
+  columns: Partial<Record<Purpose, string>>;
   rows: number;
   requests: number;
   skippedRows: number;
   skipped: Skipped;
   /** The first malformed ones. In a binary trace a line is a record. */
-  badRows: { line: number; reason: string }[];
+  badRows: { file?: string; line: number; reason: string }[];
+  /** Counts of rows, and a share of them, that may make the figures wrong. */
+  doubts: Intake['doubts'] & { outOfOrderShare: number };
+}
+
+export function hasSizes({ format, columns }: Pick<TraceSummary, 'format' | 'columns'>): boolean {
+  return format === 'oracleGeneral' || columns.size !== undefined;
 }
 
 /** Where a format's reader puts each row. It gathers requests into batches, and counts the rest. */
@@ -50,6 +77,11 @@ export class Intake {
   requests = 0;
   readonly skipped: Skipped = { malformed: 0, sizeZero: 0, notCacheable: 0 };
   readonly badRows: TraceSummary['badRows'] = [];
+  readonly doubts = { unknownOffsets: 0, mergedQueries: 0, strippedQueries: 0 };
+  readonly order = new TimeOrder();
+  /** The one being read, if there are several. */
+  file: string | undefined;
+  private starts: Float64Array | undefined;
   private length = 0;
   private readonly sizes = new Float64Array(BATCH_REQUESTS);
   private readonly timesMs = new Float64Array(BATCH_REQUESTS);
@@ -64,8 +96,20 @@ export class Intake {
     if (this.length === BATCH_REQUESTS) this.flush();
   }
 
+  /** As `add`, for a row that may be a byte range. */
+  addPart(sizeBytes: number, timeMs: number, start: number): void {
+    if (start === UNKNOWN_OFFSET) this.doubts.unknownOffsets++;
+    if (start !== WHOLE) this.keepStarts()[this.length] = start;
+    this.add(sizeBytes, timeMs);
+  }
+
+  keepStarts(): Float64Array {
+    return (this.starts ??= new Float64Array(BATCH_REQUESTS).fill(WHOLE));
+  }
+
   reject(line: number, reason: string): void {
-    if (this.skipped.malformed++ < BAD_ROWS_KEPT) this.badRows.push({ line, reason });
+    if (this.skipped.malformed++ < BAD_ROWS_KEPT)
+      this.badRows.push({ file: this.file, line, reason });
   }
 
   flush(): void {
@@ -77,6 +121,8 @@ export class Intake {
       sizes: this.sizes.subarray(0, length),
       timesMs: this.timesMs.subarray(0, length),
       clients: this.consumer.clients?.takeKeys() ?? new Int32Array(0),
+      starts: this.starts?.subarray(0, length),
     });
+    this.starts?.fill(WHOLE, 0, length);
   }
 }

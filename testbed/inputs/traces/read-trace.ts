@@ -1,28 +1,31 @@
 import { sum } from '../../../model/statistics.js';
-import { formatCount } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
-import type { TraceReading } from '../../../topology/trace-reading.js';
+import { NAMED_FIELDS, type TraceReading } from '../../../topology/trace-reading.js';
 import { printable } from '../../system/table.js';
 import { reasonOf } from '../../system/text.js';
 import { STANDARD_INPUT, asText, openBytes, type ByteStream } from './byte-stream.js';
 import { decodeAll, type Decoder } from './decoder.js';
-import { apache } from './formats/apache.js';
 import { cloudfront } from './formats/cloudfront.js';
 import { jsonLines } from './formats/json-lines.js';
+import { lineFormat } from './formats/line-log.js';
 import { OracleGeneralDecoder, isOracleGeneral } from './formats/oracle-general.js';
-import { squid } from './formats/squid.js';
 import { table } from './formats/table.js';
-import { Intake, type Consumer, type TraceSummary } from './intake.js';
+import { IdTable } from './id-table.js';
+import { Intake, hasSizes, type Consumer, type TraceSummary } from './intake.js';
 import { LineError, RowDecoder } from './row-decoder.js';
+import { isRegularFile, traceFiles } from './trace-files.js';
+import { LINE_LOGS } from './vendors.js';
+import { checkMostIsRead } from './warnings.js';
 
 /** The first that recognises a file reads it. */
-const TEXT_FORMATS = [cloudfront, jsonLines, apache, squid, table];
+const TEXT_FORMATS = [cloudfront, jsonLines, ...LINE_LOGS.map(lineFormat), table];
 const SAMPLE_LINES = 200;
-const BAD_ROWS_SHOWN = 5;
+
+class EmptyFile extends InputError {}
 
 function sampleLines({ head, isShort }: ByteStream): string[] {
   const text = head.toString();
-  if (text.trim() === '') throw new InputError('It is empty.');
+  if (text.trim() === '') throw new EmptyFile('It is empty.');
   if (100 * text.replace(/[\P{Cc}\s]/gu, '').length > text.length + 100) {
     throw new InputError('This is neither text nor in the oracleGeneral format.');
   }
@@ -35,9 +38,9 @@ async function openDecoder(
   reading: TraceReading,
   intake: Intake,
 ): Promise<[AsyncIterable<Buffer>, Decoder]> {
-  const { format, id, size, time, client, timeUnit } = reading;
+  const { format, timeUnit } = reading;
   if (format === undefined ? isOracleGeneral(bytes.head) : format === 'oracleGeneral') {
-    if ((id ?? size ?? time ?? client ?? timeUnit) !== undefined) {
+    if (timeUnit !== undefined || NAMED_FIELDS.some((field) => reading[field] !== undefined)) {
       throw new InputError('The oracleGeneral format has fixed columns. Name none.');
     }
     return [bytes.chunks, new OracleGeneralDecoder(intake)];
@@ -50,8 +53,11 @@ async function openDecoder(
   return [text.chunks, new RowDecoder(found.name, found.layoutOf(lines, reading), reading, intake)];
 }
 
+const nameOf = (path: string): string => (path === STANDARD_INPUT ? '(standard input)' : path);
+
 /** Puts the file's name to what is wrong with it. Other errors pass as they are. */
-function explained(error: unknown, file: string): unknown {
+function explained(error: unknown, path: string): unknown {
+  const file = nameOf(path);
   if (error instanceof InputError) {
     const place = error instanceof LineError ? `${file}:${error.line}` : file;
     return new InputError(printable(`${place}: ${error.message}`));
@@ -62,58 +68,100 @@ function explained(error: unknown, file: string): unknown {
   return new InputError(`Cannot read ${file}: ${reason}.`);
 }
 
-/** What was left out of a trace, and what was assumed. */
-export function warningsOf(summary: TraceSummary): string[] {
-  const { file, format, columns, rows, skippedRows, skipped, badRows } = summary;
-  const causes = [
-    [skipped.malformed, 'malformed'],
-    [skipped.sizeZero, 'of size 0'],
-    [skipped.notCacheable, 'not a GET answered with 2xx'],
-  ] as const;
-  const counts = causes.filter(([n]) => n > 0).map(([n, cause]) => `${formatCount(n)} ${cause}`);
-  const warnings = badRows
-    .slice(0, BAD_ROWS_SHOWN)
-    .map(({ line, reason }) => `${file}:${line}: This row is skipped: ${reason}.`);
-  if (skippedRows > 0) {
-    const share = `${formatCount(skippedRows)} of ${formatCount(rows)} rows`;
-    warnings.push(`${file}: Skipped ${share}: ${counts.join(', ')}.`);
-  }
-  if (format !== 'oracleGeneral' && columns.size === undefined) {
-    warnings.push(`${file}: It has no sizes, so every object counts as one byte.`);
-  }
-  return warnings.map(printable);
-}
-
-/**
- * Streams a trace to a consumer; `-` is standard input. After `signal` it gives what it has read.
- * Throws `InputError`.
- */
-export async function readTrace(
+/** Reads one file, or only its first bytes. Undefined for an empty file that is one of several. */
+async function readFile(
   path: string,
   reading: TraceReading,
-  consumer: Consumer,
-  signal?: AbortSignal,
-): Promise<TraceSummary> {
-  const file = path === STANDARD_INPUT ? '(standard input)' : path;
-  const intake = new Intake(consumer);
+  intake: Intake,
+  { signal, isGlance }: { signal?: AbortSignal; isGlance?: boolean },
+): Promise<Decoder | undefined> {
   const closer = new AbortController();
-  signal?.addEventListener('abort', () => closer.abort());
+  const close = (): void => closer.abort();
+  signal?.addEventListener('abort', close);
   let chunks: AsyncIterable<Buffer>;
   let decoder: Decoder | undefined;
   try {
     [chunks, decoder] = await openDecoder(await openBytes(path, closer.signal), reading, intake);
-    await decodeAll(chunks, decoder);
+    await decodeAll(isGlance ? firstOf(chunks) : chunks, decoder);
   } catch (error) {
-    if (!signal?.aborted || !decoder) throw explained(error, file);
+    if (error instanceof EmptyFile && intake.file !== undefined) return undefined;
+    if (!signal?.aborted || (!decoder && intake.file === undefined)) throw explained(error, path);
   } finally {
-    closer.abort();
+    signal?.removeEventListener('abort', close);
+    close();
   }
+  return decoder;
+}
+
+async function* firstOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  for await (const chunk of chunks) {
+    yield chunk;
+    return;
+  }
+}
+
+/** By the times of their first rows, if all have them. A stray file among them is refused. */
+async function inTimeOrder(
+  files: string[],
+  reading: TraceReading,
+  { times, isScenario }: Consumer,
+): Promise<string[]> {
+  if (files.length === 1 || !files.every(isRegularFile)) return files;
+  const glances: { file: string; firstMs: number; kind: string }[] = [];
+  for (const file of files) {
+    const intake = new Intake({ objects: new IdTable(), times, isScenario, take: () => undefined });
+    intake.file = file;
+    const decoder = await readFile(file, reading, intake, { isGlance: true });
+    if (!decoder) continue;
+    const kind = `${decoder.vendor ?? decoder.format}${hasSizes(decoder) ? '' : ' without sizes'}`;
+    const [first] = glances;
+    if (first && first.kind !== kind) {
+      throw new InputError(
+        printable(`${file} reads as ${kind}, and ${first.file} as ${first.kind}. `) +
+          'Name only the files of one log, with a pattern such as "logs/access*".',
+      );
+    }
+    glances.push({ file, firstMs: intake.order.firstMs, kind });
+  }
+  // A file with no time among others that have them has no requests, or none at its start.
+  const timed = glances.filter(({ firstMs }) => !Number.isNaN(firstMs));
+  const sorted = timed.toSorted((a, b) => a.firstMs - b.firstMs).values();
+  return glances.map(
+    (glance) => (Number.isNaN(glance.firstMs) ? glance : sorted.next().value!).file,
+  );
+}
+
+/**
+ * Streams a trace to a consumer: files, folders or patterns, or `-` for standard input. After
+ * `signal` it gives what it has read. Throws `InputError`.
+ */
+export async function readTrace(
+  trace: string | readonly string[],
+  reading: TraceReading,
+  consumer: Consumer,
+  signal?: AbortSignal,
+): Promise<TraceSummary> {
+  const paths = [trace].flat();
+  const file = nameOf(paths[0]!) + (paths.length > 1 ? ` and ${paths.length - 1} more` : '');
+  const files = await inTimeOrder(await traceFiles(paths), reading, consumer);
+  const intake = new Intake(consumer);
+  let first: Decoder | undefined;
+  for (const path of files) {
+    if (files.length > 1) intake.file = path;
+    const decoder = await readFile(path, reading, intake, { signal });
+    first ??= decoder;
+    if (signal?.aborted) break;
+  }
+  if (!first) throw new InputError(printable(`${file}: It is empty.`));
   intake.flush();
-  const { format, columns } = decoder;
+  const { format, vendor, columns } = first;
   const { requests, skipped, badRows } = intake;
   const skippedRows = sum(Object.values({ ...skipped }));
-  const rows = requests + skippedRows;
-  const summary = { file, format, columns, rows, requests, skippedRows, skipped, badRows };
-  if (requests > 0) return summary;
-  throw new InputError([`${file}: It has no requests.`, ...warningsOf(summary)].join('\n'));
+  const summary = {
+    ...{ file, files: files.length > 1 ? files : undefined, format, vendor, columns },
+    ...{ rows: requests + skippedRows, requests, skippedRows, skipped, badRows },
+    doubts: { ...intake.doubts, outOfOrderShare: intake.order.lateShare },
+  };
+  checkMostIsRead(summary, consumer);
+  return summary;
 }

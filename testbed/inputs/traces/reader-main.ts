@@ -12,8 +12,10 @@ const end = producerEnd();
 const order = end.order as ReadOrder;
 const send: (message: ReaderMessage) => void = end.send;
 
-function take({ keys, sizes, timesMs }: Requests): void {
-  send({ requests: { keys, sizes, timesMs: order.times === 'unused' ? undefined : timesMs } });
+function take({ keys, sizes, starts, timesMs }: Requests): void {
+  send({
+    requests: { keys, sizes, starts, timesMs: order.times === 'unused' ? undefined : timesMs },
+  });
 }
 
 try {

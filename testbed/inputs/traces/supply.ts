@@ -5,13 +5,16 @@ import { valueAt } from '../../../topology/expectations.js';
 import { formatCount, formatDuration } from '../../../topology/format.js';
 import type { KeyPath } from '../../../topology/input-error.js';
 import type { CommunitySettings } from '../../../topology/roles/community.js';
-import { nodesOfRole, type RunSpec } from '../../../topology/scenario.js';
+import { ancestorsOf, findNode, nodesOfRole, type RunSpec } from '../../../topology/scenario.js';
 import type { Draft } from '../../../topology/schema.js';
 import type { ScenarioSource } from '../../../topology/source.js';
+import { printable } from '../../system/table.js';
 import { blaming, type Supplier } from '../supplier.js';
 import { CommunityTrace } from './community-trace.js';
-import type { TraceSummary } from './intake.js';
-import { readTrace, warningsOf } from './read-trace.js';
+import { hasSizes, type TraceSummary } from './intake.js';
+import { readTrace } from './read-trace.js';
+import { RequestList } from './request-list.js';
+import { warningsOf } from './warnings.js';
 
 /** The settings of a synthetic audience, all of which a trace answers. */
 const AUDIENCE_KEYS = [
@@ -42,9 +45,11 @@ async function readAll(
         .map((path) => ({ path, message: 'Leave this out: the trace says who watches what.' })),
     );
     await blaming(source, placeOf(name), async () => {
-      const trace = new CommunityTrace(given);
-      readings.push({ community: name, trace, summary: await readTrace(given.file, given, trace) });
-      trace.enterInto(catalog);
+      const list = new RequestList();
+      const summary = await readTrace(given.file, given, list);
+      const trace = new CommunityTrace(given, list, hasSizes(summary));
+      readings.push({ community: name, trace, summary });
+      trace.enterInto(catalog, draft.catalog.blockBytes);
     });
   }
   return readings;
@@ -55,6 +60,19 @@ function startAtZero(lists: ViewingList[]): number {
   const firstMs = Math.min(...lists.map(({ atMs }) => atMs[0]!));
   for (const list of lists) list.atMs = list.atMs.map((ms) => ms - firstMs);
   return Math.max(...lists.map(({ atMs }) => atMs.at(-1)!));
+}
+
+/** Multicast channels carry a video from its start, so there only a viewing's length is kept. */
+function fitChannels(draft: Draft, community: string, list: ViewingList): string[] {
+  const { from, only = {} } = list;
+  const above = ancestorsOf(draft, findNode(draft, community)!);
+  if (!from || !above.some(({ traits }) => traits.multicasts)) return [];
+  const isChanged = from.some((block) => block > 0) || Object.keys(only).length > 0;
+  list.blocks = list.blocks.map((end, index) => only[index]?.length ?? end - from[index]!);
+  list.from = list.only = undefined;
+  const note =
+    'Multicast plays every video from its start, so the joins and seeks in this trace are not repeated.';
+  return isChanged ? [`${placeOf(community).join('.')}: ${note}`] : [];
 }
 
 /** Where there are only traces, a run ends with them. Returns a warning if it asked for more. */
@@ -72,13 +90,34 @@ function fitRun(run: RunSpec, viewings: number, source: ScenarioSource): string[
 
 /** Reads the communities' traces, which give the catalogue and may give the run's length. */
 export const supply: Supplier = async (draft, source) => {
-  const catalog = new TraceCatalog(draft.catalog);
+  const hasLengths = valueAt(source.data, ['catalog', 'length']) !== undefined;
+  const catalog = new TraceCatalog(draft.catalog, hasLengths ? draft.seed : undefined);
   const readings = await readAll(draft, source, catalog);
   if (readings.length === 0) return {};
+  const sizeless = readings.filter(
+    ({ trace, summary }) => !hasSizes(summary) && !trace.isSegmented,
+  );
   const data = catalog.build();
   const lists = readings.map(({ trace }) => trace.viewings(catalog, data));
   const spanMs = Math.max(1, startAtZero(lists));
-  const warnings = readings.flatMap(({ summary }) => warningsOf(summary));
+  const warnings = readings.flatMap(({ trace, summary }) => [
+    ...warningsOf(summary, { isScenario: true }),
+    ...trace.notes.map((note) => printable(`${summary.file}: ${note}`)),
+  ]);
+  if (!hasLengths) {
+    const note =
+      'It has no sizes, so every object counts as one byte. Set catalog.length to give them lengths.';
+    warnings.push(...sizeless.map(({ summary }) => printable(`${summary.file}: ${note}`)));
+  }
+  if (catalog.evenlyCut > 0) {
+    warnings.push(
+      `The byte ranges of ${formatCount(catalog.evenlyCut)} objects end in too many places, ` +
+        'so each is rounded to whole blocks.',
+    );
+  }
+  readings.forEach(({ community }, index) => {
+    warnings.push(...fitChannels(draft, community, lists[index]!));
+  });
   const isBlockGiven = valueAt(source.data, ['catalog', 'block']) !== undefined;
   if (!isBlockGiven && readings.some(({ trace }) => trace.isSegmented)) {
     warnings.push(
@@ -90,7 +129,10 @@ export const supply: Supplier = async (draft, source) => {
     warnings.push(...fitRun(run, sum(lists.map(({ atMs }) => atMs.length)), source));
   }
   return {
-    catalog: { data, at: placeOf(readings[0]!.community) },
+    catalog: {
+      data: { ...data, hasDrawnLengths: sizeless.length > 0 },
+      at: placeOf(readings[0]!.community),
+    },
     warnings,
     fill(final) {
       final.run.requests = run.requests;

@@ -10,12 +10,31 @@ const DATE = /^(?:[a-z]{3}, )?(\d{1,4})([-/. ])(\d\d?|[a-z]{3})\2(\d{1,4})(?:[T:
 const CLOCK =
   /^(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])m)?\s*(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$/i;
 
+/** `20240305120000`, with or without its seconds, a `T` and a fraction, or the day alone. */
+const COMPACT =
+  /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T_ -]?([01]\d|2[0-3])([0-5]\d)(?:([0-5]\d)\.?(\d*))?(z|[+-][\d:]+)?)?$/i;
+
+function compactMs(text: string): number {
+  const [
+    ,
+    year,
+    month,
+    day,
+    hours = '0',
+    minutes = '00',
+    seconds = '00',
+    fraction = '',
+    zone = '',
+  ] = COMPACT.exec(text) ?? [];
+  const clock = `${hours}:${minutes}:${seconds}.${fraction}0${zone}`;
+  return dateMs(Number(year), Number(month), Number(day)) + clockMs(clock);
+}
+
 /** Read in these units, any epoch time since 1973 falls before the year 5138. */
-function unitOfEpoch(value: number): TimeUnit {
+function unitOfEpoch(value: number, option: string): TimeUnit {
   if (value >= SPREADSHEET_DAYS.in2000 && value < SPREADSHEET_DAYS.in2050) {
     throw new InputError(
-      `The time ${value} could be seconds, or a spreadsheet's days. ` +
-        'Say s or d with --time-unit, or with trace.timeUnit in a scenario.',
+      `The time ${value} could be seconds, or a spreadsheet's days. Say s or d with ${option}.`,
     );
   }
   return value < 1e11 ? 's' : value < 1e14 ? 'ms' : value < 1e17 ? 'us' : 'ns';
@@ -41,17 +60,39 @@ function clockMs(text: string): number {
 export class TimeReader {
   private isDayFirst: boolean | undefined;
 
-  constructor(private unit: TimeUnit | undefined) {}
+  /** 0 where numbers are dates, and NaN until that is settled. */
+  private msPerUnit: number;
+
+  /** `option` is how the user can give the unit. */
+  constructor(
+    unit: TimeUnit | undefined,
+    private readonly option: string,
+    private readonly columnName = '',
+  ) {
+    this.msPerUnit = unit ? MS_PER_UNIT[unit] : NaN;
+  }
 
   fromNumber(value: number): number {
-    return value * MS_PER_UNIT[(this.unit ??= unitOfEpoch(value))];
+    return this.msPerUnit > 0 ? value * this.msPerUnit : this.fromDigits(String(value));
+  }
+
+  private fromDigits(text: string): number {
+    if (Number.isNaN(this.msPerUnit)) {
+      // Eight digits are as likely seconds, and an epoch in µs or ns has 16 or 19.
+      const digits = /^\d*/.exec(text)![0].length;
+      const mayBeDate =
+        digits === 8 ? /date|day/i.test(this.columnName) : [12, 14, 17].includes(digits);
+      const isDate = mayBeDate && !Number.isNaN(compactMs(text));
+      this.msPerUnit = isDate ? 0 : MS_PER_UNIT[unitOfEpoch(Number(text), this.option)];
+    }
+    return this.msPerUnit === 0 ? compactMs(text) : Number(text) * this.msPerUnit;
   }
 
   /** NaN if it is no time. */
   fromText(text: string): number {
-    if (NUMBER.test(text)) return this.fromNumber(Number(text.replace(',', '.')));
+    if (NUMBER.test(text)) return this.fromDigits(text.replace(',', '.'));
     const date = DATE.exec(text);
-    if (!date) return clockMs(text);
+    if (!date) return COMPACT.test(text) ? compactMs(text) : clockMs(text);
     const [, first = '', separator = '', second = '', third = '', clock = ''] = date;
     return this.dayMs(first, second, third, separator) + (clock === '' ? 0 : clockMs(clock));
   }

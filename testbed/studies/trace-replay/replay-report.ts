@@ -4,7 +4,7 @@ import type { Chart } from '../../report/charts/chart.js';
 import { printable, table } from '../../system/table.js';
 import type { ReplayResult } from './replay-trace.js';
 
-export function summariseReplay({ trace, caches, totals }: ReplayResult): string {
+export function summariseReplay({ trace, caches, totals, warmupRequests }: ReplayResult): string {
   const columns = Object.entries(trace.columns).map(([purpose, name]) => `${purpose} in "${name}"`);
   const rows = caches.map((cache) => [
     printable(cache.policy),
@@ -13,10 +13,13 @@ export function summariseReplay({ trace, caches, totals }: ReplayResult): string
     cache.byteMissRatio.toFixed(4),
     formatCount(cache.evictions),
   ]);
+  const warmup = warmupRequests > 0 ? `, after a warm-up of ${formatCount(warmupRequests)}` : '';
+  const distinct =
+    trace.distinctBytes === undefined ? '' : ` (${formatBytes(trace.distinctBytes)})`;
   return [
-    printable(`${trace.file} (${[trace.format, ...columns].join(', ')})`),
-    `Requests: ${formatCount(trace.requests)} (${formatBytes(totals.bytes)}). ` +
-      `Objects: ${formatCount(trace.objects)}.\n`,
+    printable(`${trace.file} (${[trace.vendor ?? trace.format, ...columns].join(', ')})`),
+    `Requests: ${formatCount(totals.requests)} (${formatBytes(totals.bytes)})${warmup}. ` +
+      `Objects: ${formatCount(trace.objects)}${distinct}.\n`,
     table([['policy', 'capacity', 'miss ratio', 'byte miss ratio', 'evictions'], ...rows]),
   ].join('\n');
 }

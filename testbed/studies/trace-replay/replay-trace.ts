@@ -1,45 +1,34 @@
-// `streambed replay`: one pass over a trace, through any number of caches side by side.
-import { setImmediate } from 'node:timers/promises';
-import { beladyFor } from '../../../model/object-cache/belady.js';
-import { ObjectCache, type NamedPolicy } from '../../../model/object-cache/object-cache.js';
-import { OWN_POLICY, ownPolicy, policyName } from '../../../model/object-cache/own-policy.js';
-import { BELADY, objectPolicies } from '../../../model/object-cache/policies.js';
+// `streambed replay`: a trace through any number of caches side by side, in one pass where it can be.
+import { OWN_POLICY } from '../../../model/object-cache/own-policy.js';
+import { formatCount } from '../../../topology/format.js';
+import { InputError } from '../../../topology/input-error.js';
 import type { TraceReading } from '../../../topology/trace-reading.js';
-import { bundlePolicy } from '../../inputs/own-policy/bundle.js';
-import { evaluate } from '../../inputs/own-policy/evaluate.js';
-import {
-  readRequests,
-  type Requests,
-  type RequestsSummary,
-} from '../../inputs/traces/read-requests.js';
+import type { RequestsSummary } from '../../inputs/traces/read-requests.js';
 import { RESULT_FORMAT_VERSION } from '../../results/result.js';
 import { packageVersion } from '../../system/paths.js';
+import { Contest, type CacheFigures, type Rules } from './contest.js';
+import { DistinctBytes, Parts, RangeSurvey } from './parts.js';
+import { Passes } from './passes.js';
 
-const LOOK_AHEAD_KEYS = 256;
+/** The requests that fill the caches and are not counted: so many, a share of all, or a time's. */
+export interface Warmup {
+  requests?: number;
+  share?: number;
+  ms?: number;
+}
 
 export interface ReplayPlan {
-  /** `-` for standard input. */
-  trace: string;
+  /** Files, folders or patterns; `-` for standard input. */
+  trace: string | string[];
   reading: TraceReading;
   /** Names, and paths of own policies. Each is tried at each capacity. */
   policies: string[];
   capacitiesBytes: number[];
+  /** More capacities, as shares of the trace's distinct bytes. */
+  capacityShares?: number[];
+  warmup?: Warmup;
   signal?: AbortSignal;
   onProgress?(requests: number): void;
-}
-
-export interface CacheFigures {
-  policy: string;
-  capacityBytes: number;
-  requests: number;
-  bytes: number;
-  misses: number;
-  missBytes: number;
-  missRatio: number;
-  byteMissRatio: number;
-  requestHitRatio: number;
-  byteHitRatio: number;
-  evictions: number;
 }
 
 export interface ReplayResult {
@@ -48,121 +37,84 @@ export interface ReplayResult {
   engine: 'replay';
   /** It was interrupted; the figures cover the rows that had been read. */
   partial: boolean;
-  trace: RequestsSummary;
+  /** `distinctBytes` is there if a capacity is a share of it. */
+  trace: RequestsSummary & { distinctBytes?: number };
+  warmupRequests: number;
   /** Those of the first cache, under the key that a run's result has. */
   totals: CacheFigures;
   /** By policy, then by capacity. */
   caches: CacheFigures[];
 }
 
-/** One policy at one capacity, with its score. */
-class Contender {
-  private readonly cache: ObjectCache;
-  private bytes = 0;
-  private misses = 0;
-  private missBytes = 0;
-  private evictions = 0;
-
-  constructor(policy: NamedPolicy, capacityBytes: number) {
-    this.cache = new ObjectCache(policy, capacityBytes, () => this.evictions++);
-  }
-
-  play({ keys, sizes, timesMs }: Requests): void {
-    const { cache } = this;
-    for (let index = 0; index < keys.length; index++) {
-      if (index % LOOK_AHEAD_KEYS === 0)
-        cache.lookAhead(keys.subarray(index, index + LOOK_AHEAD_KEYS));
-      const sizeBytes = sizes[index]!;
-      this.bytes += sizeBytes;
-      if (cache.request(keys[index]!, sizeBytes, timesMs ? timesMs[index]! : 0)) continue;
-      this.misses++;
-      this.missBytes += sizeBytes;
-    }
-  }
-
-  figures(policy: string): CacheFigures {
-    const { bytes, misses, missBytes, evictions } = this;
-    const { capacityBytes, requests } = this.cache;
-    return {
-      ...{ policy, capacityBytes, requests, bytes, misses, missBytes },
-      missRatio: misses / requests,
-      byteMissRatio: missBytes / bytes,
-      requestHitRatio: (requests - misses) / requests,
-      byteHitRatio: (bytes - missBytes) / bytes,
-      evictions,
-    };
-  }
-}
-
-/** Counts a batch's times from the first request, and holds them still where they run backwards. */
-function steadyClock(): (timesMs: Float64Array) => void {
-  let firstMs: number | undefined;
-  let latestMs = 0;
-  return (timesMs) => {
-    firstMs ??= timesMs[0];
-    for (let index = 0; index < timesMs.length; index++) {
-      timesMs[index] = latestMs = Math.max(latestMs, timesMs[index]! - firstMs!);
-    }
+function rulesOf(plan: ReplayPlan, requests = 0, distinctBytes = 0): Rules {
+  const { policies, capacityShares = [], warmup = {} } = plan;
+  const shared = capacityShares.map((share) => Math.max(1, Math.round(share * distinctBytes)));
+  return {
+    policies,
+    capacitiesBytes: [...new Set([...plan.capacitiesBytes, ...shared])].sort((a, b) => a - b),
+    warmup: {
+      requests: warmup.requests ?? Math.round((warmup.share ?? 0) * requests),
+      ms: warmup.ms,
+    },
+    // No built-in policy looks at the time.
+    readsTimes: warmup.ms !== undefined || policies.some((name) => OWN_POLICY.test(name)),
   };
-}
-
-async function contendersFor(name: string, capacitiesBytes: number[]): Promise<Contender[]> {
-  const code = OWN_POLICY.test(name) ? await bundlePolicy(name) : undefined;
-  const load = (): NamedPolicy =>
-    code === undefined
-      ? { name, create: objectPolicies[name as keyof typeof objectPolicies] }
-      : ownPolicy(name, () => evaluate(code));
-  return capacitiesBytes.map((capacityBytes) => new Contender(load(), capacityBytes));
-}
-
-/** Belady alone needs all requests kept, and plays when the last has been read. */
-async function playBelady(kept: Requests[], capacitiesBytes: number[]): Promise<Contender[]> {
-  const policy = { name: BELADY, create: beladyFor(kept.map(({ keys }) => keys)) };
-  const contenders = capacitiesBytes.map((capacityBytes) => new Contender(policy, capacityBytes));
-  for (const requests of kept) {
-    for (const contender of contenders) contender.play(requests);
-    await setImmediate();
-  }
-  return contenders;
 }
 
 /** Throws `InputError`, or `PolicyError` for an own policy that breaks its contract. */
 export async function replayTrace(plan: ReplayPlan): Promise<ReplayResult> {
-  const { policies, capacitiesBytes, signal } = plan;
-  const byPolicy = new Map<string, Contender[]>();
-  for (const name of policies) {
-    if (name !== BELADY) byPolicy.set(name, await contendersFor(name, capacitiesBytes));
+  const { reading, warmup, signal } = plan;
+  const hasShares = (plan.capacityShares?.length ?? 0) > 0;
+  const rules = rulesOf(plan);
+  const times = warmup?.ms !== undefined ? 'required' : rules.readsTimes ? 'if present' : 'unused';
+  const passes = new Passes({ paths: [plan.trace].flat(), reading, times }, signal);
+  const survey = new RangeSurvey();
+  let distinct = hasShares ? new DistinctBytes(new Parts()) : undefined;
+  // The first pass is the only one, unless shares or byte ranges must be known beforehand.
+  let contest = hasShares || warmup?.share ? undefined : await Contest.open(rules, new Parts());
+  let read = 0;
+  const summary = await passes.first(
+    (requests) => {
+      survey.noteRanges(requests);
+      if (survey.hasRanges) contest = distinct = undefined;
+      contest?.take(requests);
+      distinct?.take(requests);
+      plan.onProgress?.((read += requests.keys.length));
+    },
+    () => contest === undefined,
+  );
+  if (!contest) {
+    if (survey.hasRanges) {
+      await passes.again((requests) => survey.noteLargest(requests));
+      await passes.again((requests) => survey.noteWholes(requests));
+    }
+    const cuts = survey.cuts();
+    if (hasShares && !distinct) {
+      distinct = new DistinctBytes(new Parts(cuts));
+      await passes.again((requests) => distinct!.take(requests));
+    }
+    contest = await Contest.open(rulesOf(plan, summary.requests, distinct?.total), new Parts(cuts));
+    await passes.again((requests) => {
+      contest!.take(requests);
+      plan.onProgress?.(contest!.requests);
+    });
   }
-  const contenders = [...byPolicy.values()].flat();
-  const kept: Requests[] | undefined = policies.includes(BELADY) ? [] : undefined;
-  // No built-in policy looks at the time.
-  const steady = policies.some((name) => OWN_POLICY.test(name)) ? steadyClock() : undefined;
-  let requests = 0;
-  const take = (batch: Requests): void => {
-    steady?.(batch.timesMs!);
-    for (const contender of contenders) contender.play(batch);
-    kept?.push({ keys: batch.keys.slice(), sizes: batch.sizes.slice() });
-    requests += batch.keys.length;
-    plan.onProgress?.(requests);
-  };
-  const times = steady ? 'if present' : 'unused';
-  const summary = await readRequests(
-    { path: plan.trace, reading: plan.reading, times },
-    take,
-    signal,
-  );
   const partial = signal?.aborted ?? false;
-  if (kept) byPolicy.set(BELADY, await playBelady(kept, capacitiesBytes));
-  const isAmbiguous = new Set(policies.map(policyName)).size < policies.length;
-  const caches = policies.flatMap((name) =>
-    byPolicy.get(name)!.map((each) => each.figures(isAmbiguous ? name : policyName(name))),
-  );
+  if (contest.warmupRequests === contest.requests) {
+    throw new InputError(
+      partial
+        ? 'Interrupted before any request was measured.'
+        : `--warmup takes all ${formatCount(summary.requests)} requests. Leave some to measure.`,
+    );
+  }
+  const caches = await contest.finish();
   return {
     formatVersion: RESULT_FORMAT_VERSION,
     streambedVersion: packageVersion(),
     engine: 'replay',
     partial,
-    trace: summary,
+    trace: { ...summary, distinctBytes: distinct?.total },
+    warmupRequests: contest.warmupRequests,
     totals: caches[0]!,
     caches,
   };

@@ -176,7 +176,7 @@ test('a bad row is skipped with its line, and takes no other with it', async () 
   expect(summary).toMatchObject({ rows: 10, requests: 4, skipped: { malformed: 5, sizeZero: 1 } });
   expect(summary.badRows).toEqual([
     { line: 5, reason: 'a quote is not closed' },
-    { line: 6, reason: 'its size is not a whole number of bytes' },
+    { line: 6, reason: 'its size is not a number of bytes' },
     { line: 8, reason: 'it has 4 fields where others have 3' },
     { line: 9, reason: 'its time is neither a number nor a date' },
     { line: 10, reason: 'it has no size' },

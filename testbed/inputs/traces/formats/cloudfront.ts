@@ -1,8 +1,24 @@
 import { InputError } from '../../../../topology/input-error.js';
 import { DelimitedSplitter } from '../delimited-splitter.js';
-import type { TextFormat } from './text-format.js';
+import { vendorOf } from '../vendors.js';
+import type { Layout, TextFormat } from './text-format.js';
 
 const FIELDS = /^\s*"?#Fields:\s*(?=.*cs-uri)/i;
+
+function layoutFrom(header: string, headerLines: number, delimiter: string): Layout {
+  const names = header
+    .replace(FIELDS, '')
+    .toLowerCase()
+    .match(/[^\s",;]+/g)!;
+  return {
+    names,
+    vendor: vendorOf(names),
+    sample: [],
+    headerLines,
+    splitterFor: () => new DelimitedSplitter(delimiter),
+    afterComment: (line) => (FIELDS.test(line) ? layoutFrom(line, 0, delimiter) : undefined),
+  };
+}
 
 /** CloudFront's standard log, and others in the W3C's extended format. */
 export const cloudfront: TextFormat = {
@@ -11,23 +27,7 @@ export const cloudfront: TextFormat = {
   layoutOf(lines) {
     const header = lines.findIndex((line) => FIELDS.test(line));
     if (header < 0) throw new InputError('A CloudFront log needs its line "#Fields: …".');
-    const names = lines[header]!.replace(FIELDS, '')
-      .toLowerCase()
-      .match(/[^\s",;]+/g)!;
     const hasTabs = lines.slice(header + 1).some((line) => line.includes('\t'));
-    return {
-      names,
-      known: {
-        date: 'date',
-        time: 'time',
-        size: 'sc-bytes',
-        client: 'c-ip',
-        method: 'cs-method',
-        id: names.includes('cs-uri-stem') ? 'cs-uri-stem' : 'cs-uri',
-        status: 'sc-status',
-      },
-      headerLines: header + 1,
-      splitterFor: () => new DelimitedSplitter(hasTabs ? '\t' : ' '),
-    };
+    return layoutFrom(lines[header]!, header + 1, hasTabs ? '\t' : ' ');
   },
 };

@@ -1,14 +1,18 @@
 // CSV, TSV and space-separated tables: finds the delimiter and the header.
 import { addTo } from '../../../../model/collections.js';
 import type { TraceReading } from '../../../../topology/trace-reading.js';
-import { isColumnName, type Heading } from '../columns.js';
+import { isColumnName } from '../columns.js';
 import { DelimitedSplitter } from '../delimited-splitter.js';
+import type { FieldNames } from '../fields.js';
 import { Block, Row } from '../row.js';
-import type { TextFormat } from './text-format.js';
+import { vendorOf } from '../vendors.js';
+import type { Layout, TextFormat } from './text-format.js';
 
 /** On a tie the earlier wins, since a comma or a space is more often part of a value. */
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const MAX_TITLE_ROWS = 30;
+/** From 1995 to 2033 in seconds, or since 2001 in ms, µs or ns; or a date as 14 digits. */
+const EPOCH = /^([89]\d{8}|1\d{9}(\d{3}){0,3}|(19|20)\d{12})$/;
 
 interface SampleRow {
   cells: string[];
@@ -51,7 +55,8 @@ function splitSample(lines: string[], delimiter: string): Sample {
   return { delimiter, rows, width, splitShare: 1 - (widths.get(1) ?? 0) / counted.length };
 }
 
-const hasFigure = ({ cells }: SampleRow): boolean => cells.some((cell) => /^[+-]?\d/.test(cell));
+const hasFigure = ({ cells }: Pick<SampleRow, 'cells'>): boolean =>
+  cells.some((cell) => /^[+-]?\d/.test(cell));
 
 /** Of the rows near the top that could be one, that with the most known names. */
 function findNamedHeader(sample: Sample, reading: TraceReading): SampleRow | undefined {
@@ -87,19 +92,44 @@ function merit(sample: Sample, reading: TraceReading): number {
 }
 
 /** Only the customary forms are taken for granted: `id`, `id size`, and `time id size`. */
-function customaryColumns({ rows, width }: Sample, reading: TraceReading): Heading['known'] {
+function customaryColumns({ rows, width }: Sample, reading: TraceReading): FieldNames {
   const full = rows.filter((row) => !row.isComment && row.cells.length === width);
   const mostly = (column: number, form: RegExp): boolean =>
     2 * full.filter(({ cells }) => form.test(cells[column]!)).length > full.length;
-  if (width === 1) return { id: '1' };
-  if (width > 3 || !mostly(width - 1, /^\d+$/)) return {};
+  if (width === 1) return { id: ['1'] };
+  if (width > 3 || !mostly(width - 1, /^\d+$/) || (mostly(width - 1, EPOCH) && !mostly(0, EPOCH)))
+    return {};
   const customary =
     width === 2
-      ? !mostly(0, /^\d[\d.:/ TZ+-]*$/) && { id: '1', size: '2' }
-      : mostly(0, /^\d/) && { time: '1', id: '2', size: '3' };
+      ? !mostly(0, /^\d[\d.:/ TZ+-]*$/) && { id: ['1'], size: ['2'] }
+      : mostly(0, /^\d/) && { time: ['1'], id: ['2'], size: ['3'] };
   const agrees = (purpose: 'id' | 'size' | 'time'): boolean =>
-    [undefined, 'none', customary && customary[purpose]].includes(reading[purpose]);
+    [undefined, 'none', customary && customary[purpose]?.[0]].includes(reading[purpose]);
   return customary && agrees('id') && agrees('size') && agrees('time') ? customary : {};
+}
+
+function layoutFrom(
+  names: string[],
+  sample: string[][],
+  delimiter: string,
+  reading: TraceReading,
+): Layout {
+  return {
+    names,
+    vendor: vendorOf(names),
+    sample,
+    headerLines: 0,
+    splitterFor: () => new DelimitedSplitter(delimiter),
+    afterRow(cells) {
+      const isHeader =
+        !hasFigure({ cells }) && cells.filter((cell) => isColumnName(cell, reading)).length >= 2;
+      if (!isHeader && cells.join() !== names.join()) return undefined;
+      // The columns that stay are still judged by their first values.
+      const places = cells.map((cell) => names.indexOf(cell));
+      const moved = sample.map((row) => places.map((place) => row[place] ?? ''));
+      return layoutFrom(cells, moved, delimiter, reading);
+    },
+  };
 }
 
 export const table: TextFormat = {
@@ -113,12 +143,17 @@ export const table: TextFormat = {
       .map((delimiter) => splitSample(body, delimiter))
       .reduce((best, other) => (merit(other, reading) > merit(best, reading) ? other : best));
     const header = findNamedHeader(sample, reading) ?? findUnknownHeader(sample);
-    const numbers = Array.from({ length: sample.width }, (_, index) => String(index + 1));
-    return {
-      names: header?.cells ?? numbers,
-      known: header ? undefined : customaryColumns(sample, reading),
-      headerLines: header?.line ?? (declared === undefined ? 0 : 1),
-      splitterFor: () => new DelimitedSplitter(sample.delimiter),
-    };
+    const headerLines = header?.line ?? (declared === undefined ? 0 : 1);
+    const rows = sample.rows.filter((row) => row.line > headerLines && !row.isComment);
+    const names = header?.cells ?? Array.from({ length: sample.width }, (_, i) => String(i + 1));
+    const layout = layoutFrom(
+      names,
+      rows.map(({ cells }) => cells),
+      sample.delimiter,
+      reading,
+    );
+    if (header) return { ...layout, headerLines };
+    const vendor = { marks: [], fields: customaryColumns(sample, reading) };
+    return { ...layout, headerLines, vendor, isFixed: true, afterRow: undefined };
   },
 };

@@ -8,6 +8,9 @@ export interface Layout extends Heading {
   headerLines: number;
   /** Only the `wanted` columns will be looked at. */
   splitterFor(wanted: number[]): Splitter;
+  /** These two give the layout from here on, if a later comment or row is a header. */
+  afterComment?(line: string): Layout | undefined;
+  afterRow?(cells: string[]): Layout | undefined;
 }
 
 /** `lines` are the first of a file, blank ones included. */
@@ -17,8 +20,13 @@ export interface TextFormat {
   layoutOf(lines: string[], reading: TraceReading): Layout;
 }
 
+/** Enough for any log's line. It bounds the work that a pattern does on other text. */
+const LOOKED_AT_CHARACTERS = 8192;
+
 /** Whether lines of this form are common. A title or some damage must not hide a format. */
 export function areTypical(lines: string[], form: RegExp): boolean {
-  const filled = lines.map((line) => line.trim()).filter((line) => /^[^#]/.test(line));
+  const filled = lines
+    .map((line) => line.trim().slice(0, LOOKED_AT_CHARACTERS))
+    .filter((line) => /^[^#]/.test(line));
   return 4 * filled.filter((line) => form.test(line)).length > filled.length;
 }

@@ -1,0 +1,196 @@
+// What is a request and what is an object, for every text format. A format only finds the fields.
+import { InputError } from '../../../topology/input-error.js';
+import type { TraceReading } from '../../../topology/trace-reading.js';
+import { NO_COLUMN, chooseColumns, type Columns, type Heading } from './columns.js';
+import { PURPOSES } from './fields.js';
+import { UNKNOWN_OFFSET, WHOLE, optionName, type Intake, type TraceSummary } from './intake.js';
+import { ObjectNamer } from './object-namer.js';
+import type { Row } from './row.js';
+import { TimeReader, unitInName } from './times.js';
+
+/** With the forms that key-value traces have. */
+const READS = /^GET(S|_LEASE)?$/i;
+const PARTIAL_CONTENT = 206;
+/** One range from a known byte: `bytes=5-`, `bytes 5-9/20`, or `5-9` alone. */
+const ONE_RANGE = /^(?:bytes(?:[= ]|%20|%3D))?(\d+)-(\d*)(?:\/\S*)?\s*$/i;
+const AMBIGUOUS_SIZE = /^[1-9]\d{0,2}\.\d{3}$/;
+/** Where times are read only to check their order: the first rows, and then one in so many. */
+const CHECKED_ROWS = { first: 2048, thenOneIn: 256 };
+const MAX_COUNT = 1_000_000;
+const REPORTED = ['id', 'size', 'time', 'client', 'host', 'method', 'status'] as const;
+
+/** Reads a size that is more than plain digits, as a spreadsheet may write it. NaN if it is none. */
+function parseSize(text: string, hasFractions: boolean): number {
+  // Logs write this for an answer without a body.
+  if (text === '-') return 0;
+  if (AMBIGUOUS_SIZE.test(text)) {
+    if (hasFractions) return Math.round(Number(text));
+    throw new InputError(`The size "${text}" is ambiguous. Write bytes as plain digits.`);
+  }
+  const grouped = /^([1-9]\d{0,2}([,.'’\s])\d{3}(?:\2\d{3})*)(?:[.,]\d{1,2})?$/.exec(text)?.[1];
+  const plain = grouped?.replace(/\D/g, '') ?? text.replace(',', '.');
+  const bytes = /^\+?\d+(\.\d*)?(e\+?\d+)?$/i.test(plain) ? Math.round(Number(plain)) : NaN;
+  return Number.isSafeInteger(bytes) ? bytes : NaN;
+}
+
+/** Makes requests of the rows below one header. */
+export class RequestRules {
+  readonly at: Columns;
+  readonly columns: TraceSummary['columns'] = {};
+  /** The columns that are looked at. */
+  readonly wanted: number[];
+  /** Rows have HTTP's fields. Without them an id is used where it lies, which is much faster. */
+  readonly isHttp: boolean;
+  private readonly namer: ObjectNamer | undefined;
+  private readonly times: TimeReader;
+  private readonly readsTimes: boolean;
+  private readonly hasFractions: boolean;
+  private readonly ignoresRanges: boolean;
+  /** Until a time is next checked. */
+  private rowsLeft = 0;
+  private rowsChecked = 0;
+
+  constructor(
+    heading: Heading,
+    reading: TraceReading,
+    private readonly intake: Intake,
+  ) {
+    const { consumer } = intake;
+    const { names, vendor, sample } = heading;
+    const at = (this.at = chooseColumns(heading, reading, consumer));
+    const has = (column: number): boolean => column !== NO_COLUMN;
+    this.wanted = [...new Set(PURPOSES.map((purpose) => at[purpose]).filter(has))];
+    const hasUrls = [at.status, at.host, at.query, at.request].some(has);
+    if (hasUrls || at.withQuery !== undefined) this.namer = new ObjectNamer(at, intake);
+    this.isHttp =
+      this.namer !== undefined ||
+      [at.method, at.contentRange, at.range, at.rangeStart, at.count].some(has);
+    if (has(at.status)) intake.keepStarts();
+    this.ignoresRanges = reading.range === 'none';
+    const unit = reading.timeUnit ?? vendor?.timeUnit ?? unitInName(names[at.time] ?? '');
+    this.times = new TimeReader(unit, optionName(consumer, 'timeUnit'), names[at.time]);
+    this.readsTimes = has(at.time) && (consumer.times !== 'unused' || reading.time !== undefined);
+    if (!has(at.time)) this.rowsLeft = Infinity;
+    this.hasFractions = sample.some((row) => /^\d+\.(\d\d?|\d{4,})$/.test(row[at.size] ?? ''));
+    for (const purpose of REPORTED) {
+      if (has(at[purpose]) && (purpose !== 'time' || this.readsTimes)) {
+        this.columns[purpose] = names[at[purpose]];
+      }
+    }
+  }
+
+  /** Returns what is wrong with the row, if anything is. */
+  take(row: Row): string | undefined {
+    const { at, intake } = this;
+    let status = 0;
+    if (this.isHttp) {
+      status = this.statusOf(row);
+      if (Number.isNaN(status)) return 'it has no HTTP status';
+      if (status < 200 || status > 299 || !this.isRead(row)) {
+        intake.skipped.notCacheable++;
+        return undefined;
+      }
+    }
+    if (row.isEmpty(at.id)) return 'it has no id';
+    const sizeBytes = at.size === NO_COLUMN ? 1 : this.sizeBytes(row);
+    if (Number.isNaN(sizeBytes)) {
+      return row.isEmpty(at.size) ? 'it has no size' : 'its size is not a number of bytes';
+    }
+    const timeMs = this.readsTimes ? this.timeMs(row) : 0;
+    if (!Number.isFinite(timeMs)) return 'its time is neither a number nor a date';
+    if (this.readsTimes) intake.order.note(timeMs);
+    else if (this.rowsLeft-- <= 0) this.checkTime(row);
+    if (sizeBytes === 0) {
+      intake.skipped.sizeZero++;
+    } else if (this.isHttp) {
+      return this.addHttp(row, status, sizeBytes, timeMs);
+    } else {
+      this.noteIds(row, 0);
+      intake.add(sizeBytes, timeMs);
+    }
+    return undefined;
+  }
+
+  private addHttp(row: Row, status: number, sent: number, timeMs: number): string | undefined {
+    const { at, intake } = this;
+    const count = at.count === NO_COLUMN ? 1 : row.digits(at.count);
+    if (!(count >= 1 && count <= MAX_COUNT)) return 'its count is not from 1 to a million';
+    const [start, end] = this.rangeOf(row, status);
+    // What was sent may include the headers, or end early.
+    const sizeBytes =
+      at.size !== NO_COLUMN && end >= start ? Math.min(sent, end - start + 1) : sent;
+    for (let left = count; left > 0; left--) {
+      this.noteIds(row, start === WHOLE ? sizeBytes : 0);
+      intake.addPart(sizeBytes, timeMs, start);
+    }
+    return undefined;
+  }
+
+  private noteIds(row: Row, wholeBytes: number): void {
+    const { at } = this;
+    const { objects, clients } = this.intake.consumer;
+    const { view } = row.block;
+    if (this.namer) this.namer.note(row, wholeBytes);
+    else objects.note(view, row.starts[at.id]!, row.ends[at.id]!);
+    if (at.client === NO_COLUMN) {
+      // Another file of the same trace may have clients.
+      clients?.note(view, 0, 0);
+    } else {
+      const start = row.isEmpty(at.client) ? 0 : row.starts[at.client]!;
+      clients!.note(view, start, row.isEmpty(at.client) ? 0 : row.ends[at.client]!);
+    }
+  }
+
+  /** 0 for a request that was never answered. */
+  private statusOf(row: Row): number {
+    const column = this.at.status;
+    if (column === NO_COLUMN) return 200;
+    const digits = row.digits(column);
+    if (!Number.isNaN(digits)) return digits;
+    const text = row.text(column);
+    return /^-1?$/.test(text) ? 0 : Number(/^(?:\w+\/)?(\d{3})\b/.exec(text)?.[1]);
+  }
+
+  private isRead(row: Row): boolean {
+    const { method, request } = this.at;
+    if (method !== NO_COLUMN) return READS.test(row.text(method));
+    return request === NO_COLUMN || !/^(?!GET )[A-Z]+ /.test(row.text(request));
+  }
+
+  /** The first and last byte, of which the last may be NaN. A 200 is whole, whatever was asked. */
+  private rangeOf(row: Row, status: number): [start: number, end: number] {
+    const { at } = this;
+    const isPartial = status === PARTIAL_CONTENT;
+    if (this.ignoresRanges || (at.status !== NO_COLUMN && !isPartial)) return [WHOLE, NaN];
+    const text = (column: number): string => (column === NO_COLUMN ? '' : row.text(column));
+    const header = ONE_RANGE.exec(text(at.contentRange)) ?? ONE_RANGE.exec(text(at.range));
+    const start = parseInt(header?.[1] ?? text(at.rangeStart));
+    if (start >= 0) return [start, parseInt(header?.[2] ?? text(at.rangeEnd))];
+    return [isPartial ? UNKNOWN_OFFSET : WHOLE, NaN];
+  }
+
+  private sizeBytes(row: Row): number {
+    const digits = row.digits(this.at.size);
+    return Number.isNaN(digits) ? parseSize(row.text(this.at.size), this.hasFractions) : digits;
+  }
+
+  private timeMs(row: Row): number {
+    const { at, times } = this;
+    const digits = row.digits(at.time);
+    if (!Number.isNaN(digits)) return times.fromNumber(digits);
+    const text = row.text(at.time);
+    const lacksDate = at.date !== NO_COLUMN && /^\d\d?:/.test(text);
+    return times.fromText(lacksDate ? `${row.text(at.date)} ${text}` : text);
+  }
+
+  private checkTime(row: Row): void {
+    this.rowsLeft = ++this.rowsChecked < CHECKED_ROWS.first ? 0 : CHECKED_ROWS.thenOneIn - 1;
+    try {
+      const timeMs = this.timeMs(row);
+      if (Number.isFinite(timeMs)) this.intake.order.note(timeMs);
+    } catch (error) {
+      // Nothing depends on these times, so an ambiguous one is only not checked.
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
+}
