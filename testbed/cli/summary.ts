@@ -72,8 +72,9 @@ function faultTable(faults: FaultResult[]): string {
 function verdictLines({ fidelity, expect, totals }: Result): string[] {
   const losses = lossesOf(totals);
   const { verdict, latenessMs, reasons } = fidelity;
+  const excused = fidelity.excusedShare ? `; ${formatShare(fidelity.excusedShare)} excused` : '';
   const lateness = latenessMs?.max
-    ? ` (lateness p50 ${latenessMs.p50} ms, p99 ${latenessMs.p99} ms)`
+    ? ` (lateness p50 ${latenessMs.p50} ms, p99 ${latenessMs.p99} ms${excused})`
     : '';
   return [
     `Fidelity: ${verdict}${lateness}`,

@@ -3,11 +3,12 @@ import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { InputError } from '../../topology/input-error.js';
 import { writeReportOrWarn } from '../report/write-report.js';
 import { buildResult, emptyTallies, type Findings } from '../results/build-result.js';
+import { Checkpoints, type Checkpoint } from '../results/checkpoint.js';
 import { Measurements } from '../results/measurements.js';
 import { RequestsCsv } from '../results/requests-csv.js';
 import type { RequestRow, Result } from '../results/result.js';
 import type { RunFolder } from '../results/run-folder.js';
-import { messageOf } from '../system/run-error.js';
+import { RunError, messageOf } from '../system/run-error.js';
 import type { Job, Progress } from './engine.js';
 import { objectionOfEngine, type Experiment } from './experiment.js';
 import { FaultBoard, type FaultEntry } from './fault-board.js';
@@ -16,6 +17,8 @@ import { ENGINES, runsInRealTime } from './index.js';
 
 /** A change made by hand takes effect this much later, in real time, when all nodes know of it. */
 const NOTICE_MS = 300;
+/** A fault that was due this long ago, in real time, may not have been applied yet. */
+const LOOK_BACK_MS = 50;
 
 export interface RunOptions {
   /** Without one the run writes no files. */
@@ -54,20 +57,26 @@ export class Run {
     const csv = folder && new RequestsCsv(join(folder.path, 'requests.csv'));
     const addRow = (row: RequestRow): void => {
       tallies.add(row);
-      csv?.add(row);
       options.onRow?.(row);
+      csv?.add(row);
     };
+    const checkpoints = folder && new Checkpoints(folder.path);
+    const checkpoint = (): void =>
+      checkpoints?.saveIfDue((costMs) => this.checkpoint(tallies, csv!, costMs));
     this.saveScenario();
     const areRowsRead = csv !== undefined || options.onRow !== undefined || tallies.hasMix;
-    await this.runEngine({ signal, addRow, areRowsRead });
+    await this.runEngine({ signal, addRow, areRowsRead }, checkpoint);
     const partial = signal.aborted || this.failure !== undefined;
     if (!partial) measurements.ledger.failWaiting(measurements.elapsedMs);
     const rows = measurements.ledger.rows(measurements.elapsedMs);
-    rows.forEach(addRow);
-    csv?.close();
+    for (const row of rows) this.trySaving(() => addRow(row));
+    const hasRows = this.trySaving(() => csv?.close());
     const result = this.resultOf({ tallies, rows, partial });
-    folder?.writeResult(result);
-    if (folder) await writeReportOrWarn(folder.path, result);
+    // Without its rows a result would pass for whole, and the checkpoint is then the better record.
+    if (folder && hasRows && this.trySaving(() => folder.writeResult(result))) {
+      checkpoints?.remove();
+      await writeReportOrWarn(folder.path, result);
+    }
     return result;
   }
 
@@ -108,7 +117,61 @@ export class Run {
     this.saveScenario();
   }
 
-  private async runEngine(parts: Pick<Job, 'signal' | 'addRow' | 'areRowsRead'>): Promise<void> {
+  /** A disk that fails at the end does not keep the figures from the caller. */
+  private trySaving(save: () => void): boolean {
+    try {
+      save();
+      return true;
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      this.failure ??= error;
+      return false;
+    }
+  }
+
+  private checkpoint(
+    tallies: Findings['tallies'],
+    csv: RequestsCsv,
+    costMs: number,
+  ): Checkpoint | undefined {
+    const { measurements } = this;
+    const { engine, world } = this.experiment;
+    const { elapsedMs } = measurements;
+    if (elapsedMs === 0 || (runsInRealTime(engine) && this.isHaltNear(2 * costMs)))
+      return undefined;
+    if (engine === 'replay') {
+      const result = this.resultOf({ tallies, rows: [], partial: true });
+      return { result, rows: [], csvBytes: csv.flush() };
+    }
+    // The clock is ahead of the nodes' reports, and rates are over the time that those cover.
+    const reportedMs = world.scenario.nodes.map(({ name }) => measurements.node(name).untilMs);
+    const untilMs = Math.min(elapsedMs, Math.max(...reportedMs));
+    if (untilMs <= 0) return undefined;
+    measurements.elapsedMs = untilMs;
+    try {
+      const rows = measurements.ledger.rows(untilMs);
+      return { result: this.snapshot(), rows, csvBytes: csv.flush() };
+    } finally {
+      measurements.elapsedMs = elapsedMs;
+    }
+  }
+
+  /** This process applies kills and pauses, and must be free when one begins or ends. */
+  private isHaltNear(withinRealMs: number): boolean {
+    const nowMs = this.measurements.elapsedMs;
+    const { speed } = this.experiment.world.scenario.run;
+    const untilMs = nowMs + withinRealMs * speed;
+    return this.faults.windows.some(
+      ({ effect, atMs, endMs }) =>
+        (effect.kind === 'kill' || effect.kind === 'pause') &&
+        [atMs, endMs].some((ms) => nowMs - LOOK_BACK_MS * speed <= ms && ms <= untilMs),
+    );
+  }
+
+  private async runEngine(
+    parts: Pick<Job, 'signal' | 'addRow' | 'areRowsRead'>,
+    checkpoint: () => void,
+  ): Promise<void> {
     const { file, world, roles, engine, options } = this.experiment;
     const { faults, measurements } = this;
     const logsPath = this.options.folder?.logsPath;
@@ -118,6 +181,7 @@ export class Run {
       this.hasStarted ||= this.measurements.elapsedMs > 0;
       if (this.hasStarted && !hadStarted) this.options.onStart?.(world.gatewayUrls ?? {});
       this.options.onProgress?.(now);
+      checkpoint();
     };
     try {
       if (world.scenario.media) world.gatewayUrls = await chooseGatewayUrls(world.scenario);

@@ -21,11 +21,14 @@ export interface Verdict {
   detail: string;
 }
 
-function timingDetail({ engine, fidelity: { latenessMs } }: Result): string {
+function timingDetail({ engine, fidelity: { latenessMs, excusedShare } }: Result): string {
   if (engine === 'replay') return 'Cache decisions only: replay has no network, and so no delays.';
   if (engine === 'sim') return 'On the virtual clock every message came exactly when it was due.';
   const p99 = shown(latenessMs?.p99, formatDuration);
-  return `The emulation kept time: 99% of messages came within ${p99} of when they were due.`;
+  const excused = excusedShare
+    ? ` That leaves out ${formatShare(excusedShare)} that were late near a kill or a pause.`
+    : '';
+  return `The emulation kept time: 99% of messages came within ${p99} of when they were due.${excused}`;
 }
 
 /** In the order of the exit status. */

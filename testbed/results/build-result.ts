@@ -152,7 +152,7 @@ export function buildResult(findings: Findings): Result {
     viewerTracks: network ? network.ledger.playbacks.tracks(endMs) : null,
     fidelity: network
       ? judgeFidelity(scenario, network)
-      : { verdict: 'valid', latenessMs: null, reasons: [] },
+      : { verdict: 'valid', latenessMs: null, excusedShare: null, reasons: [] },
     caveats: network
       ? tallies.caveats.ofNetwork(network.ledger, endMs)
       : tallies.caveats.ofReplay(),

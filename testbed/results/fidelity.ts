@@ -9,11 +9,9 @@ import {
   isLate,
   startupErrorOf,
   timingOf,
-  type NodeTiming,
-  type StartupError,
 } from './node-timing.js';
 import { overloadRemedy, ownWorkRemedy } from './remedy.js';
-import { roundMs, type Fidelity } from './result.js';
+import { roundMs, type Fidelity, type StartupError } from './result.js';
 
 /** A node may lose this share of the run's time before its links count as below their rate. */
 const SLIP_ALLOWED = 0.02;
@@ -90,10 +88,7 @@ function describeStartupError({ p50, p99, max }: StartupError): string {
 }
 
 /** Whether the run kept to its emulated times well enough for its figures to be trusted. */
-export function judgeFidelity(
-  scenario: Scenario,
-  measured: Measurements,
-): Fidelity & { excusedShare: number; nodes: Record<string, NodeTiming> } {
+export function judgeFidelity(scenario: Scenario, measured: Measurements): Fidelity {
   const nodes: Nodes = scenario.nodes.map(({ name }) => [name, measured.node(name)]);
   const lateness = new Histogram();
   for (const [, node] of nodes) lateness.merge(node.lateness.toData());

@@ -5,17 +5,7 @@ import { TIMER, type WorkTally } from '../../services/runtime/own-work.js';
 import { formatCount, formatDuration } from '../../topology/format.js';
 import { ancestorsOf, type Scenario } from '../../topology/scenario.js';
 import type { Measurements, NodeMeasurements } from './measurements.js';
-import { roundMs, type Figure } from './result.js';
-
-export interface NodeTiming {
-  deliveries: number;
-  lateShare: Figure;
-  excusedShare: Figure;
-  handlerMs: number;
-  longestHandlerMs: number;
-}
-
-export type StartupError = Record<'p50' | 'p99' | 'max', number>;
+import { roundMs, type NodeTiming, type StartupError } from './result.js';
 
 /** The tolerance holds at p99. */
 export const LATE_SHARE_ALLOWED = 0.01;

@@ -1,6 +1,7 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, truncateSync, writeFileSync } from 'node:fs';
 import { csvText } from '../system/csv.js';
 import { printable } from '../system/table.js';
+import { writing } from '../system/writing.js';
 import { roundMs, type RequestRow } from './result.js';
 
 const HEADER =
@@ -15,10 +16,19 @@ function lastCell(text: string): string {
 /** Writes rows as they come. Only `file` needs quoting: other names are limited to plain characters. */
 export class RequestsCsv {
   private readonly file: number;
-  private text = HEADER;
+  private text: string;
+  private failure: Error | undefined;
 
-  constructor(path: string) {
-    this.file = openSync(path, 'wx');
+  /** With `keptBytes` it goes on from there in a file that exists. */
+  constructor(
+    private readonly path: string,
+    keptBytes?: number,
+  ) {
+    this.text = keptBytes === undefined ? HEADER : '';
+    this.file = writing(path, () => {
+      if (keptBytes !== undefined) truncateSync(path, keptBytes);
+      return openSync(path, keptBytes === undefined ? 'wx' : 'a');
+    });
   }
 
   add(row: RequestRow): void {
@@ -32,13 +42,29 @@ export class RequestsCsv {
     if (this.text.length >= WRITE_AT_CHARS) this.write();
   }
 
-  close(): void {
+  /** Gives the file's length. */
+  flush(): number {
     this.write();
-    closeSync(this.file);
+    return fstatSync(this.file).size;
+  }
+
+  close(): void {
+    try {
+      this.write();
+    } finally {
+      closeSync(this.file);
+    }
   }
 
   private write(): void {
-    writeFileSync(this.file, this.text);
+    // Nothing is written after a failure, which would leave a gap.
+    if (this.failure) throw this.failure;
+    const { text } = this;
     this.text = '';
+    try {
+      writing(this.path, () => writeFileSync(this.file, text));
+    } catch (error) {
+      throw (this.failure = error as Error);
+    }
   }
 }

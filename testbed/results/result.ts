@@ -186,10 +186,28 @@ export interface HostFindings {
   warnings: string[];
 }
 
+export interface NodeTiming {
+  deliveries: number;
+  /** Of the deliveries that were not excused: the share that came later than the tolerance. */
+  lateShare: Figure;
+  excusedShare: Figure;
+  /** Its time in its own handlers, and in the longest of them. */
+  handlerMs: number;
+  longestHandlerMs: number;
+}
+
+/** How much lateness can have added to a start. */
+export type StartupError = Record<'p50' | 'p99' | 'max', number>;
+
 export interface Fidelity {
   verdict: 'valid' | 'invalid';
   latenessMs: Omit<Percentiles, 'p95'> | null;
+  /** The share of deliveries whose lateness a scheduled fault excused. Older results lack it. */
+  excusedShare?: Figure;
   reasons: string[];
+  /** Only in an invalid run. */
+  startupErrorMs?: StartupError;
+  nodes?: Record<string, NodeTiming>;
   /** Only where nodes ran on other hosts. */
   hosts?: HostFindings;
 }

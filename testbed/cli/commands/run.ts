@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Command } from 'commander';
 import { Run } from '../../engines/run.js';
 import type { Result } from '../../results/result.js';
@@ -19,6 +21,8 @@ export function printOutcome(result: Result, folder: string, json = false): void
   const tell = json ? console.error : console.log;
   if (json) process.stdout.write(resultText(result));
   if (result.totals.requests > 0 || !result.partial) tell(summarise(result));
+  // The caller tells of a disk that took no result.
+  if (!existsSync(join(folder, 'result.json'))) return;
   tell(`${result.partial ? 'Partial results' : 'Results'}: ${folder}`);
 }
 
