@@ -4,12 +4,7 @@ import { formatCount, formatDuration, formatShare } from '../../topology/format.
 import type { Scenario } from '../../topology/scenario.js';
 import { judgeHosts } from './host-findings.js';
 import type { Measurements, NodeMeasurements } from './measurements.js';
-import {
-  blameOwnWork,
-  isLate,
-  startupErrorOf,
-  timingOf,
-} from './node-timing.js';
+import { blameOwnWork, isLate, startupErrorOf, timingOf } from './node-timing.js';
 import { overloadRemedy, ownWorkRemedy } from './remedy.js';
 import { roundMs, type Fidelity, type StartupError } from './result.js';
 
