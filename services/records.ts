@@ -17,8 +17,14 @@ export interface Hop extends Passage {
   recoveryMs?: number;
 }
 
+/** What one download adds to a real player's session, by the player's own account. */
+export interface Reported {
+  stall?: { fromMs: number; toMs: number };
+  segment?: { kbps: number; durationMs: number; isSwitch: boolean };
+}
+
 export type RequestRecord = { request: string } &
-  // A download goes to a real player, whose stalls cannot be seen.
+  // A download goes to a real player, whose stalls are known only if it reports them.
   (
     | ({
         kind: 'arrival';
@@ -44,6 +50,7 @@ export type RequestRecord = { request: string } &
         kbps: number;
         bufferMs: number;
       }
+    | ({ kind: 'reported' } & Reported)
     | { kind: 'retry' | 'corrupt' }
     | { kind: 'received'; bytes: number; isHit: boolean }
     | ({ kind: 'held' } & Holding)

@@ -19,6 +19,7 @@ const USUAL = [
   'traces',
   'placement',
   'transcoding',
+  'hlsjs',
 ];
 /** Only when named, since each takes from five minutes to half an hour. */
 const LONG = ['adaptive', 'shared-delivery', 'transcoding-agreement', 'soak'];

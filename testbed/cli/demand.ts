@@ -32,7 +32,7 @@ function versionsOf(
 ): [number, number] {
   const { ladderKbps } = catalog.data;
   if (!ladderKbps) return [viewing.version, viewing.version];
-  const rule = (settings as { abr?: { rule: string | number } }).abr?.rule;
+  const rule = settings.abr?.rule;
   const fixed = typeof rule === 'number' ? ladderKbps.indexOf(rule) : undefined;
   return [fixed ?? ladderKbps.length - 1, fixed ?? 0];
 }

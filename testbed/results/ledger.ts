@@ -1,7 +1,7 @@
 import { ensure } from '../../model/collections.js';
 import { Heap } from '../../model/heap.js';
 import { addHolding, hitBytesOf, type Holding } from '../../services/holding.js';
-import type { Hop, RequestRecord } from '../../services/records.js';
+import type { Hop, Reported, RequestRecord } from '../../services/records.js';
 import { Playbacks, playbackFigures, playedMs, waitedMs, type Playback } from './playback.js';
 import { NO_SOURCE, roundMs, type RequestRow, type SlowStart } from './result.js';
 
@@ -18,6 +18,7 @@ export interface SessionRecord extends Holding {
   gaveUpMs?: number;
   stalls: { fromMs: number; toMs?: number }[];
   playback?: Playback;
+  reported?: Reported;
   retries: number;
   /** For a viewer whose hits are counted by segment. */
   receivedBytes: number;
@@ -31,7 +32,13 @@ export function stallMsOf({ stalls }: SessionRecord, endMs: number): number {
   return waitedMs(stalls, endMs);
 }
 
-export function hasAbandoned({ gaveUpMs, stalls, playback }: SessionRecord): boolean {
+/** Only a real player knows its buffer, unless it sends CMCD. */
+export function hidesStalls({ arrival, reported }: SessionRecord): boolean {
+  return arrival?.isDownload === true && !reported;
+}
+
+export function hasAbandoned({ gaveUpMs, stalls, playback, reported }: SessionRecord): boolean {
+  if (reported) return false;
   return gaveUpMs !== undefined && (stalls.length > 0 || playback !== undefined);
 }
 
@@ -115,6 +122,7 @@ export class Ledger {
     else if (record.kind === 'seek') session.playback?.seeks.push({ fromMs: record.atMs });
     else if (record.kind === 'resume') endStall(session, record.atMs);
     else if (record.kind === 'give-up') this.giveUp(session, record.atMs);
+    else if (record.kind === 'reported') addReport(session, record);
     else if (record.kind === 'retry') session.retries++;
     else if (record.kind === 'corrupt') session.corruptFrames++;
   }
@@ -128,6 +136,11 @@ export class Ledger {
       session.gaveUpMs = atMs;
     }
   }
+}
+
+function addReport(session: SessionRecord, reported: Reported): void {
+  session.reported = reported;
+  if (reported.stall) session.stalls.push(reported.stall);
 }
 
 /** Or the wait after a seek. */
@@ -151,8 +164,8 @@ function rowOf(session: SessionRecord, endMs: number): RequestRow {
     arrivalMs: roundMs(atMs),
     prefixFrom: session.prefixFrom ?? NO_SOURCE,
     startupMs: session.startMs === undefined ? null : roundMs(session.startMs - atMs),
-    stalls: isDownload ? null : session.stalls.length,
-    stallMs: isDownload ? null : roundMs(stallMsOf(session, endMs)),
+    stalls: hidesStalls(session) ? null : session.stalls.length,
+    stallMs: hidesStalls(session) ? null : roundMs(stallMsOf(session, endMs)),
     outcome: session.startMs === undefined ? 'failed' : 'started',
     bytes: isBySegment ? session.receivedBytes : bytes,
     hitBytes: isBySegment ? session.receivedHitBytes : hitBytesOf(session, bytes, versionShare),

@@ -1,7 +1,7 @@
 // What viewers saw once they had started: rebuffering, bit rates and QoE.
 import { ensure } from '../../model/collections.js';
 import { ratio, sum } from '../../model/statistics.js';
-import type { RequestRecord } from '../../services/records.js';
+import type { Reported, RequestRecord } from '../../services/records.js';
 import { roundMs, type PlaybackFigures, type ViewerTrack } from './result.js';
 
 type RecordOf<Kind> = Extract<RequestRecord, { kind: Kind }>;
@@ -38,6 +38,7 @@ export interface Watched {
   arrival?: { atMs: number };
   stalls: Wait[];
   playback?: Playback;
+  reported?: Reported;
 }
 
 export function waitedMs(waits: readonly Wait[], endMs: number): number {
@@ -70,7 +71,16 @@ export function playbackFigures(sessions: readonly Watched[], endMs: number): Pl
     score: 0,
   };
   for (const session of sessions) {
-    const { playback } = session;
+    const { playback, reported } = session;
+    // A real player's segments count as they are fetched. Its ladder is unknown, and so is its QoE.
+    if (reported) total.stallMs += waitedMs(session.stalls, endMs);
+    if (reported?.segment) {
+      total.viewers++;
+      total.playMs += reported.segment.durationMs;
+      total.segments++;
+      total.kbps += reported.segment.kbps;
+      total.switches += Number(reported.segment.isSwitch);
+    }
     if (!playback) continue;
     const { steadyKbps, topKbps, segmentMs } = playback.watch;
     const [stallMs, playMs] = [waitedMs(session.stalls, endMs), playedMs(session, playback, endMs)];
@@ -92,7 +102,8 @@ export function playbackFigures(sessions: readonly Watched[], endMs: number): Pl
       (topKbps * stallMs) / 1000;
   }
   return {
-    rebufferRatio: rounded(ratio(total.stallMs, total.stallMs + total.playMs)),
+    rebufferRatio:
+      total.viewers > 0 ? rounded(ratio(total.stallMs, total.stallMs + total.playMs)) : null,
     meanBitrateKbps: rounded(ratio(total.kbps, total.segments)),
     switches: total.viewers > 0 ? total.switches : null,
     qoe: rounded(ratio(total.score / 1000, total.scored)),

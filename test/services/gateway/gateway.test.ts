@@ -41,13 +41,17 @@ async function openTree(overrides: string[] = [], tamper = (message) => message)
     }
     for (const host of hosts.values()) measurements.add(host.takeReport());
   }
-  function ask(path: string, { fromByte = 0, toByte = FILES[path].length, takes = true } = {}) {
+  function ask(
+    path: string,
+    { fromByte = 0, toByte = FILES[path].length, takes = true, clientData = undefined } = {},
+  ) {
     const index = world.scenario.media.files.findIndex((file) => file.path === path);
     const player = { body: Buffer.alloc(0), end: '', takes };
     const controls = handle({
       video: world.catalog.firstMediaVideo + index,
       fromByte,
       toByte,
+      clientData,
       write: (bytes) => ((player.body = Buffer.concat([player.body, bytes])), player.takes),
       end: () => (player.end = 'whole'),
       fail: (reason) => (player.end = reason),
@@ -203,4 +207,27 @@ describe('a gateway', () => {
     const scenario = gatewayScenario(mediaFolder());
     await expect(prepare(scenario, engine, [...overrides])).rejects.toThrow(message);
   });
+});
+
+it("gives a player's requests the stalls and bit rates that it reports", async () => {
+  const { ask, pass, rows, measurements } = await openTree(['nodes.c1=null']);
+  const segment = { session: 's', track: 'video', durationMs: 2000, wasStarved: false };
+  ask('b.ts', { clientData: { ...segment, bitrateKbps: 300, bufferMs: 0 } });
+  pass(2000);
+  // The buffer lasts 100 ms, and the origin is a round trip of 230 ms away.
+  ask('a.ts', { clientData: { ...segment, bitrateKbps: 900, bufferMs: 100 } });
+  pass(1000);
+  ask('b.ts', { clientData: { ...segment, bitrateKbps: 900, bufferMs: 1200, wasStarved: true } });
+  ask('b.ts');
+  pass(1000);
+  expect(rows().map((row) => [row.stalls, row.meanBitrateKbps, row.switches])).toEqual([
+    [0, 300, 0],
+    [0, 900, 1],
+    [1, 900, 0],
+    [null, null, null],
+  ]);
+  expect(rows()[2].stallMs).toBeCloseTo(130, -1);
+  expect(measurements.node('gw').status.sessions).toMatchObject([
+    { sid: 's', requests: 3, meanBitrateKbps: 700, switches: 1, stalls: 1 },
+  ]);
 });

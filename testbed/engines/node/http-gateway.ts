@@ -5,6 +5,7 @@ import type { MediaFile } from '../../../model/media.js';
 import type { PlayerControls, PlayerRequest } from '../../../services/media-ports.js';
 import { isManifest } from '../../inputs/media/folder.js';
 import { parseRange } from './byte-range.js';
+import { readCmcd } from './cmcd.js';
 import { failedPrecondition, rangeInForce, validatorsOf } from './preconditions.js';
 
 const METHODS = ['GET', 'HEAD', 'OPTIONS'];
@@ -136,6 +137,7 @@ export class HttpGateway {
       video: this.setup.firstMediaVideo + index,
       fromByte,
       toByte,
+      clientData: readCmcd(request.url!, request.headers),
       // The headers wait for the first block, so that a player sees the true time to first byte.
       write: (data) => (response.headersSent ? response : writeHead()).write(data),
       end: () => void response.end(),
