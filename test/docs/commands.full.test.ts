@@ -25,9 +25,9 @@ test('the tutorial runs as it is written, and finds what it says', async () => {
   expect(readFileSync(join(cwd, 'failover', 'summary.csv'), 'utf8')).toContain('c1.startupMs.p95');
 });
 
-/** These need a container engine, other machines, a topology that is up, or minutes. Their own tests run them. */
+/** These need a container engine, a real cache, other machines, a topology that is up, or minutes. Their own tests run them. */
 const NEEDS_MORE =
-  /^(agent|up|status|fault|down|reproduce|replay -) ?|--nats|docker|\b(video|verizon)\.yaml/;
+  /^(agent|up|status|fault|down|reproduce|replay -) ?|^\w+ \S*nginx|--nats|docker|\b(video|verizon)\.yaml/;
 
 function standInsForTheReadersFiles(folder) {
   const log = '192.0.2.1 - - [01/Jan/2026:00:00:00 +0000] "GET /a HTTP/1.1" 200 512\n';

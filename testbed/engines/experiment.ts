@@ -122,7 +122,7 @@ export async function prepareExperiment(
     ...checkEngine(experiment),
     ...checkPlacement(world.scenario, engine, options.natsUrl !== undefined),
     ...checkExtent(experiment),
-    ...(await checkPrograms(world.scenario, engine)),
+    ...(engine === 'live' && !options.spread ? await checkPrograms(world.scenario) : []),
     ...checkExpectations(world, experiment.roles),
   ]);
   return experiment;

@@ -167,6 +167,43 @@ describeWithCaches('a real cache', () => {
     expect(stderr).toContain('The command exited with status 7.\nno licence');
   });
 
+  test('a command that puts itself in the background is refused, and ended', async () => {
+    const { stderr } = await start(edgeScenario({ command: 'setsid sleep 100 & echo daemon $!' }))
+      .done;
+    expect(stderr).toContain('must stay in the foreground');
+    await eventually(() => groupOf(Number(/daemon (\d+)/.exec(stderr)[1])).length === 0, 5000);
+  });
+
+  test('groups of both stand among modelled caches, with routes, a ladder and a channel', async () => {
+    const viewers = { role: 'community', arrivals: '4/s', live: '40%' };
+    const { nodes, totals, out } = await finish({
+      version: 2,
+      catalog: {
+        videos: 20,
+        channels: 1,
+        length: { min: '2s', max: '4s' },
+        ladder: ['200kbps', '500kbps'],
+        block: '1s',
+      },
+      nodes: {
+        origin: { role: 'origin' },
+        top: { role: 'cache', parent: 'origin', capacity: '2MB' },
+        shield: { role: 'external', count: 2, parent: 'top', ...VARNISH },
+        edge: { role: 'external', parent: 'shield', route: 'hash', ...NGINX },
+        low: { role: 'cache', parent: 'edge', capacity: '200kB' },
+        c1: { ...viewers, parent: 'low' },
+        c2: { ...viewers, parent: 'shield', route: 'spread' },
+      },
+      run: { warmup: 30, duration: '3s', tolerance: '5s' },
+    });
+    expect(totals).toMatchObject({ corruptFrames: 0, started: totals.requests });
+    for (const name of ['edge', 'shield1', 'shield2']) {
+      expect(nodes[name].fetches).toBeGreaterThan(0);
+      expect(nodes[name].errors).toBe(0);
+      expect(nodes[name].hits).toBe(loggedHits(logOf(out, `${name}.access.log`)));
+    }
+  });
+
   test('on another host it needs trust, and its log comes back', async () => {
     const nats = ['--nats', (await startServer()).url];
     await Promise.all([

@@ -76,6 +76,9 @@ export function register(program: Command): void {
     );
   takingBrokerFiles(command)
     .option('--cores <N>', 'how many cores --spread may count on (default: all)', parseCores)
-    .option('--trust-scenarios', 'let scenarios run their own policies and read media folders here')
+    .option(
+      '--trust-scenarios',
+      'let scenarios run their own policies and programs, and read media folders here',
+    )
     .action(agentCommand);
 }

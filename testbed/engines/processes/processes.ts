@@ -1,15 +1,11 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { compiledModule } from '../../system/paths.js';
+import { FOLDER_VARIABLE, removeOwnFolder } from './own-folder.js';
 
-/** Names a folder that a process may make for itself, and that is removed when it has ended. */
-export const FOLDER_VARIABLE = 'STREAMBED_OWN_FOLDER';
-/** A process that has just been killed may still finish making a file. */
-export const REMOVAL = { recursive: true, force: true, maxRetries: 5 };
 const TAIL_BYTES = 4096;
 const TAIL_LINES = 10;
 
@@ -102,7 +98,7 @@ export class ProcessGroup {
         child.signal('SIGKILL');
         this.children.delete(child);
         tellReaper({ folder });
-        this.removals.push(rm(folder, REMOVAL).catch(() => undefined));
+        this.removals.push(removeOwnFolder(folder));
       }),
       signal: (signal) => {
         if (pid !== undefined && this.children.has(child)) signalGroup(pid, signal);

@@ -1,9 +1,9 @@
 // Is told of each process that starts or ends. When its input closes, as it does however its parent
 // ends, it kills those still there, with all that they started, and removes their folders. They
 // cannot see to that themselves: one may be stopped.
-import { rm } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
-import { REMOVAL, signalGroup, type ReaperNews } from './processes.js';
+import { removeOwnFolder } from './own-folder.js';
+import { signalGroup, type ReaperNews } from './processes.js';
 
 const pidsByFolder = new Map<string, number | undefined>();
 
@@ -13,4 +13,4 @@ for await (const line of createInterface({ input: process.stdin })) {
 }
 
 for (const pid of pidsByFolder.values()) if (pid !== undefined) signalGroup(pid, 'SIGKILL');
-await Promise.allSettled([...pidsByFolder.keys()].map((folder) => rm(folder, REMOVAL)));
+await Promise.all([...pidsByFolder.keys()].map(removeOwnFolder));

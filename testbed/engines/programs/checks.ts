@@ -8,6 +8,7 @@ import { formatBytes, formatDuration } from '../../../topology/format.js';
 import type { Problem } from '../../../topology/input-error.js';
 import { programNodesOf, type ExternalSettings } from '../../../topology/roles/external.js';
 import type { EngineName, Scenario } from '../../../topology/scenario.js';
+import { requireTrust } from '../../system/trust.js';
 import { SOFTWARE, freePort, objectionToConfig } from './install.js';
 import { lackOf } from './software.js';
 
@@ -24,6 +25,8 @@ async function problemWith(settings: ExternalSettings): Promise<Problem | undefi
   const lack = software && lackOf(SOFTWARE[software]);
   if (lack) return { path: ['software'], message: lack };
   if (config === undefined) return undefined;
+  // A configuration can load modules, even while it is only tested.
+  requireTrust('a real program');
   const port = await freePort();
   const folder = mkdtempSync(join(tmpdir(), 'streambed-'));
   try {
@@ -40,12 +43,12 @@ async function problemWith(settings: ExternalSettings): Promise<Problem | undefi
 }
 
 /** A program in a container or on another host speaks for itself, when its node starts. */
-export async function checkPrograms(scenario: Scenario, engine: EngineName): Promise<Problem[]> {
+export async function checkPrograms(scenario: Scenario): Promise<Problem[]> {
   const problems: Problem[] = [];
   const seen = new Set<string>();
   for (const { name, host, settings } of programNodesOf(scenario)) {
     const text = JSON.stringify(settings);
-    if (engine !== 'live' || host !== undefined || seen.has(text)) continue;
+    if (host !== undefined || seen.has(text)) continue;
     seen.add(text);
     const problem = await problemWith(settings);
     if (problem) problems.push({ ...problem, path: ['nodes', name, ...problem.path] });

@@ -8,6 +8,7 @@ import { formatDuration } from '../../../../topology/format.js';
 import type { ExternalSettings } from '../../../../topology/roles/external.js';
 import { BUS_VARIABLE } from '../../nats/harness-protocol.js';
 import type { NodeLog } from '../../node-log.js';
+import { openMark } from '../../processes/own-folder.js';
 import { endOf } from '../../processes/processes.js';
 import { SOFTWARE, install, makeFolder } from '../../programs/install.js';
 import { OUTPUT_LOG, WARM_UP_LOG } from '../../programs/log-files.js';
@@ -58,9 +59,13 @@ export class Program {
     const { commands, options, config } = install(this.settings, this.site);
     if (config) this.log.write('info', config.text.trimEnd(), { file: config.name });
     const env = { ...process.env, [BUS_VARIABLE]: undefined, ...options.env };
+    const mark = openMark(this.site.folder);
     this.children = commands.map(([program, ...args]) =>
-      this.watch(spawn(program, args, { ...options, env, stdio: ['ignore', 'pipe', 'pipe'] })),
+      this.watch(
+        spawn(program, args, { ...options, env, stdio: ['ignore', 'pipe', 'pipe', mark] }),
+      ),
     );
+    closeSync(mark);
     this.pid = this.children[0]!.pid;
     const deadlineMs = performance.now() + READY_TIMEOUT_MS;
     while (!(await this.client.probe('GET')) || !this.isLogging()) {

@@ -1,6 +1,4 @@
-import { mkdirSync, mkdtempSync, writeSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Catalog } from '../../../../model/catalog.js';
 import { MAX_FRAME_BYTES, syntheticBytes } from '../../../../model/synthetic-video.js';
@@ -20,7 +18,7 @@ import type { ExternalSettings } from '../../../../topology/roles/external.js';
 import { messageOf } from '../../../system/run-error.js';
 import { requireTrust } from '../../../system/trust.js';
 import type { NodeLog } from '../../node-log.js';
-import { FOLDER_VARIABLE } from '../../processes/processes.js';
+import { makeOwnFolder } from '../../processes/own-folder.js';
 import { freePort } from '../../programs/install.js';
 import { ProgramClient } from './program-client.js';
 import { Program } from './program.js';
@@ -38,14 +36,6 @@ const LOG_DELAY_MS = 150;
 function giveUp(reason: string): never {
   writeSync(STANDARD_ERROR, `${reason}\n`);
   return process.exit(1);
-}
-
-/** Whoever started the node names a folder, and removes it. A container's goes with the container. */
-function makeOwnFolder(): string {
-  const folder = process.env[FOLDER_VARIABLE];
-  if (folder === undefined) return mkdtempSync(join(tmpdir(), 'streambed-'));
-  mkdirSync(folder);
-  return folder;
 }
 
 /** What a node's process lends it when it stands for a real cache: the program, over HTTP. */
