@@ -9,6 +9,7 @@ import { openScenario, type ScenarioFile } from './inputs/scenario-file.js';
 import type { RequestRow, Result } from './results/result.js';
 import { RunFolder } from './results/run-folder.js';
 
+export type { AbrDownload, AbrFactory, AbrRule, AbrSetup, AbrState } from '../model/abr/rule.js';
 export { checkPolicy } from '../model/object-cache/conformance.js';
 export type { Cache, Policy, PolicyFactory } from '../model/object-cache/policy.js';
 export { InputError };

@@ -98,6 +98,8 @@ export interface RunSpec {
   /** Exactly one of `requests` and `durationMs` is set. */
   requests?: number;
   durationMs?: number;
+  /** It ends when the measured viewers have started, or when they have left. */
+  end: 'started' | 'finished';
   payload: 'real' | 'sized';
   speed: number;
   delayedAfterMs: number;

@@ -105,6 +105,9 @@ const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
     warmup: whole(0, 1e8).prefault(0).describe('Requests played through the caches first.'),
     requests: whole(1, 1e8).optional().describe('How many requests to measure.'),
     duration: timeMs('1ms').optional().describe('How long viewers keep arriving.'),
+    end: oneOf(['started', 'finished'])
+      .prefault('started')
+      .describe('Whether it waits for the measured viewers to start, or to leave.'),
     payload: oneOf(['real', 'sized']).prefault('real').describe('Sized frames carry no bytes.'),
     speed: decimal(0.01, 10_000).prefault(1).describe('Model seconds a real second.'),
     delayedAfter: timeMs()
@@ -123,6 +126,7 @@ const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
       warmupRequests: run.warmup,
       requests: run.requests,
       durationMs: run.duration,
+      end: run.end,
       payload: run.payload,
       speed: run.speed,
       delayedAfterMs: run.delayedAfter,

@@ -1,4 +1,5 @@
 import type { Title } from '../../model/catalog.js';
+import { RecentMap } from '../../model/collections.js';
 import type { CacheSettings } from '../../topology/roles/cache.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../context.js';
@@ -6,6 +7,7 @@ import type { Figures } from '../records.js';
 import type { Service } from '../role.js';
 import type { Open, SegmentRequest } from '../transport/messages.js';
 import { Relay, type RelayOwner } from '../transport/relay.js';
+import { REMEMBERED_SESSIONS } from '../transport/server.js';
 import { CacheDecisions, type CacheHandover } from './cache-decisions.js';
 
 /**
@@ -15,6 +17,8 @@ import { CacheDecisions, type CacheHandover } from './cache-decisions.js';
 export class CacheService implements Service, RelayOwner {
   private cache: CacheDecisions;
   private readonly relay: Relay;
+  /** By adaptive session: the renditions that have counted as requests for whole videos. */
+  private readonly renditions = new RecentMap<string, number[]>(REMEMBERED_SESSIONS);
 
   constructor(
     private readonly context: NodeContext,
@@ -46,6 +50,7 @@ export class CacheService implements Service, RelayOwner {
     const { context, relay } = this;
     this.cache.dropStale(open, open.from ?? 0, open.blocks, context.nowMs);
     relay.recordHolding(open);
+    if (this.followsSwitches) this.renditions.set(open.session, [open.version]);
     const isHit =
       this.node.settings.unit === 'video'
         ? this.cache.request(open, 0, context.nowMs)
@@ -54,9 +59,23 @@ export class CacheService implements Service, RelayOwner {
   }
 
   intercept(request: SegmentRequest): boolean {
-    if (this.node.settings.unit === 'segment')
+    if (this.node.settings.unit === 'segment' || (this.followsSwitches && this.isSwitch(request)))
       this.cache.request(request, request.block, this.context.nowMs);
     return false;
+  }
+
+  private get followsSwitches(): boolean {
+    return (
+      this.node.settings.unit === 'video' && this.context.catalog.data.ladderKbps !== undefined
+    );
+  }
+
+  /** Whether this is the first that its session asks of this rendition. */
+  private isSwitch({ session, version }: SegmentRequest): boolean {
+    const known = this.renditions.get(session) ?? [];
+    const isNew = !known.includes(version);
+    this.renditions.set(session, isNew ? [...known, version] : known);
+    return isNew;
   }
 
   private emptyCache(): CacheDecisions {

@@ -20,6 +20,8 @@ export interface Body {
   readonly isCancelled: boolean;
   /** Whether a viewer's start waits for it. */
   readonly isTraced: boolean;
+  /** Whether its first byte is a frame by itself, as a response's headers would be. */
+  readonly announcesItself?: boolean;
   /** Passes on the bytes up to `toByte` as a frame that is due at `dueMs`. */
   deliver(toByte: number, dueMs: number): void;
 }

@@ -87,7 +87,8 @@ export class IdealConnection implements Connection {
   }
 
   /** Frames without bytes are joined where little competes, so that work grows with what changes. */
-  private frameBytesOf({ endByte }: Body): number {
+  private frameBytesOf({ endByte, writtenBytes, announcesItself }: Body): number {
+    if (announcesItself && writtenBytes === 0) return 1;
     const { link, lastMile } = this;
     const { frameBytes } = link;
     const { run, catalog, timeouts } = link.host.world.scenario;
@@ -111,11 +112,12 @@ export class IdealConnection implements Connection {
     let isLost = isLostOnLink;
     let nextMs = host.nowMs;
     if (lastHop && lastMile && !isLost) {
+      // A trace's rates were measured at the receiver, so its latency lies before them.
+      dueMs += traceLatencyMs(lastMile.down, dueMs);
       lastHop.send(dueMs, piece.bytes);
       // The next frame is to reach the last mile while this one is on it, and no sooner.
       nextMs = lastHop.startMs - (dueMs - passage.endMs);
       dueMs = lastHop.endMs + drawLatencyMs(lastMile.settings, random);
-      dueMs += traceLatencyMs(lastMile.down, lastHop.endMs);
       isLost = drawLoss(lastMile.settings.loss, random);
     }
     if (!isLost) piece.dueMs = dueMs;

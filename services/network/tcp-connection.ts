@@ -193,6 +193,13 @@ export class TcpConnection implements Connection, Application {
     const { body } = span;
     const { frameBytes } = this.link;
     const windowBytes = this.settings.initialWindowPackets * MSS_BYTES;
+    if (
+      body.announcesItself &&
+      body.deliveredBytes === 0 &&
+      span.receivedBytes > 0 &&
+      !body.isCancelled
+    )
+      body.deliver(1, atMs);
     while (!body.isCancelled && body.deliveredBytes < body.endByte) {
       // The first is one initial window, and the rest grow to full size as they run out.
       const windows =

@@ -46,6 +46,11 @@ export class Response implements Body, Reader {
     return this.request.trace !== undefined;
   }
 
+  /** An adaptive player tells the wait for the first byte from the transfer. */
+  get announcesItself(): boolean {
+    return this.link.endsAtViewers && this.context.catalog.data.ladderKbps !== undefined;
+  }
+
   grew(): void {
     if (this.isTraced && this.segment.isWhole) {
       const unsentBytes = this.endByte - this.writtenBytes;

@@ -64,9 +64,18 @@ export function measuringProgress({ world, measurements }: Job): Progress {
   };
 }
 
+/** A community that has lost its viewers, or has been silent for `silenceMs`, will report no more of them. */
+function isStillWatched(measurements: Measurements, silenceMs: number): boolean {
+  for (const { community } of measurements.ledger.playbacks.watching) {
+    const { status, untilMs } = measurements.node(community!);
+    if (Number(status.viewers) > 0 && untilMs + silenceMs > measurements.elapsedMs) return true;
+  }
+  return false;
+}
+
 /**
  * Whether a run over a network may end: every measured viewer has started or failed, and the last
- * request has had time to reach every cache. It does not wait for videos to finish.
+ * request has had time to reach every cache. Only `end: finished` waits for videos to finish.
  */
 export function hasSettled({ world, measurements }: Job): boolean {
   const { scenario, arrivalsEndMs } = world;
@@ -74,6 +83,8 @@ export function hasSettled({ world, measurements }: Job): boolean {
   const leaves = [...communitiesOf(scenario), ...nodesOfRole<GatewaySettings>(scenario, 'gateway')];
   const patienceMs = Math.max(0, ...leaves.map(({ settings }) => settings.patienceMs));
   const overtimeMs = measurements.elapsedMs - arrivalsEndMs;
+  if (scenario.run.end === 'finished' && isStillWatched(measurements, patienceMs + retryMs))
+    return false;
   if (overtimeMs >= patienceMs + retryMs) return true;
   return (
     overtimeMs >= retryMs / 2 &&

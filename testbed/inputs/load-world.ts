@@ -9,6 +9,8 @@ const SUPPLIERS: (() => Promise<{ supply: Supplier }>)[] = [
   () => import('./link-traces.js'),
   () => import('./media/supplier.js'),
   () => import('./own-policy/supply.js'),
+  () => import('./own-policy/abr-supply.js'),
+  () => import('./sizes/supply.js'),
   () => import('./traces/supply.js'),
 ];
 

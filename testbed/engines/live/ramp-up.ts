@@ -1,5 +1,5 @@
 import { sum } from '../../../model/statistics.js';
-import type { AudienceSpec } from '../../../model/workload/audience.js';
+import { meanWatchedMs } from '../../../model/workload/audience.js';
 import { communitiesOf, type CommunitySpec, type World } from '../../../services/world.js';
 import { findNode } from '../../../topology/scenario.js';
 
@@ -7,12 +7,6 @@ import { findNode } from '../../../topology/scenario.js';
 const LIGHT_FRAMES_PER_S = 250;
 const RAMP_UP_MS_PER_FRAME_PER_S = 5;
 const LONGEST_RAMP_UP_MS = 60_000;
-
-function meanWatchedMs({ watch }: AudienceSpec, videoMs: number): number {
-  if (!watch) return videoMs;
-  const amount = (watch.min + watch.max) / 2;
-  return watch.unit === 'share' ? amount * videoMs : Math.min(amount, videoMs);
-}
 
 /** About how many frames reach a community in a real second, once viewers have come for `sinceMs`. */
 export function framesPerSOf(
@@ -22,8 +16,7 @@ export function framesPerSOf(
 ): number {
   const { blockMs, videoBlocks, videoBytes } = catalog;
   const blocks = sum(videoBlocks);
-  const videoMs = (blockMs * blocks) / videoBlocks.length;
-  const viewers = audience.arrivalsPerMs * Math.min(sinceMs, meanWatchedMs(audience, videoMs));
+  const viewers = audience.arrivalsPerMs * Math.min(sinceMs, meanWatchedMs(audience, catalog));
   const framesPerBlock = Math.ceil(sum(videoBytes) / blocks / scenario.run.frameBytes);
   return (1000 * scenario.run.speed * viewers * framesPerBlock) / blockMs;
 }

@@ -14,7 +14,7 @@ function describe({ location, text }: Message): string {
   return location ? `${location.file}:${location.line}: ${text}` : text;
 }
 
-async function compile(path: string): Promise<string> {
+async function compile(path: string, noun: string): Promise<string> {
   const { build } = await import('esbuild');
   try {
     const { outputFiles } = await build({
@@ -30,28 +30,41 @@ async function compile(path: string): Promise<string> {
   } catch (error) {
     const { errors } = error as Partial<BuildFailure>;
     if (!errors) throw error;
-    throw new InputError(`The policy does not compile. ${errors.map(describe).join('\n')}`);
+    throw new InputError(`The ${noun} does not compile. ${errors.map(describe).join('\n')}`);
   }
 }
 
 /**
- * A user's policy with all that it imports, as one script that any node can run without the file.
- * Throws `InputError` unless it loads, and makes a policy.
+ * A user's module with all that it imports, as one script that any node can run without the file.
+ * Throws `InputError` unless it compiles, and passes `trial`.
  */
-export async function bundlePolicy(path: string): Promise<string> {
+export async function bundleModule(
+  path: string,
+  noun: string,
+  trial: (code: string) => unknown,
+): Promise<string> {
   try {
     accessSync(path, constants.R_OK);
   } catch (error) {
     throw new InputError(`Cannot read ${path}: ${reasonOf(error)}.`);
   }
-  const code = labelled(await compile(path), policyName(path));
+  const code = labelled(await compile(path, noun), policyName(path));
   try {
-    new ObjectCache(
-      ownPolicy(path, () => evaluate(code)),
-      TRIAL_CAPACITY_BYTES,
-    );
+    trial(code);
   } catch (error) {
     throw error instanceof PolicyError ? new InputError(error.message) : error;
   }
   return code;
+}
+
+export function bundlePolicy(path: string): Promise<string> {
+  return bundleModule(
+    path,
+    'policy',
+    (code) =>
+      new ObjectCache(
+        ownPolicy(path, () => evaluate(code)),
+        TRIAL_CAPACITY_BYTES,
+      ),
+  );
 }

@@ -71,9 +71,20 @@ function watched<Arguments extends unknown[], Value>(
   };
 }
 
+/** An ABR rule is made as a policy is, and has other methods. */
+function watchedRule(id: number, rule: Record<string, unknown>): unknown {
+  const methods = ['choose', 'downloaded', 'abandon', 'maxBufferMs'].filter(
+    (name) => typeof rule[name] === 'function',
+  );
+  return Object.fromEntries(
+    methods.map((name) => [name, watched(id, (rule[name] as () => unknown).bind(rule))]),
+  );
+}
+
 function watchedFactory(id: number, create: PolicyFactory): PolicyFactory {
   return watched(id, (cache) => {
     const policy = create(cache) as Partial<Policy> | undefined;
+    if (policy && 'choose' in policy) return watchedRule(id, policy) as Policy;
     // What is no policy is left for the cache to object to.
     if (typeof policy?.hit !== 'function' || typeof policy.miss !== 'function') {
       return policy as Policy;

@@ -1,0 +1,82 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { CatalogData } from '../../../model/catalog.js';
+import { listSizes } from '../../../model/segment-sizes.js';
+import { sum } from '../../../model/statistics.js';
+import { valueAt } from '../../../topology/expectations.js';
+import { formatDuration } from '../../../topology/format.js';
+import { InputError } from '../../../topology/input-error.js';
+import { isManifest, listMedia } from '../media/folder.js';
+import { blaming, type Supplier } from '../supplier.js';
+import { clipOf, type Clip, type Rendition } from './clip.js';
+import { readSabreMovie } from './sabre.js';
+
+const HLS = /\.m3u8$/i;
+const DASH = /\.mpd$/i;
+
+/** A packager may describe the same segments both ways. Then HLS counts. */
+async function manifestIn(folder: string): Promise<string> {
+  const { isMultivariant } = await import('./hls.js');
+  const names = listMedia(folder)
+    .files.filter(isManifest)
+    .map(({ path }) => path);
+  const [found, ...others] = [
+    names.filter((name) => HLS.test(name) && isMultivariant(join(folder, name))),
+    names.filter((name) => DASH.test(name)),
+    names,
+  ].find(({ length }) => length > 0)!;
+  if (others.length > 0)
+    throw new InputError(
+      `${folder} holds several videos, such as ${found!} and ${others[0]!}. Name the manifest of one.`,
+    );
+  return join(folder, found!);
+}
+
+async function readRenditions(path: string): Promise<Rendition[]> {
+  if (HLS.test(path)) return (await import('./hls.js')).readHls(path);
+  if (DASH.test(path)) return (await import('./dash.js')).readDash(path);
+  return readSabreMovie(path);
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    // Reading it as a file says why.
+    return false;
+  }
+}
+
+/** Every video of the catalogue has the clip's sizes. */
+function catalogOf({ blockMs, ladderKbps, sizesBytes }: Clip, videos: number): CatalogData {
+  const { length: blocks } = sizesBytes[0]!;
+  const bytes = sum(sizesBytes[0]!);
+  return {
+    blockMs,
+    prefixBlocks: 1,
+    videoBlocks: new Uint32Array(videos).fill(blocks),
+    blockBytes: new Float64Array(videos).fill(Math.ceil(bytes / blocks)),
+    videoBytes: new Float64Array(videos).fill(bytes),
+    versionShares: ladderKbps.map((kbps) => kbps / ladderKbps[0]!),
+    ladderKbps,
+    listedSizes: { ...listSizes([sizesBytes]), firsts: new Int32Array(videos) },
+  };
+}
+
+/** Reads `catalog.sizes`. */
+export const supply: Supplier = async ({ catalog: { sizesPath, videos, blockMs } }, source) => {
+  if (sizesPath === undefined) return {};
+  const at = ['catalog', 'sizes'];
+  const clip = await blaming(source, at, async () => {
+    const path = isFolder(sizesPath) ? await manifestIn(sizesPath) : sizesPath;
+    return clipOf(path, await readRenditions(path));
+  });
+  if (
+    valueAt(source.data, ['catalog', 'block']) !== undefined &&
+    Math.abs(blockMs / clip.blockMs - 1) > 0.01
+  ) {
+    const message = `Leave this out: the segments of \`sizes\` last ${formatDuration(clip.blockMs)}.`;
+    source.refuse([{ path: ['catalog', 'block'], message }]);
+  }
+  return { catalog: { data: catalogOf(clip, Math.max(1, videos)), at }, warnings: clip.warnings };
+};
