@@ -3,7 +3,8 @@ import { ObjectTable } from '../../model/cluster/objects.js';
 import { PlacementProblem } from '../../model/cluster/problem.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { CoordinatorSettings, MemberSettings } from '../../topology/roles/cluster.js';
-import { ancestorsOf, findNode, nodesOfRole, type NodeSpec } from '../../topology/scenario.js';
+import { findNode, nodesOfRole, type NodeSpec } from '../../topology/scenario.js';
+import { nodesAbove } from '../../topology/upstreams.js';
 import { holdingOf, type Holding } from '../holding.js';
 import { communitiesOf, type CommunitySpec, type World } from '../world.js';
 
@@ -28,7 +29,7 @@ export class Cluster {
       ({ parent }) => parent === name,
     );
     this.communities = communitiesOf(scenario).filter((community) =>
-      ancestorsOf(scenario, community).includes(this.coordinator),
+      nodesAbove(scenario, community).includes(this.coordinator),
     );
     this.catalog = new Catalog(world.catalog);
     this.objects = new ObjectTable(this.catalog, this.settings.objectBlocks);

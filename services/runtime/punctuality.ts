@@ -2,12 +2,12 @@ import { Histogram } from '../../model/histogram.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import {
   BROKER,
-  ancestorsOf,
   findLink,
   findNode,
   type RunSpec,
   type Scenario,
 } from '../../topology/scenario.js';
+import { nodesAbove } from '../../topology/upstreams.js';
 import type { NodeReport } from '../records.js';
 import { noteWork, type CpuWaitMeter, type Work } from './own-work.js';
 
@@ -41,7 +41,7 @@ export function excusesOf(
   faults: readonly FaultWindow[],
 ): FaultWindow[] {
   const isAbove = (upper: string, lower: string): boolean =>
-    ancestorsOf(scenario, findNode(scenario, lower)!).some((node) => node.name === upper);
+    nodesAbove(scenario, findNode(scenario, lower)!).some((node) => node.name === upper);
   const isReachedBy = (paused: string): boolean =>
     paused === name ||
     paused === BROKER ||

@@ -1,5 +1,7 @@
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
+import { groupTable } from '../report/panels/groups.js';
 import { lossesOf } from '../results/figures.js';
+import { viewerRows } from '../results/groups.js';
 import type { FaultResult, Figure, Result, ViewerFigures } from '../results/result.js';
 import { printable, table } from '../system/table.js';
 import { sharingSummary } from './sharing-summary.js';
@@ -25,8 +27,8 @@ function viewerRow(name: string, figures: ViewerFigures): string[] {
   ];
 }
 
-function viewerTable({ communities, totals, byAccess = {} }: Result): string {
-  const kinds = Object.entries(byAccess);
+function viewerTable(result: Result): string {
+  const kinds = Object.entries(result.byAccess ?? {});
   return table([
     ['', '', 'byte', 'prefix', 'delayed', 'start-up', '(ms)', '', '', '', ''],
     [
@@ -42,10 +44,16 @@ function viewerTable({ communities, totals, byAccess = {} }: Result): string {
       'abandoned',
       'failed',
     ],
-    ...Object.entries(communities).map(([name, figures]) => viewerRow(name, figures)),
-    viewerRow('(all)', totals),
+    ...viewerRows(result).map(([name, figures]) => viewerRow(name, figures)),
+    viewerRow('(all)', result.totals),
     ...(kinds.length > 1 ? kinds.map(([kind, figures]) => viewerRow(`(on ${kind})`, figures)) : []),
   ]);
+}
+
+function groupSummary(result: Result): string[] {
+  const { columns, rows } = groupTable(result);
+  const header = columns.map((column) => column.toLowerCase());
+  return rows.length > 0 ? [table([header, ...rows.map((row) => row.map(String))], 2)] : [];
 }
 
 const MAX_FAULTS_SHOWN = 20;
@@ -94,6 +102,7 @@ export function summarise(result: Result): string {
   return [
     `${printable(name)} on ${engine}, seed ${seed}: ${formatDuration(measuredMs)} measured`,
     viewerTable(result),
+    ...groupSummary(result),
     ...(faults.length > 0 ? [faultTable(faults)] : []),
     ...sharingSummary(result),
     ...(result.caveats ?? []).map((caveat) => `Note: ${caveat}`),

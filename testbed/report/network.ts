@@ -1,8 +1,9 @@
 // A result's nodes and links as a tree, with the figures that a drawing of it shows.
 import { ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
-import { formatDuration, formatShare } from '../../topology/format.js';
-import type { FaultResult, LinkResult, Result } from '../results/result.js';
+import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
+import type { FaultResult, Result } from '../results/result.js';
+import { fold, type Drawable } from './fold.js';
 import { formatMbps, nameOfLink } from './wording.js';
 
 const LOAD = { busy: 0.6, full: 0.85 };
@@ -17,11 +18,15 @@ export interface Wire {
   load: number | null;
   carriesVideo: boolean;
   faults: string[];
+  /** How many links it stands for. */
+  count: number;
 }
 
 export interface TreeNode {
   name: string;
   role: string;
+  /** How many nodes it stands for. */
+  count: number;
   depth: number;
   hasViewers: boolean;
   gauge?: { share: number; text: string };
@@ -47,7 +52,7 @@ function faultsByKey(faults: FaultResult[]): (ends: string[]) => string[] {
   return (ends) => [...(kinds.get(nameOfLink(ends)) ?? [])];
 }
 
-function gaugeOf({ communities, nodes, links }: Result, name: string): TreeNode['gauge'] {
+function gaugeOf({ communities, nodes, links }: Drawable, name: string): TreeNode['gauge'] {
   const gauge = (share: unknown, noun: string): TreeNode['gauge'] =>
     typeof share === 'number' ? { share, text: `${formatShare(share)} ${noun}` } : undefined;
   if (Object.hasOwn(communities, name)) return gauge(communities[name]!.byteHitRatio, 'byte hits');
@@ -56,7 +61,7 @@ function gaugeOf({ communities, nodes, links }: Result, name: string): TreeNode[
   const videoBytes = (end: 'from' | 'to'): number =>
     sum(
       links
-        .filter((link) => link[end] === name)
+        .filter((link) => link[end] === name && link.from !== link.to)
         .flatMap((link) => Object.values(link.bytesByTraffic ?? {})),
     );
   const sentBytes = videoBytes('from');
@@ -66,15 +71,24 @@ function gaugeOf({ communities, nodes, links }: Result, name: string): TreeNode[
 }
 
 function wireOf(
-  { from, to, latencyMs, meanMbps, capacityMbps, bytesByTraffic }: LinkResult,
+  {
+    from,
+    to,
+    latencyMs,
+    meanMbps,
+    capacityMbps,
+    bytesByTraffic,
+    count = 1,
+  }: Drawable['links'][number],
   faults: string[],
 ): Wire {
   const load = meanMbps === null ? null : meanMbps / (capacityMbps || Infinity);
   const carriesVideo = sum(Object.values(bytesByTraffic ?? {})) > 0;
-  return { ends: [from, to], latencyMs, mbps: meanMbps, load, carriesVideo, faults };
+  return { ends: [from, to], latencyMs, mbps: meanMbps, load, carriesVideo, faults, count };
 }
 
-export function networkOf(result: Result): Network {
+export function networkOf(whole: Result): Network {
+  const result = fold(whole);
   const faultsOf = faultsByKey(result.faults);
   const wires = new Map<string, Wire>();
   for (const link of result.links.toSorted((a, b) => (a.meanMbps ?? 0) - (b.meanMbps ?? 0))) {
@@ -92,6 +106,7 @@ export function networkOf(result: Result): Network {
         const node: TreeNode = {
           name,
           role,
+          count: result.boxes?.get(name)?.length ?? 1,
           depth,
           hasViewers: Object.hasOwn(result.communities, name),
           gauge: gaugeOf(result, name),
@@ -119,8 +134,12 @@ export function loadText({ mbps, load }: Wire): string {
   return mbps === null ? '' : `${formatMbps(mbps)} · ${Math.round(100 * (load ?? 0))}%`;
 }
 
-export function delayText({ latencyMs, faults }: Wire): string {
-  return [formatDuration(latencyMs), ...faults].join(' · ');
+export function delayText({ latencyMs, faults, count }: Wire): string {
+  return [
+    ...(count > 1 ? [`${formatCount(count)} links`] : []),
+    formatDuration(latencyMs),
+    ...faults,
+  ].join(' · ');
 }
 
 export function wireText(wire: Wire): string {

@@ -12,12 +12,15 @@ const MAX_SIDE_LINKS_LISTED = 6;
 
 /** The tree as an indented list, which fits any window. */
 function outline({ nodes }: Network): Markup {
-  const items = nodes.slice(0, MAX_OUTLINED).map(({ name, role, depth, gauge, faults, uplink }) => {
-    const wire = uplink && markup`<small class="${classOf(uplink)}">↑ ${wireText(uplink)}</small>`;
-    return markup`<li style="margin-left:${14 * Math.min(depth, 8)}px" data-target="${name}">
-      <span><b>${name}</b> <small>${role}</small> <em>${faults.join(', ')}</em></span>
+  const items = nodes
+    .slice(0, MAX_OUTLINED)
+    .map(({ name, role, count, depth, gauge, faults, uplink }) => {
+      const wire =
+        uplink && markup`<small class="${classOf(uplink)}">↑ ${wireText(uplink)}</small>`;
+      return markup`<li style="margin-left:${14 * Math.min(depth, 8)}px" data-target="${name}">
+      <span><b>${name}${count > 1 && ` ×${count}`}</b> <small>${role}</small> <em>${faults.join(', ')}</em></span>
       <span>${gauge?.text}</span>${wire}</li>`;
-  });
+    });
   const more = nodes.length - items.length;
   return markup`<ul class="outline">${items}</ul>
     ${more > 0 && markup`<p class="note">… and ${formatCount(more)} more nodes.</p>`}`;
@@ -55,5 +58,8 @@ export function topologySection(result: Result, loadPeriod = 'the run'): Markup 
       ? 'Links show their one-way latency, and caches how full they were at the end.'
       : `Links show mean load over ${loadPeriod}, share of capacity and latency. ` +
         '“Saved” is video that a node sent without fetching it.';
-  return section('Topology', caption, figure('', 'full', body));
+  const ofStacks = network.nodes.some(({ count }) => count > 1)
+    ? ' A stack is several nodes. Its links show their total load, with the share of the fullest and the latency of the slowest.'
+    : '';
+  return section('Topology', caption + ofStacks, figure('', 'full', body));
 }

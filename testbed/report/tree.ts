@@ -35,10 +35,16 @@ function drawWire(wire: Wire, route: Route, maxMbps: number, isSide: boolean): M
     <path d="${route.path}" stroke-width="${widthPx}"/>${labelsOf(wire, route, isSide)}</g>`;
 }
 
-function drawNode({ name, role, gauge, faults }: TreeNode, { x, y }: Place): Markup {
+function drawNode({ name, role, count, gauge, faults }: TreeNode, { x, y }: Place): Markup {
   const { widthPx, heightPx, characters } = BOX;
   const innerPx = widthPx - 20;
-  const hasRoomForRole = 1.5 * name.length + role.length < characters;
+  const times = count > 1 ? ` ×${count}` : '';
+  const label = shortened(name, 14 - times.length) + times;
+  const stack = (count > 1 ? [8, 4] : []).map(
+    (px) =>
+      markup`<rect class="box" x="${px}" y="${px}" width="${widthPx}" height="${heightPx}" rx="8"/>`,
+  );
+  const hasRoomForRole = 1.5 * label.length + role.length < characters;
   const detail = gauge
     ? markup`${hasRoomForRole && markup`<text class="faint" x="${widthPx - 10}" y="17" text-anchor="end">${role}</text>`}
       <text x="10" y="32">${gauge.text}</text>
@@ -47,9 +53,9 @@ function drawNode({ name, role, gauge, faults }: TreeNode, { x, y }: Place): Mar
     : markup`<text class="faint" x="10" y="35">${shortened(role, characters)}</text>`;
   return markup`<g class="node${faults.length > 0 && ' struck'}" data-target="${name}"
       transform="translate(${x},${y - heightPx / 2})">
-    <title>${name} (${role})</title>
+    <title>${name}${times} (${role})</title>${stack}
     <rect class="box" width="${widthPx}" height="${heightPx}" rx="8"/>
-    <text class="name" x="10" y="${gauge ? 17 : 20}">${shortened(name, 14)}</text>${detail}
+    <text class="name" x="10" y="${gauge ? 17 : 20}">${label}</text>${detail}
     ${faults.length > 0 && markup`<text class="fault" x="8" y="-3">${faults.join(', ')}</text>`}
     </g>`;
 }

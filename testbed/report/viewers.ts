@@ -1,6 +1,7 @@
 // What viewers met with: how long they waited, and where their prefixes came from.
 import * as Plot from '@observablehq/plot';
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
+import { viewerRows } from '../results/groups.js';
 import type { Figure, Result, ViewerFigures } from '../results/result.js';
 import type { Chart, Series, Table } from './charts/chart.js';
 import { chartFigure, tableFigure } from './charts/figures.js';
@@ -64,13 +65,13 @@ export function startupSection(result: Result): Content {
 }
 
 /** The communities, or the largest of them, followed by all together. */
-function groupsOf({ communities, totals }: Result, maxCount: number): [string, ViewerFigures][] {
-  const entries = Object.entries(communities);
+function groupsOf(result: Result, maxCount: number): [string, ViewerFigures][] {
+  const entries = viewerRows(result);
   const kept =
     entries.length > maxCount
       ? entries.sort(([, a], [, b]) => b.requests - a.requests).slice(0, maxCount)
       : entries;
-  return entries.length === 1 ? entries : [...kept, ['(all)', totals]];
+  return entries.length === 1 ? entries : [...kept, ['(all)', result.totals]];
 }
 
 function communityTable(result: Result): Table {
@@ -110,7 +111,7 @@ export function prefixSection(result: Result): Markup {
     name,
     points: groups.map(([x, figures]) => ({ x, y: 100 * (pick(figures) ?? NaN) })),
   });
-  const isCut = groups.length <= Object.keys(result.communities).length && groups.length > 1;
+  const isCut = groups.length <= viewerRows(result).length && groups.length > 1;
   const axes = {
     x: { label: isCut ? `The ${MAX_COMMUNITIES_CHARTED} largest communities` : 'Community' },
     y: { label: 'Requests (%)' },

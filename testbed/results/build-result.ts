@@ -11,6 +11,7 @@ import { TalliesWithAccess } from './by-access.js';
 import { faultResults } from './fault-impact.js';
 import { judgeFidelity } from './fidelity.js';
 import { HitCaveats } from './hit-caveats.js';
+import { groupResults } from './groups.js';
 import type { SessionRecord } from './ledger.js';
 import {
   bytesToViewers,
@@ -66,6 +67,7 @@ function nodeResult(node: NodeSpec, { roles, measurements, engine }: Findings): 
   return {
     role: node.role,
     parent: node.parent ?? null,
+    ...(node.route && { route: node.route.kind, parents: node.route.members }),
     pid: null,
     ...identities.at(-1),
     pids: identities.flatMap((identity) => identity.pid ?? []),
@@ -158,6 +160,19 @@ export function buildResult(findings: Findings): Result {
       : tallies.caveats.ofReplay(),
     expect: [],
   };
+  if (scenario.nodes.some(({ group }) => group !== undefined)) {
+    const countersOf = ({ name, role }: NodeSpec): string[] => [
+      ...(findings.roles.get(role)?.counters ?? []),
+      ...measurements.node(name).counters.keys(),
+    ];
+    result.groups = groupResults(scenario.nodes, result, countersOf, (names) =>
+      figures(
+        tallies.total(names),
+        names,
+        sessions.filter(({ community }) => names.includes(community)),
+      ),
+    );
+  }
   result.expect = scenario.expect.map((expectation) => evaluate(expectation, result));
   return result;
 }

@@ -1,7 +1,7 @@
 // Where `replay` and a run over a network count hits differently, as they do for long videos.
 import type { World } from '../../services/world.js';
 import { formatShare } from '../../topology/format.js';
-import { ancestorsOf } from '../../topology/scenario.js';
+import { nodesAbove } from '../../topology/upstreams.js';
 import type { Ledger } from './ledger.js';
 import type { RequestRow } from './result.js';
 
@@ -26,7 +26,7 @@ export class HitCaveats {
     this.foundBytes = new Float64Array(catalog.blockBytes.length);
     this.belowSegments = new Set(
       scenario.nodes
-        .filter((node) => ancestorsOf(scenario, node).some(({ traits }) => traits.decidesBySegment))
+        .filter((node) => nodesAbove(scenario, node).some(({ traits }) => traits.decidesBySegment))
         .map(({ name }) => name),
     );
   }

@@ -75,6 +75,7 @@ export const resultShape = z.object({
   communities: z.record(text, viewerFigures),
   byAccess: z.record(text, viewerFigures).optional(),
   nodes: z.record(text, z.object({ role: text, parent: text.nullable(), restarts: number })),
+  groups: z.record(text, z.object({ role: text, members: z.array(text) })).optional(),
   links: z.array(link),
   startupCurvesMs: z.record(text, z.array(number)).nullable(),
   timeline: z.array(timelineStep).nullable(),

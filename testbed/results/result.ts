@@ -97,10 +97,20 @@ export interface NodeIdentity {
 export type NodeResult = Omit<NodeIdentity, 'pid'> & {
   role: string;
   parent: string | null;
+  /** For a node with a route: all the members that it uses, of which `parent` is the first. */
+  parents?: string[];
   pid: Figure;
   /** Every process that played the node, in order. */
   pids: number[];
   restarts: number;
+} & Record<string, unknown>;
+
+/** Its members' counters and bytes added up, and for communities their viewers' figures together. */
+export type GroupResult = {
+  role: string;
+  members: string[];
+  /** The requests of the busiest member, divided by the mean. */
+  imbalance: Figure;
 } & Record<string, unknown>;
 
 export interface LinkResult {
@@ -228,6 +238,8 @@ export interface Result {
   /** By the kind of last mile, if any has a name. */
   byAccess?: Record<string, ViewerFigures>;
   nodes: Record<string, NodeResult>;
+  /** Absent where the scenario has none. */
+  groups?: Record<string, GroupResult>;
   links: LinkResult[];
   /** By `prefixFrom`: percentiles 0 to 100 of start-up delay. */
   startupCurvesMs: Record<string, number[]> | null;

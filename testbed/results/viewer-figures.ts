@@ -120,9 +120,9 @@ export class RequestTallies {
     this.caveats.add(row);
   }
 
-  total(): RequestTally {
+  total(communities = [...this.byCommunity.keys()]): RequestTally {
     const total = new RequestTally(this.delayedAfterMs);
-    for (const tally of this.byCommunity.values()) total.merge(tally);
+    for (const name of communities) total.merge(this.byCommunity.get(name)!);
     return total;
   }
 }

@@ -19,14 +19,7 @@ import {
 import { formatDuration, formatShare } from '../format.js';
 import { InputError } from '../input-error.js';
 import { checkLiveViewers, fillInLive, liveFields, liveOf } from '../live-viewers.js';
-import {
-  UPLINKS,
-  findNode,
-  ancestorsOf,
-  type LastMileSpec,
-  type NodeSpec,
-  type Scenario,
-} from '../scenario.js';
+import { UPLINKS, findNode, type LastMileSpec, type NodeSpec, type Scenario } from '../scenario.js';
 import { traceField, type TraceSettings } from '../trace-field.js';
 import { SHARE, TIME, orBlocks, parseWithin } from '../units.js';
 import {
@@ -37,6 +30,7 @@ import {
   seekField,
   type AdaptiveSettings,
 } from './adaptive-viewers.js';
+import { nodesAbove } from '../upstreams.js';
 import { defineRole, type Complain } from './role-spec.js';
 
 const preferenceSchema: z.ZodType<Preference> = section({
@@ -52,7 +46,7 @@ const ORACLES = ['popularity', 'rates'];
 
 /** A trace has requests but no true rates, so the nodes above it must estimate. */
 function checkTrace(community: NodeSpec, scenario: Scenario, complain: Complain): void {
-  for (const { name, settings } of ancestorsOf(scenario, community)) {
+  for (const { name, settings } of nodesAbove(scenario, community)) {
     const oracle = ORACLES.find((key) => (settings as Record<string, unknown>)[key] === 'known');
     if (oracle === undefined) continue;
     complain(['trace'], `A trace has no known rates. Set nodes.${name}.${oracle} to estimated.`);

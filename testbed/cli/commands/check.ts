@@ -23,6 +23,12 @@ import { experimentFrom, takingExperiment, type ExperimentOptions } from '../sce
 
 const MAX_FAULTS_SHOWN = 20;
 
+function describeParents({ parent, route }: NodeSpec): string {
+  if (!route) return parent === undefined ? '' : `under ${parent}`;
+  const { kind, members } = route;
+  return `${kind} over ${members.length > 2 ? `${parent!} … ${members.at(-1)!}` : members.join(', ')}`;
+}
+
 function describeLink(link: LinkSpec): string[] {
   const { between, latencyMs, jitterMs, loss, traces } = link;
   const delay = formatDuration(latencyMs) + (jitterMs > 0 ? ` ± ${formatDuration(jitterMs)}` : '');
@@ -75,7 +81,7 @@ function describeWorld(world: World): string {
       nodes.map((node) => [
         node.name,
         node.role,
-        node.parent ? `under ${node.parent}` : '',
+        describeParents(node),
         specOf(node).describe(node.settings),
       ]),
     ),

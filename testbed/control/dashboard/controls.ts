@@ -2,6 +2,7 @@ import { objectionToFault } from '../../../topology/check-references.js';
 import type { FaultEffect } from '../../../topology/faults.js';
 import { formatDuration } from '../../../topology/format.js';
 import { BROKER } from '../../../topology/scenario.js';
+import { groupsOf } from '../../../topology/selectors.js';
 import { objectionOfEngine, type Experiment } from '../../engines/experiment.js';
 import { markup, type Content, type Markup } from '../../report/charts/markup.js';
 import { nameOfFault, nameOfLink } from '../../report/wording.js';
@@ -26,14 +27,15 @@ const FIELDS: { key: string; label: string; kinds: Kind[]; value?: string; hint?
   { key: 'loss', label: 'Loss', kinds: ['degrade'], hint: 'unchanged' },
 ];
 
-function nodeOption(experiment: Experiment, node: string): Content {
+/** A group can take what its first member can. */
+function nodeOption(experiment: Experiment, name: string, node = name): Content {
   const kinds = NODE_KINDS.filter((kind) => {
     const effect = { kind, node, factor: 1 };
     return !(
       objectionToFault(experiment.world.scenario, effect) ?? objectionOfEngine(experiment, effect)
     );
   });
-  return kinds.length > 0 && markup`<option data-kinds="${kinds.join(' ')}">${node}</option>`;
+  return kinds.length > 0 && markup`<option data-kinds="${kinds.join(' ')}">${name}</option>`;
 }
 
 /** client.js shows the fields and buttons whose `data-kinds` suit the chosen target. */
@@ -41,6 +43,9 @@ export function faultForm(experiment: Experiment): Markup {
   const { nodes, links } = experiment.world.scenario;
   const nodeOptions = [...nodes.map(({ name }) => name), BROKER].map((name) =>
     nodeOption(experiment, name),
+  );
+  const groupOptions = [...groupsOf(nodes)].map(([name, [first]]) =>
+    nodeOption(experiment, name, first!.name),
   );
   const linkOptions = links.map(
     ({ between }) =>
@@ -55,7 +60,7 @@ export function faultForm(experiment: Experiment): Markup {
   );
   return markup`<fieldset id="controls" disabled>
     <label>Target <select id="target">
-      <optgroup label="Nodes">${nodeOptions}</optgroup><optgroup label="Links">${linkOptions}</optgroup>
+      <optgroup label="Nodes">${groupOptions}${nodeOptions}</optgroup><optgroup label="Links">${linkOptions}</optgroup>
     </select></label>${fields}${buttons}
     </fieldset>`;
 }

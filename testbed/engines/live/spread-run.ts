@@ -1,7 +1,7 @@
 import { addTo } from '../../../model/collections.js';
 import { communitiesOf, type World } from '../../../services/world.js';
-import { ancestorsOf } from '../../../topology/scenario.js';
 import { spreadNodes, type NodeLoad } from '../../../topology/spread.js';
+import { sharesAbove } from '../../../topology/upstreams.js';
 import { AGENTS_CORNER } from '../hosts/agent-protocol.js';
 import { findAgents } from '../hosts/roll-call.js';
 import { connectOrExplain, type BrokerAccess } from '../nats/bus.js';
@@ -18,9 +18,9 @@ export function estimateLoads(world: World): NodeLoad[] {
   const framesPerS = new Map<string, number>();
   for (const community of communitiesOf(scenario)) {
     const own = framesPerSOf(world, community, world.arrivalsEndMs - world.startMs);
-    for (const { name } of [community, ...ancestorsOf(scenario, community)]) {
-      addTo(framesPerS, name, own);
-    }
+    addTo(framesPerS, community.name, own);
+    for (const [{ name }, share] of sharesAbove(scenario, community))
+      addTo(framesPerS, name, own * share);
   }
   return (
     scenario.nodes
