@@ -169,7 +169,7 @@ export function buildResult(findings: Findings): Result {
       figures(
         tallies.total(names),
         names,
-        sessions.filter(({ community }) => names.includes(community)),
+        sessions.filter(({ community }) => names.includes(community ?? '')),
       ),
     );
   }

@@ -12,7 +12,7 @@ import {
 } from '../../../topology/format.js';
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { specOf } from '../../../topology/roles/index.js';
-import type { LinkSpec, Scenario } from '../../../topology/scenario.js';
+import type { LinkSpec, NodeSpec, Scenario } from '../../../topology/scenario.js';
 import { describeTransport } from '../../../topology/transport.js';
 import { expectedRequests } from '../../engines/experiment.js';
 import { printable, table } from '../../system/table.js';
