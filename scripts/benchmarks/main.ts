@@ -20,6 +20,7 @@ const USUAL = [
   'placement',
   'transcoding',
   'hlsjs',
+  'nginx',
 ];
 /** Only when named, since each takes from five minutes to half an hour. */
 const LONG = ['adaptive', 'shared-delivery', 'transcoding-agreement', 'soak'];
