@@ -1,7 +1,7 @@
 import { ensure } from '../../model/collections.js';
 import { quantileOfSorted, ratio, sum } from '../../model/statistics.js';
 import type { HitCaveats } from './hit-caveats.js';
-import { hasAbandoned, stallMsOf, type SessionRecord } from './ledger.js';
+import { hasAbandoned, hidesStalls, stallMsOf, type SessionRecord } from './ledger.js';
 import { playbackFigures } from './playback.js';
 import { roundMs, type Percentiles, type RequestRow, type ViewerFigures } from './result.js';
 
@@ -73,7 +73,8 @@ export class RequestTally {
         : null;
     const hasOnlyDownloads =
       requests > 0 && playback?.sessions.every((session) => session.arrival?.isDownload);
-    const ofPlayout: typeof total = (count) => (hasOnlyDownloads ? null : total(count));
+    const areStallsHidden = hasOnlyDownloads && playback?.sessions.every(hidesStalls);
+    const ofPlayout: typeof total = (count) => (areStallsHidden ? null : total(count));
     return {
       requests,
       started: requests - failed,
@@ -85,7 +86,7 @@ export class RequestTally {
       delayedStartRatio: playback ? ratio(this.delayed, requests) : null,
       stalls: ofPlayout((session) => session.stalls.length),
       stallMs: ofPlayout(stallMsOf),
-      abandoned: ofPlayout((session) => Number(hasAbandoned(session))),
+      abandoned: hasOnlyDownloads ? null : total((session) => Number(hasAbandoned(session))),
       ...playbackFigures(playback?.sessions ?? [], playback?.endMs ?? 0),
       corruptFrames: total((session) => session.corruptFrames),
       lastMileDrops: playback?.lastMileDrops ?? null,
