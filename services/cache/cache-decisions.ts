@@ -4,13 +4,16 @@ import type { NamedPolicy } from '../../model/object-cache/object-cache.js';
 import { ownPolicy, policyName } from '../../model/object-cache/own-policy.js';
 import { objectPolicies } from '../../model/object-cache/policies.js';
 import { WarmCache, type History } from '../../model/object-cache/warm-cache.js';
+import type { Stretch } from '../../model/workload/stretch.js';
 import type { CacheSettings } from '../../topology/roles/cache.js';
 import type { RoleContext } from '../context.js';
 import type { Figures } from '../records.js';
 import { SegmentObjects, VideoObjects, type CachedObject, type Objects } from './objects.js';
+import { PulledBlocks } from './pulled-blocks.js';
 
 export interface CacheHandover extends History {
   objects: unknown;
+  pulled: [key: number, blocks: number[]][];
 }
 
 function policyOf(context: RoleContext, settings: CacheSettings): NamedPolicy {
@@ -24,6 +27,7 @@ function policyOf(context: RoleContext, settings: CacheSettings): NamedPolicy {
 export class CacheDecisions {
   private readonly objects: Objects;
   private readonly cache: WarmCache;
+  private readonly pulled = new PulledBlocks();
 
   constructor(
     private readonly context: RoleContext,
@@ -45,21 +49,36 @@ export class CacheDecisions {
         const { video, version, from, to } = objects.objectOf(key);
         return catalog.rangeBytes(video, from, to, version);
       },
-      evicted(key) {
+      evicted: (key) => {
+        this.pulled.forget(key);
         context.count('segmentReplacements');
         dropped?.(objects.objectOf(key));
       },
     });
   }
 
-  /** A request for the object that this block is part of. Says whether it was a hit. */
-  request(title: Title, block: number, atMs: number): boolean {
+  /**
+   * A request for the object that this block is part of. Says whether it was a hit. `found` is told
+   * what is held of a viewing that names its blocks.
+   */
+  request(
+    title: Title | Stretch,
+    block: number,
+    atMs: number,
+    found?: (block: number) => void,
+  ): boolean {
     const key = this.objects.keyOf(title, block);
     if (this.cache.isStale(key, atMs)) {
       this.context.count('expirations');
       this.dropped?.(this.objects.objectOf(key));
     }
-    const isHit = this.cache.request(key, atMs);
+    let isHit = this.cache.request(key, atMs);
+    if (this.namesItsBlocks(title)) {
+      if (!isHit && this.cache.holds(key)) this.pulled.begin(key);
+      isHit = this.cache.holds(key) && this.pulled.pull(key, title, found);
+    } else if (this.pulled.byKey.size > 0) {
+      this.pulled.forget(key);
+    }
     this.context.count('requests');
     if (isHit) this.context.count('hits');
     return isHit;
@@ -83,7 +102,12 @@ export class CacheDecisions {
 
   *heldObjects(): Iterable<CachedObject> {
     const { objects, cache } = this;
-    for (let key = 0; key < objects.count; key++) if (cache.holds(key)) yield objects.objectOf(key);
+    for (let key = 0; key < objects.count; key++) {
+      if (!cache.holds(key)) continue;
+      const [object, blocks] = [objects.objectOf(key), this.pulled.byKey.get(key)];
+      if (!blocks) yield object;
+      for (const from of blocks ?? []) yield { ...object, from, to: from + 1 };
+    }
   }
 
   /** Nothing more will be handed over, so requests need not be kept. */
@@ -92,16 +116,27 @@ export class CacheDecisions {
   }
 
   save(): CacheHandover {
-    return { ...this.cache.save(), objects: this.objects.save?.() };
+    const pulled = [...this.pulled.byKey].map(([key, blocks]): [number, number[]] => [
+      key,
+      [...blocks],
+    ]);
+    return { ...this.cache.save(), objects: this.objects.save?.(), pulled };
   }
 
   restore(handover: CacheHandover): void {
     this.objects.restore?.(handover.objects);
     this.cache.restore(handover);
+    for (const [key, blocks] of handover.pulled) this.pulled.byKey.set(key, new Set(blocks));
   }
 
   status(): Figures {
     const { policy, capacityBytes } = this.settings;
     return { policy: policyName(policy), capacityBytes, usedBytes: this.cache.usedBytes };
+  }
+
+  /** A viewing from a log, at a cache of whole videos. */
+  private namesItsBlocks(title: Title | Stretch): title is Stretch {
+    const isPlaced = this.settings.unit === 'video' && (title as Stretch).from !== undefined;
+    return isPlaced && !this.context.catalog.isMedia(title.video);
   }
 }

@@ -10,7 +10,7 @@ import { CacheService } from './service.js';
 function createDecider(context: DeciderContext, settings: CacheSettings): Decider {
   const cache = new CacheDecisions(context, settings);
   const hitsVideo = (viewing: Viewing, outcome: Outcome): boolean => {
-    const isHit = cache.request(viewing, 0, viewing.atMs);
+    const isHit = cache.request(viewing, 0, viewing.atMs, (block) => outcome.holdsSegment(block));
     if (isHit) outcome.holds(0, viewing.blocks);
     return isHit;
   };

@@ -37,3 +37,15 @@ export function hierarchy(community: object, rest: object = {}) {
     ...rest,
   };
 }
+
+/** The same for a byte range, with the request's `Range` header added to the format. */
+export function rangeLine(
+  second: number,
+  client: string,
+  url: string,
+  start: number,
+  bytes: number,
+) {
+  const line = logLine(second, client, url, bytes, 206).trim();
+  return `${line} "bytes=${start}-${start + bytes - 1}"\n`;
+}

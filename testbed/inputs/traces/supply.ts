@@ -83,6 +83,9 @@ function fitRun(run: RunSpec, viewings: number, source: ScenarioSource): string[
     source.refuse([{ path: ['run', 'warmup'], message }]);
   }
   if (run.durationMs !== undefined) return [];
+  // With no length of its own, the run has all that the traces ask for.
+  if (run.requests === undefined && valueAt(source.data, ['run', 'end']) === undefined)
+    run.end = 'finished';
   const isShort = (run.requests ?? 0) > left;
   run.requests = Math.min(run.requests ?? left, left);
   return isShort ? [`run.requests: The traces end after ${formatCount(left)} of them.`] : [];
@@ -136,6 +139,7 @@ export const supply: Supplier = async (draft, source) => {
     warnings,
     fill(final) {
       final.run.requests = run.requests;
+      final.run.end = run.end;
       const communities = nodesOfRole<CommunitySettings>(final, 'community');
       readings.forEach(({ community, trace, summary }, index) => {
         const { settings } = communities.find(({ name }) => name === community)!;

@@ -1,7 +1,8 @@
 // What a run depends on beside its scenario's text, so that a sweep reuses only what would run again.
 import { createHash } from 'node:crypto';
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { globSync } from 'tinyglobby';
 import { isContainer } from '../../../topology/container.js';
 import type { Experiment } from '../../engines/experiment.js';
 import { resolveFiles } from '../../inputs/scenario-file.js';
@@ -10,8 +11,12 @@ export function digestOf(data: unknown): string {
   return createHash('sha256').update(JSON.stringify(data)).digest('hex').slice(0, 10);
 }
 
-/** What changes when a file does, or any file in a folder. */
+/** What changes when a file does, or any file in a folder or among a pattern's. */
 function stampOf(path: string): string[] {
+  if (!existsSync(path))
+    return globSync(path, { absolute: true })
+      .sort()
+      .flatMap((file) => [file, ...stampOf(file)]);
   const isFolder = statSync(path).isDirectory();
   const names = isFolder ? readdirSync(path, { recursive: true, encoding: 'utf8' }).sort() : [''];
   return names.flatMap((name) => {
