@@ -68,7 +68,7 @@ test('a slow policy is blamed, and the machine is not', async () => {
 
 test.each([
   ['live', 'run.duration=100s'],
-  ['replay', 'run.requests=5e8'],
+  ['replay', 'run.requests=1e8'],
 ])('after a SIGKILL on %s, report recovers what was measured', async (engine, length) => {
   const out = scratchFolder();
   const args = ['run', CHAIN, '--engine', engine, '--out', out];

@@ -211,6 +211,11 @@ describe("a node's own work", () => {
     expect(/quiet's own work.*timers/.test(reasons[0])).toBe(isBlamed);
   });
 
+  test('is told by the kind that took longest', () => {
+    const steps = [20, 90, 40].map((ms) => ['quiet', works(10, `of ${ms}`, ms)]);
+    expect(judge(steps).reasons[0]).toContain('"of 90" messages');
+  });
+
   test('does not include a pause that stopped it', () => {
     const steps = [['quiet', works(1, 'open', 3000)]];
     const handlerMs = (...span) =>
