@@ -36,6 +36,8 @@ export type RequestRecord = { request: string } &
         file?: string;
         /** Its bytes and hits are counted as they come, since its caches decide on single segments. */
         isBySegment?: boolean;
+        /** On a live channel: when the first picture that it asks for was taken. */
+        capturedMs?: number;
       } & Title)
     | { kind: 'start'; atMs: number; prefixFrom: string }
     // A `resume` ends a stall or the wait after a seek.

@@ -108,6 +108,9 @@ export class Community implements Service {
     const { isBySegment } = this.surroundings;
     context.record({
       kind: 'arrival',
+      capturedMs: catalog.isLive(video)
+        ? catalog.availableMs(video, viewing.from!) - catalog.blockMs
+        : undefined,
       request,
       atMs,
       video,

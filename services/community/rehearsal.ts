@@ -130,9 +130,9 @@ export class Rehearsals {
    * What a viewer asks for, as one viewing for each rendition, the first of which begins it. A viewer
    * from the warm-up asks over the network for whatever it has not fetched by time 0.
    */
-  renditionsOf(session: string, viewing: Viewing): Viewing[] {
+  renditionsOf(session: string, viewing: Viewing, isOfWarmUp: boolean): Viewing[] {
     const { atMs, video } = viewing;
-    const { fetched } = this.play(session, viewing, atMs < 0 ? 0 : Infinity);
+    const { fetched } = this.play(session, viewing, isOfWarmUp ? 0 : Infinity);
     const parts: (Viewing & { only: number[] })[] = [];
     for (const { version, block } of fetched) {
       const part = parts.findLast((other) => other.version === version);

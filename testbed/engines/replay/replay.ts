@@ -150,7 +150,11 @@ class Replay {
   private playAdaptive(lane: Lane, serial: number, viewing: Viewing): Served {
     const session = requestId(this.job.world, lane.community, serial);
     const parts = lane
-      .rehearsals!.renditionsOf(session, viewing)
+      .rehearsals!.renditionsOf(
+        session,
+        viewing,
+        serial < this.job.world.measured.get(lane.community)!.first,
+      )
       .map((part) => this.playSteady(lane, serial, part));
     return {
       ...(parts[0] ?? { version: viewing.version, prefixFrom: NO_SOURCE }),
