@@ -79,7 +79,7 @@ function tilesOf({ totals, delayedAfterMs, measuredMs, timeline }: Result): Tile
   const { startupMs, originBytes } = totals;
   const whole = shown(totals.requestHitRatio, formatShare);
   const cacheTiles: Tile[] = [
-    ['Prefix misses', shown(totals.prefixMissRatio, formatShare), 'no cache had the start'],
+    ['Prefix misses', shown(totals.prefixMissRatio, formatShare), 'started from the origin'],
     ['Byte hit ratio', shown(totals.byteHitRatio, formatShare), `${whole} held whole`],
   ];
   if (!startupMs) {

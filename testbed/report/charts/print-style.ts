@@ -1,10 +1,12 @@
 // Tells series apart without colour: lines by dashes and symbols, bars by hatching.
-import type { SymbolImplementation } from '@observablehq/plot';
 import type { Chart } from './chart.js';
 import { markup, type Markup } from './markup.js';
 import { colourOf } from './style.js';
 
 type Corner = [x: number, y: number];
+
+/** What Plot draws a symbol with. */
+type Pen = Record<'moveTo' | 'lineTo', (...at: Corner) => void> & { closePath(): void };
 
 const SYMBOL_PX = 4.5;
 const DASHES = [undefined, '8 5', '1 5', '10 5 1 5', '4 5', '14 5', '10 5 1 5 1 5'];
@@ -44,9 +46,9 @@ export function printDashOf(series: number): string | undefined {
   return DASHES[series % DASHES.length];
 }
 
-export function symbolOf(series: number): SymbolImplementation {
+export function symbolOf(series: number): { draw(path: Pen): void } {
   return {
-    draw(path: Record<'moveTo' | 'lineTo', (...at: Corner) => void> & { closePath(): void }) {
+    draw(path) {
       cornersOf(series).forEach((at, index) => path[index === 0 ? 'moveTo' : 'lineTo'](...at));
       path.closePath();
     },
