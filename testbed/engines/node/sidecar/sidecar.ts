@@ -88,8 +88,14 @@ export class Sidecar implements ProgramPorts {
     void this.flushed.then(() => {
       if (isAborted) return;
       abort = this.get(segment, requestId, {
-        write: (bytes) => (sink.write(bytes), this.stirred()),
-        fail: (reason) => (sink.fail(reason), this.stirred()),
+        write: (bytes) => {
+          sink.write(bytes);
+          this.stirred();
+        },
+        fail: (reason) => {
+          sink.fail(reason);
+          this.stirred();
+        },
       });
     });
     return () => {
@@ -144,7 +150,10 @@ export class Sidecar implements ProgramPorts {
     }
     const abort = this.handle!(fetch);
     this.stirred();
-    return () => (abort(), this.stirred());
+    return () => {
+      abort();
+      this.stirred();
+    };
   }
 
   private async prime(
@@ -174,7 +183,9 @@ export class Sidecar implements ProgramPorts {
       let leftBytes = this.catalog.blockBytes(segment, segment.block);
       await new Promise<void>((resolve, reject) => {
         this.get(segment, `${UNMEASURED}.priming`, {
-          write: (bytes) => void ((leftBytes -= bytes.length) === 0 && resolve()),
+          write: (bytes) => {
+            if ((leftBytes -= bytes.length) === 0) resolve();
+          },
           fail: (reason) => reject(new Error(`In the warm-up the program ${reason}.`)),
         });
       });
