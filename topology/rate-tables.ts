@@ -50,6 +50,8 @@ const MOST_UNNAMED_MBPS = 10_000;
 const LEAST_EPOCH_MS = 1e11;
 const SAMPLE_CHARS = 10_000;
 const NAME_THE_UNITS = 'Name the units in a first line, such as "time_ms kbps" or "time_s Mbps".';
+/** A spreadsheet's `#N/A` or `#REF!` is a damaged cell, and no comment. */
+const COMMENT = /^\s*"?(#(?!N\/A|[A-Z/\d]+[!?])|sep=)/;
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** A comma is a decimal sign where something else parts the cells. */
@@ -66,8 +68,15 @@ function cellsOf(line: string): string[] {
 function rowsOf(text: string): Row[] {
   const rows: Row[] = [];
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
-    const cells = /^\s*"?(#|sep=)/.test(line) ? [] : cellsOf(line);
-    if (cells.length > 0) rows.push({ line: index + 1, cells });
+    const isComment = COMMENT.test(line);
+    const cells = cellsOf(line.replace(COMMENT, ''));
+    // NumPy and gnuplot write the header as a comment.
+    const isHeader = (): boolean =>
+      rows.length === 0 &&
+      cells.length === 2 &&
+      unitOf(RATE_UNITS, wordsOf(cells[1]!)) !== undefined &&
+      !NUMBER.test(cells[0]!);
+    if (isComment ? isHeader() : cells.length > 0) rows.push({ line: index + 1, cells });
   }
   return rows;
 }

@@ -36,14 +36,14 @@ const TRACES: Record<string, [seconds: number, mbps: number][]> = {
   ],
 };
 
-/** Noise makes the encoder spend each rate, in a picture small enough to cost little to decode. */
+/** A tiny picture, padded to each rate, so that decoding takes no time from the emulation. */
 function makeClip(folder: string): void {
-  const source = `testsrc2=s=320x180:r=15:d=${CLIP_S},noise=alls=40:allf=t`;
+  const source = `testsrc2=s=96x54:r=15:d=${CLIP_S}`;
   const renditions = LADDER_KBPS.flatMap((kbps, index) => [
     ...['-map', '0:v'],
     ...['b', 'maxrate', 'bufsize'].flatMap((key) => [`-${key}:v:${index}`, `${kbps}k`]),
   ]);
-  const coding = `-c:v libx264 -preset ultrafast -pix_fmt yuv420p -g ${15 * SEGMENT_S} -sc_threshold 0`;
+  const coding = `-c:v libx264 -preset ultrafast -nal-hrd cbr -pix_fmt yuv420p -g ${15 * SEGMENT_S} -sc_threshold 0`;
   const packing = `-f hls -hls_time ${SEGMENT_S} -hls_playlist_type vod -master_pl_name clip.m3u8`;
   mkdirSync(folder);
   execFileSync('ffmpeg', [
@@ -100,8 +100,8 @@ async function playForReal(browser: Browser, clip: string, trace: string): Promi
   const page = await browser.newPage();
   await page.goto(`file://${join(clip, '..', 'player.html')}`);
   await page.addScriptTag({ path: createRequire(import.meta.url).resolve('hls.js') });
-  // One block holds any segment, as it does for the viewer.
-  const catalog = { videos: 1, length: { min: '2s', max: '2s' }, bitrate: '8Mbps', block: '2s' };
+  // A gateway hands over whole blocks. With large ones hls.js would take a download for its latency.
+  const catalog = { videos: 1, length: { min: '2s', max: '2s' }, bitrate: '128kbps', block: '2s' };
   const rest = { catalog, run: { duration: `${2 * CLIP_S}s` } };
   let play: Play | undefined;
   const result = await runScenario(
@@ -127,8 +127,8 @@ function playAsViewer(clip: string, trace: string): Promise<Result> {
 }
 
 async function compare(browser: Browser, clip: string, name: string, trace: string): Promise<Row> {
-  const [play, live] = await playForReal(browser, clip, trace);
   const { totals } = await playAsViewer(clip, trace);
+  const [play, live] = await playForReal(browser, clip, trace);
   const realKbps = sum(play.kbps) / play.kbps.length;
   const gap = totals.meanBitrateKbps! / realKbps - 1;
   const seen = live.communities.player!;

@@ -53,6 +53,7 @@ describe('reading a table of throughput', () => {
     ['Zeit;Rate\n0,5;9\n1,5;1,0\n4,5;5\n', 'seconds and Mbit/s'],
     ['0,5 9\n1,5 1,0\n4,5 5\n', 'seconds and Mbit/s'],
     ['"time (ms)","kbit/s",\n0,0,\n1000,1000,\n4000,5000,\n', 'milliseconds and kbit/s'],
+    ['# time (s) rate (kbps)\n0 0\n1 1000\n4 5000\n', 'seconds and kbit/s'],
     ['bandwidth_kBps time_s\n0 0\n125 1\n625 4\n', 'seconds and kB/s'],
     ['1700000000000 9\n1700000001000 1\n1700000004000 5\n', 'milliseconds and Mbit/s'],
     [
@@ -86,6 +87,7 @@ describe('reading a table of throughput', () => {
     ['0 1\n2 1\n1 1\n', /t:3: 1 comes after 2/],
     ['0 1\n1 -2\n', /t:2: "-2" is not a throughput/],
     ['0 1\n1\n', /t:2: "" is not a throughput/],
+    ['#N/A,1\n1,1\n2,1\n', /t:1: "#N\/A" is not a time/],
     ['0 1 2\n1 1 2\n', /Which of these 3 columns/],
     ['0 1\n', /two rows or more/],
     ['0 5\n1 0\n', /carries nothing/],

@@ -170,3 +170,18 @@ describe("a gateway's HTTP", () => {
     await expect(urlOnPort(server.address().port)).rejects.toThrow(/gw cannot .* it is in use/);
   });
 });
+
+it("passes on a player's CMCD, from the query or the headers", async () => {
+  const heard = [];
+  const { ask } = await openGateway(
+    (request) => (heard.push(request.clientData), deliver(request)),
+  );
+  expect((await ask('/seg.TS?CMCD=br%3D300%2Csid%3D%22a%22')).body).toBe(CONTENT);
+  await ask('/seg.TS', { headers: { 'CMCD-Session': 'sid="b"', 'CMCD-Status': 'bs' } });
+  await ask('/seg.TS');
+  expect(heard).toMatchObject([
+    { session: 'a', bitrateKbps: 300 },
+    { session: 'b', wasStarved: true },
+    undefined,
+  ]);
+});
