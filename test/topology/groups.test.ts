@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { parseVariations } from '../../testbed/studies/sweep/variation.js';
 import { evaluate, parseExpectation } from '../../topology/expectations.js';
 import { describeTarget, scheduleFaults } from '../../topology/fault-schedule.js';
 import { loadScenario } from '../../topology/load.js';
@@ -116,6 +117,11 @@ test.each([
   [faults({ at: '1s', cut: ['c', 'b'] }), /No link joins "c" and "b"/],
 ])('--set %s is refused', (override, message) => {
   expect(() => load(override)).toThrow(message);
+});
+
+test('--vary takes a list of nodes as one path', () => {
+  const [{ paths }] = parseVariations(['nodes.[a1,a2].capacity,links[0].loss,nodes.b.count=1,2']);
+  expect(paths).toEqual(['nodes.[a1,a2].capacity', 'links[0].loss', 'nodes.b.count']);
 });
 
 describe('a fault', () => {

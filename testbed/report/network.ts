@@ -52,6 +52,16 @@ function faultsByKey(faults: FaultResult[]): (ends: string[]) => string[] {
   return (ends) => [...(kinds.get(nameOfLink(ends)) ?? [])];
 }
 
+/** A fault on a stack need not have struck all of it. */
+function struckMembers({ faults }: Result, members: string[] | undefined, kind: string): string {
+  if (!members) return '';
+  const targets = new Set(
+    faults.filter((fault) => fault.kind === kind).map(({ target }) => target),
+  );
+  const struck = members.filter((member) => targets.has(member));
+  return struck.length === 1 ? ` ${struck[0]!}` : ` ${struck.length} of ${members.length}`;
+}
+
 function gaugeOf({ communities, nodes, links }: Drawable, name: string): TreeNode['gauge'] {
   const gauge = (share: unknown, noun: string): TreeNode['gauge'] =>
     typeof share === 'number' ? { share, text: `${formatShare(share)} ${noun}` } : undefined;
@@ -110,7 +120,9 @@ export function networkOf(whole: Result): Network {
           depth,
           hasViewers: Object.hasOwn(result.communities, name),
           gauge: gaugeOf(result, name),
-          faults: faultsOf([name]),
+          faults: faultsOf([name]).map(
+            (kind) => kind + struckMembers(whole, result.boxes?.get(name), kind),
+          ),
           uplink: wires.get(key),
           children: [],
         };

@@ -40,9 +40,9 @@ function drawNode({ name, role, count, gauge, faults }: TreeNode, { x, y }: Plac
   const innerPx = widthPx - 20;
   const times = count > 1 ? ` ×${count}` : '';
   const label = shortened(name, 14 - times.length) + times;
-  const stack = (count > 1 ? [8, 4] : []).map(
+  const stack = (count > 1 ? [7, 3.5] : []).map(
     (px) =>
-      markup`<rect class="box" x="${px}" y="${px}" width="${widthPx}" height="${heightPx}" rx="8"/>`,
+      markup`<rect class="box" x="${px}" y="${px}" width="${widthPx - 2 * px}" height="${heightPx}" rx="8"/>`,
   );
   const hasRoomForRole = 1.5 * label.length + role.length < characters;
   const detail = gauge

@@ -45,7 +45,7 @@ test('the picture has one stack for a group, with the load of all its links', ()
     'town 1',
   ]);
   const fromOrigin = result.links.filter(({ from }) => from === 'origin');
-  expect(nodes[1]).toMatchObject({ faults: ['flush'], uplink: { count: 7 } });
+  expect(nodes[1]).toMatchObject({ faults: ['flush edge2'], uplink: { count: 7 } });
   expect(nodes[1].uplink.mbps).toBeCloseTo(total(fromOrigin, (link) => link.meanMbps));
 });
 

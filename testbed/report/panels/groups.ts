@@ -33,14 +33,14 @@ export function groupTable({ groups = {} }: Result): Table {
 
 function balanceChart(result: Result, name: string, { members }: GroupResult): Chart {
   const isFew = members.length <= MAX_BARS;
-  const points = members.map((member, index) => ({
-    x: isFew ? member : index + 1,
-    y: requestsOf(result, member),
-  }));
+  const loads = members.map((member) => ({ x: member, y: requestsOf(result, member) }));
+  const points = isFew
+    ? loads
+    : loads.sort((a, b) => b.y - a.y).map(({ y }, index) => ({ x: index + 1, y }));
   return {
     kind: isFew ? 'bars' : 'lines',
     title: `Requests to each member of ${name}`,
-    x: { label: 'Member' },
+    x: { label: isFew ? 'Member' : 'Members, busiest first' },
     y: { label: 'Requests' },
     series: [{ name: 'requests', points }],
   };

@@ -32,7 +32,8 @@ function parseVariation(text: string): Variation {
   if (left === undefined || right === undefined) {
     throw new InputError('Write path=a,b,c, as in nodes.b1.policy=lrlfu,lru-i.');
   }
-  const paths = left.split(',').map((path) => path.trim());
+  // A comma in brackets is part of a list of nodes.
+  const paths = left.split(/,(?![^[{]*[\]}])/).map((path) => path.trim());
   if (paths.includes('seed')) throw new InputError('Use --seeds N, and --seed for the first.');
   const values = splitValues(right);
   if (values.slice(1).some((value) => /^0\d\d(?!\d)/.test(value))) {
