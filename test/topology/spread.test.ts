@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
+import { createWorld } from '../../services/world.js';
 import { estimateLoads } from '../../testbed/engines/live/spread-run.js';
+import { openScenario } from '../../testbed/inputs/scenario-file.js';
+import { loadScenario } from '../../topology/load.js';
 import { spreadNodes } from '../../topology/spread.js';
 import { prepare } from '../support/scenarios.js';
 
@@ -51,3 +54,23 @@ test.each([2, 4, 100])(
     expect(new Set(hosts.values()).size).toBeGreaterThanOrEqual(Math.min(count, 4));
   },
 );
+
+test('the members of a route share the load from below, and a real program is not moved', () => {
+  const nodes = {
+    origin: { role: 'origin' },
+    shield: { role: 'external', parent: 'origin', software: 'nginx', capacity: '1GB' },
+    edge: { role: 'cache', parent: 'shield', capacity: '1GB', count: 2 },
+    c: { role: 'community', parent: 'edge', route: 'hash', arrivals: '50/s' },
+  };
+  const { source } = openScenario('demo', [
+    `nodes=${JSON.stringify(nodes)}`,
+    'links=[]',
+    'run.warmup=0',
+  ]);
+  const loads = estimateLoads(createWorld(loadScenario(source)));
+  const cores = Object.fromEntries(loads.map((node) => [node.name, node.cores]));
+  expect(Object.keys(cores).sort()).toEqual(['c', 'edge1', 'edge2', 'origin']);
+  expect(cores.edge2).toBe(cores.edge1);
+  expect(cores.edge1).toBeLessThan(cores.origin);
+  expect(cores.origin).toBeCloseTo(cores.c);
+});

@@ -1,5 +1,7 @@
 import { addTo } from '../../../model/collections.js';
 import { communitiesOf, type World } from '../../../services/world.js';
+import { programNodesOf } from '../../../topology/roles/external.js';
+import type { NodeSpec } from '../../../topology/scenario.js';
 import { spreadNodes, type NodeLoad } from '../../../topology/spread.js';
 import { sharesAbove } from '../../../topology/upstreams.js';
 import { AGENTS_CORNER } from '../hosts/agent-protocol.js';
@@ -22,14 +24,15 @@ export function estimateLoads(world: World): NodeLoad[] {
     for (const [{ name }, share] of sharesAbove(scenario, community))
       addTo(framesPerS, name, own * share);
   }
-  return (
-    scenario.nodes
-      // The folder of real video is on this machine, and so is the player.
-      .filter(({ host, traits }) => host !== undefined || !(scenario.media && traits.opensMedia))
-      .map(({ name, host }) => {
-        return { name, host, cores: IDLE_CORES + (framesPerS.get(name) ?? 0) / FRAMES_PER_CORE_S };
-      })
-  );
+  const programs = new Set<NodeSpec>(programNodesOf(scenario));
+  // Real programs, the folder of real video and its player have been found on this machine only.
+  const staysHere = (node: NodeSpec): boolean =>
+    programs.has(node) || Boolean(scenario.media && node.traits.opensMedia);
+  return scenario.nodes
+    .filter((node) => node.host !== undefined || !staysHere(node))
+    .map(({ name, host }) => {
+      return { name, host, cores: IDLE_CORES + (framesPerS.get(name) ?? 0) / FRAMES_PER_CORE_S };
+    });
 }
 
 /** Gives the nodes that name no host one of the agents that answer. */

@@ -117,7 +117,8 @@ export async function fetchBroker(
   const failures: string[] = [];
   for (const [name, fetchIt] of Object.entries(sources)) {
     try {
-      return await fetchIt();
+      await fetchIt();
+      return;
     } catch (error) {
       interruption?.throwIfAborted();
       failures.push(`\n  ${name}: ${messageOf(error).split('\n').slice(0, 3).join(' ').trim()}`);

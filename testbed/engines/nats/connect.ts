@@ -74,9 +74,13 @@ export function causeOf(error: unknown): string {
   return CLEARER_CAUSES.get(message) ?? message;
 }
 
+function hasCode(error: unknown, code: string): boolean {
+  return (error as NatsError).code === code;
+}
+
 /** Whether a request failed because nobody listens to its subject. */
 export function isUnheard(error: unknown): boolean {
-  return ((error as NatsError).code as ErrorCode) === ErrorCode.NoResponders;
+  return hasCode(error, ErrorCode.NoResponders);
 }
 
 function isRefusal(error: unknown): boolean {
@@ -95,8 +99,7 @@ async function connectOnce({ upgraded, handshakeFirst, plain }: Ways): Promise<N
   try {
     return await connect(upgraded);
   } catch (error) {
-    const code = (error as NatsError).code as ErrorCode;
-    if (code === ErrorCode.ServerOptionNotAvailable) return connect(plain);
+    if (hasCode(error, ErrorCode.ServerOptionNotAvailable)) return connect(plain);
     if (isRefusal(error)) throw error;
     return connect(handshakeFirst).catch((second: unknown) => {
       throw isRefusal(second) ? second : error;
