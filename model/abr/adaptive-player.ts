@@ -66,8 +66,11 @@ export class AdaptivePlayer {
       this.buffered.set(this.nextPlace, this.choiceOf(level, this.nextPlace++));
   }
 
+  /** With the one under way, since a player that takes over cannot go on with half a download. */
   get bufferedLevels(): number[] {
-    return [...this.buffered.values()].map(({ level }) => level);
+    return [...this.buffered.values(), ...(this.load ? [this.load.choice] : [])].map(
+      ({ level }) => level,
+    );
   }
 
   /** Asks for the next segment, now or when the buffer has room for it. */

@@ -6,6 +6,7 @@ import { emptyLinkTally } from '../../services/records.js';
 import { scratchFolder } from '../support/scenarios.js';
 import { openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';
+import { playbackViolations, withPlayers } from './random-players.js';
 import { DURATION_MS, FAULTS_END_MS, randomScenario } from './random-scenario.js';
 import { withTraces } from './random-traces.js';
 
@@ -22,9 +23,11 @@ function probeCaches(sim) {
   for (const { name, parent } of cachesOf(world)) {
     world.catalog.videoBlocks.forEach((blocks, video) => {
       for (let block = 0; block < blocks; block++) {
-        const session = `probe-${name}-${video}-${block}`;
-        const request = { type: 'request', session, video, version: 0, block, fromByte: 0 };
-        simulation.deliver(parent, name, simulation.nowMs, request);
+        for (let version = 0; version < (world.catalog.ladderKbps?.length ?? 1); version++) {
+          const session = `probe-${name}-${video}-${version}-${block}`;
+          const request = { type: 'request', session, video, version, block, fromByte: 0 };
+          simulation.deliver(parent, name, simulation.nowMs, request);
+        }
       }
     });
   }
@@ -38,7 +41,10 @@ function* capacityViolations({ world, transmissions }) {
       const isAnswer =
         from === name && message.source === 'local' && message.session.startsWith(`probe-${name}-`);
       if (isAnswer)
-        blocks.set(`${message.video}.${message.block}`, catalog.blockBytes(message, message.block));
+        blocks.set(
+          `${message.video}.${message.version}.${message.block}`,
+          catalog.blockBytes(message, message.block),
+        );
     }
     const heldBytes = [...blocks.values()].reduce((a, b) => a + b, 0);
     const { prefixCapacityBytes = 0, suffixCapacityBytes = 0 } = settings;
@@ -144,11 +150,16 @@ export async function violationsOf(seed: number, plant = undefined) {
     };
     plant?.(context, service);
   };
-  const sim = await openSimulation(withTraces(randomScenario(seed), scratchFolder), [], watch);
+  const sim = await openSimulation(
+    withPlayers(withTraces(randomScenario(seed), scratchFolder)),
+    [],
+    watch,
+  );
   sim.runUntil(DRAIN_MS);
   violations.push(
     ...conservationViolations(sim, offered, received, DRAIN_MS),
     ...viewerViolations(sim),
+    ...playbackViolations(sim),
   );
   probeCaches(sim);
   sim.runUntil(DRAIN_MS + 3000);

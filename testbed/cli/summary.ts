@@ -1,6 +1,6 @@
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
 import { groupTable } from '../report/panels/groups.js';
-import { lossesOf } from '../results/figures.js';
+import { formatFigure, formatKbps, hasAdaptiveViewers, lossesOf } from '../results/figures.js';
 import { viewerRows } from '../results/groups.js';
 import type { FaultResult, Figure, Result, ViewerFigures } from '../results/result.js';
 import { printable, table } from '../system/table.js';
@@ -56,6 +56,19 @@ function groupSummary(result: Result): string[] {
   return rows.length > 0 ? [table([header, ...rows.map((row) => row.map(String))], 2)] : [];
 }
 
+function qualityTable({ communities, totals }: Result): string {
+  const rows = [...Object.entries(communities), ['(all)', totals] as const].map(
+    ([name, figures]) => [
+      name,
+      shown(figures.meanBitrateKbps, formatKbps),
+      shown(figures.rebufferRatio, formatShare),
+      shown(figures.switches, formatCount),
+      shown(figures.qoe, formatFigure),
+    ],
+  );
+  return table([['community', 'bit rate', 'rebuffering', 'switches', 'QoE'], ...rows]);
+}
+
 const MAX_FAULTS_SHOWN = 20;
 
 function faultTable(faults: FaultResult[]): string {
@@ -102,6 +115,7 @@ export function summarise(result: Result): string {
   return [
     `${printable(name)} on ${engine}, seed ${seed}: ${formatDuration(measuredMs)} measured`,
     viewerTable(result),
+    ...(hasAdaptiveViewers(result) ? [qualityTable(result)] : []),
     ...groupSummary(result),
     ...(faults.length > 0 ? [faultTable(faults)] : []),
     ...sharingSummary(result),

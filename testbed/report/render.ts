@@ -7,6 +7,7 @@ import { detailsSection } from './details.js';
 import { keyFigures, verdictBanner, verdictOf } from './headline.js';
 import { lastMileSection } from './last-miles.js';
 import { ROLE_PANELS, type RolePanels } from './panels/index.js';
+import { playersSection } from './players.js';
 import { slowestStartsSection } from './slowest-starts.js';
 import { timelineSection } from './timeline.js';
 import { topologySection } from './topology.js';
@@ -37,6 +38,7 @@ export function renderReport(result: Result): string {
     startupSection(result),
     hasRequests && prefixSection(result),
     lastMileSection(result),
+    playersSection(result),
     ROLE_PANELS.map((panelsOf) => roleSections(panelsOf, result)),
     timelineSection(result),
     slowestStartsSection(result),

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { median, sum } from '../../model/statistics.js';
+import { median, ratio, sum } from '../../model/statistics.js';
 import { MBPS_PER_BYTE_PER_MS, formatCount, formatDuration } from '../../topology/format.js';
 import type { FaultResult, Result, TimelineStep } from '../results/result.js';
 import type { Chart, Series, Table } from './charts/chart.js';
@@ -143,10 +143,23 @@ function chartsOf(periods: Period[], [unit, unitMs]: [string, number]): Chart[] 
     rate('to viewers', (step) => step.viewerBytes * MBPS_PER_BYTE_PER_S),
     rate('from the origin', (step) => step.originBytes * MBPS_PER_BYTE_PER_S),
   ]);
-  return [startup, viewers, traffic];
+  const bitrate = series('asked for', ({ steps }) => {
+    const rates = steps.flatMap((step) => step.meanBitrateKbps ?? []);
+    return ratio(sum(rates), rates.length);
+  });
+  const isAdaptive = bitrate.points.some(({ y }) => y > 0);
+  return [
+    startup,
+    viewers,
+    traffic,
+    ...(isAdaptive
+      ? [chart('Mean bit rate', { label: 'Segments asked for (kbit/s)' }, [bitrate])]
+      : []),
+  ];
 }
 
 function faultTable(faults: FaultResult[]): Table {
+  const hasRates = faults.some((fault) => typeof fault.bitrateChangeKbps === 'number');
   return {
     kind: 'table',
     title: `What each fault cost${BASELINES[faults[0]?.baseline ?? 'quiet']}`,
@@ -157,6 +170,8 @@ function faultTable(faults: FaultResult[]): Table {
       'Viewers affected',
       'Extra delayed starts',
       'Recovery after its end',
+      'Extra time stalled',
+      ...(hasRates ? ['Change of bit rate (kbit/s)'] : []),
     ],
     rows: faults.map((fault) => [
       nameOfFault(fault),
@@ -165,6 +180,8 @@ function faultTable(faults: FaultResult[]): Table {
       formatCount(fault.viewersAffected),
       fault.extraDelayedStarts,
       shown(fault.recoveryMs, formatDuration),
+      shown(fault.extraStallMs, formatDuration),
+      ...(hasRates ? [fault.bitrateChangeKbps ?? null] : []),
     ]),
   };
 }

@@ -1,5 +1,6 @@
 // What each fault cost the viewers. A viewer is judged against itself in a twin run without faults
 // if there is one, and otherwise against quiet viewers. docs/reference/faults.md gives the method.
+import { sum } from '../../model/statistics.js';
 import type { World } from '../../services/world.js';
 import { describeTarget, type FaultWindow } from '../../topology/fault-schedule.js';
 import {
@@ -54,6 +55,7 @@ class FaultCosts {
   private readonly loneStarts: Start[];
   private readonly suspectedHarms: Wait[];
   private readonly harms: Wait[];
+  private readonly stalls: Wait[];
   private readonly quiet: Quiet;
   private readonly quietSlowStarts: number;
   private readonly longestQuietMs: number;
@@ -71,6 +73,7 @@ class FaultCosts {
       else if (measured.twin && !session.arrival) this.provenHarms.push(...stallsOf(session));
       else lone.push(session);
     }
+    this.stalls = [...measured.ledger.sessions.values()].flatMap(stallsOf);
     this.quiet = this.findQuiet();
     this.loneStarts = this.startsOf(lone);
     const isSlow = slownessTest(this.loneStarts, this.quiet.starts);
@@ -111,7 +114,36 @@ class FaultCosts {
       extraDelayedStarts:
         twin || this.quiet.starts.length > 0 ? provenDelayed + lone.delayed : null,
       recoveryMs: recoveredMs <= elapsedMs ? roundMs(recoveredMs - endMs) : null,
+      ...this.qualityLost(atMs, Math.min(untilMs, elapsedMs), viewersAffected > 0),
       baseline: twin ? 'twin' : 'quiet',
+    };
+  }
+
+  /** Over all viewers, against the same time in the twin run, or against the quiet times. */
+  private qualityLost(
+    fromMs: number,
+    toMs: number,
+    hasHarmed: boolean,
+  ): Pick<FaultResult, 'extraStallMs' | 'bitrateChangeKbps'> {
+    const { quiet, faults, measured } = this;
+    const { ledger, twin, elapsedMs } = measured;
+    const stalledMs = (stalls: Wait[], sinceMs = fromMs, untilMs = toMs): number =>
+      sum(
+        stalls.map((stall) =>
+          Math.max(0, Math.min(untilMs, stall.toMs) - Math.max(sinceMs, stall.fromMs)),
+        ),
+      );
+    const usualMs = twin
+      ? stalledMs(quiet.stalls)
+      : (stalledMs(quiet.stalls, 0, elapsedMs) * (toMs - fromMs)) / (quiet.durationMs || Infinity);
+    const kbps = ledger.playbacks.meanKbpsBetween(fromMs, toMs);
+    // Bit rates take a while to recover, so without a twin only the time before any fault is quiet.
+    const usualKbps = twin
+      ? twin.ledger.playbacks.meanKbpsBetween(fromMs, toMs)
+      : ledger.playbacks.meanKbpsBetween(0, faults[0]!.atMs);
+    return {
+      extraStallMs: hasHarmed ? roundMs(Math.max(0, stalledMs(this.stalls) - usualMs)) : 0,
+      bitrateChangeKbps: kbps === null || usualKbps === null ? null : Math.round(kbps - usualKbps),
     };
   }
 

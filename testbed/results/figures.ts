@@ -1,7 +1,7 @@
 // A result's figures by their paths, for whatever sets several runs side by side.
 import { isContainer } from '../../topology/container.js';
 import { splitPath, valueAt } from '../../topology/expectations.js';
-import { formatCount } from '../../topology/format.js';
+import { formatBandwidth, formatCount } from '../../topology/format.js';
 import type { Figure, Result, ViewerFigures } from './result.js';
 
 const TITLES = new Map([
@@ -67,6 +67,15 @@ export function lossesOf({ abandoned, failed }: ViewerFigures): string | undefin
     failed ? `${formatCount(failed)} never started` : [],
   ].flat();
   return losses.length > 0 ? `Viewers were lost: ${losses.join(', and ')}.` : undefined;
+}
+
+/** Whether any viewer chose among renditions, without which the figures of quality say little. */
+export function hasAdaptiveViewers({ viewerTracks, timeline }: Result): boolean {
+  return (viewerTracks?.length ?? 0) > 0 || timeline?.some((step) => step.meanBitrateKbps) === true;
+}
+
+export function formatKbps(kbps: number): string {
+  return formatBandwidth(kbps / 8);
 }
 
 /** Four digits, or a whole number with group separators. */

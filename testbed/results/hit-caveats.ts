@@ -48,7 +48,11 @@ export class HitCaveats {
   }
 
   ofReplay(): string[] {
+    const estimate =
+      'Replay estimates the renditions that adaptive viewers choose, from their last miles and their ' +
+      'share of their community’s link. It knows nothing of congestion further up, or of the delay of a miss.';
     return [
+      ...(this.world.catalog.ladderKbps ? [estimate] : []),
       ...this.ifNotable(
         this.whileFilling.whole,
         (share) =>

@@ -2,7 +2,14 @@ import { ensure } from '../../model/collections.js';
 import { Heap } from '../../model/heap.js';
 import { addHolding, hitBytesOf, type Holding } from '../../services/holding.js';
 import type { Hop, Reported, RequestRecord } from '../../services/records.js';
-import { Playbacks, playbackFigures, playedMs, waitedMs, type Playback } from './playback.js';
+import {
+  Playbacks,
+  playbackFigures,
+  playedMs,
+  segmentsPlayed,
+  waitedMs,
+  type Playback,
+} from './playback.js';
 import { NO_SOURCE, roundMs, type RequestRow, type SlowStart } from './result.js';
 
 const SLOWEST_KEPT = 10;
@@ -172,6 +179,7 @@ function rowOf(session: SessionRecord, endMs: number): RequestRow {
     retries: session.retries,
     abandoned: isDownload ? null : Number(hasAbandoned(session)),
     ...playbackFigures([session], endMs),
+    segments: session.playback ? segmentsPlayed(session, session.playback, endMs) : null,
     playedMs: session.playback ? roundMs(playedMs(session, session.playback, endMs)) : null,
     ...(file !== undefined && { file }),
   };

@@ -56,6 +56,12 @@ export function playedMs(
   );
 }
 
+export function segmentsPlayed(session: Watched, playback: Playback, endMs: number): number {
+  const { steadyKbps, segmentMs } = playback.watch;
+  if (steadyKbps === undefined) return playback.segments;
+  return Math.max(1, Math.round(playedMs(session, playback, endMs) / segmentMs));
+}
+
 const rounded = (figure: number | null): number | null => figure && Number(figure.toPrecision(7));
 
 /** Of one viewer or of many. Each segment counts alike, whoever played it. */
@@ -82,10 +88,9 @@ export function playbackFigures(sessions: readonly Watched[], endMs: number): Pl
       total.switches += Number(reported.segment.isSwitch);
     }
     if (!playback) continue;
-    const { steadyKbps, topKbps, segmentMs } = playback.watch;
+    const { steadyKbps, topKbps } = playback.watch;
     const [stallMs, playMs] = [waitedMs(session.stalls, endMs), playedMs(session, playback, endMs)];
-    const segments =
-      steadyKbps === undefined ? playback.segments : Math.max(1, Math.round(playMs / segmentMs));
+    const segments = segmentsPlayed(session, playback, endMs);
     const kbps = steadyKbps === undefined ? playback.sumKbps : segments * steadyKbps;
     total.viewers++;
     total.stallMs += stallMs;

@@ -83,6 +83,7 @@ function fieldsOf(line: string): string[] {
 const LATER_COLUMNS = [
   'abandoned',
   'playedMs',
+  'segments',
   'rebufferRatio',
   'meanBitrateKbps',
   'switches',

@@ -34,7 +34,7 @@ function quantiles(labels: Labels, percentiles: Partial<Percentiles> | null): Sa
 
 function viewerFamilies({ communities }: Result): Family[] {
   const entries = Object.entries(communities);
-  const each = (pick: (figures: ViewerFigures) => Figure): Sample[] =>
+  const each = (pick: (figures: ViewerFigures) => Figure | undefined): Sample[] =>
     entries.map(([community, figures]) => [{ community }, pick(figures)]);
   const outcomes = entries.flatMap(([community, figures]) =>
     (['started', 'failed'] as const).map((outcome): Sample => [
@@ -65,6 +65,20 @@ function viewerFamilies({ communities }: Result): Family[] {
       each((one) => one.prefixMissRatio),
     ],
     ['stalls_total', 'counter', 'Interruptions of playback.', each((one) => one.stalls)],
+    [
+      'rebuffer_ratio',
+      'gauge',
+      'Share of watching time spent stalled.',
+      each((one) => one.rebufferRatio),
+    ],
+    [
+      'bitrate_bits_per_second',
+      'gauge',
+      'Mean rate of the segments played.',
+      each(({ meanBitrateKbps: kbps }) => kbps && 1000 * kbps),
+    ],
+    ['switches_total', 'counter', 'Changes of rendition.', each((one) => one.switches)],
+    ['qoe', 'gauge', 'Mean QoE_lin of a segment.', each((one) => one.qoe)],
   ];
 }
 

@@ -2,6 +2,11 @@ import { ratio, sum } from '../../../model/statistics.js';
 import type { Figure, RequestRow } from '../../results/result.js';
 import { isDelayed, isWholeHit } from '../../results/viewer-figures.js';
 
+/** QoE leaves out a viewer's first segment. */
+function scoredOf({ segments }: RequestRow): number {
+  return Math.max(0, (segments ?? 0) - 1);
+}
+
 /** What one request adds to each sum. */
 const ADDENDS = {
   requests: () => 1,
@@ -14,6 +19,12 @@ const ADDENDS = {
   stalls: (row) => row.stalls ?? 0,
   stallMs: (row) => row.stallMs ?? 0,
   abandoned: (row) => row.abandoned ?? 0,
+  watchedMs: (row) => (row.playedMs ?? 0) + (row.stallMs ?? 0),
+  switches: (row) => row.switches ?? 0,
+  segments: (row) => row.segments ?? 0,
+  kbps: (row) => (row.segments ?? 0) * (row.meanBitrateKbps ?? 0),
+  scored: scoredOf,
+  score: (row) => scoredOf(row) * (row.qoe ?? 0),
 } satisfies Record<string, (row: RequestRow, delayedAfterMs: number) => number>;
 
 export type Sum = keyof typeof ADDENDS;

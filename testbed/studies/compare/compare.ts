@@ -21,9 +21,16 @@ const FROM_REQUESTS: Record<string, (batches: Batches, weights: Weights) => Figu
   'totals.stallMs': (batches, weights) => batches.total('stallMs', weights),
   'totals.abandoned': (batches, weights) => batches.total('abandoned', weights),
   'totals.failed': (batches, weights) => batches.total('failed', weights),
+  'totals.rebufferRatio': (batches, weights) => batches.ratio('stallMs', 'watchedMs', weights),
+  'totals.meanBitrateKbps': (batches, weights) => batches.ratio('kbps', 'segments', weights),
+  'totals.switches': (batches, weights) => batches.total('switches', weights),
+  'totals.qoe': (batches, weights) => batches.ratio('score', 'scored', weights),
 };
 /** These totals also count the viewers from the warm-up, who have no rows. */
-const OF_ALL_VIEWERS: Sum[] = ['stalls', 'stallMs', 'abandoned'];
+const OF_ALL_VIEWERS: Sum[] = ['stalls', 'stallMs', 'abandoned', 'switches'];
+const MEANS_OF_ALL_VIEWERS = ['totals.rebufferRatio', 'totals.meanBitrateKbps', 'totals.qoe'];
+/** A row's means have seven digits. */
+const ROUNDING_OF_MEANS = 1e-5;
 /** Each row's time is rounded to the microsecond. */
 const ROUNDING_PER_ROW = 0.001;
 const FROM_NODES = ['totals.segmentReplacements', 'totals.originBytes'];
@@ -98,15 +105,20 @@ function differencesIn(figure: string, a: Side, b: Side, bootstrap: Bootstrap): 
   const interval = bootstrap.interval((weights) =>
     minus(statistic(b.batches, weights), statistic(a.batches, weights)),
   );
-  const addsUp = ({ batches }: Side, total: number): boolean =>
-    !sum ||
-    Math.abs(total - batches.sum(sum)) <=
-      (sum === 'stallMs' ? ROUNDING_PER_ROW * batches.added : 0);
+  const isMean = MEANS_OF_ALL_VIEWERS.includes(figure);
+  const ofRows = ({ batches }: Side): Figure =>
+    sum ? batches.sum(sum) : statistic(batches, Array<number>(bootstrap.batches).fill(1));
+  const addsUp = (side: Side, total: number): boolean => {
+    if (!sum && !isMean) return true;
+    const slackOfSum = sum === 'stallMs' ? ROUNDING_PER_ROW * side.batches.added : 0;
+    const slack = isMean ? ROUNDING_OF_MEANS * Math.max(1, Math.abs(total)) : slackOfSum;
+    return Math.abs(total - (ofRows(side) ?? NaN)) <= slack;
+  };
   if (addsUp(a, valueA) && addsUp(b, valueB))
     return [differenceOf(figure, valueA, valueB, interval)];
   return [
     differenceOf(figure, valueA, valueB),
-    differenceOf(`measured.${sum!}`, a.batches.sum(sum!), b.batches.sum(sum!), interval),
+    differenceOf(figure.replace('totals', 'measured'), ofRows(a), ofRows(b), interval),
   ];
 }
 

@@ -28,7 +28,8 @@ async function* instantsOf(folder: string): AsyncGenerator<RequestRow[], undefin
 }
 
 function pairWithin(instantA: RequestRow[], instantB: RequestRow[]): Pair[] {
-  const keyOf = ({ id, video, version }: RequestRow): string => `${id} ${video} ${version}`;
+  // Not by version, which an adaptive viewer chooses anew in each run.
+  const keyOf = ({ id, video }: RequestRow): string => `${id} ${video}`;
   const pairs = new Map<string, Pair>(instantA.map((a) => [keyOf(a), { a }]));
   for (const b of instantB) pairs.set(keyOf(b), { a: pairs.get(keyOf(b))?.a, b });
   return [...pairs.values()];

@@ -17,6 +17,14 @@ const USUAL_FIGURES = [
   'totals.originBytes',
 ];
 
+/** These join them where viewers stall, or their bit rates differ. */
+const QUALITY_FIGURES = [
+  'totals.rebufferRatio',
+  'totals.meanBitrateKbps',
+  'totals.switches',
+  'totals.qoe',
+];
+
 /** One figure of one cell, over its seeds. */
 export interface CellEstimate extends Estimate {
   runs: number;
@@ -60,8 +68,18 @@ export function summariseSweep({ plan, readings }: Sweep): Summary {
   const figures = [...new Set(inOrder.flatMap((reading) => [...reading.figures.keys()]))];
   const byCell = new Map<Cell, Reading[]>();
   for (const reading of inOrder) ensure(byCell, reading.trial.cell, () => []).push(reading);
+  const rates = new Set(
+    inOrder.flatMap((reading) => reading.figures.get('totals.meanBitrateKbps') ?? []),
+  );
+  const varies =
+    rates.size > 1 ||
+    inOrder.some(({ figures: own }) =>
+      ['totals.switches', 'totals.stalls'].some((path) => own.get(path)),
+    );
   const wanted =
-    plan.figures.length > 0 ? plan.figures : [...USUAL_FIGURES, ...figures.filter(isRoleTotal)];
+    plan.figures.length > 0
+      ? plan.figures
+      : [...USUAL_FIGURES, ...(varies ? QUALITY_FIGURES : []), ...figures.filter(isRoleTotal)];
   return {
     varied: plan.variations.map(({ name }) => name),
     cells: plan.cells.map((cell) => {
