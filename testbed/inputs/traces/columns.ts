@@ -124,7 +124,9 @@ class ColumnChooser {
       (column) => isUsual(purpose, names[column]!) && !this.taken.includes(column),
     );
     const form = HTTP_FIELDS[purpose]?.form;
-    if (form) return found.find((column) => this.mostly(column, form)) ?? NO_COLUMN;
+    // Ranges and queries may be rare, but a blank column must not filter every row out.
+    const mayBeBlank = purpose !== 'method' && purpose !== 'status';
+    if (form) return found.find((column) => this.mostly(column, form, mayBeBlank)) ?? NO_COLUMN;
     const rivals = purpose === 'id' ? found.filter((column) => !this.countsRows(column)) : found;
     if (rivals.length < found.length && rivals.length === 0) {
       throw new InputError(
@@ -148,9 +150,9 @@ class ColumnChooser {
     );
   }
 
-  /** True too of a column that is blank so far. */
-  private mostly(column: number, form: RegExp): boolean {
+  private mostly(column: number, form: RegExp, ifBlank = true): boolean {
     const values = this.heading.sample.flatMap((row) => /^(?!-?$).*/.exec(row[column] ?? '') ?? []);
+    if (values.length === 0) return ifBlank;
     return 2 * values.filter((value) => form.test(value)).length >= values.length;
   }
 

@@ -15,7 +15,7 @@ const PARTIAL_CONTENT = 206;
 const ONE_RANGE = /^(?:bytes(?:[= ]|%20|%3D))?(\d+)-(\d*)(?:\/\S*)?\s*$/i;
 const AMBIGUOUS_SIZE = /^[1-9]\d{0,2}\.\d{3}$/;
 /** Where times are read only to check their order: the first rows, and then one in so many. */
-const CHECKED_ROWS = { first: 2048, thenOneIn: 256 };
+const CHECKED_ROWS = { first: 2048, thenOneIn: 1024 };
 const MAX_COUNT = 1_000_000;
 const REPORTED = ['id', 'size', 'time', 'client', 'host', 'method', 'status'] as const;
 
@@ -41,6 +41,8 @@ export class RequestRules {
   readonly wanted: number[];
   /** Rows have HTTP's fields. Without them an id is used where it lies, which is much faster. */
   readonly isHttp: boolean;
+  /** Only an id and a size are read. */
+  private readonly isPlain: boolean;
   private readonly namer: ObjectNamer | undefined;
   private readonly times: TimeReader;
   private readonly readsTimes: boolean;
@@ -70,7 +72,7 @@ export class RequestRules {
     const unit = reading.timeUnit ?? vendor?.timeUnit ?? unitInName(names[at.time] ?? '');
     this.times = new TimeReader(unit, optionName(consumer, 'timeUnit'), names[at.time]);
     this.readsTimes = has(at.time) && (consumer.times !== 'unused' || reading.time !== undefined);
-    if (!has(at.time)) this.rowsLeft = Infinity;
+    this.isPlain = !this.isHttp && !this.readsTimes && has(at.size) && !consumer.clients;
     this.hasFractions = sample.some((row) => /^\d+\.(\d\d?|\d{4,})$/.test(row[at.size] ?? ''));
     for (const purpose of REPORTED) {
       if (has(at[purpose]) && (purpose !== 'time' || this.readsTimes)) {
@@ -81,6 +83,17 @@ export class RequestRules {
 
   /** Returns what is wrong with the row, if anything is. */
   take(row: Row): string | undefined {
+    const { at, intake } = this;
+    // The usual row of a plain table, in few enough steps for the compiler to inline them.
+    const sizeBytes = this.isPlain && this.rowsLeft > 0 ? row.digits(at.size) : 0;
+    if (!(sizeBytes > 0) || row.isEmpty(at.id)) return this.takeAny(row);
+    this.rowsLeft--;
+    intake.consumer.objects.note(row.block.view, row.starts[at.id]!, row.ends[at.id]!);
+    intake.add(sizeBytes, 0);
+    return undefined;
+  }
+
+  private takeAny(row: Row): string | undefined {
     const { at, intake } = this;
     let status = 0;
     if (this.isHttp) {
@@ -185,6 +198,7 @@ export class RequestRules {
 
   private checkTime(row: Row): void {
     this.rowsLeft = ++this.rowsChecked < CHECKED_ROWS.first ? 0 : CHECKED_ROWS.thenOneIn - 1;
+    if (this.at.time === NO_COLUMN) return;
     try {
       const timeMs = this.timeMs(row);
       if (Number.isFinite(timeMs)) this.intake.order.note(timeMs);

@@ -286,6 +286,7 @@ describe('no silent guess:', () => {
       { ids: ['/a', '/b'], sizes: [1, 2] },
     ],
     ['rows are numbered', 'id,movie_id,size\n1,a,5\n2,b,5\n3,a,5\n', {}, { ids: ['a', 'b', 'a'] }],
+    ['a status is blank', 'id,status,size\na,,5\n', {}, { ids: ['a'] }],
     ['objects are numbered', 'time,id,size\n0,1,5\n0,2,5\n0,3,5\n', {}, { ids: ['1', '2', '3'] }],
     [
       'sizes have fractions',

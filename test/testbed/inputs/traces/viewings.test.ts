@@ -55,7 +55,7 @@ describe.each([
 
 test('a viewer who seeks gets every segment though the edge dies', async () => {
   const log = fetches(0, ANN, [1, 2, 3, 4, 5, 6, 7, 8]) + fetches(20, BEN, [2, 3, 5, 6, 8]);
-  const kill = faults({ at: '20.5s', for: '1s', kill: 'edge' });
+  const kill = faults({ at: '20.5s', for: '4s', kill: 'edge' });
   const { rows, result } = await run(following(log), 'sim', [
     'nodes.c1.buffer=2s',
     'run.duration=60s',
