@@ -7,7 +7,7 @@ import {
   formatDuration,
   formatShare,
 } from '../../topology/format.js';
-import { lossesOf } from '../results/figures.js';
+import { formatKbps, hasAdaptiveViewers, lossesOf } from '../results/figures.js';
 import type { Result } from '../results/result.js';
 import { markup, type Markup } from './charts/markup.js';
 import { formatNumber } from './charts/style.js';
@@ -118,8 +118,21 @@ function tilesOf({ totals, delayedAfterMs, measuredMs, timeline }: Result): Tile
   ];
 }
 
+function qualityTiles(result: Result): Tile[] {
+  if (!hasAdaptiveViewers(result)) return [];
+  const { meanBitrateKbps, switches, rebufferRatio, qoe } = result.totals;
+  return [
+    [
+      'Mean bit rate',
+      shown(meanBitrateKbps, formatKbps),
+      `${shown(switches, formatCount)} switches`,
+    ],
+    ['Rebuffering', shown(rebufferRatio, formatShare), `QoE ${shown(qoe, formatNumber)}`],
+  ];
+}
+
 export function keyFigures(result: Result): Markup {
-  const tiles = tilesOf(result).map(
+  const tiles = [...tilesOf(result), ...qualityTiles(result)].map(
     ([label, value, note]) => markup`<div><dt>${label}</dt><dd>${value}</dd><dd>${note}</dd></div>`,
   );
   return markup`<dl class="tiles">${tiles}</dl>`;
