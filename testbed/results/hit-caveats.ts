@@ -61,11 +61,11 @@ export class HitCaveats {
           'only as it is watched.',
       ),
       ...this.ifNotable(
-        this.outlasting,
+        this.world.scenario.run.end === 'finished' ? 0 : this.outlasting,
         (share) =>
           `Hit ratios can differ on sim or live: ${share} of the viewings outlast the run. Replay counts ` +
           'them whole. Over a network, hits below a cache of segments count only the segments received ' +
-          'before the run ends.',
+          'before the run ends; "run.end: finished" waits for them all.',
       ),
     ];
   }

@@ -157,6 +157,11 @@ describe('hits on replay and over a network', () => {
     }
   });
 
+  it('have none if the run waits for every viewer to finish', async () => {
+    const results = await onBoth('nodes.edge.unit=segment', 'run.end=finished');
+    expect(results.map(({ caveats }) => caveats)).toEqual([[], []]);
+  });
+
   it('have none where they agree', async () => {
     const [replay, sim] = await onBoth();
     expect(sim.totals.requestHitRatio).toBe(replay.totals.requestHitRatio);
