@@ -139,7 +139,8 @@ async function compare(browser: Browser, clip: string, name: string, trace: stri
       `(by CMCD ${formatCount(seen.meanBitrateKbps!)} and ${seen.stalls}; ${live.fidelity.verdict}, load ${loadavg()[0]!.toFixed(1)})`,
     target: formatShare(TARGET_GAP),
     measured: `${formatCount(totals.meanBitrateKbps!)} kbit/s, ${totals.stalls} stalls: ${formatShare(gap)}`,
-    met: Math.abs(gap) <= TARGET_GAP,
+    // hls.js counts its own work as download time, so a busy machine lowers its bit rate.
+    met: Math.abs(gap) <= TARGET_GAP && live.fidelity.verdict === 'valid',
   };
 }
 

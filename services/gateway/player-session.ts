@@ -29,7 +29,10 @@ export class PlayerSession {
   private totalKbps = 0;
   private lastKbps: number | undefined;
   private lastStall: Stall | undefined;
-  /** Whether it gives buffer levels or durations, without which a seek looks like a stall. */
+  private hasSegment = false;
+  /** From a seek until the request after the segment that ended it. */
+  private hasSought = false;
+  /** Whether it gives buffer levels or durations, without which stalls have no length. */
   private isTimed = false;
   private readonly tracks: Record<'video' | 'audio', Track> = { video: {}, audio: {} };
 
@@ -59,7 +62,9 @@ export class PlayerSession {
       },
     );
     const [wait] = waits.sort((a, b) => a.fromMs - b.fromMs);
-    const stall = this.isTimed ? wait : { fromMs: nowMs, toMs: nowMs };
+    // The player's word counts even where its buffer levels explain no wait.
+    const isExcused = !this.hasSegment || this.hasSought;
+    const stall = wait ?? (isExcused ? undefined : { fromMs: nowMs, toMs: nowMs });
     // Sound and picture may each report the same stall.
     if (!stall || (this.lastStall && stall.fromMs <= (this.lastStall.toMs ?? Infinity)))
       return undefined;
@@ -77,21 +82,31 @@ export class PlayerSession {
     const { bufferMs, playbackRate = 1 } = data;
     this.isTimed ||= (bufferMs ?? data.durationMs) !== undefined;
     track.suspected = undefined;
+    if (track.emptyAtMs !== undefined) this.hasSought = false;
     if (bufferMs === undefined) return;
     if (bufferMs > 0) track.emptyAtMs = nowMs + bufferMs / playbackRate;
     // A buffer that is gone long before it could have been played was left by a seek.
-    else if ((track.emptyAtMs ?? Infinity) > nowMs + SLACK_MS) track.emptyAtMs = undefined;
+    else if (track.emptyAtMs !== undefined && track.emptyAtMs > nowMs + SLACK_MS) {
+      track.emptyAtMs = undefined;
+      this.hasSought = !data.wasStarved;
+    }
   }
 
   private noteSegment(data: ClientData, nowMs: number): Reported['segment'] {
-    const { bitrateKbps: kbps, durationMs = 0, playbackRate } = data;
+    const { durationMs = 0, playbackRate } = data;
     const track = this.tracks[data.track!];
     const { emptyAtMs } = track;
+    this.hasSegment = true;
+    if (!this.isTimed) return this.noteRate(data);
     if (emptyAtMs !== undefined && emptyAtMs < nowMs + SLACK_MS) {
       track.suspected = { fromMs: Math.min(emptyAtMs, nowMs), toMs: nowMs };
     }
     track.emptyAtMs = Math.max(emptyAtMs ?? nowMs, nowMs) + durationMs / (playbackRate || 1);
-    if (data.track !== 'video' || !kbps) return undefined;
+    return this.noteRate(data);
+  }
+
+  private noteRate({ track, bitrateKbps: kbps, durationMs = 0 }: ClientData): Reported['segment'] {
+    if (track !== 'video' || !kbps) return undefined;
     const isSwitch = kbps !== (this.lastKbps ?? kbps);
     this.lastKbps = kbps;
     this.segments++;

@@ -87,8 +87,13 @@ describe("a real player's session", () => {
 
   it('leaves out the start and seeks', () => {
     const next = 'd=4000,bl=4000,bs';
-    expect(sessionOf([0, 9000, 'd=4000,bl=0,su'], [9000, 9500, next]).stalls).toBe(0);
+    expect(sessionOf([0, 9000, 'd=4000,bl=0,su,bs']).stalls).toBe(0);
     expect(sessionOf(first, [1000, 6000, 'd=4000,bl=0'], [6000, 6500, next]).stalls).toBe(0);
+  });
+
+  it("takes the player's word where its buffer levels explain nothing", () => {
+    const figures = sessionOf(first, [600, 700, 'd=4000,bl=0,bs'], [800, 900, 'd=4000,bl=4000,bs']);
+    expect(figures).toMatchObject({ stalls: 2, stallMs: 0 });
   });
 
   it('gives no length where the player tells no times', () => {
