@@ -60,6 +60,7 @@ export async function hold(
   const { name } = experiment.world.scenario;
   const dashboard = await dashboardFrom(request.options);
   const folder = new RunFolder(name, request.options.out);
+  const holdsForMs = experiment.world.arrivalsEndMs / experiment.world.scenario.run.speed;
   const held: HeldRun = {
     id: randomBytes(3).toString('hex'),
     name,
@@ -68,7 +69,7 @@ export async function hold(
     socketPath: join(mkdtempSync(join(tmpdir(), 'streambed-')), 'control'),
     runFolder: folder.path,
     workingFolder: resolve(),
-    holdsForMs: experiment.world.arrivalsEndMs / experiment.world.scenario.run.speed,
+    holdsForMs: holdsForMs < 1000 * LONGEST_HOLD_S ? holdsForMs : undefined,
     dashboardUrl: dashboard?.url,
   };
   let hasComeUp = false;

@@ -14,7 +14,7 @@ export interface HeldRun {
   pid: number;
   socketPath: string;
   runFolder: string;
-  /** In real time. After this it goes down by itself. */
+  /** If it goes down by itself sooner than usual: after how much real time. */
   holdsForMs?: number;
   gatewayUrls?: Record<string, string>;
   /** Where `up` was typed. */
