@@ -16,6 +16,7 @@ links:
   - { between: [edge, viewers], latency: 10ms, bandwidth: 1Gbps }
 run:
   requests: 30
+  end: finished
 expect:
   - totals.corruptFrames == 0
   - nodes.edge.errors == 0
