@@ -61,6 +61,8 @@ function waysTo({ url, files = {} }: BrokerAccess): Ways {
     reconnectJitter: RECONNECT_EVERY_MS,
     noAsyncTraces: true,
   };
+  // The first signature is slow on a busy machine, and a server waits only two seconds for it.
+  if (typeof options.authenticator === 'function') options.authenticator('rehearsal');
   return {
     upgraded: { ...options, tls: { ...tlsFiles, ...checkingAddresses(ipAddresses) } },
     handshakeFirst: { ...options, tls: { ...tlsFiles, handshakeFirst: true } },
