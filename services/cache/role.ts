@@ -14,11 +14,16 @@ function createDecider(context: DeciderContext, settings: CacheSettings): Decide
     if (isHit) outcome.holds(0, viewing.blocks);
     return isHit;
   };
+  // The warm-up's last request comes at time 0, and so may a trace's first that is measured.
+  let isWarmingUp = context.world.startMs < 0;
   // A viewer who is still watching when the warm-up ends asks for the rest over the network.
   const hitsSegments = (viewing: Viewing, outcome: Outcome): boolean => {
     const { atMs } = viewing;
     const blocks = blockCount(viewing);
-    const end = atMs < 0 ? Math.min(blocks, Math.ceil(-atMs / context.catalog.blockMs)) : blocks;
+    const end =
+      isWarmingUp && atMs <= 0
+        ? Math.min(blocks, Math.ceil(-atMs / context.catalog.blockMs))
+        : blocks;
     let hitsAll = true;
     for (let place = 0; place < end; place++) {
       const block = blockAt(viewing, place);
@@ -32,7 +37,10 @@ function createDecider(context: DeciderContext, settings: CacheSettings): Decide
   if (context.world.scenario.run.warmupRequests === 0) cache.endWarmUp();
   return {
     decide: (viewing, outcome) => (hits(viewing, outcome) ? undefined : viewing),
-    advanceTo: () => cache.endWarmUp(),
+    advanceTo() {
+      isWarmingUp = false;
+      cache.endWarmUp();
+    },
     handOver: () => cache.save(),
     status: () => cache.status(),
   };

@@ -144,7 +144,9 @@ export class IdealConnection implements Connection {
     for (let piece = undelivered[0]; piece; piece = undelivered[0]) {
       if (piece.dueMs === undefined && !piece.body.isCancelled) return;
       undelivered.shift();
-      if (piece.dueMs === undefined || piece.body.isCancelled) continue;
+      // Of a cancelled body, what follows a lost piece is of no use.
+      if (piece.dueMs === undefined || piece.toByte - piece.bytes > piece.body.deliveredBytes)
+        continue;
       this.lastDueMs = Math.max(this.lastDueMs, piece.dueMs);
       piece.body.deliver(piece.toByte, this.lastDueMs);
     }

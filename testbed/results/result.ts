@@ -78,6 +78,8 @@ export interface ViewerFigures extends Partial<PlaybackFigures> {
   stallMs: Figure;
   abandoned: Figure;
   corruptFrames: Figure;
+  /** Of those who watched a channel. Absent from older runs. */
+  liveLatencyMs?: Percentiles | null;
   lastMileDrops: Figure;
   byPrefixFrom: Record<string, { requests: number; startupMs: Percentiles | null }>;
 }
