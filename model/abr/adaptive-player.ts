@@ -46,6 +46,8 @@ export class AdaptivePlayer {
   private readonly buffered = new Map<number, Choice>();
   private nextPlace = 0;
   private leg = 0;
+  /** A node that is still being set up may only set timers, so the first request then waits for one. */
+  private isTakingOver = false;
   private load: Load | undefined;
   private timer: Timer | undefined;
 
@@ -61,6 +63,7 @@ export class AdaptivePlayer {
     const { nextBlock } = this.playout;
     this.leg = this.setup.course.legs.findLastIndex(({ place }) => place < Math.max(1, nextBlock));
     this.lastLevel = lastLevel;
+    this.isTakingOver = true;
     this.nextPlace = nextBlock;
     for (const level of levels.slice(0, Math.max(0, this.endPlace - nextBlock)))
       this.buffered.set(this.nextPlace, this.choiceOf(level, this.nextPlace++));
@@ -81,7 +84,8 @@ export class AdaptivePlayer {
     const ask = (): void => this.request(setup.rule.choose(this.state()));
     const idleMs =
       playout.bufferedMs + setup.catalog.blockMs - setup.maxBufferMs(this.lastLevel ?? 0);
-    if (idleMs > 0) this.timer = scheduler.at(scheduler.nowMs + idleMs, ask);
+    if (idleMs > 0 || this.isTakingOver)
+      this.timer = scheduler.at(scheduler.nowMs + Math.max(0, idleMs), ask);
     else ask();
   }
 
@@ -166,6 +170,7 @@ export class AdaptivePlayer {
 
   private request(level: number): void {
     const choice = this.choiceOf(level, this.nextPlace);
+    this.isTakingOver = false;
     const sinceMs = Math.max(
       choice.requestedMs,
       this.setup.catalog.availableMs(choice.video, choice.block),
