@@ -9,6 +9,7 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           exclude: ['test/**/*.{live,full}.test.ts'],
           testTimeout: 120_000,
+          hookTimeout: 120_000,
           isolate: false,
           maxWorkers: '100%',
           sequence: { groupOrder: 0 },
