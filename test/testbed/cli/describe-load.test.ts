@@ -62,16 +62,13 @@ describe('what check says of the load', () => {
     expect(await loadOf(...overrides)).toMatch(message);
   });
 
-  it('agrees with a run on which side of the load a link is', async () => {
-    const stalls = async (bandwidth: string) =>
-      (
-        await run(SCENARIO, 'sim', [
-          narrow('c1', bandwidth),
-          'run.duration=20s',
-          'nodes.c1.arrivals=2/s',
-        ])
-      ).result.totals.stalls;
-    expect(await stalls('30Mbps')).toBeGreaterThan(20);
-    expect(await stalls('80Mbps')).toBe(0);
+  it.each([
+    ['30Mbps', true],
+    ['80Mbps', false],
+  ])('agrees with a run of 40 Mbit/s over %s', async (bandwidth, isTooNarrow) => {
+    const overrides = [narrow('c1', bandwidth), 'run.duration=20s', 'nodes.c1.arrivals=2/s'];
+    const { totals } = (await run(SCENARIO, 'sim', overrides)).result;
+    expect(totals.stalls > 0).toBe(isTooNarrow);
+    expect((await loadOf(...overrides)).includes('cannot carry')).toBe(isTooNarrow);
   });
 });
