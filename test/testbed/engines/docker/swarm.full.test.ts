@@ -1,8 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { PACKAGE_PATH } from '../../../../testbed/engines/docker/layout.js';
 import { copyPackage } from '../../../../testbed/engines/docker/package-copy.js';
+import { findBrokerBinary } from '../../../../testbed/engines/nats/broker-binary.js';
 import { PACKAGE_ROOT } from '../../../../testbed/system/paths.js';
 import { eventually } from '../../../support/cli.js';
 import { describeUnless, resultIn, settings } from '../../../support/docker.js';
@@ -11,6 +13,7 @@ import { CHAIN, faults, scratchFolder } from '../../../support/scenarios.js';
 import { startSwarm } from '../../../support/swarm.js';
 
 const IMAGE = 'streambed:swarm';
+const SERVER_PATH = 'usr/local/bin/nats-server';
 const SWEEP = ['sweep', CHAIN, '--engine', 'sim', '--seeds', '2', ...settings('run.duration=5s')];
 
 /** It makes engines of its own, but runs only with the other container tests. */
@@ -18,16 +21,32 @@ const lack =
   !(process.env.DOCKER_HOST && process.getuid() === 0 && !spawnSync('dockerd', ['-v']).error) &&
   'It needs root and scripts/private-docker.sh. See docs/guides/docker.md.';
 
-async function buildImageFor(manager, worker) {
-  const [context, archive] = [scratchFolder(), join(scratchFolder(), 'image.tar')];
-  await copyPackage(context);
-  await manager.docker(
-    ...['build', '--tag', IMAGE, '--file', join(context, 'docker', 'Dockerfile'), context],
-    ...['--build-arg', 'NODE_IMAGE=streambed-base-node'],
-    ...['--build-arg', 'NATS_IMAGE=streambed-base-nats'],
-  );
-  await manager.docker('save', '--output', archive, IMAGE);
-  await worker.docker('load', '--input', archive);
+/**
+ * What docker/Dockerfile makes, which the other container tests build, but as one layer: a private
+ * engine may have to copy every layer whole.
+ */
+async function importImage(machines) {
+  const [root, archive] = [scratchFolder(), join(scratchFolder(), 'image.tar')];
+  await copyPackage(join(root, PACKAGE_PATH));
+  cpSync(await findBrokerBinary(), join(root, SERVER_PATH), { dereference: true });
+  const [{ docker, run }] = machines;
+  const base = await docker('create', 'streambed-base-node', 'node');
+  await docker('export', '--output', archive, base);
+  await docker('rm', base);
+  await run([
+    'tar',
+    '--append',
+    '--file',
+    archive,
+    '--mode',
+    'a+rX',
+    '-C',
+    root,
+    'opt',
+    SERVER_PATH,
+  ]);
+  const changes = ['--change', 'USER 1000:1000', '--change', 'ENV PATH=/usr/local/bin:/bin'];
+  await Promise.all(machines.map((each) => each.docker('import', ...changes, archive, IMAGE)));
 }
 
 describeUnless(lack, 'a Swarm of two machines', () => {
@@ -37,7 +56,7 @@ describeUnless(lack, 'a Swarm of two machines', () => {
     async () => {
       const machines = await startSwarm();
       const [manager, worker] = machines;
-      await buildImageFor(manager, worker);
+      await importImage(machines);
       const tokenFile = join(scratchFolder(), 'token');
       const deploy = join(PACKAGE_ROOT, 'docker', 'swarm', 'deploy.sh');
       const advice = await manager.run([deploy, IMAGE], { STREAMBED_TOKEN_FILE: tokenFile });
