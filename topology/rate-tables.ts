@@ -116,6 +116,7 @@ function withDatesAsSeconds(rows: Row[], column: number): Row[] {
   return rows.map(({ line, cells }) => {
     const [, day, time, zone] =
       /^(\d{4}-\d\d-\d\d)[ T]([\d:.]+)(Z|[+-]\d\d:?\d\d)?$/.exec(cells[column] ?? '') ?? [];
+    // eslint-disable-next-line no-restricted-globals -- parsing reads no clock
     const ms = day ? Date.parse(`${day}T${time}${zone ?? 'Z'}`) : NaN;
     return { line, cells: Number.isNaN(ms) ? cells : cells.with(column, String(ms / 1000)) };
   });
@@ -207,7 +208,7 @@ export function parseRateTable(text: string, fileName: string): RateTable {
   const warning = oddities
     ? `${fileName}: Read as ${format}, ${oddities}. ${NAME_THE_UNITS}`
     : undefined;
-  if (isFast && (isSlow || meanRate > MOST_UNNAMED_MBPS)) throw new InputError(warning!);
+  if (isFast && (isSlow || meanRate > MOST_UNNAMED_MBPS)) throw new InputError(warning);
   const intervals = times.slice(1).map((time, index) => ({
     durationMs: (time - times[index]!) * msScale,
     bytesPerMs: rates[index + 1]! * rateScale,

@@ -7,6 +7,8 @@ export interface Ack {
   lost: number;
   /** After those have been taken off. */
   inFlight: number;
+  /** Whether the receiver now has more of the stream without a gap. */
+  hasAdvanced: boolean;
   rttMs: number;
   /** For how long the train's own acknowledgements kept coming. */
   spreadMs: number;

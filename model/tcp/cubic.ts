@@ -102,17 +102,19 @@ export class Cubic implements CongestionControl {
     this.windowPackets += acked * Math.min(MOST_GROWTH, growth);
   }
 
-  private reduce({ acked, inFlight }: Ack): void {
+  private reduce({ acked, lost, inFlight, hasAdvanced }: Ack): void {
     const reduction = this.reduction!;
     const { thresholdPackets } = this;
     reduction.acked += acked;
     const due = Math.ceil((reduction.acked * thresholdPackets) / reduction.fromPackets);
+    // Below the threshold it grows as in slow start, while its repeats get through.
+    const growth = hasAdvanced && lost === 0 ? acked : 0;
     const share =
       inFlight > thresholdPackets
         ? due - reduction.allowed
         : Math.min(
             thresholdPackets - inFlight,
-            Math.max(reduction.acked - reduction.allowed, acked),
+            Math.max(reduction.acked - reduction.allowed, acked) + growth,
           );
     // The first retransmission leaves at once.
     const allowed = Math.max(share, reduction.allowed === 0 ? 1 : 0);

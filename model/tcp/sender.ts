@@ -191,6 +191,7 @@ export class TcpSender implements Stage {
     if (acked === 0) return;
     const spreadMs = train.lastMs - train.firstMs;
     const rttMs = nowMs - train.sentMs - spreadMs;
+    const hasAdvanced = train.cumulativeAckByte > this.ackedByte;
     this.ackedByte = Math.max(this.ackedByte, train.cumulativeAckByte);
     delivery.packets += acked;
     if (delivery.packets > delivery.appLimitedUntil) delivery.appLimitedUntil = 0;
@@ -206,6 +207,7 @@ export class TcpSender implements Stage {
       acked,
       lost,
       inFlight,
+      hasAdvanced,
       rttMs,
       spreadMs,
       startsRound,

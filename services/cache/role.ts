@@ -14,19 +14,17 @@ function createDecider(context: DeciderContext, settings: CacheSettings): Decide
     if (isHit) outcome.holds(0, viewing.blocks);
     return isHit;
   };
-  // The warm-up's last request comes at time 0, and so may a trace's first that is measured.
+  const { catalog } = context;
   let isWarmingUp = context.world.startMs < 0;
   // A viewer who is still watching when the warm-up ends asks for the rest over the network.
   const hitsSegments = (viewing: Viewing, outcome: Outcome): boolean => {
     const { atMs } = viewing;
     const blocks = blockCount(viewing);
-    const end =
-      isWarmingUp && atMs <= 0
-        ? Math.min(blocks, Math.ceil(-atMs / context.catalog.blockMs))
-        : blocks;
+    const end = atMs < 0 ? Math.min(blocks, Math.ceil(-atMs / catalog.blockMs)) : blocks;
     let hitsAll = true;
     for (let place = 0; place < end; place++) {
       const block = blockAt(viewing, place);
+      if (isWarmingUp && atMs <= 0 && catalog.availableMs(viewing.video, block) > 0) break;
       if (outcome.isHeld(block)) continue;
       if (cache.request(viewing, block, atMs)) outcome.holdsSegment(block);
       else hitsAll = false;

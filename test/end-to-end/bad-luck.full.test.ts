@@ -47,7 +47,7 @@ describe('a policy that never returns', () => {
   test.each(['SIGINT', 'SIGTERM'])('gives way to a second %s', async (signal) => {
     const { child, output, done } = startCli(withPolicy(endless(), 'sim'));
     await eventually(() => output.stderr.includes('looping'));
-    for (const _ of [1, 2]) {
+    for (let times = 0; times < 2; times++) {
       await sleep(1000);
       child.kill(signal);
     }
@@ -87,7 +87,7 @@ test.each([
   });
   const { partial, totals } = readResult(out);
   let rows = 0;
-  for await (const _ of readRequests(out)) rows++;
+  for await (const row of readRequests(out)) if (row.id) rows++;
   expect([partial, rows > 0, rows]).toEqual([true, true, totals.requests]);
 });
 

@@ -69,6 +69,14 @@ function qualityTable({ communities, totals }: Result): string {
   return table([['community', 'bit rate', 'rebuffering', 'switches', 'QoE'], ...rows]);
 }
 
+function liveSummary({ totals: { liveLatencyMs } }: Result): string[] {
+  if (!liveLatencyMs?.p50) return [];
+  const [median, p95] = [liveLatencyMs.p50, liveLatencyMs.p95].map((ms) =>
+    shown(ms, formatDuration),
+  );
+  return [`Behind live: ${median!} at the median, ${p95!} at p95`];
+}
+
 const MAX_FAULTS_SHOWN = 20;
 
 function faultTable(faults: FaultResult[]): string {
@@ -116,6 +124,7 @@ export function summarise(result: Result): string {
     `${printable(name)} on ${engine}, seed ${seed}: ${formatDuration(measuredMs)} measured`,
     viewerTable(result),
     ...(hasAdaptiveViewers(result) ? [qualityTable(result)] : []),
+    ...liveSummary(result),
     ...groupSummary(result),
     ...(faults.length > 0 ? [faultTable(faults)] : []),
     ...sharingSummary(result),

@@ -2,7 +2,7 @@
 import { ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
 import { hasViewers } from '../results/groups.js';
-import type { LinkResult, Result } from '../results/result.js';
+import type { ViewerFigures, LinkResult, Result } from '../results/result.js';
 
 /** Up to so many nodes, a group's members are drawn one by one. */
 const MAX_NODES_UNFOLDED = 30;
@@ -90,10 +90,10 @@ export function fold(result: Result): Drawable {
   });
   const communities = [...boxes]
     .filter(([, members]) => members.every((name) => Object.hasOwn(result.communities, name)))
-    .map(([box, { length }]) => {
-      if (length === 1) return [box, result.communities[box]!] as const;
+    .map(([box, { length }]): [string, Pick<ViewerFigures, 'byteHitRatio'>] => {
+      if (length === 1) return [box, result.communities[box]!];
       const group = result.groups?.[box];
-      return [box, group && hasViewers(group) ? group : { byteHitRatio: null }] as const;
+      return [box, group && hasViewers(group) ? group : { byteHitRatio: null }];
     });
   return {
     nodes: Object.fromEntries(nodes),

@@ -1,10 +1,10 @@
 // What a report opens with: whether to trust the run, and the few figures that matter.
 import { sum } from '../../model/statistics.js';
 import {
+  formatDuration,
   formatBandwidth,
   formatBytes,
   formatCount,
-  formatDuration,
   formatShare,
 } from '../../topology/format.js';
 import { formatKbps, hasAdaptiveViewers, lossesOf } from '../results/figures.js';
@@ -131,8 +131,19 @@ function qualityTiles(result: Result): Tile[] {
   ];
 }
 
+function liveTiles({ totals: { liveLatencyMs } }: Result): Tile[] {
+  if (!liveLatencyMs?.p50) return [];
+  return [
+    [
+      'Behind live',
+      formatDuration(liveLatencyMs.p50),
+      `p95 ${shown(liveLatencyMs.p95, formatDuration)}`,
+    ],
+  ];
+}
+
 export function keyFigures(result: Result): Markup {
-  const tiles = [...tilesOf(result), ...qualityTiles(result)].map(
+  const tiles = [...tilesOf(result), ...qualityTiles(result), ...liveTiles(result)].map(
     ([label, value, note]) => markup`<div><dt>${label}</dt><dd>${value}</dd><dd>${note}</dd></div>`,
   );
   return markup`<dl class="tiles">${tiles}</dl>`;

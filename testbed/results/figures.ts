@@ -24,6 +24,7 @@ const TITLES = new Map([
   ['totals.meanBitrateKbps', 'Mean bit rate (kbit/s)'],
   ['totals.switches', 'Switches'],
   ['totals.qoe', 'QoE'],
+  ['totals.liveLatencyMs.p50', 'Live latency p50 (ms)'],
   ['totals.segmentReplacements', 'Segment replacements'],
   ['totals.originBytes', 'Origin traffic (bytes)'],
 ]);

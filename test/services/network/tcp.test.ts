@@ -54,22 +54,29 @@ describe('round trips', () => {
       FAST,
       'catalog.length={ min: 8s, max: 8s }',
       'nodes.c1.buffer=1 block',
+      'links.0.queue=10MB',
       ...overrides,
     ];
     const { transmissions, runUntil } = await openSimulation(DOWNLOAD, set);
     runUntil(3_600_000);
-    const last = (type, block) =>
-      transmissions.findLast(({ message }) => message.type === type && message.block === block);
+    const of = (type, block) =>
+      transmissions.filter(({ message }) => message.type === type && message.block === block);
     return [0, 1, 2].map((block) =>
-      Math.round((last('frame', block).dueMs - last('request', block).sentMs) / 100),
+      Math.round((of('frame', block).at(-1).dueMs - of('request', block)[0].sentMs) / 100),
     );
   }
 
   test("a connection is used again, and CUBIC's window shrinks while it idles", async () => {
-    expect(await blockTimesMs()).toEqual([8, 1, 5]);
+    expect(await blockTimesMs()).toEqual([8, 1, 6]);
   });
 
-  test("BBR's does not", async () => {
+  test('a burst that loses its whole tail is made good in a few round trips', async () => {
+    const [, second] = await blockTimesMs('links.0.queue=625kB');
+    expect(second).toBeGreaterThan(3);
+    expect(second).toBeLessThan(15);
+  });
+
+  test("BBR's window does not shrink", async () => {
     const [, second, third] = await blockTimesMs('transport.congestion=bbr');
     expect(third).toBeLessThanOrEqual(second);
   });

@@ -83,26 +83,38 @@ describe.each(['ideal', 'tcp', '{ congestion: bbr }'])('on %s', (transport) => {
     expect(transmissions.at(-1).sentMs - transmissions[0].sentMs).toBeLessThan(1600);
   });
 
-  test.each([
-    ['from the origin', 'links.0.bandwidth=800kbps', 0.8],
-    ['to the viewers', 'links.1.bandwidth=3Mbps', 3],
-  ])("a cluster's nodes share the link %s", async (way, narrow, mbps) => {
-    const set = [`transport=${transport}`, narrow, 'run.payload=sized'];
-    const bytesAt = [];
-    const watch = (context, service) => {
-      const { client } = service.reception ?? service.copier ?? {};
-      const take = client?.take.bind(client);
-      if (!take) return;
+  const narrowCluster = (link) => [
+    `transport=${transport}`,
+    `links.${link}.bandwidth=1Mbps`,
+    `links.${link}.queue=200ms`,
+    'run.payload=sized',
+  ];
+
+  test("a cluster's nodes share the link from the origin", async () => {
+    const { result } = await run('cluster', 'sim', narrowCluster(0));
+    const used = result.links.filter(
+      ({ from, bytesByTraffic }) => from === 'origin' && Object.keys(bytesByTraffic).length > 0,
+    );
+    expect(used.length).toBeGreaterThan(2);
+    expect(sum(used.map(({ meanMbps }) => meanMbps))).toBeLessThan(1.02);
+    expect(sum(used.map(({ meanMbps }) => meanMbps))).toBeGreaterThan(0.7);
+  });
+
+  test("a cluster's nodes share the link to the viewers", async () => {
+    let bytes = 0;
+    const watch = ({ name }, service) => {
+      if (name !== 'c1') return;
+      const { client } = service.reception;
+      const take = client.take.bind(client);
       client.take = (frame, from) => {
-        const crosses = way === 'from the origin' ? from === 'origin' : context.name === 'c1';
-        if (crosses && client.wants(frame)) bytesAt.push([context.nowMs, frame.bytes]);
+        if (client.wants(frame)) bytes += frame.bytes;
         take(frame, from);
       };
     };
-    (await openSimulation('cluster', set, watch)).runUntil(25_000);
-    const measuredMbps =
-      (8 * sum(bytesAt.filter(([ms]) => ms >= 5000).map(([, bytes]) => bytes))) / 20e6;
-    expect(measuredMbps).toBeLessThan(1.02 * mbps);
-    expect(measuredMbps).toBeGreaterThan(0.7 * mbps);
+    (
+      await openSimulation('cluster', [...narrowCluster(1), 'links.1.bandwidth=3Mbps'], watch)
+    ).runUntil(25_000);
+    expect((8 * bytes) / 25e6).toBeLessThan(1.02 * 3);
+    expect((8 * bytes) / 25e6).toBeGreaterThan(0.7 * 3);
   });
 });

@@ -146,7 +146,8 @@ describe('the slowest starts', () => {
   test('have their messages up to the start, in order, timed from the arrival', () => {
     const losses = { slowStartMs: 4, recoveryMs: 6 };
     const records = [hop(150, losses), arrival(100), hop(110), start(150), hop(151)];
-    const { kind: _, ...first } = hop(10);
+    const first = { ...hop(10) };
+    delete first.kind;
     expect(ledgerOf({ 'c1-0': records }).slowestStarts(END_MS)[0].hops).toEqual([
       first,
       { ...first, offeredMs: 50, startMs: 51, endMs: 52, dueMs: 53, ...losses },
