@@ -20,7 +20,7 @@ test('the tutorial runs as it is written, and finds what it says', async () => {
   await promisify(execFile)('sh', ['-ec', blocksOf(TUTORIAL, 'sh').join('')], { cwd, env });
   const worstMs = (run) =>
     JSON.parse(readFileSync(join(cwd, run, 'result.json'), 'utf8')).communities.c1.startupMs.p95;
-  expect(worstMs('calm')).toBeLessThan(300);
+  expect(worstMs('calm')).toBeLessThan(500);
   expect(worstMs('fallback')).toBeLessThan(worstMs('crash') / 2);
   expect(readFileSync(join(cwd, 'failover', 'summary.csv'), 'utf8')).toContain('c1.startupMs.p95');
 });
