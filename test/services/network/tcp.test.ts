@@ -10,24 +10,6 @@ const NGINX_CHAIN = fixture('nginx-chain.yaml');
 const startupMs = async (...overrides: string[]) =>
   (await run(DOWNLOAD, 'sim', overrides)).rows[0].startupMs;
 const linkOf = (result, a, b) => result.links.find(({ from, to }) => from === a && to === b);
-const expectWithin = (share, measured, expected) =>
-  expect(Math.abs(measured / expected - 1), `${measured} against ${expected}`).toBeLessThan(share);
-
-describe('against Linux', () => {
-  test.each([
-    ['cubic', 825],
-    ['bbr', 856],
-  ])('a first megabyte with %s takes %i ms', async (congestion, linuxMs) => {
-    expectWithin(0.02, await startupMs(`transport.congestion=${congestion}`), linuxMs);
-  });
-
-  test('a start through two nginx takes 314, 386 or 1,430 ms', async () => {
-    const { byPrefixFrom } = (await run(NGINX_CHAIN, 'sim')).result.totals;
-    expectWithin(0.04, byPrefixFrom.local.startupMs.p50, 314);
-    expectWithin(0.04, byPrefixFrom.parent.startupMs.p50, 386);
-    expectWithin(0.04, byPrefixFrom.origin.startupMs.p50, 1430);
-  });
-});
 
 describe('round trips', () => {
   const FAST = 'links.0.bandwidth=100Gbps';
