@@ -1,7 +1,7 @@
 import type { Scheduler, Timer } from '../agenda.js';
 import type { Catalog, Title } from '../catalog.js';
 import type { Playout } from '../playout.js';
-import type { Course } from './course.js';
+import type { Course } from './seek-plan.js';
 import type { AbrDownload, AbrRule, AbrState } from './rule.js';
 
 const ABANDON_CHECK_MS = 100;

@@ -1,4 +1,4 @@
-import type { Stretch } from './stretch.js';
+import type { Stretch } from './segment-range.js';
 
 /** One viewer's request, for the blocks that the viewer means to watch. */
 export interface Viewing extends Stretch {

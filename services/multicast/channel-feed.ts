@@ -1,12 +1,12 @@
 import type { Timer } from '../../model/agenda.js';
 import { ensure } from '../../model/collections.js';
-import type { Player, Feed } from '../community/reception.js';
-import type { NodeContext } from '../context.js';
-import type { SegmentClient } from '../transport/client.js';
-import type { Fetch } from '../transport/fetch.js';
-import type { FrameContent, Frame, Open } from '../transport/messages.js';
-import { beginPlayerFetch } from '../transport/player-fetch.js';
-import { BlockAssembly } from './block-assembly.js';
+import type { Player, Feed } from '../roles/community/reception.js';
+import type { NodeContext } from '../runtime/context.js';
+import type { SegmentClient } from '../http/client.js';
+import type { Fetch } from '../http/fetch.js';
+import type { FrameContent, Frame, Open } from '../http/messages.js';
+import { beginPlayerFetch } from '../http/player-fetch.js';
+import { BlockAssembly } from './segment-assembly.js';
 import type { Cast, Itinerary, Leg } from './messages.js';
 
 /** What a feed needs of its community. */

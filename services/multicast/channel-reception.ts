@@ -2,10 +2,10 @@ import { ensure } from '../../model/collections.js';
 import { transitMs } from '../../topology/link-traces.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
 import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
-import type { Player, Feed, Reception } from '../community/reception.js';
-import type { NodeContext } from '../context.js';
-import type { Figures } from '../records.js';
-import { SegmentClient } from '../transport/client.js';
+import type { Player, Feed, Reception } from '../roles/community/reception.js';
+import type { NodeContext } from '../runtime/context.js';
+import type { Figures } from '../runtime/records.js';
+import { SegmentClient } from '../http/client.js';
 import { ChannelFeed, type Tuner } from './channel-feed.js';
 import { areWithin, CAST, ITINERARY, type Itinerary } from './messages.js';
 

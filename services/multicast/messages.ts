@@ -1,7 +1,7 @@
 // Shared channels. A stream is pushed on a timetable, once over each link that has a listener.
 import type { Catalog } from '../../model/catalog.js';
-import { is, messageType, type Message } from '../message.js';
-import { frameContent, type FrameContent } from '../transport/messages.js';
+import { is, messageType, type Message } from '../runtime/message.js';
+import { frameContent, type FrameContent } from '../http/messages.js';
 
 /** The blocks `from` up to, but not including, `to` of one stream, which come at playing speed. */
 export interface Leg {

@@ -1,7 +1,7 @@
 import type { Catalog } from '../../model/catalog.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
-import type { Figures } from '../records.js';
-import type { Decider, DeciderContext } from '../role.js';
+import type { Figures } from '../runtime/records.js';
+import type { Decider, DeciderContext } from '../roles/role.js';
 
 /** What the planner has decided for one proxy. */
 export interface ProxyPlan {

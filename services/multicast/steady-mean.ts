@@ -1,4 +1,4 @@
-import type { NodeContext } from '../context.js';
+import type { NodeContext } from '../runtime/context.js';
 
 /**
  * A rate, measured over the time in which the equations apply. A node starts with no stream under

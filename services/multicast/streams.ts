@@ -1,7 +1,7 @@
 import { ensure } from '../../model/collections.js';
-import type { NodeContext } from '../context.js';
-import { payloadOf } from '../transport/segment.js';
-import { BlockAssembly } from './block-assembly.js';
+import type { NodeContext } from '../runtime/context.js';
+import { payloadOf } from '../http/segment.js';
+import { BlockAssembly } from './segment-assembly.js';
 import type { Cast, Leg } from './messages.js';
 import { SteadyMean } from './steady-mean.js';
 

@@ -1,5 +1,5 @@
 import { INITIAL_RTO_MS, MIN_RTO_MS } from '../../model/tcp/rtt-estimator.js';
-import type { Message } from '../message.js';
+import type { Message } from '../runtime/message.js';
 import type { OutboundLink } from './outbound-link.js';
 
 /** On `ideal`, a message is repeated after a round trip, but no sooner than this. */

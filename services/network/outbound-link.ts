@@ -13,8 +13,8 @@ import {
   traceOptionsOf,
 } from '../../topology/link-traces.js';
 import { findNode, type LinkSpec } from '../../topology/scenario.js';
-import { sizeOf, type Message } from '../message.js';
-import { emptyLinkTally, type LinkTally, type RequestRecord } from '../records.js';
+import { sizeOf, type Message } from '../runtime/message.js';
+import { emptyLinkTally, type LinkTally, type RequestRecord } from '../runtime/records.js';
 import type { World } from '../world.js';
 import { Bursts, LEAST_SPARE_BYTES } from './bursts.js';
 import type { LastMile } from './connection.js';

@@ -1,9 +1,9 @@
 import type { Appointment, Timer } from '../../model/agenda.js';
 import { clearAt, isActive, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
 import { findLink, findNode, type NodeSpec } from '../../topology/scenario.js';
-import type { NodeReport } from '../records.js';
-import type { Service, Roles } from '../role.js';
-import { answerProbes } from '../transport/failover.js';
+import type { NodeReport } from './records.js';
+import type { Service, Roles } from '../roles/role.js';
+import { answerProbes } from '../http/failover.js';
 import { NodeRuntime, type Handler, type NodeSetup, type Ports } from './node-runtime.js';
 import { TIMER, type CpuWaitMeter } from './own-work.js';
 import { Punctuality, excusesOf } from './punctuality.js';

@@ -3,14 +3,14 @@ import type { Catalog } from '../../model/catalog.js';
 import { ensure, addTo } from '../../model/collections.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { findNode } from '../../topology/scenario.js';
-import type { LogLevel, NodeContext } from '../context.js';
-import type { MediaPorts } from '../media-ports.js';
-import { isMessage, type Message, type MessageType } from '../message.js';
+import type { LogLevel, NodeContext } from './context.js';
+import type { MediaPorts } from './media-ports.js';
+import { isMessage, type Message, type MessageType } from './message.js';
 import { NodeLinks } from '../network/node-links.js';
 import { OrderedSender } from '../network/ordered-sender.js';
 import type { LinkHost, OutboundLink } from '../network/outbound-link.js';
-import type { ProgramPorts } from '../program-ports.js';
-import type { LinkTally, NodeReport, RequestRecord } from '../records.js';
+import type { ProgramPorts } from './program-ports.js';
+import type { LinkTally, NodeReport, RequestRecord } from './records.js';
 import { catalogOf, type World } from '../world.js';
 
 /** How one life of a node begins. */

@@ -2,7 +2,7 @@
 import { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
-import { emptyLinkTally } from '../../services/records.js';
+import { emptyLinkTally } from '../../services/runtime/records.js';
 import { scratchFolder } from '../support/scenarios.js';
 import { interceptMessages, openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { drawCourse } from '../../model/abr/course.js';
+import { drawCourse } from '../../model/abr/seek-plan.js';
 import { ABR_RULES } from '../../model/abr/rules.js';
 import { Random } from '../../model/random.js';
 

@@ -4,7 +4,7 @@ import { ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import { factorAt } from '../../model/workload/rate-curve.js';
-import { blockCount, stretchBytes } from '../../model/workload/stretch.js';
+import { blockCount, stretchBytes } from '../../model/workload/segment-range.js';
 import { arrivalsOf, type CommunitySpec, type World } from '../../services/world.js';
 
 const MOMENTS = 24;

@@ -1,4 +1,4 @@
-import type { Roles } from '../../services/role.js';
+import type { Roles } from '../../services/roles/role.js';
 import { communitiesOf, type World } from '../../services/world.js';
 import type { GatewaySettings } from '../../topology/roles/gateway.js';
 import { nodesOfRole } from '../../topology/scenario.js';

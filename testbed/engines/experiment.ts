@@ -1,6 +1,6 @@
 import { sum } from '../../model/statistics.js';
-import type { Roles } from '../../services/role.js';
-import { loadRoles } from '../../services/roles.js';
+import type { Roles } from '../../services/roles/role.js';
+import { loadRoles } from '../../services/roles/index.js';
 import { communitiesOf, type World } from '../../services/world.js';
 import { MAX_FAULT_WINDOWS, scheduleFaults } from '../../topology/fault-schedule.js';
 import type { FaultEffect } from '../../topology/faults.js';

@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { pino } from 'pino';
-import type { LogLevel } from '../../services/context.js';
+import type { LogLevel } from '../../services/runtime/context.js';
 import { isDiskFailure } from '../system/text.js';
 
 const STANDARD_OUTPUT = 1;

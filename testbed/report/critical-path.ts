@@ -1,6 +1,6 @@
 // Of a start-up's messages, finds the chain that the viewer waited for, and what each part cost.
-import { VIEWER } from '../../services/community/viewer-link.js';
-import type { Hop } from '../../services/records.js';
+import { VIEWER } from '../../services/roles/community/viewer-link.js';
+import type { Hop } from '../../services/runtime/records.js';
 import type { SlowStart } from '../results/result.js';
 
 export const CAUSES = [

@@ -1,6 +1,6 @@
 import { ratio, sum } from '../../model/statistics.js';
-import type { WholeRun, Roles } from '../../services/role.js';
-import { SERVED_COUNTERS } from '../../services/transport/response.js';
+import type { WholeRun, Roles } from '../../services/roles/role.js';
+import { SERVED_COUNTERS } from '../../services/http/response.js';
 import type { World } from '../../services/world.js';
 import { evaluate } from '../../topology/expectations.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';

@@ -1,5 +1,5 @@
 // Viewers' figures by the kind of their last mile, over all communities.
-import { drawLastMile } from '../../services/transport/last-mile.js';
+import { drawLastMile } from '../../services/http/last-mile.js';
 import { communitiesOf } from '../../services/world.js';
 import type { Scenario } from '../../topology/scenario.js';
 import type { SessionRecord } from './ledger.js';

@@ -1,4 +1,4 @@
-import type { Roles } from '../../services/role.js';
+import type { Roles } from '../../services/roles/role.js';
 import type { World } from '../../services/world.js';
 import { isContainer } from '../../topology/container.js';
 import { figuresAt } from '../../topology/expectations.js';

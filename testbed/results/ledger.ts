@@ -1,7 +1,7 @@
 import { ensure } from '../../model/collections.js';
 import { Heap } from '../../model/heap.js';
-import { addHolding, hitBytesOf, type Holding } from '../../services/holding.js';
-import type { Hop, Reported, RequestRecord } from '../../services/records.js';
+import { addHolding, hitBytesOf, type Holding } from '../../services/roles/holding.js';
+import type { Hop, Reported, RequestRecord } from '../../services/runtime/records.js';
 import {
   Playbacks,
   liveLatencyMs,

@@ -1,5 +1,5 @@
 import { ratio, sum } from '../../model/statistics.js';
-import { emptyLinkTally, type LinkTally } from '../../services/records.js';
+import { emptyLinkTally, type LinkTally } from '../../services/runtime/records.js';
 import { toMbps } from '../../topology/format.js';
 import { capacityBytesPerMs, directionFrom } from '../../topology/link-traces.js';
 import { specOf } from '../../topology/roles/index.js';

@@ -5,7 +5,7 @@ import {
   type Figures,
   type LinkTally,
   type NodeReport,
-} from '../../services/records.js';
+} from '../../services/runtime/records.js';
 import { addWork, type Work } from '../../services/runtime/own-work.js';
 import { HostMeasurements } from './host-findings.js';
 import { Ledger } from './ledger.js';

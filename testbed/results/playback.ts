@@ -1,7 +1,7 @@
 // What viewers saw once they had started: rebuffering, bit rates and QoE.
 import { ensure } from '../../model/collections.js';
 import { ratio, sum } from '../../model/statistics.js';
-import type { Reported, RequestRecord } from '../../services/records.js';
+import type { Reported, RequestRecord } from '../../services/runtime/records.js';
 import { roundMs, type Figure, type PlaybackFigures, type ViewerTrack } from './result.js';
 
 type RecordOf<Kind> = Extract<RequestRecord, { kind: Kind }>;

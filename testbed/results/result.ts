@@ -1,5 +1,5 @@
 // The shape of result.json and of a row of requests.csv. docs/reference/results.md explains each figure.
-import type { Hop } from '../../services/records.js';
+import type { Hop } from '../../services/runtime/records.js';
 import type { ExpectationOutcome } from '../../topology/expectations.js';
 import type { FaultEffect } from '../../topology/faults.js';
 import type { EngineName } from '../../topology/scenario.js';

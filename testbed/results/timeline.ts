@@ -1,5 +1,5 @@
 import { sum } from '../../model/statistics.js';
-import type { LinkTally } from '../../services/records.js';
+import type { LinkTally } from '../../services/runtime/records.js';
 import type { World } from '../../services/world.js';
 import { hasAbandoned } from './ledger.js';
 import { talliesFromOrigins, talliesToViewers } from './links.js';

@@ -9,7 +9,7 @@ import {
 } from '../../../model/transcoding/graph.js';
 import { finish } from '../../../model/transcoding/knapsack.js';
 import { versionPolicies } from '../../../model/transcoding/policies.js';
-import { VersionCache } from '../../../model/transcoding/version-cache.js';
+import { VersionCache } from '../../../model/transcoding/rendition-cache.js';
 
 const SHARES = [1, 0.8, 0.6, 0.4, 0.2];
 const DEVICES = [0.15, 0.2, 0.3, 0.2, 0.15];

@@ -1,4 +1,4 @@
-import type { NodeReport } from '../../../services/records.js';
+import type { NodeReport } from '../../../services/runtime/records.js';
 
 /** In real time: for how long a node must stay behind, and for how long that then counts. */
 const LEAST_BEHIND_MS = 1000;

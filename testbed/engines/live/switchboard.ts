@@ -1,4 +1,4 @@
-import type { NodeReport } from '../../../services/records.js';
+import type { NodeReport } from '../../../services/runtime/records.js';
 import type { Beginning, NodeSetup } from '../../../services/runtime/node-runtime.js';
 import type { Job } from '../engine.js';
 import type { HostWatch } from '../hosts/host-watch.js';

@@ -1,6 +1,6 @@
 // Calls between the controller and the nodes' processes. They bypass the emulated links.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { NodeReport } from '../../../services/records.js';
+import type { NodeReport } from '../../../services/runtime/records.js';
 import type { FaultWindow } from '../../../topology/fault-schedule.js';
 import type { Bus } from './bus.js';
 import { Packr } from './packr.js';

@@ -1,6 +1,6 @@
 // Common Media Client Data (CTA-5004): what a player says of itself with each request.
 import type { IncomingHttpHeaders } from 'node:http';
-import type { ClientData } from '../../../services/media-ports.js';
+import type { ClientData } from '../../../services/runtime/media-ports.js';
 
 const CMCD_HEADERS = ['CMCD-Object', 'CMCD-Request', 'CMCD-Session', 'CMCD-Status'];
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { extname } from 'node:path';
 import type { MediaFile } from '../../../model/media.js';
-import type { PlayerControls, PlayerRequest } from '../../../services/media-ports.js';
+import type { PlayerControls, PlayerRequest } from '../../../services/runtime/media-ports.js';
 import { isManifest } from '../../inputs/media/folder.js';
 import { parseRange } from './byte-range.js';
 import { readCmcd } from './cmcd.js';

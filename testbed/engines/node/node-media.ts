@@ -1,4 +1,8 @@
-import type { MediaPorts, PlayerControls, PlayerRequest } from '../../../services/media-ports.js';
+import type {
+  MediaPorts,
+  PlayerControls,
+  PlayerRequest,
+} from '../../../services/runtime/media-ports.js';
 import type { World } from '../../../services/world.js';
 import { findNode } from '../../../topology/scenario.js';
 import { readMedia } from '../../inputs/media/folder.js';

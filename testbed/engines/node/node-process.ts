@@ -1,5 +1,5 @@
-import type { Roles } from '../../../services/role.js';
-import { loadRoles } from '../../../services/roles.js';
+import type { Roles } from '../../../services/roles/role.js';
+import { loadRoles } from '../../../services/roles/index.js';
 import { NodeHost, rolesNeededBy } from '../../../services/runtime/node-host.js';
 import type { NodeSetup } from '../../../services/runtime/node-runtime.js';
 import { isDisturbed } from '../../../services/runtime/punctuality.js';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { NodeReport } from '../../../services/records.js';
+import type { NodeReport } from '../../../services/runtime/records.js';
 import type { Directions, Endpoint, ProcessReport } from '../nats/harness-protocol.js';
 
 const RECORDS_PER_MESSAGE = 2000;

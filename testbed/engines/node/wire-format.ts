@@ -1,6 +1,6 @@
 // Nearly all messages are frames and requests. They travel as rows, without the names of their fields.
-import type { Message } from '../../../services/message.js';
-import type { Frame, SegmentRequest } from '../../../services/transport/messages.js';
+import type { Message } from '../../../services/runtime/message.js';
+import type { Frame, SegmentRequest } from '../../../services/http/messages.js';
 
 const FRAME_ROW = 0;
 const REQUEST_ROW = 1;

@@ -1,5 +1,5 @@
 import { ensure } from '../../../model/collections.js';
-import type { Message } from '../../../services/message.js';
+import type { Message } from '../../../services/runtime/message.js';
 import type { Bus } from '../nats/bus.js';
 import { Packr } from '../nats/packr.js';
 import { fromWire, toWire } from './wire-format.js';

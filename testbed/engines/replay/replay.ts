@@ -1,7 +1,7 @@
 import { sum } from '../../../model/statistics.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { stretchBytes } from '../../../model/workload/stretch.js';
-import { Rehearsals, fetchedUntil } from '../../../services/community/rehearsal.js';
+import { stretchBytes } from '../../../model/workload/segment-range.js';
+import { Rehearsals, fetchedUntil } from '../../../services/roles/community/session-estimate.js';
 import { communitiesOf, requestId } from '../../../services/world.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
 import { NO_SOURCE, type RequestRow } from '../../results/result.js';

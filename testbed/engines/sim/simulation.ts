@@ -1,7 +1,7 @@
 import { Agenda } from '../../../model/agenda.js';
-import type { Message } from '../../../services/message.js';
-import type { NodeReport } from '../../../services/records.js';
-import type { Roles } from '../../../services/role.js';
+import type { Message } from '../../../services/runtime/message.js';
+import type { NodeReport } from '../../../services/runtime/records.js';
+import type { Roles } from '../../../services/roles/role.js';
 import { NodeHost } from '../../../services/runtime/node-host.js';
 import type { Beginning, Ports } from '../../../services/runtime/node-runtime.js';
 import type { World } from '../../../services/world.js';

@@ -1,5 +1,5 @@
 // The entry point of the thread that simulates a large run's twin, until it is stopped.
-import { loadRoles } from '../../../services/roles.js';
+import { loadRoles } from '../../../services/roles/index.js';
 import { Measurements } from '../../results/measurements.js';
 import { producerEnd } from '../../system/producer.js';
 import { nextReportMs } from './simulate.js';

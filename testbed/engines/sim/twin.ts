@@ -1,5 +1,5 @@
 // The same run without its faults, against which their costs are judged.
-import type { NodeReport } from '../../../services/records.js';
+import type { NodeReport } from '../../../services/runtime/records.js';
 import type { World } from '../../../services/world.js';
 import { Measurements } from '../../results/measurements.js';
 import { batchesFrom, hasSpareCore } from '../../system/producer.js';

@@ -7,7 +7,7 @@ import { METHOD_NAMES, type MethodName, type Policy } from '../../../model/clust
 import { servedByMember } from '../../../model/cluster/served.js';
 import type { Solve } from '../../../model/integer-program.js';
 import { ratio, sum } from '../../../model/statistics.js';
-import { inMbps, type Cluster } from '../../../services/cluster/cluster.js';
+import { inMbps, type Cluster } from '../../../services/roles/cluster/cluster.js';
 import { Course, roundsOf } from './rounds.js';
 
 /** A day of the paper's five-minute rounds. */

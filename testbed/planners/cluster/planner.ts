@@ -1,4 +1,4 @@
-import { Cluster } from '../../../services/cluster/cluster.js';
+import { Cluster } from '../../../services/roles/cluster/cluster.js';
 import { formatBytes, formatCount, formatDuration, formatShare } from '../../../topology/format.js';
 import { nodesOfRole } from '../../../topology/scenario.js';
 import { table } from '../../system/table.js';

@@ -3,9 +3,9 @@ import { HEURISTICS } from '../../../model/cluster/heuristics.js';
 import type { Placement, PlacementProblem } from '../../../model/cluster/problem.js';
 import type { Policy } from '../../../model/cluster/reconfigure.js';
 import { sum } from '../../../model/statistics.js';
-import type { Cluster } from '../../../services/cluster/cluster.js';
-import { makePlan } from '../../../services/cluster/plan.js';
-import { createPopularity } from '../../../services/cluster/popularity.js';
+import type { Cluster } from '../../../services/roles/cluster/cluster.js';
+import { makePlan } from '../../../services/roles/cluster/plan.js';
+import { createPopularity } from '../../../services/roles/cluster/popularity.js';
 import { arrivalsOf } from '../../../services/world.js';
 
 export interface Round {

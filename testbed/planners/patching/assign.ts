@@ -1,7 +1,7 @@
 import { isShortfall, totalLoad, type Shortfall } from '../../../model/patching/candidates.js';
 import { printedLoadOf, type Load } from '../../../model/patching/equations.js';
 import { sum } from '../../../model/statistics.js';
-import type { LoadFigures, PatchingPlan } from '../../../services/patching-proxy/plan.js';
+import type { LoadFigures, PatchingPlan } from '../../../services/roles/patching-proxy/plan.js';
 import { formatBandwidth, formatBytes, toMbps } from '../../../topology/format.js';
 import type { Problem } from '../../../topology/input-error.js';
 import type { PatchingSettings } from '../../../topology/roles/patching-proxy.js';

@@ -1,7 +1,7 @@
 import type { Solve } from '../../../model/integer-program.js';
 import { isShortfall } from '../../../model/patching/candidates.js';
 import { loadOf, patchedBatches } from '../../../model/patching/equations.js';
-import type { LoadFigures, PatchingPlan } from '../../../services/patching-proxy/plan.js';
+import type { LoadFigures, PatchingPlan } from '../../../services/roles/patching-proxy/plan.js';
 import type { World } from '../../../services/world.js';
 import { formatBytes, formatCount, formatDuration } from '../../../topology/format.js';
 import {

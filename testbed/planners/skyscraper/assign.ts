@@ -5,7 +5,7 @@ import {
   unitBlocks,
   type RegionPlan,
   type ServerPlan,
-} from '../../../services/skyscraper-proxy/plan.js';
+} from '../../../services/roles/skyscraper-proxy/plan.js';
 import type { World } from '../../../services/world.js';
 import { formatCount } from '../../../topology/format.js';
 import type { Problem } from '../../../topology/input-error.js';

@@ -16,7 +16,7 @@ import {
   type SelfishPlay,
 } from '../../../model/skyscraper/placement.js';
 import type { Kind, Placement, System } from '../../../model/skyscraper/system.js';
-import { unitBlocks } from '../../../services/skyscraper-proxy/plan.js';
+import { unitBlocks } from '../../../services/roles/skyscraper-proxy/plan.js';
 import type { World } from '../../../services/world.js';
 import {
   skyscraperOf,

@@ -1,5 +1,5 @@
 import { ratio, sum } from '../../../model/statistics.js';
-import type { JournalFigures, PlanFigures } from '../../../services/cluster/journal.js';
+import type { JournalFigures, PlanFigures } from '../../../services/roles/cluster/journal.js';
 import { formatBytes, formatCount, toMbps } from '../../../topology/format.js';
 import { numberAt } from '../../results/figures.js';
 import type { NodeResult, Result } from '../../results/result.js';

@@ -1,5 +1,9 @@
 import { Agent, request, type ClientRequest, type IncomingMessage } from 'node:http';
-import { UNMEASURED, type Abort, type SegmentSink } from '../../../../services/program-ports.js';
+import {
+  UNMEASURED,
+  type Abort,
+  type SegmentSink,
+} from '../../../../services/runtime/program-ports.js';
 import { REQUEST_ID_HEADER } from '../../programs/software.js';
 import { PROBE_PATH } from './upstream-server.js';
 

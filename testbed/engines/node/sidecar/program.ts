@@ -3,7 +3,7 @@ import { closeSync, existsSync, openSync, readFileSync, readSync, readdirSync } 
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UNMEASURED } from '../../../../services/program-ports.js';
+import { UNMEASURED } from '../../../../services/runtime/program-ports.js';
 import { formatDuration } from '../../../../topology/format.js';
 import type { ExternalSettings } from '../../../../topology/roles/external.js';
 import { BUS_VARIABLE } from '../../nats/harness-protocol.js';

@@ -2,18 +2,18 @@ import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Catalog } from '../../../../model/catalog.js';
 import { MAX_FRAME_BYTES, syntheticBytes } from '../../../../model/synthetic-video.js';
-import type { Priming } from '../../../../services/external/priming.js';
+import type { Priming } from '../../../../services/roles/external/priming.js';
 import {
   UNMEASURED,
   type Abort,
   type ProgramFetch,
   type ProgramPorts,
   type SegmentSink,
-} from '../../../../services/program-ports.js';
-import type { Figures } from '../../../../services/records.js';
+} from '../../../../services/runtime/program-ports.js';
+import type { Figures } from '../../../../services/runtime/records.js';
 import type { NodeSetup } from '../../../../services/runtime/node-runtime.js';
-import type { SegmentId } from '../../../../services/transport/messages.js';
-import { segmentOfKey } from '../../../../services/transport/segment.js';
+import type { SegmentId } from '../../../../services/http/messages.js';
+import { segmentOfKey } from '../../../../services/http/segment.js';
 import type { ExternalSettings } from '../../../../topology/roles/external.js';
 import { messageOf } from '../../../system/run-error.js';
 import { requireTrust } from '../../../system/trust.js';

@@ -4,8 +4,8 @@ import type { AddressInfo } from 'node:net';
 import { unescape } from 'node:querystring';
 import type { Catalog } from '../../../../model/catalog.js';
 import type { MediaListing } from '../../../../model/media.js';
-import type { Abort, ProgramFetch } from '../../../../services/program-ports.js';
-import type { SegmentId } from '../../../../services/transport/messages.js';
+import type { Abort, ProgramFetch } from '../../../../services/runtime/program-ports.js';
+import type { SegmentId } from '../../../../services/http/messages.js';
 import { REQUEST_ID_HEADER } from '../../programs/software.js';
 
 export const PROBE_PATH = '/streambed/ready';

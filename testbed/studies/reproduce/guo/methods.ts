@@ -1,5 +1,5 @@
 // Section V-C: the copies that each method of reconfiguration takes in the paper's own setting.
-import { inMbps } from '../../../../services/cluster/cluster.js';
+import { inMbps } from '../../../../services/roles/cluster/cluster.js';
 import type { Course } from '../../../planners/cluster/rounds.js';
 import type { Chart, Table } from '../../../report/charts/chart.js';
 import { claimThat, type Claim, type Reproduction } from '../paper.js';

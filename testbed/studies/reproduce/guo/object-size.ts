@@ -1,7 +1,7 @@
 // Section V-B: what DFF serves when videos are cut into longer objects.
 import { HEURISTICS } from '../../../../model/cluster/heuristics.js';
 import { served } from '../../../../model/cluster/served.js';
-import { inMbps } from '../../../../services/cluster/cluster.js';
+import { inMbps } from '../../../../services/roles/cluster/cluster.js';
 import type { Chart } from '../../../report/charts/chart.js';
 import { claimThat, type Reproduction } from '../paper.js';
 import { SEEDS, paperCluster, pointAt, problemOf, type Pause } from './setting.js';

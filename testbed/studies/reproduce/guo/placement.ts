@@ -4,7 +4,7 @@ import { HEURISTICS, type HeuristicName } from '../../../../model/cluster/heuris
 import { PlacementProblem, ROUNDING } from '../../../../model/cluster/problem.js';
 import { served } from '../../../../model/cluster/served.js';
 import { sum } from '../../../../model/statistics.js';
-import { inMbps } from '../../../../services/cluster/cluster.js';
+import { inMbps } from '../../../../services/roles/cluster/cluster.js';
 import type { Chart } from '../../../report/charts/chart.js';
 import { claimNear, claimThat, type Claim, type Reproduction } from '../paper.js';
 import {

@@ -1,5 +1,5 @@
 // One run, as it travels to an agent, which reads no file of its own machine for it.
-import { loadRoles } from '../../../../services/roles.js';
+import { loadRoles } from '../../../../services/roles/index.js';
 import type { World } from '../../../../services/world.js';
 import type { Experiment } from '../../../engines/experiment.js';
 import { runsInRealTime } from '../../../engines/index.js';

@@ -1,0 +1,79 @@
+import { routerOf, type Router } from '../../model/routing.js';
+import type { NodeSpec } from '../../topology/scenario.js';
+import { parentsOf } from '../../topology/upstreams.js';
+import type { NodeContext } from '../runtime/context.js';
+import { messageType } from '../runtime/message.js';
+
+const PING = messageType<{ type: 'ping' }>('ping', {});
+const PONG = messageType<{ type: 'pong' }>('pong', {});
+
+/** Every node answers, whatever its role. */
+export function answerProbes(context: NodeContext): void {
+  context.on(PING, (_ping, from) => context.send(from, { type: 'pong' }));
+}
+
+/**
+ * Failover between a node's upstreams. If it has a choice it health-checks each parent over their
+ * link, passes over one that falls silent, and goes back to it at its first answer.
+ */
+export class Failover {
+  private readonly router: Router | undefined;
+  private readonly down = new Set<string>();
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly node: NodeSpec,
+    private readonly moved: () => void,
+  ) {
+    const parents = parentsOf(node);
+    this.router = node.route && routerOf(node.route);
+    if (node.fallback !== undefined || parents.length > 1) this.watch(parents);
+  }
+
+  /** The upstream of a node without a route. */
+  get current(): string {
+    return this.down.size > 0 ? this.node.fallback! : this.node.parent!;
+  }
+
+  /** With every member silent and no fallback, it keeps trying the one that it would use. */
+  upstreamOf(video: number, session: string): string {
+    const { router } = this;
+    if (!router) return this.current;
+    return router(video, session, this.isUp) ?? this.node.fallback ?? router(video, session)!;
+  }
+
+  private readonly isUp = (peer: string): boolean => !this.down.has(peer);
+
+  private watch(parents: string[]): void {
+    const { context } = this;
+    const { probeMs, failoverMs } = context.world.scenario.timeouts;
+    // Counted in probes sent, so that a node that was itself paused does not blame its parents.
+    const unanswered = new Map(parents.map((parent) => [parent, 0]));
+    const probe = (): void => {
+      for (const [parent, probes] of unanswered) {
+        unanswered.set(parent, context.isOverloaded ? 0 : probes + 1);
+        if (probes * probeMs >= failoverMs) this.mark(parent, false);
+        context.send(parent, { type: 'ping' });
+      }
+      context.at(context.nowMs + probeMs, probe);
+    };
+    context.on(PONG, (_pong, from) => {
+      if (!unanswered.has(from)) return;
+      unanswered.set(from, 0);
+      this.mark(from, true);
+    });
+    context.at(context.nowMs, probe);
+  }
+
+  private mark(parent: string, isUp: boolean): void {
+    if (this.isUp(parent) === isUp) return;
+    if (isUp) this.down.delete(parent);
+    else this.down.add(parent);
+    this.context.count(isUp ? 'failbacks' : 'failovers');
+    const news = this.router
+      ? `now routing ${isUp ? 'to' : 'round'} ${parent}`
+      : `now fetching from ${this.current}`;
+    this.context.log('warn', news);
+    this.moved();
+  }
+}

@@ -1,0 +1,72 @@
+// What the transcoder's decider and its service have in common.
+import type { Title } from '../../../model/catalog.js';
+import { Popularity } from '../../../model/popularity/popularity.js';
+import { sum } from '../../../model/statistics.js';
+import { Delays } from '../../../model/transcoding/delays.js';
+import { TranscodingGraph, downwardEdges } from '../../../model/transcoding/graph.js';
+import { versionPolicies } from '../../../model/transcoding/policies.js';
+import { VersionCache } from '../../../model/transcoding/rendition-cache.js';
+import { capacityBytesPerMs } from '../../../topology/link-traces.js';
+import type { TranscoderSettings } from '../../../topology/roles/transcoder.js';
+import { ancestorsOf, findLink, type NodeSpec } from '../../../topology/scenario.js';
+import type { RoleContext } from '../../runtime/context.js';
+import type { Figures } from '../../runtime/records.js';
+import { KnownRates } from './known-rates.js';
+
+export type TranscoderSpec = NodeSpec<TranscoderSettings>;
+
+/** A fetch is priced by the links up to the origin: a node cannot see into the caches above it. */
+function delaysOf({ world, catalog }: RoleContext, node: TranscoderSpec): Delays {
+  const { scenario } = world;
+  const { versionShares } = catalog.data;
+  const { edges = downwardEdges(versionShares), transcodeBytesPerMs } = node.settings;
+  const links = [node, ...ancestorsOf(scenario, node)].flatMap(
+    ({ name, parent = '' }) => findLink(scenario.links, name, parent) ?? [],
+  );
+  return new Delays(new TranscodingGraph(versionShares, edges), {
+    roundTripMs: 2 * sum(links.map((link) => link.latencyMs)),
+    fetchBytesPerMs: Math.min(...links.map((link) => capacityBytesPerMs(link, 'down'))),
+    transcodeBytesPerMs,
+  });
+}
+
+export function createCache(
+  context: RoleContext,
+  node: TranscoderSpec,
+  nowMs: number,
+  evicted?: (title: Title) => void,
+): VersionCache {
+  const { catalog } = context;
+  const { capacity, policy, rates, replanRequests = catalog.videos } = node.settings;
+  const originalsBytes = sum(catalog.data.videoBytes);
+  const capacityBytes = Math.floor(
+    'bytes' in capacity ? capacity.bytes : capacity.shareOfOriginals * originalsBytes,
+  );
+  const cacheShare = capacityBytes / (originalsBytes * sum(catalog.data.versionShares));
+  return new VersionCache({
+    catalog,
+    capacityBytes,
+    policy: versionPolicies[policy],
+    delays: delaysOf(context, node),
+    rates:
+      rates === 'known'
+        ? new KnownRates(context, node.name, nowMs)
+        : new Popularity(catalog.videos * catalog.versions, cacheShare),
+    replanRequests,
+    evicted(title) {
+      context.count('segmentReplacements');
+      evicted?.(title);
+    },
+  });
+}
+
+export function countPlan(context: RoleContext, isOptimal: boolean): void {
+  context.count('knapsacksSolved');
+  if (!isOptimal) context.count('knapsacksCutShort');
+}
+
+export function cacheStatus(cache: VersionCache, { settings }: TranscoderSpec): Figures {
+  const { capacityBytes, usedBytes } = cache;
+  const { policy, workers } = settings;
+  return { policy, workers, capacityBytes, usedBytes, heldByVersion: [...cache.heldByVersion] };
+}

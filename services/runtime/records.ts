@@ -1,0 +1,120 @@
+// What nodes tell the harness. None of it crosses an emulated link, and no node reads it.
+import type { Title } from '../../model/catalog.js';
+import type { HistogramData } from '../../model/histogram.js';
+import type { Passage } from '../../model/links/link.js';
+import type { Holding } from '../roles/holding.js';
+import type { Work } from './own-work.js';
+
+/** One message of a request's start-up, on one link. */
+export interface Hop extends Passage {
+  from: string;
+  to: string;
+  message: string;
+  offeredMs: number;
+  lost: boolean;
+  /** For a segment: the parts of its wait that went to slow start, and to loss recovery. */
+  slowStartMs?: number;
+  recoveryMs?: number;
+}
+
+/** What one download adds to a real player's session, by the player's own account. */
+export interface Reported {
+  stall?: { fromMs: number; toMs: number };
+  segment?: { kbps: number; durationMs: number; isSwitch: boolean };
+}
+
+export type RequestRecord = { request: string } &
+  // A download goes to a real player, whose stalls are known only if it reports them.
+  (
+    | ({
+        kind: 'arrival';
+        atMs: number;
+        bytes: number;
+        versionShare?: number;
+        isDownload?: boolean;
+        /** Of a download: its path below the media folder. */
+        file?: string;
+        /** Its bytes and hits are counted as they come, since its caches decide on single segments. */
+        isBySegment?: boolean;
+        /** On a live channel: when the first picture that it asks for was taken. */
+        capturedMs?: number;
+      } & Title)
+    | { kind: 'start'; atMs: number; prefixFrom: string }
+    // A `resume` ends a stall or the wait after a seek.
+    | { kind: 'stall' | 'seek' | 'resume' | 'give-up' | 'leave'; atMs: number }
+    // Playing is measured from now on. A viewer without `steadyKbps` reports each segment as it plays.
+    | { kind: 'watch'; atMs: number; segmentMs: number; topKbps: number; steadyKbps?: number }
+    | {
+        kind: 'play';
+        atMs: number;
+        requestedMs: number;
+        version: number;
+        kbps: number;
+        bufferMs: number;
+      }
+    | ({ kind: 'reported' } & Reported)
+    | { kind: 'retry' | 'corrupt' }
+    | { kind: 'received'; bytes: number; isHit: boolean }
+    | ({ kind: 'held' } & Holding)
+    | ({ kind: 'hop' } & Hop)
+  );
+
+/** One direction of a link, as its sender saw it since the last report. */
+export interface LinkTally {
+  sentBytes: number;
+  lostBytes: number;
+  droppedBytes: number;
+  droppedFrames: number;
+  frames: number;
+  queueMs: number;
+  maxQueueMs: number;
+  retransmissions: number;
+  connectionsOpened: number;
+  /** Packets that the last miles beyond the link had no room for. */
+  lastMileDrops: number;
+  /** The video that was sent, without headers and repeats: by purpose, and by step of the timeline. */
+  bytesByTraffic: Map<string, number>;
+  bytesByStep: Map<number, number>;
+}
+
+export function emptyLinkTally(): LinkTally {
+  return {
+    sentBytes: 0,
+    lostBytes: 0,
+    droppedBytes: 0,
+    droppedFrames: 0,
+    frames: 0,
+    queueMs: 0,
+    maxQueueMs: 0,
+    retransmissions: 0,
+    connectionsOpened: 0,
+    lastMileDrops: 0,
+    bytesByTraffic: new Map(),
+    bytesByStep: new Map(),
+  };
+}
+
+/** A role's own figures, as they appear in the result. They must survive JSON. */
+export type Figures = Record<string, unknown>;
+
+/** What happened since the node's last report, so that a killed node's past still counts. */
+export interface NodeReport {
+  node: string;
+  /** The node has dealt with everything that was due before this. */
+  untilMs: number;
+  records: RequestRecord[];
+  counters: Map<string, number>;
+  /** The present state, which replaces the one before. */
+  status: Figures;
+  isBusy?: boolean;
+  /** By the node at the far end. */
+  links: Map<string, LinkTally>;
+  lateness: HistogramData;
+  /** The lateness that a scheduled fault excused, which is not in `lateness`. */
+  excused?: HistogramData;
+  work?: Work;
+  /** Model time that the node skipped because it had fallen too far behind. */
+  slippedMs: number;
+  /** Whether it has been that far behind since the last report, with no fault to explain it. */
+  isBehind?: boolean;
+}
