@@ -15,19 +15,19 @@ export interface MediaListing {
   files: MediaFile[];
 }
 
-/** The catalogue with the files after its synthetic videos, cut into blocks of `blockBytes`. */
+/** The catalogue with the files after its synthetic videos, cut into segments of `blockBytes`. */
 export function withMedia(
   catalog: CatalogData,
   files: readonly MediaFile[],
-  blockBytes: number,
+  segmentBytes: number,
 ): CatalogData {
   const sizes = files.map((file) => file.bytes);
-  const blocks = sizes.map((bytes) => Math.ceil(bytes / blockBytes));
+  const segments = sizes.map((bytes) => Math.ceil(bytes / segmentBytes));
   return {
     ...catalog,
-    firstMediaVideo: catalog.videoBlocks.length,
-    videoBlocks: Uint32Array.from([...catalog.videoBlocks, ...blocks]),
-    blockBytes: Float64Array.from([...catalog.blockBytes, ...sizes.map(() => blockBytes)]),
+    firstMediaVideo: catalog.videoSegments.length,
+    videoSegments: Uint32Array.from([...catalog.videoSegments, ...segments]),
+    segmentBytes: Float64Array.from([...catalog.segmentBytes, ...sizes.map(() => segmentBytes)]),
     videoBytes: Float64Array.from([...catalog.videoBytes, ...sizes]),
   };
 }

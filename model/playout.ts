@@ -1,70 +1,72 @@
 import type { Scheduler, Timer } from './agenda.js';
 
 export interface PlayoutListener {
-  /** It is about to play `block` or wait for it. A viewer who seeks does so now. */
-  reached?(block: number): void;
-  /** Playback has reached `block`, which makes room in the buffer. */
-  played(block: number): void;
+  /** It is about to play `index` or wait for it. A viewer who seeks does so now. */
+  reached?(index: number): void;
+  /** Playback has reached `index`, which makes room in the buffer. */
+  played(index: number): void;
   stalled(): void;
   resumed(): void;
   finished(): void;
 }
 
-/** A player's buffer: it plays one block after another, and waits when the next is missing. */
+/** A player's buffer: it plays one segment after another, and waits when the next is missing. */
 export class Playout {
-  /** It has all blocks from the next up to this one, and perhaps some beyond a gap. */
+  /** It has all segments from the next up to this one, and perhaps some beyond a gap. */
   private bufferedEnd: number;
   private beyond: Set<number> | undefined;
   private isWaiting = true;
-  private blockEndMs = -Infinity;
+  private segmentEndMs = -Infinity;
   private timer: Timer | undefined;
 
   constructor(
     private readonly scheduler: Scheduler,
-    private readonly blockMs: number,
-    /** The block that will play next. */
-    public nextBlock: number,
-    public endBlock: number,
+    private readonly segmentMs: number,
+    /** The segment that will play next. */
+    public nextSegment: number,
+    public endSegment: number,
     private readonly listener: PlayoutListener,
   ) {
-    this.bufferedEnd = nextBlock;
+    this.bufferedEnd = nextSegment;
   }
 
-  get bufferedBlocks(): number {
-    return this.bufferedEnd - this.nextBlock + (this.beyond?.size ?? 0);
+  get bufferedSegments(): number {
+    return this.bufferedEnd - this.nextSegment + (this.beyond?.size ?? 0);
   }
 
-  /** The playing time in hand, with what is left of the block that plays. */
+  /** The playing time in hand, with what is left of the segment that plays. */
   get bufferedMs(): number {
-    return Math.max(0, this.blockEndMs - this.scheduler.nowMs) + this.bufferedBlocks * this.blockMs;
+    return (
+      Math.max(0, this.segmentEndMs - this.scheduler.nowMs) + this.bufferedSegments * this.segmentMs
+    );
   }
 
   discard(): void {
-    this.bufferedEnd = this.nextBlock;
+    this.bufferedEnd = this.nextSegment;
     this.beyond = undefined;
   }
 
-  has(block: number): boolean {
-    return block < this.bufferedEnd || this.beyond?.has(block) === true;
+  has(index: number): boolean {
+    return index < this.bufferedEnd || this.beyond?.has(index) === true;
   }
 
-  add(block: number): void {
-    if (this.has(block)) return;
-    if (block > this.bufferedEnd) (this.beyond ??= new Set()).add(block);
+  add(index: number): void {
+    if (this.has(index)) return;
+    if (index > this.bufferedEnd) (this.beyond ??= new Set()).add(index);
     else
       do this.bufferedEnd++;
       while (this.beyond?.delete(this.bufferedEnd));
-    if (!this.isWaiting || block !== this.nextBlock) return;
+    if (!this.isWaiting || index !== this.nextSegment) return;
     this.isWaiting = false;
     this.listener.resumed();
     this.playNext();
   }
 
-  /** Takes over a viewing in progress, whose current block ends at `blockEndMs`. */
-  continueAt(blockEndMs: number, bufferedUpTo: number): void {
-    this.bufferedEnd = Math.max(this.nextBlock, bufferedUpTo);
+  /** Takes over a viewing in progress, whose current segment ends at `blockEndMs`. */
+  continueAt(segmentEndMs: number, bufferedUpTo: number): void {
+    this.bufferedEnd = Math.max(this.nextSegment, bufferedUpTo);
     this.isWaiting = false;
-    this.playUntil(blockEndMs);
+    this.playUntil(segmentEndMs);
   }
 
   stop(): void {
@@ -72,18 +74,18 @@ export class Playout {
     this.isWaiting = false;
   }
 
-  private playUntil(blockEndMs: number): void {
-    this.blockEndMs = blockEndMs;
-    this.timer = this.scheduler.at(blockEndMs, this.playNext);
+  private playUntil(segmentEndMs: number): void {
+    this.segmentEndMs = segmentEndMs;
+    this.timer = this.scheduler.at(segmentEndMs, this.playNext);
   }
 
   private readonly playNext = (): void => {
-    this.listener.reached?.(this.nextBlock);
-    if (this.nextBlock >= this.endBlock) {
+    this.listener.reached?.(this.nextSegment);
+    if (this.nextSegment >= this.endSegment) {
       this.listener.finished();
-    } else if (this.nextBlock < this.bufferedEnd) {
-      this.playUntil(this.scheduler.nowMs + this.blockMs);
-      this.listener.played(this.nextBlock++);
+    } else if (this.nextSegment < this.bufferedEnd) {
+      this.playUntil(this.scheduler.nowMs + this.segmentMs);
+      this.listener.played(this.nextSegment++);
     } else {
       this.isWaiting = true;
       this.listener.stalled();

@@ -4,24 +4,24 @@ import { sum } from './statistics.js';
 
 /** Real sizes, as plain data. Videos may share an entry. */
 export interface ListedSizes {
-  /** By video: where in `offsets` its first block is, or -1 if its blocks are all alike. */
+  /** By video: where in `offsets` its first segment is, or -1 if its segments are all alike. */
   firsts: Int32Array;
   /**
-   * By version: where each block begins in its video, and then where the video ends. A version
+   * By rendition: where each segment begins in its video, and then where the video ends. A rendition
    * that is not here is its share of the original.
    */
   offsets: Float64Array[];
 }
 
-/** `videos` has bytes by video, version and block. Those that are listed have the same versions. */
+/** `videos` has bytes by video, rendition and segment. Those that are listed have the same renditions. */
 export function listSizes(
   videos: readonly (readonly (readonly number[])[] | undefined)[],
 ): ListedSizes {
   const offsets: number[][] = [];
-  const firsts = Int32Array.from(videos, (versions) => {
-    const first = versions ? (offsets[0]?.length ?? 0) : -1;
-    versions?.forEach((sizes, version) => {
-      const column = (offsets[version] ??= []);
+  const firsts = Int32Array.from(videos, (renditions) => {
+    const first = renditions ? (offsets[0]?.length ?? 0) : -1;
+    renditions?.forEach((sizes, rendition) => {
+      const column = (offsets[rendition] ??= []);
       column.push(0);
       for (const bytes of sizes) column.push(column.at(-1)! + bytes);
     });
@@ -36,17 +36,17 @@ export interface Variation {
   seed: number;
 }
 
-const WINDOW_BLOCKS = 32;
+const WINDOW_SEGMENTS = 32;
 const PATTERNS = 256;
 
 /**
- * Log-normal sizes that keep the nominal rate over each window of blocks, as an encoder's rate
+ * Log-normal sizes that keep the nominal rate over each window of segments, as an encoder's rate
  * control does. A window takes one of a few drawn patterns, so no video needs a table of its own.
  * A hard scene is large in every rendition.
  */
 export class DrawnSizes {
-  /** By pattern and block: where the block begins in its window, in mean blocks. */
-  private readonly starts = new Float64Array(PATTERNS * WINDOW_BLOCKS);
+  /** By pattern and segment: where the segment begins in its window, in mean segments. */
+  private readonly starts = new Float64Array(PATTERNS * WINDOW_SEGMENTS);
   private readonly salt: number;
 
   constructor({ share, seed }: Variation) {
@@ -55,18 +55,18 @@ export class DrawnSizes {
     const normal = (): number =>
       Math.sqrt(random.exponential(2)) * Math.cos(2 * Math.PI * random.fraction());
     this.salt = random.below(2 ** 32);
-    for (let first = 0; first < this.starts.length; first += WINDOW_BLOCKS) {
-      const weights = Array.from({ length: WINDOW_BLOCKS }, () => Math.exp(sigma * normal()));
-      const mean = sum(weights) / WINDOW_BLOCKS;
-      for (let at = 1; at < WINDOW_BLOCKS; at++)
+    for (let first = 0; first < this.starts.length; first += WINDOW_SEGMENTS) {
+      const weights = Array.from({ length: WINDOW_SEGMENTS }, () => Math.exp(sigma * normal()));
+      const mean = sum(weights) / WINDOW_SEGMENTS;
+      for (let at = 1; at < WINDOW_SEGMENTS; at++)
         this.starts[first + at] = this.starts[first + at - 1]! + weights[at - 1]! / mean;
     }
   }
 
-  /** Where a block begins in its video, in blocks of the mean size. */
-  startOf(video: number, block: number): number {
-    const place = block % WINDOW_BLOCKS;
-    const pattern = scramble(scramble(this.salt + video) + block - place) % PATTERNS;
-    return block - place + this.starts[pattern * WINDOW_BLOCKS + place]!;
+  /** Where a segment begins in its video, in segments of the mean size. */
+  startOf(video: number, index: number): number {
+    const place = index % WINDOW_SEGMENTS;
+    const pattern = scramble(scramble(this.salt + video) + index - place) % PATTERNS;
+    return index - place + this.starts[pattern * WINDOW_SEGMENTS + place]!;
   }
 }

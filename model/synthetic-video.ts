@@ -15,17 +15,17 @@ function makeNoise(): Uint8Array {
 }
 
 /**
- * Part of a synthetic block. Title and block choose where in a fixed cycle of noise the block
+ * Part of a synthetic segment. Title and segment choose where in a fixed cycle of noise the segment
  * begins, so making a frame copies nothing, and checking one is a single comparison.
  */
 export function syntheticBytes(
   title: Title,
-  block: number,
+  index: number,
   offsetBytes: number,
   lengthBytes: number,
 ): Uint8Array {
   noise ??= makeNoise();
-  const blockStart = scramble(scramble(scramble(title.video + 1) + title.version) + block);
-  const start = (blockStart + offsetBytes) % CYCLE_BYTES;
+  const segmentStart = scramble(scramble(scramble(title.video + 1) + title.rendition) + index);
+  const start = (segmentStart + offsetBytes) % CYCLE_BYTES;
   return noise.subarray(start, start + lengthBytes);
 }

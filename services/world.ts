@@ -1,5 +1,5 @@
 import { Catalog, generateCatalog, type CatalogData } from '../model/catalog.js';
-import { MAX_CHANNEL_BLOCKS, withChannels } from '../model/live-channels.js';
+import { MAX_CHANNEL_SEGMENTS, withChannels } from '../model/live-channels.js';
 import { withMedia } from '../model/media.js';
 import { earliest, type Arrivals } from '../model/workload/arrivals.js';
 import { Audience } from '../model/workload/audience.js';
@@ -45,7 +45,7 @@ export function communitiesOf(scenario: Scenario): CommunitySpec[] {
 
 /** The catalogue as a node knows it. */
 export function catalogOf({ catalog }: World, { traits }: NodeSpec): Catalog {
-  return new Catalog(traits.getsOnlyOriginals ? { ...catalog, versionShares: [1] } : catalog);
+  return new Catalog(traits.getsOnlyOriginals ? { ...catalog, renditionShares: [1] } : catalog);
 }
 
 export function audienceOf(world: World, community: CommunitySpec): Audience {
@@ -84,31 +84,31 @@ function onTheAir(
   { scenario, catalog, startMs, arrivalsEndMs }: World,
   count: number,
 ): CatalogData {
-  const { blockMs, blockBytes } = scenario.catalog;
+  const { segmentMs, segmentBytes } = scenario.catalog;
   const audiences = communitiesOf(scenario).map(({ settings }) => settings.audience);
-  const delayBlocks = Math.max(0, ...audiences.map(({ live }) => live?.delayBlocks ?? 0));
+  const delaySegments = Math.max(0, ...audiences.map(({ live }) => live?.delaySegments ?? 0));
   const watchMs = Math.max(
     ...audiences.map(({ watch }) => (watch?.unit === 'ms' ? watch.max : 0)),
     LEAST_OVERTIME_MS,
   );
-  const before = Math.ceil(-startMs / blockMs) + delayBlocks;
-  const blocks = before + Math.ceil((arrivalsEndMs + watchMs) / blockMs) + 1;
-  if (blocks > MAX_CHANNEL_BLOCKS) {
+  const before = Math.ceil(-startMs / segmentMs) + delaySegments;
+  const segments = before + Math.ceil((arrivalsEndMs + watchMs) / segmentMs) + 1;
+  if (segments > MAX_CHANNEL_SEGMENTS) {
     throw new InputError(
-      `A channel would have ${formatCount(blocks)} blocks over the warm-up, the run and its last viewer's stay, ` +
-        `and may have ${formatCount(MAX_CHANNEL_BLOCKS)}. Shorten those, or lengthen catalog.block.`,
+      `A channel would have ${formatCount(segments)} blocks over the warm-up, the run and its last viewer's stay, ` +
+        `and may have ${formatCount(MAX_CHANNEL_SEGMENTS)}. Shorten those, or lengthen catalog.block.`,
     );
   }
-  return withChannels(catalog, { count, blockBytes, startMs: -before * blockMs, blocks });
+  return withChannels(catalog, { count, segmentBytes, startMs: -before * segmentMs, segments });
 }
 
 export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
   const { warmupRequests, requests, durationMs } = scenario.run;
-  const { prefixBlocks, versionShares } = scenario.catalog;
+  const { prefixSegments, renditionShares } = scenario.catalog;
   const world: World = {
     scenario,
     catalog: supplied
-      ? { ...supplied, prefixBlocks, versionShares }
+      ? { ...supplied, prefixSegments, renditionShares }
       : generateCatalog(scenario.catalog, scenario.seed),
     startMs: 0,
     arrivalsEndMs: 0,
@@ -131,7 +131,7 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
   world.arrivalsEndMs = durationMs ?? lastMs - warmupMs;
   const { media, catalog } = scenario;
   if (catalog.channels) world.catalog = onTheAir(world, catalog.channels);
-  if (media) world.catalog = withMedia(world.catalog, media.files, catalog.blockBytes);
+  if (media) world.catalog = withMedia(world.catalog, media.files, catalog.segmentBytes);
   world.timelineStepMs =
     1000 * Math.max(1, Math.ceil(world.arrivalsEndMs / 1000 / MAX_TIMELINE_STEPS));
   return world;

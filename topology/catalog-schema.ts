@@ -19,11 +19,11 @@ const MIN_BLOCK_BYTES = 1;
 const MAX_BLOCK_BYTES = 1e9;
 /** Leaves a byte for the smallest segment that `variation` can draw. */
 const MIN_VARYING_BLOCK_BYTES = 100;
-export const MAX_VERSIONS = 16;
+export const MAX_RENDITIONS = 16;
 
 const ladderField = listOf(bytesPerMs())
   .min(1, 'List at least one bit rate.')
-  .max(MAX_VERSIONS, `There may be at most ${MAX_VERSIONS} bit rates.`)
+  .max(MAX_RENDITIONS, `There may be at most ${MAX_RENDITIONS} bit rates.`)
   .refine((rates) => new Set(rates).size === rates.length, 'A bit rate is listed twice.')
   .transform((rates) => rates.toSorted((a, b) => b - a))
   .describe('The bit rates of the renditions, in place of `bitrate`.');
@@ -58,26 +58,31 @@ export function blockScaleOf(catalog: unknown, supplied?: SuppliedCatalog): Bloc
   const rate = fields && topRateOf(fields, supplied);
   return rate === undefined
     ? undefined
-    : { blockMs: fields!.block, blockBytes: Math.round(fields!.block * rate) };
+    : { segmentMs: fields!.block, segmentBytes: Math.round(fields!.block * rate) };
 }
 
 /** A catalogue from a file; `pending` while the scenario's files have not been read. */
 export type SuppliedCatalog = CatalogData | 'pending';
 
 /** The figures by which checks and defaults know a catalogue from a file. */
-export function outlineOf(data: CatalogData): Omit<CatalogSpec, 'prefixBlocks' | 'versionShares'> {
+export function outlineOf(
+  data: CatalogData,
+): Omit<CatalogSpec, 'prefixSegments' | 'renditionShares'> {
   return {
-    videos: data.videoBlocks.length,
-    minBlocks: data.videoBlocks.reduce((a, b) => Math.min(a, b)),
-    maxBlocks: data.videoBlocks.reduce((a, b) => Math.max(a, b)),
-    blockMs: data.blockMs,
-    blockBytes: Math.ceil(sum(data.blockBytes) / data.blockBytes.length),
-    ...(data.ladderKbps && { ladderKbps: data.ladderKbps, versionShares: data.versionShares }),
+    videos: data.videoSegments.length,
+    minSegments: data.videoSegments.reduce((a, b) => Math.min(a, b)),
+    maxSegments: data.videoSegments.reduce((a, b) => Math.max(a, b)),
+    segmentMs: data.segmentMs,
+    segmentBytes: Math.ceil(sum(data.segmentBytes) / data.segmentBytes.length),
+    ...(data.ladderKbps && { ladderKbps: data.ladderKbps, renditionShares: data.renditionShares }),
   };
 }
 
-export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.ZodType<CatalogSpec> {
-  const length = spanBlocks(blockMs);
+export function catalogSchema(
+  segmentMs: number,
+  supplied?: SuppliedCatalog,
+): z.ZodType<CatalogSpec> {
+  const length = spanBlocks(segmentMs);
   const schema = section({
     videos: whole(1, MAX_VIDEOS).optional(),
     channels: whole(1, MAX_CHANNELS)
@@ -98,7 +103,7 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
     prefix: length.prefault('1 block').describe('The start of a video, which proxies treat apart.'),
     versions: listOf(share())
       .min(1, 'List at least the original, 100%.')
-      .max(MAX_VERSIONS, `There may be at most ${MAX_VERSIONS} versions.`)
+      .max(MAX_RENDITIONS, `There may be at most ${MAX_RENDITIONS} versions.`)
       .optional()
       .describe("Each version's size as a share of the original, which comes first."),
   }).transform((catalog, context) => {
@@ -117,7 +122,7 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
     if (ladder && catalog.assets?.some(({ bitrate }) => bitrate !== undefined)) {
       refuse('assets', 'Leave out their bit rates: `ladder` gives those.');
     }
-    const versionShares = ladder?.map((rate) => rate / topRate) ?? catalog.versions ?? [1];
+    const renditionShares = ladder?.map((rate) => rate / topRate) ?? catalog.versions ?? [1];
     const blockBytesAt = (rate: number): number => {
       const bytes = Math.round(rate * catalog.block);
       if (bytes < MIN_BLOCK_BYTES || bytes > MAX_BLOCK_BYTES) {
@@ -126,8 +131,8 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
       return bytes;
     };
     const assets = catalog.assets?.map((asset) => ({
-      blocks: asset.length,
-      blockBytes: blockBytesAt(asset.bitrate ?? topRate),
+      segments: asset.length,
+      segmentBytes: blockBytesAt(asset.bitrate ?? topRate),
     }));
     const outline = typeof supplied === 'object' ? outlineOf(supplied) : undefined;
     for (const key of ['ladder', 'variation'] as const) {
@@ -137,9 +142,9 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
       refuse('channels', 'A file supplies the videos, and it has no channels. Leave one out.');
     const leastBytes =
       (assets ?? []).reduce(
-        (least, asset) => Math.min(least, asset.blockBytes),
+        (least, asset) => Math.min(least, asset.segmentBytes),
         topRate * catalog.block,
-      ) * Math.min(...versionShares);
+      ) * Math.min(...renditionShares);
     if (variation ? leastBytes < MIN_VARYING_BLOCK_BYTES : ladder && leastBytes < MIN_BLOCK_BYTES) {
       refuse('block', 'At the lowest bit rate a block is too small. Make it longer.');
     }
@@ -152,24 +157,24 @@ export function catalogSchema(blockMs: number, supplied?: SuppliedCatalog): z.Zo
       const isOnlyLive = catalog.channels !== undefined && !catalog.videos && !catalog.length;
       if (!assets && !isOnlyLive && !catalog[key]) refuse(key, 'This setting is required.');
     }
-    const lengths = assets?.map((asset) => asset.blocks) ?? [1];
-    const minBlocks = catalog.length?.min ?? lengths.reduce((a, b) => Math.min(a, b));
-    const maxBlocks = catalog.length?.max ?? lengths.reduce((a, b) => Math.max(a, b));
-    if (minBlocks > maxBlocks) refuse('length', '`min` is above `max`. Exchange them.');
-    if (versionShares[0] !== 1 || versionShares.includes(0)) {
+    const lengths = assets?.map((asset) => asset.segments) ?? [1];
+    const minSegments = catalog.length?.min ?? lengths.reduce((a, b) => Math.min(a, b));
+    const maxSegments = catalog.length?.max ?? lengths.reduce((a, b) => Math.max(a, b));
+    if (minSegments > maxSegments) refuse('length', '`min` is above `max`. Exchange them.');
+    if (renditionShares[0] !== 1 || renditionShares.includes(0)) {
       refuse('versions', 'The first version is the original, 100%, and none may be 0%.');
     }
     return {
       videos: assets?.length ?? catalog.videos ?? 0,
       ...(catalog.channels && { channels: catalog.channels }),
-      minBlocks,
-      maxBlocks,
-      stepBlocks: catalog.length?.step,
+      minSegments,
+      maxSegments,
+      stepSegments: catalog.length?.step,
       assets,
-      blockMs: catalog.block,
-      blockBytes: blockBytesAt(topRate),
-      prefixBlocks: catalog.prefix,
-      versionShares,
+      segmentMs: catalog.block,
+      segmentBytes: blockBytesAt(topRate),
+      prefixSegments: catalog.prefix,
+      renditionShares,
       ...(ladder && { ladderKbps: ladder.map(kbpsOf) }),
       ...(variation && { variationShare: variation }),
       ...(sizes && { sizesPath: sizes }),

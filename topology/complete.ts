@@ -52,7 +52,7 @@ function withStandIn(scenario: Scenario, node: NodeSpec): NodeSpec {
 /** Defaults leave room for twice the slowest healthy answer, so a healthy run never times out. */
 function defaultTimeouts(scenario: Scenario): Timeouts {
   const { links, catalog, run } = scenario;
-  const frameBytes = Math.min(catalog.blockBytes, run.frameBytes);
+  const frameBytes = Math.min(catalog.segmentBytes, run.frameBytes);
   const answerMs = (link: LinkSettings | undefined, tcp?: TcpSettings): number =>
     link
       ? 2 * worstLatencyMs(link) * (tcp ? coldRoundTrips(tcp, frameBytes) : 1) +

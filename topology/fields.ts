@@ -105,16 +105,16 @@ export function listOf<Item extends z.ZodType>(item: Item): z.ZodArray<Item> {
 
 /** What a block is worth in this scenario, which settings that count blocks need to know. */
 export interface BlockScale {
-  blockMs: number;
-  blockBytes: number;
+  segmentMs: number;
+  segmentBytes: number;
 }
 
 /** A size, or a number of blocks, in bytes. */
 export const capacityBytes = (scale: BlockScale): Quantity =>
-  quantity(orBlocks(SIZE, scale.blockBytes), '0B', '1000PB');
+  quantity(orBlocks(SIZE, scale.segmentBytes), '0B', '1000PB');
 
 /** A playing time, or a number of blocks, in whole blocks. */
-export const spanBlocks = (blockMs: number, min = '1 block'): Quantity =>
-  quantity(orBlocks(TIME, blockMs), min, '1000000 blocks').transform((ms) =>
-    Math.round(ms / blockMs),
+export const spanBlocks = (segmentMs: number, min = '1 block'): Quantity =>
+  quantity(orBlocks(TIME, segmentMs), min, '1000000 blocks').transform((ms) =>
+    Math.round(ms / segmentMs),
   );

@@ -15,13 +15,13 @@ export interface RoleTraits {
   carriesMedia?: boolean;
   /** Real video enters or leaves through it, for which it needs files or a port. */
   opensMedia?: boolean;
-  /** It sends blocks to whichever neighbour a request names, as a cluster's parent must. */
+  /** It sends segments to whichever neighbour a request names, as a cluster's parent must. */
   servesThirdParties?: boolean;
   /** It can send every version of a video, and not only the original. */
-  servesVersions?: boolean;
+  servesRenditions?: boolean;
   /** The catalogue's other versions are made below it, and it is never asked for them. */
   getsOnlyOriginals?: boolean;
-  /** It can serve a live channel, whose blocks appear as time passes. */
+  /** It can serve a live channel, whose segments appear as time passes. */
   servesLive?: boolean;
   /** It delivers on shared channels, in which its origin and its viewers take part. */
   multicasts?: boolean;
@@ -35,8 +35,8 @@ export interface RoleTraits {
   cancelsDownloads?: boolean;
   /** Its policy sees each segment's request, so what it holds when a viewer arrives says little. */
   decidesBySegment?: boolean;
-  /** It hands requests over to other nodes, the same one for each run of so many blocks. */
-  handsOverBlocks?: number;
+  /** It hands requests over to other nodes, the same one for each run of so many segments. */
+  handsOverSegments?: number;
   /** The most that it sends, over all its links together. */
   portBytesPerMs?: number;
 }

@@ -168,7 +168,7 @@ export function scenarioSchema(
     name: text.min(1, 'Give a name, or leave the key out.').optional(),
     description: text.optional(),
     seed: whole(0, Number.MAX_SAFE_INTEGER).prefault(1),
-    catalog: catalogSchema(scale.blockMs, supplied),
+    catalog: catalogSchema(scale.segmentMs, supplied),
     nodes: z
       .record(z.string(), nodeSchema(scale, version, specs), {
         error: 'Expected a mapping from names to nodes.',
@@ -201,7 +201,7 @@ export function scenarioSchema(
 }
 
 /** Stands in where the catalogue cannot say what a block is. */
-export const NOMINAL_SCALE: BlockScale = { blockMs: 1000, blockBytes: 1000 };
+export const NOMINAL_SCALE: BlockScale = { segmentMs: 1000, segmentBytes: 1000 };
 
 /** The JSON Schema for editors. The loader checks more than it can express. */
 export function scenarioJsonSchema(): object {

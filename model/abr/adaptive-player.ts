@@ -1,16 +1,16 @@
 import type { Scheduler, Timer } from '../agenda.js';
 import type { Catalog, Title } from '../catalog.js';
 import type { Playout } from '../playout.js';
-import type { Course } from './seek-plan.js';
+import type { SeekPlan } from './seek-plan.js';
 import type { AbrDownload, AbrRule, AbrState } from './rule.js';
 
 const ABANDON_CHECK_MS = 100;
 
 /** One segment that a player has asked for. */
 export interface Choice extends Title {
-  block: number;
+  index: number;
   /** In the order of playing. */
-  place: number;
+  position: number;
   level: number;
   requestedMs: number;
 }
@@ -19,7 +19,7 @@ export interface Choice extends Title {
 export interface PlayerSetup {
   catalog: Catalog;
   video: number;
-  course: Course;
+  seekPlan: SeekPlan;
   rule: AbrRule;
   /** After a segment of this level. */
   maxBufferMs(level: number): number;
@@ -44,7 +44,7 @@ export class AdaptivePlayer {
   lastLevel: number | undefined;
   /** In the order of playing. */
   private readonly buffered: Choice[] = [];
-  private nextPlace = 0;
+  private nextPosition = 0;
   private leg = 0;
   /** A node that is still being set up may only set timers, so the first request then waits for one. */
   private isTakingOver = false;
@@ -60,13 +60,15 @@ export class AdaptivePlayer {
 
   /** Takes over in mid-video, with segments of these levels buffered from the playout's next on. */
   continueWith(levels: readonly number[], lastLevel: number | undefined): void {
-    const { nextBlock } = this.playout;
-    this.leg = this.setup.course.legs.findLastIndex(({ place }) => place < Math.max(1, nextBlock));
+    const { nextSegment } = this.playout;
+    this.leg = this.setup.seekPlan.legs.findLastIndex(
+      ({ position }) => position < Math.max(1, nextSegment),
+    );
     this.lastLevel = lastLevel;
     this.isTakingOver = true;
-    this.nextPlace = nextBlock;
-    for (const level of levels.slice(0, Math.max(0, this.endPlace - nextBlock)))
-      this.buffered.push(this.choiceOf(level, this.nextPlace++));
+    this.nextPosition = nextSegment;
+    for (const level of levels.slice(0, Math.max(0, this.endPosition - nextSegment)))
+      this.buffered.push(this.choiceOf(level, this.nextPosition++));
   }
 
   /** With the one under way, since a player that takes over cannot go on with half a download. */
@@ -77,11 +79,11 @@ export class AdaptivePlayer {
   /** Asks for the next segment, now or when the buffer has room for it. */
   proceed(): void {
     const { scheduler, setup, playout } = this;
-    if (this.load || this.nextPlace >= this.endPlace) return;
+    if (this.load || this.nextPosition >= this.endPosition) return;
     this.timer?.cancel();
     const ask = (): void => this.request(setup.rule.choose(this.state()));
     const idleMs =
-      playout.bufferedMs + setup.catalog.blockMs - setup.maxBufferMs(this.lastLevel ?? 0);
+      playout.bufferedMs + setup.catalog.segmentMs - setup.maxBufferMs(this.lastLevel ?? 0);
     if (idleMs > 0 || this.isTakingOver)
       this.timer = scheduler.at(scheduler.nowMs + Math.max(0, idleMs), ask);
     else ask();
@@ -98,19 +100,19 @@ export class AdaptivePlayer {
     this.load = undefined;
     this.lastLevel = choice.level;
     this.buffered.push(choice);
-    this.nextPlace++;
+    this.nextPosition++;
     this.setup.rule.downloaded?.(this.downloadOf(load));
     return choice;
   }
 
   /** Playback has come to this place. If the viewer seeks here, all that was fetched ahead is lost. */
-  seeksAt(place: number): boolean {
-    if (this.setup.course.legs[this.leg + 1]?.place !== place) return false;
+  seeksAt(position: number): boolean {
+    if (this.setup.seekPlan.legs[this.leg + 1]?.position !== position) return false;
     this.leg++;
     this.stop();
     this.buffered.length = 0;
     this.playout.discard();
-    this.nextPlace = place;
+    this.nextPosition = position;
     this.proceed();
     return true;
   }
@@ -127,35 +129,35 @@ export class AdaptivePlayer {
   }
 
   /** It fetches past a seek that is yet to come, but not past where the viewer leaves. */
-  private get endPlace(): number {
-    const { course, catalog, video } = this.setup;
-    const { place, block } = course.legs[this.leg]!;
-    return Math.min(course.places, place + catalog.blocks(video) - block);
+  private get endPosition(): number {
+    const { seekPlan, catalog, video } = this.setup;
+    const { position, index } = seekPlan.legs[this.leg]!;
+    return Math.min(seekPlan.positions, position + catalog.segments(video) - index);
   }
 
-  private choiceOf(level: number, place: number): Choice {
-    const { course, catalog, video } = this.setup;
-    const leg = course.legs[this.leg]!;
-    const block = leg.block + place - leg.place;
+  private choiceOf(level: number, position: number): Choice {
+    const { seekPlan, catalog, video } = this.setup;
+    const leg = seekPlan.legs[this.leg]!;
+    const index = leg.index + position - leg.position;
     return {
       video,
-      version: catalog.versions - 1 - level,
-      block,
-      place,
+      rendition: catalog.renditions - 1 - level,
+      index,
+      position,
       level,
       requestedMs: this.scheduler.nowMs,
     };
   }
 
   private state(): AbrState {
-    const { nextPlace, lastLevel } = this;
+    const { nextPosition, lastLevel } = this;
     return {
       bufferMs: this.playout.bufferedMs,
       lastLevel,
-      segmentsLeft: this.endPlace - nextPlace,
+      segmentsLeft: this.endPosition - nextPosition,
       sizeBytes: (level, ahead = 0) => {
-        const choice = this.choiceOf(level, nextPlace + ahead);
-        return this.setup.catalog.blockBytes(choice, choice.block);
+        const choice = this.choiceOf(level, nextPosition + ahead);
+        return this.setup.catalog.segmentBytes(choice, choice.index);
       },
     };
   }
@@ -166,11 +168,11 @@ export class AdaptivePlayer {
   }
 
   private request(level: number): void {
-    const choice = this.choiceOf(level, this.nextPlace);
+    const choice = this.choiceOf(level, this.nextPosition);
     this.isTakingOver = false;
     const sinceMs = Math.max(
       choice.requestedMs,
-      this.setup.catalog.availableMs(choice.video, choice.block),
+      this.setup.catalog.availableMs(choice.video, choice.index),
     );
     this.load = { choice, sinceMs, bytes: 0 };
     if (this.setup.rule.abandon && level > 0) this.watch(this.load);

@@ -18,7 +18,7 @@ export const ABR_RULES: Record<string, AbrFactory> = {
 /** The rules that finish every download, whose senders can therefore work ahead. */
 export const NEVER_ABANDON = ['throughput', 'bba', 'bola', 'mpc'];
 
-export function fixedRung(kbps: number): AbrFactory {
+export function fixedRendition(kbps: number): AbrFactory {
   return ({ bitratesKbps }) => {
     const level = bitratesKbps.indexOf(kbps);
     return { choose: () => level };

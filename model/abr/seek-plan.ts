@@ -1,36 +1,36 @@
 import type { Random } from '../random.js';
-import type { Stretch } from '../workload/segment-range.js';
+import type { SegmentRange } from '../workload/segment-range.js';
 
-/** From the viewer's `place`-th block on, it watches from this block of the video. */
+/** From the viewer's `place`-th block on, it watches from this segment of the video. */
 export interface Leg {
-  place: number;
-  block: number;
+  position: number;
+  index: number;
 }
 
 /** What a viewer watches. Its player learns of each seek only when that happens. */
-export interface Course {
+export interface SeekPlan {
   legs: Leg[];
-  /** How many blocks it plays in all. */
-  places: number;
+  /** How many segments it plays in all. */
+  positions: number;
 }
 
 /**
- * Seeks come at random, on average after `meanBlocks` of playing, and go to any block of the video.
+ * Seeks come at random, on average after `meanSegments` of playing, and go to any segment of the video.
  * The viewer leaves when it has watched as much as it meant to, or at the video's end.
  */
-export function drawCourse(
-  { from = 0, blocks }: Stretch,
-  videoBlocks: number,
-  seeks?: { meanBlocks: number; random: Random },
-): Course {
-  const legs = [{ place: 0, block: from }];
+export function drawSeekPlan(
+  { from = 0, segments }: SegmentRange,
+  videoSegments: number,
+  seeks?: { meanSegments: number; random: Random },
+): SeekPlan {
+  const legs = [{ position: 0, index: from }];
   for (let leg = legs[0]!; ; legs.push(leg)) {
-    const places = Math.min(blocks - from, leg.place + videoBlocks - leg.block);
-    if (!seeks) return { legs, places };
-    // Geometric, so that the mean holds in whole blocks.
+    const positions = Math.min(segments - from, leg.position + videoSegments - leg.index);
+    if (!seeks) return { legs, positions };
+    // Geometric, so that the mean holds in whole segments.
     const watched =
-      1 + Math.floor(seeks.random.exponential(-1 / Math.log(1 - 1 / seeks.meanBlocks)));
-    if (leg.place + watched >= places) return { legs, places };
-    leg = { place: leg.place + watched, block: seeks.random.below(videoBlocks) };
+      1 + Math.floor(seeks.random.exponential(-1 / Math.log(1 - 1 / seeks.meanSegments)));
+    if (leg.position + watched >= positions) return { legs, positions };
+    leg = { position: leg.position + watched, index: seeks.random.below(videoSegments) };
   }
 }

@@ -17,11 +17,11 @@ export class ObjectTable {
 
   constructor(
     private readonly catalog: Catalog,
-    private readonly objectBlocks: number,
+    private readonly objectSegments: number,
   ) {
     const firsts = (this.firstObjects = new Uint32Array(catalog.videos + 1));
     for (let video = 0; video < catalog.videos; video++) {
-      firsts[video + 1] = firsts[video]! + Math.ceil(catalog.blocks(video) / objectBlocks);
+      firsts[video + 1] = firsts[video]! + Math.ceil(catalog.segments(video) / objectSegments);
     }
     this.videos = new Uint32Array(firsts[catalog.videos]!);
     for (let video = 0; video < catalog.videos; video++) {
@@ -37,25 +37,25 @@ export class ObjectTable {
     return this.sizes.length;
   }
 
-  objectOf(video: number, block: number): number {
-    return this.firstObjects[video]! + Math.floor(block / this.objectBlocks);
+  objectOf(video: number, index: number): number {
+    return this.firstObjects[video]! + Math.floor(index / this.objectSegments);
   }
 
   extentOf(object: number): Extent {
     const video = this.videos[object]!;
-    const from = (object - this.firstObjects[video]!) * this.objectBlocks;
-    return { video, from, to: Math.min(from + this.objectBlocks, this.catalog.blocks(video)) };
+    const from = (object - this.firstObjects[video]!) * this.objectSegments;
+    return { video, from, to: Math.min(from + this.objectSegments, this.catalog.segments(video)) };
   }
 
-  /** Visits each object that a range of blocks touches, with its part of the range. */
+  /** Visits each object that a range of segments touches, with its part of the range. */
   forEachIn(
     { video, from, to }: Extent,
     visit: (object: number, from: number, to: number) => void,
   ): void {
-    const { objectBlocks } = this;
+    const { objectSegments } = this;
     for (let start = from; start < to;) {
-      const index = Math.floor(start / objectBlocks);
-      const end = Math.min(to, (index + 1) * objectBlocks);
+      const index = Math.floor(start / objectSegments);
+      const end = Math.min(to, (index + 1) * objectSegments);
       visit(this.firstObjects[video]! + index, start, end);
       start = end;
     }

@@ -17,7 +17,7 @@ export class ProxyParts implements ProxyCache {
     const { catalog } = setup;
     const part = (
       capacityBytes: number | undefined,
-      blocksOf: (video: number) => [from: number, to: number],
+      segmentsOf: (video: number) => [from: number, to: number],
     ): WarmCache | undefined =>
       capacityBytes === undefined
         ? undefined
@@ -26,13 +26,13 @@ export class ProxyParts implements ProxyCache {
             capacityBytes,
             // Not by count: an adaptive viewer makes a request for each rendition that it takes.
             recordsUntilMs: warmupRequests > 0 ? 0 : -Infinity,
-            sizeOf: (video) => catalog.rangeBytes(video, ...blocksOf(video)),
-            evicted: (video) => setup.evicted(video, ...blocksOf(video)),
+            sizeOf: (video) => catalog.rangeBytes(video, ...segmentsOf(video)),
+            evicted: (video) => setup.evicted(video, ...segmentsOf(video)),
           });
-    this.prefixes = part(setup.prefixCapacityBytes, (video) => [0, catalog.prefixBlocks(video)]);
+    this.prefixes = part(setup.prefixCapacityBytes, (video) => [0, catalog.prefixSegments(video)]);
     this.suffixes = part(setup.suffixCapacityBytes, (video) => [
-      catalog.prefixBlocks(video),
-      catalog.blocks(video),
+      catalog.prefixSegments(video),
+      catalog.segments(video),
     ]);
   }
 
@@ -46,12 +46,12 @@ export class ProxyParts implements ProxyCache {
 
   suffixEnd(video: number): number {
     const { catalog } = this.setup;
-    return this.suffixes?.holds(video) ? catalog.blocks(video) : catalog.prefixBlocks(video);
+    return this.suffixes?.holds(video) ? catalog.segments(video) : catalog.prefixSegments(video);
   }
 
-  request({ video, blocks, atMs }: Viewing): void {
+  request({ video, segments, atMs }: Viewing): void {
     this.prefixes?.request(video, atMs);
-    if (blocks > this.setup.catalog.prefixBlocks(video)) this.suffixes?.request(video, atMs);
+    if (segments > this.setup.catalog.prefixSegments(video)) this.suffixes?.request(video, atMs);
   }
 
   save(): unknown {

@@ -14,7 +14,7 @@ export interface Granularity {
   /** Storage is handed out in grains of equal bytes, so that gains compare across bit rates. */
   grainBytes: number;
   /** A prefix is a whole number of these. */
-  blockMs: number;
+  segmentMs: number;
 }
 
 /** One prefix that an asset could get. Its storage counts the prefix in whole grains. */
@@ -41,7 +41,7 @@ export interface Shortfall {
   leastNeeded: number;
 }
 
-/** Rounding in a division must not cost a grain or a block. */
+/** Rounding in a division must not cost a grain or a segment. */
 const SLACK = 1e-9;
 /** Nor may rounding in a sum break a limit. */
 const LIMIT_SLACK = 1e-13;
@@ -64,16 +64,16 @@ export function candidateOf(
 export function candidatesOf(
   asset: Asset,
   policy: Policy,
-  { grainBytes, blockMs }: Granularity,
+  { grainBytes, segmentMs }: Granularity,
 ): Candidate[] {
-  const grainsPerBlock = (asset.bytesPerMs * blockMs) / grainBytes;
-  const allBlocks = Math.ceil(asset.lengthMs / blockMs - SLACK);
+  const grainsPerSegment = (asset.bytesPerMs * segmentMs) / grainBytes;
+  const allSegments = Math.ceil(asset.lengthMs / segmentMs - SLACK);
   const candidates: Candidate[] = [];
-  let blocks = Math.max(0, Math.ceil(leastPrefixMs(asset, policy) / blockMs - SLACK));
-  for (; blocks <= allBlocks; blocks++) {
-    const grains = Math.ceil(blocks * grainsPerBlock - SLACK);
-    blocks = Math.max(blocks, Math.floor(grains / grainsPerBlock + SLACK));
-    const prefixMs = Math.min(asset.lengthMs, blocks * blockMs);
+  let segments = Math.max(0, Math.ceil(leastPrefixMs(asset, policy) / segmentMs - SLACK));
+  for (; segments <= allSegments; segments++) {
+    const grains = Math.ceil(segments * grainsPerSegment - SLACK);
+    segments = Math.max(segments, Math.floor(grains / grainsPerSegment + SLACK));
+    const prefixMs = Math.min(asset.lengthMs, segments * segmentMs);
     candidates.push(candidateOf(asset, prefixMs, policy, grainBytes));
   }
   return candidates;

@@ -75,6 +75,6 @@ export class PrefixPart {
   }
 
   private bytesOf(video: number): number {
-    return this.catalog.rangeBytes(video, 0, this.catalog.prefixBlocks(video));
+    return this.catalog.rangeBytes(video, 0, this.catalog.prefixSegments(video));
   }
 }

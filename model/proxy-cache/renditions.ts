@@ -3,26 +3,26 @@ import type { Catalog } from '../catalog.js';
 /** What a proxy's policy knows of the videos. */
 export interface VideoSizes {
   readonly videos: number;
-  readonly blockMs: number;
-  readonly data: { prefixBlocks: number };
-  blocks(video: number): number;
-  prefixBlocks(video: number): number;
+  readonly segmentMs: number;
+  readonly data: { prefixSegments: number };
+  segments(video: number): number;
+  prefixSegments(video: number): number;
   rangeBytes(video: number, from: number, to: number): number;
   videoBytes(video: number): number;
 }
 
 /** The thesis has one version of a video. So to its rules each rendition is a video, numbered by `keyOf`. */
 export function renditionsOf(catalog: Catalog): VideoSizes {
-  const { versions, blockMs, data } = catalog;
-  if (versions === 1) return catalog;
-  const videoOf = (key: number): number => Math.floor(key / versions);
+  const { renditions, segmentMs, data } = catalog;
+  if (renditions === 1) return catalog;
+  const videoOf = (key: number): number => Math.floor(key / renditions);
   return {
-    videos: catalog.videos * versions,
-    blockMs,
+    videos: catalog.videos * renditions,
+    segmentMs,
     data,
-    blocks: (key) => catalog.blocks(videoOf(key)),
-    prefixBlocks: (key) => catalog.prefixBlocks(videoOf(key)),
-    rangeBytes: (key, from, to) => catalog.rangeBytes(videoOf(key), from, to, key % versions),
-    videoBytes: (key) => catalog.videoBytes(videoOf(key), key % versions),
+    segments: (key) => catalog.segments(videoOf(key)),
+    prefixSegments: (key) => catalog.prefixSegments(videoOf(key)),
+    rangeBytes: (key, from, to) => catalog.rangeBytes(videoOf(key), from, to, key % renditions),
+    videoBytes: (key) => catalog.videoBytes(videoOf(key), key % renditions),
   };
 }

@@ -9,17 +9,17 @@ export class Segments {
 
   constructor(
     private readonly scheme: SegmentScheme,
-    private readonly prefixBlocks: number,
+    private readonly prefixSegments: number,
   ) {
     // In a pyramid segment i ends at block 2^i, so the first after a 32-block prefix is the sixth.
-    this.firstNumber = scheme.kind === 'pyramid' ? Math.floor(Math.log2(prefixBlocks)) + 1 : 1;
+    this.firstNumber = scheme.kind === 'pyramid' ? Math.floor(Math.log2(prefixSegments)) + 1 : 1;
   }
 
   /** The block at which the first `count` segments end. */
-  endBlock(count: number): number {
+  endSegment(count: number): number {
     return this.scheme.kind === 'pyramid'
-      ? this.prefixBlocks * (1 << count)
-      : this.prefixBlocks + count * this.scheme.blocks;
+      ? this.prefixSegments * (1 << count)
+      : this.prefixSegments + count * this.scheme.blocks;
   }
 
   /** The thesis's number i of a segment. */

@@ -26,14 +26,14 @@ export class SuffixPart {
   ) {
     this.catalog = setup.catalog;
     this.followsPrefixes = setup.prefixCapacityBytes !== undefined;
-    this.segments = new Segments(setup.segments, this.catalog.data.prefixBlocks);
+    this.segments = new Segments(setup.segments, this.catalog.data.prefixSegments);
     this.heldSegments = new Uint32Array(this.catalog.videos);
     this.history = new RequestHistory(this.catalog.videos);
     this.order = new EvictionOrder(this.history, playingUntilMs);
   }
 
-  endBlock(video: number, segments = this.heldSegments[video]!): number {
-    return Math.min(this.segments.endBlock(segments), this.catalog.blocks(video));
+  endSegment(video: number, segments = this.heldSegments[video]!): number {
+    return Math.min(this.segments.endSegment(segments), this.catalog.segments(video));
   }
 
   request(video: number, nowMs: number): void {
@@ -96,7 +96,7 @@ export class SuffixPart {
 
   private hold(video: number, segments: number): void {
     if (segments !== this.heldSegments[video]) {
-      const [from, to] = [this.endBlock(video), this.endBlock(video, segments)];
+      const [from, to] = [this.endSegment(video), this.endSegment(video, segments)];
       this.usedBytes += this.catalog.rangeBytes(video, from, to);
       this.heldSegments[video] = segments;
     }
@@ -105,7 +105,7 @@ export class SuffixPart {
   }
 
   private announceEviction(video: number, segment: number): void {
-    this.setup.evicted(video, this.endBlock(video, segment), this.endBlock(video, segment + 1));
+    this.setup.evicted(video, this.endSegment(video, segment), this.endSegment(video, segment + 1));
   }
 
   private weight(video: number, segment: number): number {
@@ -114,7 +114,7 @@ export class SuffixPart {
   }
 
   private segmentBytes(video: number, segment: number): number {
-    const from = this.endBlock(video, segment);
-    return this.catalog.rangeBytes(video, from, this.endBlock(video, segment + 1));
+    const from = this.endSegment(video, segment);
+    return this.catalog.rangeBytes(video, from, this.endSegment(video, segment + 1));
   }
 }

@@ -25,7 +25,7 @@ export class ThesisCache extends TwoPartCache implements ProxyCache {
     }
     if (prefixCapacityBytes !== undefined) {
       this.prefixes = new PrefixPart(catalog, prefixCapacityBytes, valuation, playing, (video) => {
-        setup.evicted(video, 0, catalog.prefixBlocks(video));
+        setup.evicted(video, 0, catalog.prefixSegments(video));
         this.suffixes?.forget(video);
       });
     }

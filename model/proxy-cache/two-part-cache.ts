@@ -10,7 +10,7 @@ export abstract class TwoPartCache {
   /** By video. Neither part takes anything from a video before this time. */
   protected readonly playingUntilMs: Float64Array;
   protected abstract readonly prefixes: (Part & { holds(video: number): boolean }) | undefined;
-  protected abstract readonly suffixes: (Part & { endBlock(video: number): number }) | undefined;
+  protected abstract readonly suffixes: (Part & { endSegment(video: number): number }) | undefined;
 
   constructor(protected readonly catalog: VideoSizes) {
     this.playingUntilMs = new Float64Array(catalog.videos).fill(-Infinity);
@@ -25,11 +25,11 @@ export abstract class TwoPartCache {
   }
 
   suffixEnd(video: number): number {
-    return this.suffixes?.endBlock(video) ?? this.catalog.prefixBlocks(video);
+    return this.suffixes?.endSegment(video) ?? this.catalog.prefixSegments(video);
   }
 
-  protected notePlaying({ video, atMs, blocks }: Viewing): void {
-    const leavesMs = atMs + blocks * this.catalog.blockMs;
+  protected notePlaying({ video, atMs, segments: blocks }: Viewing): void {
+    const leavesMs = atMs + blocks * this.catalog.segmentMs;
     this.playingUntilMs[video] = Math.max(this.playingUntilMs[video]!, leavesMs);
   }
 }

@@ -5,11 +5,11 @@ import { sum } from '../statistics.js';
 import { pieceAt, sortedCuts } from './cuts.js';
 import type { Run } from './viewing-grouper.js';
 
-/** As in a scenario's own catalogue. A larger object gets larger blocks. */
-const MAX_BLOCKS = 1_000_000;
+/** As in a scenario's own catalogue. A larger object gets larger segments. */
+const MAX_SEGMENTS = 1_000_000;
 /**
  * Ranges that end anywhere, as a browser's do, would cut an object into slivers that each play for
- * a block's time. With more pieces than this to a range, and to a block, it is cut evenly.
+ * a segment's time. With more pieces than this to a range, and to a segment, it is cut evenly.
  */
 const MAX_PIECES_PER_RANGE = 8;
 
@@ -31,7 +31,7 @@ export class TraceCatalog {
   private readonly segmented = new Map<string, number>();
   /** By video: a whole object, or the size of each segment by its number. */
   private readonly videos: (WholeObject | Map<number, number>)[] = [];
-  private readonly blocksOfSegments = new Map<number, Map<number, number>>();
+  private readonly indexesByNumber = new Map<number, Map<number, number>>();
   private readonly cuts = new Map<number, Float64Array>();
 
   /** With a `seed`, objects without a size get lengths from the `spec`. */
@@ -60,20 +60,20 @@ export class TraceCatalog {
   }
 
   /** A segment's place among those of its video, whatever they are numbered by. After `build`. */
-  blockOf(video: number, segment: number): number {
-    return this.blocksOfSegments.get(video)!.get(segment)!;
+  indexOf(video: number, segment: number): number {
+    return this.indexesByNumber.get(video)!.get(segment)!;
   }
 
-  /** The blocks that hold the bytes from `start` up to `end`. After `build`. */
-  blocksAt(video: number, start: number, end: number): Run {
+  /** The segments that hold the bytes from `start` up to `end`. After `build`. */
+  segmentsAt(video: number, start: number, end: number): Run {
     const cuts = this.cuts.get(video)!;
     return { first: pieceAt(cuts, start), last: pieceAt(cuts, end - 1) };
   }
 
-  /** A segment is a block. An object is cut where its ranges are, and into the scenario's blocks. */
+  /** A logged segment stays whole. An object is cut where its ranges are, and into the scenario's segments. */
   build(): CatalogData {
     const { spec, seed, videos } = this;
-    const { blockMs, prefixBlocks, versionShares } = spec;
+    const { segmentMs, prefixSegments, renditionShares } = spec;
     const drawn =
       seed === undefined ? undefined : generateCatalog({ ...spec, videos: videos.length }, seed);
     const listed = videos.map((each, video) =>
@@ -84,48 +84,58 @@ export class TraceCatalog {
         ? sum(listed[video])
         : (each as WholeObject).bytes || (drawn?.videoBytes[video] ?? 1),
     );
-    const blockBytes = videoBytes.map((bytes, video) =>
-      listed[video] ? Math.round(bytes / listed[video].length) : this.blockBytesOf(bytes),
+    const segmentBytes = videoBytes.map((bytes, video) =>
+      listed[video] ? Math.round(bytes / listed[video].length) : this.segmentBytesOf(bytes),
     );
-    const videoBlocks = Uint32Array.from(
+    const videoSegments = Uint32Array.from(
       videoBytes,
-      (bytes, video) => listed[video]?.length ?? Math.ceil(bytes / blockBytes[video]!),
+      (bytes, video) => listed[video]?.length ?? Math.ceil(bytes / segmentBytes[video]!),
     );
-    const data = { blockMs, prefixBlocks, videoBlocks, blockBytes, videoBytes, versionShares };
+    const data = {
+      segmentMs,
+      prefixSegments,
+      videoSegments,
+      segmentBytes,
+      videoBytes,
+      renditionShares,
+    };
     if (!listed.some(Boolean)) return data;
     return { ...data, listedSizes: listSizes(listed.map((sizes) => sizes && [sizes])) };
   }
 
-  private blockBytesOf(videoBytes: number): number {
-    return Math.min(videoBytes, Math.max(this.spec.blockBytes, Math.ceil(videoBytes / MAX_BLOCKS)));
+  private segmentBytesOf(videoBytes: number): number {
+    return Math.min(
+      videoBytes,
+      Math.max(this.spec.segmentBytes, Math.ceil(videoBytes / MAX_SEGMENTS)),
+    );
   }
 
   private segmentSizes(video: number, segments: Map<number, number>): number[] {
     const numbers = [...segments.keys()].sort((a, b) => a - b);
-    this.blocksOfSegments.set(video, new Map(numbers.map((number, block) => [number, block])));
+    this.indexesByNumber.set(video, new Map(numbers.map((number, index) => [number, index])));
     return numbers.map((number) => segments.get(number)!);
   }
 
   private pieceSizes(video: number, { bytes, ranges }: WholeObject): number[] | undefined {
     if (!ranges) return undefined;
-    const blockBytes = this.blockBytesOf(bytes);
+    const segmentBytes = this.segmentBytesOf(bytes);
     let ends = sortedCuts(new Set([0, bytes, ...ranges]));
-    let [pieces, blocks] = [0, 0];
+    let [pieces, segments] = [0, 0];
     for (let at = 0; at < ranges.length; at += 2) {
       pieces += pieceAt(ends, ranges[at + 1]! - 1) - pieceAt(ends, ranges[at]!) + 1;
-      blocks += Math.ceil((ranges[at + 1]! - ranges[at]!) / blockBytes);
+      segments += Math.ceil((ranges[at + 1]! - ranges[at]!) / segmentBytes);
     }
-    if (pieces > MAX_PIECES_PER_RANGE * blocks) {
+    if (pieces > MAX_PIECES_PER_RANGE * segments) {
       ends = Float64Array.of(0, bytes);
       this.evenlyCut++;
     }
     const cuts = [0];
     for (const end of ends.subarray(1)) {
       const start = cuts.at(-1)!;
-      const count = Math.max(1, Math.floor((end - start) / blockBytes));
+      const count = Math.max(1, Math.floor((end - start) / segmentBytes));
       for (let n = 1; n <= count; n++) cuts.push(start + Math.round((n * (end - start)) / count));
     }
     this.cuts.set(video, Float64Array.from(cuts));
-    return cuts.slice(1).map((cut, block) => cut - cuts[block]!);
+    return cuts.slice(1).map((cut, index) => cut - cuts[index]!);
   }
 }

@@ -4,7 +4,7 @@ import { ensure } from '../collections.js';
 export interface GroupedViewing {
   atMs: number;
   video: number;
-  /** The blocks that it fetched, as runs from a first to a last, in the order of fetching. */
+  /** The segments that it fetched, as runs from a first to a last, in the order of fetching. */
   runs: Run[];
   lastMs: number;
 }
@@ -15,16 +15,16 @@ export interface Run {
 }
 
 /** Each once, ascending. */
-export function blocksOf({ runs }: GroupedViewing): number[] {
-  const blocks: number[] = [];
+export function segmentsOf({ runs }: GroupedViewing): number[] {
+  const segments: number[] = [];
   for (const { first, last } of runs.toSorted((a, b) => a.first - b.first)) {
-    const next = (blocks.at(-1) ?? -1) + 1;
-    for (let block = Math.max(first, next); block <= last; block++) blocks.push(block);
+    const next = (segments.at(-1) ?? -1) + 1;
+    for (let index = Math.max(first, next); index <= last; index++) segments.push(index);
   }
-  return blocks;
+  return segments;
 }
 
-const lastBlockOf = ({ runs }: GroupedViewing): number => runs.at(-1)!.last;
+const lastSegmentOf = ({ runs }: GroupedViewing): number => runs.at(-1)!.last;
 
 /** Joins requests for segments or byte ranges, in time order, into viewings. */
 export class ViewingGrouper {
@@ -59,14 +59,14 @@ export class ViewingGrouper {
     return viewing;
   }
 
-  /** Several people may share an address, so the viewing that awaits this very block comes first. */
-  private continuedBy(open: GroupedViewing[], block: number, mayOverlap: boolean): number {
+  /** Several people may share an address, so the viewing that awaits this very segment comes first. */
+  private continuedBy(open: GroupedViewing[], index: number, mayOverlap: boolean): number {
     const canTake = ({ runs }: GroupedViewing): boolean =>
-      mayOverlap || !runs.some(({ first, last }) => first <= block && block <= last);
-    const awaiting = open.findIndex((each) => lastBlockOf(each) === block - 1 && canTake(each));
+      mayOverlap || !runs.some(({ first, last }) => first <= index && index <= last);
+    const awaiting = open.findIndex((each) => lastSegmentOf(each) === index - 1 && canTake(each));
     if (awaiting >= 0 || !this.knowsClients) return awaiting;
-    const repeating = open.findIndex((each) => lastBlockOf(each) === block);
-    // Otherwise a first block is a new start, and any other is a seek.
-    return repeating >= 0 || block === 0 ? repeating : open.findLastIndex(canTake);
+    const repeating = open.findIndex((each) => lastSegmentOf(each) === index);
+    // Otherwise a first segment is a new start, and any other is a seek.
+    return repeating >= 0 || index === 0 ? repeating : open.findLastIndex(canTake);
   }
 }

@@ -1,4 +1,4 @@
-import type { TranscodingGraph, VersionSet } from './graph.js';
+import type { TranscodingGraph, RenditionSet } from './graph.js';
 
 export interface Speeds {
   /** To the origin and back. */
@@ -9,7 +9,7 @@ export interface Speeds {
 
 /**
  * Hung and Chen's delay: the time until a whole object is ready at the proxy, with no queues.
- * Sizes are those of the original, whichever version is asked for.
+ * Sizes are those of the original, whichever rendition is asked for.
  */
 export class Delays {
   constructor(
@@ -21,24 +21,24 @@ export class Delays {
     return (originalBytes * this.graph.work(from, to)) / this.speeds.transcodeBytesPerMs;
   }
 
-  /** The held version to serve from. Undefined if none will do, or starting afresh is quicker. */
-  sourceOf(originalBytes: number, version: number, held: VersionSet): number | undefined {
-    const source = this.graph.cheapestSource(held, version);
+  /** The held rendition to serve from. Undefined if none will do, or starting afresh is quicker. */
+  sourceOf(originalBytes: number, rendition: number, held: RenditionSet): number | undefined {
+    const source = this.graph.cheapestSource(held, rendition);
     if (source === undefined) return undefined;
-    const fromCacheMs = this.transcodeMs(originalBytes, source, version);
-    return fromCacheMs <= this.uncachedMs(originalBytes, version) ? source : undefined;
+    const fromCacheMs = this.transcodeMs(originalBytes, source, rendition);
+    return fromCacheMs <= this.uncachedMs(originalBytes, rendition) ? source : undefined;
   }
 
-  uncachedMs(originalBytes: number, version: number): number {
+  uncachedMs(originalBytes: number, rendition: number): number {
     const { roundTripMs, fetchBytesPerMs } = this.speeds;
     const fetchMs = roundTripMs + originalBytes / fetchBytesPerMs;
-    return fetchMs + this.transcodeMs(originalBytes, 0, version);
+    return fetchMs + this.transcodeMs(originalBytes, 0, rendition);
   }
 
-  savedMs(originalBytes: number, version: number, held: VersionSet): number {
-    const source = this.sourceOf(originalBytes, version, held);
+  savedMs(originalBytes: number, rendition: number, held: RenditionSet): number {
+    const source = this.sourceOf(originalBytes, rendition, held);
     if (source === undefined) return 0;
-    const fromCacheMs = this.transcodeMs(originalBytes, source, version);
-    return this.uncachedMs(originalBytes, version) - fromCacheMs;
+    const fromCacheMs = this.transcodeMs(originalBytes, source, rendition);
+    return this.uncachedMs(originalBytes, rendition) - fromCacheMs;
   }
 }

@@ -3,7 +3,7 @@ import { IndexedHeap, type SavedHeap } from '../indexed-heap.js';
 import type { Delays } from './delays.js';
 import { includes, only } from './graph.js';
 import { solveKnapsack, type Sliced } from './knapsack.js';
-import type { Offer, Situation, VersionPolicy } from './policies.js';
+import type { Offer, Situation, RenditionPolicy } from './policies.js';
 import { Profits } from './profits.js';
 
 /** Each title's share of the requests, by `Catalog.keyOf`. */
@@ -15,10 +15,10 @@ export interface Rates {
   restore?(saved: unknown): void;
 }
 
-export interface VersionCacheSetup {
+export interface RenditionCacheSetup {
   catalog: Catalog;
   capacityBytes: number;
-  policy: VersionPolicy;
+  policy: RenditionPolicy;
   delays: Delays;
   rates: Rates;
   /** The fewest requests between two knapsacks. */
@@ -33,36 +33,36 @@ interface Progress {
   isPlanStale: boolean;
 }
 
-export interface SavedVersions {
+export interface SavedRenditions {
   order: SavedHeap;
   planned: Uint16Array;
   progress: Progress;
   rates: unknown;
 }
 
-/** The decisions of a transcoding proxy: which versions of which videos it holds, each whole. */
-export class VersionCache implements Situation {
+/** The decisions of a transcoding proxy: which renditions of which videos it holds, each whole. */
+export class RenditionCache implements Situation {
   readonly catalog: Catalog;
   readonly capacityBytes: number;
   readonly delays: Delays;
   readonly profits: Profits;
   readonly held: Uint16Array;
-  /** How many videos it holds in each version. */
+  /** How many videos it holds in each rendition. */
   readonly heldByVersion: Uint32Array;
   planned: Uint16Array;
   usedBytes = 0;
-  private readonly policy: VersionPolicy;
+  private readonly policy: RenditionPolicy;
   /** Titles by worth, then by age. */
   private readonly order: IndexedHeap;
   private progress: Progress = { serial: 0, requestsUntilReplan: 0, isPlanStale: true };
 
-  constructor(private readonly setup: VersionCacheSetup) {
+  constructor(private readonly setup: RenditionCacheSetup) {
     const { catalog, policy, delays, rates } = setup;
     this.catalog = catalog;
     this.capacityBytes = setup.capacityBytes;
     this.delays = delays;
     this.policy = policy;
-    this.heldByVersion = new Uint32Array(catalog.versions);
+    this.heldByVersion = new Uint32Array(catalog.renditions);
     this.profits = new Profits(catalog, delays, policy.aim, rates);
     this.held = new Uint16Array(catalog.videos);
     this.planned = new Uint16Array(catalog.videos);
@@ -75,8 +75,8 @@ export class VersionCache implements Situation {
     return this.policy.offersOf !== undefined && isPlanStale && requestsUntilReplan <= 0;
   }
 
-  holds({ video, version }: Title): boolean {
-    return includes(this.held[video]!, version);
+  holds({ video, rendition }: Title): boolean {
+    return includes(this.held[video]!, rendition);
   }
 
   request(title: Title, nowMs: number): void {
@@ -102,7 +102,7 @@ export class VersionCache implements Situation {
     const { chosen, isOptimal } = yield* solveKnapsack(this.offers(), this.capacityBytes);
     const before = this.planned;
     this.planned = new Uint16Array(this.catalog.videos);
-    for (const { video, versions } of chosen) this.planned[video]! |= versions;
+    for (const { video, renditions } of chosen) this.planned[video]! |= renditions;
     for (const key of this.order.allKeys()) {
       const { video } = this.titleOf(key);
       if (this.planned[video] !== before[video]) this.reprice(video);
@@ -111,7 +111,7 @@ export class VersionCache implements Situation {
   }
 
   /** Plain data, from which `restore` on an empty cache continues with the same decisions. */
-  save(): SavedVersions {
+  save(): SavedRenditions {
     return {
       order: this.order.save(),
       planned: this.planned.slice(),
@@ -120,7 +120,7 @@ export class VersionCache implements Situation {
     };
   }
 
-  restore(saved: SavedVersions): void {
+  restore(saved: SavedRenditions): void {
     this.setup.rates.restore?.(saved.rates);
     this.order.restore(saved.order);
     this.planned.set(saved.planned);
@@ -143,7 +143,7 @@ export class VersionCache implements Situation {
     } else if (
       whenFull === 'admit' ||
       this.usedBytes + bytes <= capacityBytes ||
-      includes(this.planned[title.video]!, title.version)
+      includes(this.planned[title.video]!, title.rendition)
     ) {
       this.shrinkTo(capacityBytes - bytes, title);
       this.insert(title);
@@ -167,8 +167,8 @@ export class VersionCache implements Situation {
   }
 
   private account(title: Title, sign: 1 | -1): void {
-    this.held[title.video]! += sign * only(title.version);
-    this.heldByVersion[title.version]! += sign;
+    this.held[title.video]! += sign * only(title.rendition);
+    this.heldByVersion[title.rendition]! += sign;
     this.usedBytes += sign * this.bytesOf(title);
   }
 
@@ -178,8 +178,8 @@ export class VersionCache implements Situation {
   }
 
   private reprice(video: number): void {
-    for (let version = 0; this.held[video]! >> version !== 0; version++) {
-      if (includes(this.held[video]!, version)) this.price({ video, version });
+    for (let rendition = 0; this.held[video]! >> rendition !== 0; rendition++) {
+      if (includes(this.held[video]!, rendition)) this.price({ video, rendition });
     }
   }
 
@@ -193,12 +193,12 @@ export class VersionCache implements Situation {
     }
   }
 
-  private bytesOf({ video, version }: Title): number {
-    return this.catalog.videoBytes(video, version);
+  private bytesOf({ video, rendition }: Title): number {
+    return this.catalog.videoBytes(video, rendition);
   }
 
   private titleOf(key: number): Title {
-    const { versions } = this.catalog;
-    return { video: Math.floor(key / versions), version: key % versions };
+    const { renditions } = this.catalog;
+    return { video: Math.floor(key / renditions), rendition: key % renditions };
   }
 }

@@ -1,10 +1,10 @@
-import type { Stretch } from './segment-range.js';
+import type { SegmentRange } from './segment-range.js';
 
-/** One viewer's request, for the blocks that the viewer means to watch. */
-export interface Viewing extends Stretch {
+/** One viewer's request, for the segments that the viewer means to watch. */
+export interface Viewing extends SegmentRange {
   atMs: number;
-  /** In a warm-up: how many of its blocks it fetches before a network takes over, if not all. */
-  fetchedBlocks?: number;
+  /** In a warm-up: how many of its segments it fetches before a network takes over, if not all. */
+  fetchedSegments?: number;
 }
 
 /** A community's requests in time order. */

@@ -17,24 +17,26 @@ export interface AudienceSpec {
   rankChanges?: { everyMs: number; pairs: number };
   /** Viewers leave after a uniform draw between these: shares of the video, or times. */
   watch?: { unit: 'share' | 'ms'; min: number; max: number };
-  /** The share of requests for each version. */
+  /** The share of requests for each rendition. */
   devices?: number[];
   /** The share who watch a live channel, and how many of its newest blocks they begin with. */
-  live?: { share: number; delayBlocks: number };
+  live?: { share: number; delaySegments: number };
 }
 
 /** About how long a viewer stays. */
 export function meanWatchedMs({ watch, live }: AudienceSpec, catalog: CatalogData): number {
-  const { blockMs, videoBlocks, channels, firstMediaVideo } = catalog;
-  const onDemand = videoBlocks.subarray(0, channels?.firstVideo ?? firstMediaVideo);
-  const watchedMs = (blocks: number): number => {
-    if (!watch) return blocks * blockMs;
+  const { segmentMs, videoSegments, channels, firstMediaVideo } = catalog;
+  const onDemand = videoSegments.subarray(0, channels?.firstVideo ?? firstMediaVideo);
+  const watchedMs = (segments: number): number => {
+    if (!watch) return segments * segmentMs;
     const amount = (watch.min + watch.max) / 2;
-    return watch.unit === 'share' ? amount * blocks * blockMs : Math.min(amount, blocks * blockMs);
+    return watch.unit === 'share'
+      ? amount * segments * segmentMs
+      : Math.min(amount, segments * segmentMs);
   };
   const onDemandMs = watchedMs(sum(onDemand) / Math.max(1, onDemand.length));
   return channels && live
-    ? live.share * watchedMs(videoBlocks[channels.firstVideo]!) + (1 - live.share) * onDemandMs
+    ? live.share * watchedMs(videoSegments[channels.firstVideo]!) + (1 - live.share) * onDemandMs
     : onDemandMs;
 }
 
@@ -91,20 +93,25 @@ export class Audience implements Arrivals {
   /** A request by today's tastes, which leaves the community's own stream as it was. */
   choose(atMs: number, random: Random, video?: number): Viewing {
     video ??= this.chooseVideo(random);
-    const version = this.devices?.draw(random) ?? 0;
+    const rendition = this.devices?.draw(random) ?? 0;
     const { catalog } = this;
     if (!catalog.isLive(video)) {
-      return { atMs, video, version, blocks: this.watchedBlocks(catalog.blocks(video), random) };
+      return {
+        atMs,
+        video,
+        rendition,
+        segments: this.watchedSegments(catalog.segments(video), random),
+      };
     }
-    const existing = Math.floor((atMs - catalog.data.channels!.startMs) / catalog.blockMs);
-    const last = catalog.blocks(video) - 1;
-    const from = Math.max(0, Math.min(last, existing - (this.spec.live?.delayBlocks ?? 1)));
+    const existing = Math.floor((atMs - catalog.data.channels!.startMs) / catalog.segmentMs);
+    const last = catalog.segments(video) - 1;
+    const from = Math.max(0, Math.min(last, existing - (this.spec.live?.delaySegments ?? 1)));
     return {
       atMs,
       video,
-      version,
+      rendition,
       from,
-      blocks: from + this.watchedBlocks(last + 1 - from, random),
+      segments: from + this.watchedSegments(last + 1 - from, random),
     };
   }
 
@@ -150,11 +157,11 @@ export class Audience implements Arrivals {
     this.nextMs = this.startMs + this.elapsedMs;
   }
 
-  private watchedBlocks(blocks: number, random: Random): number {
+  private watchedSegments(segments: number, random: Random): number {
     const { watch } = this.spec;
-    if (!watch) return blocks;
+    if (!watch) return segments;
     const amount = watch.min + random.fraction() * (watch.max - watch.min);
-    const watched = watch.unit === 'share' ? amount * blocks : amount / this.catalog.blockMs;
-    return Math.min(blocks, Math.max(1, Math.round(watched)));
+    const watched = watch.unit === 'share' ? amount * segments : amount / this.catalog.segmentMs;
+    return Math.min(segments, Math.max(1, Math.round(watched)));
   }
 }

@@ -4,8 +4,8 @@ import type { Arrivals, Viewing } from './arrivals.js';
 export interface ViewingList {
   atMs: Float64Array;
   videos: Uint32Array;
-  blocks: Uint32Array;
-  /** Where a log names the blocks that were fetched. `only` is by the viewing's index. */
+  segments: Uint32Array;
+  /** Where a log names the segments that were fetched. `only` is by the viewing's index. */
   from?: Uint32Array;
   only?: Record<number, number[]>;
 }
@@ -29,8 +29,8 @@ export class ListedArrivals implements Arrivals {
     const viewing = {
       atMs: nextMs,
       video: list.videos[next]!,
-      version: 0,
-      blocks: list.blocks[next]!,
+      rendition: 0,
+      segments: list.segments[next]!,
     };
     return list.from ? { ...viewing, from: list.from[next]!, only: list.only?.[next] } : viewing;
   }

@@ -37,7 +37,7 @@ function quietLink(latencyMs: number, arrivals: string): object {
   return oneHop({
     latencyMs,
     mbps: 1000,
-    blockBytes: 1000,
+    segmentBytes: 1000,
     arrivals,
     run: { duration: `${SECONDS}s` },
   });

@@ -84,20 +84,20 @@ export function seconds(ms: number): string {
 export interface OneHop {
   latencyMs: number;
   mbps: number;
-  blockBytes: number;
+  segmentBytes: number;
   arrivals: string;
   run: object;
 }
 
 /** An origin and a community, with videos of a single block. */
-export function oneHop({ latencyMs, mbps, blockBytes, arrivals, run }: OneHop): object {
+export function oneHop({ latencyMs, mbps, segmentBytes, arrivals, run }: OneHop): object {
   return {
     version: 1,
     catalog: {
       videos: 1,
       length: { min: '1s', max: '1s' },
       block: '1s',
-      bitrate: `${blockBytes}B/s`,
+      bitrate: `${segmentBytes}B/s`,
     },
     nodes: { origin: { role: 'origin' }, c1: { role: 'community', parent: 'origin', arrivals } },
     links: [
@@ -119,15 +119,15 @@ export function oneHop({ latencyMs, mbps, blockBytes, arrivals, run }: OneHop): 
 export async function deliveredShare(mbps: number, payload: 'real' | 'sized'): Promise<number> {
   const latencyMs = 10;
   const bytesPerMs = 125 * mbps;
-  const blockBytes = Math.min(1e9, Math.round(3000 * bytesPerMs));
+  const segmentBytes = Math.min(1e9, Math.round(3000 * bytesPerMs));
   const run = { requests: 1, payload };
   const { totals } = await execute(
-    oneHop({ latencyMs, mbps, blockBytes, arrivals: '10/s', run }),
+    oneHop({ latencyMs, mbps, segmentBytes, arrivals: '10/s', run }),
     'live',
   );
   const requestMs = 2 * latencyMs + (2 * 64) / bytesPerMs;
   const transferMs = (totals.startupMs?.max ?? Infinity) - requestMs;
-  return totals.corruptFrames === 0 ? blockBytes / transferMs / bytesPerMs : 0;
+  return totals.corruptFrames === 0 ? segmentBytes / transferMs / bytesPerMs : 0;
 }
 
 export function verdictOf({ fidelity }: Result): string {

@@ -15,9 +15,9 @@ function simulate([scenario, overrides]: Crowd, ...more: string[]): Timing {
 const speedOf = ({ result, ms }: Timing): number => result.measuredMs / ms;
 const shownSpeed = (timing: Timing): string => `${speedOf(timing).toFixed(1)}× real time`;
 
-function startupRow(what: string, lumped: Timing, single: Timing): Row {
+function startupRow(what: string, joined: Timing, single: Timing): Row {
   const gaps = (['p50', 'p95', 'p99'] as const).map((key) =>
-    Math.abs(lumped.result.totals.startupMs![key]! / single.result.totals.startupMs![key]! - 1),
+    Math.abs(joined.result.totals.startupMs![key]! / single.result.totals.startupMs![key]! - 1),
   );
   return {
     what: `Start-up p50, p95 and p99 of ${what}`,

@@ -54,7 +54,13 @@ async function kernelMs({ congestion, rttMs, mbps, bytes }: Download): Promise<n
 
 async function modelMs({ congestion, rttMs, mbps, bytes }: Download): Promise<number> {
   const run = { requests: 1, payload: 'sized' };
-  const scenario = oneHop({ latencyMs: rttMs / 2, mbps, blockBytes: bytes, arrivals: '1/s', run });
+  const scenario = oneHop({
+    latencyMs: rttMs / 2,
+    mbps,
+    segmentBytes: bytes,
+    arrivals: '1/s',
+    run,
+  });
   const set = [`transport.congestion=${congestion}`, `links.0.queue=${QUEUE_MS}ms`];
   return (await execute(scenario, 'sim', set)).totals.startupMs!.p50!;
 }

@@ -1,5 +1,5 @@
 import { sum } from '../../model/statistics.js';
-import type { VersionPolicyName } from '../../model/transcoding/policies.js';
+import type { RenditionPolicyName } from '../../model/transcoding/policies.js';
 import {
   overSkews,
   simulate,
@@ -13,7 +13,7 @@ const GROUP_SEEDS = 5;
 const ALLOWED_POINTS = 3;
 
 /** In percent, for θ from 0.6 to 1.4: an independent implementation, over five seeds of its own. */
-const REFERENCE: Record<Metric, Partial<Record<VersionPolicyName, number[]>>> = {
+const REFERENCE: Record<Metric, Partial<Record<RenditionPolicyName, number[]>>> = {
   exactHitRatio: {
     mpr: [9.1, 11.7, 20.3, 42.6, 60.0],
     ae: [5.7, 8.2, 17.2, 38.1, 57.6],
@@ -27,7 +27,7 @@ const REFERENCE: Record<Metric, Partial<Record<VersionPolicyName, number[]>>> = 
     'knapsack-delay': [34.6, 49.2, 64.7, 78.3, 87.7],
   },
 };
-const COMPARED = Object.keys(REFERENCE.exactHitRatio) as VersionPolicyName[];
+const COMPARED = Object.keys(REFERENCE.exactHitRatio) as RenditionPolicyName[];
 
 const METRICS = Object.keys(REFERENCE) as Metric[];
 

@@ -1,10 +1,10 @@
-import { versionPolicies } from '../../model/transcoding/policies.js';
+import { renditionPolicies } from '../../model/transcoding/policies.js';
 import { execute } from './harness.js';
 import type { Row } from './row.js';
 
 export async function measure(): Promise<Row[]> {
   const timings: [policy: string, seconds: number][] = [];
-  for (const policy of Object.keys(versionPolicies)) {
+  for (const policy of Object.keys(renditionPolicies)) {
     const startMs = performance.now();
     await execute('hung-transcoding', 'replay', [`nodes.t1.policy=${policy}`]);
     timings.push([policy, (performance.now() - startMs) / 1000]);

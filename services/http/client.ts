@@ -23,7 +23,7 @@ export class SegmentClient implements FetchHost, IngressOwner {
     upstreamMoved?: () => void,
   ) {
     // The first bytes take milliseconds to make, which no viewer should have to wait for.
-    payloadOf(context, { video: 0, version: 0 }, 0, 0, 0);
+    payloadOf(context, { video: 0, rendition: 0 }, 0, 0, 0);
     this.pool = new ConnectionPool(context, String(context.downSinceMs ?? ''), (peer) =>
       warmConnections(context, peer),
     );

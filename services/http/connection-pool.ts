@@ -31,8 +31,8 @@ export function warmConnections(context: NodeContext, peer: string): number {
     (community) =>
       community.settings.audience.arrivalsPerMs * (sharesAbove(scenario, community).get(node) ?? 0),
   );
-  const meanBlocks = sum(catalog.data.videoBlocks) / catalog.videos;
-  const segmentsPerMs = (meanBlocks * sum(arrivalsPerMs)) / (node.route?.members.length ?? 1);
+  const meanSegments = sum(catalog.data.videoSegments) / catalog.videos;
+  const segmentsPerMs = (meanSegments * sum(arrivalsPerMs)) / (node.route?.members.length ?? 1);
   const busy = segmentsPerMs * 2 * context.linkTo(peer).spec.latencyMs;
   return Math.min(MOST_WARM_CONNECTIONS, 1 + Math.ceil(busy));
 }

@@ -18,8 +18,8 @@ export interface FetchOwner {
   hint?(): Open | undefined;
   /** The upstream that has been sent that already. */
   readonly hinted?: string;
-  /** Whether the session's start waits for this block. */
-  isFirst?(block: number): boolean;
+  /** Whether the session's start waits for this segment. */
+  isFirst?(index: number): boolean;
   /** The purpose under which links count the frames, if it is not `video`. */
   readonly traffic?: string;
 }
@@ -37,7 +37,7 @@ interface Missing extends SegmentId {
   receivedBytes: number;
   /** Empty while it is held back. */
   askedOf: string[];
-  /** When it was last asked for, or last grew, or a block before it became whole. */
+  /** When it was last asked for, or last grew, or a segment before it became whole. */
   heardMs: number;
 }
 
@@ -67,16 +67,16 @@ export class Fetch {
     return this.missing.size;
   }
 
-  need({ video, version }: Title, block: number): void {
+  need({ video, rendition }: Title, index: number): void {
     const { catalog } = this.context;
-    const key = segmentKey(catalog, { video, version }, block);
+    const key = segmentKey(catalog, { video, rendition }, index);
     if (this.missing.get(key)) return;
-    const sizeBytes = catalog.blockBytes({ video, version }, block);
+    const sizeBytes = catalog.segmentBytes({ video, rendition }, index);
     const missing = {
       key,
       video,
-      version,
-      block,
+      rendition,
+      index,
       sizeBytes,
       receivedBytes: 0,
       askedOf: [],
@@ -86,8 +86,8 @@ export class Fetch {
     this.ask(missing);
   }
 
-  cancel(title: Title, block: number): void {
-    const missing = this.missing.get(segmentKey(this.context.catalog, title, block));
+  cancel(title: Title, index: number): void {
+    const missing = this.missing.get(segmentKey(this.context.catalog, title, index));
     if (missing) this.settle(missing, missing.askedOf);
   }
 
@@ -124,7 +124,7 @@ export class Fetch {
     const isLast = missing.receivedBytes >= missing.sizeBytes;
     if (isLast) {
       for (const later of this.missing.values())
-        if (later.block > frame.block) later.heardMs = context.nowMs;
+        if (later.index > frame.index) later.heardMs = context.nowMs;
       const { askedOf } = missing;
       this.settle(missing, askedOf.length > 1 ? askedOf.filter((peer) => peer !== from) : []);
     }
@@ -164,7 +164,7 @@ export class Fetch {
       );
     for (const peer of sources) {
       const isAsked = missing.askedOf.includes(peer);
-      if (isAsked ? !isRetry : !connections.hold(peer, missing.block)) continue;
+      if (isAsked ? !isRetry : !connections.hold(peer, missing.index)) continue;
       if (!isAsked) missing.askedOf = missing.askedOf.concat(peer);
       missing.heardMs = context.nowMs;
       this.request(missing, peer, isRetry);
@@ -173,7 +173,7 @@ export class Fetch {
   }
 
   private request(
-    { video, version, block, receivedBytes }: Missing,
+    { video, rendition, index, receivedBytes }: Missing,
     peer: string,
     isRetry: boolean,
   ): void {
@@ -187,21 +187,21 @@ export class Fetch {
       type: 'request',
       session,
       video,
-      version,
-      block,
+      rendition,
+      index,
       fromByte: receivedBytes,
       isRetry,
       traffic: owner.traffic,
-      trace: owner.isFirst?.(block) ? session : undefined,
+      trace: owner.isFirst?.(index) ? session : undefined,
     };
     connections.send(peer, request);
   }
 
   /** Tells these peers that the segment is no longer wanted of them. */
   private withdraw(missing: Missing, peers: readonly string[]): void {
-    const { video, version, block } = missing;
+    const { video, rendition, index } = missing;
     for (const peer of peers) {
-      const cancel: Cancel = { type: 'cancel', session: this.session, video, version, block };
+      const cancel: Cancel = { type: 'cancel', session: this.session, video, rendition, index };
       this.connections.send(peer, cancel);
       this.connections.release(peer);
       forget(missing, peer);
@@ -223,10 +223,10 @@ export class Fetch {
   private overdueMs(): number {
     let first: Missing | undefined;
     for (const missing of this.missing.values())
-      if (missing.askedOf.length > 0 && missing.block < (first?.block ?? Infinity)) first = missing;
+      if (missing.askedOf.length > 0 && missing.index < (first?.index ?? Infinity)) first = missing;
     if (!first) return Infinity;
     // Nor is it silence to wait for a live segment that does not exist yet.
-    const availableMs = this.context.catalog.availableMs(first.video, first.block);
+    const availableMs = this.context.catalog.availableMs(first.video, first.index);
     return Math.max(first.heardMs, availableMs) + this.retryMs;
   }
 
@@ -250,7 +250,7 @@ export class Fetch {
     this.checkAt(dueMs > context.nowMs ? Math.min(dueMs, latestMs) : latestMs);
     if (dueMs > context.nowMs || context.isOverloaded) return;
     const overdue = this.missing.values().filter(({ askedOf }) => askedOf.length > 0);
-    overdue.sort((a, b) => a.block - b.block);
+    overdue.sort((a, b) => a.index - b.index);
     context.count('retries');
     this.hinted = undefined;
     this.owner.timedOut?.(overdue);
@@ -258,7 +258,7 @@ export class Fetch {
   }
 
   private keyOf(segment: SegmentId): number {
-    return segmentKey(this.context.catalog, segment, segment.block);
+    return segmentKey(this.context.catalog, segment, segment.index);
   }
 }
 

@@ -3,9 +3,9 @@
 import type { Title } from '../../model/catalog.js';
 import { is, messageType, type Message } from '../runtime/message.js';
 
-/** One block of one version of a video. */
+/** One segment of one rendition of a video. */
 export interface SegmentId extends Title {
-  block: number;
+  index: number;
 }
 
 interface OfSession extends Message, Title {
@@ -13,8 +13,8 @@ interface OfSession extends Message, Title {
   session: string;
 }
 
-const ofSession = { session: is.text, video: is.count, version: is.count };
-const ofSegment = { ...ofSession, block: is.count };
+const ofSession = { session: is.text, video: is.count, rendition: is.count };
+const ofSegment = { ...ofSession, index: is.count };
 
 /** A connection is `warm` at its first use, if it stands for one that the warm-up left open. */
 export type ConnectionState = 'new' | 'warm';
@@ -42,8 +42,8 @@ const addressed = {
 /** A hint that a viewer has arrived, for the roles that decide by whole viewings. It moves no video. */
 export interface Open extends Addressed {
   type: 'open';
-  blocks: number;
-  /** The blocks before this one are not asked for. */
+  segments: number;
+  /** The segments before this one are not asked for. */
   from?: number;
   /** All that are asked for, if some between are not. */
   only?: number[];
@@ -51,7 +51,7 @@ export interface Open extends Addressed {
 export const OPEN = messageType<Open>('open', {
   ...ofSession,
   ...addressed,
-  blocks: is.count,
+  segments: is.count,
   from: is.optional(is.count),
   only: is.optional(is.listOf(is.count)),
 });
@@ -78,19 +78,19 @@ export interface Cancel extends Addressed, SegmentId {
 }
 export const CANCEL = messageType<Cancel>('cancel', { ...ofSegment, ...addressed });
 
-/** Part of a block, whoever it is sent to. */
+/** Part of a segment, whoever it is sent to. */
 export interface FrameContent {
-  block: number;
+  index: number;
   offsetBytes: number;
   bytes: number;
   /** Absent when the payload is `sized`. */
   data?: Uint8Array;
-  /** Where the block was found, as its receiver would put it. It becomes `prefixFrom`. */
+  /** Where the segment was found, as its receiver would put it. It becomes `prefixFrom`. */
   source: string;
 }
 
 export const frameContent = {
-  block: is.count,
+  index: is.count,
   offsetBytes: is.count,
   bytes: is.count,
   data: is.optional(is.binary),

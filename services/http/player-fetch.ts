@@ -24,7 +24,7 @@ export interface PlayerFetchSetup {
 
 class PlayerFetchOwner implements FetchOwner {
   /** What a viewer asks for first in a ramp-up is treated as a start, to warm that code up too. */
-  private firstBlock = Infinity;
+  private firstSegment = Infinity;
 
   constructor(
     private readonly context: NodeContext,
@@ -38,10 +38,10 @@ class PlayerFetchOwner implements FetchOwner {
     return this.isAnnounced || this.requester.hasStarted ? undefined : this.open;
   }
 
-  isFirst(block: number): boolean {
+  isFirst(index: number): boolean {
     const { context } = this;
-    if (context.nowMs < 0) this.firstBlock = Math.min(this.firstBlock, block);
-    return block === (this.open.from ?? 0) || block === this.firstBlock;
+    if (context.nowMs < 0) this.firstSegment = Math.min(this.firstSegment, index);
+    return index === (this.open.from ?? 0) || index === this.firstSegment;
   }
 
   timedOut(): void {
@@ -71,17 +71,17 @@ export function countsBySegment({ world: { scenario }, name }: NodeContext): boo
   );
 }
 
-/** For a block that has become whole with this frame. It is a hit unless the origin had to send it. */
+/** For a segment that has become whole with this frame. It is a hit unless the origin had to send it. */
 export function recordReceived(
   context: NodeContext,
   request: string,
   title: Title,
-  { block, source }: FrameContent,
+  { index, source }: FrameContent,
 ): void {
   context.record({
     kind: 'received',
     request,
-    bytes: context.catalog.blockBytes(title, block),
+    bytes: context.catalog.segmentBytes(title, index),
     isHit: source !== 'origin',
   });
 }

@@ -5,7 +5,7 @@ import type { NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../runtime/context.js';
 import { holdingOf } from '../roles/holding.js';
 import type { Message } from '../runtime/message.js';
-import { BlockStore } from './segment-store.js';
+import { SegmentStore } from './segment-store.js';
 import { SegmentClient } from './client.js';
 import type { Fetch, FetchOwner } from './fetch.js';
 import type { Decline, Frame, Open, SegmentId, SegmentRequest } from './messages.js';
@@ -21,8 +21,8 @@ type FetchKey = number | string;
 export interface RelayOwner extends Pick<FetchOwner, 'sourcesOf' | 'declined' | 'timedOut'> {
   /** A viewer has arrived. Gives the hint that goes on to the upstream, if one does. */
   decide(open: Open, viewing: Viewing, from: string): Open | undefined;
-  /** Whether a block that has just become whole is to be stored. */
-  keeps(title: Title, block: number): boolean;
+  /** Whether a segment that has just become whole is to be stored. */
+  keeps(title: Title, index: number): boolean;
   /** Sees each request first, and says whether it has dealt with it. */
   intercept?(request: SegmentRequest, from: string): boolean;
   /** Sees each frame that is fetched. Gives what to call its sender, if that is not `parent`. */
@@ -43,7 +43,7 @@ class UpstreamFetchOwner implements FetchOwner {
     private readonly events: FetchEvents,
     private readonly session: string,
     readonly hinted: string,
-    private readonly tracedBlock: number | undefined,
+    private readonly tracedSegment: number | undefined,
   ) {}
 
   sourcesOf(segment: SegmentId): readonly string[] | undefined {
@@ -67,8 +67,8 @@ class UpstreamFetchOwner implements FetchOwner {
     return this.events.hints.get(this.session) ?? undefined;
   }
 
-  isFirst(block: number): boolean {
-    return block === (this.tracedBlock ?? this.hint()?.from ?? 0);
+  isFirst(index: number): boolean {
+    return index === (this.tracedSegment ?? this.hint()?.from ?? 0);
   }
 }
 
@@ -77,7 +77,7 @@ class UpstreamFetchOwner implements FetchOwner {
  * wait for it (request coalescing), passing each frame on as it comes.
  */
 export class Relay {
-  readonly store: BlockStore;
+  readonly store: SegmentStore;
   readonly server: SegmentServer;
   readonly client: SegmentClient;
   private readonly arriving = new Map<
@@ -101,7 +101,7 @@ export class Relay {
       received: (frame, isLast, from) => this.receive(frame, isLast, from),
       overdue: (session, segment) => this.dropDeserted(this.keyOf(session, segment)),
     };
-    this.store = new BlockStore(context);
+    this.store = new SegmentStore(context);
     this.client = new SegmentClient(context, node);
     this.server = new SegmentServer(context, {
       open: (open, viewing, from) => this.passUp(owner.decide(open, viewing, from)),
@@ -111,8 +111,8 @@ export class Relay {
     });
   }
 
-  isFetching(title: Title, block: number): boolean {
-    return this.arriving.has(segmentKey(this.context.catalog, title, block));
+  isFetching(title: Title, index: number): boolean {
+    return this.arriving.has(segmentKey(this.context.catalog, title, index));
   }
 
   /** Has the fetches of a video look again for their sources. */
@@ -132,7 +132,7 @@ export class Relay {
 
   serve(request: SegmentRequest, from: string): void {
     const { server, store } = this;
-    if (store.has(request, request.block)) {
+    if (store.has(request, request.index)) {
       server.respond(request, from, store.segmentOf(request), 'hit');
     } else {
       const servedAs = this.arriving.has(this.keyOf(request.session, request))
@@ -145,27 +145,27 @@ export class Relay {
   /** A segment that the store lacks, as it arrives. The caller must add a reader to it. */
   fetch(
     session: string,
-    { video, version, block, trace }: SegmentId & Pick<Message, 'trace'>,
+    { video, rendition, index, trace }: SegmentId & Pick<Message, 'trace'>,
   ): ArrivingSegment {
     const { catalog } = this.context;
-    const id = { video, version, block };
+    const id = { video, rendition, index };
     const key = this.keyOf(session, id);
     const known = this.arriving.get(key);
     if (known) return known.segment;
     // What is to be stored is fetched to its end, though nobody waits for it.
-    const segment = new ArrivingSegment(catalog.blockBytes(id, block), () => {
-      if (!this.owner.keeps(id, block)) this.settle(key);
+    const segment = new ArrivingSegment(catalog.segmentBytes(id, index), () => {
+      if (!this.owner.keeps(id, index)) this.settle(key);
     });
     const fetch =
       this.client.find(session) ??
-      this.beginFetch(session, video, trace === undefined ? undefined : block);
+      this.beginFetch(session, video, trace === undefined ? undefined : index);
     this.arriving.set(key, { segment, id, fetch });
-    fetch.need(id, block);
+    fetch.need(id, index);
     return segment;
   }
 
   private keyOf(session: string, id: SegmentId): FetchKey {
-    const key = segmentKey(this.context.catalog, id, id.block);
+    const key = segmentKey(this.context.catalog, id, id.index);
     return this.coalesces ? key : `${key} ${session}`;
   }
 
@@ -176,12 +176,12 @@ export class Relay {
     this.context.sendInOrder(this.client.upstreamOf(hint.video, hint.session), hint.session, hint);
   }
 
-  private beginFetch(session: string, video: number, tracedBlock?: number): Fetch {
+  private beginFetch(session: string, video: number, tracedSegment?: number): Fetch {
     const { client } = this;
     const hinted = client.upstreamOf(video, session);
     return client.begin(
       session,
-      new UpstreamFetchOwner(this.fetchEvents, session, hinted, tracedBlock),
+      new UpstreamFetchOwner(this.fetchEvents, session, hinted, tracedSegment),
     );
   }
 
@@ -199,7 +199,7 @@ export class Relay {
     if (isLast) this.settle(key);
     const holder = owner.fetched?.(frame, from) ?? 'parent';
     segment.append(frame, frame.source === 'local' ? holder : frame.source);
-    if (isLast && owner.keeps(frame, frame.block)) this.store.put(frame, segment);
+    if (isLast && owner.keeps(frame, frame.index)) this.store.put(frame, segment);
   }
 
   /** A cancel can be lost, so a fetch that is stuck ends when nobody asks for it any more. */
@@ -216,7 +216,7 @@ export class Relay {
     if (!entry) return;
     const { id, fetch } = entry;
     this.arriving.delete(key);
-    fetch.cancel(id, id.block);
+    fetch.cancel(id, id.index);
     if (fetch.missingCount === 0) fetch.close();
   }
 }

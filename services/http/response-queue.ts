@@ -44,11 +44,11 @@ export class ResponseQueue implements Source {
   }
 
   /** The response to this segment, unless the client had all of it before it sent this message. */
-  find({ session, video, version, block }: SegmentRequest | Cancel): Response | undefined {
+  find({ session, video, rendition, index }: SegmentRequest | Cancel): Response | undefined {
     for (let response = this.first; response; response = response.behind) {
       const { request } = response;
-      if (request.block !== block || request.session !== session) continue;
-      const isSame = request.video === video && request.version === version;
+      if (request.index !== index || request.session !== session) continue;
+      const isSame = request.video === video && request.rendition === rendition;
       if (isSame && this.isUnderWay(response)) return response;
     }
     return undefined;
@@ -83,14 +83,14 @@ export class ResponseQueue implements Source {
     for (let response = this.first; response; response = response.behind) response.cancel();
   }
 
-  /** A block that is asked for again goes ahead of later ones that have not begun. */
+  /** A segment that is asked for again goes ahead of later ones that have not begun. */
   private insert(response: Response): void {
     let ahead: Response | undefined;
     let behind = this.first;
     for (let isUnwritten = false; behind; behind = (ahead = behind).behind) {
       isUnwritten ||= behind === this.unwritten;
-      const { block, fromByte } = behind.request;
-      if (isUnwritten && block > response.request.block && behind.writtenBytes === fromByte) break;
+      const { index, fromByte } = behind.request;
+      if (isUnwritten && index > response.request.index && behind.writtenBytes === fromByte) break;
     }
     response.behind = behind;
     if (ahead) ahead.behind = response;

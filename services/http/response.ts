@@ -72,7 +72,7 @@ export class Response implements Body, Reader {
   deliver(toByte: number, dueMs: number): void {
     const { request, servedAs, deliveredBytes: offsetBytes } = this;
     const segment = this.segment!;
-    const { session, video, version, block, traffic = 'video' } = request;
+    const { session, video, rendition, index, traffic = 'video' } = request;
     const bytes = Math.min(toByte, segment.sizeBytes) - offsetBytes;
     const data = segment.read(offsetBytes, bytes);
     const { source } = segment;
@@ -80,8 +80,8 @@ export class Response implements Body, Reader {
       type: 'frame',
       session,
       video,
-      version,
-      block,
+      rendition,
+      index,
       offsetBytes,
       bytes,
       data,

@@ -3,37 +3,37 @@ import { syntheticBytes } from '../../model/synthetic-video.js';
 import type { RoleContext } from '../runtime/context.js';
 import type { FrameContent, SegmentId } from './messages.js';
 
-/** Above the most blocks that a video may have. */
+/** Above the most segments that a video may have. */
 const KEYS_PER_TITLE = 2 ** 20;
 
 /** A number that is different for every segment. */
-export function segmentKey(catalog: Catalog, title: Title, block: number): number {
-  return catalog.keyOf(title) * KEYS_PER_TITLE + block;
+export function segmentKey(catalog: Catalog, title: Title, index: number): number {
+  return catalog.keyOf(title) * KEYS_PER_TITLE + index;
 }
 
 export function segmentOfKey(catalog: Catalog, key: number): SegmentId {
-  const { video, version } = catalog.titleOf(Math.floor(key / KEYS_PER_TITLE));
-  return { video, version, block: key % KEYS_PER_TITLE };
+  const { video, rendition } = catalog.titleOf(Math.floor(key / KEYS_PER_TITLE));
+  return { video, rendition, index: key % KEYS_PER_TITLE };
 }
 
 /** The bytes of synthetic video, or nothing if the payload is `sized`. */
 export function payloadOf(
   { world }: RoleContext,
   title: Title,
-  block: number,
+  index: number,
   offsetBytes: number,
   bytes: number,
 ): Uint8Array | undefined {
   const isReal = world.scenario.run.payload === 'real';
-  return isReal ? syntheticBytes(title, block, offsetBytes, bytes) : undefined;
+  return isReal ? syntheticBytes(title, index, offsetBytes, bytes) : undefined;
 }
 
 /** Real media cannot be made again from its name, so only its length is checked. */
 export function isIntact(context: RoleContext, title: Title, frame: FrameContent): boolean {
-  const { block, offsetBytes, bytes, data } = frame;
-  if (offsetBytes + bytes > context.catalog.blockBytes(title, block)) return false;
+  const { index, offsetBytes, bytes, data } = frame;
+  if (offsetBytes + bytes > context.catalog.segmentBytes(title, index)) return false;
   if (context.catalog.isMedia(title.video)) return data?.length === bytes;
-  const expected = payloadOf(context, title, block, offsetBytes, bytes);
+  const expected = payloadOf(context, title, index, offsetBytes, bytes);
   return !expected || (data !== undefined && Buffer.compare(data, expected) === 0);
 }
 
@@ -63,8 +63,8 @@ export function wholeSegment(
   source: string,
   read?: Segment['read'],
 ): Segment {
-  const sizeBytes = context.catalog.blockBytes(id, id.block);
-  read ??= (offsetBytes, bytes) => payloadOf(context, id, id.block, offsetBytes, bytes);
+  const sizeBytes = context.catalog.segmentBytes(id, id.index);
+  read ??= (offsetBytes, bytes) => payloadOf(context, id, id.index, offsetBytes, bytes);
   return { sizeBytes, availableBytes: sizeBytes, isWhole: true, source, read };
 }
 

@@ -35,8 +35,8 @@ export interface RequestHandler {
 }
 
 /** The hint alone, without the way by which it came. */
-export function hintOf({ session, video, version, blocks, from, only }: Open): Open {
-  return { type: 'open', session, video, version, blocks, from, only };
+export function hintOf({ session, video, rendition, segments, from, only }: Open): Open {
+  return { type: 'open', session, video, rendition, segments, from, only };
 }
 
 /** The serving half of the segment protocol: it accepts connections, and answers on them. */
@@ -51,9 +51,9 @@ export class SegmentServer {
     private readonly handler: RequestHandler,
   ) {
     // The first bytes take milliseconds to make, which no viewer should have to wait for.
-    payloadOf(context, { video: 0, version: 0 }, 0, 0, 0);
+    payloadOf(context, { video: 0, rendition: 0 }, 0, 0, 0);
     context.on(OPEN, (open, from) => {
-      const isPossible = open.blocks > 0 && context.catalog.contains(open, open.blocks - 1);
+      const isPossible = open.segments > 0 && context.catalog.contains(open, open.segments - 1);
       if (isPossible) this.accept(open, from, () => this.open(open, from));
       else context.ignore('impossible open', from);
     });
@@ -74,8 +74,8 @@ export class SegmentServer {
     queue.add(request, segment, servedAs);
   }
 
-  decline({ session, video, version, block, trace }: SegmentRequest, from: string): void {
-    const decline: Decline = { type: 'decline', session, video, version, block, trace };
+  decline({ session, video, rendition, index, trace }: SegmentRequest, from: string): void {
+    const decline: Decline = { type: 'decline', session, video, rendition, index, trace };
     this.context.sendInOrder(from, session, decline);
   }
 
@@ -85,10 +85,10 @@ export class SegmentServer {
 
   private isPossible(request: SegmentRequest): boolean {
     const { catalog, world, name } = this.context;
-    const { block, fromByte, deliverTo } = request;
+    const { index, fromByte, deliverTo } = request;
     return (
-      catalog.contains(request, block) &&
-      (fromByte === 0 || fromByte < catalog.blockBytes(request, block)) &&
+      catalog.contains(request, index) &&
+      (fromByte === 0 || fromByte < catalog.segmentBytes(request, index)) &&
       (deliverTo === undefined || findLink(world.scenario.links, name, deliverTo) !== undefined)
     );
   }
@@ -130,7 +130,7 @@ export class SegmentServer {
 
   private open(open: Open, from: string): void {
     const { context, handler, opened } = this;
-    const { session, video, version, blocks, only } = open;
+    const { session, video, rendition, segments, only } = open;
     const isRepeat = opened.get(session);
     opened.set(session, true);
     if (isRepeat) {
@@ -139,7 +139,7 @@ export class SegmentServer {
     } else {
       handler.open?.(
         open,
-        { video, version, blocks, from: open.from, only, atMs: context.nowMs },
+        { video, rendition, segments, from: open.from, only, atMs: context.nowMs },
         from,
       );
     }
@@ -154,7 +154,7 @@ export class SegmentServer {
   private cancel(cancel: Cancel, from: string): void {
     const response = this.queueOf(cancel, from)?.find(cancel);
     if (response) response.cancel();
-    else if (this.context.catalog.contains(cancel, cancel.block))
+    else if (this.context.catalog.contains(cancel, cancel.index))
       this.handler.cancel?.(cancel, from);
   }
 

@@ -14,7 +14,7 @@ export interface Access {
 interface Hold {
   connection: ClientConnection | undefined;
   requests: number;
-  /** The blocks that may be asked for together, if not all may. */
+  /** The segments that may be asked for together, if not all may. */
   span: { from: number; to: number } | undefined;
 }
 
@@ -30,15 +30,15 @@ export class SessionConnections {
   ) {}
 
   /** Makes room for one more request, unless it has to wait for those before it. */
-  hold(peer: string, block: number): boolean {
+  hold(peer: string, index: number): boolean {
     const hold = this.holds.get(peer);
     if (!hold) {
       this.holds.set(peer, {
         connection: this.pool.take(peer),
         requests: 1,
-        span: this.spanOf(peer, block),
+        span: this.spanOf(peer, index),
       });
-    } else if (hold.span && (block < hold.span.from || block >= hold.span.to)) {
+    } else if (hold.span && (index < hold.span.from || index >= hold.span.to)) {
       this.refused = true;
       return false;
     } else {
@@ -84,16 +84,16 @@ export class SessionConnections {
 
   /**
    * Without keep-alive a connection carries one request. And a peer that hands requests over to
-   * other nodes is asked for one node's blocks at a time, since each emulates the last mile itself.
+   * other nodes is asked for one node's segments at a time, since each emulates the last mile itself.
    */
-  private spanOf(peer: string, block: number): Hold['span'] {
+  private spanOf(peer: string, index: number): Hold['span'] {
     const { context } = this;
-    let blocks: number | undefined;
-    if (context.linkTo(peer).spec.tcp?.keepAliveMs === 0) blocks = 1;
+    let segments: number | undefined;
+    if (context.linkTo(peer).spec.tcp?.keepAliveMs === 0) segments = 1;
     else if (this.access?.viewerSinceMs !== undefined)
-      blocks = findNode(context.world.scenario, peer)!.traits.handsOverBlocks;
-    if (blocks === undefined) return undefined;
-    const from = block - (block % blocks);
-    return { from, to: from + blocks };
+      segments = findNode(context.world.scenario, peer)!.traits.handsOverSegments;
+    if (segments === undefined) return undefined;
+    const from = index - (index % segments);
+    return { from, to: from + segments };
   }
 }

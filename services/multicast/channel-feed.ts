@@ -6,7 +6,7 @@ import type { SegmentClient } from '../http/client.js';
 import type { Fetch } from '../http/fetch.js';
 import type { FrameContent, Frame, Open } from '../http/messages.js';
 import { beginPlayerFetch } from '../http/player-fetch.js';
-import { BlockAssembly } from './segment-assembly.js';
+import { SegmentAssembly } from './segment-assembly.js';
 import type { Cast, Itinerary, Leg } from './messages.js';
 
 /** What a feed needs of its community. */
@@ -14,10 +14,10 @@ export interface Tuner {
   readonly cushionMs: number;
   /** For what is fetched by unicast. */
   readonly client: SegmentClient;
-  /** The longest that a block takes from the proxy to a viewer, over idle links. */
+  /** The longest that a segment takes from the proxy to a viewer, over idle links. */
   lastHopsMs(video: number): number;
   noteStreams(streams: number): void;
-  noteBuffer(blocks: number, video: number): void;
+  noteBuffer(segments: number, video: number): void;
   left(feed: ChannelFeed): void;
 }
 
@@ -27,22 +27,22 @@ interface Tuning extends Leg {
   watchdog?: Timer;
 }
 
-/** A stream that has been silent for this many blocks' time has broken off. */
-const SILENT_BLOCKS = 1.5;
+/** A stream that has been silent for this many segments' time has broken off. */
+const SILENT_SEGMENTS = 1.5;
 
 /**
  * One viewer on shared channels. It starts to play when every leg of its itinerary will be a
- * cushion ahead of playback, and asks by unicast for each block that is half a cushion late.
+ * cushion ahead of playback, and asks by unicast for each segment that is half a cushion late.
  */
 export class ChannelFeed implements Feed {
   /** By stream. */
   readonly tunings = new Map<string, Tuning>();
-  private readonly assemblies = new Map<number, BlockAssembly>();
+  private readonly assemblies = new Map<number, SegmentAssembly>();
   private readonly fetch: Fetch;
   private phase: 'asking' | 'waiting' | 'playing' | 'closed' = 'asking';
   private timer: Timer;
   private playMs = -Infinity;
-  /** The frame that made the first block whole, kept back until it is time to play. */
+  /** The frame that made the first segment whole, kept back until it is time to play. */
   private firstFrame: FrameContent | undefined;
   private bufferEnd = 0;
   private pulledUpTo = 0;
@@ -53,8 +53,8 @@ export class ChannelFeed implements Feed {
     readonly viewer: Player,
   ) {
     const { id: session, viewing } = viewer;
-    const { video, version, blocks } = viewing;
-    const open: Open = { type: 'open', session, video, version, blocks, trace: session };
+    const { video, rendition, segments } = viewing;
+    const open: Open = { type: 'open', session, video, rendition, segments, trace: session };
     this.fetch = beginPlayerFetch(tuner.client, open, viewer, {
       isAnnounced: true,
       // Unicast shares the last mile with the channels, so the community emulates it for both.
@@ -74,13 +74,13 @@ export class ChannelFeed implements Feed {
 
   follow({ legs, isLast }: Itinerary): void {
     const { context, tuner, viewer } = this;
-    const { blockMs } = context.catalog;
+    const { segmentMs } = context.catalog;
     for (const leg of legs) {
       if (this.tunings.has(leg.stream)) continue;
       const atMs = leg.atMs + tuner.lastHopsMs(viewer.viewing.video);
       const tuning = { ...leg, atMs, heardUntilMs: -Infinity };
       this.tunings.set(leg.stream, tuning);
-      this.playMs = Math.max(this.playMs, atMs - leg.from * blockMs + tuner.cushionMs);
+      this.playMs = Math.max(this.playMs, atMs - leg.from * segmentMs + tuner.cushionMs);
       this.watch(tuning, leg.from);
     }
     if (isLast) this.stopAsking();
@@ -97,13 +97,13 @@ export class ChannelFeed implements Feed {
     this.fill(this.bufferEnd);
   }
 
-  fill(endBlock: number): void {
-    this.bufferEnd = endBlock;
+  fill(endSegment: number): void {
+    this.bufferEnd = endSegment;
     if (this.isAsking) return;
     const legs = [...this.tunings.values()];
-    for (; this.pulledUpTo < endBlock; this.pulledUpTo++) {
-      const block = this.pulledUpTo;
-      if (!legs.some(({ from, to }) => from <= block && block < to)) this.pull(block);
+    for (; this.pulledUpTo < endSegment; this.pulledUpTo++) {
+      const index = this.pulledUpTo;
+      if (!legs.some(({ from, to }) => from <= index && index < to)) this.pull(index);
     }
   }
 
@@ -117,65 +117,66 @@ export class ChannelFeed implements Feed {
 
   hear(cast: Cast): void {
     const { viewer } = this;
-    const { block } = cast;
+    const { index } = cast;
     const tuning = this.tunings.get(cast.stream)!;
-    if (block < tuning.from || block >= tuning.to) return;
+    if (index < tuning.from || index >= tuning.to) return;
     viewer.download(cast, false, () => {
       if (this.phase === 'closed') return;
-      this.noteHeard(tuning, block);
-      if (this.has(block)) return;
-      const create = (): BlockAssembly =>
-        new BlockAssembly(this.context.catalog.blockBytes(viewer.viewing, block));
-      const progress = ensure(this.assemblies, block, create).add(cast);
+      this.noteHeard(tuning, index);
+      if (this.has(index)) return;
+      const create = (): SegmentAssembly =>
+        new SegmentAssembly(this.context.catalog.segmentBytes(viewer.viewing, index));
+      const progress = ensure(this.assemblies, index, create).add(cast);
       if (progress !== 'known') this.take(cast, progress === 'block');
     });
   }
 
   private receive(frame: Frame, isLast: boolean): void {
     this.viewer.download(frame, true, () => {
-      if (this.phase === 'closed' || this.has(frame.block)) return;
+      if (this.phase === 'closed' || this.has(frame.index)) return;
       this.context.count('repairedBytes', frame.bytes);
       this.take(frame, isLast);
     });
   }
 
-  private has(block: number): boolean {
-    return this.viewer.playout.has(block) || (block === 0 && this.firstFrame !== undefined);
+  private has(index: number): boolean {
+    return this.viewer.playout.has(index) || (index === 0 && this.firstFrame !== undefined);
   }
 
-  private pull(block: number): void {
-    this.fetch.need(this.viewer.viewing, block);
+  private pull(index: number): void {
+    this.fetch.need(this.viewer.viewing, index);
   }
 
-  private watch(tuning: Tuning, block: number): void {
+  private watch(tuning: Tuning, index: number): void {
     const { context } = this;
-    const dueMs = tuning.atMs + (block - tuning.from) * context.catalog.blockMs;
+    const dueMs = tuning.atMs + (index - tuning.from) * context.catalog.segmentMs;
     tuning.watchdog = context.at(dueMs + this.tuner.cushionMs / 2, () => {
-      if (!this.has(block)) this.pull(block);
-      let next = block + 1;
+      if (!this.has(index)) this.pull(index);
+      let next = index + 1;
       while (next < tuning.to && this.has(next)) next++;
       if (next < tuning.to) this.watch(tuning, next);
     });
   }
 
-  private noteHeard(tuning: Tuning, block: number): void {
+  private noteHeard(tuning: Tuning, index: number): void {
     const { nowMs, catalog } = this.context;
     if (tuning.heardUntilMs <= nowMs) {
       const others = [...this.tunings.values()].filter((other) => other.heardUntilMs > nowMs);
       this.tuner.noteStreams(others.length + 1);
     }
-    tuning.heardUntilMs = block + 1 === tuning.to ? nowMs : nowMs + SILENT_BLOCKS * catalog.blockMs;
+    tuning.heardUntilMs =
+      index + 1 === tuning.to ? nowMs : nowMs + SILENT_SEGMENTS * catalog.segmentMs;
   }
 
-  private take(frame: FrameContent, completesBlock: boolean): void {
+  private take(frame: FrameContent, completesSegment: boolean): void {
     const { context, viewer } = this;
-    const { block } = frame;
-    if (completesBlock && block === 0 && this.phase !== 'playing') this.firstFrame = frame;
-    else viewer.take(frame, completesBlock);
-    if (!completesBlock) return;
-    this.assemblies.delete(block);
-    this.fetch.cancel(viewer.viewing, block);
-    context.count('receivedBytes', context.catalog.blockBytes(viewer.viewing, block));
-    this.tuner.noteBuffer(viewer.playout.bufferedBlocks, viewer.viewing.video);
+    const { index } = frame;
+    if (completesSegment && index === 0 && this.phase !== 'playing') this.firstFrame = frame;
+    else viewer.take(frame, completesSegment);
+    if (!completesSegment) return;
+    this.assemblies.delete(index);
+    this.fetch.cancel(viewer.viewing, index);
+    context.count('receivedBytes', context.catalog.segmentBytes(viewer.viewing, index));
+    this.tuner.noteBuffer(viewer.playout.bufferedSegments, viewer.viewing.video);
   }
 }

@@ -4,7 +4,7 @@ import { transitMs } from '../../topology/link-traces.js';
 import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../runtime/context.js';
 import { CONTROL_BYTES } from '../runtime/message.js';
-import type { BlockStore } from '../http/segment-store.js';
+import type { SegmentStore } from '../http/segment-store.js';
 import type { Frame, Open } from '../http/messages.js';
 import { Relay, type RelayOwner } from '../http/relay.js';
 import { CAST, type Itinerary, type Join, type Leg } from './messages.js';
@@ -17,7 +17,7 @@ import { Streams, type Subscription } from './streams.js';
  * through it, and unicast for those who miss something.
  */
 export class ChannelProxy implements RelayOwner {
-  readonly store: BlockStore;
+  readonly store: SegmentStore;
   readonly streams: Streams;
   /** All video that came from upstream. */
   readonly backboneBytes: SteadyMean;
@@ -38,7 +38,7 @@ export class ChannelProxy implements RelayOwner {
     this.backbone = findLink(context.world.scenario.links, node.name, node.parent!)!;
     // A run begins with the plan in place. After a kill, viewers' streams bring it back.
     if (context.downSinceMs === undefined) {
-      plan.heldBlocks.forEach((end, video) => this.store.add({ video, version: 0 }, 0, end));
+      plan.heldSegments.forEach((end, video) => this.store.add({ video, rendition: 0 }, 0, end));
     }
     context.on(CAST, (cast, from) => {
       this.backboneBytes.add(cast.bytes);
@@ -62,8 +62,8 @@ export class ChannelProxy implements RelayOwner {
     this.backboneBytes.add(frame.bytes);
   }
 
-  keeps({ video }: Title, block: number): boolean {
-    return block < this.plan.heldBlocks[video]!;
+  keeps({ video }: Title, index: number): boolean {
+    return index < this.plan.heldSegments[video]!;
   }
 
   /** From asking the origin for a block until it is here. */
@@ -78,17 +78,17 @@ export class ChannelProxy implements RelayOwner {
   fromStore(subscription: Subscription): Leg[] {
     const { store, streams } = this;
     const { video, leg } = subscription;
-    const title = { video, version: 0 };
+    const title = { video, rendition: 0 };
     const isMissing = streams.isRelayed(leg.stream) ?? !store.hasAll(title, leg.from, leg.to);
     if (isMissing) return this.fromOrigin(subscription);
-    streams.originate(subscription, (block, send) => {
-      if (store.has(title, block)) send();
+    streams.originate(subscription, (index, send) => {
+      if (store.has(title, index)) send();
     });
     return [leg];
   }
 
   /** Has the origin start a leg when a request made at the leg's time would reach it. */
-  fromOrigin(subscription: Subscription, arrived?: (block: number) => void): Leg[] {
+  fromOrigin(subscription: Subscription, arrived?: (index: number) => void): Leg[] {
     if (!this.reachesOrigin) return [];
     const { video } = subscription;
     const leg = {
@@ -100,12 +100,12 @@ export class ChannelProxy implements RelayOwner {
   }
 
   /** Relays a leg that the origin is going to send. */
-  passOn(subscription: Subscription, arrived?: (block: number) => void): Leg[] {
-    const title = { video: subscription.video, version: 0 };
+  passOn(subscription: Subscription, arrived?: (index: number) => void): Leg[] {
+    const title = { video: subscription.video, rendition: 0 };
     const leg = { ...subscription.leg, atMs: subscription.leg.atMs + this.downMs(title.video) };
-    this.streams.relay({ ...subscription, leg }, (block) => {
-      if (this.keeps(title, block)) this.store.add(title, block, block + 1);
-      arrived?.(block);
+    this.streams.relay({ ...subscription, leg }, (index) => {
+      if (this.keeps(title, index)) this.store.add(title, index, index + 1);
+      arrived?.(index);
     });
     return [leg];
   }
@@ -121,6 +121,6 @@ export class ChannelProxy implements RelayOwner {
   }
 
   private downMs(video: number): number {
-    return transitMs(this.backbone, this.context.catalog.blockBytes({ video, version: 0 }, 0));
+    return transitMs(this.backbone, this.context.catalog.segmentBytes({ video, rendition: 0 }, 0));
   }
 }

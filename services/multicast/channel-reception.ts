@@ -49,7 +49,7 @@ export class ChannelReception implements Reception, Tuner {
   }
 
   lastHopsMs(video: number): number {
-    const bytes = this.context.catalog.blockBytes({ video, version: 0 }, 0);
+    const bytes = this.context.catalog.segmentBytes({ video, rendition: 0 }, 0);
     const lastMilesMs =
       this.node.settings.access?.map((lastMile) => transitMs(lastMile, bytes)) ?? [];
     return transitMs(this.link, bytes) + Math.max(0, ...lastMilesMs);
@@ -59,10 +59,10 @@ export class ChannelReception implements Reception, Tuner {
     this.peaks.peakStreams = Math.max(this.peaks.peakStreams, streams);
   }
 
-  noteBuffer(blocks: number, video: number): void {
+  noteBuffer(segments: number, video: number): void {
     const { peaks, context } = this;
-    const bytes = context.catalog.rangeBytes(video, 0, blocks);
-    peaks.peakBufferMs = Math.max(peaks.peakBufferMs, blocks * context.catalog.blockMs);
+    const bytes = context.catalog.rangeBytes(video, 0, segments);
+    peaks.peakBufferMs = Math.max(peaks.peakBufferMs, segments * context.catalog.segmentMs);
     peaks.peakBufferBytes = Math.max(peaks.peakBufferBytes, bytes);
   }
 

@@ -3,12 +3,12 @@ import type { Catalog } from '../../model/catalog.js';
 import { is, messageType, type Message } from '../runtime/message.js';
 import { frameContent, type FrameContent } from '../http/messages.js';
 
-/** The blocks `from` up to, but not including, `to` of one stream, which come at playing speed. */
+/** The segments `from` up to, but not including, `to` of one stream, which come at playing speed. */
 export interface Leg {
   stream: string;
   from: number;
   to: number;
-  /** When block `from` is due to leave the node that tells of the leg, or is told to send it. */
+  /** When segment `from` is due to leave the node that tells of the leg, or is told to send it. */
   atMs: number;
 }
 
@@ -21,7 +21,7 @@ function isLeg(value: unknown): value is Leg {
 export const isLegs = is.listOf(isLeg);
 
 export function areWithin(catalog: Catalog, video: number, legs: Leg[]): boolean {
-  return legs.every(({ to }) => to <= catalog.blocks(video));
+  return legs.every(({ to }) => to <= catalog.segments(video));
 }
 
 /** Tells a viewer what to listen to. Blocks that no leg covers are left to unicast. */

@@ -6,13 +6,13 @@ import type { Decider, DeciderContext } from '../roles/role.js';
 /** What the planner has decided for one proxy. */
 export interface ProxyPlan {
   /** By video: how many of its first blocks the proxy keeps. */
-  heldBlocks: number[];
+  heldSegments: number[];
   /** What the equations expect, as it appears in the result. */
   predicted: Figures;
 }
 
-function plannedBytes(catalog: Catalog, { heldBlocks }: ProxyPlan): number {
-  return heldBlocks.reduce((bytes, end, video) => bytes + catalog.rangeBytes(video, 0, end), 0);
+function plannedBytes(catalog: Catalog, { heldSegments }: ProxyPlan): number {
+  return heldSegments.reduce((bytes, end, video) => bytes + catalog.rangeBytes(video, 0, end), 0);
 }
 
 /** A planned cache makes no decisions, so without a network there are only its hits to count. */
@@ -20,11 +20,11 @@ export function plannedDecider(context: DeciderContext, plan: ProxyPlan): Decide
   const { catalog } = context;
   return {
     decide(viewing: Viewing, outcome) {
-      outcome.holds(0, plan.heldBlocks[viewing.video]!);
+      outcome.holds(0, plan.heldSegments[viewing.video]!);
       context.count('requests');
       return viewing;
     },
-    handOver: () => undefined,
+    snapshot: () => undefined,
     status: () => ({ storedBytes: plannedBytes(catalog, plan), predicted: plan.predicted }),
   };
 }

@@ -9,8 +9,8 @@ export class SteadyMean {
   private total = 0;
 
   constructor(private readonly context: NodeContext) {
-    const { videoBlocks, blockMs } = context.catalog.data;
-    this.fromMs = context.nowMs + blockMs * videoBlocks.reduce((a, b) => Math.max(a, b));
+    const { videoSegments, segmentMs } = context.catalog.data;
+    this.fromMs = context.nowMs + segmentMs * videoSegments.reduce((a, b) => Math.max(a, b));
   }
 
   get spanMs(): number {

@@ -20,10 +20,10 @@ const TURN_MS = 0.3;
 
 const known = new WeakMap<World, number>();
 
-/** No viewer can start sooner than this: the smallest block at its full rate, after one round trip. */
+/** No viewer can start sooner than this: the smallest segment at its full rate, after one round trip. */
 function quickestStartMs({ scenario, catalog }: World): number {
-  const originalBytes = catalog.blockBytes.reduce((a, b) => Math.min(a, b), Infinity);
-  const bytes = originalBytes * Math.min(...catalog.versionShares);
+  const originalBytes = catalog.segmentBytes.reduce((a, b) => Math.min(a, b), Infinity);
+  const bytes = originalBytes * Math.min(...catalog.renditionShares);
   let quickestMs = Infinity;
   for (const node of communitiesOf(scenario)) {
     for (const upstream of upstreamsOf(node)) {

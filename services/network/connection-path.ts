@@ -61,7 +61,7 @@ export class ConnectionPath implements PacketPath, Stage {
   lookAhead(isStart: boolean): number {
     const { link } = this;
     const leadMs = isStart ? MOST_LEAD_MS.first : MOST_LEAD_MS.later;
-    const untilMs = Math.min(link.host.nowMs + leadMs, link.calmUntilMs);
+    const untilMs = Math.min(link.host.nowMs + leadMs, link.nextFaultMs);
     const isAlone = untilMs > this.clock.nowMs && link.bursts.spareBytes() >= LEAST_SPARE_BYTES;
     this.isPrivate = isAlone && this.isSteady && !isStart;
     return isAlone ? untilMs : -Infinity;

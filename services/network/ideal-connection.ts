@@ -113,8 +113,8 @@ export class IdealConnection implements Connection {
     const { bytesPerMs } = this;
     // Its receiver is not to take it for silence, and no fault is to come while it leaves.
     const heardBytes = (bytesPerMs * link.retryMs) / 2;
-    const calmMs = link.calmUntilMs - Math.max(host.nowMs, lastHop?.endMs ?? -Infinity);
-    const mostBytes = Math.min(link.bursts.spareBytes(), bytesPerMs * calmMs);
+    const untilFaultMs = link.nextFaultMs - Math.max(host.nowMs, lastHop?.endMs ?? -Infinity);
+    const mostBytes = Math.min(link.bursts.spareBytes(), bytesPerMs * untilFaultMs);
     if (restBytes <= Math.min(mostBytes, 1.5 * heardBytes)) return restBytes;
     return frameBytes * Math.max(1, Math.floor(Math.min(mostBytes, heardBytes) / frameBytes));
   }
@@ -186,7 +186,7 @@ export class IdealConnection implements Connection {
       body.deliveredBytes > 0 &&
       toByte < body.availableBytes &&
       lastDueMs < this.framedMs + heldMs &&
-      lastDueMs + heldMs < link.calmUntilMs
+      lastDueMs + heldMs < link.nextFaultMs
     );
   }
 }

@@ -51,7 +51,7 @@ export class OutboundLink implements LinkListener<Payload> {
   /** Whether what its viewers get may be settled ahead of time, since they would not cancel it. */
   readonly mayRunAhead: boolean;
   /** When the schedule next changes anything for this link or its ends. */
-  calmUntilMs = Infinity;
+  nextFaultMs = Infinity;
   /** What a packet passes at this node, if the link's transport is `tcp`. */
   readonly packetHops: readonly PacketHop[] = [];
   /** The chance that an acknowledgement is lost, which is 1 while the peer is dead. */
@@ -135,7 +135,7 @@ export class OutboundLink implements LinkListener<Payload> {
     const { bytesPerMs, latencyMs } = this.conditions;
     const bytes = sizeOf(message);
     const endMs = readyMs + bytes / bytesPerMs;
-    if (endMs >= this.calmUntilMs || this.bursts.spareBytes() < LEAST_SPARE_BYTES) return false;
+    if (endMs >= this.nextFaultMs || this.bursts.spareBytes() < LEAST_SPARE_BYTES) return false;
     const packet = { payload: { message }, bytes, offeredMs: readyMs };
     this.passed(packet, { startMs: readyMs, endMs, dueMs: endMs + latencyMs }, false);
     return true;
@@ -179,7 +179,7 @@ export class OutboundLink implements LinkListener<Payload> {
     this.returnLatencyMs = back.latencyMs;
     this.returnBytesPerMs = back.bytesPerMs;
     this.returnLoss = this.isPeerDead ? 1 : back.loss;
-    this.calmUntilMs = nextChangeMs(schedule, this.host.nowMs, name, to);
+    this.nextFaultMs = nextChangeMs(schedule, this.host.nowMs, name, to);
     const isEven =
       out.loss + out.jitterMs + this.returnLoss === 0 && !spec.traces && !this.sharedHop;
     this.bursts.allow(this.joinsFrames && isEven);

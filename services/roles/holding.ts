@@ -1,10 +1,10 @@
 // What counts as a hit, for every role and every engine.
 import type { Catalog } from '../../model/catalog.js';
 import {
-  blockAt,
-  blockCount,
+  indexAt,
+  segmentCount,
   sumOverRuns,
-  type Stretch,
+  type SegmentRange,
 } from '../../model/workload/segment-range.js';
 
 /** How much of a viewing a cache held when the viewing reached it, in bytes of the original. */
@@ -16,13 +16,13 @@ export interface Holding {
 /** `heldBytes` says how much of some blocks the cache has, in bytes of the original. */
 export function holdingOf(
   catalog: Catalog,
-  stretch: Stretch,
+  range: SegmentRange,
   heldBytes: (from: number, to: number) => number,
 ): Holding {
-  const split = Math.min(catalog.prefixBlocks(stretch.video), stretch.blocks);
+  const split = Math.min(catalog.prefixSegments(range.video), range.segments);
   return {
-    prefixBytes: sumOverRuns(stretch, heldBytes, 0, split),
-    suffixBytes: sumOverRuns(stretch, heldBytes, split),
+    prefixBytes: sumOverRuns(range, heldBytes, 0, split),
+    suffixBytes: sumOverRuns(range, heldBytes, split),
   };
 }
 
@@ -32,16 +32,16 @@ export function addHolding(total: Holding, { prefixBytes, suffixBytes }: Holding
   total.suffixBytes = Math.max(total.suffixBytes, suffixBytes);
 }
 
-/** In bytes of the version asked for, of which the viewing has `bytes`. */
-export function hitBytesOf(held: Holding, bytes: number, versionShare = 1): number {
-  return Math.min(bytes, Math.round((held.prefixBytes + held.suffixBytes) * versionShare));
+/** In bytes of the rendition asked for, of which the viewing has `bytes`. */
+export function hitBytesOf(held: Holding, bytes: number, renditionShare = 1): number {
+  return Math.min(bytes, Math.round((held.prefixBytes + held.suffixBytes) * renditionShare));
 }
 
 /** What `replay` has found out about one viewing on its way up the tree. */
 export class Outcome implements Holding {
   prefixBytes = 0;
   suffixBytes = 0;
-  /** Unset while no cache had the first block. */
+  /** Unset while no cache had the first segment. */
   prefixFrom: string | undefined = undefined;
   /** How many nodes the viewing has passed. */
   hops = 0;
@@ -50,10 +50,10 @@ export class Outcome implements Holding {
 
   constructor(
     private readonly catalog: Catalog,
-    private readonly viewing: Stretch,
+    private readonly viewing: SegmentRange,
   ) {}
 
-  /** The cache that the viewing has reached holds the blocks `from` up to `to`. */
+  /** The cache that the viewing has reached holds the segments `from` up to `to`. */
   holds(from: number, to: number): void {
     const { catalog, viewing } = this;
     const heldBytes = (start: number, end: number): number =>
@@ -67,30 +67,31 @@ export class Outcome implements Holding {
     if (hasStart) this.noteStart();
   }
 
-  holdsSegment(block: number): void {
-    (this.segments ??= new Set()).add(block);
-    if (block === (this.viewing.from ?? 0)) this.noteStart();
+  holdsSegment(index: number): void {
+    (this.segments ??= new Set()).add(index);
+    if (index === (this.viewing.from ?? 0)) this.noteStart();
   }
 
-  /** Whether a cache that the viewing has passed holds this block. */
-  isHeld(block: number): boolean {
-    if (this.segments?.has(block)) return true;
+  /** Whether a cache that the viewing has passed holds this segment. */
+  isHeld(index: number): boolean {
+    if (this.segments?.has(index)) return true;
     const { catalog, viewing } = this;
     const { video } = viewing;
-    const split = catalog.prefixBlocks(video);
-    const [from, heldBytes] = block < split ? [0, this.prefixBytes] : [split, this.suffixBytes];
+    const split = catalog.prefixSegments(video);
+    const [from, heldBytes] = index < split ? [0, this.prefixBytes] : [split, this.suffixBytes];
     if (heldBytes === 0) return false;
     const bytesOf = (start: number, end: number): number => catalog.rangeBytes(video, start, end);
-    return sumOverRuns(viewing, bytesOf, from, block + 1) <= heldBytes;
+    return sumOverRuns(viewing, bytesOf, from, index + 1) <= heldBytes;
   }
 
   hitBytes(bytes: number): number {
     const { catalog, viewing } = this;
-    if (!this.segments) return hitBytesOf(this, bytes, catalog.data.versionShares[viewing.version]);
+    if (!this.segments)
+      return hitBytesOf(this, bytes, catalog.data.renditionShares[viewing.rendition]);
     let hitBytes = 0;
-    for (let place = 0; place < blockCount(viewing); place++) {
-      const block = blockAt(viewing, place);
-      if (this.isHeld(block)) hitBytes += catalog.blockBytes(viewing, block);
+    for (let position = 0; position < segmentCount(viewing); position++) {
+      const index = indexAt(viewing, position);
+      if (this.isHeld(index)) hitBytes += catalog.segmentBytes(viewing, index);
     }
     return hitBytes;
   }

@@ -25,13 +25,13 @@ export interface Decider {
   /** Called at the end of the warm-up and of the run, for a role that also acts by the clock. */
   advanceTo?(timeMs: number): void;
   /** Plain data for the node that takes over at time 0. */
-  handOver(): unknown;
+  snapshot(): unknown;
   status?(): Figures;
 }
 
 export interface DeciderContext extends RoleContext {
   /** Whether `handOver` will be called. If not, nothing need be kept for it. */
-  readonly handsOver: boolean;
+  readonly takesSnapshot: boolean;
   /** Another node's decider. Not to be called while deciders are being created. */
   peer(name: string): Decider;
 }
@@ -47,11 +47,11 @@ export interface Role<Settings = never> {
   createService(
     context: NodeContext,
     node: NodeSpec<Settings>,
-    handover: unknown,
+    snapshot: unknown,
     roles: Roles,
   ): Service;
   createDecider?(context: DeciderContext, node: NodeSpec<Settings>): Decider;
-  /** How the viewers of a community below this role get their video, if not by asking for blocks. */
+  /** How the viewers of a community below this role get their video, if not by asking for segments. */
   createReception?(context: NodeContext, parent: NodeSpec<Settings>): Reception;
   /** What the origin does for the nodes of this role, beyond sending the streams that they join. */
   createOriginService?(context: NodeContext, streams: Streams): Service;

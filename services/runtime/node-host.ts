@@ -64,7 +64,7 @@ export class NodeHost {
     answerProbes(runtime);
     if (runtime.rampUpMs > 0) runtime.at(0, () => this.dropTallies());
     // A role's constructor only sets handlers and timers: its neighbours may not exist yet.
-    this.service = role.createService(runtime, node, setup.handover, roles);
+    this.service = role.createService(runtime, node, setup.snapshot, roles);
     // Only now, so that a role's own schedule is the same with a ramp-up as without.
     runtime.agenda.nowMs -= runtime.rampUpMs;
     this.setFaults(setup.faults);

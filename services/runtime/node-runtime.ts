@@ -15,7 +15,7 @@ import { catalogOf, type World } from '../world.js';
 
 /** How one life of a node begins. */
 export interface Beginning {
-  handover?: unknown;
+  snapshot?: unknown;
   /** In model time. */
   rampUpMs?: number;
   /** Set when the node comes back from a kill. */

@@ -30,7 +30,7 @@ export type RequestRecord = { request: string } &
         kind: 'arrival';
         atMs: number;
         bytes: number;
-        versionShare?: number;
+        renditionShare?: number;
         isDownload?: boolean;
         /** Of a download: its path below the media folder. */
         file?: string;
@@ -48,7 +48,7 @@ export type RequestRecord = { request: string } &
         kind: 'play';
         atMs: number;
         requestedMs: number;
-        version: number;
+        rendition: number;
         kbps: number;
         bufferMs: number;
       }

@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { PACKAGE_ROOT, compiledModule } from '../../testbed/system/paths.js';
 import { cli } from '../support/cli.js';
-import { PAGES, blocksOf, commandsOf } from '../support/docs.js';
+import { PAGES, segmentsOf, commandsOf } from '../support/docs.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';
 
 const TUTORIAL = 'docs/guides/tutorial.md';
@@ -17,7 +17,7 @@ test('the tutorial runs as it is written, and finds what it says', async () => {
   const shim = `#!/bin/sh\n'${process.execPath}' '${compiledModule('cli/main.js')}' "$@" || [ $? = 3 ]\n`;
   writeFileSync(join(bin, 'streambed'), shim, { mode: 0o755 });
   const env = { ...process.env, PATH: bin + delimiter + process.env.PATH };
-  await promisify(execFile)('sh', ['-ec', blocksOf(TUTORIAL, 'sh').join('')], { cwd, env });
+  await promisify(execFile)('sh', ['-ec', segmentsOf(TUTORIAL, 'sh').join('')], { cwd, env });
   const city1 = (run) =>
     JSON.parse(readFileSync(join(cwd, run, 'result.json'), 'utf8')).communities.city1;
   const { local, origin } = city1('healthy').byPrefixFrom;

@@ -5,7 +5,7 @@ import { createProgram } from '../../testbed/cli/program.js';
 import { PACKAGE_ROOT } from '../../testbed/system/paths.js';
 import { draftScenario } from '../../topology/load.js';
 import { ScenarioSource } from '../../topology/source.js';
-import { PAGES, blocksOf, commandsOf, textOf } from '../support/docs.js';
+import { PAGES, segmentsOf, commandsOf, textOf } from '../support/docs.js';
 
 const anchorsOf = (page) =>
   [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
@@ -35,7 +35,7 @@ describe.each(PAGES)('%s', (page) => {
         args.join(' '),
       ).not.toThrow();
     }
-    for (const yaml of blocksOf(page, 'yaml').filter((block) => /^version: \d$/m.test(block))) {
+    for (const yaml of segmentsOf(page, 'yaml').filter((block) => /^version: \d$/m.test(block))) {
       expect(() => draftScenario(new ScenarioSource(yaml, page), 'pending')).not.toThrow();
     }
     expect(

@@ -24,7 +24,7 @@ const PLANTED_BUGS = {
     if (relay) relay.store.remove = () => {};
   },
   'provenance: a proxy that serves what it has only admitted': (_context, service) => {
-    if (service.relay) service.relay.store.has = (title, block) => service.keeps(title, block);
+    if (service.relay) service.relay.store.has = (title, index) => service.keeps(title, index);
   },
   'provenance: a store that claims every block': (context, service) => {
     const { store } = service.relay ?? service.proxy ?? {};
@@ -46,7 +46,7 @@ const PLANTED_BUGS = {
   'delivery: a sender that forgets large blocks': (context) => {
     const { catalog } = context;
     interceptMessages(context, (message, _from, handle) => {
-      const isLarge = message.type === 'request' && catalog.blockBytes(message, 0) > 100_000;
+      const isLarge = message.type === 'request' && catalog.segmentBytes(message, 0) > 100_000;
       if (!isLarge) handle();
     });
   },

@@ -8,7 +8,7 @@ import { interceptMessages, openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';
 import { channelViolations, withChannels } from './random-channels.js';
 import { playbackViolations, withPlayers } from './random-players.js';
-import { DURATION_MS, FAULTS_END_MS, randomScenario, withLumps } from './random-scenario.js';
+import { DURATION_MS, FAULTS_END_MS, randomScenario, withBursts } from './random-scenario.js';
 import { withTraces } from './random-traces.js';
 
 /** Long enough for a failover, a retry, and a passed-over sibling's return. */
@@ -22,11 +22,11 @@ const cachesOf = ({ scenario }) => scenario.nodes.filter(({ role }) => PROBED_RO
 function probeCaches(sim) {
   const { world, simulation } = sim;
   for (const { name, parent } of cachesOf(world)) {
-    world.catalog.videoBlocks.forEach((blocks, video) => {
-      for (let block = 0; block < blocks; block++) {
-        for (let version = 0; version < (world.catalog.ladderKbps?.length ?? 1); version++) {
-          const session = `probe-${name}-${video}-${version}-${block}`;
-          const request = { type: 'request', session, video, version, block, fromByte: 0 };
+    world.catalog.videoSegments.forEach((segments, video) => {
+      for (let index = 0; index < segments; index++) {
+        for (let rendition = 0; rendition < (world.catalog.ladderKbps?.length ?? 1); rendition++) {
+          const session = `probe-${name}-${video}-${rendition}-${index}`;
+          const request = { type: 'request', session, video, rendition, index, fromByte: 0 };
           simulation.deliver(parent, name, simulation.nowMs, request);
         }
       }
@@ -37,17 +37,17 @@ function probeCaches(sim) {
 function* capacityViolations({ world, transmissions }) {
   const catalog = new Catalog(world.catalog);
   for (const { name, settings } of cachesOf(world)) {
-    const blocks = new Map();
+    const segments = new Map();
     for (const { from, message } of transmissions) {
       const isAnswer =
         from === name && message.source === 'local' && message.session.startsWith(`probe-${name}-`);
       if (isAnswer)
-        blocks.set(
-          `${message.video}.${message.version}.${message.block}`,
-          catalog.blockBytes(message, message.block),
+        segments.set(
+          `${message.video}.${message.rendition}.${message.index}`,
+          catalog.segmentBytes(message, message.index),
         );
     }
-    const heldBytes = [...blocks.values()].reduce((a, b) => a + b, 0);
+    const heldBytes = [...segments.values()].reduce((a, b) => a + b, 0);
     const { prefixCapacityBytes = 0, suffixCapacityBytes = 0 } = settings;
     const { capacityBytes = prefixCapacityBytes + suffixCapacityBytes } = settings;
     if (heldBytes > capacityBytes)
@@ -127,7 +127,7 @@ function* viewerViolations({ world, measurements }) {
 }
 
 export function scenarioOf(seed: number) {
-  return withLumps(withPlayers(withChannels(withTraces(randomScenario(seed), scratchFolder))));
+  return withBursts(withPlayers(withChannels(withTraces(randomScenario(seed), scratchFolder))));
 }
 
 /** What went wrong in the scenario of this seed. `plant` may break each node as it starts. */
@@ -153,7 +153,7 @@ export async function violationsOf(seed: number, plant = undefined) {
       if (dueMs < context.nowMs) violations.push(`causality: ${name} sent into the past`);
       if (message.type === 'frame' && !provenance.maySend(message)) {
         violations.push(
-          `provenance: ${name} served ${message.video}.${message.block}, which it never received`,
+          `provenance: ${name} served ${message.video}.${message.index}, which it never received`,
         );
       }
       transmit.call(context, to, dueMs, message);

@@ -1,9 +1,9 @@
-function keeps(service, title, block) {
+function keeps(service, title, index) {
   const { held, cluster, proxy = service } = service;
-  if (!held) return proxy.keeps?.(title, block) ?? false;
+  if (!held) return proxy.keeps?.(title, index) ?? false;
   const extents = [...held].map((object) => cluster.objects.extentOf(object));
   return extents.some(
-    ({ video, from, to }) => video === title.video && from <= block && block < to,
+    ({ video, from, to }) => video === title.video && from <= index && index < to,
   );
 }
 
@@ -19,24 +19,24 @@ export class Provenance {
     if (downSinceMs !== undefined) return;
     // A cache may begin with what its policy or plan chose, and with nothing else.
     for (let video = 0; video < catalog.videos; video++) {
-      for (let block = 0; block < catalog.blocks(video); block++) {
-        const isKept = (_, version) => keeps(service, { video, version }, block);
-        if (catalog.data.versionShares.some(isKept))
-          this.bytesByBlock.set(`${video}.${block}`, Infinity);
+      for (let index = 0; index < catalog.segments(video); index++) {
+        const isKept = (_, rendition) => keeps(service, { video, rendition }, index);
+        if (catalog.data.renditionShares.some(isKept))
+          this.bytesByBlock.set(`${video}.${index}`, Infinity);
       }
     }
   }
 
-  received({ type, video, block, offsetBytes, bytes }) {
-    const key = `${video}.${block}`;
-    if (type === 'cast') this.castBlocks.add(block);
+  received({ type, video, index, offsetBytes, bytes }) {
+    const key = `${video}.${index}`;
+    if (type === 'cast') this.castBlocks.add(index);
     if (type === 'frame')
       this.bytesByBlock.set(key, Math.max(offsetBytes + bytes, this.bytesByBlock.get(key) ?? 0));
   }
 
   /** Of a channel, the viewers' own check of each byte has to do. */
-  maySend({ type, video, block, offsetBytes, bytes }) {
-    if (this.isOrigin || type === 'cast' || this.castBlocks.has(block)) return true;
-    return offsetBytes + bytes <= this.bytesByBlock.get(`${video}.${block}`);
+  maySend({ type, video, index, offsetBytes, bytes }) {
+    if (this.isOrigin || type === 'cast' || this.castBlocks.has(index)) return true;
+    return offsetBytes + bytes <= this.bytesByBlock.get(`${video}.${index}`);
   }
 }

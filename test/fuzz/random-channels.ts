@@ -38,15 +38,15 @@ export function withChannels(scenario) {
 export function* channelViolations({ world, transmissions, measurements }, endMs) {
   const catalog = new Catalog(world.catalog);
   for (const { from, message, sentMs } of transmissions) {
-    if (message.type === 'frame' && sentMs < catalog.availableMs(message.video, message.block))
-      yield `channel: ${from} sent ${message.video}.${message.block} before it existed`;
+    if (message.type === 'frame' && sentMs < catalog.availableMs(message.video, message.index))
+      yield `channel: ${from} sent ${message.video}.${message.index} before it existed`;
   }
   for (const session of measurements.ledger.sessions.values()) {
     const latencyMs = liveLatencyMs(session, endMs);
     if (latencyMs === null) continue;
     const { live } = world.scenario.nodes.find(({ name }) => name === session.community).settings
       .audience;
-    if (!(latencyMs >= Math.max(1, live.delayBlocks) * catalog.blockMs))
+    if (!(latencyMs >= Math.max(1, live.delaySegments) * catalog.segmentMs))
       yield `channel: ${session.id} played only ${latencyMs} ms behind`;
   }
 }

@@ -11,7 +11,7 @@ export function withPlayers(scenario) {
   const nodes = Object.values(scenario.nodes);
   const communities = nodes.filter(({ role }) => role === 'community');
   const isServed = nodes.every(
-    (node) => communities.includes(node) || specOf(node).traits?.servesVersions,
+    (node) => communities.includes(node) || specOf(node).traits?.servesRenditions,
   );
   if (!isServed || catalog.versions || !maybe(true, 0.5)) return scenario;
   const kbps = parseFloat(catalog.bitrate);
@@ -29,7 +29,7 @@ export function withPlayers(scenario) {
 
 /** A viewer who has left in peace has spent its time on its segments, its stalls and its seeks. */
 export function* playbackViolations({ world, measurements }) {
-  const { ladderKbps, blockMs } = world.catalog;
+  const { ladderKbps, segmentMs } = world.catalog;
   const mayBeCutShort = world.scenario.faults.some(({ effects }) =>
     effects.some(({ kind }) => kind === 'kill' || kind === 'pause'),
   );
@@ -37,7 +37,7 @@ export function* playbackViolations({ world, measurements }) {
   for (const { id, playedMs, meanBitrateKbps } of measurements.ledger.rows(Infinity)) {
     const { playback } = measurements.ledger.sessions.get(id);
     if (!playback) continue;
-    if (!(Math.abs(playedMs - playback.segments * blockMs) < 0.01))
+    if (!(Math.abs(playedMs - playback.segments * segmentMs) < 0.01))
       yield `playback: ${id} played ${playback.segments} segments in ${playedMs} ms`;
     if (!(meanBitrateKbps >= ladderKbps.at(-1) && meanBitrateKbps <= ladderKbps[0]))
       yield `playback: ${id} had ${meanBitrateKbps} kbit/s, which is off the ladder`;

@@ -85,7 +85,7 @@ export function randomScenario(seed: number) {
 }
 
 /** Some runs are sized, on links that are mostly idle, so that bytes are lumped together. */
-export function withLumps(scenario) {
+export function withBursts(scenario) {
   const random = new Random(scenario.seed, 'fuzz lumps');
   const isLarge = parseFloat(randomScenario(scenario.seed).catalog.bitrate) === LARGE_KBPS;
   if (random.fraction() > (isLarge ? 0.6 : 0.1)) return scenario;

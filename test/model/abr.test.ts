@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { drawCourse } from '../../model/abr/seek-plan.js';
+import { drawSeekPlan } from '../../model/abr/seek-plan.js';
 import { ABR_RULES } from '../../model/abr/rules.js';
 import { Random } from '../../model/random.js';
 
@@ -102,18 +102,21 @@ describe('hlsjs', () => {
 });
 
 test('seeks come at the mean interval, and never lead beyond the video', () => {
-  const viewing = { video: 0, version: 0, blocks: 20_000 };
-  const { legs, places } = drawCourse(viewing, 1e6, { meanBlocks: 5, random: new Random(1) });
-  expect(places / legs.length).toBeCloseTo(5, 0);
+  const viewing = { video: 0, rendition: 0, segments: 20_000 };
+  const { legs, positions } = drawSeekPlan(viewing, 1e6, {
+    meanSegments: 5,
+    random: new Random(1),
+  });
+  expect(positions / legs.length).toBeCloseTo(5, 0);
   for (let seed = 0; seed < 50; seed++) {
-    const course = drawCourse({ ...viewing, blocks: 9 }, 9, {
-      meanBlocks: 1 + (seed % 3),
+    const seekPlan = drawSeekPlan({ ...viewing, segments: 9 }, 9, {
+      meanSegments: 1 + (seed % 3),
       random: new Random(seed),
     });
-    course.legs.forEach(({ place, block }, index) =>
-      expect(block + (course.legs[index + 1]?.place ?? course.places) - place).toBeLessThanOrEqual(
-        9,
-      ),
+    seekPlan.legs.forEach(({ position, index }, leg) =>
+      expect(
+        index + (seekPlan.legs[leg + 1]?.position ?? seekPlan.positions) - position,
+      ).toBeLessThanOrEqual(9),
     );
   }
 });

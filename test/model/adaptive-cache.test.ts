@@ -5,17 +5,24 @@ import { Audience } from '../../model/workload/audience.js';
 import { run } from '../support/scenarios.js';
 
 /** Blocks are one byte and one millisecond. */
-function catalogOf(videos, minBlocks, maxBlocks) {
-  const spec = { videos, minBlocks, maxBlocks, blockMs: 1, blockBytes: 1, prefixBlocks: 2 };
-  return new Catalog(generateCatalog({ ...spec, versionShares: [1] }, 1));
+function catalogOf(videos, minSegments, maxSegments) {
+  const spec = {
+    videos,
+    minSegments,
+    maxSegments,
+    segmentMs: 1,
+    segmentBytes: 1,
+    prefixSegments: 2,
+  };
+  return new Catalog(generateCatalog({ ...spec, renditionShares: [1] }, 1));
 }
 
 function cacheOf(catalog, setup) {
   const evictions = [];
   const evicted = (...range) => evictions.push(range);
   const cache = new AdaptiveCache({ catalog, segments: { kind: 'pyramid' }, evicted, ...setup });
-  const ask = (video, atMs, blocks = catalog.blocks(video)) =>
-    cache.request({ video, version: 0, atMs, blocks });
+  const ask = (video, atMs, blocks = catalog.segments(video)) =>
+    cache.request({ video, rendition: 0, atMs, segments: blocks });
   return { cache, ask, evictions };
 }
 
@@ -76,9 +83,9 @@ test('stays within its capacity, reports every eviction, and continues from a sa
   const watch = { unit: 'share' as const, min: 0.5, max: 1.5 };
   const spec = { arrivalsPerMs: 1, zipf: 0.8, tasteShift: 0, drift, watch };
   const audience = new Audience(spec, catalog, 1, 'c1');
-  const heldBlocks = (video) =>
+  const heldSegments = (video) =>
     first.cache.suffixEnd(video) -
-    (first.cache.holdsPrefix(video) ? 0 : catalog.prefixBlocks(video));
+    (first.cache.holdsPrefix(video) ? 0 : catalog.prefixSegments(video));
   let admitted = 0;
   let evictionsBeforeSave = 0;
   for (let n = 0; n < 6000; n++) {
@@ -87,9 +94,9 @@ test('stays within its capacity, reports every eviction, and continues from a sa
       evictionsBeforeSave = first.evictions.length;
     }
     const viewing = audience.take();
-    admitted -= heldBlocks(viewing.video);
+    admitted -= heldSegments(viewing.video);
     first.cache.request(viewing);
-    admitted += heldBlocks(viewing.video);
+    admitted += heldSegments(viewing.video);
     if (n >= 3000) second.cache.request(viewing);
     if (first.cache.usedBytes > 601) throw new Error(`Over capacity at request ${n}`);
   }

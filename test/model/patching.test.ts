@@ -127,7 +127,7 @@ describe('allocating prefixes', () => {
     proxyBytesPerMs = Infinity,
   ) {
     const curves = assets.map((asset) =>
-      candidatesOf(asset, policy, { grainBytes: 60, blockMs: 10 }),
+      candidatesOf(asset, policy, { grainBytes: 60, segmentMs: 10 }),
     );
     return { curves, policy, grainBytes: 60, limits: { storageBytes, proxyBytesPerMs } };
   }

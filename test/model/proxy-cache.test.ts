@@ -6,35 +6,35 @@ import { Segments } from '../../model/proxy-cache/segments.js';
 import { PlainScanCache } from '../support/plain-scan-cache.js';
 
 /** Blocks of one byte and one millisecond, so that capacities and times count blocks. */
-function catalogOf(videos, minBlocks, maxBlocks, prefixBlocks) {
+function catalogOf(videos, minSegments, maxSegments, prefixSegments) {
   const spec = {
     videos,
-    minBlocks,
-    maxBlocks,
-    prefixBlocks,
-    blockMs: 1,
-    blockBytes: 1,
-    versionShares: [1],
+    minSegments,
+    maxSegments,
+    prefixSegments,
+    segmentMs: 1,
+    segmentBytes: 1,
+    renditionShares: [1],
   };
   return new Catalog(generateCatalog(spec, 1));
 }
 
 function open(
   catalog,
-  { policy = 'lrlfu', prefixBlocks, suffixBlocks, fixedBlocks },
+  { policy = 'lrlfu', prefixSegments, suffixBlocks, fixedBlocks },
   create = proxyPolicies[policy],
 ) {
   const evictions = [];
   const cache = create({
     catalog,
-    prefixCapacityBytes: prefixBlocks,
+    prefixCapacityBytes: prefixSegments,
     suffixCapacityBytes: suffixBlocks,
     segments: fixedBlocks ? { kind: 'fixed', blocks: fixedBlocks } : { kind: 'pyramid' },
     evicted: (...eviction) => evictions.push(eviction),
   });
   const request = (video, ...times) => {
     for (const atMs of times)
-      cache.request({ video, version: 0, atMs, blocks: catalog.blocks(video) });
+      cache.request({ video, rendition: 0, atMs, segments: catalog.segments(video) });
   };
   return { cache, evictions, request };
 }
@@ -42,8 +42,8 @@ function open(
 test('segments end where the thesis has them, with its numbers', () => {
   const pyramid = new Segments({ kind: 'pyramid' }, 32);
   const fixed = new Segments({ kind: 'fixed', blocks: 960 }, 32);
-  expect([1, 2, 3].map((count) => pyramid.endBlock(count))).toEqual([64, 128, 256]);
-  expect([1, 2].map((count) => fixed.endBlock(count))).toEqual([992, 1952]);
+  expect([1, 2, 3].map((count) => pyramid.endSegment(count))).toEqual([64, 128, 256]);
+  expect([1, 2].map((count) => fixed.endSegment(count))).toEqual([992, 1952]);
   expect([pyramid.numberOf(0), fixed.numberOf(0)]).toEqual([6, 1]);
 });
 
@@ -54,7 +54,7 @@ describe('section 2.2.3.1, cache A', () => {
     ['lrlfu', 1],
     ['lru-i', 0],
   ])('%s evicts video %i', (policy, victim) => {
-    const { request, evictions } = open(catalog, { policy, prefixBlocks: 4 });
+    const { request, evictions } = open(catalog, { policy, prefixSegments: 4 });
     request(0, 0, 1, 2);
     request(1, 10);
     request(2, 100);
@@ -62,7 +62,7 @@ describe('section 2.2.3.1, cache A', () => {
   });
 
   test('serves without caching while every prefix is playing', () => {
-    const { cache, request } = open(catalog, { prefixBlocks: 2 });
+    const { cache, request } = open(catalog, { prefixSegments: 2 });
     request(0, 0);
     request(1, 7);
     expect([cache.holdsPrefix(0), cache.holdsPrefix(1)]).toEqual([true, false]);
@@ -71,7 +71,7 @@ describe('section 2.2.3.1, cache A', () => {
   });
 
   test('in a single proxy a suffix goes with its prefix', () => {
-    const { request, evictions } = open(catalog, { prefixBlocks: 2, suffixBlocks: 6 });
+    const { request, evictions } = open(catalog, { prefixSegments: 2, suffixBlocks: 6 });
     request(0, 0, 1, 2);
     request(1, 100);
     expect(evictions).toEqual([
@@ -105,7 +105,7 @@ describe('section 2.2.3.2, cache B', () => {
 test('makes the decisions of a plain scan, across a handover too', () => {
   const options = fc.record({
     policy: fc.constantFrom('lrlfu', 'lru-i'),
-    prefixBlocks: fc.option(fc.nat(30), { nil: undefined, freq: 3 }),
+    prefixSegments: fc.option(fc.nat(30), { nil: undefined, freq: 3 }),
     suffixBlocks: fc.option(fc.nat(80), { nil: undefined, freq: 3 }),
     fixedBlocks: fc.option(fc.integer({ min: 1, max: 6 }), { nil: undefined, freq: 2 }),
   });

@@ -5,16 +5,16 @@ import { sum } from '../../model/statistics.js';
 
 const spec = {
   videos: 3,
-  minBlocks: 3200,
-  maxBlocks: 3200,
-  blockMs: 1000,
-  blockBytes: 1e5,
-  prefixBlocks: 1,
-  versionShares: [1, 0.2],
+  minSegments: 3200,
+  maxSegments: 3200,
+  segmentMs: 1000,
+  segmentBytes: 1e5,
+  prefixSegments: 1,
+  renditionShares: [1, 0.2],
 };
-const sizesOf = (catalog: Catalog, video: number, version = 0) =>
-  Array.from({ length: catalog.blocks(video) }, (_, block) =>
-    catalog.blockBytes({ video, version }, block),
+const sizesOf = (catalog: Catalog, video: number, rendition = 0) =>
+  Array.from({ length: catalog.segments(video) }, (_, index) =>
+    catalog.segmentBytes({ video, rendition }, index),
   );
 
 describe('segment sizes', () => {
@@ -38,7 +38,7 @@ describe('segment sizes', () => {
   });
 
   it('can be listed for some videos, and for the original alone', () => {
-    const data = generateCatalog({ ...spec, minBlocks: 2, maxBlocks: 2 }, 1);
+    const data = generateCatalog({ ...spec, minSegments: 2, maxSegments: 2 }, 1);
     const catalog = new Catalog({
       ...data,
       listedSizes: listSizes([[[10, 30]], undefined, [[50, 5]]]),

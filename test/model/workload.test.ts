@@ -8,12 +8,12 @@ import { Ranking } from '../../model/workload/ranking.js';
 
 const spec = {
   videos: 50,
-  minBlocks: 100,
-  maxBlocks: 100,
-  prefixBlocks: 1,
-  blockMs: 1000,
-  blockBytes: 1,
-  versionShares: [1],
+  minSegments: 100,
+  maxSegments: 100,
+  prefixSegments: 1,
+  segmentMs: 1000,
+  segmentBytes: 1,
+  renditionShares: [1],
 };
 const catalog = new Catalog(generateCatalog(spec, 1));
 
@@ -87,10 +87,10 @@ test('a rate curve shapes the arrivals', () => {
 });
 
 test('viewers leave within the range of watch', () => {
-  const blocks = draw(2000, { watch: { unit: 'ms', min: 10_000, max: 20_000 } }).map(
-    (viewing) => viewing.blocks,
+  const segments = draw(2000, { watch: { unit: 'ms', min: 10_000, max: 20_000 } }).map(
+    (viewing) => viewing.segments,
   );
-  expect([Math.min(...blocks), Math.max(...blocks)]).toEqual([10, 20]);
+  expect([Math.min(...segments), Math.max(...segments)]).toEqual([10, 20]);
 });
 
 test('merged histograms give percentiles to within 2%', () => {

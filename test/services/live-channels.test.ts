@@ -36,7 +36,7 @@ test.each(['ideal', 'tcp'])(
     const early = (type) =>
       sim.transmissions.filter(
         ({ message, sentMs }) =>
-          message.type === type && sentMs < catalog.availableMs(0, message.block),
+          message.type === type && sentMs < catalog.availableMs(0, message.index),
       );
     expect(early('request').length).toBeGreaterThan(100);
     expect(early('frame')).toEqual([]);
@@ -54,9 +54,9 @@ test('viewers play their delay behind, and further after a stall', async () => {
   const latencyMs = async (...set: string[]) =>
     (await run(CHANNEL, 'sim', ['nodes.c1.delay=2 blocks', ...set])).result.totals.liveLatencyMs;
   // They begin with a whole block, so up to one more behind.
-  const calm = await latencyMs();
-  expect(calm.p50).toBeGreaterThan(4000);
-  expect(calm.max).toBeLessThan(6100);
+  const quiet = await latencyMs();
+  expect(quiet.p50).toBeGreaterThan(4000);
+  expect(quiet.max).toBeLessThan(6100);
   expect(
     (await latencyMs(faults({ at: '10s', for: '7s', cut: ['origin', 'edge'] }))).max,
   ).toBeGreaterThan(7000);
@@ -89,7 +89,7 @@ describe('live-event', () => {
     const counts = new Map();
     for (const { from, message } of sim.transmissions) {
       if (from !== 'origin' || message.offsetBytes !== 0) continue;
-      const key = `${message.version} ${message.block}`;
+      const key = `${message.rendition} ${message.index}`;
       counts.set(key, (counts.get(key) ?? 0) + 1);
     }
     return [...counts.values()];
@@ -136,7 +136,7 @@ test('a viewer from the warm-up holds no block that is still to come', async () 
   const asked = transmissions
     .filter(({ from, message }) => from === 'c1' && message.type === 'request')
     .filter(({ message }) => message.session === 'c1-0');
-  expect(asked[0].message.block).toBe(next);
+  expect(asked[0].message.index).toBe(next);
 });
 
 test('a surge cannot watch a channel through a cache of whole videos', async () => {

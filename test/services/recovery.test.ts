@@ -6,14 +6,14 @@ const of = (community, rows) => rows.filter((row) => row.community === community
 
 test('a fault on one link leaves an unrelated branch exactly as it was', async () => {
   const settings = ['run.duration=8s'];
-  const calm = await run('demo', 'sim', settings);
+  const quiet = await run('demo', 'sim', settings);
   const hit = await run('demo', 'sim', [
     ...settings,
     faults({ at: '2s', for: '3s', cut: ['origin', 'b1'] }),
   ]);
   for (const community of ['c4', 'c5', 'c6'])
-    expect(of(community, hit.rows)).toEqual(of(community, calm.rows));
-  expect(of('c1', hit.rows)).not.toEqual(of('c1', calm.rows));
+    expect(of(community, hit.rows)).toEqual(of(community, quiet.rows));
+  expect(of('c1', hit.rows)).not.toEqual(of('c1', quiet.rows));
 });
 
 test('lost frames are sent again by their connection', async () => {
@@ -32,10 +32,10 @@ test('a transfer resumes at the first missing block', async () => {
     faults({ at: '3s', for: '2s', cut: ['a1', 'c1'] }),
   ]);
   sim.runUntil(30_000);
-  const blocks = sim.transmissions
+  const segments = sim.transmissions
     .filter(({ to, message }) => to === 'c1' && message.session === 'c1-1')
-    .map(({ message }) => message.block);
-  expect(blocks.toSorted((a, b) => a - b)).toEqual([...Array(100).keys()]);
+    .map(({ message }) => message.index);
+  expect(segments.toSorted((a, b) => a - b)).toEqual([...Array(100).keys()]);
   expect(sim.measurements.ledger.sessions.get('c1-1').stalls).toHaveLength(1);
 });
 
@@ -136,11 +136,11 @@ describe('a surge on one video', () => {
   const surge = faults({ at: '2s', for: '2s', surge: 'c1', factor: 21, video: 99 });
 
   test('adds viewers and leaves the usual ones as they were', async () => {
-    const [calm, hit] = [await run(CHAIN, 'sim'), await run(CHAIN, 'sim', [surge])];
+    const [quiet, hit] = [await run(CHAIN, 'sim'), await run(CHAIN, 'sim', [surge])];
     const extra = hit.rows.filter(({ id }) => id.includes('surge'));
     const requestsOf = (rows) => rows.map(({ id, video, arrivalMs }) => [id, video, arrivalMs]);
     expect(requestsOf(hit.rows.filter((row) => !extra.includes(row)))).toEqual(
-      requestsOf(calm.rows),
+      requestsOf(quiet.rows),
     );
     expect(extra.length / 200).toBeCloseTo(1, 0.3);
     expect(arrivedBetween(extra, 2000, 4000).filter(({ video }) => video === 99)).toEqual(extra);
@@ -151,7 +151,7 @@ describe('a surge on one video', () => {
     sim.runUntil(3000);
     const firstBlocks = (from) =>
       sim.transmissions.filter(
-        (sent) => sent.from === from && sent.message.video === 99 && sent.message.block === 0,
+        (sent) => sent.from === from && sent.message.video === 99 && sent.message.index === 0,
       );
     expect(firstBlocks('origin')).toHaveLength(1);
     expect(firstBlocks('a1').length).toBeGreaterThan(50);
@@ -159,9 +159,9 @@ describe('a surge on one video', () => {
 });
 
 test('those who come while their community is dead have failed', async () => {
-  const calm = await run(CHAIN, 'sim');
+  const quiet = await run(CHAIN, 'sim');
   const { rows } = await run(CHAIN, 'sim', [faults({ at: '4s', for: '3s', kill: 'c1' })]);
-  expect(rows.map(({ id }) => id)).toEqual(calm.rows.map(({ id }) => id));
+  expect(rows.map(({ id }) => id)).toEqual(quiet.rows.map(({ id }) => id));
   expect(new Set(arrivedBetween(of('c1', rows), 4000, 7000).map((row) => row.outcome))).toEqual(
     new Set(['failed']),
   );
@@ -171,13 +171,13 @@ test('those who come while their community is dead have failed', async () => {
 });
 
 test('a node logs malformed, duplicate and stale messages, and carries on', async () => {
-  const calm = await run(CHAIN, 'sim');
+  const quiet = await run(CHAIN, 'sim');
   const sim = await openSimulation(CHAIN);
   sim.runUntil(5000);
   const earlier = sim.transmissions.filter(
     ({ message, dueMs }) => message.type === 'frame' && dueMs < 1000,
   );
-  const base = { session: 't', video: 0, version: 0 };
+  const base = { session: 't', video: 0, rendition: 0 };
   const junk = [
     ...[
       null,
@@ -189,13 +189,13 @@ test('a node logs malformed, duplicate and stale messages, and carries on', asyn
       { type: 'request' },
       { type: 'constructor' },
     ],
-    { type: 'request', ...base, block: 1e9, fromByte: 0 },
-    { type: 'request', ...base, video: 1e9, block: 0, fromByte: 0 },
-    { type: 'request', ...base, block: 0, fromByte: 0, deliverTo: 'nobody' },
-    { type: 'open', ...base, blocks: 0 },
-    { type: 'frame', ...base, block: -1 },
-    { type: 'decline', ...base, video: 1e9, block: 0 },
-    { type: 'cancel', ...base, video: 1e9, block: 0 },
+    { type: 'request', ...base, index: 1e9, fromByte: 0 },
+    { type: 'request', ...base, video: 1e9, index: 0, fromByte: 0 },
+    { type: 'request', ...base, index: 0, fromByte: 0, deliverTo: 'nobody' },
+    { type: 'open', ...base, segments: 0 },
+    { type: 'frame', ...base, index: -1 },
+    { type: 'decline', ...base, video: 1e9, index: 0 },
+    { type: 'cancel', ...base, video: 1e9, index: 0 },
     { type: 'reset', ...base, connection: '#1' },
   ];
   for (const { from, to, message } of earlier) sim.simulation.deliver(from, to, 0, message);
@@ -209,7 +209,7 @@ test('a node logs malformed, duplicate and stale messages, and carries on', asyn
     for (const message of junk) sim.simulation.deliver(from, to, 5000, message);
   }
   await sim.finish();
-  expect(sim.measurements.ledger.rows(calm.result.measuredMs)).toEqual(calm.rows);
+  expect(sim.measurements.ledger.rows(quiet.result.measuredMs)).toEqual(quiet.rows);
   expect(sim.logs).toEqual(
     expect.arrayContaining([
       'origin: ignored: malformed request',

@@ -27,7 +27,7 @@ async function transcriptOf(nth: number, overrides: string[] = []) {
     .filter(({ message }) => message.session === id)
     .map(({ from, to, sentMs, message }) => {
       const what =
-        (message.block === undefined ? '' : ` ${message.block}`) +
+        (message.index === undefined ? '' : ` ${message.index}`) +
         (message.source ? ` (${message.source})` : '');
       return `${String(Math.round(sentMs - arrivalMs)).padStart(4)} ms  ${from} → ${to}: ${message.type}${what}`;
     });

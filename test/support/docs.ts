@@ -12,14 +12,14 @@ export const PAGES = [
 export const textOf = (page: string) => readFileSync(join(PACKAGE_ROOT, page), 'utf8');
 
 /** The fenced blocks of one language. */
-export const blocksOf = (page: string, language: string) =>
+export const segmentsOf = (page: string, language: string) =>
   [...textOf(page).matchAll(/^```(\w*)\n([^]*?)^```/gm)]
-    .filter((block) => block[1] === language)
-    .map((block) => block[2]);
+    .filter((index) => index[1] === language)
+    .map((index) => index[2]);
 
 /** The arguments of each `streambed` command in a page's shell blocks. */
 export function commandsOf(page: string) {
-  const lines = blocksOf(page, 'sh').join('').replaceAll('\\\n', ' ');
+  const lines = segmentsOf(page, 'sh').join('').replaceAll('\\\n', ' ');
   return [...lines.matchAll(/(?:^|\| )streambed ([^#|>\n]*)/gm)].map(([, words]) =>
     words.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'|'$/g, '')),
   );

@@ -36,17 +36,17 @@ export class PlainScanCache implements Omit<ProxyCache, 'save' | 'restore'> {
 
   suffixEnd(video: number, count = this.suffixes.get(video)?.segments ?? 0): number {
     const { catalog, segments } = this.setup;
-    const { prefixBlocks } = catalog.data;
+    const { prefixSegments } = catalog.data;
     const end =
       segments.kind === 'fixed'
-        ? prefixBlocks + count * segments.blocks
-        : prefixBlocks * 2 ** count;
-    return Math.min(end, catalog.blocks(video));
+        ? prefixSegments + count * segments.blocks
+        : prefixSegments * 2 ** count;
+    return Math.min(end, catalog.segments(video));
   }
 
-  request({ video, atMs, blocks }: Viewing): void {
+  request({ video, atMs, segments: blocks }: Viewing): void {
     const { catalog, prefixCapacityBytes, suffixCapacityBytes } = this.setup;
-    const leavesMs = atMs + blocks * catalog.blockMs;
+    const leavesMs = atMs + blocks * catalog.segmentMs;
     this.playingUntilMs[video] = Math.max(leavesMs, this.playingUntilMs[video] ?? -Infinity);
     if (prefixCapacityBytes !== undefined) this.requestPrefix(video, atMs, prefixCapacityBytes);
     if (
@@ -133,7 +133,7 @@ export class PlainScanCache implements Omit<ProxyCache, 'save' | 'restore'> {
       1 /
       (segment +
         1 +
-        (segments.kind === 'fixed' ? 0 : Math.floor(Math.log2(catalog.data.prefixBlocks))))
+        (segments.kind === 'fixed' ? 0 : Math.floor(Math.log2(catalog.data.prefixSegments))))
     );
   }
 

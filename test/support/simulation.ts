@@ -46,7 +46,7 @@ export async function openSimulation(
     roles,
     measurements,
     faults: job.faults.windows,
-    handovers: await warmUp(job),
+    snapshots: await warmUp(job),
     tap: (transmission) => transmissions.push(transmission),
     log: (node, _level, text) => logs.push(`${node}: ${text}`),
   });

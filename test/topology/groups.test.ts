@@ -15,7 +15,7 @@ const load = (...overrides) => loadScenario(sourceOf(TEXT, overrides));
 const each = (scenario, group, read) =>
   scenario.nodes.filter((node) => node.group === group).map(read);
 const parents = (scenario, group) => each(scenario, group, (node) => node.parent).join(' ');
-const prefixBlocks = (scenario) =>
+const prefixSegments = (scenario) =>
   each(scenario, 'a', ({ settings }) => settings.prefixCapacityBytes / 31_250);
 
 test('the demo written with groups makes the same requests and decisions', async () => {
@@ -30,7 +30,7 @@ test('the expanded scenario, as a run saves it, means the same', () => {
   const saved = sourceOf(JSON.stringify(source.data), []);
   expect(loadScenario(saved)).toEqual(loadScenario(source));
   const changed = sourceOf(JSON.stringify(source.data), ['nodes.a.capacity=9 blocks']);
-  expect(prefixBlocks(loadScenario(changed))).toEqual([9, 9, 9, 9, 9, 9]);
+  expect(prefixSegments(loadScenario(changed))).toEqual([9, 9, 9, 9, 9, 9]);
 });
 
 describe('a parent group', () => {
@@ -82,7 +82,7 @@ test.each([
     [1, ...Array(8).fill(240), 1, 1],
   ],
 ])('--set %j reaches groups and members', (overrides, expected) => {
-  expect(prefixBlocks(load(...overrides))).toEqual(expected);
+  expect(prefixSegments(load(...overrides))).toEqual(expected);
 });
 
 test.each([

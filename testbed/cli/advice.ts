@@ -10,11 +10,11 @@ function lengthAdvice({ engine, world }: Experiment): string | undefined {
   const { run, catalog } = world.scenario;
   const requests = expectedRequests(world);
   const realMs = world.arrivalsEndMs / run.speed;
-  const meanBlocks = Math.min(
-    (catalog.minBlocks + catalog.maxBlocks) / 2,
-    world.arrivalsEndMs / catalog.blockMs,
+  const meanSegments = Math.min(
+    (catalog.minSegments + catalog.maxSegments) / 2,
+    world.arrivalsEndMs / catalog.segmentMs,
   );
-  const frames = requests * meanBlocks * Math.ceil(catalog.blockBytes / run.frameBytes);
+  const frames = requests * meanSegments * Math.ceil(catalog.segmentBytes / run.frameBytes);
   const cost =
     runsInRealTime(engine) && realMs > LONG_RUN_MS
       ? `take ${formatDuration(realMs)} in real time`

@@ -4,7 +4,7 @@ import { ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import { factorAt } from '../../model/workload/rate-curve.js';
-import { blockCount, stretchBytes } from '../../model/workload/segment-range.js';
+import { segmentCount, bytesOfRange } from '../../model/workload/segment-range.js';
 import { arrivalsOf, type CommunitySpec, type World } from '../../services/world.js';
 
 const MOMENTS = 24;
@@ -24,14 +24,14 @@ export interface Sampled {
   viewers: number;
 }
 
-/** The least and the most that these viewers may choose. Versions fall in size. */
+/** The least and the most that these viewers may choose. Renditions fall in size. */
 function versionsOf(
   catalog: Catalog,
   { settings }: CommunitySpec,
   viewing: Viewing,
 ): [number, number] {
   const { ladderKbps } = catalog.data;
-  if (!ladderKbps) return [viewing.version, viewing.version];
+  if (!ladderKbps) return [viewing.rendition, viewing.rendition];
   const rule = settings.abr?.rule;
   const fixed = typeof rule === 'number' ? ladderKbps.indexOf(rule) : undefined;
   return [fixed ?? ladderKbps.length - 1, fixed ?? 0];
@@ -61,15 +61,15 @@ export function sampleDemand(world: World, community: CommunitySpec, size: numbe
   const arrivals = arrivalsOf(world, community);
   const viewings: Viewing[] = [];
   while (viewings.length < size && arrivals.nextMs < Infinity) viewings.push(arrivals.take());
-  const lengthsMs = viewings.map((viewing) => blockCount(viewing) * catalog.blockMs);
+  const lengthsMs = viewings.map((viewing) => segmentCount(viewing) * catalog.segmentMs);
   const viewers = viewersAtOnce(world, community, lengthsMs);
   return viewings.map((viewing, index) => {
     const { video } = viewing;
     const [least, most] = versionsOf(catalog, community, viewing);
-    const rateOf = (version: number): number =>
-      stretchBytes(catalog, viewing, version) / lengthsMs[index]!;
+    const rateOf = (rendition: number): number =>
+      bytesOfRange(catalog, viewing, rendition) / lengthsMs[index]!;
     return {
-      key: catalog.keyOf({ video, version: least }),
+      key: catalog.keyOf({ video, rendition: least }),
       isLive: catalog.isLive(video),
       leastBytesPerMs: rateOf(least),
       mostBytesPerMs: rateOf(most),

@@ -14,7 +14,7 @@ import {
   type Scenario,
 } from '../../topology/scenario.js';
 
-/** A block that takes fewer on a new connection is small, and a path that adds less is short. */
+/** A segment that takes fewer on a new connection is small, and a path that adds less is short. */
 const NOTABLE_ROUND_TRIPS = 4;
 const NOTABLE_MS = 100;
 
@@ -33,15 +33,15 @@ function longestRoundTripMs(scenario: Scenario, leaf: NodeSpec): number {
 export function idealStartWarnings({ scenario, catalog }: World): string[] {
   const { version, nodes } = scenario;
   if (version > 1 || nodes.some(({ traits }) => traits.multicasts)) return [];
-  const blockBytes = sum(catalog.blockBytes) / catalog.blockBytes.length;
-  const roundTrips = coldRoundTrips(DEFAULT_TCP, blockBytes);
+  const segmentBytes = sum(catalog.segmentBytes) / catalog.segmentBytes.length;
+  const roundTrips = coldRoundTrips(DEFAULT_TCP, segmentBytes);
   const leaves = nodes.filter(({ traits }) => traits.hasViewers);
   const extraMs =
     (roundTrips - 1) * Math.max(...leaves.map((leaf) => longestRoundTripMs(scenario, leaf)));
   if (roundTrips < NOTABLE_ROUND_TRIPS || extraMs < NOTABLE_MS) return [];
   return [
     `A real start would take longer, by up to about ${formatDuration(extraMs)}: the ideal transport has no ` +
-      `handshake or slow start for these blocks of ${formatBytes(blockBytes)}. Set "transport: tcp" to include them.`,
+      `handshake or slow start for these blocks of ${formatBytes(segmentBytes)}. Set "transport: tcp" to include them.`,
   ];
 }
 

@@ -192,10 +192,10 @@ class FaultCosts {
     const sessions = [...(twin ?? this.measured).ledger.sessions.values()];
     const isQuiet = ({ fromMs, toMs }: Wait): boolean =>
       faults.every(({ atMs, endMs }) => toMs <= atMs || fromMs >= endMs + retryMs);
-    let [durationMs, calmFromMs] = [0, 0];
+    let [durationMs, quietFromMs] = [0, 0];
     for (const { atMs, endMs } of [...faults, { atMs: elapsedMs, endMs: Infinity }]) {
-      durationMs += Math.max(0, Math.min(atMs, elapsedMs) - calmFromMs);
-      calmFromMs = Math.max(calmFromMs, endMs + retryMs);
+      durationMs += Math.max(0, Math.min(atMs, elapsedMs) - quietFromMs);
+      quietFromMs = Math.max(quietFromMs, endMs + retryMs);
     }
     return {
       starts: this.startsOf(sessions).filter(isQuiet),

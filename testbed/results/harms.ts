@@ -14,7 +14,7 @@ export interface Wait {
   toMs: number;
 }
 
-/** A measured viewer's wait for its first block. */
+/** A measured viewer's wait for its first segment. */
 export interface Start extends Wait {
   /** Starts are alike if they have one community and one source. */
   kind: string;

@@ -22,8 +22,8 @@ export class HitCaveats {
 
   constructor(private readonly world: World) {
     const { scenario, catalog } = world;
-    this.filledAtMs = new Float64Array(catalog.blockBytes.length);
-    this.foundBytes = new Float64Array(catalog.blockBytes.length);
+    this.filledAtMs = new Float64Array(catalog.segmentBytes.length);
+    this.foundBytes = new Float64Array(catalog.segmentBytes.length);
     this.belowSegments = new Set(
       scenario.nodes
         .filter((node) => nodesAbove(scenario, node).some(({ traits }) => traits.decidesBySegment))
@@ -116,7 +116,7 @@ export class HitCaveats {
 
   private lengthMs(video: number, bytes: number): number {
     const { catalog } = this.world;
-    return (bytes / catalog.blockBytes[video]!) * catalog.blockMs;
+    return (bytes / catalog.segmentBytes[video]!) * catalog.segmentMs;
   }
 
   private ifNotable(count: number, sentence: (share: string) => string): string[] {

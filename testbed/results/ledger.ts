@@ -162,13 +162,13 @@ function endStall({ stalls, playback }: SessionRecord, atMs: number): boolean {
 }
 
 function rowOf(session: SessionRecord, endMs: number): RequestRow {
-  const { video, version, atMs, bytes, versionShare, isDownload, isBySegment, file } =
+  const { video, rendition, atMs, bytes, renditionShare, isDownload, isBySegment, file } =
     session.arrival!;
   return {
     id: session.id,
     community: session.community!,
     video,
-    version: session.playback?.first?.version ?? version,
+    version: session.playback?.first?.rendition ?? rendition,
     arrivalMs: roundMs(atMs),
     prefixFrom: session.prefixFrom ?? NO_SOURCE,
     startupMs: session.startMs === undefined ? null : roundMs(session.startMs - atMs),
@@ -176,7 +176,7 @@ function rowOf(session: SessionRecord, endMs: number): RequestRow {
     stallMs: hidesStalls(session) ? null : roundMs(stallMsOf(session, endMs)),
     outcome: session.startMs === undefined ? 'failed' : 'started',
     bytes: isBySegment ? session.receivedBytes : bytes,
-    hitBytes: isBySegment ? session.receivedHitBytes : hitBytesOf(session, bytes, versionShare),
+    hitBytes: isBySegment ? session.receivedHitBytes : hitBytesOf(session, bytes, renditionShare),
     retries: session.retries,
     abandoned: isDownload ? null : Number(hasAbandoned(session)),
     ...playbackFigures([session], endMs),

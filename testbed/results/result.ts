@@ -57,7 +57,7 @@ export interface RequestRow extends Partial<PlaybackFigures> {
   file?: string;
 }
 
-/** The `prefixFrom` of a request that failed: its first block came from nowhere. */
+/** The `prefixFrom` of a request that failed: its first segment came from nowhere. */
 export const NO_SOURCE = 'none';
 
 export interface Percentiles {

@@ -28,7 +28,7 @@ export interface AdaptiveSettings {
   abr?: AbrSettings;
   /** As the scenario gives it, not rounded to blocks. */
   bufferMs?: number;
-  seekEveryBlocks?: number;
+  seekEverySegments?: number;
 }
 
 function readRule(input: unknown): AbrSettings {
@@ -48,18 +48,18 @@ export function abrField(): z.ZodType<AbrSettings> {
   });
 }
 
-export function seekField(blockMs: number): z.ZodType<{ every: number }> {
-  return section({ every: spanBlocks(blockMs).describe('The mean playing time between seeks.') });
+export function seekField(segmentMs: number): z.ZodType<{ every: number }> {
+  return section({ every: spanBlocks(segmentMs).describe('The mean playing time between seeks.') });
 }
 
 export function describeAbr({ rule }: AbrSettings): string {
   return typeof rule === 'number' ? `fixed at ${rule} kbit/s` : `ABR ${policyName(rule)}`;
 }
 
-export function adaptiveTraits({ abr, seekEveryBlocks }: AdaptiveSettings): RoleTraits {
+export function adaptiveTraits({ abr, seekEverySegments }: AdaptiveSettings): RoleTraits {
   if (!abr) return {};
   const mayAbandon = typeof abr.rule === 'string' && !NEVER_ABANDON.includes(abr.rule);
-  return { asksInTurn: true, cancelsDownloads: mayAbandon || seekEveryBlocks !== undefined };
+  return { asksInTurn: true, cancelsDownloads: mayAbandon || seekEverySegments !== undefined };
 }
 
 export function checkAdaptiveViewers(
@@ -67,16 +67,16 @@ export function checkAdaptiveViewers(
   scenario: Scenario,
   complain: Complain,
 ): void {
-  const { abr, bufferMs, seekEveryBlocks } = node.settings;
-  const { ladderKbps, blockMs } = scenario.catalog;
+  const { abr, bufferMs, seekEverySegments } = node.settings;
+  const { ladderKbps, segmentMs } = scenario.catalog;
   if (!ladderKbps) {
     const fix = 'Give catalog.ladder or catalog.sizes.';
     if (abr) complain(['abr'], `There are no bit rates to choose from. ${fix}`);
-    else if (seekEveryBlocks)
+    else if (seekEverySegments)
       complain(['seek'], `Only the players of a ladder seek, though it may have one rung. ${fix}`);
     return;
   }
-  const unfit = nodesReached(scenario, node).find(({ traits }) => !traits.servesVersions);
+  const unfit = nodesReached(scenario, node).find(({ traits }) => !traits.servesRenditions);
   if (unfit) {
     const key = unfit.name === node.fallback ? 'fallback' : 'parent';
     complain(
@@ -88,10 +88,10 @@ export function checkAdaptiveViewers(
     const rungs = ladderKbps.toReversed().map((kbps) => `${kbps}kbps`);
     complain(['abr'], `The ladder has no such rung. Use one of: ${rungs.join(', ')}.`);
   }
-  if (bufferMs !== undefined && bufferMs < 2 * blockMs) {
+  if (bufferMs !== undefined && bufferMs < 2 * segmentMs) {
     complain(
       ['buffer'],
-      `It must hold the segment that plays and the next: ${formatDuration(2 * blockMs)} or more.`,
+      `It must hold the segment that plays and the next: ${formatDuration(2 * segmentMs)} or more.`,
     );
   }
 }

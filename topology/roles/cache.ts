@@ -21,7 +21,7 @@ export interface CacheSettings extends PolicySettings {
 export const cacheRole = defineRole({
   name: 'cache',
   position: 'inner',
-  traits: { carriesMedia: true, servesThirdParties: true, servesVersions: true, routes: true },
+  traits: { carriesMedia: true, servesThirdParties: true, servesRenditions: true, routes: true },
   canFlush: true,
   fields: (scale, version) => ({
     capacity: capacityBytes(scale),

@@ -23,7 +23,7 @@ const DEFAULT_OBJECT_MS = 60_000;
 const DEFAULT_COPY_SHARE = 0.2;
 
 export interface CoordinatorSettings {
-  objectBlocks: number;
+  objectSegments: number;
   roundMs: number;
   policy: Policy;
   popularity: 'known' | 'estimated';
@@ -108,7 +108,7 @@ function checkCluster(
       `A cluster cannot fetch from a ${above.role}. Name an origin, a proxy or a cache.`,
     );
   }
-  const objects = catalog.videos * Math.ceil(catalog.maxBlocks / node.settings.objectBlocks);
+  const objects = catalog.videos * Math.ceil(catalog.maxSegments / node.settings.objectSegments);
   if (objects > MAX_OBJECTS) {
     complain(
       ['object'],
@@ -122,8 +122,8 @@ export const coordinatorRole = defineRole({
   name: 'coordinator',
   position: 'inner',
   canFlush: true,
-  fields: ({ blockMs }) => ({
-    object: spanBlocks(blockMs).optional().describe('The playing time of the unit of placement.'),
+  fields: ({ segmentMs }) => ({
+    object: spanBlocks(segmentMs).optional().describe('The playing time of the unit of placement.'),
     round: timeMs('100ms').prefault('5min').describe('How often the placement is revised.'),
     placement: oneOf(Object.keys(HEURISTICS) as HeuristicName[]).prefault('dff'),
     reconfiguration: oneOf(METHOD_NAMES).prefault('keep'),
@@ -132,18 +132,18 @@ export const coordinatorRole = defineRole({
     halfLife: timeMs('1ms').optional().describe('The age at which a request counts half.'),
     timeLimit: timeLimitField(),
   }),
-  resolve: (fields, { blockMs }): CoordinatorSettings => ({
-    objectBlocks: fields.object ?? Math.max(1, Math.round(DEFAULT_OBJECT_MS / blockMs)),
+  resolve: (fields, { segmentMs }): CoordinatorSettings => ({
+    objectSegments: fields.object ?? Math.max(1, Math.round(DEFAULT_OBJECT_MS / segmentMs)),
     roundMs: fields.round,
     policy: { heuristic: fields.placement, method: fields.reconfiguration, delta: fields.delta },
     popularity: fields.popularity,
     halfLifeMs: fields.halfLife ?? 4 * fields.round,
     timeLimitMs: fields.timeLimit,
   }),
-  describe: ({ objectBlocks, roundMs, policy, popularity }: CoordinatorSettings) =>
-    `objects of ${formatCount(objectBlocks)} blocks by ${policy.heuristic}, ` +
+  describe: ({ objectSegments, roundMs, policy, popularity }: CoordinatorSettings) =>
+    `objects of ${formatCount(objectSegments)} blocks by ${policy.heuristic}, ` +
     `${policy.method} every ${formatDuration(roundMs)}, popularity ${popularity}`,
-  traitsOf: ({ objectBlocks }: CoordinatorSettings) => ({ handsOverBlocks: objectBlocks }),
+  traitsOf: ({ objectSegments }: CoordinatorSettings) => ({ handsOverSegments: objectSegments }),
   check: checkCluster,
   links: bypasses,
   standIn: (node, child) => (isMember(child) ? undefined : node.parent),

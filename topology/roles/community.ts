@@ -60,14 +60,14 @@ export interface CommunitySettings extends AdaptiveSettings {
   /** With a trace, only its mean rate is true. */
   audience: AudienceSpec;
   trace?: TraceSettings;
-  bufferBlocks: number;
+  bufferSegments: number;
   patienceMs: number;
   /** The mix from which each viewer draws its own last mile. */
   access?: LastMileSpec[];
 }
 
 /** Reads `40%`, `5min`, or `{ min, max }` of either. */
-function readWatch(input: unknown, blockMs: number): AudienceSpec['watch'] {
+function readWatch(input: unknown, segmentMs: number): AudienceSpec['watch'] {
   const isRange = typeof input === 'object' && input !== null;
   const { min, max, ...rest } = (isRange ? input : { min: input, max: input }) as Record<
     string,
@@ -78,7 +78,7 @@ function readWatch(input: unknown, blockMs: number): AudienceSpec['watch'] {
   const read = (bound: unknown): number =>
     isShare
       ? parseWithin(bound, SHARE, '0%', '100%')
-      : parseWithin(bound, orBlocks(TIME, blockMs), '0s', '3650d');
+      : parseWithin(bound, orBlocks(TIME, segmentMs), '0s', '3650d');
   if (read(min) > read(max)) throw new InputError('`min` is above `max`. Exchange them.');
   return { unit: isShare ? 'share' : 'ms', min: read(min), max: read(max) };
 }
@@ -99,7 +99,7 @@ const rateCurveSchema = section({
   .refine(({ points }) => points.some(({ factor }) => factor > 0), 'Some factor must be above 0.');
 
 /** Other caches know only originals, and would count a hit for a version that they cannot send. */
-function checkVersionsAreServed(
+function checkRenditionsAreServed(
   community: NodeSpec<CommunitySettings>,
   tree: Scenario,
   complain: Complain,
@@ -108,7 +108,7 @@ function checkVersionsAreServed(
   if (!devices.some((share, version) => version > 0 && share > 0)) return;
   for (const key of UPLINKS) {
     const above = findNode(tree, community[key]);
-    if (!above || above.traits.servesVersions) continue;
+    if (!above || above.traits.servesRenditions) continue;
     complain(
       [key],
       `These viewers ask for several versions, and "${above.name}" is a ${above.role}, which has ` +
@@ -121,7 +121,7 @@ export const communityRole = defineRole({
   name: 'community',
   position: 'leaf',
   traits: { carriesMedia: true },
-  fields: ({ blockMs }, version) => ({
+  fields: ({ segmentMs }, version) => ({
     trace: traceField.optional().describe('A file of requests, in place of synthetic viewers.'),
     arrivals: perMs().optional().describe('The mean rate of Poisson arrivals.'),
     rateCurve: rateCurveSchema
@@ -139,14 +139,14 @@ export const communityRole = defineRole({
       .describe('Videos exchange ranks in random pairs at this interval.'),
     tasteShift: whole(0, 1e6).prefault(0).describe('Shifts the common ranking once, at the start.'),
     devices: listOf(share()).optional().describe('The share of requests for each version.'),
-    watch: readWith((input) => readWatch(input, blockMs))
+    watch: readWith((input) => readWatch(input, segmentMs))
       .meta({ type: ['string', 'object'] })
       .optional()
       .describe('How much viewers watch: a share, a time, or { min, max } of either.'),
-    ...liveFields(blockMs),
+    ...liveFields(segmentMs),
     abr: abrField().optional().describe('How viewers choose among the renditions of a ladder.'),
-    seek: seekField(blockMs).optional().describe('Viewers jump to other places in the video.'),
-    buffer: quantity(orBlocks(TIME, blockMs), '1 block', '1000000 blocks')
+    seek: seekField(segmentMs).optional().describe('Viewers jump to other places in the video.'),
+    buffer: quantity(orBlocks(TIME, segmentMs), '1 block', '1000000 blocks')
       .optional()
       .describe('How far a viewer fetches ahead.'),
     patience: timeMs('1ms', '1d').prefault('10s').describe('How long a viewer waits.'),
@@ -154,7 +154,7 @@ export const communityRole = defineRole({
       .optional()
       .describe("Each viewer's last mile: a link, a profile such as 4g, or a mix."),
   }),
-  resolve: ({ drift, rankChanges, ...fields }, { blockMs }): CommunitySettings => ({
+  resolve: ({ drift, rankChanges, ...fields }, { segmentMs }): CommunitySettings => ({
     audience: {
       arrivalsPerMs: fields.arrivals ?? 0,
       rateCurve: fields.rateCurve,
@@ -169,11 +169,11 @@ export const communityRole = defineRole({
     },
     trace: fields.trace,
     abr: fields.abr,
-    seekEveryBlocks: fields.seek?.every,
+    seekEverySegments: fields.seek?.every,
     bufferMs: fields.buffer,
-    bufferBlocks: fields.buffer
-      ? Math.round(fields.buffer / blockMs)
-      : Math.max(2, Math.ceil(DEFAULT_BUFFER_MS / blockMs)),
+    bufferSegments: fields.buffer
+      ? Math.round(fields.buffer / segmentMs)
+      : Math.max(2, Math.ceil(DEFAULT_BUFFER_MS / segmentMs)),
     patienceMs: fields.patience,
     access: fields.access,
   }),
@@ -208,8 +208,8 @@ export const communityRole = defineRole({
       );
       return;
     }
-    checkVersionsAreServed(node, scenario, complain);
-    const versions = scenario.catalog.versionShares.length;
+    checkRenditionsAreServed(node, scenario, complain);
+    const versions = scenario.catalog.renditionShares.length;
     const total = sum(audience.devices);
     if (audience.devices.length !== versions) {
       complain(['devices'], `Give one share for each of the ${versions} in catalog.versions.`);

@@ -49,7 +49,7 @@ export const externalRole = defineRole({
     carriesMedia: true,
     servesThirdParties: true,
     decidesBySegment: true,
-    servesVersions: true,
+    servesRenditions: true,
     servesLive: true,
     routes: true,
   },

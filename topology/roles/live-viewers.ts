@@ -5,14 +5,14 @@ import { nodesAbove } from '../upstreams.js';
 import type { NodeSpec, Scenario } from '../scenario.js';
 
 /** What HLS asks of a player that is told nothing else (RFC 8216, section 6.3.3). */
-const DEFAULT_DELAY_BLOCKS = 3;
+const DEFAULT_DELAY_SEGMENTS = 3;
 
 export function liveFields(
-  blockMs: number,
+  segmentMs: number,
 ): Record<'live' | 'delay', ReturnType<Quantity['optional']>> {
   return {
     live: share().optional().describe('The share who watch a live channel.'),
-    delay: spanBlocks(blockMs, '0 blocks')
+    delay: spanBlocks(segmentMs, '0 blocks')
       .optional()
       .describe('How far behind a channel they join.'),
   };
@@ -21,13 +21,13 @@ export function liveFields(
 /** A catalogue of channels alone settles the share, which `fillInLive` knows. */
 export function liveOf({ live, delay }: { live?: number; delay?: number }): AudienceSpec['live'] {
   if (live === undefined && delay === undefined) return undefined;
-  return { share: live ?? NaN, delayBlocks: delay ?? DEFAULT_DELAY_BLOCKS };
+  return { share: live ?? NaN, delaySegments: delay ?? DEFAULT_DELAY_SEGMENTS };
 }
 
 /** Where there are only channels, everybody watches one. */
 export function fillInLive(audience: AudienceSpec, { catalog }: Pick<Scenario, 'catalog'>): void {
   if (catalog.videos > 0 || !catalog.channels) return;
-  audience.live ??= { share: 1, delayBlocks: DEFAULT_DELAY_BLOCKS };
+  audience.live ??= { share: 1, delaySegments: DEFAULT_DELAY_SEGMENTS };
   if (Number.isNaN(audience.live.share)) audience.live.share = 1;
 }
 

@@ -15,7 +15,7 @@ export function originRole(others: readonly RoleSpec[]): RoleSpec {
       carriesMedia: true,
       opensMedia: true,
       servesThirdParties: true,
-      servesVersions: true,
+      servesRenditions: true,
       servesLive: true,
     },
     fields: () => ({

@@ -32,10 +32,10 @@ export interface PatchingSettings {
   cushionMs: number;
 }
 
-function readPrefix(input: unknown, blockMs: number): PatchingSettings['prefix'] {
+function readPrefix(input: unknown, segmentMs: number): PatchingSettings['prefix'] {
   return String(input).includes('%')
     ? { unit: 'share', amount: parseWithin(input, SHARE, '0%', '100%') }
-    : { unit: 'ms', amount: parseWithin(input, orBlocks(TIME, blockMs), '0s', '3650d') };
+    : { unit: 'ms', amount: parseWithin(input, orBlocks(TIME, segmentMs), '0s', '3650d') };
 }
 
 export const patchingProxyRole = defineRole({
@@ -52,7 +52,7 @@ export const patchingProxyRole = defineRole({
     delay: timeMs('0ms', '1d').prefault('0s').describe('How long a viewer may be kept waiting.'),
     delays: listOf(timeMs('0ms', '1d')).prefault([]).describe('The same for each video in turn.'),
     jitter: timeMs('0ms', '1d').prefault('0s').describe('How far ahead the origin is asked.'),
-    prefix: readWith((input) => readPrefix(input, scale.blockMs))
+    prefix: readWith((input) => readPrefix(input, scale.segmentMs))
       .optional()
       .describe('A share or a time to keep of every video, in place of a planned prefix.'),
     allocation: oneOf(ALLOCATION_METHODS).prefault('hull'),

@@ -31,7 +31,7 @@ export interface ProxySettings extends PolicySettings {
 }
 
 const PROXY_ROLES = ['proxy', 'proxy-a', 'proxy-b'];
-const TRAITS = { carriesMedia: true, servesThirdParties: true, servesVersions: true };
+const TRAITS = { carriesMedia: true, servesThirdParties: true, servesRenditions: true };
 
 type SegmentKind = SegmentScheme['kind'];
 
@@ -51,7 +51,7 @@ function segmentFields(scale: BlockScale): {
 } {
   return {
     segments: oneOf(['pyramid', 'fixed']).prefault('pyramid'),
-    segmentLength: spanBlocks(scale.blockMs)
+    segmentLength: spanBlocks(scale.segmentMs)
       .prefault('960 blocks')
       .describe('The length of a fixed segment.'),
   };
@@ -82,7 +82,7 @@ function fillInOriginals(
   tree: Pick<Scenario, 'nodes' | 'catalog'>,
 ): void {
   const isTranscoder = (other?: NodeSpec): boolean => other?.role === 'transcoder';
-  const asksProxyForVersions = (community: NodeSpec<CommunitySettings>): boolean => {
+  const asksProxyForRenditions = (community: NodeSpec<CommunitySettings>): boolean => {
     const { devices } = community.settings.audience;
     // A transcoder may be yet to give its communities their mix.
     const isMixed =
@@ -94,7 +94,7 @@ function fillInOriginals(
   };
   const getsOnlyOriginals =
     !tree.catalog.ladderKbps &&
-    !nodesOfRole<CommunitySettings>(tree, 'community').some(asksProxyForVersions);
+    !nodesOfRole<CommunitySettings>(tree, 'community').some(asksProxyForRenditions);
   node.traits = { ...node.traits, getsOnlyOriginals };
 }
 

@@ -5,9 +5,9 @@ import type { Complain } from './role-spec.js';
 
 const LEAST_DEFAULT_CUSHION_MS = 500;
 
-export function cushionField({ blockMs }: BlockScale): ReturnType<Quantity['prefault']> {
+export function cushionField({ segmentMs }: BlockScale): ReturnType<Quantity['prefault']> {
   return timeMs('1ms', '1d')
-    .prefault(`${Math.max(LEAST_DEFAULT_CUSHION_MS, 2 * blockMs)}ms`)
+    .prefault(`${Math.max(LEAST_DEFAULT_CUSHION_MS, 2 * segmentMs)}ms`)
     .describe('How far viewers play behind their channels, which leaves time for repairs.');
 }
 
@@ -37,7 +37,7 @@ export function checkSharing(node: NodeSpec, scenario: Scenario, complain: Compl
       `A ${node.role} plans for the catalogue alone. Leave out the origin's media.`,
     );
   }
-  if (scenario.catalog.versionShares.length > 1) {
+  if (scenario.catalog.renditionShares.length > 1) {
     complain(['role'], `A ${node.role} sends one version of a video. Leave out catalog.versions.`);
   }
 }

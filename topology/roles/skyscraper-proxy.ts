@@ -99,12 +99,12 @@ export const skyscraperProxyRole = defineRole({
     const objection = objectionToChannels(node.settings.channels, shape);
     if (objection !== undefined) complain(['channels'], objection);
     const { units } = layoutOf(shape);
-    const { minBlocks } = scenario.catalog;
-    if (minBlocks < units) {
+    const { minSegments } = scenario.catalog;
+    if (minSegments < units) {
       complain(
         ['role'],
         `The layout has ${units} units of at least a block each, and the shortest video has ` +
-          `${minBlocks} blocks. Shorten catalog.block, or set a smaller layout in ` +
+          `${minSegments} blocks. Shorten catalog.block, or set a smaller layout in ` +
           `nodes.${node.parent!}.skyscraper.`,
       );
     }

@@ -5,9 +5,9 @@ import {
   type Edge,
 } from '../../model/transcoding/graph.js';
 import {
-  versionPolicies,
-  type VersionPolicy,
-  type VersionPolicyName,
+  renditionPolicies,
+  type RenditionPolicy,
+  type RenditionPolicyName,
 } from '../../model/transcoding/policies.js';
 import { valueAt } from '../expectations.js';
 import {
@@ -30,7 +30,7 @@ import { defineRole, type Complain } from './role-spec.js';
 const MAX_TITLES = 1_000_000;
 
 export interface TranscoderSettings {
-  policy: VersionPolicyName;
+  policy: RenditionPolicyName;
   capacity: { bytes: number } | { shareOfOriginals: number };
   transcodeBytesPerMs: number;
   workers: number;
@@ -43,7 +43,7 @@ export interface TranscoderSettings {
 function readCapacity(input: unknown, scale: BlockScale): TranscoderSettings['capacity'] {
   return String(input).includes('%')
     ? { shareOfOriginals: parseWithin(input, SHARE, '0%', '1600%') }
-    : { bytes: parseWithin(input, orBlocks(SIZE, scale.blockBytes), '0B', '1000PB') };
+    : { bytes: parseWithin(input, orBlocks(SIZE, scale.segmentBytes), '0B', '1000PB') };
 }
 
 function checkGraph(edges: Edge[], shares: number[], complain: Complain): void {
@@ -89,15 +89,15 @@ const PAPER_SHARES = [1, 0.8, 0.6, 0.4, 0.2];
 const PAPER_DEVICES = [0.15, 0.2, 0.3, 0.2, 0.15];
 
 /** A transcoder brings the paper's five sizes, and with those its communities get the paper's mix. */
-function fillInVersions(
+function fillInRenditions(
   node: NodeSpec<TranscoderSettings>,
   tree: Pick<Scenario, 'nodes' | 'catalog'>,
   data: unknown,
 ): void {
   if (tree.catalog.ladderKbps) return;
   if (valueAt(data, ['catalog', 'versions']) === undefined)
-    tree.catalog.versionShares = PAPER_SHARES;
-  if (tree.catalog.versionShares.join() !== PAPER_SHARES.join()) return;
+    tree.catalog.renditionShares = PAPER_SHARES;
+  if (tree.catalog.renditionShares.join() !== PAPER_SHARES.join()) return;
   for (const { parent, settings } of nodesOfRole<CommunitySettings>(tree, 'community')) {
     if (parent === node.name && !settings.trace) settings.audience.devices ??= PAPER_DEVICES;
   }
@@ -106,14 +106,14 @@ function fillInVersions(
 export const transcoderRole = defineRole({
   name: 'transcoder',
   position: 'inner',
-  traits: { servesVersions: true },
+  traits: { servesRenditions: true },
   canFlush: true,
-  fillIn: fillInVersions,
+  fillIn: fillInRenditions,
   fields: (scale) => ({
     capacity: readWith((input) => readCapacity(input, scale)).describe(
       'A size, or a share of all originals together.',
     ),
-    policy: oneOf(Object.keys(versionPolicies) as VersionPolicyName[]).prefault('mpr'),
+    policy: oneOf(Object.keys(renditionPolicies) as RenditionPolicyName[]).prefault('mpr'),
     transcodeRate: bytesPerMs()
       .optional()
       .describe("How fast a worker reads its source. By default 20 times the video's bit rate."),
@@ -135,10 +135,10 @@ export const transcoderRole = defineRole({
       .optional()
       .describe('The fewest requests between two knapsacks. By default the number of videos.'),
   }),
-  resolve: (fields, { blockBytes, blockMs }): TranscoderSettings => ({
+  resolve: (fields, { segmentBytes, segmentMs }): TranscoderSettings => ({
     policy: fields.policy,
     capacity: fields.capacity,
-    transcodeBytesPerMs: fields.transcodeRate ?? (20 * blockBytes) / blockMs,
+    transcodeBytesPerMs: fields.transcodeRate ?? (20 * segmentBytes) / segmentMs,
     workers: fields.workers,
     edges: fields.graph,
     rates: fields.rates,
@@ -161,15 +161,15 @@ export const transcoderRole = defineRole({
       return;
     }
     const { edges, policy, rates } = node.settings;
-    const { videos, versionShares } = scenario.catalog;
-    const versions = versionShares.length;
-    const { mostVersions = Infinity }: VersionPolicy = versionPolicies[policy];
-    checkGraph(edges ?? downwardEdges(versionShares), versionShares, complain);
+    const { videos, renditionShares } = scenario.catalog;
+    const versions = renditionShares.length;
+    const { mostRenditions = Infinity }: RenditionPolicy = renditionPolicies[policy];
+    checkGraph(edges ?? downwardEdges(renditionShares), renditionShares, complain);
     if (rates === 'known') checkKnownRates(node, scenario, complain);
-    if (versions > mostVersions) {
+    if (versions > mostRenditions) {
       complain(
         ['policy'],
-        `${policy} tries every set of versions, so it takes at most ${mostVersions}, not ${versions}. Use mpr or ae.`,
+        `${policy} tries every set of versions, so it takes at most ${mostRenditions}, not ${versions}. Use mpr or ae.`,
       );
     }
     if (videos * versions > MAX_TITLES) {

@@ -45,17 +45,17 @@ export class AdaptiveCache extends TwoPartCache implements ProxyCache {
   }
 
   request(viewing: Viewing): void {
-    const { video, atMs, blocks } = viewing;
+    const { video, atMs, segments: blocks } = viewing;
     const { catalog, prefixes, suffixes } = this;
     this.notePlaying(viewing);
-    this.retention.add(blocks, catalog.blocks(video));
+    this.retention.add(blocks, catalog.segments(video));
     if (this.popularity.request(video)) {
       this.retention.update();
       prefixes?.repriceAll();
       suffixes?.repriceAll();
     }
     const heldPrefix = this.holdsPrefix(video);
-    prefixes?.request(video, Math.min(blocks, catalog.prefixBlocks(video)), atMs);
+    prefixes?.request(video, Math.min(blocks, catalog.prefixSegments(video)), atMs);
     if (!heldPrefix && this.holdsPrefix(video)) this.setup.group?.announce(video, true);
     suffixes?.request(video, blocks, atMs);
   }
@@ -95,7 +95,7 @@ export class AdaptiveCache extends TwoPartCache implements ProxyCache {
       copies !== undefined &&
       !(this.holdsPrefix(video) ? copies.isKeptElsewhere(video) : copies.isHeldElsewhere(video));
     return {
-      endBlock: (video, count) => (count === 0 ? 0 : catalog.prefixBlocks(video)),
+      endSegment: (video, count) => (count === 0 ? 0 : catalog.prefixSegments(video)),
       valueOf: (video) => popularity.shareOf(video) + (isLastCopy(video) ? LAST_COPY_BONUS : 0),
       evicted(video, from, to) {
         setup.evicted(video, from, to);
@@ -106,12 +106,12 @@ export class AdaptiveCache extends TwoPartCache implements ProxyCache {
 
   private suffixPieces(): Pieces {
     const { catalog, popularity, retention, setup } = this;
-    const segments = new Segments(setup.segments, catalog.data.prefixBlocks);
+    const segments = new Segments(setup.segments, catalog.data.prefixSegments);
     return {
-      endBlock: (video, count) => Math.min(segments.endBlock(count), catalog.blocks(video)),
+      endSegment: (video, count) => Math.min(segments.endSegment(count), catalog.segments(video)),
       valueOf: (video, segment) =>
         popularity.shareOf(video) *
-        retention.shareReaching(segments.endBlock(segment), catalog.blocks(video)),
+        retention.shareReaching(segments.endSegment(segment), catalog.segments(video)),
       evicted: (video, from, to) => setup.evicted(video, from, to),
     };
   }
@@ -123,7 +123,7 @@ function cacheShareOf(setup: ProxyCacheSetup): number {
   let prefixBytes = 0;
   let suffixBytes = 0;
   for (let video = 0; video < catalog.videos; video++) {
-    const bytes = catalog.rangeBytes(video, 0, catalog.prefixBlocks(video));
+    const bytes = catalog.rangeBytes(video, 0, catalog.prefixSegments(video));
     prefixBytes += bytes;
     suffixBytes += catalog.videoBytes(video) - bytes;
   }

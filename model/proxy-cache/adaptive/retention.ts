@@ -11,14 +11,14 @@ export class Retention {
   private readonly staying = new Float64Array(STEPS).fill(1);
 
   /** The share of viewers who reach a block, as of the last `update`. */
-  shareReaching(block: number, videoBlocks: number): number {
-    return this.staying[stepOf(block, videoBlocks)]!;
+  shareReaching(block: number, videoSegments: number): number {
+    return this.staying[stepOf(block, videoSegments)]!;
   }
 
-  add(watchedBlocks: number, videoBlocks: number): void {
+  add(watchedSegments: number, videoSegments: number): void {
     // The very last block counts as the end, though a short video has none in the last step.
     this.leavers[
-      watchedBlocks < videoBlocks ? stepOf(watchedBlocks - 1, videoBlocks) : STEPS - 1
+      watchedSegments < videoSegments ? stepOf(watchedSegments - 1, videoSegments) : STEPS - 1
     ]!++;
   }
 
@@ -42,6 +42,6 @@ export class Retention {
   }
 }
 
-function stepOf(block: number, videoBlocks: number): number {
-  return Math.floor((STEPS * block) / videoBlocks);
+function stepOf(block: number, videoSegments: number): number {
+  return Math.floor((STEPS * block) / videoSegments);
 }

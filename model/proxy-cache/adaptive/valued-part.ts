@@ -4,7 +4,7 @@ import type { VideoSizes } from '../renditions.js';
 /** How a part cuts each video into pieces, which it holds from the first on, and what each is worth. */
 export interface Pieces {
   /** The block at which the first `count` pieces end. */
-  endBlock(video: number, count: number): number;
+  endSegment(video: number, count: number): number;
   /** For each byte. A later piece is never worth more than an earlier one. */
   valueOf(video: number, piece: number): number;
   evicted(video: number, from: number, to: number): void;
@@ -40,14 +40,14 @@ export class ValuedPart {
     return this.heldPieces[video]! > 0;
   }
 
-  endBlock(video: number): number {
-    return this.pieces.endBlock(video, this.heldPieces[video]!);
+  endSegment(video: number): number {
+    return this.pieces.endSegment(video, this.heldPieces[video]!);
   }
 
   /** Admits each further piece that is worth its room and begins before `blocks`. */
   request(video: number, blocks: number, nowMs: number): void {
     let held = this.heldPieces[video]!;
-    for (; this.pieces.endBlock(video, held) < blocks; held++) {
+    for (; this.pieces.endSegment(video, held) < blocks; held++) {
       const bytes = this.bytesOf(video, held);
       if (bytes === 0 || !this.makeRoom(bytes, this.pieces.valueOf(video, held), nowMs)) break;
       this.usedBytes += bytes;
@@ -76,8 +76,8 @@ export class ValuedPart {
     this.byValue.restore(saved.byValue);
     this.resting.restore(saved.resting);
     for (let video = 0; video < this.catalog.videos; video++) {
-      const from = this.pieces.endBlock(video, 0);
-      this.usedBytes += this.catalog.rangeBytes(video, from, this.endBlock(video));
+      const from = this.pieces.endSegment(video, 0);
+      this.usedBytes += this.catalog.rangeBytes(video, from, this.endSegment(video));
     }
   }
 
@@ -99,7 +99,7 @@ export class ValuedPart {
     this.usedBytes -= freedBytes;
     const { pieces } = this;
     for (const [video, piece] of taken) {
-      pieces.evicted(video, pieces.endBlock(video, piece), pieces.endBlock(video, piece + 1));
+      pieces.evicted(video, pieces.endSegment(video, piece), pieces.endSegment(video, piece + 1));
     }
     return true;
   }
@@ -125,8 +125,8 @@ export class ValuedPart {
     const { catalog, pieces } = this;
     return catalog.rangeBytes(
       video,
-      pieces.endBlock(video, piece),
-      pieces.endBlock(video, piece + 1),
+      pieces.endSegment(video, piece),
+      pieces.endSegment(video, piece + 1),
     );
   }
 }

@@ -4,18 +4,18 @@ import type { NamedPolicy } from '../../../model/object-cache/object-cache.js';
 import { ownPolicy, policyName } from '../../../model/object-cache/own-policy.js';
 import { objectPolicies } from '../../../model/object-cache/policies.js';
 import { WarmCache, type History } from '../../../model/object-cache/warm-cache.js';
-import type { Stretch } from '../../../model/workload/segment-range.js';
+import type { SegmentRange } from '../../../model/workload/segment-range.js';
 import type { CacheSettings } from '../../../topology/roles/cache.js';
 import type { RoleContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
 import type { DeciderContext } from '../role.js';
 import { communitiesOf } from '../../world.js';
 import { SegmentObjects, VideoObjects, type CachedObject, type Objects } from './objects.js';
-import { PulledBlocks } from './pulled-blocks.js';
+import { PulledSegments } from './pulled-blocks.js';
 
-export interface CacheHandover extends History {
+export interface CacheSnapshot extends History {
   objects: unknown;
-  pulled: [key: number, blocks: number[]][];
+  pulled: [key: number, segments: number[]][];
 }
 
 function policyOf(context: RoleContext, settings: CacheSettings): NamedPolicy {
@@ -27,20 +27,20 @@ function policyOf(context: RoleContext, settings: CacheSettings): NamedPolicy {
 
 function longestDelayMs({ world, catalog }: RoleContext): number {
   const delays = communitiesOf(world.scenario).map(
-    ({ settings }) => settings.audience.live?.delayBlocks ?? 0,
+    ({ settings }) => settings.audience.live?.delaySegments ?? 0,
   );
-  return Math.max(0, ...delays) * catalog.blockMs;
+  return Math.max(0, ...delays) * catalog.segmentMs;
 }
 
 /** A cache's decisions and its counters, the same with a network and without. */
 export class CacheDecisions {
   private readonly objects: Objects;
   private readonly cache: WarmCache;
-  private readonly pulled = new PulledBlocks();
+  private readonly pulled = new PulledSegments();
   private readonly release = (key: number): boolean => this.cache.release(key);
 
   constructor(
-    private readonly context: RoleContext & Partial<Pick<DeciderContext, 'handsOver'>>,
+    private readonly context: RoleContext & Partial<Pick<DeciderContext, 'takesSnapshot'>>,
     private readonly settings: CacheSettings,
     /** Told of what has been evicted, or has expired. */
     private readonly dropped?: (object: CachedObject) => void,
@@ -54,12 +54,12 @@ export class CacheDecisions {
     this.cache = new WarmCache({
       policy: policyOf(context, settings),
       capacityBytes: settings.capacityBytes,
-      recordsUntilMs: context.handsOver ? Infinity : -Infinity,
+      recordsUntilMs: context.takesSnapshot ? Infinity : -Infinity,
       ttlMs: settings.ttlMs,
       admitAfter: settings.admitAfter,
       sizeOf(key) {
-        const { video, version, from, to } = objects.objectOf(key);
-        return catalog.rangeBytes(video, from, to, version);
+        const { video, rendition, from, to } = objects.objectOf(key);
+        return catalog.rangeBytes(video, from, to, rendition);
       },
       evicted: (key) => {
         this.pulled.forget(key);
@@ -70,23 +70,23 @@ export class CacheDecisions {
   }
 
   /**
-   * A request for the object that this block is part of. Says whether it was a hit. `found` is told
-   * what is held of a viewing that names its blocks.
+   * A request for the object that this segment is part of. Says whether it was a hit. `found` is told
+   * what is held of a viewing that names its segments.
    */
   request(
-    title: Title | Stretch,
-    block: number,
+    title: Title | SegmentRange,
+    index: number,
     atMs: number,
-    found?: (block: number) => void,
+    found?: (index: number) => void,
   ): boolean {
     this.objects.recycle?.(atMs, this.release);
-    const key = this.objects.keyOf(title, block);
+    const key = this.objects.keyOf(title, index);
     if (this.cache.isStale(key, atMs)) {
       this.context.count('expirations');
       this.dropped?.(this.objects.objectOf(key));
     }
     let isHit = this.cache.request(key, atMs);
-    if (this.namesItsBlocks(title)) {
+    if (this.namesItsSegments(title)) {
       if (!isHit && this.cache.holds(key)) this.pulled.begin(key);
       isHit = this.cache.holds(key) && this.pulled.pull(key, title, found);
     } else if (this.pulled.byKey.size > 0) {
@@ -97,21 +97,21 @@ export class CacheDecisions {
     return isHit;
   }
 
-  holds(title: Title, block: number): boolean {
-    const key = this.objects.find(title, block);
+  holds(title: Title, index: number): boolean {
+    const key = this.objects.find(title, index);
     return key !== undefined && this.cache.holds(key);
   }
 
-  /** Drops the bytes of these blocks' objects, where they have outlived the `ttl`. */
+  /** Drops the bytes of these segments' objects, where they have outlived the `ttl`. */
   dropStale(title: Title, from: number, to: number, atMs: number): void {
     if (this.settings.ttlMs === undefined) return;
     const { objects, cache } = this;
-    for (let block = from; block < to; block++) {
-      const key = objects.find(title, block);
+    for (let index = from; index < to; index++) {
+      const key = objects.find(title, index);
       if (key === undefined) continue;
       const object = objects.objectOf(key);
       if (cache.isStale(key, atMs)) this.dropped?.(object);
-      block = Math.max(block, object.to - 1);
+      index = Math.max(index, object.to - 1);
     }
   }
 
@@ -119,24 +119,24 @@ export class CacheDecisions {
     const { objects, cache } = this;
     for (let key = 0; key < objects.count; key++) {
       if (!cache.holds(key)) continue;
-      const [object, blocks] = [objects.objectOf(key), this.pulled.byKey.get(key)];
-      if (!blocks) yield object;
-      for (const from of blocks ?? []) yield { ...object, from, to: from + 1 };
+      const [object, segments] = [objects.objectOf(key), this.pulled.byKey.get(key)];
+      if (!segments) yield object;
+      for (const from of segments ?? []) yield { ...object, from, to: from + 1 };
     }
   }
 
-  save(): CacheHandover {
-    const pulled = [...this.pulled.byKey].map(([key, blocks]): [number, number[]] => [
+  save(): CacheSnapshot {
+    const pulled = [...this.pulled.byKey].map(([key, segments]): [number, number[]] => [
       key,
-      [...blocks],
+      [...segments],
     ]);
     return { ...this.cache.save(), objects: this.objects.save?.(), pulled };
   }
 
-  restore(handover: CacheHandover): void {
-    this.objects.restore?.(handover.objects);
-    this.cache.restore(handover);
-    for (const [key, blocks] of handover.pulled) this.pulled.byKey.set(key, new Set(blocks));
+  restore(snapshot: CacheSnapshot): void {
+    this.objects.restore?.(snapshot.objects);
+    this.cache.restore(snapshot);
+    for (const [key, segments] of snapshot.pulled) this.pulled.byKey.set(key, new Set(segments));
   }
 
   status(): Figures {
@@ -145,8 +145,8 @@ export class CacheDecisions {
   }
 
   /** A viewing from a log, at a cache of whole videos. */
-  private namesItsBlocks(title: Title | Stretch): title is Stretch {
-    const isPlaced = this.settings.unit === 'video' && (title as Stretch).from !== undefined;
+  private namesItsSegments(title: Title | SegmentRange): title is SegmentRange {
+    const isPlaced = this.settings.unit === 'video' && (title as SegmentRange).from !== undefined;
     return isPlaced && !this.context.catalog.isMedia(title.video);
   }
 }

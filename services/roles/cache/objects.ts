@@ -7,7 +7,7 @@ const LIVE_MEMORY_MS = 600_000;
 /** Live segments are looked through when their number has doubled, and is at least this. */
 const LEAST_TO_RECYCLE = 256;
 
-/** The blocks `from` up to `to` of a title. */
+/** The segments `from` up to `to` of a title. */
 export interface CachedObject extends Title {
   from: number;
   to: number;
@@ -16,9 +16,9 @@ export interface CachedObject extends Title {
 export interface Objects {
   /** Above every key given so far. */
   readonly count: number;
-  keyOf(title: Title, block: number): number;
+  keyOf(title: Title, index: number): number;
   /** Like `keyOf`, but gives out no new key. */
-  find(title: Title, block: number): number | undefined;
+  find(title: Title, index: number): number | undefined;
   objectOf(key: number): CachedObject;
   /** Now and then offers the keys of old live segments to `release`, and reuses those that it frees. */
   recycle?(nowMs: number, release: (key: number) => boolean): void;
@@ -30,7 +30,7 @@ export class VideoObjects implements Objects {
   readonly count: number;
 
   constructor(private readonly catalog: Catalog) {
-    this.count = catalog.videos * catalog.versions;
+    this.count = catalog.videos * catalog.renditions;
   }
 
   keyOf(title: Title): number {
@@ -42,8 +42,8 @@ export class VideoObjects implements Objects {
   }
 
   objectOf(key: number): CachedObject {
-    const { video, version } = this.catalog.titleOf(key);
-    return { video, version, from: 0, to: this.catalog.blocks(video) };
+    const { video, rendition } = this.catalog.titleOf(key);
+    return { video, rendition, from: 0, to: this.catalog.segments(video) };
   }
 }
 
@@ -68,18 +68,18 @@ export class SegmentObjects implements Objects {
     return this.segments.length;
   }
 
-  keyOf(title: Title, block: number): number {
-    const segment = segmentKey(this.catalog, title, block);
+  keyOf(title: Title, index: number): number {
+    const segment = segmentKey(this.catalog, title, index);
     return this.keys.get(segment) ?? this.add(segment);
   }
 
-  find(title: Title, block: number): number | undefined {
-    return this.keys.get(segmentKey(this.catalog, title, block));
+  find(title: Title, index: number): number | undefined {
+    return this.keys.get(segmentKey(this.catalog, title, index));
   }
 
   objectOf(key: number): CachedObject {
-    const { video, version, block } = segmentOfKey(this.catalog, this.segments[key]!);
-    return { video, version, from: block, to: block + 1 };
+    const { video, rendition, index } = segmentOfKey(this.catalog, this.segments[key]!);
+    return { video, rendition, from: index, to: index + 1 };
   }
 
   recycle(nowMs: number, release: (key: number) => boolean): void {
@@ -87,8 +87,8 @@ export class SegmentObjects implements Objects {
     const { catalog, segments } = this;
     const oldMs = nowMs - this.delayMs - LIVE_MEMORY_MS;
     this.liveKeys = this.liveKeys.filter((key) => {
-      const { video, block } = segmentOfKey(catalog, segments[key]!);
-      if (catalog.availableMs(video, block) > oldMs || !release(key)) return true;
+      const { video, index } = segmentOfKey(catalog, segments[key]!);
+      if (catalog.availableMs(video, index) > oldMs || !release(key)) return true;
       this.keys.delete(segments[key]!);
       this.freeKeys.push(key);
       return false;

@@ -1,10 +1,10 @@
-import { blockAt, blockCount, type Stretch } from '../../../model/workload/segment-range.js';
+import { indexAt, segmentCount, type SegmentRange } from '../../../model/workload/segment-range.js';
 
 /**
- * The blocks that a cache of whole videos has been asked for. It stores only those, which matters
- * where viewings name their blocks: a viewer who joins a stream later finds none of its own.
+ * The segments that a cache of whole videos has been asked for. It stores only those, which matters
+ * where viewings name their segments: a viewer who joins a stream later finds none of its own.
  */
-export class PulledBlocks {
+export class PulledSegments {
   /** By the video's key. A video that is held, and is not here, counts as whole. */
   readonly byKey = new Map<number, Set<number>>();
 
@@ -17,15 +17,15 @@ export class PulledBlocks {
     this.byKey.delete(key);
   }
 
-  /** Notes a viewing's blocks, tells `found` of those that were there, and says whether all were. */
-  pull(key: number, viewing: Stretch, found?: (block: number) => void): boolean {
+  /** Notes a viewing's segments, tells `found` of those that were there, and says whether all were. */
+  pull(key: number, viewing: SegmentRange, found?: (index: number) => void): boolean {
     const pulled = this.byKey.get(key);
     let hadAll = true;
-    for (let place = 0; place < blockCount(viewing); place++) {
-      const block = blockAt(viewing, place);
-      if (pulled?.has(block) ?? true) found?.(block);
+    for (let position = 0; position < segmentCount(viewing); position++) {
+      const index = indexAt(viewing, position);
+      if (pulled?.has(index) ?? true) found?.(index);
       else hadAll = false;
-      pulled?.add(block);
+      pulled?.add(index);
     }
     return hadAll;
   }

@@ -1,5 +1,5 @@
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { blockAt, blockCount } from '../../../model/workload/segment-range.js';
+import { indexAt, segmentCount } from '../../../model/workload/segment-range.js';
 import type { CacheSettings } from '../../../topology/roles/cache.js';
 import type { Outcome } from '../holding.js';
 import type { Decider, DeciderContext, Role } from '../role.js';
@@ -10,17 +10,17 @@ import { CacheService } from './service.js';
 function createDecider(context: DeciderContext, settings: CacheSettings): Decider {
   const cache = new CacheDecisions(context, settings);
   const hitsVideo = (viewing: Viewing, outcome: Outcome): boolean => {
-    const isHit = cache.request(viewing, 0, viewing.atMs, (block) => outcome.holdsSegment(block));
-    if (isHit) outcome.holds(0, viewing.blocks);
+    const isHit = cache.request(viewing, 0, viewing.atMs, (index) => outcome.holdsSegment(index));
+    if (isHit) outcome.holds(0, viewing.segments);
     return isHit;
   };
   const hitsSegments = (viewing: Viewing, outcome: Outcome): boolean => {
-    const { atMs, fetchedBlocks = blockCount(viewing) } = viewing;
+    const { atMs, fetchedSegments = segmentCount(viewing) } = viewing;
     let hitsAll = true;
-    for (let place = 0; place < fetchedBlocks; place++) {
-      const block = blockAt(viewing, place);
-      if (outcome.isHeld(block)) continue;
-      if (cache.request(viewing, block, atMs)) outcome.holdsSegment(block);
+    for (let position = 0; position < fetchedSegments; position++) {
+      const index = indexAt(viewing, position);
+      if (outcome.isHeld(index)) continue;
+      if (cache.request(viewing, index, atMs)) outcome.holdsSegment(index);
       else hitsAll = false;
     }
     return hitsAll;
@@ -28,7 +28,7 @@ function createDecider(context: DeciderContext, settings: CacheSettings): Decide
   const hits = settings.unit === 'segment' ? hitsSegments : hitsVideo;
   return {
     decide: (viewing, outcome) => (hits(viewing, outcome) ? undefined : viewing),
-    handOver: () => cache.save(),
+    snapshot: () => cache.save(),
     status: () => cache.status(),
   };
 }
@@ -38,6 +38,6 @@ export const role: Role<CacheSettings> = {
   facts: ({ settings }) => (settings.ttlMs === undefined ? {} : { expirations: 0 }),
   counters: ['requests', 'hits', 'segmentReplacements'],
   countsServedBytes: true,
-  createService: (context, node, handover) => new CacheService(context, node, handover),
+  createService: (context, node, snapshot) => new CacheService(context, node, snapshot),
   createDecider: (context, node) => createDecider(context, node.settings),
 };

@@ -8,11 +8,11 @@ import type { Service } from '../role.js';
 import type { Open, SegmentRequest } from '../../http/messages.js';
 import { Relay, type RelayOwner } from '../../http/relay.js';
 import { REMEMBERED_SESSIONS } from '../../http/server.js';
-import { CacheDecisions, type CacheHandover } from './cache-decisions.js';
+import { CacheDecisions, type CacheSnapshot } from './cache-decisions.js';
 
 /**
  * A cache on the network. Its policy decides on a video when a viewer arrives, or on a segment when
- * that is asked for. The blocks that it admits are stored as viewers pull them through.
+ * that is asked for. The segments that it admits are stored as viewers pull them through.
  */
 export class CacheService implements Service, RelayOwner {
   private cache: CacheDecisions;
@@ -23,12 +23,12 @@ export class CacheService implements Service, RelayOwner {
   constructor(
     private readonly context: NodeContext,
     private readonly node: NodeSpec<CacheSettings>,
-    handover: unknown,
+    snapshot: unknown,
   ) {
     this.relay = new Relay(context, node, this, node.settings.coalesces);
     this.cache = this.emptyCache();
-    if (handover === undefined) return;
-    this.cache.restore(handover as CacheHandover);
+    if (snapshot === undefined) return;
+    this.cache.restore(snapshot as CacheSnapshot);
     for (const object of this.cache.heldObjects())
       this.relay.store.add(object, object.from, object.to);
   }
@@ -42,25 +42,25 @@ export class CacheService implements Service, RelayOwner {
     this.relay.store.clear();
   }
 
-  keeps(title: Title, block: number): boolean {
-    return this.cache.holds(title, block);
+  keeps(title: Title, index: number): boolean {
+    return this.cache.holds(title, index);
   }
 
   decide(open: Open): Open | undefined {
     const { context, relay } = this;
-    this.cache.dropStale(open, open.from ?? 0, open.blocks, context.nowMs);
+    this.cache.dropStale(open, open.from ?? 0, open.segments, context.nowMs);
     relay.recordHolding(open);
-    if (this.followsSwitches) this.renditions.set(open.session, [open.version]);
+    if (this.followsSwitches) this.renditions.set(open.session, [open.rendition]);
     const isHit =
       this.node.settings.unit === 'video'
         ? this.cache.request(open, 0, context.nowMs)
-        : relay.store.hasAll(open, open.from ?? 0, open.blocks);
+        : relay.store.hasAll(open, open.from ?? 0, open.segments);
     return isHit ? undefined : open;
   }
 
   intercept(request: SegmentRequest): boolean {
     if (this.node.settings.unit === 'segment' || (this.followsSwitches && this.isSwitch(request)))
-      this.cache.request(request, request.block, this.context.nowMs);
+      this.cache.request(request, request.index, this.context.nowMs);
     return false;
   }
 
@@ -71,10 +71,10 @@ export class CacheService implements Service, RelayOwner {
   }
 
   /** Whether this is the first that its session asks of this rendition. */
-  private isSwitch({ session, version }: SegmentRequest): boolean {
+  private isSwitch({ session, rendition }: SegmentRequest): boolean {
     const known = this.renditions.get(session) ?? [];
-    const isNew = !known.includes(version);
-    this.renditions.set(session, isNew ? [...known, version] : known);
+    const isNew = !known.includes(rendition);
+    this.renditions.set(session, isNew ? [...known, rendition] : known);
     return isNew;
   }
 

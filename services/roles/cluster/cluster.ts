@@ -32,7 +32,7 @@ export class Cluster {
       nodesAbove(scenario, community).includes(this.coordinator),
     );
     this.catalog = new Catalog(world.catalog);
-    this.objects = new ObjectTable(this.catalog, this.settings.objectBlocks);
+    this.objects = new ObjectTable(this.catalog, this.settings.objectSegments);
   }
 
   /** Rounds count from the start of the workload, as a community's rank changes do. */
@@ -44,23 +44,23 @@ export class Cluster {
     return startMs + round * roundMs;
   }
 
-  /** How much of a viewing these objects hold, and whether that takes in its first block. */
+  /** How much of a viewing these objects hold, and whether that takes in its first segment. */
   holdingOf(
     viewing: Viewing,
     isHeld: (object: number) => boolean,
   ): { holding: Holding; hasStart: boolean } {
     const { objects, catalog } = this;
-    const { video, version } = viewing;
+    const { video, rendition } = viewing;
     const holding = holdingOf(catalog, viewing, (from, to) => {
       let bytes = 0;
       objects.forEachIn({ video, from, to }, (object, start, end) => {
-        if (version === 0 && isHeld(object)) bytes += catalog.rangeBytes(video, start, end);
+        if (rendition === 0 && isHeld(object)) bytes += catalog.rangeBytes(video, start, end);
       });
       return bytes;
     });
     return {
       holding,
-      hasStart: version === 0 && isHeld(objects.objectOf(video, viewing.from ?? 0)),
+      hasStart: rendition === 0 && isHeld(objects.objectOf(video, viewing.from ?? 0)),
     };
   }
 

@@ -9,7 +9,7 @@ import type { MemberDecider } from './member-decider.js';
 import { makePlan } from './plan.js';
 import { createPopularity, type Popularity } from './popularity.js';
 
-export interface CoordinatorHandover {
+export interface CoordinatorSnapshot {
   placement: Placement;
   popularity: unknown;
   journal: JournalFigures;
@@ -63,7 +63,7 @@ export class CoordinatorDecider implements Decider {
     }
   }
 
-  handOver(): CoordinatorHandover {
+  snapshot(): CoordinatorSnapshot {
     const { placement, popularity, journal } = this;
     return { placement, popularity: popularity.save(), journal: journal.figures() };
   }

@@ -5,15 +5,15 @@ import { Cluster } from './cluster.js';
 import {
   CoordinatorDecider,
   NETWORK_COUNTERS,
-  type CoordinatorHandover,
+  type CoordinatorSnapshot,
 } from './coordinator-decider.js';
 import { Coordinator } from './coordinator.js';
 
 export const role: Role<CoordinatorSettings> = {
   counters: ['requests', 'rounds', 'copies', 'copiedBytes', ...NETWORK_COUNTERS],
-  createService(context, { name }, handover) {
+  createService(context, { name }, snapshot) {
     const cluster = new Cluster(context.world, name);
-    return new Coordinator(context, cluster, handover as CoordinatorHandover | undefined);
+    return new Coordinator(context, cluster, snapshot as CoordinatorSnapshot | undefined);
   },
   createDecider: (context, { name }) =>
     new CoordinatorDecider(context, new Cluster(context.world, name)),

@@ -6,7 +6,7 @@ import { Failover } from '../../http/failover.js';
 import type { Open } from '../../http/messages.js';
 import { SegmentServer, hintOf } from '../../http/server.js';
 import type { Cluster } from './cluster.js';
-import type { CoordinatorHandover } from './coordinator-decider.js';
+import type { CoordinatorSnapshot } from './coordinator-decider.js';
 import { Journal, type PlanFigures } from './journal.js';
 import type { MemberView } from './member-view.js';
 import { nextOrder } from './orders.js';
@@ -31,14 +31,14 @@ export class Coordinator implements Service, RosterListener {
   constructor(
     private readonly context: NodeContext,
     private readonly cluster: Cluster,
-    handover: CoordinatorHandover | undefined,
+    snapshot: CoordinatorSnapshot | undefined,
   ) {
     this.roster = new Roster(context, cluster, this);
     this.members = this.roster.members;
-    this.popularity = createPopularity(cluster, context.nowMs, handover?.popularity);
-    this.journal = new Journal(cluster, handover?.journal);
-    this.hasPlan = handover !== undefined;
-    handover?.placement.forEach((bundle, member) => this.members[member]!.assume(bundle));
+    this.popularity = createPopularity(cluster, context.nowMs, snapshot?.popularity);
+    this.journal = new Journal(cluster, snapshot?.journal);
+    this.hasPlan = snapshot !== undefined;
+    snapshot?.placement.forEach((bundle, member) => this.members[member]!.assume(bundle));
     this.listen();
     this.awaitRound();
   }
@@ -75,7 +75,7 @@ export class Coordinator implements Service, RosterListener {
 
   private listen(): void {
     const { context, cluster, members } = this;
-    // Those who wait for blocks ask again by themselves, so a new uplink needs nothing more.
+    // Those who wait for segments ask again by themselves, so a new uplink needs nothing more.
     const uplink = new Failover(context, cluster.coordinator, () => undefined);
     const router = new Router(context, cluster, members, uplink);
     const isHeld = (object: number): boolean => members.some((member) => member.canServe(object));

@@ -13,7 +13,7 @@ interface Copy {
   source: string | undefined;
   /** Turns with every silence, since either of the two may be the one that is dead. */
   asksSource: boolean;
-  /** The blocks that have not been asked for. */
+  /** The segments that have not been asked for. */
   rest: Extent;
   fetch: Fetch;
 }
@@ -86,17 +86,17 @@ export class Copier implements FetchOwner {
     this.copy!.asksSource = !this.copy!.asksSource;
   }
 
-  /** Asks for blocks at the set rate, with no more outstanding than one retry's worth. */
+  /** Asks for segments at the set rate, with no more outstanding than one retry's worth. */
   private readonly askOnward = (): void => {
     const { context, copy, bytesPerMs } = this;
     this.timer?.cancel();
     if (!copy || copy.rest.from === copy.rest.to) return;
     const { fetch, rest } = copy;
-    const title = { video: rest.video, version: 0 };
-    const blockMs = context.catalog.blockBytes(title, rest.from) / bytesPerMs;
-    if (fetch.missingCount * blockMs > context.world.scenario.timeouts.retryMs) return;
+    const title = { video: rest.video, rendition: 0 };
+    const segmentMs = context.catalog.segmentBytes(title, rest.from) / bytesPerMs;
+    if (fetch.missingCount * segmentMs > context.world.scenario.timeouts.retryMs) return;
     if (this.nextAskMs <= context.nowMs) {
-      this.nextAskMs = context.nowMs + blockMs;
+      this.nextAskMs = context.nowMs + segmentMs;
       fetch.need(title, rest.from++);
     }
     this.timer = context.at(this.nextAskMs, this.askOnward);

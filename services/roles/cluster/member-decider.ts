@@ -27,7 +27,7 @@ export class MemberDecider implements Decider {
     return viewing;
   }
 
-  handOver(): readonly number[] {
+  snapshot(): readonly number[] {
     return this.objects;
   }
 

@@ -10,9 +10,9 @@ const counters = ['copies', 'copiedBytes'];
 export const role: Role<MemberSettings> = {
   counters,
   countsServedBytes: true,
-  createService(context, { parent, settings }, handover) {
+  createService(context, { parent, settings }, snapshot) {
     const cluster = new Cluster(context.world, parent!);
-    return new Member(context, cluster, settings, handover as number[] | undefined);
+    return new Member(context, cluster, settings, snapshot as number[] | undefined);
   },
   createDecider: (context, { settings }) => new MemberDecider(context, settings),
   // From the members, because a copy may come in while their coordinator is dead.

@@ -83,8 +83,8 @@ export class Member implements Service {
     else server.decline(request, from);
   }
 
-  private holds({ video, version, block }: SegmentId): boolean {
-    return version === 0 && this.held.has(this.cluster.objects.objectOf(video, block));
+  private holds({ video, rendition, index }: SegmentId): boolean {
+    return rendition === 0 && this.held.has(this.cluster.objects.objectOf(video, index));
   }
 
   private passUp(message: SegmentRequest | Cancel): void {

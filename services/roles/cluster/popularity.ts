@@ -17,14 +17,15 @@ function bytesPerRequest({ objects, catalog }: Cluster, { watch }: AudienceSpec)
   if (!watch) return objects.sizes;
   return objects.sizes.map((bytes, object) => {
     const { video, from, to } = objects.extentOf(object);
-    const unit = watch.unit === 'share' ? 1 / catalog.blocks(video) : catalog.blockMs;
-    let watchedBlocks = 0;
-    for (let block = from; block < to; block++) {
-      const needed = (block + 0.5) * unit;
-      if (block === 0 || needed <= watch.min) watchedBlocks++;
-      else if (needed < watch.max) watchedBlocks += (watch.max - needed) / (watch.max - watch.min);
+    const unit = watch.unit === 'share' ? 1 / catalog.segments(video) : catalog.segmentMs;
+    let watchedSegments = 0;
+    for (let index = from; index < to; index++) {
+      const needed = (index + 0.5) * unit;
+      if (index === 0 || needed <= watch.min) watchedSegments++;
+      else if (needed < watch.max)
+        watchedSegments += (watch.max - needed) / (watch.max - watch.min);
     }
-    return bytes * (watchedBlocks / (to - from));
+    return bytes * (watchedSegments / (to - from));
   });
 }
 
@@ -53,7 +54,7 @@ class KnownPopularity implements Popularity {
     const demands = new Float64Array(objects.count);
     for (const { audience, bytes } of this.sources) {
       audience.videoRatesPerMsAt(timeMs).forEach((perMs, video) => {
-        objects.forEachIn({ video, from: 0, to: catalog.blocks(video) }, (object) => {
+        objects.forEachIn({ video, from: 0, to: catalog.segments(video) }, (object) => {
           demands[object]! += perMs * bytes[object]!;
         });
       });
@@ -82,10 +83,10 @@ class EstimatedPopularity implements Popularity {
     private readonly seen: Observations,
   ) {}
 
-  observe({ video, version, blocks, from: first = 0 }: Viewing): void {
+  observe({ video, rendition, segments, from: first = 0 }: Viewing): void {
     const { objects, catalog } = this.cluster;
-    if (version !== 0) return;
-    objects.forEachIn({ video, from: first, to: blocks }, (object, from, to) => {
+    if (rendition !== 0) return;
+    objects.forEachIn({ video, from: first, to: segments }, (object, from, to) => {
       this.seen.recentBytes[object]! += catalog.rangeBytes(video, from, to);
     });
   }

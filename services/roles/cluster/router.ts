@@ -34,12 +34,12 @@ export class Router {
   ) {}
 
   forward(request: SegmentRequest, from: string): void {
-    const route = request.version === 0 ? this.routeOf(request) : undefined;
+    const route = request.rendition === 0 ? this.routeOf(request) : undefined;
     this.handOver(request, from, route);
   }
 
   cancel(cancel: Cancel, from: string): void {
-    const object = this.cluster.objects.objectOf(cancel.video, cancel.block);
+    const object = this.cluster.objects.objectOf(cancel.video, cancel.index);
     this.handOver(cancel, from, this.routes.get(`${cancel.session} ${object}`));
   }
 
@@ -49,20 +49,20 @@ export class Router {
   }
 
   private routeOf(request: SegmentRequest): Route {
-    const { session, video, block } = request;
-    const object = this.cluster.objects.objectOf(video, block);
+    const { session, video, index } = request;
+    const object = this.cluster.objects.objectOf(video, index);
     const { context, routes } = this;
     const key = `${session} ${object}`;
     const old = routes.get(key);
     if (old && !this.hasFailed(old, request, object)) return old;
     old?.lease?.cancel();
     const { from, to } = this.cluster.objects.extentOf(object);
-    const blockMs = context.catalog.blockMs / (block === 0 ? START_UP_HASTE : 1);
-    const bytesPerMs = this.cluster.objects.sizes[object]! / ((to - from) * blockMs);
+    const segmentMs = context.catalog.segmentMs / (index === 0 ? START_UP_HASTE : 1);
+    const bytesPerMs = this.cluster.objects.sizes[object]! / ((to - from) * segmentMs);
     const before = old ?? routes.get(`${session} ${object - 1}`);
     const senders = sendersOf(this.members, object, bytesPerMs).filter((m) => m !== old?.member);
     const member = senders.find((sender) => sender === before?.member) ?? senders[0];
-    const lease = member && this.lease(member, bytesPerMs, (to - block) * blockMs);
+    const lease = member && this.lease(member, bytesPerMs, (to - index) * segmentMs);
     const route = { member, chosenMs: context.nowMs, lease };
     routes.set(key, route);
     if (!old) this.countObject(object, route, before);

@@ -11,7 +11,7 @@ import type { CommunitySpec } from '../../world.js';
 import { playerSetups } from './player-setup.js';
 import { PullReception } from './pull-reception.js';
 import type { Feed, Player, Reception } from './reception.js';
-import { Rehearsals } from './session-estimate.js';
+import { SessionEstimator } from './session-estimate.js';
 
 /** Joins one viewer's adaptive player to the network. */
 class AdaptiveFeed implements Feed, Loader {
@@ -24,11 +24,11 @@ class AdaptiveFeed implements Feed, Loader {
     private readonly viewer: Player,
     setup: PlayerSetup,
   ) {
-    viewer.playout.endBlock = setup.course.places;
+    viewer.playout.endSegment = setup.seekPlan.positions;
     this.player = new AdaptivePlayer(context, setup, viewer.playout, this);
   }
 
-  get bufferedBlocks(): number {
+  get bufferedSegments(): number {
     return this.player.bufferedLevels.length;
   }
 
@@ -36,20 +36,20 @@ class AdaptiveFeed implements Feed, Loader {
     this.player.proceed();
   }
 
-  seeksAt(place: number): boolean {
-    return this.player.seeksAt(place);
+  seeksAt(position: number): boolean {
+    return this.player.seeksAt(position);
   }
 
   playing(): void {
     const { context, viewer } = this;
-    const { version, requestedMs } = this.player.play();
+    const { rendition, requestedMs } = this.player.play();
     context.record({
       kind: 'play',
       request: viewer.id,
       atMs: context.nowMs,
       requestedMs,
-      version,
-      kbps: context.catalog.data.ladderKbps![version]!,
+      rendition,
+      kbps: context.catalog.data.ladderKbps![rendition]!,
       bufferMs: viewer.playout.bufferedMs,
     });
   }
@@ -61,12 +61,12 @@ class AdaptiveFeed implements Feed, Loader {
 
   /** The session is announced for the rendition that it begins with. */
   load(choice: Choice): void {
-    this.fetch ??= this.pull.beginFetch(this.viewer, choice.version, this.received);
-    this.fetch.need(choice, choice.block);
+    this.fetch ??= this.pull.beginFetch(this.viewer, choice.rendition, this.received);
+    this.fetch.need(choice, choice.index);
   }
 
   cancel(choice: Choice): void {
-    this.fetch!.cancel(choice, choice.block);
+    this.fetch!.cancel(choice, choice.index);
   }
 
   private readonly received = (frame: Frame, isLast: boolean): void => {
@@ -80,7 +80,7 @@ export class AdaptiveReception implements Reception {
   readonly carriesOver = true;
   private readonly pull: PullReception;
   private readonly setupOf: ReturnType<typeof playerSetups>;
-  private readonly rehearsals: Rehearsals;
+  private readonly estimator: SessionEstimator;
 
   constructor(
     private readonly context: NodeContext,
@@ -88,7 +88,7 @@ export class AdaptiveReception implements Reception {
   ) {
     this.pull = new PullReception(context, node);
     this.setupOf = playerSetups(context, node.settings);
-    this.rehearsals = new Rehearsals(context, node, this.setupOf);
+    this.estimator = new SessionEstimator(context, node, this.setupOf);
   }
 
   /** A viewer from the warm-up has the buffer, and its rule the estimates, that its past would have left. */
@@ -96,7 +96,7 @@ export class AdaptiveReception implements Reception {
     const { context, pull } = this;
     const { id, viewing, hasStarted: isCarriedOver } = viewer;
     if (!isCarriedOver) return new AdaptiveFeed(context, pull, viewer, this.setupOf(id, viewing));
-    const { setup, player: past } = this.rehearsals.play(id, viewing, context.nowMs);
+    const { setup, player: past } = this.estimator.play(id, viewing, context.nowMs);
     const feed = new AdaptiveFeed(context, pull, viewer, setup);
     feed.player.continueWith(past.bufferedLevels, past.lastLevel);
     return feed;

@@ -1,6 +1,6 @@
 import type { Arrivals, Viewing } from '../../../model/workload/arrivals.js';
 import { Audience } from '../../../model/workload/audience.js';
-import { blockCount, stretchBytes } from '../../../model/workload/segment-range.js';
+import { segmentCount, bytesOfRange } from '../../../model/workload/segment-range.js';
 import type { FaultWindow } from '../../../topology/fault-schedule.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
@@ -69,7 +69,7 @@ export class Community implements Service {
       this.serial++
     ) {
       const viewing = this.arrivals.take();
-      if (carriesOver && viewing.atMs + blockCount(viewing) * catalog.blockMs > nowMs) {
+      if (carriesOver && viewing.atMs + segmentCount(viewing) * catalog.segmentMs > nowMs) {
         watching.push([requestId(world, name, this.serial), viewing]);
       }
     }
@@ -102,21 +102,21 @@ export class Community implements Service {
   private admit(request: string, viewing: Viewing): void {
     const { context } = this;
     const { catalog } = context;
-    const { atMs, video, version } = viewing;
-    const bytes = stretchBytes(catalog, viewing);
-    const versionShare = catalog.data.versionShares[version];
+    const { atMs, video, rendition } = viewing;
+    const bytes = bytesOfRange(catalog, viewing);
+    const renditionShare = catalog.data.renditionShares[rendition];
     const { isBySegment } = this.surroundings;
     context.record({
       kind: 'arrival',
       capturedMs: catalog.isLive(video)
-        ? catalog.availableMs(video, viewing.from!) - catalog.blockMs
+        ? catalog.availableMs(video, viewing.from!) - catalog.segmentMs
         : undefined,
       request,
       atMs,
       video,
-      version,
+      rendition,
       bytes,
-      versionShare,
+      renditionShare,
       isBySegment,
     });
     // Whoever came while the community was dead has failed.

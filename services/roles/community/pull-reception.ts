@@ -1,5 +1,5 @@
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { blockAt } from '../../../model/workload/segment-range.js';
+import { indexAt } from '../../../model/workload/segment-range.js';
 import type { NodeSpec } from '../../../topology/scenario.js';
 import type { NodeContext } from '../../runtime/context.js';
 import { SegmentClient } from '../../http/client.js';
@@ -13,12 +13,12 @@ class SteadyFeed implements Feed {
   constructor(
     private readonly fetch: Fetch,
     private readonly viewing: Viewing,
-    private nextBlock: number,
+    private nextSegment: number,
   ) {}
 
-  fill(endBlock: number): void {
+  fill(endSegment: number): void {
     const { fetch, viewing } = this;
-    while (this.nextBlock < endBlock) fetch.need(viewing, blockAt(viewing, this.nextBlock++));
+    while (this.nextSegment < endSegment) fetch.need(viewing, indexAt(viewing, this.nextSegment++));
   }
 
   close(): void {
@@ -26,7 +26,7 @@ class SteadyFeed implements Feed {
   }
 }
 
-/** Each viewer asks the community's parent for the blocks that its buffer has room for. */
+/** Each viewer asks the community's parent for the segments that its buffer has room for. */
 export class PullReception implements Reception {
   readonly carriesOver = true;
   private readonly client: SegmentClient;
@@ -38,21 +38,21 @@ export class PullReception implements Reception {
     this.client = new SegmentClient(context, node);
   }
 
-  tune(viewer: Player, firstBlock: number): Feed {
+  tune(viewer: Player, firstSegment: number): Feed {
     const received = (frame: Frame, isLast: boolean): void => viewer.take(frame, isLast);
-    const fetch = this.beginFetch(viewer, viewer.viewing.version, received);
-    return new SteadyFeed(fetch, viewer.viewing, firstBlock);
+    const fetch = this.beginFetch(viewer, viewer.viewing.rendition, received);
+    return new SteadyFeed(fetch, viewer.viewing, firstSegment);
   }
 
-  /** Over the viewer's own connections and last mile. The session is announced for this version. */
+  /** Over the viewer's own connections and last mile. The session is announced for this rendition. */
   beginFetch(
     viewer: Player,
-    version: number,
+    rendition: number,
     received: (frame: Frame, isLast: boolean) => void,
   ): Fetch {
     const { id: session, viewing, hasStarted: isCarriedOver } = viewer;
-    const { video, blocks, from, only } = viewing;
-    const open: Open = { type: 'open', session, video, version, blocks, from, only };
+    const { video, segments, from, only } = viewing;
+    const open: Open = { type: 'open', session, video, rendition, segments, from, only };
     // In a ramp-up a viewer connects as a new one does, or that code would be cold at time 0.
     const isRampingUp = this.context.nowMs < 0;
     const warmPeer = isCarriedOver && !isRampingUp && this.client.upstreamOf(video, session);

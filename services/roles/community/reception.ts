@@ -18,18 +18,22 @@ export interface Player {
   /** Carries a frame that has reached the community over the last mile that channels share. */
   download(message: Message, isReliable: boolean, arrived: () => void): void;
   /** Takes a frame that it did not have. An adaptive feed says which segment it had asked for. */
-  take(frame: FrameContent, completesBlock: boolean, segment?: Title & { place: number }): void;
+  take(
+    frame: FrameContent,
+    completesSegment: boolean,
+    segment?: Title & { position: number },
+  ): void;
 }
 
-/** One viewer's supply of blocks. It hands what arrives to `Player.take`. */
+/** One viewer's supply of segments. It hands what arrives to `Player.take`. */
 export interface Feed {
-  /** The viewer's buffer has room for the blocks before `endBlock`. */
-  fill(endBlock: number): void;
+  /** The viewer's buffer has room for the segments before `endSegment`. */
+  fill(endSegment: number): void;
   close(): void;
-  /** The rest is for a feed that chooses renditions. A viewer from the warm-up has so many blocks in hand. */
-  readonly bufferedBlocks?: number;
+  /** The rest is for a feed that chooses renditions. A viewer from the warm-up has so many segments in hand. */
+  readonly bufferedSegments?: number;
   /** Whether the viewer seeks on coming to this place, which empties its buffer. */
-  seeksAt?(place: number): boolean;
+  seeksAt?(position: number): boolean;
   /** The next segment begins to play. */
   playing?(): void;
 }
@@ -38,7 +42,7 @@ export interface Feed {
 export interface Reception {
   /** Whether viewers from the warm-up can be picked up in mid-video. */
   readonly carriesOver: boolean;
-  /** The viewer needs its blocks from `firstBlock` on, which is 0 unless it is carried over. */
-  tune(viewer: Player, firstBlock: number): Feed;
+  /** The viewer needs its segments from `firstSegment` on, which is 0 unless it is carried over. */
+  tune(viewer: Player, firstSegment: number): Feed;
   status?(): Figures;
 }

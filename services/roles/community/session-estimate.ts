@@ -13,31 +13,31 @@ import { Transmitter, traceLatencyMs } from '../../../model/links/transmitter.js
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { meanWatchedMs } from '../../../model/workload/audience.js';
-import { blockAt, blockCount } from '../../../model/workload/segment-range.js';
+import { indexAt, segmentCount } from '../../../model/workload/segment-range.js';
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { findLink, type LinkSpec } from '../../../topology/scenario.js';
 import { lastMileOf } from '../../http/last-mile.js';
 import type { CommunitySpec } from '../../world.js';
 import { playerSetups, type PlayerContext } from './player-setup.js';
 
-/** A viewing at one bit rate as it stands at `untilMs`: with a full buffer, of the blocks that exist. */
+/** A viewing at one bit rate as it stands at `untilMs`: with a full buffer, of the segments that exist. */
 export function fetchedUntil(
   catalog: Catalog,
   viewing: Viewing,
-  bufferBlocks: number,
+  bufferSegments: number,
   untilMs: number,
 ): Viewing {
   if (untilMs === Infinity) return viewing;
-  const blocks = blockCount(viewing);
-  const begunBlocks = Math.floor((untilMs - viewing.atMs) / catalog.blockMs) + 1;
-  let fetchedBlocks = Math.min(blocks, begunBlocks + bufferBlocks);
-  const exists = (place: number): boolean =>
-    catalog.availableMs(viewing.video, blockAt(viewing, place)) <= untilMs;
-  while (fetchedBlocks > 0 && !exists(fetchedBlocks - 1)) fetchedBlocks--;
-  return fetchedBlocks === blocks ? viewing : { ...viewing, fetchedBlocks };
+  const segments = segmentCount(viewing);
+  const begunSegments = Math.floor((untilMs - viewing.atMs) / catalog.segmentMs) + 1;
+  let fetchedSegments = Math.min(segments, begunSegments + bufferSegments);
+  const exists = (position: number): boolean =>
+    catalog.availableMs(viewing.video, indexAt(viewing, position)) <= untilMs;
+  while (fetchedSegments > 0 && !exists(fetchedSegments - 1)) fetchedSegments--;
+  return fetchedSegments === segments ? viewing : { ...viewing, fetchedSegments };
 }
 
-class Rehearsal implements Loader, PlayoutListener {
+class SessionEstimate implements Loader, PlayoutListener {
   readonly player: AdaptivePlayer;
   readonly fetched: Choice[] = [];
   private readonly playout: Playout;
@@ -50,7 +50,7 @@ class Rehearsal implements Loader, PlayoutListener {
     private readonly path: PathEstimate,
     private readonly limits: { patienceMs: number; frameBytes: number },
   ) {
-    this.playout = new Playout(agenda, setup.catalog.blockMs, 0, setup.course.places, this);
+    this.playout = new Playout(agenda, setup.catalog.segmentMs, 0, setup.seekPlan.positions, this);
     this.player = new AdaptivePlayer(agenda, setup, this.playout, this);
     this.stalled();
     this.player.proceed();
@@ -68,16 +68,16 @@ class Rehearsal implements Loader, PlayoutListener {
         else this.complete(choice);
       });
     };
-    const askedMs = Math.max(agenda.nowMs, setup.catalog.availableMs(choice.video, choice.block));
-    arrive(path.request(askedMs), 0, setup.catalog.blockBytes(choice, choice.block));
+    const askedMs = Math.max(agenda.nowMs, setup.catalog.availableMs(choice.video, choice.index));
+    arrive(path.request(askedMs), 0, setup.catalog.segmentBytes(choice, choice.index));
   }
 
   cancel(): void {
     this.transfer?.cancel();
   }
 
-  reached(place: number): void {
-    this.player.seeksAt(place);
+  reached(position: number): void {
+    this.player.seeksAt(position);
   }
 
   played(): void {
@@ -101,13 +101,13 @@ class Rehearsal implements Loader, PlayoutListener {
 
   private complete(choice: Choice): void {
     this.fetched.push(choice);
-    this.playout.add(choice.place);
+    this.playout.add(choice.position);
     this.player.proceed();
   }
 }
 
 /** Plays the viewers of one community, each by itself. */
-export class Rehearsals {
+export class SessionEstimator {
   private readonly link: LinkSpec;
   /** How many others watch at a time, by Little's law. */
   private readonly others: number;
@@ -129,13 +129,13 @@ export class Rehearsals {
     this.others = Math.min(viewers, all) / (node.route?.members.length ?? 1);
   }
 
-  play(session: string, viewing: Viewing, untilMs: number): Rehearsal {
+  play(session: string, viewing: Viewing, untilMs: number): SessionEstimate {
     const agenda = new Agenda(viewing.atMs);
     const limits = {
       patienceMs: this.node.settings.patienceMs,
       frameBytes: this.context.world.scenario.run.frameBytes,
     };
-    const rehearsal = new Rehearsal(
+    const rehearsal = new SessionEstimate(
       agenda,
       this.setupOf(session, viewing),
       this.pathOf(agenda, session),
@@ -153,12 +153,13 @@ export class Rehearsals {
     const { atMs, video } = viewing;
     const { fetched } = this.play(session, viewing, untilMs);
     const parts: (Viewing & { only: number[] })[] = [];
-    for (const { version, block } of fetched) {
-      const part = parts.findLast((other) => other.version === version);
-      if (part && block >= part.blocks) {
-        part.only.push(block);
-        part.blocks = block + 1;
-      } else parts.push({ atMs, video, version, from: block, blocks: block + 1, only: [block] });
+    for (const { rendition, index } of fetched) {
+      const part = parts.findLast((other) => other.rendition === rendition);
+      if (part && index >= part.segments) {
+        part.only.push(index);
+        part.segments = index + 1;
+      } else
+        parts.push({ atMs, video, rendition, from: index, segments: index + 1, only: [index] });
     }
     return parts;
   }

@@ -2,7 +2,7 @@ import type { Timer } from '../../../model/agenda.js';
 import type { Title } from '../../../model/catalog.js';
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { blockCount, placeOf } from '../../../model/workload/segment-range.js';
+import { segmentCount, positionOf } from '../../../model/workload/segment-range.js';
 import type { CommunitySettings } from '../../../topology/roles/community.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Message } from '../../runtime/message.js';
@@ -44,7 +44,7 @@ export class Viewer implements Player, PlayoutListener {
     private readonly carriedOver: boolean,
   ) {
     const { context, reception } = surroundings;
-    const { blockMs } = context.catalog;
+    const { segmentMs } = context.catalog;
     this.context = context;
     const lastMile = lastMileOf(context.world, {
       community: context.name,
@@ -53,23 +53,31 @@ export class Viewer implements Player, PlayoutListener {
     });
     this.access = lastMile && new ViewerLink(context, lastMile, id);
     this.hasStarted = carriedOver;
-    const nextBlock = carriedOver ? Math.floor((context.nowMs - viewing.atMs) / blockMs) + 1 : 0;
-    this.playout = new Playout(context, blockMs, nextBlock, blockCount(viewing), this);
+    const nextSegment = carriedOver
+      ? Math.floor((context.nowMs - viewing.atMs) / segmentMs) + 1
+      : 0;
+    this.playout = new Playout(context, segmentMs, nextSegment, segmentCount(viewing), this);
     if (!carriedOver) this.waitFrom(viewing.atMs);
-    const { bufferBlocks } = surroundings.settings;
-    const past = carriedOver && fetchedUntil(context.catalog, viewing, bufferBlocks, context.nowMs);
-    const fetchedEnd = past ? Math.max(nextBlock, past.fetchedBlocks ?? blockCount(viewing)) : 0;
+    const { bufferSegments } = surroundings.settings;
+    const past =
+      carriedOver && fetchedUntil(context.catalog, viewing, bufferSegments, context.nowMs);
+    const fetchedEnd = past
+      ? Math.max(nextSegment, past.fetchedSegments ?? segmentCount(viewing))
+      : 0;
     this.feed = reception.tune(this, fetchedEnd);
     if (carriedOver) {
-      const { bufferedBlocks = fetchedEnd - nextBlock } = this.feed;
-      this.playout.continueAt(viewing.atMs + nextBlock * blockMs, nextBlock + bufferedBlocks);
+      const { bufferedSegments = fetchedEnd - nextSegment } = this.feed;
+      this.playout.continueAt(
+        viewing.atMs + nextSegment * segmentMs,
+        nextSegment + bufferedSegments,
+      );
       // What is recorded during a ramp-up is dropped.
       if (context.nowMs < 0) this.watchTimer = context.at(0, () => this.recordWatch(0));
       else this.recordWatch(context.nowMs);
     }
-    const fill = (): void => this.feed.fill(this.bufferEnd(nextBlock));
+    const fill = (): void => this.feed.fill(this.bufferEnd(nextSegment));
     // A node that is still being set up may only set timers.
-    if (carriedOver && fetchedEnd < this.bufferEnd(nextBlock)) context.at(context.nowMs, fill);
+    if (carriedOver && fetchedEnd < this.bufferEnd(nextSegment)) context.at(context.nowMs, fill);
     else fill();
   }
 
@@ -87,29 +95,33 @@ export class Viewer implements Player, PlayoutListener {
     else arrived();
   }
 
-  take(frame: FrameContent, completesBlock: boolean, segment?: Title & { place: number }): void {
+  take(
+    frame: FrameContent,
+    completesSegment: boolean,
+    segment?: Title & { position: number },
+  ): void {
     const { context, viewing, id: request } = this;
-    const { block, source } = frame;
+    const { index, source } = frame;
     if (!isIntact(context, segment ?? viewing, frame)) context.record({ kind: 'corrupt', request });
-    if (!completesBlock) return;
-    // The playout and the feed count the viewing's own blocks, wherever in the video those lie.
-    const place = segment?.place ?? placeOf(viewing, block);
-    if (place === 0) this.prefixFrom = source;
+    if (!completesSegment) return;
+    // The playout and the feed count the viewing's own segments, wherever in the video those lie.
+    const position = segment?.position ?? positionOf(viewing, index);
+    if (position === 0) this.prefixFrom = source;
     // Without those from the warm-up, a short run would count only the popular beginnings of videos.
     const counts =
       !this.carriedOver || (context.nowMs >= 0 && context.world.scenario.run.end === 'started');
     if (this.surroundings.isBySegment && counts)
       recordReceived(context, request, segment ?? viewing, frame);
-    this.playout.add(place);
+    this.playout.add(position);
   }
 
-  reached(place: number): void {
-    this.isSeeking = this.feed.seeksAt?.(place) === true;
+  reached(position: number): void {
+    this.isSeeking = this.feed.seeksAt?.(position) === true;
   }
 
-  played(block: number): void {
+  played(index: number): void {
     this.feed.playing?.();
-    this.feed.fill(this.bufferEnd(block + 1));
+    this.feed.fill(this.bufferEnd(index + 1));
   }
 
   stalled(): void {
@@ -141,10 +153,12 @@ export class Viewer implements Player, PlayoutListener {
 
   private recordWatch(atMs: number): void {
     const { context, viewing, id: request } = this;
-    const { blockMs, blockBytes, versionShares, ladderKbps } = context.catalog.data;
-    const topKbps = ladderKbps?.[0] ?? (8 * blockBytes[viewing.video]!) / blockMs;
-    const steadyKbps = this.feed.playing ? undefined : topKbps * versionShares[viewing.version]!;
-    context.record({ kind: 'watch', request, atMs, segmentMs: blockMs, topKbps, steadyKbps });
+    const { segmentMs, segmentBytes, renditionShares, ladderKbps } = context.catalog.data;
+    const topKbps = ladderKbps?.[0] ?? (8 * segmentBytes[viewing.video]!) / segmentMs;
+    const steadyKbps = this.feed.playing
+      ? undefined
+      : topKbps * renditionShares[viewing.rendition]!;
+    context.record({ kind: 'watch', request, atMs, segmentMs: segmentMs, topKbps, steadyKbps });
   }
 
   private waitFrom(sinceMs: number): void {
@@ -154,7 +168,10 @@ export class Viewer implements Player, PlayoutListener {
     });
   }
 
-  private bufferEnd(nextBlock: number): number {
-    return Math.min(blockCount(this.viewing), nextBlock + this.surroundings.settings.bufferBlocks);
+  private bufferEnd(nextSegment: number): number {
+    return Math.min(
+      segmentCount(this.viewing),
+      nextSegment + this.surroundings.settings.bufferSegments,
+    );
   }
 }

@@ -38,7 +38,7 @@ export class Exchange extends ArrivingSegment implements SegmentSink {
     readonly id: string,
     private readonly settled: () => void,
   ) {
-    super(context.catalog.blockBytes(request, request.block));
+    super(context.catalog.segmentBytes(request, request.index));
   }
 
   /** Says whether it is still wanted. */
@@ -56,9 +56,9 @@ export class Exchange extends ArrivingSegment implements SegmentSink {
   write(data: Uint8Array): void {
     const { source } = (this.answer ??= this.classify());
     soon(this.context, () => {
-      const { block } = this.request;
+      const { index } = this.request;
       const offsetBytes = this.availableBytes;
-      this.append({ block, offsetBytes, bytes: data.length, data, source }, source);
+      this.append({ index, offsetBytes, bytes: data.length, data, source }, source);
     });
   }
 

@@ -1,5 +1,5 @@
 import type { Catalog } from '../../../model/catalog.js';
-import type { CacheHandover } from '../cache/cache-decisions.js';
+import type { CacheSnapshot } from '../cache/cache-decisions.js';
 import { segmentOfKey } from '../../http/segment.js';
 
 /** What a real cache is asked for before time 0, the least recently used first. */
@@ -16,7 +16,7 @@ export interface Priming {
  */
 export function primingOf(
   catalog: Catalog,
-  { keys, objects }: CacheHandover,
+  { keys, objects }: CacheSnapshot,
   capacityBytes: number,
 ): Priming {
   const segmentKeys = objects as Float64Array;
@@ -26,7 +26,7 @@ export function primingOf(
   for (const key of keys.toReversed()) {
     if (requests[key]!++ > 0 || freeBytes < 0) continue;
     const segment = segmentOfKey(catalog, segmentKeys[key]!);
-    const bytes = catalog.blockBytes(segment, segment.block);
+    const bytes = catalog.segmentBytes(segment, segment.index);
     if (bytes <= capacityBytes && (freeBytes -= bytes) >= 0) latest.push(key);
   }
   latest.reverse();

@@ -1,7 +1,7 @@
 import type { CacheSettings } from '../../../topology/roles/cache.js';
 import type { ExternalSettings } from '../../../topology/roles/external.js';
 import type { NodeSpec } from '../../../topology/scenario.js';
-import type { CacheHandover } from '../cache/cache-decisions.js';
+import type { CacheSnapshot } from '../cache/cache-decisions.js';
 import { role as cacheRole } from '../cache/role.js';
 import type { Decider, DeciderContext, Role } from '../role.js';
 import { primingOf } from './priming.js';
@@ -14,7 +14,7 @@ function createDecider(context: DeciderContext, node: NodeSpec<ExternalSettings>
   const model = cacheRole.createDecider!(context, { ...node, settings });
   return {
     ...model,
-    handOver: () => primingOf(context.catalog, model.handOver() as CacheHandover, capacityBytes),
+    snapshot: () => primingOf(context.catalog, model.snapshot() as CacheSnapshot, capacityBytes),
   };
 }
 

@@ -58,12 +58,12 @@ export class ExternalService implements Service {
   }
 
   /**
-   * A session's next block goes to the program once the one before is being fetched or sent. So
+   * A session's next segment goes to the program once the one before is being fetched or sent. So
    * misses keep their order, and a viewer's whole buffer is not read into memory at once.
    */
   private admit(request: SegmentRequest, from: string): void {
     const { context, latest, waiting } = this;
-    const { session, block } = request;
+    const { session, index } = request;
     const key = this.keyOf(request);
     const id = `${context.nowMs < 0 ? UNMEASURED : session}.${++this.serial}`;
     const exchange: Exchange = new Exchange(context, request, id, () =>
@@ -78,7 +78,7 @@ export class ExternalService implements Service {
     latest.set(session, exchange);
     exchange.followers.push(() => latest.get(session) === exchange && latest.delete(session));
     this.server.respond(request, from, exchange);
-    if (before && before.request.block < block) before.followers.push(begin);
+    if (before && before.request.index < index) before.followers.push(begin);
     else begin();
   }
 
@@ -109,7 +109,7 @@ export class ExternalService implements Service {
     for (const suspect of suspects) suspect.ownFills.push(transfer);
     if (cause) cause.isForwarded = true;
     context.count('fetches');
-    transfer.fetch.need(segment, segment.block);
+    transfer.fetch.need(segment, segment.index);
     cause?.letNextGo();
     return transfer;
   }
@@ -122,7 +122,7 @@ export class ExternalService implements Service {
         this.receive(frame, isLast);
       },
       hint: () => (hint?.hasArrived === false ? hint.open : undefined),
-      isFirst: (block) => hint !== undefined && block === (hint.open.from ?? 0),
+      isFirst: (index) => hint !== undefined && index === (hint.open.from ?? 0),
     });
   }
 
@@ -142,12 +142,12 @@ export class ExternalService implements Service {
     if (this.transfers.get(`${fetch.session} ${key}`) !== transfer) return;
     this.transfers.delete(`${fetch.session} ${key}`);
     removeFrom(this.filling, key, transfer);
-    fetch.cancel(asked.segment, asked.segment.block);
+    fetch.cancel(asked.segment, asked.segment.index);
     if (fetch.missingCount === 0) fetch.close();
   }
 
   private keyOf(segment: SegmentId): number {
-    return segmentKey(this.context.catalog, segment, segment.block);
+    return segmentKey(this.context.catalog, segment, segment.index);
   }
 }
 

@@ -12,7 +12,7 @@ import { beginPlayerFetch, recordReceived, type Requester } from '../../http/pla
 import { isIntact } from '../../http/segment.js';
 
 /** Fewer would leave the link idle while the next is asked for. */
-const MIN_WINDOW_BLOCKS = 2;
+const MIN_WINDOW_SEGMENTS = 2;
 
 /** What the downloads of a gateway have in common. */
 export interface Surroundings {
@@ -23,18 +23,18 @@ export interface Surroundings {
   closed(download: Download): void;
 }
 
-/** One HTTP request: it pulls the blocks that cover the range, and hands them over in order. */
+/** One HTTP request: it pulls the segments that cover the range, and hands them over in order. */
 export class Download implements Requester {
   private readonly context: NodeContext;
   private readonly title: Title;
   private readonly fetch: Fetch;
-  private readonly blockBytes: number;
-  private readonly firstBlock: number;
-  private readonly endBlock: number;
+  private readonly segmentBytes: number;
+  private readonly firstSegment: number;
+  private readonly endSegment: number;
   private readonly arrivalMs: number;
-  /** What the player has not had yet, by block. */
-  private readonly blocks = new Map<number, { parts: Uint8Array[]; isWhole: boolean }>();
-  private nextBlock: number;
+  /** What the player has not had yet, by segment. */
+  private readonly segments = new Map<number, { parts: Uint8Array[]; isWhole: boolean }>();
+  private nextSegment: number;
   private askedUpTo: number;
   private startupMs: number | undefined;
   private patienceTimer: Timer | undefined;
@@ -48,10 +48,13 @@ export class Download implements Requester {
     const { context, client } = surroundings;
     const { video, fromByte, toByte } = request;
     this.context = context;
-    this.title = { video, version: 0 };
-    this.blockBytes = context.catalog.blockBytes(this.title, 0);
-    this.firstBlock = this.nextBlock = this.askedUpTo = Math.floor(fromByte / this.blockBytes);
-    this.endBlock = Math.ceil(toByte / this.blockBytes);
+    this.title = { video, rendition: 0 };
+    this.segmentBytes = context.catalog.segmentBytes(this.title, 0);
+    this.firstSegment =
+      this.nextSegment =
+      this.askedUpTo =
+        Math.floor(fromByte / this.segmentBytes);
+    this.endSegment = Math.ceil(toByte / this.segmentBytes);
     this.arrivalMs = context.nowMs;
     // A run that is ending still serves its players, but waits for no more of them.
     if (context.nowMs <= context.world.arrivalsEndMs) this.recordArrival();
@@ -59,8 +62,8 @@ export class Download implements Requester {
       type: 'open',
       session: id,
       ...this.title,
-      from: this.firstBlock,
-      blocks: this.endBlock,
+      from: this.firstSegment,
+      segments: this.endSegment,
     };
     this.fetch = beginPlayerFetch(client, open, this, {
       received: (frame, isLast) => this.received(frame, isLast),
@@ -74,17 +77,17 @@ export class Download implements Requester {
 
   private received(frame: Frame, isLast: boolean): void {
     const { context, id: request, title } = this;
-    const { block, data } = frame;
+    const { index, data } = frame;
     if (!data || !isIntact(context, title, frame)) {
       context.record({ kind: 'corrupt', request });
       this.abort('corrupt', 'A frame came damaged.');
       return;
     }
-    const gathered = ensure(this.blocks, block, () => ({ parts: [], isWhole: false }));
+    const gathered = ensure(this.segments, index, () => ({ parts: [], isWhole: false }));
     gathered.parts.push(data);
     gathered.isWhole = isLast;
     if (isLast && this.surroundings.isBySegment) recordReceived(context, request, title, frame);
-    if (isLast && block === this.firstBlock) this.recordStart(frame.source);
+    if (isLast && index === this.firstSegment) this.recordStart(frame.source);
     this.advance();
   }
 
@@ -103,14 +106,18 @@ export class Download implements Requester {
     const { context, surroundings } = this;
     const { windowBytes, patienceMs } = surroundings.settings;
     this.patienceTimer?.cancel();
-    while (this.state === 'flowing' && this.blocks.get(this.nextBlock)?.isWhole) this.handOver();
-    if (this.nextBlock === this.endBlock) {
+    while (this.state === 'flowing' && this.segments.get(this.nextSegment)?.isWhole)
+      this.snapshot();
+    if (this.nextSegment === this.endSegment) {
       this.request.end();
       this.close('completed');
       return;
     }
-    const windowBlocks = Math.max(MIN_WINDOW_BLOCKS, Math.floor(windowBytes / this.blockBytes));
-    const windowEnd = Math.min(this.endBlock, this.nextBlock + windowBlocks);
+    const windowSegments = Math.max(
+      MIN_WINDOW_SEGMENTS,
+      Math.floor(windowBytes / this.segmentBytes),
+    );
+    const windowEnd = Math.min(this.endSegment, this.nextSegment + windowSegments);
     while (this.askedUpTo < windowEnd) this.fetch.need(this.title, this.askedUpTo++);
     if (this.fetch.missingCount === 0) return;
     this.patienceTimer = context.at(context.nowMs + patienceMs, () =>
@@ -121,13 +128,13 @@ export class Download implements Requester {
     );
   }
 
-  private handOver(): void {
+  private snapshot(): void {
     const { fromByte, toByte } = this.request;
-    const block = this.nextBlock++;
-    const startByte = block * this.blockBytes;
-    const whole = Buffer.concat(this.blocks.get(block)!.parts);
+    const index = this.nextSegment++;
+    const startByte = index * this.segmentBytes;
+    const whole = Buffer.concat(this.segments.get(index)!.parts);
     const bytes = whole.subarray(Math.max(0, fromByte - startByte), toByte - startByte);
-    this.blocks.delete(block);
+    this.segments.delete(index);
     this.context.count('servedBytes', bytes.length);
     if (!this.request.write(bytes)) this.state = 'paused';
   }
@@ -135,7 +142,7 @@ export class Download implements Requester {
   private recordArrival(): void {
     const { context, id: request, title, arrivalMs: atMs } = this;
     const { scenario, catalog } = context.world;
-    const bytes = context.catalog.rangeBytes(title.video, this.firstBlock, this.endBlock);
+    const bytes = context.catalog.rangeBytes(title.video, this.firstSegment, this.endSegment);
     context.record({
       kind: 'arrival',
       request,

@@ -3,22 +3,22 @@ import type { Role } from '../role.js';
 import { ArrivingSegment, wholeSegment, type Segment } from '../../http/segment.js';
 import { SegmentServer } from '../../http/server.js';
 
-/** Has every block of every video, and keeps no state that a restart would miss. */
+/** Has every segment of every video, and keeps no state that a restart would miss. */
 export const role: Role = {
   counters: ['requests'],
   createService(context, _node, _handover, roles) {
     const { catalog, media } = context;
-    const readerOf = (video: number, block: number): Segment['read'] | undefined => {
+    const readerOf = (video: number, index: number): Segment['read'] | undefined => {
       if (!catalog.isMedia(video)) return undefined;
-      const startByte = catalog.rangeBytes(video, 0, block);
+      const startByte = catalog.rangeBytes(video, 0, index);
       return (offsetBytes, bytes) => media?.read(video, startByte + offsetBytes, bytes);
     };
     const server: SegmentServer = new SegmentServer(context, {
       open: () => context.count('requests'),
       request(request, from) {
-        const read = readerOf(request.video, request.block);
+        const read = readerOf(request.video, request.index);
         const whole = wholeSegment(context, request, 'origin', read);
-        const availableMs = catalog.availableMs(request.video, request.block);
+        const availableMs = catalog.availableMs(request.video, request.index);
         if (availableMs <= context.nowMs) {
           server.respond(request, from, whole);
           return;
@@ -36,6 +36,6 @@ export const role: Role = {
       context.count('requests');
       return undefined;
     },
-    handOver: () => undefined,
+    snapshot: () => undefined,
   }),
 };

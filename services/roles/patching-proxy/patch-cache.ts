@@ -1,7 +1,7 @@
 import { ensure } from '../../../model/collections.js';
 import type { Supply } from '../../multicast/streams.js';
 
-/** The patch blocks of one cycle, which the proxy keeps for that cycle's later batches. */
+/** The patch segments of one cycle, which the proxy keeps for that cycle's later batches. */
 export class PatchCache {
   private readonly held = new Set<number>();
   private readonly waiting = new Map<number, (() => void)[]>();
@@ -10,28 +10,28 @@ export class PatchCache {
 
   constructor(
     readonly regularAtMs: number,
-    firstBlock: number,
+    firstSegment: number,
   ) {
-    this.orderedEnd = firstBlock;
+    this.orderedEnd = firstSegment;
   }
 
-  /** Notes that a batch needs the blocks before `endBlock`, and says how far earlier ones went. */
-  order(joinAtMs: number, endBlock: number): number {
+  /** Notes that a batch needs the segments before `endSegment`, and says how far earlier ones went. */
+  order(joinAtMs: number, endSegment: number): number {
     if (joinAtMs !== this.batch.joinAtMs) this.batch = { joinAtMs, cachedEnd: this.orderedEnd };
-    this.orderedEnd = Math.max(this.orderedEnd, endBlock);
-    return Math.min(this.batch.cachedEnd, endBlock);
+    this.orderedEnd = Math.max(this.orderedEnd, endSegment);
+    return Math.min(this.batch.cachedEnd, endSegment);
   }
 
-  readonly add = (block: number): void => {
-    this.held.add(block);
-    for (const send of this.waiting.get(block) ?? []) send();
-    this.waiting.delete(block);
+  readonly add = (index: number): void => {
+    this.held.add(index);
+    for (const send of this.waiting.get(index) ?? []) send();
+    this.waiting.delete(index);
   };
 
-  /** A patch may follow so closely on the one before that a block is still on its way. */
-  readonly supply: Supply = (block, send) => {
-    if (this.held.has(block)) send();
-    else ensure(this.waiting, block, () => []).push(send);
+  /** A patch may follow so closely on the one before that a segment is still on its way. */
+  readonly supply: Supply = (index, send) => {
+    if (this.held.has(index)) send();
+    else ensure(this.waiting, index, () => []).push(send);
   };
 
   clear(): void {

@@ -14,8 +14,8 @@ import type { Open } from '../../http/messages.js';
 import { PatchCache } from './patch-cache.js';
 import type { PatchingPlan } from './plan.js';
 
-/** A join at the very moment when a block is sent still gets that block, despite rounding. */
-const SLACK_BLOCKS = 1e-6;
+/** A join at the very moment when a segment is sent still gets that segment, despite rounding. */
+const SLACK_SEGMENTS = 1e-6;
 
 /** Gives each viewer up to three streams: the prefix, a patch and the cycle's regular channel. */
 export class PatchingService implements Service {
@@ -51,21 +51,24 @@ export class PatchingService implements Service {
     this.patchCaches.clear();
   }
 
-  private admit({ session, video, blocks }: Open, listener: string): void {
+  private admit({ session, video, segments }: Open, listener: string): void {
     const { context, proxy, plan } = this;
-    const { blockMs } = context.catalog;
+    const { segmentMs } = context.catalog;
     const schedule = plan.schedules[video]!;
     const cycle = ensure(this.cycles, video, () => new Cycle(schedule, schedule.delayMs));
     const admission = cycle.admit(context.nowMs);
     const { prefixAtMs, regularAtMs, joinAtMs } = admission;
-    const missedBlocks = Math.max(0, Math.ceil((joinAtMs - regularAtMs) / blockMs - SLACK_BLOCKS));
-    const prefixEnd = plan.heldBlocks[video]!;
-    const patchEnd = prefixEnd + missedBlocks;
+    const missedSegments = Math.max(
+      0,
+      Math.ceil((joinAtMs - regularAtMs) / segmentMs - SLACK_SEGMENTS),
+    );
+    const prefixEnd = plan.heldSegments[video]!;
+    const patchEnd = prefixEnd + missedSegments;
     const part = (name: string, from: number, end: number, atMs: number): Subscription[] => {
       const leg = {
         stream: `${context.name}/${video}/${name}`,
         from,
-        to: Math.min(end, blocks),
+        to: Math.min(end, segments),
         atMs,
       };
       return from < leg.to ? [{ video, leg, listener }] : [];
@@ -75,8 +78,8 @@ export class PatchingService implements Service {
     const regular = part(
       `suffix@${regularAtMs}`,
       patchEnd,
-      blocks,
-      regularAtMs + missedBlocks * blockMs,
+      segments,
+      regularAtMs + missedSegments * segmentMs,
     );
     const legs = [
       ...prefix.flatMap((subscription) => proxy.fromStore(subscription)),
@@ -106,7 +109,7 @@ export class PatchingService implements Service {
       legs.push(cached);
     }
     if (cachedEnd < leg.to) {
-      const atMs = leg.atMs + (cachedEnd - leg.from) * context.catalog.blockMs;
+      const atMs = leg.atMs + (cachedEnd - leg.from) * context.catalog.segmentMs;
       const fresh = { ...leg, from: cachedEnd, atMs };
       legs.push(...proxy.fromOrigin({ ...subscription, leg: fresh }, cache.add));
     }

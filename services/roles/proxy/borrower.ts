@@ -3,7 +3,7 @@ import type { NodeContext } from '../../runtime/context.js';
 import type { Open } from '../../http/messages.js';
 
 interface Inquiry {
-  /** The session that asked, from the block that is sought. */
+  /** The session that asked, from the segment that is sought. */
   open: Open;
   undecided: Set<string>;
   timer: Timer;
@@ -11,13 +11,13 @@ interface Inquiry {
 
 export interface BorrowerListener {
   /** The question of where a rendition's prefix comes from has an answer, or a new one. */
-  sourceChanged(rendition: number): void;
+  sourceChanged(titleKey: number): void;
   borrowed(open: Open): void;
   fellSilent(sibling: string): void;
 }
 
 /**
- * Finds a missing prefix among the siblings. It asks them all at once for the first block, so that
+ * Finds a missing prefix among the siblings. It asks them all at once for the first segment, so that
  * borrowing costs one round trip, and takes the rest from the first that sends it.
  */
 export class Borrower {
@@ -32,60 +32,59 @@ export class Borrower {
     private readonly listener: BorrowerListener,
   ) {}
 
-  /** Whom to ask for a block of a prefix, if not the parent. Nobody, while that is still to be seen. */
-  sourcesOf(rendition: number, block: number): string[] | undefined {
-    const inquiry = this.inquiries.get(rendition);
-    if (inquiry) return block === (inquiry.open.from ?? 0) ? [...inquiry.undecided] : [];
-    const lender = this.lenderOf(rendition);
+  /** Whom to ask for a segment of a prefix, if not the parent. Nobody, while that is still to be seen. */
+  sourcesOf(titleKey: number, index: number): string[] | undefined {
+    const inquiry = this.inquiries.get(titleKey);
+    if (inquiry) return index === (inquiry.open.from ?? 0) ? [...inquiry.undecided] : [];
+    const lender = this.lenderOf(titleKey);
     return lender === undefined ? undefined : [lender];
   }
 
-  isInquiring(rendition: number): boolean {
-    return this.inquiries.has(rendition);
+  isInquiring(titleKey: number): boolean {
+    return this.inquiries.has(titleKey);
   }
 
-  private lenderOf(rendition: number): string | undefined {
-    const lender = this.lenders.get(rendition);
+  private lenderOf(titleKey: number): string | undefined {
+    const lender = this.lenders.get(titleKey);
     return lender !== undefined && this.isAvailable(lender) ? lender : undefined;
   }
 
   inquire(open: Open): void {
     const { context } = this;
-    const rendition = context.catalog.keyOf(open);
-    if (this.inquiries.has(rendition)) return;
-    this.lenders.delete(rendition);
+    const titleKey = context.catalog.keyOf(open);
+    if (this.inquiries.has(titleKey)) return;
+    this.lenders.delete(titleKey);
     const undecided = new Set(this.siblings.filter((sibling) => this.isAvailable(sibling)));
     if (undecided.size === 0) return;
     const timer = context.at(context.nowMs + context.world.scenario.timeouts.siblingMs, () => {
       for (const sibling of undecided) this.passOver(sibling);
-      this.conclude(rendition);
+      this.conclude(titleKey);
     });
-    this.inquiries.set(rendition, { open, undecided, timer });
+    this.inquiries.set(titleKey, { open, undecided, timer });
   }
 
-  frameCame(rendition: number, sibling: string): void {
+  frameCame(titleKey: number, sibling: string): void {
     this.passedOverUntilMs.delete(sibling);
-    const inquiry = this.inquiries.get(rendition);
+    const inquiry = this.inquiries.get(titleKey);
     if (!inquiry) return;
-    this.lenders.set(rendition, sibling);
+    this.lenders.set(titleKey, sibling);
     this.listener.borrowed(inquiry.open);
-    this.conclude(rendition);
+    this.conclude(titleKey);
   }
 
-  declined(rendition: number, sibling: string): void {
+  declined(titleKey: number, sibling: string): void {
     this.passedOverUntilMs.delete(sibling);
-    const inquiry = this.inquiries.get(rendition);
-    if (inquiry?.undecided.delete(sibling) && inquiry.undecided.size === 0)
-      this.conclude(rendition);
-    if (this.lenders.get(rendition) !== sibling) return;
-    this.lenders.delete(rendition);
-    this.listener.sourceChanged(rendition);
+    const inquiry = this.inquiries.get(titleKey);
+    if (inquiry?.undecided.delete(sibling) && inquiry.undecided.size === 0) this.conclude(titleKey);
+    if (this.lenders.get(titleKey) !== sibling) return;
+    this.lenders.delete(titleKey);
+    this.listener.sourceChanged(titleKey);
   }
 
-  lenderFellSilent(rendition: number): void {
-    const lender = this.lenderOf(rendition);
+  lenderFellSilent(titleKey: number): void {
+    const lender = this.lenderOf(titleKey);
     if (lender !== undefined) this.passOver(lender);
-    this.lenders.delete(rendition);
+    this.lenders.delete(titleKey);
   }
 
   private isAvailable(sibling: string): boolean {
@@ -103,9 +102,9 @@ export class Borrower {
     this.listener.fellSilent(sibling);
   }
 
-  private conclude(rendition: number): void {
-    this.inquiries.get(rendition)?.timer.cancel();
-    this.inquiries.delete(rendition);
-    this.listener.sourceChanged(rendition);
+  private conclude(titleKey: number): void {
+    this.inquiries.get(titleKey)?.timer.cancel();
+    this.inquiries.delete(titleKey);
+    this.listener.sourceChanged(titleKey);
   }
 }

@@ -35,9 +35,9 @@ export function createCache(
 
 /** A viewing as a proxy's policy sees it: of a rendition, which stands for a video. */
 export function ofRendition({ catalog }: RoleContext, viewing: Viewing): Viewing {
-  return catalog.versions === 1
+  return catalog.renditions === 1
     ? viewing
-    : { ...viewing, video: catalog.keyOf(viewing), version: 0 };
+    : { ...viewing, video: catalog.keyOf(viewing), rendition: 0 };
 }
 
 export function cacheStatus(cache: ProxyCache, settings: ProxySettings): Figures {

@@ -27,9 +27,9 @@ export class ProxyDecider implements Decider {
 
   decide(viewing: Viewing, outcome: Outcome): Viewing {
     const { cache, context } = this;
-    const rendition = ofRendition(context, viewing);
-    const { video } = rendition;
-    const prefixEnd = context.catalog.prefixBlocks(viewing.video);
+    const titleKey = ofRendition(context, viewing);
+    const { video } = titleKey;
+    const prefixEnd = context.catalog.prefixSegments(viewing.video);
     if (outcome.prefixFrom === undefined && (viewing.from ?? 0) < prefixEnd) {
       if (!cache.holdsPrefix(video) && this.borrows(video)) outcome.prefixFrom = 'sibling';
       if (outcome.prefixFrom !== undefined || cache.holdsPrefix(video)) outcome.holds(0, prefixEnd);
@@ -37,11 +37,11 @@ export class ProxyDecider implements Decider {
     const suffixEnd = cache.suffixEnd(video);
     if (suffixEnd > prefixEnd) outcome.holds(prefixEnd, suffixEnd);
     context.count('requests');
-    cache.request(rendition);
+    cache.request(titleKey);
     return viewing;
   }
 
-  handOver(): unknown {
+  snapshot(): unknown {
     return this.cache.save();
   }
 

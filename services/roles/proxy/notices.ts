@@ -83,7 +83,7 @@ export class Notices {
   }
 
   private takeNotice({ serial, video, isHeld }: Notice, from: string): void {
-    if (!this.siblings.includes(from) || video >= this.renditions) {
+    if (!this.siblings.includes(from) || video >= this.titles) {
       this.context.ignore('impossible notice', from);
     } else if (this.received.get(from) === serial - 1) {
       this.received.set(from, serial);
@@ -106,7 +106,7 @@ export class Notices {
 
   private believe(sibling: string, bits: Uint8Array): void {
     const cache = this.cache();
-    for (let video = 0; video < this.renditions; video++) {
+    for (let video = 0; video < this.titles; video++) {
       cache.siblingHolds?.(sibling, video, ((bits[video >> 3] ?? 0) & (1 << (video & 7))) !== 0);
     }
   }
@@ -125,7 +125,7 @@ export class Notices {
     const { context } = this;
     const cache = this.cache();
     const bits = new Uint8Array(this.inventoryBytes);
-    for (let video = 0; video < this.renditions; video++) {
+    for (let video = 0; video < this.titles; video++) {
       if (cache.holdsPrefix(video)) bits[video >> 3]! |= 1 << (video & 7);
     }
     const bytes = CONTROL_BYTES + bits.length;
@@ -138,12 +138,12 @@ export class Notices {
     });
   }
 
-  private get renditions(): number {
-    const { videos, versions } = this.context.catalog;
-    return videos * versions;
+  private get titles(): number {
+    const { videos, renditions } = this.context.catalog;
+    return videos * renditions;
   }
 
   private get inventoryBytes(): number {
-    return Math.ceil(this.renditions / 8);
+    return Math.ceil(this.titles / 8);
   }
 }

@@ -7,6 +7,6 @@ import { ProxyService } from './service.js';
 export const role: Role<ProxySettings> = {
   counters: ['requests', 'segmentReplacements', 'prefixesBorrowed'],
   countsServedBytes: true,
-  createService: (context, node, handover) => new ProxyService(context, node, handover),
+  createService: (context, node, snapshot) => new ProxyService(context, node, snapshot),
   createDecider: (context, node) => new ProxyDecider(context, node),
 };

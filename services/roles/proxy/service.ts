@@ -16,7 +16,7 @@ import { Notices } from './notices.js';
 
 /**
  * A proxy on the network. Its policy decides when a request arrives, as it does on `replay`;
- * the blocks that it admits are stored as viewers pull them through.
+ * the segments that it admits are stored as viewers pull them through.
  */
 export class ProxyService implements Service, RelayOwner {
   private cache: ProxyCache;
@@ -26,21 +26,21 @@ export class ProxyService implements Service, RelayOwner {
   private readonly borrower: Borrower;
   private readonly notices: Notices;
   /** By session: how far it means to watch, and the renditions that have been counted. */
-  private readonly sessions = new RecentMap<string, { blocks: number; versions: number[] }>(
+  private readonly sessions = new RecentMap<string, { segments: number; renditions: number[] }>(
     REMEMBERED_SESSIONS,
   );
 
   constructor(
     private readonly context: NodeContext,
     private readonly node: NodeSpec<ProxySettings>,
-    handover: unknown,
+    snapshot: unknown,
   ) {
     this.relay = new Relay(context, node, this);
     this.notices = new Notices(context, node, () => this.cache);
     this.cache = this.emptyCache();
-    if (handover !== undefined) this.takeOver(handover);
+    if (snapshot !== undefined) this.takeOver(snapshot);
     this.borrower = new Borrower(context, node.settings.siblings, {
-      sourceChanged: (rendition) => this.relay.reroute(context.catalog.titleOf(rendition).video),
+      sourceChanged: (titleKey) => this.relay.reroute(context.catalog.titleOf(titleKey).video),
       borrowed: (open) => this.recordLoan(open),
       fellSilent: (sibling) => this.notices.fellSilent(sibling),
     });
@@ -61,22 +61,22 @@ export class ProxyService implements Service, RelayOwner {
   }
 
   sourcesOf(segment: SegmentId): string[] | undefined {
-    const rendition = this.context.catalog.keyOf(segment);
-    if (this.isPrefix(segment)) return this.borrower.sourcesOf(rendition, segment.block);
-    // Later blocks wait for the siblings' answer too, or they would get in the way of the first.
-    return this.borrower.isInquiring(rendition) ? [] : undefined;
+    const titleKey = this.context.catalog.keyOf(segment);
+    if (this.isPrefix(segment)) return this.borrower.sourcesOf(titleKey, segment.index);
+    // Later segments wait for the siblings' answer too, or they would get in the way of the first.
+    return this.borrower.isInquiring(titleKey) ? [] : undefined;
   }
 
-  keeps(title: Title, block: number): boolean {
+  keeps(title: Title, index: number): boolean {
     const { catalog } = this.context;
-    const rendition = catalog.keyOf(title);
-    const isPrefix = block < catalog.prefixBlocks(title.video);
-    return isPrefix ? this.cache.holdsPrefix(rendition) : block < this.cache.suffixEnd(rendition);
+    const titleKey = catalog.keyOf(title);
+    const isPrefix = index < catalog.prefixSegments(title.video);
+    return isPrefix ? this.cache.holdsPrefix(titleKey) : index < this.cache.suffixEnd(titleKey);
   }
 
   decide(open: Open): Open {
     this.relay.recordHolding(open);
-    this.sessions.set(open.session, { blocks: open.blocks, versions: [open.version] });
+    this.sessions.set(open.session, { segments: open.segments, renditions: [open.rendition] });
     this.request(open);
     return open;
   }
@@ -85,7 +85,7 @@ export class ProxyService implements Service, RelayOwner {
   intercept(request: SegmentRequest, from: string): boolean {
     const isLoan = this.borrowers.includes(from);
     if (!isLoan) this.followSwitch(request);
-    const lacksLoan = isLoan && !this.relay.store.has(request, request.block);
+    const lacksLoan = isLoan && !this.relay.store.has(request, request.index);
     if (lacksLoan) this.relay.server.decline(request, from);
     return lacksLoan;
   }
@@ -105,30 +105,37 @@ export class ProxyService implements Service, RelayOwner {
     if (lent) this.borrower.lenderFellSilent(this.context.catalog.keyOf(lent));
   }
 
-  private isPrefix({ video, block }: SegmentId): boolean {
-    return block < this.context.catalog.prefixBlocks(video);
+  private isPrefix({ video, index }: SegmentId): boolean {
+    return index < this.context.catalog.prefixSegments(video);
   }
 
   private request(open: Open): void {
     const { context, relay } = this;
-    const { video, version, blocks, from: block = 0 } = open;
+    const { video, rendition, segments, from: index = 0 } = open;
     context.count('requests');
-    this.cache.request(ofRendition(context, { video, version, blocks, atMs: context.nowMs }));
-    const lacksStart = !relay.store.has(open, block) && !relay.isFetching(open, block);
-    if (lacksStart && this.isPrefix({ video, version, block })) this.borrower.inquire(open);
+    this.cache.request(ofRendition(context, { video, rendition, segments, atMs: context.nowMs }));
+    const lacksStart = !relay.store.has(open, index) && !relay.isFetching(open, index);
+    if (lacksStart && this.isPrefix({ video, rendition, index })) this.borrower.inquire(open);
   }
 
   /** A session's first segment of another rendition is a request for it, if the proxy could hold that segment. */
   private followSwitch(request: SegmentRequest): void {
-    const { session, video, version, block } = request;
+    const { session, video, rendition, index } = request;
     const known = this.sessions.get(session);
     if (!known) return;
     this.sessions.set(session, known);
     const { prefixCapacityBytes, suffixCapacityBytes } = this.node.settings;
     const partBytes = this.isPrefix(request) ? prefixCapacityBytes : suffixCapacityBytes;
-    if (known.versions.includes(version) || partBytes === undefined) return;
-    known.versions.push(version);
-    this.request({ type: 'open', session, video, version, from: block, blocks: known.blocks });
+    if (known.renditions.includes(rendition) || partBytes === undefined) return;
+    known.renditions.push(rendition);
+    this.request({
+      type: 'open',
+      session,
+      video,
+      rendition,
+      from: index,
+      segments: known.segments,
+    });
   }
 
   private recordLoan(open: Open): void {
@@ -146,20 +153,20 @@ export class ProxyService implements Service, RelayOwner {
       this.context,
       this.node.settings,
       this.notices.group,
-      (rendition, from, to) => {
-        this.relay.store.remove(this.context.catalog.titleOf(rendition), from, to);
+      (titleKey, from, to) => {
+        this.relay.store.remove(this.context.catalog.titleOf(titleKey), from, to);
       },
     );
   }
 
-  private takeOver(handover: unknown): void {
+  private takeOver(snapshot: unknown): void {
     const { cache, relay } = this;
     const { catalog } = this.context;
-    cache.restore(handover);
-    for (let rendition = 0; rendition < catalog.videos * catalog.versions; rendition++) {
-      const title = catalog.titleOf(rendition);
-      const from = cache.holdsPrefix(rendition) ? 0 : catalog.prefixBlocks(title.video);
-      relay.store.add(title, from, cache.suffixEnd(rendition));
+    cache.restore(snapshot);
+    for (let titleKey = 0; titleKey < catalog.videos * catalog.renditions; titleKey++) {
+      const title = catalog.titleOf(titleKey);
+      const from = cache.holdsPrefix(titleKey) ? 0 : catalog.prefixSegments(title.video);
+      relay.store.add(title, from, cache.suffixEnd(titleKey));
     }
   }
 }

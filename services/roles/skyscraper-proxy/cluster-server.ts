@@ -57,7 +57,7 @@ export class ClusterServer {
     for (let index = firstSet; index < Math.min(endSet, layout.sets.length); index++) {
       const set = layout.sets[index]!;
       if (set.segments[0]!.offset * perUnit >= blocks) break;
-      const create = (): Clusters => new Clusters(set, perUnit * catalog.blockMs, pool);
+      const create = (): Clusters => new Clusters(set, perUnit * catalog.segmentMs, pool);
       const clusters = ensure(this.clusters, `${video}/${index}`, create);
       const { transmissions, reserved, ...next } = clusters.book(nowMs, pace);
       pace = next;

@@ -12,7 +12,7 @@ export function serveClusters(context: NodeContext, streams: Streams): Service {
   const server = new ClusterServer(context, plan, streams);
   context.on(BOOK, (book, listener) => {
     const { session, video, community, blocks, admittedMs, playMs, trace } = book;
-    if (blocks === 0 || blocks > context.catalog.blocks(video)) {
+    if (blocks === 0 || blocks > context.catalog.segments(video)) {
       context.ignore('impossible booking', listener);
       return;
     }

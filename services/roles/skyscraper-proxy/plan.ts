@@ -14,5 +14,5 @@ export type RegionPlan = ProxyPlan & ServerPlan & { contents: Contents };
 
 /** A unit is whole blocks, so a video's last segments may be short, or empty. */
 export function unitBlocks(catalog: Catalog, video: number, layout: Layout): number {
-  return Math.ceil(catalog.blocks(video) / layout.units);
+  return Math.ceil(catalog.segments(video) / layout.units);
 }

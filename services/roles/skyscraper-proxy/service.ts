@@ -32,13 +32,13 @@ export class SkyscraperService implements Service {
     this.proxy.store.clear();
   }
 
-  private admit({ session, video, blocks }: Open, community: string): void {
+  private admit({ session, video, segments: blocks }: Open, community: string): void {
     const { context, proxy, plan } = this;
     const heldSets = plan.contents[video]!;
     const order = { video, blocks, firstSet: 0, endSet: heldSets };
     const { legs, pace } = this.server.book(order, { admittedMs: context.nowMs });
     const own = legs.flatMap((leg) => proxy.fromStore({ video, leg, listener: community }));
-    const asksOrigin = plan.heldBlocks[video]! < blocks && proxy.reachesOrigin;
+    const asksOrigin = plan.heldSegments[video]! < blocks && proxy.reachesOrigin;
     proxy.announce(community, session, own, !asksOrigin);
     if (!asksOrigin) return;
     const request = { session, video, community, blocks, trace: session };

@@ -4,8 +4,8 @@ import { Popularity } from '../../../model/popularity/popularity.js';
 import { sum } from '../../../model/statistics.js';
 import { Delays } from '../../../model/transcoding/delays.js';
 import { TranscodingGraph, downwardEdges } from '../../../model/transcoding/graph.js';
-import { versionPolicies } from '../../../model/transcoding/policies.js';
-import { VersionCache } from '../../../model/transcoding/rendition-cache.js';
+import { renditionPolicies } from '../../../model/transcoding/policies.js';
+import { RenditionCache } from '../../../model/transcoding/rendition-cache.js';
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import type { TranscoderSettings } from '../../../topology/roles/transcoder.js';
 import { ancestorsOf, findLink, type NodeSpec } from '../../../topology/scenario.js';
@@ -18,12 +18,12 @@ export type TranscoderSpec = NodeSpec<TranscoderSettings>;
 /** A fetch is priced by the links up to the origin: a node cannot see into the caches above it. */
 function delaysOf({ world, catalog }: RoleContext, node: TranscoderSpec): Delays {
   const { scenario } = world;
-  const { versionShares } = catalog.data;
-  const { edges = downwardEdges(versionShares), transcodeBytesPerMs } = node.settings;
+  const { renditionShares } = catalog.data;
+  const { edges = downwardEdges(renditionShares), transcodeBytesPerMs } = node.settings;
   const links = [node, ...ancestorsOf(scenario, node)].flatMap(
     ({ name, parent = '' }) => findLink(scenario.links, name, parent) ?? [],
   );
-  return new Delays(new TranscodingGraph(versionShares, edges), {
+  return new Delays(new TranscodingGraph(renditionShares, edges), {
     roundTripMs: 2 * sum(links.map((link) => link.latencyMs)),
     fetchBytesPerMs: Math.min(...links.map((link) => capacityBytesPerMs(link, 'down'))),
     transcodeBytesPerMs,
@@ -35,23 +35,23 @@ export function createCache(
   node: TranscoderSpec,
   nowMs: number,
   evicted?: (title: Title) => void,
-): VersionCache {
+): RenditionCache {
   const { catalog } = context;
   const { capacity, policy, rates, replanRequests = catalog.videos } = node.settings;
   const originalsBytes = sum(catalog.data.videoBytes);
   const capacityBytes = Math.floor(
     'bytes' in capacity ? capacity.bytes : capacity.shareOfOriginals * originalsBytes,
   );
-  const cacheShare = capacityBytes / (originalsBytes * sum(catalog.data.versionShares));
-  return new VersionCache({
+  const cacheShare = capacityBytes / (originalsBytes * sum(catalog.data.renditionShares));
+  return new RenditionCache({
     catalog,
     capacityBytes,
-    policy: versionPolicies[policy],
+    policy: renditionPolicies[policy],
     delays: delaysOf(context, node),
     rates:
       rates === 'known'
         ? new KnownRates(context, node.name, nowMs)
-        : new Popularity(catalog.videos * catalog.versions, cacheShare),
+        : new Popularity(catalog.videos * catalog.renditions, cacheShare),
     replanRequests,
     evicted(title) {
       context.count('segmentReplacements');
@@ -65,7 +65,7 @@ export function countPlan(context: RoleContext, isOptimal: boolean): void {
   if (!isOptimal) context.count('knapsacksCutShort');
 }
 
-export function cacheStatus(cache: VersionCache, { settings }: TranscoderSpec): Figures {
+export function cacheStatus(cache: RenditionCache, { settings }: TranscoderSpec): Figures {
   const { capacityBytes, usedBytes } = cache;
   const { policy, workers } = settings;
   return { policy, workers, capacityBytes, usedBytes, heldByVersion: [...cache.heldByVersion] };

@@ -1,5 +1,5 @@
 import { finish } from '../../../model/transcoding/knapsack.js';
-import type { VersionCache } from '../../../model/transcoding/rendition-cache.js';
+import type { RenditionCache } from '../../../model/transcoding/rendition-cache.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { Outcome } from '../holding.js';
 import type { Figures } from '../../runtime/records.js';
@@ -9,7 +9,7 @@ import { countRequest } from './tally.js';
 
 /** A transcoder without a network: what its policy admits, it has at once. */
 export class TranscoderDecider implements Decider {
-  private readonly cache: VersionCache;
+  private readonly cache: RenditionCache;
 
   constructor(
     private readonly context: DeciderContext,
@@ -20,17 +20,17 @@ export class TranscoderDecider implements Decider {
 
   decide(viewing: Viewing, outcome: Outcome): Viewing | undefined {
     const { cache, context } = this;
-    const { video, version, blocks, atMs } = viewing;
+    const { video, rendition, segments, atMs } = viewing;
     const source = countRequest(context, cache.delays, viewing, cache.held[video]!);
     cache.request(viewing, atMs);
     if (cache.needsPlan) countPlan(context, finish(cache.replan()));
-    if (source === undefined) return { ...viewing, version: 0 };
-    if (source !== version) outcome.prefixFrom ??= 'transcoded';
-    outcome.holds(0, blocks);
+    if (source === undefined) return { ...viewing, rendition: 0 };
+    if (source !== rendition) outcome.prefixFrom ??= 'transcoded';
+    outcome.holds(0, segments);
     return undefined;
   }
 
-  handOver(): unknown {
+  snapshot(): unknown {
     return this.cache.save();
   }
 

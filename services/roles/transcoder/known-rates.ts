@@ -50,14 +50,14 @@ export class KnownRates implements Rates {
 
   private sharesAt(timeMs: number): Float64Array {
     const { catalog } = this.context;
-    const shares = new Float64Array(catalog.videos * catalog.versions);
+    const shares = new Float64Array(catalog.videos * catalog.renditions);
     const totalPerMs = sum(
       this.communities.map(({ audience }) => audience.arrivalsPerMsAt(timeMs)),
     );
     for (const { audience, devices } of totalPerMs > 0 ? this.communities : []) {
       audience.videoRatesPerMsAt(timeMs).forEach((perMs, video) => {
-        devices.forEach((share, version) => {
-          shares[catalog.keyOf({ video, version })]! += (share * perMs) / totalPerMs;
+        devices.forEach((share, rendition) => {
+          shares[catalog.keyOf({ video, rendition })]! += (share * perMs) / totalPerMs;
         });
       });
     }

@@ -1,6 +1,6 @@
 import type { Timer } from '../../../model/agenda.js';
 import type { Sliced } from '../../../model/transcoding/knapsack.js';
-import type { VersionCache } from '../../../model/transcoding/rendition-cache.js';
+import type { RenditionCache } from '../../../model/transcoding/rendition-cache.js';
 import type { NodeContext } from '../../runtime/context.js';
 import { countPlan } from './cache.js';
 
@@ -15,7 +15,7 @@ export class Planner {
 
   constructor(
     private readonly context: NodeContext,
-    private readonly cache: VersionCache,
+    private readonly cache: RenditionCache,
   ) {}
 
   startIfDue(): void {

@@ -10,7 +10,7 @@ export const role: Role<TranscoderSettings> = {
     ...['uncachedDelayMs', 'savedDelayMs', 'knapsacksSolved', 'knapsacksCutShort'],
   ],
   countsServedBytes: true,
-  createService: (context, node, handover) => new TranscoderService(context, node, handover),
+  createService: (context, node, snapshot) => new TranscoderService(context, node, snapshot),
   createDecider: (context, node) => new TranscoderDecider(context, node),
   totals: totalsOf,
 };

@@ -1,8 +1,11 @@
 import type { Title } from '../../../model/catalog.js';
-import { only, type VersionSet } from '../../../model/transcoding/graph.js';
-import type { SavedVersions, VersionCache } from '../../../model/transcoding/rendition-cache.js';
+import { only, type RenditionSet } from '../../../model/transcoding/graph.js';
+import type {
+  SavedRenditions,
+  RenditionCache,
+} from '../../../model/transcoding/rendition-cache.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { stretchBytes } from '../../../model/workload/segment-range.js';
+import { bytesOfRange } from '../../../model/workload/segment-range.js';
 import type { NodeContext } from '../../runtime/context.js';
 import { holdingOf } from '../holding.js';
 import type { Figures } from '../../runtime/records.js';
@@ -22,7 +25,7 @@ import { Planner } from './planner.js';
 import { countRequest } from './tally.js';
 import { Workers } from './workers.js';
 
-/** A block of a version that is being made, once for all who wait. */
+/** A segment of a rendition that is being made, once for all who wait. */
 interface Making {
   id: SegmentId;
   segment: ArrivingSegment;
@@ -32,11 +35,11 @@ interface Making {
 
 /**
  * A transcoder on the network. Its policy decides when a request arrives, as it does on `replay`.
- * Each block that is pulled is then sent from the store, made from a stored version, or made from
+ * Each segment that is pulled is then sent from the store, made from a stored rendition, or made from
  * the original once the parent has sent that.
  */
 export class TranscoderService implements Service, RelayOwner {
-  private cache: VersionCache;
+  private cache: RenditionCache;
   private planner: Planner;
   private readonly relay: Relay;
   private readonly workers: Workers;
@@ -45,13 +48,13 @@ export class TranscoderService implements Service, RelayOwner {
   constructor(
     private readonly context: NodeContext,
     private readonly node: TranscoderSpec,
-    handover: unknown,
+    snapshot: unknown,
   ) {
     this.relay = new Relay(context, node, this);
     this.workers = new Workers(context, node.settings.workers);
     this.cache = this.emptyCache();
     this.planner = new Planner(context, this.cache);
-    if (handover !== undefined) this.takeOver(handover as SavedVersions);
+    if (snapshot !== undefined) this.takeOver(snapshot as SavedRenditions);
   }
 
   status(): Figures {
@@ -74,23 +77,23 @@ export class TranscoderService implements Service, RelayOwner {
   decide(open: Open, viewing: Viewing): Open | undefined {
     const { context, cache } = this;
     const { catalog } = context;
-    // First, because making room for a version may cost the very source that would have made it.
+    // First, because making room for a rendition may cost the very source that would have made it.
     cache.request(viewing, context.nowMs);
     const holding = holdingOf(catalog, open, (from, to) => this.servableBytes(open, from, to));
     context.record({ kind: 'held', request: open.session, ...holding });
-    countRequest(context, cache.delays, viewing, this.storedVersions(open.video, 0));
-    const lacksSome = holding.prefixBytes + holding.suffixBytes < stretchBytes(catalog, open, 0);
+    countRequest(context, cache.delays, viewing, this.storedRenditions(open.video, 0));
+    const lacksSome = holding.prefixBytes + holding.suffixBytes < bytesOfRange(catalog, open, 0);
     this.planner.startIfDue();
-    return lacksSome ? { ...open, version: 0 } : undefined;
+    return lacksSome ? { ...open, rendition: 0 } : undefined;
   }
 
-  /** Originals and stored versions are served as by any cache. */
+  /** Originals and stored renditions are served as by any cache. */
   intercept(request: SegmentRequest, from: string): boolean {
     const { context, relay } = this;
-    if (request.version === 0 || relay.store.has(request, request.block)) return false;
-    const joined = this.making.get(segmentKey(context.catalog, request, request.block));
+    if (request.rendition === 0 || relay.store.has(request, request.index)) return false;
+    const joined = this.making.get(segmentKey(context.catalog, request, request.index));
     if (joined) context.count('sharedTranscodes');
-    const isFetching = relay.isFetching({ video: request.video, version: 0 }, request.block);
+    const isFetching = relay.isFetching({ video: request.video, rendition: 0 }, request.index);
     const { segment, isFromStore } = joined ?? this.make(request);
     relay.server.respond(
       request,
@@ -101,13 +104,14 @@ export class TranscoderService implements Service, RelayOwner {
     return true;
   }
 
-  private make({ session, video, version, block }: SegmentRequest): Making {
+  private make({ session, video, rendition, index }: SegmentRequest): Making {
     const { context, relay } = this;
-    const id = { video, version, block };
-    const key = segmentKey(context.catalog, id, block);
-    const stored = this.sourceFor(id, this.storedVersions(video, block));
-    const original = stored === undefined ? relay.fetch(session, { ...id, version: 0 }) : undefined;
-    const segment = new ArrivingSegment(context.catalog.blockBytes(id, block), () => {
+    const id = { video, rendition, index };
+    const key = segmentKey(context.catalog, id, index);
+    const stored = this.sourceFor(id, this.storedRenditions(video, index));
+    const original =
+      stored === undefined ? relay.fetch(session, { ...id, rendition: 0 }) : undefined;
+    const segment = new ArrivingSegment(context.catalog.segmentBytes(id, index), () => {
       this.making.delete(key);
       original?.removeReader(reader);
     });
@@ -129,19 +133,19 @@ export class TranscoderService implements Service, RelayOwner {
 
   private transcodeFetched(request: string, making: Making, original: Segment): void {
     const { context } = this;
-    const { video, block } = making.id;
+    const { video, index } = making.id;
     const { frameBytes } = context.world.scenario.run;
     // The viewer gets new bytes, so damage to the original would escape its own check.
     for (let offsetBytes = 0; offsetBytes < original.sizeBytes; offsetBytes += frameBytes) {
       const bytes = Math.min(frameBytes, original.sizeBytes - offsetBytes);
       const frame = {
-        block,
+        index,
         offsetBytes,
         bytes,
         data: original.read(offsetBytes, bytes),
         source: '',
       };
-      if (!isIntact(context, { video, version: 0 }, frame))
+      if (!isIntact(context, { video, rendition: 0 }, frame))
         context.record({ kind: 'corrupt', request });
     }
     this.transcode(making, 0, original.source);
@@ -150,59 +154,59 @@ export class TranscoderService implements Service, RelayOwner {
   private transcode(making: Making, from: number, source: string): void {
     const { context } = this;
     const { id, segment } = making;
-    const { video, version, block } = id;
-    const key = segmentKey(context.catalog, id, block);
+    const { video, rendition, index } = id;
+    const key = segmentKey(context.catalog, id, index);
     this.workers.add({
       durationMs: this.cache.delays.transcodeMs(
-        context.catalog.rangeBytes(video, block, block + 1),
+        context.catalog.rangeBytes(video, index, index + 1),
         from,
-        version,
+        rendition,
       ),
       isAwaited: () => segment.readers.size > 0,
       finished: () => {
         if (this.making.get(key) === making) this.making.delete(key);
-        if (this.keeps(id)) this.relay.store.add(id, block, block + 1);
+        if (this.keeps(id)) this.relay.store.add(id, index, index + 1);
         segment.become(wholeSegment(context, id, source));
       },
     });
   }
 
-  private sourceFor({ video, version }: Title, stored: VersionSet): number | undefined {
-    return this.cache.delays.sourceOf(this.context.catalog.videoBytes(video), version, stored);
+  private sourceFor({ video, rendition }: Title, stored: RenditionSet): number | undefined {
+    return this.cache.delays.sourceOf(this.context.catalog.videoBytes(video), rendition, stored);
   }
 
-  private storedVersions(video: number, block: number): VersionSet {
+  private storedRenditions(video: number, index: number): RenditionSet {
     let stored = 0;
-    for (let version = 0; version < this.context.catalog.versions; version++) {
-      if (this.relay.store.has({ video, version }, block)) stored |= only(version);
+    for (let rendition = 0; rendition < this.context.catalog.renditions; rendition++) {
+      if (this.relay.store.has({ video, rendition }, index)) stored |= only(rendition);
     }
     return stored;
   }
 
-  /** How much of a range needs no fetch, in bytes of the original, by the version that has most. */
+  /** How much of a range needs no fetch, in bytes of the original, by the rendition that has most. */
   private servableBytes(title: Title, from: number, to: number): number {
     const { catalog } = this.context;
     const { video } = title;
     let mostShare = 0;
-    for (let version = 0; version < catalog.versions; version++) {
-      const bytes = this.relay.store.heldBytes({ video, version }, from, to);
-      if (bytes === 0 || this.sourceFor(title, only(version)) === undefined) continue;
-      mostShare = Math.max(mostShare, bytes / catalog.rangeBytes(video, from, to, version));
+    for (let rendition = 0; rendition < catalog.renditions; rendition++) {
+      const bytes = this.relay.store.heldBytes({ video, rendition }, from, to);
+      if (bytes === 0 || this.sourceFor(title, only(rendition)) === undefined) continue;
+      mostShare = Math.max(mostShare, bytes / catalog.rangeBytes(video, from, to, rendition));
     }
     return Math.round(mostShare * catalog.rangeBytes(video, from, to));
   }
 
-  private emptyCache(): VersionCache {
+  private emptyCache(): RenditionCache {
     const { context } = this;
     return createCache(context, this.node, context.nowMs, (title) => {
-      this.relay.store.remove(title, 0, context.catalog.blocks(title.video));
+      this.relay.store.remove(title, 0, context.catalog.segments(title.video));
     });
   }
 
-  private takeOver(saved: SavedVersions): void {
+  private takeOver(saved: SavedRenditions): void {
     this.cache.restore(saved);
     for (const title of this.cache.heldTitles()) {
-      this.relay.store.add(title, 0, this.context.catalog.blocks(title.video));
+      this.relay.store.add(title, 0, this.context.catalog.segments(title.video));
     }
   }
 }

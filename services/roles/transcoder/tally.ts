@@ -1,26 +1,26 @@
 import { ratio, sum } from '../../../model/statistics.js';
 import type { Delays } from '../../../model/transcoding/delays.js';
-import type { VersionSet } from '../../../model/transcoding/graph.js';
+import type { RenditionSet } from '../../../model/transcoding/graph.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { stretchBytes } from '../../../model/workload/segment-range.js';
+import { bytesOfRange } from '../../../model/workload/segment-range.js';
 import type { RoleContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
 
-/** Counts a request by what was `held` when it came, and gives the version that serves it, if any. */
+/** Counts a request by what was `held` when it came, and gives the rendition that serves it, if any. */
 export function countRequest(
   context: RoleContext,
   delays: Delays,
   viewing: Viewing,
-  held: VersionSet,
+  held: RenditionSet,
 ): number | undefined {
-  const { version } = viewing;
-  const bytes = stretchBytes(context.catalog, viewing, 0);
-  const source = delays.sourceOf(bytes, version, held);
+  const { rendition } = viewing;
+  const bytes = bytesOfRange(context.catalog, viewing, 0);
+  const source = delays.sourceOf(bytes, rendition, held);
   context.count('requests');
   if (source === undefined) context.count('fetches');
-  else context.count(source === version ? 'exactHits' : 'transcodeHits');
-  context.count('uncachedDelayMs', delays.uncachedMs(bytes, version));
-  context.count('savedDelayMs', delays.savedMs(bytes, version, held));
+  else context.count(source === rendition ? 'exactHits' : 'transcodeHits');
+  context.count('uncachedDelayMs', delays.uncachedMs(bytes, rendition));
+  context.count('savedDelayMs', delays.savedMs(bytes, rendition, held));
   return source;
 }
 

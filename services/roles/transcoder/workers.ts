@@ -1,7 +1,7 @@
 import { Heap } from '../../../model/heap.js';
 import type { NodeContext } from '../../runtime/context.js';
 
-/** One block of one version that is to be made. */
+/** One segment of one rendition that is to be made. */
 export interface Job {
   durationMs: number;
   isAwaited(): boolean;

@@ -8,23 +8,23 @@ import {
   only,
 } from '../../../model/transcoding/graph.js';
 import { finish } from '../../../model/transcoding/knapsack.js';
-import { versionPolicies } from '../../../model/transcoding/policies.js';
-import { VersionCache } from '../../../model/transcoding/rendition-cache.js';
+import { renditionPolicies } from '../../../model/transcoding/policies.js';
+import { RenditionCache } from '../../../model/transcoding/rendition-cache.js';
 
 const SHARES = [1, 0.8, 0.6, 0.4, 0.2];
 const DEVICES = [0.15, 0.2, 0.3, 0.2, 0.15];
 
 /** The paper's setting with objects of size 100. Its v1 is version 0 here. */
 function paperCache(policy, videoRates: number[], capacityBytes: number) {
-  const spec = { videos: videoRates.length, minBlocks: 1, maxBlocks: 1, blockBytes: 100 };
+  const spec = { videos: videoRates.length, minSegments: 1, maxSegments: 1, segmentBytes: 100 };
   const catalog = new Catalog(
-    generateCatalog({ ...spec, blockMs: 1, prefixBlocks: 1, versionShares: SHARES }, 1),
+    generateCatalog({ ...spec, segmentMs: 1, prefixSegments: 1, renditionShares: SHARES }, 1),
   );
   const evicted = [];
-  const cache = new VersionCache({
+  const cache = new RenditionCache({
     catalog,
     capacityBytes,
-    policy: versionPolicies[policy],
+    policy: renditionPolicies[policy],
     delays: new Delays(new TranscodingGraph(SHARES, downwardEdges(SHARES)), {
       roundTripMs: 0,
       fetchBytesPerMs: 1,
@@ -35,12 +35,12 @@ function paperCache(policy, videoRates: number[], capacityBytes: number) {
       request: () => false,
     },
     replanRequests: 1,
-    evicted: ({ video, version }) => evicted.push([video, version]),
+    evicted: ({ video, rendition }) => evicted.push([video, rendition]),
   });
   const ask = (...titles: number[][]) => {
-    for (const [video, version] of titles) {
+    for (const [video, rendition] of titles) {
       if (cache.needsPlan) finish(cache.replan());
-      cache.request({ video, version }, 0);
+      cache.request({ video, rendition }, 0);
     }
     return [...cache.held];
   };
@@ -49,11 +49,11 @@ function paperCache(policy, videoRates: number[], capacityBytes: number) {
 
 test('singular, aggregate and marginal profit (Definitions 2 to 4)', () => {
   const { profits } = paperCache('mpr', [1], 0).cache;
-  expect(profits.singular({ video: 0, version: 0 })).toBeCloseTo(100);
-  expect(profits.singular({ video: 0, version: 2 })).toBeCloseTo(67.2);
+  expect(profits.singular({ video: 0, rendition: 0 })).toBeCloseTo(100);
+  expect(profits.singular({ video: 0, rendition: 2 })).toBeCloseTo(67.2);
   expect(profits.aggregate(0, only(0) | only(2))).toBeCloseTo(102.2);
-  expect(profits.marginal({ video: 0, version: 2 }, only(0))).toBeCloseTo(2.2);
-  expect(profits.marginal({ video: 0, version: 2 }, only(0) | only(2))).toBeCloseTo(2.2);
+  expect(profits.marginal({ video: 0, rendition: 2 }, only(0))).toBeCloseTo(2.2);
+  expect(profits.marginal({ video: 0, rendition: 2 }, only(0) | only(2))).toBeCloseTo(2.2);
 });
 
 test.each([
@@ -90,7 +90,7 @@ describe('with no room', () => {
     expect(evicted).toEqual([[1, 0]]);
   });
 
-  test.each(Object.keys(versionPolicies))('%s skips what is larger than the cache', (policy) => {
+  test.each(Object.keys(renditionPolicies))('%s skips what is larger than the cache', (policy) => {
     expect(paperCache(policy, [1], 90).ask([0, 4], [0, 0])).toEqual([only(4)]);
   });
 });

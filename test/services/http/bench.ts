@@ -2,8 +2,8 @@
 import { NodeRuntime } from '../../../services/runtime/node-runtime.js';
 import { prepare } from '../../support/scenarios.js';
 
-export const TITLE = { video: 0, version: 0 };
-export const BLOCK_BYTES = 1000;
+export const TITLE = { video: 0, rendition: 0 };
+export const SEGMENT_BYTES = 1000;
 
 const link = { latency: '10ms', bandwidth: '1Gbps' };
 const viewers = { role: 'community', parent: 'edge', arrivals: '1/s', link };
@@ -47,7 +47,7 @@ export function openBench(world, restart?) {
     ...{ context, ignored, pass },
     /** A community's session has its name, unless the message gives another. */
     tell(from: string, type: string, more = {}) {
-      const defaults = { session: from, ...TITLE, block: 0, blocks: 4, fromByte: 0 };
+      const defaults = { session: from, ...TITLE, index: 0, segments: 4, fromByte: 0 };
       const message = { type, ...defaults, ...more };
       context.handlerOf(message).handle(message, from);
     },
@@ -61,4 +61,4 @@ export function openBench(world, restart?) {
 
 /** As `frame 0 to c1`. */
 export const outline = (messages) =>
-  messages.map(({ type, block, to }) => `${type} ${type === 'open' ? '' : `${block} `}to ${to}`);
+  messages.map(({ type, index, to }) => `${type} ${type === 'open' ? '' : `${index} `}to ${to}`);

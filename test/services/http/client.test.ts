@@ -1,7 +1,7 @@
 // A node's fetches with their real connections, by the messages that they send.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { SegmentClient } from '../../../services/http/client.js';
-import { BLOCK_BYTES, TITLE, openBench, outline, worldWith } from './bench.js';
+import { SEGMENT_BYTES, TITLE, openBench, outline, worldWith } from './bench.js';
 
 const worlds = {};
 beforeAll(async () => {
@@ -17,8 +17,8 @@ function openClient(transport, owner = {}) {
   const answer = (from, type, more = {}) => bench.tell(from, type, { session: 's', ...more });
   return {
     ...{ ...bench, fetch, answer },
-    give: (block, offsetBytes, bytes) =>
-      answer('origin', 'frame', { block, offsetBytes, bytes, source: 'origin' }),
+    give: (index, offsetBytes, bytes) =>
+      answer('origin', 'frame', { index, offsetBytes, bytes, source: 'origin' }),
     heard: (ms?) => outline(bench.sentIn(ms)),
   };
 }
@@ -45,7 +45,7 @@ describe('a change of sources', () => {
     fetch.need(TITLE, 0);
     heard();
     sources = ['origin'];
-    for (const block of [0, 0, 1]) answer('peer', 'decline', { block });
+    for (const index of [0, 0, 1]) answer('peer', 'decline', { index });
     expect(heard()).toEqual([]);
     fetch.cancel(TITLE, 0);
     expect(heard()).toEqual(['cancel 0 to origin']);
@@ -61,7 +61,7 @@ describe('silence', () => {
 
   test('is that of the earliest block, whichever was asked for first', () => {
     const { fetch, give, heard } = openClient('ideal');
-    for (const block of [2, 1]) fetch.need(TITLE, block);
+    for (const index of [2, 1]) fetch.need(TITLE, index);
     heard(900);
     give(1, 0, 1);
     expect(heard(900)).toEqual([]);
@@ -70,10 +70,10 @@ describe('silence', () => {
 
   test('is not ended by a later block, and is counted once for all blocks', () => {
     const { context, fetch, give, sentIn } = openClient('ideal');
-    for (const block of [0, 1, 2]) fetch.need(TITLE, block);
+    for (const index of [0, 1, 2]) fetch.need(TITLE, index);
     expect(sentIn(900).some(({ isRetry }) => isRetry)).toBe(false);
-    give(1, 0, BLOCK_BYTES);
-    expect(sentIn(200)).toMatchObject([0, 2].map((block) => ({ block, isRetry: true })));
+    give(1, 0, SEGMENT_BYTES);
+    expect(sentIn(200)).toMatchObject([0, 2].map((index) => ({ index, isRetry: true })));
     expect(context.takeReport().counters.get('retries')).toBe(1);
     fetch.close();
     expect(outline(sentIn())).toEqual(['cancel 0 to origin', 'cancel 2 to origin']);
@@ -107,9 +107,9 @@ describe('on TCP', () => {
 
   test('without keep-alive a request waits for the one before it', () => {
     const { fetch, give, heard } = openClient('closing');
-    for (const block of [0, 1]) fetch.need(TITLE, block);
+    for (const index of [0, 1]) fetch.need(TITLE, index);
     expect(heard()).toEqual(['request 0 to origin']);
-    give(0, 0, BLOCK_BYTES);
+    give(0, 0, SEGMENT_BYTES);
     expect(heard()).toEqual(['request 1 to origin']);
   });
 });

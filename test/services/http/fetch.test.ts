@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Agenda } from '../../../model/agenda.js';
 import { Fetch } from '../../../services/http/fetch.js';
 
-const TITLE = { video: 0, version: 0 };
+const TITLE = { video: 0, rendition: 0 };
 const BLOCK = Uint8Array.from({ length: 10 }, (_, n) => n);
 
 function openFetch(sources = ['parent']) {
@@ -16,7 +16,7 @@ function openFetch(sources = ['parent']) {
       return agenda.nowMs;
     },
     at: (dueMs, action) => agenda.at(dueMs, action),
-    catalog: { keyOf: () => 0, blockBytes: () => BLOCK.length, availableMs: () => -Infinity },
+    catalog: { keyOf: () => 0, segmentBytes: () => BLOCK.length, availableMs: () => -Infinity },
     world: { scenario: { timeouts: { retryMs: 1000 } } },
     ignore: (reason) => ignored.push(reason),
     count() {},
@@ -25,8 +25,8 @@ function openFetch(sources = ['parent']) {
     hold: (peer) => Boolean(hold(peer, 1)),
     release: (peer) => hold(peer, -1),
     hasRefused: () => false,
-    send: (peer, { type, block, fromByte = '-' }) =>
-      sent.push(`${agenda.nowMs}: ${type} ${block} ${fromByte} ${peer}`),
+    send: (peer, { type, index, fromByte = '-' }) =>
+      sent.push(`${agenda.nowMs}: ${type} ${index} ${fromByte} ${peer}`),
   };
   const host = { context, upstreamOf: () => 'parent', closed() {} };
   const fetch = new Fetch(host, 's', connections, {
@@ -36,9 +36,9 @@ function openFetch(sources = ['parent']) {
   });
   return {
     ...{ fetch, sent, received, ignored, held },
-    give(block, offsetBytes, toByte, from = 'parent') {
+    give(index, offsetBytes, toByte, from = 'parent') {
       const data = BLOCK.subarray(offsetBytes, toByte);
-      fetch.accept({ ...TITLE, block, offsetBytes, bytes: data.length, data }, from);
+      fetch.accept({ ...TITLE, index, offsetBytes, bytes: data.length, data }, from);
     },
     runUntil(timeMs) {
       agenda.at(timeMs, () => undefined);
@@ -76,7 +76,7 @@ test('the loser of a race is told to stop, and the winner is not', () => {
 
 test('silence counts from the last byte, and the retry asks for what is lacking', () => {
   const { fetch, give, sent, runUntil } = openFetch();
-  for (const block of [0, 1, 1]) fetch.need(TITLE, block);
+  for (const index of [0, 1, 1]) fetch.need(TITLE, index);
   runUntil(600);
   give(0, 0, 4);
   runUntil(1700);
@@ -85,7 +85,7 @@ test('silence counts from the last byte, and the retry asks for what is lacking'
 
 test('a block that waits behind another is not overdue', () => {
   const { fetch, give, sent, runUntil } = openFetch();
-  for (const block of [0, 1]) fetch.need(TITLE, block);
+  for (const index of [0, 1]) fetch.need(TITLE, index);
   runUntil(900);
   give(0, 0, 10);
   runUntil(2000);

@@ -1,7 +1,7 @@
 // A cache's data path, by the messages that it sends.
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { Relay } from '../../../services/http/relay.js';
-import { BLOCK_BYTES, TITLE, openBench, outline, worldWith } from './bench.js';
+import { SEGMENT_BYTES, TITLE, openBench, outline, worldWith } from './bench.js';
 
 let world;
 beforeAll(async () => void (world = await worldWith()));
@@ -15,7 +15,7 @@ function openRelay(owner = {}, coalesces?) {
     relay: new Relay(bench.context, node, { ...plain, ...owner }, coalesces),
     give: (more = {}, from = 'origin') =>
       bench.tell(from, 'frame', {
-        ...{ session: 'c1', offsetBytes: 0, bytes: BLOCK_BYTES, source: 'origin' },
+        ...{ session: 'c1', offsetBytes: 0, bytes: SEGMENT_BYTES, source: 'origin' },
         ...more,
       }),
     heard: (ms?) => outline(bench.sentIn(ms)),
@@ -63,9 +63,9 @@ describe('a miss', () => {
 
   test("that ends leaves its session's other blocks under way", () => {
     const { tell, give, heard } = openRelay();
-    for (const block of [0, 1]) tell('c1', 'request', { block });
+    for (const index of [0, 1]) tell('c1', 'request', { index });
     heard();
-    for (const block of [0, 1]) give({ block });
+    for (const index of [0, 1]) give({ index });
     expect(heard()).toEqual(['frame 0 to c1', 'frame 1 to c1']);
   });
 
@@ -130,7 +130,7 @@ describe('a fetch', () => {
     tell('c1', 'request');
     tell('peer', 'decline', { session: 'c1' });
     const frame = { session: 'c1', ...TITLE, offsetBytes: 0, bytes: 1 };
-    expect([0, 1].map((block) => relay.client.wants({ ...frame, block }))).toEqual([true, false]);
+    expect([0, 1].map((index) => relay.client.wants({ ...frame, index }))).toEqual([true, false]);
     expect(heard()).toEqual(['request 0 to origin']);
   });
 
@@ -151,10 +151,10 @@ describe("a viewer's open", () => {
   test('goes up once, without the way by which it came, and marks its first block', () => {
     const { tell, sentIn } = openRelay();
     tell('c1', 'open', { from: 2, viewerSinceMs: 5 });
-    for (const block of [2, 3]) tell('c1', 'request', { block });
+    for (const index of [2, 3]) tell('c1', 'request', { index });
     const sent = sentIn();
     expect(outline(sent)).toEqual(['open to origin', 'request 2 to origin', 'request 3 to origin']);
-    expect(sent[0]).toMatchObject({ session: 'c1', from: 2, blocks: 4 });
+    expect(sent[0]).toMatchObject({ session: 'c1', from: 2, segments: 4 });
     expect([sent[0].viewerSinceMs, sent[1].trace, sent[2].trace]).toEqual([
       undefined,
       'c1',
@@ -180,17 +180,17 @@ describe("a viewer's open", () => {
   });
 
   test('and its requests stop here if the owner says so', () => {
-    const { tell, heard } = openRelay({ decide() {}, intercept: ({ block }) => block === 0 });
+    const { tell, heard } = openRelay({ decide() {}, intercept: ({ index }) => index === 0 });
     tell('c1', 'open');
-    for (const block of [0, 1]) tell('c1', 'request', { block });
+    for (const index of [0, 1]) tell('c1', 'request', { index });
     expect(heard()).toEqual(['request 1 to origin']);
   });
 
   test('is credited with the blocks that the store really has', () => {
     const { context, relay } = openRelay();
     relay.store.add(TITLE, 0, 3);
-    relay.recordHolding({ session: 'c1', ...TITLE, blocks: 2 });
+    relay.recordHolding({ session: 'c1', ...TITLE, segments: 2 });
     const [{ kind, request, prefixBytes, suffixBytes }] = context.takeReport().records;
-    expect([kind, request, prefixBytes + suffixBytes]).toEqual(['held', 'c1', 2 * BLOCK_BYTES]);
+    expect([kind, request, prefixBytes + suffixBytes]).toEqual(['held', 'c1', 2 * SEGMENT_BYTES]);
   });
 });

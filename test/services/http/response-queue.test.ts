@@ -3,26 +3,26 @@ import { expect, test, vi } from 'vitest';
 import { ResponseQueue } from '../../../services/http/response-queue.js';
 
 const WHOLE = { sizeBytes: 10, availableBytes: 10, isWhole: true };
-const request = (block, more = {}) => ({
-  ...{ session: 's', video: 0, version: 0, block, fromByte: 0 },
+const request = (index, more = {}) => ({
+  ...{ session: 's', video: 0, rendition: 0, index, fromByte: 0 },
   ...more,
 });
 
-function openQueue(...blocks) {
+function openQueue(...segments) {
   const context = { nowMs: 0 };
   const queue = new ResponseQueue(context, { spec: {}, returnMs: () => 5 }, { flow: 's' });
   vi.spyOn(queue.connection, 'wake').mockReturnValue();
-  for (const block of blocks) queue.add(request(block), WHOLE);
+  for (const index of segments) queue.add(request(index), WHOLE);
   return { context, queue };
 }
 
 function drain(queue) {
-  const blocks = [];
+  const segments = [];
   for (let response = queue.next(); response; response = queue.next()) {
-    blocks.push(response.request.block);
+    segments.push(response.request.index);
     response.writtenBytes = response.endByte;
   }
-  return blocks;
+  return segments;
 }
 
 test('an earlier block goes ahead of later ones, but not of one that has begun', () => {
@@ -42,7 +42,7 @@ test('a block that is still arriving holds back those behind it', () => {
 
 test('a response is known until word of its arrival could have come back', () => {
   const { context, queue } = openQueue(0);
-  for (const other of [{ session: 't' }, { video: 1 }, { version: 1 }, { block: 1 }]) {
+  for (const other of [{ session: 't' }, { video: 1 }, { rendition: 1 }, { index: 1 }]) {
     expect(queue.find(request(0, other))).toBeUndefined();
   }
   queue.next().doneMs = 100;

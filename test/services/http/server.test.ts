@@ -2,7 +2,7 @@
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { ArrivingSegment, wholeSegment } from '../../../services/http/segment.js';
 import { SegmentServer } from '../../../services/http/server.js';
-import { BLOCK_BYTES, TITLE, openBench, outline, worldWith } from './bench.js';
+import { SEGMENT_BYTES, TITLE, openBench, outline, worldWith } from './bench.js';
 
 const worlds = {};
 beforeAll(async () => {
@@ -22,11 +22,11 @@ function openServer(transport, { restart, segment, handlers = {} } = {}) {
 
 describe('a message', () => {
   test.each([
-    ['open', { blocks: 0 }],
-    ['open', { blocks: 5 }],
+    ['open', { segments: 0 }],
+    ['open', { segments: 5 }],
     ['open', { video: 2 }],
-    ['request', { block: 4 }],
-    ['request', { fromByte: BLOCK_BYTES }],
+    ['request', { index: 4 }],
+    ['request', { fromByte: SEGMENT_BYTES }],
     ['request', { deliverTo: 'nobody' }],
   ])('of the kind %s with %j is ignored', (type, more) => {
     const { tell, heard, ignored } = openServer('ideal');
@@ -39,7 +39,7 @@ describe('a message', () => {
     const { tell, pass, ignored } = openServer('ideal', { handlers });
     pass(7);
     for (const from of ['c1', 'c1', 'c2']) tell(from, 'open', { from: 1 });
-    const viewing = { ...TITLE, blocks: 4, from: 1, atMs: 7 };
+    const viewing = { ...TITLE, segments: 4, from: 1, atMs: 7 };
     expect(handlers.open.mock.calls.map(([, ...rest]) => rest)).toEqual([
       [viewing, 'c1'],
       [viewing, 'c2'],
@@ -58,15 +58,15 @@ describe('a request', () => {
   test('is answered once while its answer is under way, and again after that', () => {
     const { tell, heard } = openServer('ideal');
     for (let times = 0; times < 2; times++) {
-      for (const block of [0, 1, 0]) tell('c1', 'request', { block });
+      for (const index of [0, 1, 0]) tell('c1', 'request', { index });
       expect(heard()).toEqual(['frame 0 to c1', 'frame 1 to c1']);
     }
   });
 
   test("is not held up by another session's", () => {
     const { server, context, tell, heard } = openServer('ideal', { handlers: { request() {} } });
-    const asked = { ...TITLE, block: 0, fromByte: 0 };
-    server.respond({ ...asked, session: 'a' }, 'c1', new ArrivingSegment(BLOCK_BYTES));
+    const asked = { ...TITLE, index: 0, fromByte: 0 };
+    server.respond({ ...asked, session: 'a' }, 'c1', new ArrivingSegment(SEGMENT_BYTES));
     server.respond({ ...asked, session: 'b' }, 'c1', wholeSegment(context, asked, 'local'));
     tell('c1', 'cancel', { session: 'a' });
     expect(heard()).toEqual(['frame 0 to c1']);
@@ -82,18 +82,18 @@ describe('a request', () => {
 
   test('can be declined', () => {
     const { server, sentIn } = openServer('ideal');
-    server.decline({ session: 's', ...TITLE, block: 3, trace: 's' }, 'peer');
-    expect(sentIn()).toMatchObject([{ type: 'decline', to: 'peer', session: 's', block: 3 }]);
+    server.decline({ session: 's', ...TITLE, index: 3, trace: 's' }, 'peer');
+    expect(sentIn()).toMatchObject([{ type: 'decline', to: 'peer', session: 's', index: 3 }]);
   });
 
   test('is cancelled here if it is answered here, and else by the role', () => {
-    const [segment, cancel] = [new ArrivingSegment(BLOCK_BYTES), vi.fn()];
+    const [segment, cancel] = [new ArrivingSegment(SEGMENT_BYTES), vi.fn()];
     const { tell, heard } = openServer('ideal', { segment, handlers: { cancel } });
     tell('c1', 'request');
-    for (const block of [0, 1, 4]) tell('c1', 'cancel', { block });
-    tell('c2', 'cancel', { block: 2 });
-    segment.append({ offsetBytes: 0, bytes: BLOCK_BYTES }, 'local');
-    expect([heard(), cancel.mock.calls.map(([{ block }]) => block)]).toEqual([[], [1, 2]]);
+    for (const index of [0, 1, 4]) tell('c1', 'cancel', { index });
+    tell('c2', 'cancel', { index: 2 });
+    segment.append({ offsetBytes: 0, bytes: SEGMENT_BYTES }, 'local');
+    expect([heard(), cancel.mock.calls.map(([{ index }]) => index)]).toEqual([[], [1, 2]]);
   });
 });
 
@@ -121,7 +121,7 @@ describe('a TCP connection', () => {
   });
 
   test('keeps a cancel behind the request that waits for the handshake', () => {
-    const segment = new ArrivingSegment(BLOCK_BYTES);
+    const segment = new ArrivingSegment(SEGMENT_BYTES);
     const { tell, pass, request } = openServer('tcp', { segment });
     tell('c1', 'request', on('new'));
     tell('c1', 'cancel', on());
@@ -164,14 +164,14 @@ describe('a TCP connection', () => {
     ['tcp', ['c2']],
     ['ideal', ['c1', 'c2']],
   ])("on %s ends with its client's process, and leaves answers to %j", (transport, answered) => {
-    const segment = new ArrivingSegment(BLOCK_BYTES);
+    const segment = new ArrivingSegment(SEGMENT_BYTES);
     const { context, tell, pass, sentIn } = openServer(transport, { segment });
     for (const from of ['c1', 'c2']) tell(from, 'request', transport === 'tcp' ? on('warm') : {});
     context.links.applyFaults([{ effect: { kind: 'kill', node: 'c1' } }], []);
     pass(100);
     context.links.applyFaults([], []);
     expect(segment.readers.size).toBe(answered.length);
-    segment.append({ offsetBytes: 0, bytes: BLOCK_BYTES }, 'local');
+    segment.append({ offsetBytes: 0, bytes: SEGMENT_BYTES }, 'local');
     expect(sentIn().map(({ to }) => to)).toEqual(answered);
   });
 });

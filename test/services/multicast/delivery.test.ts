@@ -84,7 +84,7 @@ describe('batch-patching', () => {
     const { finish, transmissions } = await openSimulation('patching', [SIZED, second]);
     await finish();
     const casts = transmissions.filter(({ message }) => message.type === 'cast');
-    const keys = casts.map(({ to, message }) => `${to} ${message['stream']} ${message['block']}`);
+    const keys = casts.map(({ to, message }) => `${to} ${message['stream']} ${message['index']}`);
     expect(new Set(casts.map(({ to }) => to))).toEqual(new Set(['proxy', 'viewers', 'more']));
     expect(new Set(keys).size).toBe(keys.length);
   });

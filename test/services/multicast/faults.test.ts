@@ -102,10 +102,10 @@ describe.each([
     const strays = [
       { type: 'join', video: 0, leg },
       { type: 'join', video: 0, leg: null },
-      { type: 'book', ...request, blocks: 1, firstSet: 0, admittedMs: 0 },
+      { type: 'book', ...request, segments: 1, firstSet: 0, admittedMs: 0 },
       { type: 'booked', ...request, legs: [leg] },
       { type: 'itinerary', session: 'x', legs: [leg], isLast: true },
-      { type: 'cast', stream: 'x', block: 0, part: 0, bytes: 1, source: '' },
+      { type: 'cast', stream: 'x', index: 0, part: 0, bytes: 1, source: '' },
     ];
     for (const [from, to] of [
       [proxy, 'origin'],

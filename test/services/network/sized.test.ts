@@ -43,7 +43,7 @@ async function measure(set: string[]) {
   const [askedMs, doneMs] = [new Map(), new Map()];
   for (const { from, to, message, sentMs, dueMs } of sim.transmissions) {
     expect(dueMs >= sentMs || message).toBe(true);
-    const key = `${message.session} ${message.block}`;
+    const key = `${message.session} ${message.index}`;
     if (from === 'c1' && message.type === 'request' && !askedMs.has(key)) askedMs.set(key, dueMs);
     if (to === 'c1' && message.type === 'frame') doneMs.set(key, dueMs);
   }
@@ -70,19 +70,19 @@ describe.each([
   ['BBR', ['transport.congestion=bbr'], 0.1],
 ])('over %s', (_, set, mostEvents) => {
   test('starts are within 1% and downloads within 3%, for less work', async () => {
-    const [lumped, single] = await both(...set);
+    const [joined, single] = await both(...set);
     for (const figure of [median, sum])
-      expect(gap(figure(lumped.startupsMs), figure(single.startupsMs))).toBeLessThan(0.01);
-    expect(gap(lumped.downloadMs, single.downloadMs)).toBeLessThan(0.03);
-    expect(lumped.retries).toBeLessThanOrEqual(single.retries);
-    expect(lumped.events / single.events).toBeLessThan(mostEvents);
+      expect(gap(figure(joined.startupsMs), figure(single.startupsMs))).toBeLessThan(0.01);
+    expect(gap(joined.downloadMs, single.downloadMs)).toBeLessThan(0.03);
+    expect(joined.retries).toBeLessThanOrEqual(single.retries);
+    expect(joined.events / single.events).toBeLessThan(mostEvents);
   });
 });
 
 test('nothing is lumped on a link that viewers compete for', async () => {
   const set = ['nodes.c1.parent=origin', 'nodes.c1.link.bandwidth=30Mbps'];
-  const [lumped, single] = await both(...set);
-  expect(lumped.startupsMs).toEqual(single.startupsMs);
+  const [joined, single] = await both(...set);
+  expect(joined.startupsMs).toEqual(single.startupsMs);
 });
 
 test.each([
@@ -97,10 +97,10 @@ test.each([
         .filter(({ to, message, dueMs }) => to === 'c1' && message.type === 'frame' && dueMs < 4500)
         .map(({ message }) => message.bytes),
     );
-  const [lumped, single] = (await both(...set)).map(bytesSoonAfter);
+  const [joined, single] = (await both(...set)).map(bytesSoonAfter);
   // The reference holds back up to a frame for each viewer.
-  expect(gap(lumped, single)).toBeLessThan(0.06);
-  expect(lumped).toBeLessThan(0.7 * bytesSoonAfter(await measure(set.slice(0, 1))));
+  expect(gap(joined, single)).toBeLessThan(0.06);
+  expect(joined).toBeLessThan(0.7 * bytesSoonAfter(await measure(set.slice(0, 1))));
 });
 
 test('a player that may give up a download sees it grow frame by frame', async () => {

@@ -41,10 +41,10 @@ describe('round trips', () => {
     ];
     const { transmissions, runUntil } = await openSimulation(DOWNLOAD, set);
     runUntil(3_600_000);
-    const of = (type, block) =>
-      transmissions.filter(({ message }) => message.type === type && message.block === block);
-    return [0, 1, 2].map((block) =>
-      Math.round((of('frame', block).at(-1).dueMs - of('request', block)[0].sentMs) / 100),
+    const of = (type, index) =>
+      transmissions.filter(({ message }) => message.type === type && message.index === index);
+    return [0, 1, 2].map((index) =>
+      Math.round((of('frame', index).at(-1).dueMs - of('request', index)[0].sentMs) / 100),
     );
   }
 

@@ -18,15 +18,15 @@ async function read(files, name = '', more = {}) {
   const catalog = new Catalog(world.catalog);
   const video = catalog.videos - 1;
   const sizes = world.catalog.ladderKbps.map((_, version) =>
-    Array.from({ length: catalog.blocks(video) }, (_, block) =>
-      catalog.blockBytes({ video, version }, block),
+    Array.from({ length: catalog.segments(video) }, (_, block) =>
+      catalog.segmentBytes({ video, rendition: version }, block),
     ),
   );
-  return { blockMs: catalog.blockMs, ladderKbps: world.catalog.ladderKbps, sizes };
+  return { segmentMs: catalog.segmentMs, ladderKbps: world.catalog.ladderKbps, sizes };
 }
 
 const CLIP = {
-  blockMs: 2000,
+  segmentMs: 2000,
   ladderKbps: [900, 300],
   sizes: [
     [70, 50],

@@ -59,9 +59,9 @@ describe("a fault's cost", () => {
   it('is the difference from a run without it, which the quiet rate comes close to', async () => {
     const delayed = ({ totals }) => Math.round(totals.delayedStartRatio * totals.requests);
     const { result } = await run(WARM, 'sim', [bumpy(), CRASH]);
-    const { result: calm } = await run(WARM, 'sim', [bumpy()]);
+    const { result: quiet } = await run(WARM, 'sim', [bumpy()]);
     const [exact, estimate] = [result.faults[0], await estimated([bumpy(), CRASH])];
-    expect(exact.extraDelayedStarts).toBe(delayed(result) - delayed(calm));
+    expect(exact.extraDelayedStarts).toBe(delayed(result) - delayed(quiet));
     expect(exact.viewersAffected).toBeGreaterThan(result.totals.failed);
     expect(Math.abs(estimate.viewersAffected / exact.viewersAffected - 1)).toBeLessThan(0.3);
     expect(estimate.extraDelayedStarts).toBeLessThanOrEqual(estimate.viewersAffected);
@@ -70,9 +70,9 @@ describe("a fault's cost", () => {
   it('is exact against the twin even where chance would hide it from the quiet rate', async () => {
     const brief = faults({ at: '5s', for: '1s', degrade: ['edge', 'c1'], latency: '150ms' });
     const { result } = await run(WARM, 'sim', [bumpy(), brief]);
-    const { result: calm } = await run(WARM, 'sim', [bumpy()]);
+    const { result: quiet } = await run(WARM, 'sim', [bumpy()]);
     const delayed = ({ totals }) => Math.round(totals.delayedStartRatio * totals.requests);
-    const extra = delayed(result) - delayed(calm);
+    const extra = delayed(result) - delayed(quiet);
     expect(result.faults[0].extraDelayedStarts).toBe(extra);
     expect((await estimated([bumpy(), brief])).extraDelayedStarts).toBeLessThan(extra);
   });

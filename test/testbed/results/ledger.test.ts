@@ -6,7 +6,7 @@ const arrival = (atMs, more = {}) => ({
   kind: 'arrival',
   atMs,
   video: 3,
-  version: 0,
+  rendition: 0,
   bytes: 1000,
   ...more,
 });
@@ -84,7 +84,7 @@ describe("a viewer's playing", () => {
     topKbps: 2000,
     ...more,
   });
-  const play = (version, kbps) => ({ kind: 'play', atMs: 0, requestedMs: 0, version, kbps });
+  const play = (rendition, kbps) => ({ kind: 'play', atMs: 0, requestedMs: 0, rendition, kbps });
   const played = (...records) => rowOf(arrival(0), start(0), ...records);
 
   test('gives its first version, bit rate and switches, up to when it left', () => {
@@ -127,7 +127,7 @@ describe('hits', () => {
   });
 
   test('are in bytes of the version watched, and no more than was watched', () => {
-    expect(rowOf(arrival(0, { versionShare: 0.5 }), start(1), held(100, 300)).hitBytes).toBe(200);
+    expect(rowOf(arrival(0, { renditionShare: 0.5 }), start(1), held(100, 300)).hitBytes).toBe(200);
     expect(rowOf(arrival(0), start(1), held(900, 900)).hitBytes).toBe(1000);
   });
 

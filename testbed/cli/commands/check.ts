@@ -65,14 +65,14 @@ function describeFaults({ scenario, arrivalsEndMs }: World): string[][] {
 
 function describeWorld(world: World): string {
   const { name, seed, nodes, links, run } = world.scenario;
-  const { firstMediaVideo, blockMs, prefixBlocks } = world.catalog;
+  const { firstMediaVideo, segmentMs, prefixSegments } = world.catalog;
   const videoBytes = world.catalog.videoBytes.subarray(0, firstMediaVideo);
   const section = (title: string, rows: string[][]): string[] =>
     rows.length === 0 ? [] : [`${title}\n${table(rows, Infinity).replace(/^/gm, '  ')}`];
   return [
     `${printable(name)} is valid (seed ${seed}).`,
     `Catalogue: ${formatCount(videoBytes.length)} videos, ${formatBytes(sum(videoBytes))}, ` +
-      `in blocks of ${formatDuration(blockMs)}, with a prefix of ${prefixBlocks}.\n` +
+      `in blocks of ${formatDuration(segmentMs)}, with a prefix of ${prefixSegments}.\n` +
       `Run: ${formatCount(run.warmupRequests)} requests of warm-up, then about ` +
       `${formatCount(expectedRequests(world))} in ${formatDuration(world.arrivalsEndMs)}, ` +
       `with a ${run.payload} payload at speed ${run.speed}.`,

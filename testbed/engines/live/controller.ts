@@ -97,10 +97,10 @@ export class Controller implements SupervisorListener {
   private async startNodes(): Promise<void> {
     const { job, nodes, switchboard } = this;
     await Promise.all(nodes.map((node) => node.start()));
-    const handovers = await warmUp(job);
+    const snapshots = await warmUp(job);
     const rampUpMs = this.rampUpMs * this.clock.speed;
     for (const { name } of nodes) {
-      switchboard.equip(name, { handover: handovers.get(name), rampUpMs });
+      switchboard.equip(name, { snapshot: snapshots.get(name), rampUpMs });
       this.ableSinceMs.set(name, machineMs());
     }
     switchboard.open();

@@ -14,11 +14,11 @@ export function framesPerSOf(
   { settings: { audience } }: CommunitySpec,
   sinceMs: number,
 ): number {
-  const { blockMs, videoBlocks, videoBytes } = catalog;
-  const blocks = sum(videoBlocks);
+  const { segmentMs, videoSegments, videoBytes } = catalog;
+  const blocks = sum(videoSegments);
   const viewers = audience.arrivalsPerMs * Math.min(sinceMs, meanWatchedMs(audience, catalog));
-  const framesPerBlock = Math.ceil(sum(videoBytes) / blocks / scenario.run.frameBytes);
-  return (1000 * scenario.run.speed * viewers * framesPerBlock) / blockMs;
+  const framesPerSegment = Math.ceil(sum(videoBytes) / blocks / scenario.run.frameBytes);
+  return (1000 * scenario.run.speed * viewers * framesPerSegment) / segmentMs;
 }
 
 /** Those that reach the viewers from the warm-up. */

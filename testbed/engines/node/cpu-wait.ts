@@ -11,7 +11,7 @@ function openSchedulerStatistics(): number | undefined {
 
 /**
  * How long this thread could have run, but had no core. It tells a busy machine from a slow
- * handler, which CPU time does not: a handler may block. Only Linux says; elsewhere it is 0.
+ * handler, which CPU time does not: a handler may segment. Only Linux says; elsewhere it is 0.
  */
 export class CpuWait implements CpuWaitMeter {
   private readonly file = openSchedulerStatistics();

@@ -138,7 +138,7 @@ export class HttpGateway {
       fromByte,
       toByte,
       clientData: readCmcd(request.url!, request.headers),
-      // The headers wait for the first block, so that a player sees the true time to first byte.
+      // The headers wait for the first segment, so that a player sees the true time to first byte.
       write: (data) => (response.headersSent ? response : writeHead()).write(data),
       end: () => void response.end(),
       fail(reason) {

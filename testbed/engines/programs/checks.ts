@@ -63,7 +63,7 @@ export function primingWarnings({ scenario, catalog }: World, engine: EngineName
   if (nodes.length === 0) return [];
   const videoBytes = catalog.videoBytes.subarray(0, catalog.firstMediaVideo);
   const viewedShare = Math.min(1, scenario.run.warmupRequests / videoBytes.length) || 0;
-  const askedBytes = viewedShare * sum(videoBytes) * sum(catalog.versionShares);
+  const askedBytes = viewedShare * sum(videoBytes) * sum(catalog.renditionShares);
   const needs = nodes.map(({ host, settings: { software, capacityBytes = Infinity } }) => ({
     bytes: Math.min(capacityBytes, askedBytes),
     // A container's only writable folder is in memory.

@@ -24,7 +24,7 @@ export class DeciderTree {
   constructor(
     private readonly world: World,
     roles: Roles,
-    handsOver: boolean,
+    takesSnapshot: boolean,
   ) {
     this.catalog = new Catalog(world.catalog);
     const peer = (name: string): Decider => this.deciders.get(name)!;
@@ -36,7 +36,7 @@ export class DeciderTree {
       const catalog = catalogOf(world, node);
       const decider = roles
         .get(node.role)!
-        .createDecider?.({ world, catalog, count, evaluate, peer, handsOver }, node);
+        .createDecider?.({ world, catalog, count, evaluate, peer, takesSnapshot }, node);
       if (decider) this.deciders.set(node.name, decider);
       this.counters.set(node.name, counters);
       this.steps.set(node.name, node.route ? routerOf(node.route) : () => node.parent);
@@ -78,8 +78,8 @@ export class DeciderTree {
   }
 
   /** By node. */
-  handOver(): Map<string, unknown> {
-    return new Map([...this.deciders].map(([name, decider]) => [name, decider.handOver()]));
+  snapshot(): Map<string, unknown> {
+    return new Map([...this.deciders].map(([name, decider]) => [name, decider.snapshot()]));
   }
 }
 

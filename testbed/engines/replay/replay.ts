@@ -1,7 +1,10 @@
 import { sum } from '../../../model/statistics.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { stretchBytes } from '../../../model/workload/segment-range.js';
-import { Rehearsals, fetchedUntil } from '../../../services/roles/community/session-estimate.js';
+import { bytesOfRange } from '../../../model/workload/segment-range.js';
+import {
+  SessionEstimator,
+  fetchedUntil,
+} from '../../../services/roles/community/session-estimate.js';
 import { communitiesOf, requestId } from '../../../services/world.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
 import { NO_SOURCE, type RequestRow } from '../../results/result.js';
@@ -16,12 +19,12 @@ interface Lane {
   community: string;
   pathOf: PathFinder;
   serial: number;
-  bufferBlocks: number;
+  bufferSegments: number;
   /** For adaptive viewers. */
-  rehearsals: Rehearsals | undefined;
+  estimator: SessionEstimator | undefined;
 }
 
-type Served = Pick<RequestRow, 'version' | 'prefixFrom' | 'bytes' | 'hitBytes'>;
+type Served = Pick<RequestRow, 'prefixFrom' | 'bytes' | 'hitBytes'> & { rendition: number };
 
 /** Some of the requests, and what is done with each. */
 interface Stretch {
@@ -44,19 +47,20 @@ class Replay {
 
   constructor(
     private readonly job: Job,
-    handsOver: boolean,
+    takesSnapshot: boolean,
   ) {
     const { world, roles } = job;
-    this.tree = new DeciderTree(world, roles, handsOver);
-    const measuredRequests = handsOver ? 0 : expectedRequests(world);
+    this.tree = new DeciderTree(world, roles, takesSnapshot);
+    const measuredRequests = takesSnapshot ? 0 : expectedRequests(world);
     this.batches = requestBatches(world, world.scenario.run.warmupRequests + measuredRequests);
     this.lanes = communitiesOf(world.scenario).map((node) => ({
       community: node.name,
       pathOf: this.tree.pathsOf(node),
       serial: 0,
-      bufferBlocks: node.settings.bufferBlocks,
-      rehearsals:
-        node.settings.abr && new Rehearsals({ world, catalog: this.tree.catalog, evaluate }, node),
+      bufferSegments: node.settings.bufferSegments,
+      estimator:
+        node.settings.abr &&
+        new SessionEstimator({ world, catalog: this.tree.catalog, evaluate }, node),
     }));
   }
 
@@ -69,11 +73,11 @@ class Replay {
       untilMs: Infinity,
       play: (lane, viewing) => {
         const serial = lane.serial++;
-        if (lane.rehearsals) {
+        if (lane.estimator) {
           this.playAdaptive(lane, serial, viewing, untilMs);
           return;
         }
-        const fetched = fetchedUntil(catalog, viewing, lane.bufferBlocks, untilMs);
+        const fetched = fetchedUntil(catalog, viewing, lane.bufferSegments, untilMs);
         decideAlong(catalog, lane.pathOf(viewing.video, serial), fetched);
       },
       progress: () => ({
@@ -110,33 +114,33 @@ class Replay {
     await this.batches.return();
   }
 
-  private async play(stretch: Stretch): Promise<void> {
+  private async play(range: Stretch): Promise<void> {
     this.played = 0;
-    while (!this.job.signal.aborted && this.played < stretch.requests) {
+    while (!this.job.signal.aborted && this.played < range.requests) {
       if (this.place === (this.batch?.length ?? 0)) {
         this.batch = (await this.batches.next()).value ?? undefined;
         this.place = 0;
       }
-      if (!this.batch || this.batch.atMs[this.place]! > stretch.untilMs) return;
-      if (!this.playUntilBreath(this.batch, stretch)) continue;
-      this.job.progress(stretch.progress());
+      if (!this.batch || this.batch.atMs[this.place]! > range.untilMs) return;
+      if (!this.playUntilBreath(this.batch, range)) continue;
+      this.job.progress(range.progress());
       await this.breather.breathe();
     }
   }
 
   /** Apart from `play`, because the compiler optimises a loop better outside an async function. */
-  private playUntilBreath(batch: RequestBatch, stretch: Stretch): boolean {
-    const { length, communities, atMs, videos, versions, blocks, whole } = batch;
-    const end = Math.min(length, this.place + stretch.requests - this.played);
-    while (this.place < end && atMs[this.place]! <= stretch.untilMs) {
+  private playUntilBreath(batch: RequestBatch, range: Stretch): boolean {
+    const { length, communities, atMs, videos, renditions, segments, whole } = batch;
+    const end = Math.min(length, this.place + range.requests - this.played);
+    while (this.place < end && atMs[this.place]! <= range.untilMs) {
       const at = this.place++;
       const viewing = (whole.size > 0 ? whole.get(at) : undefined) ?? {
         atMs: atMs[at]!,
         video: videos[at]!,
-        version: versions[at]!,
-        blocks: blocks[at]!,
+        rendition: renditions[at]!,
+        segments: segments[at]!,
       };
-      stretch.play(this.lanes[communities[at]!]!, viewing);
+      range.play(this.lanes[communities[at]!]!, viewing);
       this.played++;
       if (this.breather.isDue()) return true;
     }
@@ -146,9 +150,9 @@ class Replay {
   private playSteady(lane: Lane, serial: number, viewing: Viewing): Served {
     const { catalog } = this.tree;
     const outcome = decideAlong(catalog, lane.pathOf(viewing.video, serial), viewing);
-    const bytes = stretchBytes(catalog, viewing);
+    const bytes = bytesOfRange(catalog, viewing);
     return {
-      version: viewing.version,
+      rendition: viewing.rendition,
       prefixFrom: outcome.prefixFrom ?? 'origin',
       bytes,
       hitBytes: outcome.hitBytes(bytes),
@@ -159,10 +163,10 @@ class Replay {
   private playAdaptive(lane: Lane, serial: number, viewing: Viewing, untilMs: number): Served {
     const session = requestId(this.job.world, lane.community, serial);
     const parts = lane
-      .rehearsals!.renditionsOf(session, viewing, untilMs)
+      .estimator!.renditionsOf(session, viewing, untilMs)
       .map((part) => this.playSteady(lane, serial, part));
     return {
-      ...(parts[0] ?? { version: viewing.version, prefixFrom: NO_SOURCE }),
+      ...(parts[0] ?? { rendition: viewing.rendition, prefixFrom: NO_SOURCE }),
       bytes: sum(parts.map((part) => part.bytes)),
       hitBytes: sum(parts.map((part) => part.hitBytes)),
     };
@@ -172,7 +176,7 @@ class Replay {
     const { job } = this;
     const { video, atMs } = viewing;
     const serial = lane.serial++;
-    const { version, prefixFrom, bytes, hitBytes } = lane.rehearsals
+    const { rendition, prefixFrom, bytes, hitBytes } = lane.estimator
       ? this.playAdaptive(lane, serial, viewing, Infinity)
       : this.playSteady(lane, serial, viewing);
     job.measurements.elapsedMs = atMs;
@@ -180,7 +184,7 @@ class Replay {
       id: job.areRowsRead ? requestId(job.world, lane.community, serial) : '',
       community: lane.community,
       video,
-      version,
+      version: rendition,
       arrivalMs: atMs,
       prefixFrom,
       startupMs: null,
@@ -194,11 +198,11 @@ class Replay {
   }
 }
 
-async function handOver(job: Job, untilMs: number): Promise<Map<string, unknown>> {
+async function snapshot(job: Job, untilMs: number): Promise<Map<string, unknown>> {
   if (job.world.scenario.run.warmupRequests === 0) return new Map();
   const replay = new Replay(job, true);
   await replay.warmUp(untilMs).finally(() => replay.close());
-  return replay.tree.handOver();
+  return replay.tree.snapshot();
 }
 
 /**
@@ -206,13 +210,13 @@ async function handOver(job: Job, untilMs: number): Promise<Map<string, unknown>
  * then ask for the rest over the network.
  */
 export function warmUp(job: Job): Promise<Map<string, unknown>> {
-  return handOver(job, 0);
+  return snapshot(job, 0);
 }
 
 /** No network follows its warm-up, so every viewing is played whole, as the measured ones are. */
 export const engine: Engine = {
   async run(job) {
-    const world = await foresee(job.world, (world) => handOver({ ...job, world }, Infinity));
+    const world = await foresee(job.world, (world) => snapshot({ ...job, world }, Infinity));
     const replay = new Replay({ ...job, world }, false);
     await replay
       .warmUp(Infinity)

@@ -16,9 +16,9 @@ export interface RequestBatch {
   communities: Int32Array;
   atMs: Float64Array;
   videos: Int32Array;
-  versions: Int32Array;
-  blocks: Int32Array;
-  /** By their places in the batch: those that name their first block, which columns cannot hold. */
+  renditions: Int32Array;
+  segments: Int32Array;
+  /** By their places in the batch: those that name their first segment, which columns cannot hold. */
   whole: Map<number, Viewing>;
 }
 
@@ -31,7 +31,7 @@ export function* drawBatches(world: World): Generator<RequestBatch, void> {
 
 function drawBatch(streams: Arrivals[], size: number): RequestBatch {
   const atMs = new Float64Array(size);
-  const [communities, videos, versions, blocks] = [
+  const [communities, videos, renditions, segments] = [
     new Int32Array(size),
     new Int32Array(size),
     new Int32Array(size),
@@ -46,11 +46,11 @@ function drawBatch(streams: Arrivals[], size: number): RequestBatch {
     communities[length] = community;
     atMs[length] = viewing.atMs;
     videos[length] = viewing.video;
-    versions[length] = viewing.version;
-    blocks[length] = viewing.blocks;
+    renditions[length] = viewing.rendition;
+    segments[length] = viewing.segments;
     if (viewing.from !== undefined) whole.set(length, viewing);
   }
-  return { length, communities, atMs, videos, versions, blocks, whole };
+  return { length, communities, atMs, videos, renditions, segments, whole };
 }
 
 function driftMovesPerRequest({ scenario, catalog }: World): number {
@@ -59,7 +59,7 @@ function driftMovesPerRequest({ scenario, catalog }: World): number {
     drift ? arrivalsPerMs / drift.everyRequests : 0,
   );
   const requests = audiences.map(({ arrivalsPerMs }) => arrivalsPerMs);
-  return (catalog.videoBlocks.length * sum(shifts)) / sum(requests);
+  return (catalog.videoSegments.length * sum(shifts)) / sum(requests);
 }
 
 /** `requests` is about how many will be taken. Where drift is much work, a second thread draws them. */

@@ -6,7 +6,7 @@ import { simulate } from './simulate.js';
 import { Simulation } from './simulation.js';
 import { withTwin } from './twin.js';
 
-async function simulateWithLogs(job: Job, handovers: Map<string, unknown>): Promise<void> {
+async function simulateWithLogs(job: Job, snapshots: Map<string, unknown>): Promise<void> {
   const { world, roles, measurements, logsPath } = job;
   const logs = new Map<string, NodeLog>();
   for (const { name, role } of logsPath === undefined ? [] : world.scenario.nodes) {
@@ -18,7 +18,7 @@ async function simulateWithLogs(job: Job, handovers: Map<string, unknown>): Prom
       world,
       roles,
       faults: job.faults.windows,
-      handovers,
+      snapshots,
       measurements,
       log: (node, ...entry) => logs.get(node)?.write(...entry),
     });
@@ -30,9 +30,9 @@ async function simulateWithLogs(job: Job, handovers: Map<string, unknown>): Prom
 
 export const engine: Engine = {
   async run(job) {
-    const handovers = await warmUp(job);
+    const snapshots = await warmUp(job);
     if (job.signal.aborted) return;
-    const real = (): Promise<void> => simulateWithLogs(job, handovers);
-    await (job.faults.windows.length > 0 ? withTwin(job, handovers, real) : real());
+    const real = (): Promise<void> => simulateWithLogs(job, snapshots);
+    await (job.faults.windows.length > 0 ? withTwin(job, snapshots, real) : real());
   },
 };

@@ -23,7 +23,7 @@ export interface SimulationSetup {
   world: World;
   roles: Roles;
   faults: FaultWindow[];
-  handovers: Map<string, unknown>;
+  snapshots: Map<string, unknown>;
   measurements: Measurements;
   log?(node: string, ...entry: Parameters<Ports['log']>): void;
   /** Sees every message that leaves a node, whether or not anyone is there to receive it. */
@@ -47,7 +47,7 @@ export class Simulation {
   private readonly brokerKills: FaultWindow[];
 
   constructor(private readonly setup: SimulationSetup) {
-    const { world, faults, handovers } = setup;
+    const { world, faults, snapshots } = setup;
     this.brokerKills = faults.filter((fault) => strikes(fault, 'kill', BROKER));
     this.slots = world.scenario.nodes.map(({ name }) => ({
       name,
@@ -57,7 +57,7 @@ export class Simulation {
     this.slotByName = new Map(this.slots.map((slot) => [slot.name, slot]));
     const { rampUpMs = 0, speed } = world.scenario.run;
     for (const slot of this.slots) {
-      this.start(slot, { handover: handovers.get(slot.name), rampUpMs: rampUpMs * speed });
+      this.start(slot, { snapshot: snapshots.get(slot.name), rampUpMs: rampUpMs * speed });
       const kills = faults.filter((fault) => strikes(fault, 'kill', slot.name));
       for (const { atMs } of kills)
         this.lifecycle.at(atMs, () => this.kill(slot, clearAt(kills, atMs)));

@@ -7,10 +7,10 @@ import { Simulation } from './simulation.js';
 import type { TwinOrder, TwinStep } from './twin.js';
 
 const { order, send } = producerEnd();
-const { world, handovers } = order as TwinOrder;
+const { world, snapshots } = order as TwinOrder;
 const roles = await loadRoles(world.scenario.nodes);
 const measurements = new Measurements();
-const simulation = new Simulation({ world, handovers, roles, faults: [], measurements });
+const simulation = new Simulation({ world, snapshots, roles, faults: [], measurements });
 for (;;) {
   const limitMs = nextReportMs(simulation.nowMs, world.arrivalsEndMs);
   while (simulation.step(limitMs));

@@ -13,7 +13,7 @@ const THREAD_FROM_REQUESTS = 500;
 
 export interface TwinOrder {
   world: World;
-  handovers: Map<string, unknown>;
+  snapshots: Map<string, unknown>;
 }
 
 export interface TwinStep {
@@ -34,11 +34,11 @@ async function beside(twin: Job, order: TwinOrder, realEnd: Promise<number>): Pr
 /** Runs `real` and its twin, which on a spare core takes no longer. Nodes change what they are handed. */
 export async function withTwin(
   job: Job,
-  handovers: Map<string, unknown>,
+  snapshots: Map<string, unknown>,
   real: () => Promise<void>,
 ): Promise<void> {
   const { world, roles } = job;
-  const order = { world, handovers: structuredClone(handovers) };
+  const order = { world, snapshots: structuredClone(snapshots) };
   const measurements = new Measurements();
   const progress: Job['progress'] = ({ share }) =>
     job.progress({ phase: 'finishing', share, requests: job.measurements.ledger.settled });

@@ -7,7 +7,7 @@ import { blaming, type Supplier } from '../supplier.js';
 import { listMedia } from './folder.js';
 
 /** As for a synthetic video. */
-const MAX_BLOCKS = 1_000_000;
+const MAX_SEGMENTS = 1_000_000;
 
 /** Lists the origins' media folder. Only a scenario with a gateway has a use for the files. */
 export const supply: Supplier = async (draft, source) => {
@@ -17,11 +17,11 @@ export const supply: Supplier = async (draft, source) => {
     if (mediaFolder === undefined) continue;
     media = await blaming(source, ['nodes', name, 'media'], () => {
       const listing = listMedia(mediaFolder);
-      const { blockBytes } = draft.catalog;
-      const huge = listing.files.find(({ bytes }) => bytes > MAX_BLOCKS * blockBytes);
+      const { segmentBytes } = draft.catalog;
+      const huge = listing.files.find(({ bytes }) => bytes > MAX_SEGMENTS * segmentBytes);
       if (huge) {
         throw new InputError(
-          `${huge.path} is over a million blocks of ${formatBytes(blockBytes)}. Raise catalog.block.`,
+          `${huge.path} is over a million blocks of ${formatBytes(segmentBytes)}. Raise catalog.block.`,
         );
       }
       if (media && media.folder !== listing.folder) {

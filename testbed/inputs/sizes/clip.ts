@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { sum } from '../../../model/statistics.js';
-import { MAX_VERSIONS } from '../../../topology/catalog-schema.js';
+import { MAX_RENDITIONS } from '../../../topology/catalog-schema.js';
 import { formatCount, formatDuration } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
 import { reasonOf } from '../../system/text.js';
@@ -22,7 +22,7 @@ export interface Rendition {
 
 /** One video in all its renditions, as a catalogue can hold it. Both lists begin with the highest rate. */
 export interface Clip {
-  blockMs: number;
+  segmentMs: number;
   ladderKbps: number[];
   sizesBytes: number[][];
   warnings: string[];
@@ -57,8 +57,8 @@ export function clipOf(path: string, renditions: Rendition[]): Clip {
   const ladder = renditions.toSorted((a, b) => b.kbps - a.kbps);
   const ladderKbps = ladder.map(({ kbps }) => kbps);
   if (ladder.length === 0) refuse('has no rendition with video.');
-  if (ladder.length > MAX_VERSIONS)
-    refuse(`has ${ladder.length} renditions. There may be at most ${MAX_VERSIONS}.`);
+  if (ladder.length > MAX_RENDITIONS)
+    refuse(`has ${ladder.length} renditions. There may be at most ${MAX_RENDITIONS}.`);
   const counts = ladder.map(({ segments }) => segments.length);
   const count = Math.min(...counts);
   if (count === 0) refuse('has a rendition without segments.');
@@ -75,11 +75,11 @@ export function clipOf(path: string, renditions: Rendition[]): Clip {
   const sizesBytes = ladder.map(({ segments }) =>
     segments.slice(0, count).map(({ bytes }) => bytes),
   );
-  sizesBytes.forEach((sizes, version) => {
+  sizesBytes.forEach((sizes, rendition) => {
     const odd = sizes.findIndex((bytes) => !(bytes >= 1 && bytes <= MAX_SEGMENT_BYTES));
     if (odd >= 0)
       refuse(
-        `has a segment that is not from 1 B to 1 GB: number ${odd + 1} at ${ladderKbps[version]!} kbit/s.`,
+        `has a segment that is not from 1 B to 1 GB: number ${odd + 1} at ${ladderKbps[rendition]!} kbit/s.`,
       );
   });
   // The last is usually short.
@@ -87,10 +87,10 @@ export function clipOf(path: string, renditions: Rendition[]): Clip {
     .slice(0, Math.max(1, count - 1))
     .map(({ durationMs }) => durationMs);
   const meanMs = sum(timesMs) / timesMs.length;
-  const blockMs = Math.round(1000 * meanMs) / 1000;
-  if (!(blockMs >= SEGMENT_MS.min && blockMs <= SEGMENT_MS.max))
+  const segmentMs = Math.round(1000 * meanMs) / 1000;
+  if (!(segmentMs >= SEGMENT_MS.min && segmentMs <= SEGMENT_MS.max))
     refuse('has segments that do not last from 1 ms to 1 h.');
-  const isUneven = timesMs.some((ms) => Math.abs(ms / blockMs - 1) > UNEVEN_SHARE);
-  const warning = `The segments of ${path} differ in length. Each is played for their mean, ${formatDuration(blockMs)}.`;
-  return { blockMs, ladderKbps, sizesBytes, warnings: isUneven ? [warning] : [] };
+  const isUneven = timesMs.some((ms) => Math.abs(ms / segmentMs - 1) > UNEVEN_SHARE);
+  const warning = `The segments of ${path} differ in length. Each is played for their mean, ${formatDuration(segmentMs)}.`;
+  return { segmentMs, ladderKbps, sizesBytes, warnings: isUneven ? [warning] : [] };
 }

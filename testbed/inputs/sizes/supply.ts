@@ -39,23 +39,23 @@ async function readRenditions(path: string): Promise<Rendition[]> {
 }
 
 /** Every video of the catalogue has the clip's sizes. */
-function catalogOf({ blockMs, ladderKbps, sizesBytes }: Clip, videos: number): CatalogData {
-  const { length: blocks } = sizesBytes[0]!;
+function catalogOf({ segmentMs, ladderKbps, sizesBytes }: Clip, videos: number): CatalogData {
+  const { length: segments } = sizesBytes[0]!;
   const bytes = sum(sizesBytes[0]!);
   return {
-    blockMs,
-    prefixBlocks: 1,
-    videoBlocks: new Uint32Array(videos).fill(blocks),
-    blockBytes: new Float64Array(videos).fill(Math.ceil(bytes / blocks)),
+    segmentMs,
+    prefixSegments: 1,
+    videoSegments: new Uint32Array(videos).fill(segments),
+    segmentBytes: new Float64Array(videos).fill(Math.ceil(bytes / segments)),
     videoBytes: new Float64Array(videos).fill(bytes),
-    versionShares: ladderKbps.map((kbps) => kbps / ladderKbps[0]!),
+    renditionShares: ladderKbps.map((kbps) => kbps / ladderKbps[0]!),
     ladderKbps,
     listedSizes: { ...listSizes([sizesBytes]), firsts: new Int32Array(videos) },
   };
 }
 
 /** Reads `catalog.sizes`. */
-export const supply: Supplier = async ({ catalog: { sizesPath, videos, blockMs } }, source) => {
+export const supply: Supplier = async ({ catalog: { sizesPath, videos, segmentMs } }, source) => {
   if (sizesPath === undefined) return {};
   const at = ['catalog', 'sizes'];
   const clip = await blaming(source, at, async () => {
@@ -64,9 +64,9 @@ export const supply: Supplier = async ({ catalog: { sizesPath, videos, blockMs }
   });
   if (
     valueAt(source.data, ['catalog', 'block']) !== undefined &&
-    Math.abs(blockMs / clip.blockMs - 1) > 0.01
+    Math.abs(segmentMs / clip.segmentMs - 1) > 0.01
   ) {
-    const message = `Leave this out: the segments of \`sizes\` last ${formatDuration(clip.blockMs)}.`;
+    const message = `Leave this out: the segments of \`sizes\` last ${formatDuration(clip.segmentMs)}.`;
     source.refuse([{ path: ['catalog', 'block'], message }]);
   }
   return { catalog: { data: catalogOf(clip, Math.max(1, videos)), at }, warnings: clip.warnings };

@@ -61,7 +61,7 @@ async function* chunksOfFile(path: string, closed: AbortSignal): AsyncGenerator<
 
 function chunksOf(path: string, closed: AbortSignal): AsyncIterable<Buffer> {
   if (path !== STANDARD_INPUT && statSync(path).isFile()) return chunksOfFile(path, closed);
-  // A pipe may keep its reader waiting, which must not block an interruption.
+  // A pipe may keep its reader waiting, which must not segment an interruption.
   const pipe =
     path === STANDARD_INPUT
       ? process.stdin

@@ -3,7 +3,7 @@ import type { CatalogData } from '../../../model/catalog.js';
 import { sum } from '../../../model/statistics.js';
 import { wholeEnd } from '../../../model/trace/cuts.js';
 import type { TraceCatalog } from '../../../model/trace/trace-catalog.js';
-import { ViewingGrouper, blocksOf } from '../../../model/trace/viewing-grouper.js';
+import { ViewingGrouper, segmentsOf } from '../../../model/trace/viewing-grouper.js';
 import type { ViewingList } from '../../../model/workload/listed-arrivals.js';
 import { InputError } from '../../../topology/input-error.js';
 import type { TraceSettings } from '../../../topology/trace-field.js';
@@ -59,7 +59,7 @@ export class CommunityTrace {
     }
   }
 
-  enterInto(catalog: TraceCatalog, blockBytes: number): void {
+  enterInto(catalog: TraceCatalog, segmentBytes: number): void {
     const { list, largestEnds, fetched, hasSizes } = this;
     const ids = list.objects.ids();
     const found = this.findSegments(ids);
@@ -68,7 +68,7 @@ export class CommunityTrace {
     this.videos = ids.map((id, key) => {
       const [segment, bytes] = [found[key], largestEnds[key]!];
       if (segment)
-        return catalog.addSegment(segment.video, segment.number, hasSizes ? bytes : blockBytes);
+        return catalog.addSegment(segment.video, segment.number, hasSizes ? bytes : segmentBytes);
       const isLeftOut =
         (this.isSegmented && fetched[key] !== IN_RANGES) || (hasRanges && isManifest(id));
       return isLeftOut ? NO_VIDEO : catalog.addObject(id, hasSizes ? bytes : 0);
@@ -81,12 +81,12 @@ export class CommunityTrace {
   }
 
   /** With the file's own times. All traces must have been entered into the catalogue. */
-  viewings(catalog: TraceCatalog, { videoBlocks }: CatalogData): ViewingList {
+  viewings(catalog: TraceCatalog, { videoSegments }: CatalogData): ViewingList {
     const { keys, timesMs, clientOf, order, knowsClients } = this.list;
     if (!this.isSegmented && this.fetched.every((way) => way === IN_ONE)) {
       const videos = order.map((request) => this.videos[keys[request]!]!);
       const atMs = Float64Array.from(order, (request) => timesMs[request]!);
-      return { atMs, videos, blocks: videos.map((video) => videoBlocks[video]!) };
+      return { atMs, videos, segments: videos.map((video) => videoSegments[video]!) };
     }
     const grouper = new ViewingGrouper(this.settings.gapMs, knowsClients);
     const { viewings } = grouper;
@@ -96,29 +96,29 @@ export class CommunityTrace {
       if (video === NO_VIDEO) {
         this.notSegments++;
       } else if (segment !== undefined) {
-        const block = catalog.blockOf(video, segment);
-        grouper.add(atMs, client, video, { first: block, last: block }, false);
+        const first = catalog.indexOf(video, segment);
+        grouper.add(atMs, client, video, { first, last: first }, false);
       } else if (this.isRanged(key)) {
-        grouper.add(atMs, client, video, catalog.blocksAt(video, ...this.rangeOf(request)), true);
+        grouper.add(atMs, client, video, catalog.segmentsAt(video, ...this.rangeOf(request)), true);
       } else {
         viewings.push({
           atMs,
           video,
-          runs: [{ first: 0, last: videoBlocks[video]! - 1 }],
+          runs: [{ first: 0, last: videoSegments[video]! - 1 }],
           lastMs: atMs,
         });
       }
     }
-    const [from, blocks] = [new Uint32Array(viewings.length), new Uint32Array(viewings.length)];
+    const [from, segments] = [new Uint32Array(viewings.length), new Uint32Array(viewings.length)];
     const only: Record<number, number[]> = {};
     viewings.forEach((viewing, index) => {
-      const asked = blocksOf(viewing);
+      const asked = segmentsOf(viewing);
       from[index] = asked[0]!;
-      blocks[index] = asked.at(-1)! + 1;
-      if (asked.length < blocks[index] - from[index]) only[index] = asked;
+      segments[index] = asked.at(-1)! + 1;
+      if (asked.length < segments[index] - from[index]) only[index] = asked;
     });
     const atMs = Float64Array.from(viewings, (viewing) => viewing.atMs);
-    return { atMs, videos: Uint32Array.from(viewings, ({ video }) => video), from, blocks, only };
+    return { atMs, videos: Uint32Array.from(viewings, ({ video }) => video), from, segments, only };
   }
 
   private isRanged(key: number): boolean {

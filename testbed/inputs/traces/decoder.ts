@@ -3,7 +3,7 @@ import { Block } from './row.js';
 
 /** Turns one format's bytes into requests. */
 export interface Decoder extends Pick<TraceSummary, 'format' | 'vendor' | 'columns'> {
-  /** Decodes the whole rows among a block's first bytes, and returns how many bytes that was. */
+  /** Decodes the whole rows among a segment's first bytes, and returns how many bytes that was. */
   decode(block: Block, length: number, isLast: boolean): number;
 }
 

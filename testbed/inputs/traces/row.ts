@@ -14,7 +14,7 @@ export class Block {
   }
 }
 
-/** One row of text, as the places of its fields in a block. It is used again for the next. */
+/** One row of text, as the places of its fields in a segment. It is used again for the next. */
 export class Row {
   block = new Block(0);
   readonly starts = new Int32Array(MAX_FIELDS);

@@ -28,7 +28,7 @@ interface Reading {
   summary: TraceSummary;
 }
 
-const placeOf = (community: string, key = 'trace'): KeyPath => ['nodes', community, key];
+const positionOf = (community: string, key = 'trace'): KeyPath => ['nodes', community, key];
 
 async function readAll(
   draft: Draft,
@@ -40,16 +40,16 @@ async function readAll(
     const { trace: given } = settings;
     if (!given) continue;
     source.refuse(
-      AUDIENCE_KEYS.map((key) => placeOf(name, key))
+      AUDIENCE_KEYS.map((key) => positionOf(name, key))
         .filter((path) => valueAt(source.data, path) !== undefined)
         .map((path) => ({ path, message: 'Leave this out: the trace says who watches what.' })),
     );
-    await blaming(source, placeOf(name), async () => {
+    await blaming(source, positionOf(name), async () => {
       const list = new RequestList();
       const summary = await readTrace(given.file, given, list);
       const trace = new CommunityTrace(given, list, hasSizes(summary));
       readings.push({ community: name, trace, summary });
-      trace.enterInto(catalog, draft.catalog.blockBytes);
+      trace.enterInto(catalog, draft.catalog.segmentBytes);
     });
   }
   return readings;
@@ -68,11 +68,11 @@ function fitChannels(draft: Draft, community: string, list: ViewingList): string
   const above = ancestorsOf(draft, findNode(draft, community)!);
   if (!from || !above.some(({ traits }) => traits.multicasts)) return [];
   const isChanged = from.some((block) => block > 0) || Object.keys(only).length > 0;
-  list.blocks = list.blocks.map((end, index) => only[index]?.length ?? end - from[index]!);
+  list.segments = list.segments.map((end, index) => only[index]?.length ?? end - from[index]!);
   list.from = list.only = undefined;
   const note =
     'Multicast plays every video from its start, so the joins and seeks in this trace are not repeated.';
-  return isChanged ? [`${placeOf(community).join('.')}: ${note}`] : [];
+  return isChanged ? [`${positionOf(community).join('.')}: ${note}`] : [];
 }
 
 /** Where there are only traces, a run ends with them. Returns a warning if it asked for more. */
@@ -124,7 +124,7 @@ export const supply: Supplier = async (draft, source) => {
   const isBlockGiven = valueAt(source.data, ['catalog', 'block']) !== undefined;
   if (!isBlockGiven && readings.some(({ trace }) => trace.isSegmented)) {
     warnings.push(
-      `Segments are taken to play for ${formatDuration(data.blockMs)}. Set catalog.block if they do not.`,
+      `Segments are taken to play for ${formatDuration(data.segmentMs)}. Set catalog.block if they do not.`,
     );
   }
   const run = { ...draft.run };
@@ -134,7 +134,7 @@ export const supply: Supplier = async (draft, source) => {
   return {
     catalog: {
       data: { ...data, hasDrawnLengths: sizeless.length > 0 },
-      at: placeOf(readings[0]!.community),
+      at: positionOf(readings[0]!.community),
     },
     warnings,
     fill(final) {

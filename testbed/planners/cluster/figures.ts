@@ -8,7 +8,7 @@ import { servedByMember } from '../../../model/cluster/served.js';
 import type { Solve } from '../../../model/integer-program.js';
 import { ratio, sum } from '../../../model/statistics.js';
 import { inMbps, type Cluster } from '../../../services/roles/cluster/cluster.js';
-import { Course, roundsOf } from './rounds.js';
+import { SeekPlan, roundsOf } from './rounds.js';
 
 /** A day of the paper's five-minute rounds. */
 const MAX_ROUNDS = 288;
@@ -81,7 +81,7 @@ function layoutOf(cluster: Cluster, placement: Placement): ClusterFigures['layou
     const videos: Record<number, number[]> = {};
     for (const object of bundle.toSorted((a, b) => a - b)) {
       const { video, from } = cluster.objects.extentOf(object);
-      (videos[video] ??= []).push(from / cluster.settings.objectBlocks);
+      (videos[video] ??= []).push(from / cluster.settings.objectSegments);
     }
     return videos;
   };
@@ -97,7 +97,7 @@ function policiesBeside(policy: Policy): Policy[] {
   ];
 }
 
-function methodFigures(course: Course): MethodFigures {
+function methodFigures(course: SeekPlan): MethodFigures {
   return {
     method: course.policy.method,
     delta: course.policy.delta,
@@ -112,7 +112,7 @@ function methodFigures(course: Course): MethodFigures {
 
 export function clusterFigures(cluster: Cluster, solve: Solve): ClusterFigures {
   const { policy, timeLimitMs } = cluster.settings;
-  const courses = policiesBeside(policy).map((each) => new Course(cluster, each));
+  const courses = policiesBeside(policy).map((each) => new SeekPlan(cluster, each));
   const { costs } = courses[0]!;
   let shown: PlacementProblem | undefined;
   for (const round of roundsOf(cluster)) {

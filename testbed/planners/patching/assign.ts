@@ -59,7 +59,7 @@ export const assignPrefixes: Assign = (world, solve) =>
     );
     const unicast = assets.map((asset) => asset.requestsPerMs * asset.lengthMs * asset.bytesPerMs);
     const plan: PatchingPlan = {
-      heldBlocks: schedules.map(({ prefixMs }) => Math.round(prefixMs / world.catalog.blockMs)),
+      heldSegments: schedules.map(({ prefixMs }) => Math.round(prefixMs / world.catalog.segmentMs)),
       schedules,
       predicted: {
         ...loadFigures(answer),

@@ -37,20 +37,20 @@ export class PrefixProblem {
 
   constructor(world: World, { name, settings }: NodeSpec<PatchingSettings>) {
     const catalog = (this.catalog = new Catalog(world.catalog));
-    const { blockMs, blockBytes, videoBytes } = world.catalog;
+    const { segmentMs, segmentBytes, videoBytes } = world.catalog;
     this.settings = settings;
     this.limits = {
       storageBytes: settings.capacityBytes,
       proxyBytesPerMs: settings.bandwidthBytesPerMs,
     };
     this.assets = videoRatesAt(world, name).map((requestsPerMs, video) => ({
-      bytesPerMs: blockBytes[video]! / blockMs,
-      lengthMs: catalog.blocks(video) * blockMs,
+      bytesPerMs: segmentBytes[video]! / segmentMs,
+      lengthMs: catalog.segments(video) * segmentMs,
       requestsPerMs,
       delayMs: settings.delaysMs[video] ?? settings.delayMs,
     }));
     this.catalogBytes = sum(videoBytes);
-    const leastBytes = blockBytes.reduce((a, b) => Math.min(a, b));
+    const leastBytes = segmentBytes.reduce((a, b) => Math.min(a, b));
     const grains = Math.min(GRAINS_PER_CATALOG, GRAINS_PER_VIDEO * catalog.videos);
     this.grainBytes =
       settings.grainBytes ?? leastBytes * Math.ceil(this.catalogBytes / grains / leastBytes);
@@ -59,7 +59,7 @@ export class PrefixProblem {
   /** Whether a method would take too much time or memory at this grain. */
   isTooFineFor(method: AllocationMethod): boolean {
     const { catalog, grainBytes, catalogBytes, limits } = this;
-    const candidates = Math.min(sum(catalog.data.videoBlocks), catalogBytes / grainBytes);
+    const candidates = Math.min(sum(catalog.data.videoSegments), catalogBytes / grainBytes);
     const grains = Math.min(catalogBytes, limits.storageBytes) / grainBytes;
     const isTableTooLarge =
       grains * catalog.videos > MAX_TABLE_CELLS || grains * candidates > MAX_TABLE_STEPS;
@@ -70,11 +70,11 @@ export class PrefixProblem {
   choose(solve: Solve): Allocation | Shortfall {
     const { prefix, policy, allocation: method } = this.settings;
     if (!prefix) return this.allocate(method, solve);
-    const { blockMs } = this.catalog;
+    const { segmentMs } = this.catalog;
     const picks = this.assets.map((asset) => {
       const wantedMs = prefix.amount * (prefix.unit === 'share' ? asset.lengthMs : 1);
-      const leastBlocks = Math.ceil(leastPrefixMs(asset, policy) / blockMs);
-      const prefixMs = Math.max(leastBlocks, Math.round(wantedMs / blockMs)) * blockMs;
+      const leastBlocks = Math.ceil(leastPrefixMs(asset, policy) / segmentMs);
+      const prefixMs = Math.max(leastBlocks, Math.round(wantedMs / segmentMs)) * segmentMs;
       return candidateOf(asset, Math.min(asset.lengthMs, prefixMs), policy, 1);
     });
     const allocation = allocationOf(picks, Infinity);
@@ -84,7 +84,7 @@ export class PrefixProblem {
   allocate(method: AllocationMethod, solve: Solve): Allocation | Shortfall {
     const { grainBytes, limits } = this;
     const { policy, timeLimitMs } = this.settings;
-    const granularity = { grainBytes, blockMs: this.catalog.blockMs };
+    const granularity = { grainBytes, segmentMs: this.catalog.segmentMs };
     const curves = this.assets.map((asset) => candidatesOf(asset, policy, granularity));
     if (method === 'a1') return allocateByA1(curves, limits);
     if (method === 'hull') return allocateByHull(curves, limits);

@@ -20,7 +20,7 @@ function predict(
 ): ServerPlan['predicted'] {
   const predicted = { reservedChannels: 0, listenedChannels: 0 };
   for (let video = 0; video < catalog.videos; video++) {
-    const endUnits = catalog.blocks(video) / unitBlocks(catalog, video, layout);
+    const endUnits = catalog.segments(video) / unitBlocks(catalog, video, layout);
     layout.sets.forEach((set, index) => {
       if (set.segments[0]!.offset >= endUnits) return;
       const rate = rateOf(video, index);
@@ -37,11 +37,11 @@ function assignPlacement(world: World, regions: Regions, placement: Placement): 
   const { kinds } = regions.system;
   kinds.forEach(({ names, channels, requestsPerUnit }, kind) => {
     const contents = placement[kind]!;
-    const heldBlocks = contents.map((sets, video) => regions.heldBlocks(video, sets));
+    const heldSegments = contents.map((sets, video) => regions.heldSegments(video, sets));
     const predicted = predict(regions, (video, set) =>
       contents[video]! > set ? requestsPerUnit[video]! : 0,
     );
-    const plan: RegionPlan = { shape, channels, contents, heldBlocks, predicted };
+    const plan: RegionPlan = { shape, channels, contents, heldSegments, predicted };
     for (const name of names) world.plans.set(name, plan);
   });
   const predicted = predict(regions, (video, set) =>

@@ -75,7 +75,7 @@ export class Regions {
     const layout = (this.layout = layoutOf(settings.shape));
     const sizes = Array.from({ length: catalog.videos }, (_, video) =>
       Array.from({ length: layout.sets.length + 1 }, (_, sets) =>
-        catalog.rangeBytes(video, 0, this.heldBlocks(video, sets)),
+        catalog.rangeBytes(video, 0, this.heldSegments(video, sets)),
       ),
     );
     const kinds = this.kindsOf(world, proxies);
@@ -99,10 +99,10 @@ export class Regions {
       : sizes.length * depths ** kinds.length;
   }
 
-  heldBlocks(video: number, sets: number): number {
+  heldSegments(video: number, sets: number): number {
     const { catalog, layout } = this;
     const blocks = unitsOfSets(layout, sets) * unitBlocks(catalog, video, layout);
-    return Math.min(catalog.blocks(video), blocks);
+    return Math.min(catalog.segments(video), blocks);
   }
 
   socialOptimum(solve: Solve): Optimum {
@@ -122,7 +122,7 @@ export class Regions {
     for (const { name, settings } of proxies) {
       const { capacityBytes: storage, channels } = settings;
       const requestsPerUnit = videoRatesAt(world, name).map(
-        (perMs, video) => perMs * unitBlocks(catalog, video, layout) * catalog.blockMs,
+        (perMs, video) => perMs * unitBlocks(catalog, video, layout) * catalog.segmentMs,
       );
       const key = String([storage, channels, requestsPerUnit.map((n) => n.toPrecision(DIGITS))]);
       const create = (): NamedKind => ({

@@ -67,10 +67,10 @@ describe('under faults', () => {
 
   test('a flush empties it', async () => {
     const large = 'nodes.edge.capacity=1GB';
-    const calm = await run(SCENARIO, 'sim', [large]);
+    const quiet = await run(SCENARIO, 'sim', [large]);
     const { rows } = await run(SCENARIO, 'sim', [large, faults({ at: '3s', flush: 'edge' })]);
     const after = (some) => arrivedBetween(some, 3000, 4000);
-    expect(hitsIn(after(calm.rows))).toBe(after(calm.rows).length);
+    expect(hitsIn(after(quiet.rows))).toBe(after(quiet.rows).length);
     expect(hitsIn(after(rows))).toBeLessThan(after(rows).length / 2);
   });
 

@@ -4,15 +4,15 @@ import { ObjectCache } from '../../../../model/object-cache/object-cache.js';
 import { objectPolicies } from '../../../../model/object-cache/policies.js';
 import { Random } from '../../../../model/random.js';
 import { CacheDecisions } from '../../../../services/roles/cache/cache-decisions.js';
-import { BlockStore } from '../../../../services/http/segment-store.js';
+import { SegmentStore } from '../../../../services/http/segment-store.js';
 import { prepare } from '../../../support/scenarios.js';
 
-const [BLOCK_MS, BLOCK_BYTES, CAPACITY_BYTES] = [20_000, 2_500_000, 100e6];
-const CHANNEL = { video: 0, version: 0 };
+const [SEGMENT_MS, SEGMENT_BYTES, CAPACITY_BYTES] = [20_000, 2_500_000, 100e6];
+const CHANNEL = { video: 0, rendition: 0 };
 const { world } = await prepare(
   {
     version: 2,
-    catalog: { channels: 1, block: `${BLOCK_MS}ms`, bitrate: '1Mbps' },
+    catalog: { channels: 1, block: `${SEGMENT_MS}ms`, bitrate: '1Mbps' },
     nodes: {
       origin: { role: 'origin' },
       city: { role: 'community', parent: 'origin', arrivals: '1/h', watch: '1min' },
@@ -35,7 +35,7 @@ function entriesIn(value, seen = new Set([context, catalog])) {
 
 /** A cache that stores what it admits, with a way to reach its policy's own arrays. */
 function cacheOf(policy, more = {}) {
-  const store = new BlockStore(context);
+  const store = new SegmentStore(context);
   const policies = [];
   const create = (cache) => policies[policies.push(objectPolicies[policy](cache)) - 1];
   const decisions = new CacheDecisions(
@@ -43,9 +43,9 @@ function cacheOf(policy, more = {}) {
     { policy, policyCode: '', unit: 'segment', capacityBytes: CAPACITY_BYTES, ...more },
     (object) => store.remove(object, object.from, object.to),
   );
-  const request = (block, newest) => {
-    const isHit = decisions.request(CHANNEL, block, newest * BLOCK_MS);
-    if (decisions.holds(CHANNEL, block)) store.add(CHANNEL, block, block + 1);
+  const request = (index, newest) => {
+    const isHit = decisions.request(CHANNEL, index, newest * SEGMENT_MS);
+    if (decisions.holds(CHANNEL, index)) store.add(CHANNEL, index, index + 1);
     return isHit;
   };
   const entries = () => entriesIn([decisions.objects, decisions.cache, policies, store]);
@@ -59,13 +59,13 @@ test.each([...POLICIES.map((policy) => [policy, {}]), ['lru', { admitAfter: 2, t
   (policy, more) => {
     const { request, entries, store, decisions } = cacheOf(policy, more);
     const sizes = [];
-    for (let block = 0; block < 5000; block++) {
-      for (let viewer = 0; viewer <= block % 4; viewer++) request(block, block);
-      if (block % 1000 === 999) sizes.push(entries());
+    for (let index = 0; index < 5000; index++) {
+      for (let viewer = 0; viewer <= index % 4; viewer++) request(index, index);
+      if (index % 1000 === 999) sizes.push(entries());
     }
     // The table of keys fills and empties between its sweeps.
     expect(Math.max(...sizes)).toBeLessThan(1.5 * sizes[0]);
-    expect(entriesIn(store)).toBeLessThan(2 * (CAPACITY_BYTES / BLOCK_BYTES));
+    expect(entriesIn(store)).toBeLessThan(2 * (CAPACITY_BYTES / SEGMENT_BYTES));
     expect(store.storedBytes).toBe(decisions.status().usedBytes);
     expect(store.heldBytes(CHANNEL, 0, 5000)).toBe(store.storedBytes);
   },
@@ -77,8 +77,8 @@ test.each(POLICIES)('%s decides the same as with a key of its own for every segm
   const random = new Random(1, 'viewers');
   let differences = 0;
   for (let newest = 150; newest < 2000; newest++) {
-    for (const block of [newest, newest - random.below(10), newest - random.below(150)]) {
-      if (request(block, newest) !== plain.request(block, BLOCK_BYTES, 0)) differences++;
+    for (const index of [newest, newest - random.below(10), newest - random.below(150)]) {
+      if (request(index, newest) !== plain.request(index, SEGMENT_BYTES, 0)) differences++;
     }
   }
   expect(differences).toBe(0);
@@ -91,6 +91,6 @@ test('a user’s policy, which may remember any key, never sees one reused', () 
     { ...context, evaluate: () => () => policy },
     { policy: 'own.js', policyCode: '', unit: 'segment', capacityBytes: CAPACITY_BYTES },
   );
-  for (let block = 0; block < 1000; block++) decisions.request(CHANNEL, block, block * BLOCK_MS);
+  for (let index = 0; index < 1000; index++) decisions.request(CHANNEL, index, index * SEGMENT_MS);
   expect(keys.size).toBe(1000);
 });

@@ -7,7 +7,7 @@ import { medianStartupMs, prepare, run } from '../../../support/scenarios.js';
 import { openSimulation } from '../../../support/simulation.js';
 import { COLD, heldAndPlanned, isCopy, MEMBERS, ofType, SIZED, trafficBytes } from './support.js';
 
-const BLOCK_BYTES = 31_250;
+const SEGMENT_BYTES = 31_250;
 const method = (name) => `nodes.coordinator.reconfiguration=${name}`;
 
 async function finished(overrides: string[]) {
@@ -35,7 +35,7 @@ describe.each(['scratch', 'mwpm', 'swapping', 'keep'])('reconfiguring by %s', (n
     expect(result.totals).toMatchObject({ failed: 0, stalls: 0, corruptFrames: 0, copiedBytes });
     expect(rounds).toBe(5);
     expect(copies).toBeGreaterThan(rounds);
-    expect(copiedBytes).toBe(copies * 4 * BLOCK_BYTES);
+    expect(copiedBytes).toBe(copies * 4 * SEGMENT_BYTES);
     expect(trafficBytes(result, 'copy')).toBe(copiedBytes);
     const [held, planned] = heldAndPlanned(result);
     expect(held).toEqual(planned);
@@ -69,11 +69,11 @@ describe('the way of the video', () => {
     const senders = new Map<string, string>();
     for (const { from, to, message } of ofType(transmissions, 'frame')) {
       if (to === 'c1' && from !== 'origin')
-        senders.set(`${message.session} ${message.block}`, from);
+        senders.set(`${message.session} ${message.index}`, from);
     }
     const changes = [...senders].filter(([key, sender]) => {
-      const [transfer, block] = key.split(' ');
-      return (senders.get(`${transfer} ${Number(block) - 1}`) ?? sender) !== sender;
+      const [transfer, index] = key.split(' ');
+      return (senders.get(`${transfer} ${Number(index) - 1}`) ?? sender) !== sender;
     });
     const counted = measurements.node('coordinator').counters.get('memberChanges');
     expect(changes.length).toBeGreaterThan(10);
@@ -97,27 +97,27 @@ describe('the way of the video', () => {
     for (const member of MEMBERS) {
       const frames = ofType(transmissions, 'frame').filter(({ from }) => from === member);
       expect(new Set(frames.map(({ to }) => to)).size).toBeGreaterThan(1);
-      expect(peakBytes(frames)).toBeGreaterThanOrEqual(375_000 - BLOCK_BYTES);
-      expect(peakBytes(frames)).toBeLessThanOrEqual(375_000 + BLOCK_BYTES);
+      expect(peakBytes(frames)).toBeGreaterThanOrEqual(375_000 - SEGMENT_BYTES);
+      expect(peakBytes(frames)).toBeLessThanOrEqual(375_000 + SEGMENT_BYTES);
     }
   });
 
   test('leads to the origin for versions other than the original', async () => {
-    const versions = 'catalog.versions=[100%, 50%]';
-    const { simulation, transmissions, runUntil } = await openSimulation('cluster', [versions]);
+    const renditions = 'catalog.versions=[100%, 50%]';
+    const { simulation, transmissions, runUntil } = await openSimulation('cluster', [renditions]);
     for (let video = 0; video < 40; video++) {
       const want = {
         type: 'request',
         session: `small-${video}`,
         video,
-        version: 1,
-        block: 0,
+        rendition: 1,
+        index: 0,
         fromByte: 0,
       };
       simulation.deliver('c1', 'coordinator', 0, want);
     }
     runUntil(500);
-    const frames = ofType(transmissions, 'frame').filter(({ message }) => message.version === 1);
+    const frames = ofType(transmissions, 'frame').filter(({ message }) => message.rendition === 1);
     expect(frames.map(({ from, to }) => `${from} ${to}`)).toEqual(Array(40).fill('origin c1'));
   });
 });
@@ -130,9 +130,11 @@ describe('a copy', () => {
     for (const member of MEMBERS) {
       const frames = copies.filter(({ to }) => to === member);
       // Sources differ in distance and load, so one block may slip into the next second.
-      expect(peakBytes(frames)).toBeLessThanOrEqual(125_000 + 2 * BLOCK_BYTES);
+      expect(peakBytes(frames)).toBeLessThanOrEqual(125_000 + 2 * SEGMENT_BYTES);
       const seconds = (frames.at(-1).sentMs - frames[0].sentMs) / 1000;
-      expect(frames.length * BLOCK_BYTES).toBeLessThanOrEqual(125_000 * seconds + 2 * BLOCK_BYTES);
+      expect(frames.length * SEGMENT_BYTES).toBeLessThanOrEqual(
+        125_000 * seconds + 2 * SEGMENT_BYTES,
+      );
     }
   });
 
@@ -141,12 +143,12 @@ describe('a copy', () => {
     const arrivedMs = new Map<string, number>();
     let sent = 0;
     for (const { from, to, sentMs, dueMs, message } of ofType(transmissions, 'frame')) {
-      const { video, block } = message;
-      if (MEMBERS.includes(to)) arrivedMs.set(`${to} ${video} ${block}`, dueMs);
+      const { video, index } = message;
+      if (MEMBERS.includes(to)) arrivedMs.set(`${to} ${video} ${index}`, dueMs);
       if (!MEMBERS.includes(from)) continue;
-      const lastBlock = block - (block % 4) + 3;
+      const lastBlock = index - (index % 4) + 3;
       if (sentMs >= arrivedMs.get(`${from} ${video} ${lastBlock}`)) sent++;
-      else expect.fail(`${from} sent block ${block} of video ${video} at ${sentMs} ms`);
+      else expect.fail(`${from} sent block ${index} of video ${video} at ${sentMs} ms`);
     }
     expect(sent).toBeGreaterThan(300);
   });

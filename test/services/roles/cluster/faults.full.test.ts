@@ -30,7 +30,7 @@ describe('killing a member, then the coordinator, in mid-copy', () => {
       for (let nowMs = afterMs; nowMs < 22_000; nowMs += 500) {
         runUntil(nowMs);
         const frame = ofType(transmissions, 'frame').find(
-          (each) => isCopy(each) && each.message.block % 4 === 1 && each.sentMs > afterMs,
+          (each) => isCopy(each) && each.message.index % 4 === 1 && each.sentMs > afterMs,
         );
         if (frame) return frame;
       }
@@ -142,7 +142,7 @@ test("members copy from the coordinator's fallback while its parent is dead", as
 
 test('a member whose map entry is out of date sends the request on to the origin', async () => {
   const { simulation, transmissions, runUntil } = await openSimulation('cluster', [COLD]);
-  const want = { type: 'request', session: 'late', video: 39, version: 0, block: 0, fromByte: 0 };
+  const want = { type: 'request', session: 'late', video: 39, rendition: 0, index: 0, fromByte: 0 };
   simulation.deliver('coordinator', 'm1', 1, { ...want, deliverTo: 'c1' });
   simulation.deliver('m2', 'm1', 1, { ...want, session: 'peer' });
   runUntil(200);
@@ -163,8 +163,8 @@ test('malformed, stale and impossible messages are logged and change nothing', a
     type: 'frame',
     session: 'x',
     video: 0,
-    version: 0,
-    block: 0,
+    rendition: 0,
+    index: 0,
     offsetBytes: 0,
     bytes: 1,
   };

@@ -52,7 +52,7 @@ test('priming sends what was used last and fits, the oldest first', async () => 
     (await prepare(edgeScenario({ command: 'x' }), 'live')).world.catalog,
   );
   const objects = Float64Array.from([0, 1, 2, 3], (video) =>
-    segmentKey(catalog, { video, version: 0 }, 0),
+    segmentKey(catalog, { video, rendition: 0 }, 0),
   );
   const keys = Int32Array.of(0, 0, 1, 2, 3, 1, 2, 1);
   const { segments, requests } = primingOf(

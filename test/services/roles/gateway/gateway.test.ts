@@ -170,7 +170,7 @@ describe('a gateway', () => {
 
   it('passes on no frame of the wrong length', async () => {
     const shorten = (message) =>
-      message.type === 'frame' && message.block === 1
+      message.type === 'frame' && message.index === 1
         ? { ...message, data: message.data.subarray(0, 5) }
         : message;
     const { ask, pass } = await openTree([ALONE], shorten);

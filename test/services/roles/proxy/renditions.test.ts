@@ -46,18 +46,18 @@ test('a switch counts once as a request, at the proxy that could hold its segmen
     'nodes.c*.arrivals=0.001/d',
   ]);
   const ofSession = { session: 'c1-1', video: 0 };
-  const ask = (version, block) => {
+  const ask = (rendition, index) => {
     sim.simulation.deliver('c1', 'a1', sim.simulation.nowMs, {
       type: 'request',
       ...ofSession,
-      version,
-      block,
+      rendition,
+      index,
       fromByte: 0,
     });
     sim.runUntil(sim.simulation.nowMs + 500);
     return ['a1', 'b1'].map((name) => sim.measurements.node(name).counters.get('requests'));
   };
-  sim.simulation.deliver('c1', 'a1', 0, { type: 'open', ...ofSession, version: 1, blocks: 10 });
+  sim.simulation.deliver('c1', 'a1', 0, { type: 'open', ...ofSession, rendition: 1, segments: 10 });
   expect([ask(1, 0), ask(0, 1), ask(0, 2), ask(1, 5), ask(0, 6)]).toEqual([
     [1, 1],
     [2, 1],

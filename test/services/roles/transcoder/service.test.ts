@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { versionPolicies } from '../../../../model/transcoding/policies.js';
+import { renditionPolicies } from '../../../../model/transcoding/policies.js';
 import { arrivedBetween, faults, medianStartupMs, run } from '../../../support/scenarios.js';
 import { openSimulation } from '../../../support/simulation.js';
 
@@ -39,7 +39,7 @@ describe('start-up delay', () => {
   });
 });
 
-test.each(Object.keys(versionPolicies))('%s decides on sim as on replay', async (policy) => {
+test.each(Object.keys(renditionPolicies))('%s decides on sim as on replay', async (policy) => {
   const set = [`nodes.t1.policy=${policy}`, 'run.warmup=2000', 'nodes.c1.arrivals=20/min'];
   set.push('run.requests=400', SIZED);
   const [sim, replay] = [await run(PRESET, 'sim', set), await run(PRESET, 'replay', set)];
@@ -57,9 +57,9 @@ test.each(Object.keys(versionPolicies))('%s decides on sim as on replay', async 
 describe('a transcoder with nobody else to serve', () => {
   const QUIET = ['run.warmup=0', 'nodes.c1.arrivals=0.001/d', 'nodes.t1.workers=1'];
   /** Asks for the first two blocks, or cancels them. */
-  const ask = ({ simulation }, atMs, session, version, more = {}) => {
-    for (const block of [0, 1]) {
-      const request = { type: 'request', session, video: 0, version, block, fromByte: 0 };
+  const ask = ({ simulation }, atMs, session, rendition, more = {}) => {
+    for (const index of [0, 1]) {
+      const request = { type: 'request', session, video: 0, rendition, index, fromByte: 0 };
       simulation.deliver('c1', 't1', atMs, { ...request, ...more });
     }
   };
@@ -96,8 +96,8 @@ describe('a transcoder with nobody else to serve', () => {
       type: 'frame',
       session: 'victim',
       video: 0,
-      version: 0,
-      block: 0,
+      rendition: 0,
+      index: 0,
       offsetBytes: 0,
     };
     const damaged = { ...frame, bytes: 62_500, data: new Uint8Array(62_500), source: 'origin' };
@@ -109,7 +109,7 @@ describe('a transcoder with nobody else to serve', () => {
   test('survives requests that make no sense', async () => {
     const sim = await openSimulation(PRESET, QUIET);
     ask(sim, 0, 'a', 5);
-    ask(sim, 0, 'b', 1, { block: 99 });
+    ask(sim, 0, 'b', 1, { index: 99 });
     ask(sim, 0, 'c', 1);
     ask(sim, 0, 'd', 1, { fromByte: 1e9 });
     sim.runUntil(1000);

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { fromWire, toWire } from '../../../../testbed/engines/node/wire-format.js';
 
-const ofSession = { session: 'c1-1', video: 1, version: 2 };
-const frame = { block: 3, offsetBytes: 4, bytes: 5, source: 'local' };
+const ofSession = { session: 'c1-1', video: 1, rendition: 2 };
+const frame = { index: 3, offsetBytes: 4, bytes: 5, source: 'local' };
 const address = { connection: '#1', connectionState: 'new', viewerSinceMs: 6, deliverTo: 'c2' };
-const request = { block: 3, fromByte: 4, isRetry: true, traffic: 'copy', trace: 'c1-2' };
+const request = { index: 3, fromByte: 4, isRetry: true, traffic: 'copy', trace: 'c1-2' };
 
 test.each([
   { type: 'frame', ...ofSession, ...frame, data: new Uint8Array([8]) },

@@ -16,13 +16,13 @@ const ONE_VIDEO = {
   run: { warmup: 1, requests: 1, end: 'finished', payload: 'sized' },
 };
 
-async function handovers(scenario, set = []) {
+async function snapshots(scenario, set = []) {
   const { world, roles } = await prepare(scenario, 'sim', set);
   return warmUp({ world, roles, signal: new AbortController().signal, progress() {} });
 }
 
 test('a viewer from the warm-up has fetched its buffer, and the network brings the rest', async () => {
-  expect((await handovers(ONE_VIDEO)).get('edge').keys).toHaveLength(1 + 4);
+  expect((await snapshots(ONE_VIDEO)).get('edge').keys).toHaveLength(1 + 4);
   const { result, rows } = await run(ONE_VIDEO, 'sim');
   expect(result.totals.originBytes).toBe((30 - 5) * 250_000);
   expect(rows[0].hitBytes).toBe(30 * 250_000);
@@ -31,7 +31,7 @@ test('a viewer from the warm-up has fetched its buffer, and the network brings t
 test('of a channel it has only the blocks that exist', async () => {
   const catalog = { channels: 1, block: '2s', bitrate: '1Mbps' };
   const set = ['nodes.city.delay=2 blocks', 'nodes.city.watch=1min'];
-  expect((await handovers({ ...ONE_VIDEO, catalog }, set)).get('edge').keys).toHaveLength(2);
+  expect((await snapshots({ ...ONE_VIDEO, catalog }, set)).get('edge').keys).toHaveLength(2);
 });
 
 const LADDER = ['catalog.bitrate=null', 'catalog.ladder=[500kbps, 1Mbps]', 'nodes.city.abr=bba'];
@@ -45,7 +45,7 @@ test('a proxy with a user’s policy hands over every rendition that was asked f
   const edge = { role: 'proxy', parent: 'origin', capacity: '1GB', policy };
   const scenario = { ...ONE_VIDEO, nodes: { ...ONE_VIDEO.nodes, edge } };
   const set = [...LADDER, 'nodes.city.buffer=20s', 'run.warmup=20'];
-  const [{ timesMs }] = (await handovers(scenario, set)).get('edge');
+  const [{ timesMs }] = (await snapshots(scenario, set)).get('edge');
   expect(timesMs.length).toBeGreaterThan(20);
   expect([...timesMs]).toEqual([...timesMs].sort((a, b) => a - b));
   expect(timesMs.at(-1)).toBeLessThan(0);

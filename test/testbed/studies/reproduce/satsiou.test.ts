@@ -45,7 +45,7 @@ describe("the thesis's setups", () => {
       }),
     );
     const drift = { everyRequests: 1000, distance: 150 };
-    expect(catalog).toMatchObject({ videos: 1000, minBlocks: 1500, maxBlocks: 4500 });
+    expect(catalog).toMatchObject({ videos: 1000, minSegments: 1500, maxSegments: 4500 });
     expect(Object.fromEntries(nodes.map(({ name, settings }) => [name, settings]))).toMatchObject({
       b1: { policy: 'lru-i', segments: { kind: 'fixed', blocks: 512 } },
       a3: { policy: 'lru-i' },

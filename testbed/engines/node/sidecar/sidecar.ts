@@ -70,7 +70,7 @@ export class Sidecar implements ProgramPorts {
       const program = new Program(settings, site, client, log, giveUp);
       await program.start();
       this.running = { program, client };
-      if (this.setup.handover) await this.prime(this.setup.handover as Priming, progress);
+      if (this.setup.snapshot) await this.prime(this.setup.snapshot as Priming, progress);
     } catch (error) {
       giveUp(messageOf(error));
     }
@@ -128,7 +128,7 @@ export class Sidecar implements ProgramPorts {
   }
 
   private get(segment: SegmentId, requestId: string, sink: SegmentSink): Abort {
-    const sizeBytes = this.catalog.blockBytes(segment, segment.block);
+    const sizeBytes = this.catalog.segmentBytes(segment, segment.index);
     return this.running!.client.get(this.pathOf(segment), sizeBytes, requestId, sink);
   }
 
@@ -141,9 +141,9 @@ export class Sidecar implements ProgramPorts {
     if (this.primingFetches) {
       this.primingFetches.add(this.pathOf(segment));
       let offset = 0;
-      for (const size = this.catalog.blockBytes(segment, segment.block); offset <= size;) {
+      for (const size = this.catalog.segmentBytes(segment, segment.index); offset <= size;) {
         const bytes = Math.min(MAX_FRAME_BYTES, size - offset);
-        const data = syntheticBytes(segment, segment.block, offset, bytes);
+        const data = syntheticBytes(segment, segment.index, offset, bytes);
         fetch.write(data, (offset += MAX_FRAME_BYTES) > size);
       }
       return () => undefined;
@@ -170,7 +170,7 @@ export class Sidecar implements ProgramPorts {
         }
         const segment = segmentOfKey(this.catalog, segments[index]!);
         await this.primeWith(segment, Math.min(requests[index]!, MAX_PRIMING_REQUESTS));
-        this.primedBytes += this.catalog.blockBytes(segment, segment.block);
+        this.primedBytes += this.catalog.segmentBytes(segment, segment.index);
       }
     };
     await Promise.all(Array.from({ length: PRIMING_CONNECTIONS }, work));
@@ -180,7 +180,7 @@ export class Sidecar implements ProgramPorts {
   /** Asks until it is a hit, but no more often than the warm-up did. */
   private async primeWith(segment: SegmentId, requests: number): Promise<void> {
     for (let attempt = 0; attempt < requests; attempt++) {
-      let leftBytes = this.catalog.blockBytes(segment, segment.block);
+      let leftBytes = this.catalog.segmentBytes(segment, segment.index);
       await new Promise<void>((resolve, reject) => {
         this.get(segment, `${UNMEASURED}.priming`, {
           write: (bytes) => {

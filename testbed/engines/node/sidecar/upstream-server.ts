@@ -19,20 +19,20 @@ const SEGMENT_HEADERS = {
   'Accept-Ranges': 'none',
 };
 
-/** A block of real media ends in its file's path, so that a configuration can tell playlists apart. */
+/** A segment of real media ends in its file's path, so that a configuration can tell playlists apart. */
 export function pathOf(catalog: Catalog, segment: SegmentId, media?: MediaListing): string {
-  const { video, version, block } = segment;
+  const { video, rendition, index } = segment;
   const file = catalog.isMedia(video) ? media?.files[video - catalog.firstMediaVideo] : undefined;
   const ending = file ? `/${file.path.split('/').map(encodeURIComponent).join('/')}` : '.m4s';
-  return `/videos/${video}/${version}/${block}${ending}`;
+  return `/videos/${video}/${rendition}/${index}${ending}`;
 }
 
 function segmentAt(catalog: Catalog, target: string): SegmentId | undefined {
   // A forward proxy may name the host too.
   const match = SEGMENT_PATH.exec(target.replace(/^http:\/\/[^/]*/, ''));
   if (!match) return undefined;
-  const [video, version, block] = match.slice(1).map(Number) as [number, number, number];
-  return catalog.contains({ video, version }, block) ? { video, version, block } : undefined;
+  const [video, rendition, index] = match.slice(1).map(Number) as [number, number, number];
+  return catalog.contains({ video, rendition }, index) ? { video, rendition, index } : undefined;
 }
 
 function answer(
@@ -47,13 +47,13 @@ function answer(
     response.writeHead(status, { 'Cache-Control': 'no-store', Allow: 'GET, HEAD' }).end();
     return;
   }
-  const { video, version, block } = segment;
+  const { video, rendition, index } = segment;
   const writeHead = (): ServerResponse =>
     response.writeHead(200, {
       ...SEGMENT_HEADERS,
       'Content-Type': catalog.isMedia(video) ? 'application/octet-stream' : 'video/iso.segment',
-      'Content-Length': catalog.blockBytes(segment, block),
-      ETag: `"${video}-${version}-${block}"`,
+      'Content-Length': catalog.segmentBytes(segment, index),
+      ETag: `"${video}-${rendition}-${index}"`,
     });
   if (request.method === 'HEAD') {
     writeHead().end();

@@ -40,7 +40,7 @@ export class OracleGeneralDecoder implements Decoder {
         intake.add(sizeBytes, 1000 * view.getUint32(at, true));
       }
     }
-    // A block's first time is enough to show the order, and costs nothing.
+    // A segment's first time is enough to show the order, and costs nothing.
     if (end > 0) intake.order.note(1000 * view.getUint32(0, true));
     this.records += end / RECORD_BYTES;
     if (isLast && end < length) intake.reject(this.records + 1, 'the record is cut short');

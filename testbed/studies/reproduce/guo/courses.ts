@@ -1,6 +1,6 @@
 import { PlacementProblem } from '../../../../model/cluster/problem.js';
 import type { MethodName } from '../../../../model/cluster/reconfigure.js';
-import { Course, roundsOf } from '../../../planners/cluster/rounds.js';
+import { SeekPlan, roundsOf } from '../../../planners/cluster/rounds.js';
 import { paperCluster, SEEDS, skewed, type Pause } from './setting.js';
 
 /** The paper's δ. */
@@ -23,15 +23,15 @@ export async function follow<const Ways extends readonly Way[]>(
   ways: Ways,
   { overrides, skew, seeds = SEEDS }: Variation,
   pause: Pause,
-): Promise<{ [Index in keyof Ways]: Course[] }> {
-  const byWay = ways.map((): Course[] => []);
+): Promise<{ [Index in keyof Ways]: SeekPlan[] }> {
+  const byWay = ways.map((): SeekPlan[] => []);
   for (const seed of seeds) {
     const cluster = await paperCluster(seed, overrides);
     const { world, settings, members } = cluster;
     const capacities = members.map((member) => member.settings);
     const rounds = world.arrivalsEndMs / settings.roundMs + 1;
     ways.forEach(([method, delta], way) => {
-      byWay[way]!.push(new Course(cluster, { ...settings.policy, method, delta }));
+      byWay[way]!.push(new SeekPlan(cluster, { ...settings.policy, method, delta }));
     });
     for (const round of roundsOf(cluster)) {
       const { sizes, demands } = round.problem;
@@ -40,13 +40,14 @@ export async function follow<const Ways extends readonly Way[]>(
       await pause(1 / (seeds.length * rounds));
     }
   }
-  return byWay as { [Index in keyof Ways]: Course[] };
+  return byWay as { [Index in keyof Ways]: SeekPlan[] };
 }
 
 /** By seed: the mean copies a round. */
-export const copiesOf = (courses: Course[]): number[] => courses.map((each) => each.mean('copies'));
+export const copiesOf = (courses: SeekPlan[]): number[] =>
+  courses.map((each) => each.mean('copies'));
 
 /** By seed: how many times as many copies the first courses make. */
-export function savingsOf(dear: Course[], cheap: Course[]): number[] {
+export function savingsOf(dear: SeekPlan[], cheap: SeekPlan[]): number[] {
   return dear.map((course, seed) => course.mean('copies') / cheap[seed]!.mean('copies'));
 }

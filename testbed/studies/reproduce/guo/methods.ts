@@ -1,6 +1,6 @@
 // Section V-C: the copies that each method of reconfiguration takes in the paper's own setting.
 import { inMbps } from '../../../../services/roles/cluster/cluster.js';
-import type { Course } from '../../../planners/cluster/rounds.js';
+import type { SeekPlan } from '../../../planners/cluster/rounds.js';
 import type { Chart, Table } from '../../../report/charts/chart.js';
 import { claimThat, type Claim, type Reproduction } from '../paper.js';
 import { copiesOf, DELTA, follow, MWPM, savingsOf, SCRATCH, type Way } from './courses.js';
@@ -14,7 +14,7 @@ function claimAbout(id: string, statement: string, paper: number, measured: numb
   return claimThat(id, statement, evidence, Math.abs(measured / paper - 1) <= TOLERANCE);
 }
 
-function roundsChart(title: string, lines: Record<string, Course[]>): Chart {
+function roundsChart(title: string, lines: Record<string, SeekPlan[]>): Chart {
   const series = Object.entries(lines).map(([name, courses]) => ({
     name,
     points: courses[0]!.costs.map(({ copies }, round) => ({ x: round + 1, y: copies })),
@@ -22,7 +22,7 @@ function roundsChart(title: string, lines: Record<string, Course[]>): Chart {
   return { kind: 'lines', title, x: { label: 'Round' }, y: { label: 'Objects copied' }, series };
 }
 
-function methodTable(ways: Course[][]): Table {
+function methodTable(ways: SeekPlan[][]): Table {
   const rows = ways.map((courses) => {
     const { method, delta } = courses[0]!.policy;
     const mean = (figure: 'copies' | 'leastCopies' | 'served'): number =>
@@ -70,7 +70,7 @@ export async function compareMethods(pause: Pause): Promise<Reproduction> {
   const ways = await follow([SCRATCH, MWPM, ['keep', 0], ['keep', DELTA], ...swappings], {}, pause);
   const [scratch, mwpm, keepAll, keepMost, ...byDelta] = ways;
   const swapping = byDelta[DELTAS.indexOf(DELTA)]!;
-  const copies = (courses: Course[]): number => rounded(meanOf(copiesOf(courses)), 1);
+  const copies = (courses: SeekPlan[]): number => rounded(meanOf(copiesOf(courses)), 1);
   const tradeOff: Chart = {
     kind: 'lines',
     title: 'Fig. 12: copies against the bandwidth target',

@@ -1,5 +1,5 @@
 // Section V-C: how copies depend on the members' sizes, on the change of ranks, and on the hour.
-import type { Course } from '../../../planners/cluster/rounds.js';
+import type { SeekPlan } from '../../../planners/cluster/rounds.js';
 import type { Chart, Point } from '../../../report/charts/chart.js';
 import { claimThat, type Reproduction } from '../paper.js';
 import { copiesOf, follow, MWPM, savingsOf, SCRATCH, SWAPPING } from './courses.js';
@@ -99,13 +99,13 @@ export async function varyRankChanges(pause: Pause): Promise<Reproduction> {
 export async function followTheDay(pause: Pause): Promise<Reproduction> {
   const day = { overrides: DAY, seeds: DAY_SEEDS };
   const [mwpm, swapping] = await follow([MWPM, SWAPPING], day, pause);
-  const during = (courses: Course[], isIn: (hour: number) => boolean): number[] =>
+  const during = (courses: SeekPlan[], isIn: (hour: number) => boolean): number[] =>
     courses.map((course) => course.mean('copies', ({ atMs }) => isIn(atMs / HOUR_MS)));
-  const byPhase = (courses: Course[]): [number, number, number, number] =>
+  const byPhase = (courses: SeekPlan[]): [number, number, number, number] =>
     Object.values(PHASES).map((isIn) => meanOf(during(courses, isIn))) as ReturnType<
       typeof byPhase
     >;
-  const hourly = (courses: Course[]): Point[] =>
+  const hourly = (courses: SeekPlan[]): Point[] =>
     Array.from({ length: 24 }, (_, start) => {
       const isIn = (hour: number): boolean => Math.ceil(hour) === start + 1;
       return pointAt(start + 0.5, during(courses, isIn));

@@ -1,5 +1,8 @@
 import { estimateMean } from '../../../../model/confidence.js';
-import { versionPolicies, type VersionPolicyName } from '../../../../model/transcoding/policies.js';
+import {
+  renditionPolicies,
+  type RenditionPolicyName,
+} from '../../../../model/transcoding/policies.js';
 import type { Chart, Panel } from '../../../report/charts/chart.js';
 import type { Paper, Reproduction } from '../paper.js';
 import { claimsFrom } from './claims.js';
@@ -13,8 +16,8 @@ import {
 } from './runs.js';
 
 const SEEDS = [1, 2, 3, 4, 5];
-const PAPER_POLICIES: VersionPolicyName[] = ['mpr', 'ae'];
-const ALL_POLICIES = Object.keys(versionPolicies) as VersionPolicyName[];
+const PAPER_POLICIES: RenditionPolicyName[] = ['mpr', 'ae'];
+const ALL_POLICIES = Object.keys(renditionPolicies) as RenditionPolicyName[];
 
 const AXES = {
   skew: { label: 'Skewness θ', setupsOf: overSkews },
@@ -30,7 +33,7 @@ function panelsFrom(samples: Samples): Panel[] {
     title: string,
     axis: keyof typeof AXES,
     metric: Metric,
-    policies: VersionPolicyName[],
+    policies: RenditionPolicyName[],
   ): Chart => ({
     kind: 'lines',
     title,

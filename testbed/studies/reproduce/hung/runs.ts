@@ -1,12 +1,12 @@
 import { estimateMean, type Estimate } from '../../../../model/confidence.js';
-import type { VersionPolicyName } from '../../../../model/transcoding/policies.js';
+import type { RenditionPolicyName } from '../../../../model/transcoding/policies.js';
 import { replaySeeds, type Variant } from '../replay-seeds.js';
 
 const PRESET = 'hung-transcoding';
 
 /** One simulation, in the paper's terms (Table 2). */
 export interface Setup {
-  policy: VersionPolicyName;
+  policy: RenditionPolicyName;
   /** θ */
   skew: number;
   /** Φ, the largest size. */
@@ -16,10 +16,10 @@ export interface Setup {
 export const SKEWS = [0.6, 0.8, 1, 1.2, 1.4];
 const DIVERSITIES = [100, 200, 300, 400, 500];
 
-export const overSkews = (policy: VersionPolicyName): Setup[] =>
+export const overSkews = (policy: RenditionPolicyName): Setup[] =>
   SKEWS.map((skew) => ({ policy, skew, diversity: 300 }));
 
-export const overDiversities = (policy: VersionPolicyName): Setup[] =>
+export const overDiversities = (policy: RenditionPolicyName): Setup[] =>
   DIVERSITIES.map((diversity) => ({ policy, skew: 1, diversity }));
 
 export type Metric = 'exactHitRatio' | 'delaySavingRatio';

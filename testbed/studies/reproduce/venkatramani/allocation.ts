@@ -80,11 +80,11 @@ function chartOf(title: string, rates: Sweep): Chart {
 }
 
 export function unlimitedBandwidth(solver: Solver): Reproduction {
-  const [calm, jittery] = [sweepWithJitter(0, solver), sweepWithJitter(JITTER_MS, solver)];
-  const [calmGap, jitteryGap] = [worstGap(calm), worstGap(jittery)];
+  const [quiet, jittery] = [sweepWithJitter(0, solver), sweepWithJitter(JITTER_MS, solver)];
+  const [quietGap, jitteryGap] = [worstGap(quiet), worstGap(jittery)];
   const against = (share: number): string => {
     const at = SHARES.indexOf(share);
-    return `${calm.optimum[at]!.toFixed(0)} against ${calm.batching[at]!.toFixed(0)} Mbps at ${formatShare(share)}`;
+    return `${quiet.optimum[at]!.toFixed(0)} against ${quiet.batching[at]!.toFixed(0)} Mbps at ${formatShare(share)}`;
   };
   const claims = [
     claimThat(
@@ -92,16 +92,16 @@ export function unlimitedBandwidth(solver: Solver): Reproduction {
       'Algorithm A1 is optimal without jitter or a bandwidth limit.',
       evidence(
         'optimal',
-        `up to ${calmGap.text}; on the convex hull, ${formatShare(worstGap(calm, 'convex hull').gap)}`,
+        `up to ${quietGap.text}; on the convex hull, ${formatShare(worstGap(quiet, 'convex hull').gap)}`,
         'within 1% at every storage',
       ),
-      calmGap.gap <= NEGLIGIBLE,
+      quietGap.gap <= NEGLIGIBLE,
     ),
     claimThat(
       'venkatramani.a1-jitter',
       'Jitter does not make A1 worse.',
       evidence('no impact', `up to ${jitteryGap.text}`, 'its worst gap grows by at most 1 point'),
-      jitteryGap.gap <= calmGap.gap + NEGLIGIBLE,
+      jitteryGap.gap <= quietGap.gap + NEGLIGIBLE,
     ),
     claimThat(
       'venkatramani.beats-batching',
@@ -111,12 +111,12 @@ export function unlimitedBandwidth(solver: Solver): Reproduction {
         [0.01, 0.1, 0.5].map(against).join('; '),
         'never more, and under half at the least storage',
       ),
-      calm.optimum.every((rate, at) => rate <= calm.batching[at]!) &&
-        calm.optimum[0]! < calm.batching[0]! / 2,
+      quiet.optimum.every((rate, at) => rate <= quiet.batching[at]!) &&
+        quiet.optimum[0]! < quiet.batching[0]! / 2,
     ),
   ];
   const figures = [
-    chartOf('Figure 6: no jitter', calm),
+    chartOf('Figure 6: no jitter', quiet),
     chartOf('Figure 7: 2 s of jitter', jittery),
   ];
   const caption = 'Viewers may wait 3 s. A line begins where its method first finds a solution.';

@@ -43,7 +43,9 @@ export function problemsOf(
   policy: Policy,
   grainBytes = GRAIN_BYTES,
 ): (storageShare: number, proxyBytesPerMs?: number) => AllocationProblem {
-  const curves = assets.map((asset) => candidatesOf(asset, policy, { grainBytes, blockMs: 1000 }));
+  const curves = assets.map((asset) =>
+    candidatesOf(asset, policy, { grainBytes, segmentMs: 1000 }),
+  );
   return (storageShare, proxyBytesPerMs = Infinity) => ({
     curves,
     policy,
