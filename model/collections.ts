@@ -9,6 +9,17 @@ export function addTo<Key>(counts: Map<Key, number>, key: Key, amount: number): 
   counts.set(key, (counts.get(key) ?? 0) + amount);
 }
 
+/** The first index below `length` that passes a test which all later ones pass too. */
+export function firstPassing(length: number, passes: (index: number) => boolean): number {
+  let low = 0;
+  for (let high = length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (passes(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 /** A map that remembers at least the `capacity` keys set last, and at most twice as many. */
 export class RecentMap<Key, Value> {
   private newer = new Map<Key, Value>();

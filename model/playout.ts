@@ -16,7 +16,8 @@ export class Playout {
   private bufferedEnd: number;
   private beyond: Set<number> | undefined;
   private isWaiting = true;
-  private segmentEndMs = -Infinity;
+  /** When the segment that plays is over, or the last one was. */
+  segmentEndMs = -Infinity;
   private timer: Timer | undefined;
 
   constructor(

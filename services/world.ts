@@ -2,7 +2,7 @@ import { Catalog, generateCatalog, type CatalogData } from '../model/catalog.js'
 import { MAX_CHANNEL_SEGMENTS, withChannels } from '../model/live-channels.js';
 import { withMedia } from '../model/media.js';
 import { earliest, type Arrivals } from '../model/workload/arrivals.js';
-import { Audience } from '../model/workload/audience.js';
+import { Audience, liveDelayOf } from '../model/workload/audience.js';
 import { ListedArrivals } from '../model/workload/listed-arrivals.js';
 import { formatCount } from '../topology/format.js';
 import { InputError } from '../topology/input-error.js';
@@ -33,6 +33,8 @@ export interface World {
   timelineStepMs: number;
   /** By gateway. Chosen when a run begins. */
   gatewayUrls?: Record<string, string>;
+  /** Whether nodes hand in the record of each exchange, and not only the sums. Chosen then too. */
+  keepsAccessLog?: boolean;
   /** What is odd about the scenario's files or plans, though they can be used. */
   warnings: string[];
   /** By node: what a planner has decided for it. Its role knows the shape. */
@@ -66,6 +68,22 @@ export function requestId(world: World, community: string, serial: number): stri
   return `${community}-${serial - world.measured.get(community)!.first + 1}`;
 }
 
+/** How long after the last arrival every viewer has started or failed. */
+export function longestWaitMs({ nodes, timeouts }: Scenario): number {
+  const leaves = nodes.filter(({ traits }) => traits.hasViewers) as NodeSpec<{
+    patienceMs: number;
+  }>[];
+  return Math.max(0, ...leaves.map(({ settings }) => settings.patienceMs)) + timeouts.retryMs;
+}
+
+/** No run goes on beyond this: its last viewer may wait to start, and with `end: finished` for every segment. */
+export function latestEndMs({ scenario, catalog, arrivalsEndMs }: World): number {
+  const waitMs = longestWaitMs(scenario);
+  const segments =
+    scenario.run.end === 'finished' ? catalog.videoSegments.reduce((a, b) => Math.max(a, b), 0) : 0;
+  return arrivalsEndMs + waitMs + segments * (catalog.segmentMs + waitMs);
+}
+
 /** Passes over the next requests of all communities together, and gives the time of the last. */
 function countOff(streams: Arrivals[], counts: number[], requests: number, fromMs: number): number {
   let lastMs = fromMs;
@@ -86,7 +104,7 @@ function onTheAir(
 ): CatalogData {
   const { segmentMs, segmentBytes } = scenario.catalog;
   const audiences = communitiesOf(scenario).map(({ settings }) => settings.audience);
-  const delaySegments = Math.max(0, ...audiences.map(({ live }) => live?.delaySegments ?? 0));
+  const delaySegments = Math.max(0, ...audiences.map(liveDelayOf));
   const watchMs = Math.max(
     ...audiences.map(({ watch }) => (watch?.unit === 'ms' ? watch.max : 0)),
     LEAST_OVERTIME_MS,

@@ -6,6 +6,7 @@ import { prepareExperiment } from './engines/experiment.js';
 import { runsInRealTime } from './engines/index.js';
 import { Run } from './engines/run.js';
 import { openScenario, type ScenarioFile } from './inputs/scenario-file.js';
+import type { AccessRow } from './results/access-log.js';
 import type { RequestRow, Result } from './results/result.js';
 import { RunFolder } from './results/run-folder.js';
 
@@ -13,7 +14,7 @@ export type { AbrDownload, AbrFactory, AbrRule, AbrSetup, AbrState } from '../mo
 export { checkPolicy } from '../model/object-cache/conformance.js';
 export type { Cache, Policy, PolicyFactory } from '../model/object-cache/policy.js';
 export { InputError };
-export type { RequestRow, Result };
+export type { AccessRow, RequestRow, Result };
 
 export interface RunScenarioOptions {
   /** As `--engine`. The default is `live`. */
@@ -26,6 +27,10 @@ export interface RunScenarioOptions {
   signal?: AbortSignal;
   /** Gets each row of `requests.csv`, before the run resolves. */
   onRequest?: (row: RequestRow) => void;
+  /** As `--access-log`. It needs `out`. */
+  accessLog?: boolean;
+  /** Gets each row that `access.csv` would have, as the nodes report them. */
+  onExchange?: (row: AccessRow) => void;
   /**
    * Called once all nodes are up, on an engine that runs in real time. `gateways` has each
    * gateway's URL by its name. Viewers stop arriving when the promise settles.
@@ -49,7 +54,17 @@ export async function runScenario(
   scenario: string | URL | object,
   options: RunScenarioOptions = {},
 ): Promise<Result> {
-  const { engine = 'live', set = {}, out, signal, onRequest, during, ...others } = options;
+  const {
+    engine = 'live',
+    set = {},
+    out,
+    signal,
+    onRequest,
+    accessLog,
+    onExchange,
+    during,
+    ...others
+  } = options;
   const [stray] = Object.keys(others);
   if (stray !== undefined) {
     throw new InputError(`"${stray}" is not an option. A scenario's settings go in \`set\`.`);
@@ -60,12 +75,17 @@ export async function runScenario(
   if (during && !runsInRealTime(engine)) {
     throw new InputError(`Nothing can act during a ${engine} run. Use the live engine.`);
   }
+  if (accessLog && out === undefined) {
+    throw new InputError('`accessLog` writes a file. Give `out`, or listen with `onExchange`.');
+  }
   const experiment = await prepareExperiment(fileOf(scenario, set), engine);
   let visit: Promise<void> | undefined;
   const run: Run = new Run(experiment, {
     folder: out === undefined ? undefined : new RunFolder(experiment.world.scenario.name, out),
     signal,
     onRow: onRequest,
+    writesAccessLog: accessLog,
+    onExchange,
     onStart(gateways) {
       if (!during) return;
       visit = (async () => during({ gateways }))().finally(() => run.endArrivals());

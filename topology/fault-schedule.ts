@@ -27,24 +27,47 @@ function* occurrences(fault: FaultSpec, random: Random): Generator<[atMs: number
   }
 }
 
-/**
- * The occurrences that begin while viewers still arrive, in time order.
- * It stops just past `MAX_FAULT_WINDOWS`, which the caller refuses.
- */
-export function scheduleFaults(faults: FaultSpec[], seed: number, untilMs: number): FaultWindow[] {
-  const windows: FaultWindow[] = [];
-  faults.forEach((fault, index) => {
-    let occurrence = 0;
+/** The occurrences that begin in this time, fault by fault. It stops just past `MAX_FAULT_WINDOWS`. */
+function occurringIn(
+  faults: FaultSpec[],
+  seed: number,
+  afterMs: number,
+  untilMs: number,
+): (Omit<FaultWindow, 'id'> & { index: number })[] {
+  const windows = [];
+  for (const [index, fault] of faults.entries()) {
     for (const effect of fault.effects) {
       // Failures that are drawn strike each target at times of its own.
       const labels = fault.effects.length > 1 ? [index, describeTarget(effect)] : [index];
       for (const [atMs, forMs] of occurrences(fault, new Random(seed, 'fault', ...labels))) {
         if (atMs > untilMs || windows.length > MAX_FAULT_WINDOWS) break;
-        windows.push({ id: `${index}.${occurrence++}`, effect, atMs, endMs: atMs + forMs });
+        if (atMs > afterMs) windows.push({ index, effect, atMs, endMs: atMs + forMs });
       }
     }
-  });
-  return windows.sort((a, b) => a.atMs - b.atMs);
+  }
+  return windows;
+}
+
+/**
+ * The occurrences in time order: those that begin while viewers arrive, of which the caller refuses
+ * too many, and those up to `latestMs`, which strike if the run still lasts. A surge needs arrivals.
+ */
+export function scheduleFaults(
+  faults: FaultSpec[],
+  seed: number,
+  arrivalsEndMs: number,
+  latestMs = arrivalsEndMs,
+): FaultWindow[] {
+  const early = occurringIn(faults, seed, -Infinity, arrivalsEndMs);
+  if (early.length > MAX_FAULT_WINDOWS) latestMs = arrivalsEndMs;
+  const late = occurringIn(faults, seed, arrivalsEndMs, latestMs);
+  if (late.length > MAX_FAULT_WINDOWS)
+    return scheduleFaults(faults, seed, arrivalsEndMs, (arrivalsEndMs + latestMs) / 2);
+  // The late ones are numbered last, so that no id depends on how long the run could last.
+  const counts = faults.map(() => 0);
+  return [...early, ...late.filter(({ effect }) => effect.kind !== 'surge')]
+    .map(({ index, ...window }) => ({ id: `${index}.${counts[index]!++}`, ...window }))
+    .sort((a, b) => a.atMs - b.atMs);
 }
 
 export function isActive(window: FaultWindow, timeMs: number): boolean {

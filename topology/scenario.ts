@@ -33,8 +33,10 @@ export interface RoleTraits {
   asksInTurn?: boolean;
   /** Its viewers may watch a download grow, and give it up for another. */
   cancelsDownloads?: boolean;
-  /** Its policy sees each segment's request, so what it holds when a viewer arrives says little. */
-  decidesBySegment?: boolean;
+  /** It takes a whole viewing as one request, and is to be told of each. */
+  decidesByViewing?: boolean;
+  /** It follows no paper, so the hits of the viewers below it are those of their responses. */
+  countsBySegment?: boolean;
   /** It hands requests over to other nodes, the same one for each run of so many segments. */
   handsOverSegments?: number;
   /** The most that it sends, over all its links together. */

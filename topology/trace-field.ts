@@ -57,6 +57,7 @@ const inFull = section({
   method: column,
   status: column,
   range: column,
+  node: column.describe('In a log with a column "node": the one whose rows are read.'),
   timeUnit: oneOf(TIME_UNITS).optional(),
   pattern: readWith(readPattern).optional().describe(`Groups URLs into videos, as in ${EXAMPLE}.`),
   gap: timeMs('1ms').prefault('60s').describe('A longer silence ends a viewing.'),

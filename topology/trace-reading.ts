@@ -31,6 +31,8 @@ export const NAMED_FIELDS = [
 
 /** What a user may say about a request trace. The rest is detected. */
 export interface TraceReading extends Partial<Record<(typeof NAMED_FIELDS)[number], string>> {
+  /** In a log with a column `node`, such as a run's access.csv: the one whose rows are read. */
+  node?: string;
   format?: TraceFormat;
   timeUnit?: TimeUnit;
 }

@@ -36,6 +36,11 @@ export function nodesAbove(tree: Tree, node: NodeSpec): NodeSpec[] {
   return [...sharesAbove(tree, node).keys()];
 }
 
+/** Whether its viewers' hits are those of their responses, and not what caches held as they arrived. */
+export function countsBySegment(tree: Tree, node: NodeSpec): boolean {
+  return nodesAbove(tree, node).some(({ traits }) => traits.countsBySegment);
+}
+
 /** Every node that a request may pass, also after failing over. None is sought beyond one that `isLast`. */
 export function nodesReached(
   tree: Tree,

@@ -1,8 +1,8 @@
 import type { Scheduler, Timer } from '../agenda.js';
 import type { Catalog, Title } from '../catalog.js';
 import type { Playout } from '../playout.js';
-import type { SeekPlan } from './seek-plan.js';
 import type { AbrDownload, AbrRule, AbrState } from './rule.js';
+import type { SeekPlan } from './seek-plan.js';
 
 const ABANDON_CHECK_MS = 100;
 
@@ -71,9 +71,11 @@ export class AdaptivePlayer {
       this.buffered.push(this.choiceOf(level, this.nextPosition++));
   }
 
-  /** With the one under way, since a player that takes over cannot go on with half a download. */
+  /** With the one under way, if that exists yet, since a player that takes over cannot go on with half a download. */
   get bufferedLevels(): number[] {
-    return [...this.buffered, ...(this.load ? [this.load.choice] : [])].map(({ level }) => level);
+    const { load, scheduler } = this;
+    const begun = load && load.sinceMs <= scheduler.nowMs ? [load.choice] : [];
+    return [...this.buffered, ...begun].map(({ level }) => level);
   }
 
   /** Asks for the next segment, now or when the buffer has room for it. */
@@ -89,7 +91,7 @@ export class AdaptivePlayer {
     else ask();
   }
 
-  /** More of the segment under way. With the last of it, the caller hands its place to the playout, and proceeds. */
+  /** More of the segment under way. With the last of it, the caller hands its position to the playout, and proceeds. */
   received(bytes: number, isLast: boolean): Choice {
     const load = this.load!;
     const { choice } = load;
@@ -105,7 +107,7 @@ export class AdaptivePlayer {
     return choice;
   }
 
-  /** Playback has come to this place. If the viewer seeks here, all that was fetched ahead is lost. */
+  /** Playback has come to this position. If the viewer seeks here, all that was fetched ahead is lost. */
   seeksAt(position: number): boolean {
     if (this.setup.seekPlan.legs[this.leg + 1]?.position !== position) return false;
     this.leg++;

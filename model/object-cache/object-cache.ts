@@ -1,5 +1,6 @@
 import { withRoom } from '../collections.js';
 import { prefetch } from '../prefetch.js';
+import { restoreState, stateOf } from './plain-state.js';
 import {
   LOOK_AHEAD,
   REMEMBERS,
@@ -18,6 +19,13 @@ export class PolicyError extends Error {
 export interface NamedPolicy {
   name: string;
   create: PolicyFactory;
+}
+
+export interface ObjectCacheState {
+  usedBytes: number;
+  requests: number;
+  sizes: Float64Array<ArrayBuffer>;
+  policy: Record<string, unknown>;
 }
 
 /** A cache of whole objects. It keeps the books, and holds its policy to the contract. */
@@ -77,6 +85,23 @@ export class ObjectCache implements Cache {
     return (
       this.sizeOf(key) > 0 || ((this.#policy as Partial<Remembering>)[REMEMBERS]?.(key) ?? true)
     );
+  }
+
+  /** Only a built-in policy is known to keep its state in plain fields. */
+  get canBeSaved(): boolean {
+    return REMEMBERS in this.#policy;
+  }
+
+  save(): ObjectCacheState {
+    const policy = stateOf(this.#policy, this);
+    return { usedBytes: this.#usedBytes, requests: this.#requests, sizes: this.#sizes, policy };
+  }
+
+  restore({ usedBytes, requests, sizes, policy }: ObjectCacheState): void {
+    this.#usedBytes = usedBytes;
+    this.#requests = requests;
+    this.#sizes = sizes;
+    restoreState(this.#policy, policy);
   }
 
   /** A hint that these keys come next, for speed alone. */

@@ -41,7 +41,10 @@ export interface LookingAhead {
 /** A symbol for the same reason. */
 export const REMEMBERS = Symbol('remembers');
 
-/** A built-in policy says what it still knows of, so that a key can be given to another object. */
+/**
+ * A built-in policy says what it still knows of, so that a key can be given to another object. It also
+ * keeps its state in fields that `stateOf` can copy.
+ */
 export interface Remembering {
   /** Whether it keeps a ghost of an object that the cache does not hold. */
   [REMEMBERS](key: number): boolean;

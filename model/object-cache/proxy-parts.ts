@@ -1,7 +1,7 @@
 import type { ProxyCache, ProxyCacheSetup } from '../proxy-cache/proxy-cache.js';
 import type { Viewing } from '../workload/arrivals.js';
 import type { NamedPolicy } from './object-cache.js';
-import { WarmCache, type History } from './warm-cache.js';
+import { WarmCache, type SavedCache } from './warm-cache.js';
 
 /** A proxy under a whole-object policy: each prefix is an object, and so is each whole suffix. */
 export class ProxyParts implements ProxyCache {
@@ -12,7 +12,7 @@ export class ProxyParts implements ProxyCache {
   constructor(
     private readonly setup: ProxyCacheSetup,
     loadPolicy: () => NamedPolicy,
-    warmupRequests: number,
+    willBeSaved: boolean,
   ) {
     const { catalog } = setup;
     const part = (
@@ -24,8 +24,7 @@ export class ProxyParts implements ProxyCache {
         : new WarmCache({
             policy: loadPolicy(),
             capacityBytes,
-            // Not by count: an adaptive viewer makes a request for each rendition that it takes.
-            recordsUntilMs: warmupRequests > 0 ? 0 : -Infinity,
+            saves: willBeSaved ? 'state' : undefined,
             sizeOf: (video) => catalog.rangeBytes(video, ...segmentsOf(video)),
             evicted: (video) => setup.evicted(video, ...segmentsOf(video)),
           });
@@ -59,7 +58,7 @@ export class ProxyParts implements ProxyCache {
   }
 
   restore(saved: unknown): void {
-    const [prefixes, suffixes] = saved as [History, History];
+    const [prefixes, suffixes] = saved as [SavedCache, SavedCache];
     this.prefixes?.restore(prefixes);
     this.suffixes?.restore(suffixes);
   }

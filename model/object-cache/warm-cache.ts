@@ -1,5 +1,8 @@
 import { withRoom } from '../collections.js';
-import { ObjectCache, type NamedPolicy } from './object-cache.js';
+import { ObjectCache, type NamedPolicy, type ObjectCacheState } from './object-cache.js';
+
+/** A miss counts towards `admitAfter` for at least so many requests, or so many for each object held. */
+const MISSES_LAST = { requests: 2 ** 20, perObject: 16 };
 
 /** The requests that a cache got, in order. */
 export interface History {
@@ -7,13 +10,19 @@ export interface History {
   timesMs: Float64Array;
 }
 
+/** By key: an object's misses since it was last stored, and the request that was the last of them. */
+interface Misses {
+  counts: Uint32Array;
+  lastRequests: Float64Array;
+}
+
+export type SavedCache = History | { state: ObjectCacheState; misses: Misses; heldObjects: number };
+
 export interface WarmCacheSetup {
   policy: NamedPolicy;
   capacityBytes: number;
-  /** It can save the requests up to this time. */
-  recordsUntilMs: number;
-  /** How long after its fetch an object may be served. Without it, for ever. */
-  ttlMs?: number;
+  /** Whether `save` will be called, and whether it is to give the requests though it could do without. */
+  saves?: 'state' | 'history';
   /** The miss at which an object is first offered to the policy. */
   admitAfter?: number;
   sizeOf(key: number): number;
@@ -21,23 +30,23 @@ export interface WarmCacheSetup {
 }
 
 /**
- * A cache of a catalogue's objects that another process can take over. It saves its requests and
- * not its state, so no policy has to say how its state is copied.
+ * A cache of a catalogue's objects that another process can take over. For a user's policy it saves
+ * its requests, so that no policy has to say how its state is copied.
  */
 export class WarmCache {
   private readonly cache: ObjectCache;
-  private keys = new Int32Array(0);
-  private timesMs = new Float64Array(0);
-  private recorded = 0;
-  /** By key: when it was last fetched, and its misses since it was last stored. */
-  private fetchedMs = new Float64Array(0);
-  private misses = new Uint32Array(0);
+  private readonly history: History | undefined;
+  private misses: Misses = { counts: new Uint32Array(0), lastRequests: new Float64Array(0) };
+  private heldObjects = 0;
   private isRestoring = false;
 
   constructor(private readonly setup: WarmCacheSetup) {
     this.cache = new ObjectCache(setup.policy, setup.capacityBytes, (key) => {
+      this.heldObjects--;
       if (!this.isRestoring) setup.evicted(key);
     });
+    if (setup.saves === 'history' || (setup.saves && !this.cache.canBeSaved))
+      this.history = { keys: new Int32Array(0), timesMs: new Float64Array(0) };
   }
 
   get usedBytes(): number {
@@ -48,56 +57,65 @@ export class WarmCache {
     return this.cache.sizeOf(key) > 0;
   }
 
-  /** Whether it holds the object past its lifetime. It keeps its place, but is to be fetched again. */
-  isStale(key: number, timeMs: number): boolean {
-    const { ttlMs } = this.setup;
-    return ttlMs !== undefined && this.holds(key) && timeMs - this.fetchedMs[key]! >= ttlMs;
-  }
-
-  /** Says whether it was a hit. */
+  /** Says whether the policy held it. */
   request(key: number, timeMs: number): boolean {
-    const { cache, setup } = this;
-    if (timeMs <= setup.recordsUntilMs && !this.isRestoring) {
-      const place = this.recorded++;
-      (this.keys = withRoom(this.keys, place))[place] = key;
-      (this.timesMs = withRoom(this.timesMs, place))[place] = timeMs;
+    const { cache, history } = this;
+    if (history) {
+      (history.keys = withRoom(history.keys, cache.requests))[cache.requests] = key;
+      (history.timesMs = withRoom(history.timesMs, cache.requests))[cache.requests] = timeMs;
     }
     if (!this.isAdmitted(key)) {
       cache.pass();
       return false;
     }
-    const isStale = this.isStale(key, timeMs);
-    const isHit = cache.request(key, Math.max(1, setup.sizeOf(key)), timeMs) && !isStale;
-    if (!isHit && setup.ttlMs !== undefined) {
-      (this.fetchedMs = withRoom(this.fetchedMs, key))[key] = timeMs;
+    if (cache.request(key, Math.max(1, this.setup.sizeOf(key)), timeMs)) return true;
+    if (this.holds(key)) {
+      this.heldObjects++;
+      this.forgetMisses(key);
     }
-    if (key < this.misses.length && this.holds(key)) this.misses[key] = 0;
-    return isHit;
+    return false;
   }
 
-  /** Drops an object's count of misses if nothing else is known of it, and says whether its key is free. */
+  /** Forgets an object of which nothing is known but old misses, and says whether its key is free. */
   release(key: number): boolean {
-    if (this.recorded > 0 || this.cache.knows(key)) return false;
-    if (key < this.misses.length) this.misses[key] = 0;
+    const { cache, misses } = this;
+    if (this.history || cache.knows(key)) return false;
+    const lastRequests = Math.max(MISSES_LAST.requests, MISSES_LAST.perObject * this.heldObjects);
+    if (misses.counts[key] && cache.requests - misses.lastRequests[key]! < lastRequests)
+      return false;
+    this.forgetMisses(key);
     return true;
   }
 
-  save(): History {
-    const { keys, timesMs, recorded } = this;
-    return { keys: keys.slice(0, recorded), timesMs: timesMs.slice(0, recorded) };
+  save(): SavedCache {
+    const { cache, history, misses, heldObjects } = this;
+    if (!history) return { state: cache.save(), misses, heldObjects };
+    const { requests } = cache;
+    return { keys: history.keys.slice(0, requests), timesMs: history.timesMs.slice(0, requests) };
   }
 
-  restore({ keys, timesMs }: History): void {
+  restore(saved: SavedCache): void {
+    if ('state' in saved) {
+      this.cache.restore(saved.state);
+      this.misses = saved.misses;
+      this.heldObjects = saved.heldObjects;
+      return;
+    }
     this.isRestoring = true;
-    keys.forEach((key, index) => this.request(key, timesMs[index]!));
+    saved.keys.forEach((key, index) => this.request(key, saved.timesMs[index]!));
     this.isRestoring = false;
   }
 
   /** Counts a miss, and says whether the policy gets to see the request. */
   private isAdmitted(key: number): boolean {
-    const { admitAfter = 1 } = this.setup;
+    const { misses, setup } = this;
+    const { admitAfter = 1 } = setup;
     if (admitAfter === 1 || this.holds(key)) return true;
-    this.misses = withRoom(this.misses, key);
-    return ++this.misses[key]! >= admitAfter;
+    (misses.lastRequests = withRoom(misses.lastRequests, key))[key] = this.cache.requests;
+    return ++(misses.counts = withRoom(misses.counts, key))[key]! >= admitAfter;
+  }
+
+  private forgetMisses(key: number): void {
+    if (key < this.misses.counts.length) this.misses.counts[key] = 0;
   }
 }

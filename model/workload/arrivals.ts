@@ -1,10 +1,14 @@
 import type { SegmentRange } from './segment-range.js';
 
+/** What a viewer means to watch in one rendition. */
+export interface ViewingNote extends SegmentRange {
+  /** It began with another rendition. */
+  isSwitch?: boolean;
+}
+
 /** One viewer's request, for the segments that the viewer means to watch. */
-export interface Viewing extends SegmentRange {
+export interface Viewing extends ViewingNote {
   atMs: number;
-  /** In a warm-up: how many of its segments it fetches before a network takes over, if not all. */
-  fetchedSegments?: number;
 }
 
 /** A community's requests in time order. */

@@ -23,6 +23,14 @@ export interface AudienceSpec {
   live?: { share: number; delaySegments: number };
 }
 
+/** What HLS asks of a player that is told nothing else (RFC 8216, section 6.3.3). */
+export const DEFAULT_DELAY_SEGMENTS = 3;
+
+/** A surge may send viewers to a channel, though their community watches none. */
+export function liveDelayOf({ live }: AudienceSpec): number {
+  return live?.delaySegments ?? DEFAULT_DELAY_SEGMENTS;
+}
+
 /** About how long a viewer stays. */
 export function meanWatchedMs({ watch, live }: AudienceSpec, catalog: CatalogData): number {
   const { segmentMs, videoSegments, channels, firstMediaVideo } = catalog;
@@ -105,7 +113,7 @@ export class Audience implements Arrivals {
     }
     const existing = Math.floor((atMs - catalog.data.channels!.startMs) / catalog.segmentMs);
     const last = catalog.segments(video) - 1;
-    const from = Math.max(0, Math.min(last, existing - (this.spec.live?.delaySegments ?? 1)));
+    const from = Math.max(0, Math.min(last, existing - liveDelayOf(this.spec)));
     return {
       atMs,
       video,

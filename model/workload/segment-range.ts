@@ -1,4 +1,4 @@
-// Which segments of a video a viewing asks for. A place counts them from 0, in the order of playing.
+// Which segments of a video a viewing asks for. A position counts them from 0, in the order of playing.
 import type { Catalog, Title } from '../catalog.js';
 
 /** The segments `from` up to, but not including, `segments` of a title. */
@@ -11,6 +11,10 @@ export interface SegmentRange extends Title {
 
 export function segmentCount({ segments, from = 0, only }: SegmentRange): number {
   return only ? only.length : segments - from;
+}
+
+export function isWithin(catalog: Catalog, range: SegmentRange): boolean {
+  return (range.from ?? 0) < range.segments && catalog.contains(range, range.segments - 1);
 }
 
 export function indexAt({ from = 0, only }: SegmentRange, position: number): number {
@@ -40,6 +44,19 @@ export function sumOverRuns(
     if (first < to) total += measure(first, to);
   }
   return total;
+}
+
+/** Visits each unbroken run of the range's segments before `end`. */
+export function forEachRun(
+  range: SegmentRange,
+  visit: (from: number, to: number) => unknown,
+  end?: number,
+): void {
+  const measure = (from: number, to: number): number => {
+    if (from < to) visit(from, to);
+    return 0;
+  };
+  sumOverRuns(range, measure, 0, end);
 }
 
 export function bytesOfRange(

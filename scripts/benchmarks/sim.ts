@@ -5,7 +5,7 @@ import type { Row } from './row.js';
 
 type Timing = ReturnType<typeof timeRun>;
 
-/** Giving the size of a frame keeps bytes from being lumped together. */
+/** Giving the size of a frame keeps bytes from being sent in bursts. */
 const EVERY_FRAME = 'run.frame=64KiB';
 
 function simulate([scenario, overrides]: Crowd, ...more: string[]): Timing {

@@ -1,43 +1,52 @@
-import { ensure } from '../../model/collections.js';
+import type { ViewingNote } from '../../model/workload/arrivals.js';
 import type { NodeSpec } from '../../topology/scenario.js';
+import { nodesReached } from '../../topology/upstreams.js';
 import type { NodeContext } from '../runtime/context.js';
 import { ConnectionPool, warmConnections } from './connection-pool.js';
 import { Failover } from './failover.js';
-import { Fetch, type FetchHost, type FetchOwner } from './fetch.js';
-import { Ingress, type IngressOwner } from './ingress.js';
-import { DECLINE, FRAME, RESET, type Frame } from './messages.js';
-import { payloadOf } from './segment.js';
-import { SessionConnections, type Access } from './session-connections.js';
+import type { Fetch, FetchHost, Order } from './fetch.js';
+import { FRAME, RESET, type Frame, type Request } from './messages.js';
+import { segmentName } from './object-name.js';
+import { Pipeline, type Access } from './pipeline.js';
+import { steadyRetries, type RetryPolicy } from './retry-policy.js';
 
-/** The fetching half of the segment protocol: a node's sessions, its upstream and its connections. */
-export class SegmentClient implements FetchHost, IngressOwner {
+/** Nobody waits for a `HEAD`, so nobody would cancel it. */
+const HEAD_RETRIES = 10;
+
+/** The fetching half of HTTP: a node's fetches, its upstream and its connections. */
+export class HttpClient implements FetchHost {
+  readonly fetches = new Map<number, Fetch>();
+  /** Whether any node above decides by whole viewings, and so is to be told of them. */
+  readonly passesViewings: boolean;
   private readonly failover: Failover;
   private readonly pool: ConnectionPool;
-  private readonly fetches = new Map<string, Fetch>();
-  private readonly ingresses = new Map<string, Ingress>();
+  private readonly policy: RetryPolicy;
+  private lastId = 0;
 
-  /** `node` has the parents and the fallback. */
+  /** `node` has the parents and the fallback. A viewer tries again after any error, and a cache only after a server's. */
   constructor(
     readonly context: NodeContext,
     node: NodeSpec,
     upstreamMoved?: () => void,
   ) {
-    // The first bytes take milliseconds to make, which no viewer should have to wait for.
-    payloadOf(context, { video: 0, rendition: 0 }, 0, 0, 0);
+    const { scenario } = context.world;
+    this.policy = steadyRetries(scenario.timeouts.retryMs, node.role === 'community' ? 400 : 500);
+    this.passesViewings = nodesReached(scenario, node).some(
+      ({ traits }) => traits.decidesByViewing,
+    );
     this.pool = new ConnectionPool(context, String(context.downSinceMs ?? ''), (peer) =>
       warmConnections(context, peer),
     );
     this.failover = new Failover(context, node, () => {
       upstreamMoved?.();
-      for (const fetch of this.fetches.values()) fetch.reroute();
+      for (const fetch of [...this.fetches.values()]) fetch.ask();
     });
-    context.on(FRAME, (frame, from) => {
-      const via = context.viaOf(from);
-      if (via === undefined) this.take(frame, from);
-      else ensure(this.ingresses, via, () => new Ingress(context, via, this)).add(frame, from);
+    context.on(FRAME, (frame, from) => this.admit(frame, from));
+    context.on(RESET, ({ id, connection }, from) => {
+      const fetch = this.fetches.get(id);
+      if (fetch) fetch.carrier.reset(from, connection);
+      else context.ignore('duplicate or stale reset', from);
     });
-    context.on(DECLINE, (decline, from) => this.fetchOf(decline, from)?.decline(decline, from));
-    context.on(RESET, (reset, from) => this.fetchOf(reset, from)?.reset(reset.connection, from));
   }
 
   /** For the roles that cannot have a route. */
@@ -49,40 +58,43 @@ export class SegmentClient implements FetchHost, IngressOwner {
     return this.failover.upstreamOf(video, session);
   }
 
+  nextId(): number {
+    return ++this.lastId;
+  }
+
   /** A viewer brings its own connections and its last mile. The others share the node's pool. */
-  begin(session: string, owner: FetchOwner, pool = this.pool, access?: Access): Fetch {
-    const fetch = new Fetch(
-      this,
+  pipeline(pool = this.pool, access?: Access): Pipeline {
+    return new Pipeline(this, this.policy, pool, access);
+  }
+
+  /** Tells the upstream of a viewing that came with a request which caused no fetch from it. */
+  announce(viewing: ViewingNote, { session, object }: Request): void {
+    if (!this.passesViewings) return;
+    const backoff = { ...this.policy.afterTimeout, retries: HEAD_RETRIES };
+    const policy = { ...this.policy, afterTimeout: backoff, afterError: backoff };
+    const order: Order = {
+      method: 'HEAD',
+      object: segmentName(viewing, object.index),
       session,
-      new SessionConnections(this.context, pool, access),
-      owner,
-    );
-    this.fetches.set(session, fetch);
-    return fetch;
+      viewing,
+    };
+    new Pipeline(this, policy, this.pool).fetch(order, { received: () => undefined });
   }
 
-  find(session: string): Fetch | undefined {
-    return this.fetches.get(session);
+  private admit(frame: Frame, from: string): void {
+    const { ingress } = this.context.transportTo(from);
+    if (!ingress) this.take(frame, from);
+    else
+      ingress.add({
+        flow: this.fetches.get(frame.id)?.order.session ?? '',
+        bytes: frame.bytes,
+        isWanted: () => this.fetches.get(frame.id)?.lacks(frame) === true,
+        passed: () => this.take(frame, from),
+      });
   }
 
-  closed({ session }: Fetch): void {
-    this.fetches.delete(session);
-  }
-
-  wants(frame: Frame): boolean {
-    return this.fetches.get(frame.session)?.lacks(frame) === true;
-  }
-
-  take(frame: Frame, from: string): void {
-    this.fetchOf(frame, from)?.accept(frame, from);
-  }
-
-  private fetchOf(
-    { type, session }: { type: string; session: string },
-    from: string,
-  ): Fetch | undefined {
-    const fetch = this.fetches.get(session);
-    if (!fetch) this.context.ignore(`duplicate or stale ${type}`, from);
-    return fetch;
+  private take(frame: Frame, from: string): void {
+    if (this.fetches.get(frame.id)?.accept(frame, from) !== true)
+      this.context.ignore('duplicate or stale frame', from);
   }
 }

@@ -1,6 +1,6 @@
 import { SmallMap } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
-import { findNode } from '../../topology/scenario.js';
+import { findLink, findNode } from '../../topology/scenario.js';
 import { sharesAbove } from '../../topology/upstreams.js';
 import type { NodeContext } from '../runtime/context.js';
 import { communitiesOf } from '../world.js';
@@ -9,7 +9,7 @@ import type { ConnectionState } from './messages.js';
 /** The size of nginx's pool in most configurations that have one. */
 const MOST_WARM_CONNECTIONS = 32;
 
-/** A client's end of a `tcp` connection. */
+/** A client's end of a connection. */
 export interface ClientConnection {
   readonly id: string;
   /** Unset once a message has been sent on it. */
@@ -33,7 +33,7 @@ export function warmConnections(context: NodeContext, peer: string): number {
   );
   const meanSegments = sum(catalog.data.videoSegments) / catalog.videos;
   const segmentsPerMs = (meanSegments * sum(arrivalsPerMs)) / (node.route?.members.length ?? 1);
-  const busy = segmentsPerMs * 2 * context.linkTo(peer).spec.latencyMs;
+  const busy = segmentsPerMs * 2 * findLink(scenario.links, name, peer)!.latencyMs;
   return Math.min(MOST_WARM_CONNECTIONS, 1 + Math.ceil(busy));
 }
 
@@ -49,18 +49,16 @@ export class ConnectionPool {
     private readonly warmCountOf: (peer: string) => number = () => 0,
   ) {}
 
-  /** Nothing on `ideal`, whose connections cost nothing to open. */
-  take(peer: string): ClientConnection | undefined {
+  take(peer: string): ClientConnection {
     const { context } = this;
-    const { tcp } = context.linkTo(peer).spec;
-    if (!tcp) return undefined;
+    const { keepAliveMs } = context.transportTo(peer);
     let idle = this.idle.get(peer);
     if (!idle) {
       idle = Array.from({ length: this.warmCountOf(peer) }, () => this.create('warm'));
       this.idle.set(peer, idle);
     }
     const isAlive = ({ idleSinceMs }: ClientConnection): boolean =>
-      Math.max(0, context.nowMs - idleSinceMs) < tcp.keepAliveMs;
+      Math.max(0, context.nowMs - idleSinceMs) < keepAliveMs;
     while (idle[0] && !isAlive(idle[0])) idle.shift();
     return idle.pop() ?? this.create('new');
   }

@@ -2,19 +2,19 @@ import { routerOf, type Router } from '../../model/routing.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import { parentsOf } from '../../topology/upstreams.js';
 import type { NodeContext } from '../runtime/context.js';
-import { messageType } from '../runtime/message.js';
+import { is, messageType } from '../runtime/message.js';
 
-const PING = messageType<{ type: 'ping' }>('ping', {});
-const PONG = messageType<{ type: 'pong' }>('pong', {});
+const PING = messageType<{ type: 'ping'; serial: number }>('ping', { serial: is.count });
+const PONG = messageType<{ type: 'pong'; serial: number }>('pong', { serial: is.count });
 
 /** Every node answers, whatever its role. */
 export function answerProbes(context: NodeContext): void {
-  context.on(PING, (_ping, from) => context.send(from, { type: 'pong' }));
+  context.on(PING, ({ serial }, from) => context.send(from, { type: 'pong', serial }));
 }
 
 /**
  * Failover between a node's upstreams. If it has a choice it health-checks each parent over their
- * link, passes over one that falls silent, and goes back to it at its first answer.
+ * link, passes over one that is silent or late, and goes back to it at its first timely answer.
  */
 export class Failover {
   private readonly router: Router | undefined;
@@ -49,16 +49,19 @@ export class Failover {
     const { probeMs, failoverMs } = context.world.scenario.timeouts;
     // Counted in probes sent, so that a node that was itself paused does not blame its parents.
     const unanswered = new Map(parents.map((parent) => [parent, 0]));
+    let serial = 0;
     const probe = (): void => {
+      serial++;
       for (const [parent, probes] of unanswered) {
         unanswered.set(parent, context.isOverloaded ? 0 : probes + 1);
         if (probes * probeMs >= failoverMs) this.mark(parent, false);
-        context.send(parent, { type: 'ping' });
+        context.send(parent, { type: 'ping', serial });
       }
       context.at(context.nowMs + probeMs, probe);
     };
-    context.on(PONG, (_pong, from) => {
-      if (!unanswered.has(from)) return;
+    context.on(PONG, (pong, from) => {
+      const isLate = (serial - pong.serial) * probeMs >= failoverMs && !context.isOverloaded;
+      if (isLate || !unanswered.has(from)) return;
       unanswered.set(from, 0);
       this.mark(from, true);
     });

@@ -1,28 +1,43 @@
-// The segment protocol. A receiver asks for each segment, so a sender keeps nothing that it could not
-// be asked for again.
-import type { Title } from '../../model/catalog.js';
+// HTTP, as far as the emulation needs it. A receiver asks for each object, so a sender keeps nothing
+// that it could not be asked for again.
+import type { ViewingNote } from '../../model/workload/arrivals.js';
 import { is, messageType, type Message } from '../runtime/message.js';
+import { OBJECT_KINDS, TRACKS, type ObjectName } from './object-name.js';
 
-/** One segment of one rendition of a video. */
-export interface SegmentId extends Title {
-  index: number;
+export const STATUS = {
+  ok: 200,
+  handedOver: 307,
+  notFound: 404,
+  badRange: 416,
+  /** As nginx logs it. */
+  clientLeft: 499,
+  badGateway: 502,
+  gatewayTimeout: 504,
+};
+
+/** A `HEAD` moves no video. It carries a viewing to the caches above one that had no need to fetch. */
+export type Method = 'GET' | 'HEAD';
+
+/** What a cache did with a request, in the terms of RFC 9211. `collapsed` joined another's fetch. */
+const CACHE_STATUSES = ['hit', 'collapsed', 'miss', 'stale'] as const;
+export type CacheStatus = (typeof CACHE_STATUSES)[number];
+
+/** A hit is a request that a cache answered without a fetch of its own. */
+export function isHit(cache: CacheStatus | undefined): boolean {
+  return cache === 'hit' || cache === 'collapsed';
 }
-
-interface OfSession extends Message, Title {
-  /** The viewing on whose behalf it travels. */
-  session: string;
-}
-
-const ofSession = { session: is.text, video: is.count, rendition: is.count };
-const ofSegment = { ...ofSession, index: is.count };
 
 /** A connection is `warm` at its first use, if it stands for one that the warm-up left open. */
 export type ConnectionState = 'new' | 'warm';
 
-/** What a client's message says of the way by which it is to be answered. */
-export interface Addressed extends OfSession {
-  /** On `tcp` only. The state is given with a connection's first message. */
-  connection?: string;
+/** What a client's message says of its exchange, and of the way by which it is to be answered. */
+export interface Addressed extends Message {
+  /** The client's number for the exchange. */
+  id: number;
+  object: ObjectName;
+  session: string;
+  connection: string;
+  /** Given with a connection's first message. */
   connectionState?: ConnectionState;
   /** When the viewer came, if the answer is to cross its last mile. */
   viewerSinceMs?: number;
@@ -30,89 +45,105 @@ export interface Addressed extends OfSession {
   deliverTo?: string;
 }
 
+const ofTitle = { video: is.count, rendition: is.count };
+const isObjectName = is.shaped<ObjectName>({
+  ...ofTitle,
+  kind: is.oneOf(OBJECT_KINDS),
+  track: is.oneOf(TRACKS),
+  index: is.count,
+});
+export const isViewingNote = is.shaped<ViewingNote>({
+  ...ofTitle,
+  segments: is.count,
+  from: is.optional(is.count),
+  only: is.optional(is.listOf(is.count)),
+  isSwitch: is.optional(is.flag),
+});
 const addressed = {
-  connection: is.optional(is.text),
-  connectionState: is.optional(
-    (value): value is ConnectionState => value === 'new' || value === 'warm',
-  ),
+  id: is.count,
+  object: isObjectName,
+  session: is.text,
+  connection: is.text,
+  connectionState: is.optional(is.oneOf<ConnectionState>(['new', 'warm'])),
   viewerSinceMs: is.optional(is.number),
   deliverTo: is.optional(is.text),
 };
 
-/** A hint that a viewer has arrived, for the roles that decide by whole viewings. It moves no video. */
-export interface Open extends Addressed {
-  type: 'open';
-  segments: number;
-  /** The segments before this one are not asked for. */
-  from?: number;
-  /** All that are asked for, if some between are not. */
-  only?: number[];
-}
-export const OPEN = messageType<Open>('open', {
-  ...ofSession,
-  ...addressed,
-  segments: is.count,
-  from: is.optional(is.count),
-  only: is.optional(is.listOf(is.count)),
-});
-
-export interface SegmentRequest extends Addressed, SegmentId {
+export interface Request extends Addressed {
   type: 'request';
+  method: Method;
   /** What comes before this, the client has. */
   fromByte: number;
+  /** With the first request for a rendition, for the roles that decide by whole viewings. */
+  viewing?: ViewingNote;
   /** It was asked for before, and silence followed. */
   isRetry?: boolean;
+  /** A cache that lacks it is to answer 504, and not to fetch it (RFC 9111, section 5.2.1.7). */
+  isOnlyIfCached?: boolean;
   /** The purpose under which links count the frames, if it is not `video`. */
   traffic?: string;
 }
-export const REQUEST = messageType<SegmentRequest>('request', {
-  ...ofSegment,
+export const REQUEST = messageType<Request>('request', {
   ...addressed,
+  method: is.oneOf<Method>(['GET', 'HEAD']),
   fromByte: is.count,
+  viewing: is.optional(isViewingNote),
   isRetry: is.optional(is.flag),
+  isOnlyIfCached: is.optional(is.flag),
   traffic: is.optional(is.text),
 });
 
-export interface Cancel extends Addressed, SegmentId {
+export interface Cancel extends Addressed {
   type: 'cancel';
 }
-export const CANCEL = messageType<Cancel>('cancel', { ...ofSegment, ...addressed });
+export const CANCEL = messageType<Cancel>('cancel', addressed);
 
-/** Part of a segment, whoever it is sent to. */
-export interface FrameContent {
-  index: number;
+/** Part of an object, whoever it is sent to. */
+export interface Chunk {
   offsetBytes: number;
   bytes: number;
   /** Absent when the payload is `sized`. */
   data?: Uint8Array;
-  /** Where the segment was found, as its receiver would put it. It becomes `prefixFrom`. */
+  /** Where the object was found, as its receiver would put it. It becomes `prefixFrom`. */
   source: string;
 }
 
-export const frameContent = {
-  index: is.count,
+export const ofChunk = {
   offsetBytes: is.count,
   bytes: is.count,
   data: is.optional(is.binary),
   source: is.text,
 };
 
-export interface Frame extends OfSession, FrameContent {
+/** What a response says beside its bytes. */
+export interface Head extends Pick<Chunk, 'source'> {
+  status: number;
+  /** Of the first cache on the way that had no need to fetch it, and `miss` if none did. */
+  cache: CacheStatus;
+  /** From when no cache may serve it. Without this it never changes. */
+  expiresMs?: number;
+}
+
+/** The next bytes of a response. One that has no body is a single frame of none. */
+export interface Frame extends Message, Head, Chunk {
   type: 'frame';
+  id: number;
+  object: ObjectName;
   bytes: number;
 }
-export const FRAME = messageType<Frame>('frame', { ...ofSession, ...frameContent });
-
-/** A sibling does not have what it was asked for. */
-export interface Decline extends OfSession, SegmentId {
-  type: 'decline';
-}
-export const DECLINE = messageType<Decline>('decline', ofSegment);
+export const FRAME = messageType<Frame>('frame', {
+  ...ofChunk,
+  id: is.count,
+  object: isObjectName,
+  status: is.count,
+  cache: is.oneOf(CACHE_STATUSES),
+  expiresMs: is.optional(is.number),
+});
 
 /** The server does not know this connection: it has restarted, or has given the connection up. */
 export interface Reset extends Message {
   type: 'reset';
-  session: string;
+  id: number;
   connection: string;
 }
-export const RESET = messageType<Reset>('reset', { session: is.text, connection: is.text });
+export const RESET = messageType<Reset>('reset', { id: is.count, connection: is.text });

@@ -1,70 +1,74 @@
+import type { Connection, ConnectionSetup, Source } from '../network/connection.js';
+import type { Transport } from '../network/transport.js';
 import type { NodeContext } from '../runtime/context.js';
-import type { Connection, LastMile, Source } from '../network/connection.js';
-import { IdealConnection } from '../network/ideal-connection.js';
-import type { OutboundLink } from '../network/outbound-link.js';
-import { TcpConnection } from '../network/tcp-connection.js';
-import type { Cancel, SegmentRequest } from './messages.js';
-import { Response, type ServedAs } from './response.js';
-import type { Segment } from './segment.js';
-
-export interface QueueSetup {
-  flow: string;
-  needsHandshake: boolean;
-  lastMile: LastMile | undefined;
-  closed(): void;
-}
+import type { Exchange } from './exchange.js';
+import type { Pipeline } from './pipeline.js';
 
 /** A server's end of one connection. Its responses leave one after another, in the order of need. */
 export class ResponseQueue implements Source {
-  readonly connection: Connection;
+  connection: Connection;
+  /** Its client is to be told so, if it uses it again. */
+  isClosed = false;
+  /** The last exchange that brought a viewing, so that its repeat counts for nothing. */
+  viewingId: number | undefined;
   /** A list in the order of sending. Those before `unwritten` only have to arrive. */
-  private first: Response | undefined;
-  private unwritten: Response | undefined;
+  private first: Exchange | undefined;
+  private unwritten: Exchange | undefined;
   private usedMs: number;
 
   constructor(
     private readonly context: NodeContext,
-    readonly link: OutboundLink,
-    private readonly setup: QueueSetup,
+    private readonly transport: Transport,
+    private readonly setup: ConnectionSetup,
   ) {
-    const { tcp } = link.spec;
     this.usedMs = context.nowMs;
-    this.connection = tcp
-      ? new TcpConnection(link, tcp, this, setup.needsHandshake, setup.lastMile)
-      : new IdealConnection(link, setup.flow, this, setup.lastMile);
+    this.connection = transport.accept(this, setup);
   }
 
-  /** Since when it has had nothing to do. */
-  get idleSinceMs(): number {
-    if (!this.isWritten()) return Infinity;
+  /** A server keeps a connection a little longer than its client does, so that none is reset in vain. */
+  get isExpired(): boolean {
+    if (!this.isWritten()) return false;
+    const { keepAliveMs, userTimeoutMs } = this.transport;
     let sinceMs = this.usedMs;
-    for (let response = this.first; response; response = response.behind)
-      if (!response.isCancelled) sinceMs = Math.max(sinceMs, response.doneMs);
-    return sinceMs;
+    for (let exchange = this.first; exchange; exchange = exchange.behind)
+      if (!exchange.isCancelled) sinceMs = Math.max(sinceMs, exchange.doneMs);
+    return this.isClosed || sinceMs + keepAliveMs + userTimeoutMs < this.context.nowMs;
   }
 
-  /** The response to this segment, unless the client had all of it before it sent this message. */
-  find({ session, video, rendition, index }: SegmentRequest | Cancel): Response | undefined {
-    for (let response = this.first; response; response = response.behind) {
-      const { request } = response;
-      if (request.index !== index || request.session !== session) continue;
-      const isSame = request.video === video && request.rendition === rendition;
-      if (isSame && this.isUnderWay(response)) return response;
-    }
+  /** The exchange of this id, unless the client had all of it before it sent its message. */
+  find(id: number): Exchange | undefined {
+    for (let exchange = this.first; exchange; exchange = exchange.behind)
+      if (exchange.request.id === id && this.isUnderWay(exchange)) return exchange;
     return undefined;
   }
 
-  add(request: SegmentRequest, segment: Segment, servedAs: ServedAs | undefined): void {
-    const { context, link, connection } = this;
-    const response = new Response(context, link, connection, request, segment, servedAs);
-    while (this.first !== this.unwritten && !this.isUnderWay(this.first!))
+  /** A segment that is asked for again goes ahead of later ones that have not begun. */
+  add(exchange: Exchange): void {
+    while (this.first !== this.unwritten && this.first!.isRecorded && !this.isUnderWay(this.first!))
       this.first = this.first!.behind;
-    this.insert(response);
-    this.usedMs = context.nowMs;
-    response.grew();
+    let ahead: Exchange | undefined;
+    let behind = this.first;
+    for (let isUnwritten = false; behind; behind = (ahead = behind).behind) {
+      isUnwritten ||= behind === this.unwritten;
+      const { object, fromByte } = behind.request;
+      const isLater = object.index > exchange.request.object.index;
+      if (isUnwritten && isLater && behind.writtenBytes === fromByte) break;
+    }
+    exchange.behind = behind;
+    if (ahead) ahead.behind = exchange;
+    else this.first = exchange;
+    if (this.unwritten === behind) this.unwritten = exchange;
+    this.usedMs = this.context.nowMs;
   }
 
-  next(): Response | undefined {
+  /** The one on which a response that is still wanted waits. */
+  pipelineInUse(): Pipeline | undefined {
+    for (let exchange = this.unwritten; exchange; exchange = exchange.behind)
+      if (!exchange.isCancelled && exchange.pipeline?.fetches.length) return exchange.pipeline;
+    return undefined;
+  }
+
+  next(): Exchange | undefined {
     for (let head = this.unwritten; head; head = this.unwritten = head.behind) {
       if (!head.isCancelled && head.writtenBytes < head.endByte)
         return head.writtenBytes < head.availableBytes ? head : undefined;
@@ -77,28 +81,26 @@ export class ResponseQueue implements Source {
   }
 
   broken(): void {
+    this.close();
+    if (this.transport.hasHandshake) return;
+    this.connection = this.transport.accept(this, this.setup);
+    this.isClosed = false;
+  }
+
+  close(): void {
     this.connection.close();
-    this.setup.closed();
+    this.isClosed = true;
     this.unwritten = undefined;
-    for (let response = this.first; response; response = response.behind) response.cancel();
+    for (let exchange = this.first; exchange; exchange = exchange.behind) exchange.cancel();
+    this.recordAll();
+    this.first = undefined;
   }
 
-  /** A segment that is asked for again goes ahead of later ones that have not begun. */
-  private insert(response: Response): void {
-    let ahead: Response | undefined;
-    let behind = this.first;
-    for (let isUnwritten = false; behind; behind = (ahead = behind).behind) {
-      isUnwritten ||= behind === this.unwritten;
-      const { index, fromByte } = behind.request;
-      if (isUnwritten && index > response.request.index && behind.writtenBytes === fromByte) break;
-    }
-    response.behind = behind;
-    if (ahead) ahead.behind = response;
-    else this.first = response;
-    if (this.unwritten === behind) this.unwritten = response;
+  recordAll(): void {
+    for (let exchange = this.first; exchange; exchange = exchange.behind) exchange.log();
   }
 
-  private isUnderWay({ isCancelled, doneMs }: Response): boolean {
-    return !isCancelled && doneMs + this.link.returnMs(this.setup.lastMile) >= this.context.nowMs;
+  private isUnderWay({ isCancelled, doneMs }: Exchange): boolean {
+    return !isCancelled && doneMs + this.connection.returnMs() >= this.context.nowMs;
   }
 }

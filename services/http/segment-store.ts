@@ -1,163 +1,142 @@
-import type { Catalog, Title } from '../../model/catalog.js';
-import { ensure } from '../../model/collections.js';
+import type { Title } from '../../model/catalog.js';
+import { ensure, firstPassing } from '../../model/collections.js';
 import type { RoleContext } from '../runtime/context.js';
-import type { SegmentId } from './messages.js';
-import { segmentKey, wholeSegment, type Segment } from './segment.js';
+import { wholeContent, type Content } from './content.js';
+import type { CacheStatus } from './messages.js';
+import { keyOf, segmentName, type ObjectName } from './object-name.js';
 
-/** Some of one title's segments. Ranges are `from` up to, but not including, `to`. */
-interface SegmentSet {
-  readonly isEmpty: boolean;
-  has(index: number): boolean;
-  hasAll(from: number, to: number): boolean;
-  /** Adds up `measure` over runs that together are its segments in the range. */
-  sum(from: number, to: number, measure: (from: number, to: number) => number): number;
-  mark(from: number, to: number, isHeld: boolean): void;
+/** The segments `from` up to `to` of a title, which age alike. */
+interface Run {
+  from: number;
+  to: number;
+  /** By this cache's own rule, and by the word of the origin, which is passed on. */
+  staleMs: number;
+  expiresMs: number | undefined;
 }
 
-/** A flag for each segment, since videos are stored in long runs. */
-class VideoSegments implements SegmentSet {
-  private readonly flags: Uint8Array;
-
-  constructor(segments: number) {
-    this.flags = new Uint8Array(segments);
-  }
-
-  get isEmpty(): boolean {
-    return !this.flags.includes(1);
-  }
-
-  has(index: number): boolean {
-    return this.flags[index] === 1;
-  }
-
-  hasAll(from: number, to: number): boolean {
-    return !this.flags.subarray(from, to).includes(0);
-  }
-
-  sum(from: number, to: number, measure: (from: number, to: number) => number): number {
-    const { flags } = this;
-    let total = 0;
-    for (let start = flags.indexOf(1, from); start >= 0 && start < to;) {
-      const gap = flags.indexOf(0, start);
-      const end = gap < 0 ? to : Math.min(gap, to);
-      total += measure(start, end);
-      start = flags.indexOf(1, end);
-    }
-    return total;
-  }
-
-  mark(from: number, to: number, isHeld: boolean): void {
-    this.flags.fill(Number(isHeld), from, to);
-  }
-}
-
-/** Only what is held, so that its size does not depend on how long the channel runs. */
-class ChannelSegments implements SegmentSet {
-  private readonly held = new Set<number>();
-
-  get isEmpty(): boolean {
-    return this.held.size === 0;
-  }
-
-  has(index: number): boolean {
-    return this.held.has(index);
-  }
-
-  hasAll(from: number, to: number): boolean {
-    return this.sum(from, to, () => 1) === to - from;
-  }
-
-  sum(from: number, to: number, measure: (from: number, to: number) => number): number {
-    const { held } = this;
-    let total = 0;
-    if (to - from <= held.size) {
-      for (let index = from; index < to; index++)
-        if (held.has(index)) total += measure(index, index + 1);
-    } else {
-      for (const index of held) if (from <= index && index < to) total += measure(index, index + 1);
-    }
-    return total;
-  }
-
-  mark(from: number, to: number, isHeld: boolean): void {
-    for (let index = from; index < to; index++) {
-      if (isHeld) this.held.add(index);
-      else this.held.delete(index);
-    }
-  }
-}
+/** By title, in order. */
+export type StoreSnapshot = Map<number, Run[]>;
 
 /**
- * The segments that a cache really has. Its policy may have admitted more, which are yet to come.
+ * The segments that have really been pulled through a cache. Its policy may have admitted more.
  * Synthetic video can be made again from its name, so for that this is only an index.
  */
 export class SegmentStore {
   storedBytes = 0;
-  private readonly catalog: Catalog;
-  /** The bytes of real media, by segment. */
+  private runs: StoreSnapshot = new Map();
+  /** The bytes of real media, by object. */
   private readonly media = new Map<number, Uint8Array>();
-  private readonly titles = new Map<number, SegmentSet>();
 
-  constructor(private readonly context: RoleContext) {
-    this.catalog = context.catalog;
-  }
+  constructor(
+    private readonly context: RoleContext,
+    private readonly ttlMs = Infinity,
+  ) {}
 
   has(title: Title, index: number): boolean {
-    return this.titles.get(this.catalog.keyOf(title))?.has(index) === true;
+    return this.runAt(title, index) !== undefined;
   }
 
-  hasAll(title: Title, from: number, to: number): boolean {
-    return this.titles.get(this.catalog.keyOf(title))?.hasAll(from, to) === true;
+  lookUp(title: Title, index: number, nowMs: number): CacheStatus {
+    const run = this.runAt(title, index);
+    return run ? (nowMs < run.staleMs ? 'hit' : 'stale') : 'miss';
   }
 
-  segmentOf(id: SegmentId): Segment {
-    const data =
-      this.media.size > 0 ? this.media.get(segmentKey(this.catalog, id, id.index)) : undefined;
-    const read =
-      data &&
-      ((offsetBytes: number, bytes: number) => data.subarray(offsetBytes, offsetBytes + bytes));
-    return wholeSegment(this.context, id, 'local', read);
+  /** The next segment from which on it has what it lacked before, or lacks what it had. */
+  nextChange(title: Title, index: number): number {
+    const run = this.runsOf(title).find(({ to }) => to > index);
+    return run ? (run.from > index ? run.from : run.to) : Infinity;
   }
 
-  /** How many bytes of segments `from` up to `to` it has, at the sizes of this rendition. */
+  /** How many bytes of these segments it has, at the sizes of this rendition. */
   heldBytes(title: Title, from: number, to: number, rendition = title.rendition): number {
-    const { catalog } = this;
-    const bytesOf = (start: number, end: number): number =>
-      catalog.rangeBytes(title.video, start, end, rendition);
-    return this.titles.get(catalog.keyOf(title))?.sum(from, to, bytesOf) ?? 0;
+    let bytes = 0;
+    for (const run of this.runsOf(title)) {
+      const [start, end] = [Math.max(from, run.from), Math.min(to, run.to)];
+      if (start < end) bytes += this.context.catalog.rangeBytes(title.video, start, end, rendition);
+    }
+    return bytes;
   }
 
-  add(title: Title, from: number, to: number): void {
+  hasAll(title: Title, from: number, to: number, nowMs = -Infinity): boolean {
+    for (let run; from < to; from = run.to)
+      if (!(run = this.runAt(title, from)) || run.staleMs <= nowMs) return false;
+    return true;
+  }
+
+  contentOf(name: ObjectName): Content {
+    const { context, media } = this;
+    const data = media.size > 0 ? media.get(keyOf(context.catalog, name)) : undefined;
+    const { expiresMs } = this.runAt(name, name.index)!;
+    const read: Content['read'] | undefined =
+      data && ((at, bytes) => data.subarray(at, at + bytes));
+    return wholeContent(context, name, { source: 'local', cache: 'hit', expiresMs }, read);
+  }
+
+  add(title: Title, from: number, to: number, nowMs = 0, expiresMs?: number): void {
     if (from >= to) return;
-    const { catalog } = this;
-    const { video, rendition } = title;
-    this.storedBytes +=
-      catalog.rangeBytes(video, from, to, rendition) - this.heldBytes(title, from, to);
-    const create = (): SegmentSet =>
-      catalog.isLive(video) ? new ChannelSegments() : new VideoSegments(catalog.segments(video));
-    ensure(this.titles, catalog.keyOf(title), create).mark(from, to, true);
+    const { catalog } = this.context;
+    this.remove(title, from, to);
+    this.storedBytes += catalog.rangeBytes(title.video, from, to, title.rendition);
+    const runs = ensure(this.runs, catalog.keyOf(title), () => []);
+    const at = firstEndingAfter(runs, from);
+    const staleMs = Math.min(nowMs + this.ttlMs, expiresMs ?? Infinity);
+    const isAlike = (run: Run): boolean => run.staleMs === staleMs && run.expiresMs === expiresMs;
+    const [before, after] = [at > 0 ? runs[at - 1] : undefined, runs[at]];
+    if (after?.from === to && isAlike(after)) to = runs.splice(at, 1)[0]!.to;
+    if (before?.to === from && isAlike(before)) before.to = to;
+    else runs.splice(at, 0, { from, to, staleMs, expiresMs });
   }
 
-  put(id: SegmentId, segment: Segment): void {
-    this.add(id, id.index, id.index + 1);
-    const data = this.catalog.isMedia(id.video) && segment.read(0, segment.sizeBytes);
+  put(name: ObjectName, content: Content, nowMs: number): void {
+    const { catalog } = this.context;
+    this.add(name, name.index, name.index + 1, nowMs, content.expiresMs);
+    const data = catalog.isMedia(name.video) && content.read(0, content.sizeBytes);
     // Copied, since a frame's bytes are a view of all that came from the broker with it.
-    if (data) this.media.set(segmentKey(this.catalog, id, id.index), new Uint8Array(data));
+    if (data) this.media.set(keyOf(catalog, name), new Uint8Array(data));
   }
 
   remove(title: Title, from: number, to: number): void {
-    const key = this.catalog.keyOf(title);
+    const { catalog } = this.context;
+    const runs = this.runs.get(catalog.keyOf(title));
+    if (!runs) return;
     for (let index = from; this.media.size > 0 && index < to; index++)
-      this.media.delete(segmentKey(this.catalog, title, index));
-    this.storedBytes -= this.heldBytes(title, from, to);
-    const segments = this.titles.get(key);
-    segments?.mark(from, to, false);
-    if (segments?.isEmpty) this.titles.delete(key);
+      this.media.delete(keyOf(catalog, segmentName(title, index)));
+    for (let at = firstEndingAfter(runs, from), run; (run = runs[at]) && run.from < to; at++) {
+      const [start, end] = [Math.max(from, run.from), Math.min(to, run.to)];
+      this.storedBytes -= catalog.rangeBytes(title.video, start, end, title.rendition);
+      if (run.from < start && end < run.to) runs.splice(at + 1, 0, { ...run, from: end });
+      if (run.from < start) run.to = start;
+      else if (end < run.to) run.from = end;
+      else runs.splice(at--, 1);
+    }
+    if (runs.length === 0) this.runs.delete(catalog.keyOf(title));
   }
 
-  clear(): void {
-    this.titles.clear();
+  snapshot(): StoreSnapshot {
+    return this.runs;
+  }
+
+  /** Without a snapshot it becomes empty. */
+  restore(snapshot: StoreSnapshot = new Map()): void {
+    const { catalog } = this.context;
+    this.runs = snapshot;
     this.media.clear();
     this.storedBytes = 0;
+    for (const key of snapshot.keys())
+      this.storedBytes += this.heldBytes(catalog.titleOf(key), 0, Infinity);
   }
+
+  private runsOf(title: Title): readonly Run[] {
+    return this.runs.get(this.context.catalog.keyOf(title)) ?? [];
+  }
+
+  private runAt(title: Title, index: number): Run | undefined {
+    const runs = this.runsOf(title);
+    const run = runs[firstEndingAfter(runs, index)];
+    return run && run.from <= index ? run : undefined;
+  }
+}
+
+function firstEndingAfter(runs: readonly Run[], index: number): number {
+  return firstPassing(runs.length, (at) => runs[at]!.to > index);
 }

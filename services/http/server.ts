@@ -1,205 +1,140 @@
 import type { Timer } from '../../model/agenda.js';
-import { RecentMap, ensure } from '../../model/collections.js';
-import type { Viewing } from '../../model/workload/arrivals.js';
+import { ensure } from '../../model/collections.js';
+import { isWithin } from '../../model/workload/segment-range.js';
 import { findLink } from '../../topology/scenario.js';
+import { lastMileOf } from '../network/last-mile.js';
 import type { NodeContext } from '../runtime/context.js';
-import { lastMileOf } from './last-mile.js';
+import { Exchange } from './exchange.js';
 import {
   CANCEL,
-  OPEN,
   REQUEST,
+  STATUS,
   type Addressed,
   type Cancel,
-  type Decline,
-  type Open,
+  type Request,
   type Reset,
-  type SegmentRequest,
 } from './messages.js';
+import { bytesOf, exists } from './object-name.js';
 import { ResponseQueue } from './response-queue.js';
-import type { ServedAs } from './response.js';
-import { payloadOf, type Segment } from './segment.js';
 
-export const REMEMBERED_SESSIONS = 4000;
 /** How often idle connections are sought. */
 const SWEEP_MS = 5000;
 
 export interface RequestHandler {
-  /** Called once for each session. */
-  open?(open: Open, viewing: Viewing, from: string): void;
-  /** A viewer repeats its `open` until playback starts, in case it was lost further up. */
-  openAgain?(open: Open): void;
-  /** Not called for the repeat of a request that is being answered. */
-  request(request: SegmentRequest, from: string): void;
+  /** To be answered now or later. Not called for the repeat of a request that is being answered. */
+  request(exchange: Exchange): void;
   /** For a request that this node is not answering itself. */
   cancel?(cancel: Cancel, from: string): void;
 }
 
-/** The hint alone, without the way by which it came. */
-export function hintOf({ session, video, rendition, segments, from, only }: Open): Open {
-  return { type: 'open', session, video, rendition, segments, from, only };
-}
-
-/** The serving half of the segment protocol: it accepts connections, and answers on them. */
-export class SegmentServer {
+/** The serving half of HTTP: it accepts connections, and makes an exchange of each request. */
+export class HttpServer {
   /** By the node that they send to, and then by connection. */
   private readonly queues = new Map<string, Map<string, ResponseQueue>>();
-  private readonly opened = new RecentMap<string, true>(REMEMBERED_SESSIONS);
   private sweepTimer: Timer | undefined;
 
   constructor(
     private readonly context: NodeContext,
     private readonly handler: RequestHandler,
   ) {
-    // The first bytes take milliseconds to make, which no viewer should have to wait for.
-    payloadOf(context, { video: 0, rendition: 0 }, 0, 0, 0);
-    context.on(OPEN, (open, from) => {
-      const isPossible = open.segments > 0 && context.catalog.contains(open, open.segments - 1);
-      if (isPossible) this.accept(open, from, () => this.open(open, from));
-      else context.ignore('impossible open', from);
-    });
     context.on(REQUEST, (request, from) => {
-      if (this.isPossible(request)) this.accept(request, from, () => this.request(request, from));
+      if (this.isPossible(request)) this.accept(request, from);
       else context.ignore('impossible request', from);
     });
     context.on(CANCEL, (cancel, from) => {
       const queue = this.queueOf(cancel, from);
-      if (queue) queue.connection.whenOpen(() => this.cancel(cancel, from));
-      else this.cancel(cancel, from);
+      const handle = (): void => {
+        const exchange = queue?.find(cancel.id);
+        if (exchange) exchange.cancel();
+        else if (exists(context.catalog, cancel.object)) handler.cancel?.(cancel, from);
+      };
+      if (queue) queue.connection.whenOpen(handle);
+      else handle();
+    });
+    context.beforeLastReport(() => {
+      for (const queues of this.queues.values())
+        for (const queue of queues.values()) queue.recordAll();
     });
   }
 
-  /** `servedAs` is for a cache, which counts what it sends by where it had it from. */
-  respond(request: SegmentRequest, from: string, segment: Segment, servedAs?: ServedAs): void {
-    const queue = this.queueOf(request, from) ?? this.addQueue(request, from, false);
-    queue.add(request, segment, servedAs);
-  }
-
-  decline({ session, video, rendition, index, trace }: SegmentRequest, from: string): void {
-    const decline: Decline = { type: 'decline', session, video, rendition, index, trace };
-    this.context.sendInOrder(from, session, decline);
-  }
-
   private queueOf(message: Addressed, from: string): ResponseQueue | undefined {
-    return this.queues.get(message.deliverTo ?? from)?.get(connectionOf(message));
+    const queue = this.queues.get(message.deliverTo ?? from)?.get(message.connection);
+    return queue?.isClosed ? undefined : queue;
   }
 
-  private isPossible(request: SegmentRequest): boolean {
+  private isPossible({ viewing, deliverTo }: Request): boolean {
     const { catalog, world, name } = this.context;
-    const { index, fromByte, deliverTo } = request;
     return (
-      catalog.contains(request, index) &&
-      (fromByte === 0 || fromByte < catalog.segmentBytes(request, index)) &&
+      (viewing === undefined || isWithin(catalog, viewing)) &&
       (deliverTo === undefined || findLink(world.scenario.links, name, deliverTo) !== undefined)
     );
   }
 
-  /** Holds a message until its connection is open. One that was handed over has had its handshake. */
-  private accept(message: Addressed, from: string, handle: () => void): void {
+  /** Holds a request until its connection is open. */
+  private accept(request: Request, from: string): void {
     const { context } = this;
-    const { session, connection, connectionState: state, deliverTo, trace } = message;
-    if (connection === undefined || deliverTo !== undefined) {
-      handle();
-      return;
-    }
-    let queue = this.queueOf(message, from);
-    if (state === 'new' || (state === 'warm' && context.downSinceMs === undefined)) {
-      queue ??= this.addQueue(message, from, state === 'new');
-    }
+    const { id, session, connection, isStart } = request;
+    const queue = this.queueOf(request, from) ?? this.addQueue(request, from);
     if (!queue) {
-      context.sendInOrder<Reset>(from, session, { type: 'reset', session, connection, trace });
+      const reset: Reset = { type: 'reset', id, session, connection, isStart };
+      context.transportTo(from).sendInOrder(connection, reset);
       return;
     }
     const offeredMs = context.nowMs;
     queue.connection.whenOpen(() => {
       const { name, nowMs: dueMs } = context;
-      if (trace !== undefined && dueMs > offeredMs) {
+      if (isStart && dueMs > offeredMs) {
         const times = { offeredMs, startMs: offeredMs, endMs: offeredMs, dueMs };
-        context.record({
-          kind: 'hop',
-          request: trace,
-          from: name,
-          to: name,
-          message: 'handshake',
-          lost: false,
-          ...times,
-        });
+        const hop = { from: name, to: name, message: 'handshake', lost: false, ...times };
+        context.record({ kind: 'hop', request: session, ...hop });
       }
-      handle();
+      const known = queue.find(id);
+      if (known) known.askedMs = dueMs;
+      else this.begin(queue, request, request.deliverTo ?? from);
     });
   }
 
-  private open(open: Open, from: string): void {
-    const { context, handler, opened } = this;
-    const { session, video, rendition, segments, only } = open;
-    const isRepeat = opened.get(session);
-    opened.set(session, true);
-    if (isRepeat) {
-      context.ignore('duplicate open', from);
-      handler.openAgain?.(open);
-    } else {
-      handler.open?.(
-        open,
-        { video, rendition, segments, from: open.from, only, atMs: context.nowMs },
-        from,
-      );
-    }
-  }
-
-  private request(request: SegmentRequest, from: string): void {
-    const response = this.queueOf(request, from)?.find(request);
-    if (response) response.askedMs = this.context.nowMs;
-    else this.handler.request(request, from);
-  }
-
-  private cancel(cancel: Cancel, from: string): void {
-    const response = this.queueOf(cancel, from)?.find(cancel);
-    if (response) response.cancel();
-    else if (this.context.catalog.contains(cancel, cancel.index))
-      this.handler.cancel?.(cancel, from);
-  }
-
-  private addQueue(message: Addressed, from: string, needsHandshake: boolean): ResponseQueue {
+  private begin(queue: ResponseQueue, request: Request, client: string): void {
     const { context } = this;
-    const { session, viewerSinceMs: sinceMs, deliverTo: to = from } = message;
-    const queues = ensure(this.queues, to, () => new Map<string, ResponseQueue>());
-    const key = connectionOf(message);
-    const link = context.linkTo(to);
-    const queue: ResponseQueue = new ResponseQueue(context, link, {
-      flow: key,
-      needsHandshake,
-      lastMile:
-        sinceMs === undefined
-          ? undefined
-          : lastMileOf(context.world, { community: to, session, sinceMs }),
-      closed() {
-        if (queues.get(key) === queue) queues.delete(key);
-      },
-    });
-    link.peerRestarted ??= () =>
-      this.closeWhere((other) => other.link === link && link.spec.tcp !== undefined);
-    queues.set(key, queue);
+    const { id, object, fromByte, viewing } = request;
+    const exchange = new Exchange(context, queue, request, client);
+    if (viewing && queue.viewingId !== id) {
+      queue.viewingId = id;
+      exchange.viewing = { ...viewing, atMs: context.nowMs };
+    }
+    queue.add(exchange);
+    if (!exists(context.catalog, object)) exchange.fail(STATUS.notFound);
+    else if (fromByte > 0 && fromByte >= bytesOf(context.catalog, object))
+      exchange.fail(STATUS.badRange);
+    else this.handler.request(exchange);
+  }
+
+  /** Nothing for a connection that this node should know, and does not. One that was handed over has had its handshake. */
+  private addQueue(request: Request, from: string): ResponseQueue | undefined {
+    const { context } = this;
+    const { session, connection: flow, connectionState, viewerSinceMs, deliverTo } = request;
+    const to = deliverTo ?? from;
+    const transport = context.transportTo(to);
+    const isWarm = connectionState === 'warm' && context.downSinceMs === undefined;
+    const isNew = transport.hasHandshake && deliverTo === undefined && !isWarm;
+    if (isNew && connectionState !== 'new') return undefined;
+    const hasLastMile = viewerSinceMs !== undefined;
+    const lastMile = hasLastMile
+      ? lastMileOf(context.world, to, session, viewerSinceMs)
+      : undefined;
+    const queue = new ResponseQueue(context, transport, { flow, isNew, lastMile });
+    ensure(this.queues, to, () => new Map<string, ResponseQueue>()).set(flow, queue);
     this.sweepTimer ??= context.at(context.nowMs + SWEEP_MS, this.sweep);
     return queue;
   }
 
-  /** A server keeps a connection a little longer than its client does, so that none is reset in vain. */
   private readonly sweep = (): void => {
-    const { nowMs } = this.context;
-    this.closeWhere(
-      ({ idleSinceMs, link }) =>
-        idleSinceMs + (link.spec.tcp?.keepAliveMs ?? 0) + link.userTimeoutMs < nowMs,
-    );
-    const isEmpty = [...this.queues.values()].every(({ size }) => size === 0);
-    this.sweepTimer = isEmpty ? undefined : this.context.at(nowMs + SWEEP_MS, this.sweep);
+    const { context } = this;
+    for (const [to, queues] of this.queues) {
+      for (const [flow, queue] of queues) if (queue.isExpired && queues.delete(flow)) queue.close();
+      if (queues.size === 0) this.queues.delete(to);
+    }
+    const isIdle = this.queues.size === 0;
+    this.sweepTimer = isIdle ? undefined : context.at(context.nowMs + SWEEP_MS, this.sweep);
   };
-
-  private closeWhere(isChosen: (queue: ResponseQueue) => boolean): void {
-    for (const queues of this.queues.values())
-      for (const queue of queues.values()) if (isChosen(queue)) queue.broken();
-  }
-}
-
-/** On `ideal` each session is a connection of its own. */
-function connectionOf({ connection, session }: Addressed): string {
-  return connection ?? session;
 }

@@ -1,19 +1,20 @@
 import type { Timer } from '../../model/agenda.js';
 import { ensure } from '../../model/collections.js';
+import type { HttpClient } from '../http/client.js';
+import type { Fetch, FetchListener } from '../http/fetch.js';
+import type { Chunk, Frame } from '../http/messages.js';
+import { segmentName } from '../http/object-name.js';
+import type { Pipeline } from '../http/pipeline.js';
 import type { Player, Feed } from '../roles/community/reception.js';
 import type { NodeContext } from '../runtime/context.js';
-import type { SegmentClient } from '../http/client.js';
-import type { Fetch } from '../http/fetch.js';
-import type { FrameContent, Frame, Open } from '../http/messages.js';
-import { beginPlayerFetch } from '../http/player-fetch.js';
+import type { Cast, Itinerary, Leg, Open } from './messages.js';
 import { SegmentAssembly } from './segment-assembly.js';
-import type { Cast, Itinerary, Leg } from './messages.js';
 
 /** What a feed needs of its community. */
 export interface Tuner {
   readonly cushionMs: number;
   /** For what is fetched by unicast. */
-  readonly client: SegmentClient;
+  readonly client: HttpClient;
   /** The longest that a segment takes from the proxy to a viewer, over idle links. */
   lastHopsMs(video: number): number;
   noteStreams(streams: number): void;
@@ -34,16 +35,18 @@ const SILENT_SEGMENTS = 1.5;
  * One viewer on shared channels. It starts to play when every leg of its itinerary will be a
  * cushion ahead of playback, and asks by unicast for each segment that is half a cushion late.
  */
-export class ChannelFeed implements Feed {
+export class ChannelFeed implements Feed, FetchListener {
   /** By stream. */
   readonly tunings = new Map<string, Tuning>();
   private readonly assemblies = new Map<number, SegmentAssembly>();
-  private readonly fetch: Fetch;
+  private readonly pipeline: Pipeline;
+  /** Whether it has asked the proxy. A fallback learns of the viewing by unicast. */
+  private readonly hasOpened: boolean;
   private phase: 'asking' | 'waiting' | 'playing' | 'closed' = 'asking';
   private timer: Timer;
   private playMs = -Infinity;
   /** The frame that made the first segment whole, kept back until it is time to play. */
-  private firstFrame: FrameContent | undefined;
+  private firstFrame: Chunk | undefined;
   private bufferEnd = 0;
   private pulledUpTo = 0;
 
@@ -51,19 +54,19 @@ export class ChannelFeed implements Feed {
     private readonly context: NodeContext,
     private readonly tuner: Tuner,
     readonly viewer: Player,
+    proxy: string,
   ) {
     const { id: session, viewing } = viewer;
-    const { video, rendition, segments } = viewing;
-    const open: Open = { type: 'open', session, video, rendition, segments, trace: session };
-    this.fetch = beginPlayerFetch(tuner.client, open, viewer, {
-      isAnnounced: true,
-      // Unicast shares the last mile with the channels, so the community emulates it for both.
-      access: { viewerSinceMs: undefined, send: (to, message) => viewer.send(to, message) },
-      received: (frame, isLast) => this.receive(frame, isLast),
+    // Unicast shares the last mile with the channels, so the community emulates it for both.
+    this.pipeline = tuner.client.pipeline(undefined, {
+      viewerSinceMs: undefined,
+      send: (to, message) => viewer.send(to, message),
     });
-    viewer.send(tuner.client.upstream, open);
+    this.hasOpened = tuner.client.upstream === proxy;
+    const open: Open = { type: 'open', session, viewing, isStart: true };
+    if (this.hasOpened) viewer.send(proxy, open);
     this.timer = context.at(context.nowMs + context.world.scenario.timeouts.retryMs, () => {
-      if (!viewer.hasStarted) context.record({ kind: 'retry', request: session });
+      viewer.noteRetry();
       this.stopAsking();
     });
   }
@@ -92,7 +95,8 @@ export class ChannelFeed implements Feed {
     this.timer.cancel();
     this.timer = this.context.at(this.playMs, () => {
       this.phase = 'playing';
-      if (this.firstFrame) this.viewer.take(this.firstFrame, true);
+      if (this.firstFrame)
+        this.viewer.take(segmentName(this.viewer.viewing, 0), this.firstFrame, true);
     });
     this.fill(this.bufferEnd);
   }
@@ -110,7 +114,7 @@ export class ChannelFeed implements Feed {
   close(): void {
     this.phase = 'closed';
     this.timer.cancel();
-    this.fetch.close();
+    this.pipeline.close();
     for (const { watchdog } of this.tunings.values()) watchdog?.cancel();
     this.tuner.left(this);
   }
@@ -127,16 +131,21 @@ export class ChannelFeed implements Feed {
       const create = (): SegmentAssembly =>
         new SegmentAssembly(this.context.catalog.segmentBytes(viewer.viewing, index));
       const progress = ensure(this.assemblies, index, create).add(cast);
-      if (progress !== 'known') this.take(cast, progress === 'block');
+      if (progress !== 'known') this.take(index, cast, progress === 'whole');
     });
   }
 
-  private receive(frame: Frame, isLast: boolean): void {
+  received(frame: Frame, isLast: boolean): void {
+    const { index } = frame.object;
     this.viewer.download(frame, true, () => {
-      if (this.phase === 'closed' || this.has(frame.index)) return;
+      if (this.phase === 'closed' || this.has(index)) return;
       this.context.count('repairedBytes', frame.bytes);
-      this.take(frame, isLast);
+      this.take(index, frame, isLast);
     });
+  }
+
+  tryFailed({ order }: Fetch): void {
+    if (order.isStart) this.viewer.noteRetry();
   }
 
   private has(index: number): boolean {
@@ -144,7 +153,18 @@ export class ChannelFeed implements Feed {
   }
 
   private pull(index: number): void {
-    this.fetch.need(this.viewer.viewing, index);
+    if (this.fetchOf(index)) return;
+    const { id: session, viewing } = this.viewer;
+    const isStart = index === 0;
+    const note = isStart && !this.hasOpened ? viewing : undefined;
+    this.pipeline.fetch(
+      { object: segmentName(viewing, index), session, isStart, viewing: note },
+      this,
+    );
+  }
+
+  private fetchOf(index: number): Fetch | undefined {
+    return this.pipeline.fetches.find(({ order }) => order.object.index === index);
   }
 
   private watch(tuning: Tuning, index: number): void {
@@ -168,14 +188,13 @@ export class ChannelFeed implements Feed {
       index + 1 === tuning.to ? nowMs : nowMs + SILENT_SEGMENTS * catalog.segmentMs;
   }
 
-  private take(frame: FrameContent, completesSegment: boolean): void {
+  private take(index: number, frame: Chunk, completesSegment: boolean): void {
     const { context, viewer } = this;
-    const { index } = frame;
     if (completesSegment && index === 0 && this.phase !== 'playing') this.firstFrame = frame;
-    else viewer.take(frame, completesSegment);
+    else viewer.take(segmentName(viewer.viewing, index), frame, completesSegment);
     if (!completesSegment) return;
     this.assemblies.delete(index);
-    this.fetch.cancel(viewer.viewing, index);
+    this.fetchOf(index)?.cancel();
     context.count('receivedBytes', context.catalog.segmentBytes(viewer.viewing, index));
     this.tuner.noteBuffer(viewer.playout.bufferedSegments, viewer.viewing.video);
   }

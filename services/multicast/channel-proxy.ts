@@ -1,13 +1,17 @@
-import type { Title } from '../../model/catalog.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import { isWithin } from '../../model/workload/segment-range.js';
 import { transitMs } from '../../topology/link-traces.js';
 import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
-import type { NodeContext } from '../runtime/context.js';
-import { CONTROL_BYTES } from '../runtime/message.js';
-import type { SegmentStore } from '../http/segment-store.js';
-import type { Frame, Open } from '../http/messages.js';
+import type { Exchange } from '../http/exchange.js';
+import { STATUS, type Frame } from '../http/messages.js';
+import { segmentName, type ObjectName } from '../http/object-name.js';
 import { Relay, type RelayOwner } from '../http/relay.js';
-import { CAST, type Itinerary, type Join, type Leg } from './messages.js';
+import type { SegmentStore } from '../http/segment-store.js';
+import { storedOf } from '../roles/holding.js';
+import type { NodeContext } from '../runtime/context.js';
+import { beginRecord } from '../runtime/exchange-record.js';
+import { CONTROL_BYTES } from '../runtime/message.js';
+import { CAST, OPEN, type Itinerary, type Join, type Leg, type Open } from './messages.js';
 import type { ProxyPlan } from './planned-store.js';
 import { SteadyMean } from './steady-mean.js';
 import { Streams, type Subscription } from './streams.js';
@@ -29,7 +33,7 @@ export class ChannelProxy implements RelayOwner {
     private readonly context: NodeContext,
     private readonly node: NodeSpec,
     private readonly plan: ProxyPlan,
-    private readonly admit: (open: Open, community: string) => void,
+    admit: (open: Open, community: string) => void,
   ) {
     this.relay = new Relay(context, node, this);
     this.store = this.relay.store;
@@ -40,6 +44,12 @@ export class ChannelProxy implements RelayOwner {
     if (context.downSinceMs === undefined) {
       plan.heldSegments.forEach((end, video) => this.store.add({ video, rendition: 0 }, 0, end));
     }
+    context.on(OPEN, (open, from) => {
+      if (this.isListener(from) && isWithin(context.catalog, open.viewing)) {
+        this.recordOpen(open, from);
+        admit(open, from);
+      } else context.ignore('impossible open', from);
+    });
     context.on(CAST, (cast, from) => {
       this.backboneBytes.add(cast.bytes);
       this.streams.forward(cast, from);
@@ -51,18 +61,18 @@ export class ChannelProxy implements RelayOwner {
     return this.relay.client.upstream === this.node.parent;
   }
 
-  decide(open: Open, _viewing: Viewing, from: string): Open {
-    this.context.count('requests');
-    this.relay.recordHolding(open);
-    if (this.isListener(from)) this.admit(open, from);
-    return open;
+  /** For a viewer who has come by unicast. */
+  decide(viewing: Viewing, exchange: Exchange): Viewing {
+    exchange.record.isViewing = true;
+    this.recordHolding(exchange.request.session, viewing);
+    return viewing;
   }
 
   fetched(frame: Frame): undefined {
     this.backboneBytes.add(frame.bytes);
   }
 
-  keeps({ video }: Title, index: number): boolean {
+  keeps({ video, index }: ObjectName): boolean {
     return index < this.plan.heldSegments[video]!;
   }
 
@@ -104,20 +114,42 @@ export class ChannelProxy implements RelayOwner {
     const title = { video: subscription.video, rendition: 0 };
     const leg = { ...subscription.leg, atMs: subscription.leg.atMs + this.downMs(title.video) };
     this.streams.relay({ ...subscription, leg }, (index) => {
-      if (this.keeps(title, index)) this.store.add(title, index, index + 1);
+      if (this.keeps(segmentName(title, index))) this.store.add(title, index, index + 1);
       arrived?.(index);
     });
     return [leg];
   }
 
   announce(community: string, session: string, legs: Leg[], isLast: boolean): void {
-    const itinerary: Itinerary = { type: 'itinerary', session, legs, isLast, trace: session };
+    const itinerary: Itinerary = { type: 'itinerary', session, legs, isLast, isStart: true };
     this.context.send(community, itinerary);
   }
 
   isListener(name: string): boolean {
     const node = findNode(this.context.world.scenario, name);
     return node?.role === 'community' && node.parent === this.node.name;
+  }
+
+  private recordHolding(request: string, viewing: Open['viewing']): void {
+    const { context, store } = this;
+    context.record({ kind: 'held', request, ...storedOf(context.catalog, viewing, store) });
+  }
+
+  /** As a request that moves no video. */
+  private recordOpen({ session, viewing }: Open, client: string): void {
+    this.recordHolding(session, viewing);
+    const { context, store } = this;
+    const record = beginRecord(
+      { session, method: 'HEAD', object: segmentName(viewing, 0) },
+      client,
+      context.nowMs,
+    );
+    context.record({
+      ...record,
+      status: STATUS.ok,
+      cache: store.has(viewing, 0) ? 'hit' : 'miss',
+      isViewing: true,
+    });
   }
 
   private downMs(video: number): number {

@@ -2,20 +2,21 @@ import { ensure } from '../../model/collections.js';
 import { transitMs } from '../../topology/link-traces.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
 import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
+import { HttpClient } from '../http/client.js';
 import type { Player, Feed, Reception } from '../roles/community/reception.js';
 import type { NodeContext } from '../runtime/context.js';
 import type { Figures } from '../runtime/records.js';
-import { SegmentClient } from '../http/client.js';
 import { ChannelFeed, type Tuner } from './channel-feed.js';
 import { areWithin, CAST, ITINERARY, type Itinerary } from './messages.js';
 
-/** A community on shared channels: each frame crosses its link once, for all who listen. */
+/**
+ * A community on shared channels: each frame crosses its link once, for all who listen. It takes over
+ * no viewer from the warm-up, whose streams were never started.
+ */
 export class ChannelReception implements Reception, Tuner {
-  /** The streams that a viewer of the warm-up would be listening to were never started. */
-  readonly carriesOver = false;
   private readonly node: NodeSpec<CommunitySettings>;
   private readonly link: LinkSettings;
-  readonly client: SegmentClient;
+  readonly client: HttpClient;
   private readonly feeds = new Map<string, ChannelFeed>();
   private readonly listeners = new Map<string, Set<ChannelFeed>>();
   private readonly peaks = { peakStreams: 0, peakBufferMs: 0, peakBufferBytes: 0 };
@@ -27,7 +28,7 @@ export class ChannelReception implements Reception, Tuner {
     const { scenario } = context.world;
     this.node = findNode(scenario, context.name) as NodeSpec<CommunitySettings>;
     this.link = findLink(scenario.links, context.name, this.node.parent!)!;
-    this.client = new SegmentClient(context, this.node, () => {
+    this.client = new HttpClient(context, this.node, () => {
       for (const feed of this.feeds.values()) if (feed.isAsking) feed.stopAsking();
     });
     context.on(ITINERARY, (itinerary, from) => this.follow(itinerary, from));
@@ -38,7 +39,7 @@ export class ChannelReception implements Reception, Tuner {
   }
 
   tune(viewer: Player): Feed {
-    const feed = new ChannelFeed(this.context, this, viewer);
+    const feed = new ChannelFeed(this.context, this, viewer, this.node.parent!);
     this.feeds.set(viewer.id, feed);
     if (this.client.upstream !== this.node.parent) feed.stopAsking();
     return feed;

@@ -1,7 +1,8 @@
 // Shared channels. A stream is pushed on a timetable, once over each link that has a listener.
 import type { Catalog } from '../../model/catalog.js';
+import type { ViewingNote } from '../../model/workload/arrivals.js';
+import { isViewingNote, ofChunk, type Chunk } from '../http/messages.js';
 import { is, messageType, type Message } from '../runtime/message.js';
-import { frameContent, type FrameContent } from '../http/messages.js';
 
 /** The segments `from` up to, but not including, `to` of one stream, which come at playing speed. */
 export interface Leg {
@@ -24,7 +25,15 @@ export function areWithin(catalog: Catalog, video: number, legs: Leg[]): boolean
   return legs.every(({ to }) => to <= catalog.segments(video));
 }
 
-/** Tells a viewer what to listen to. Blocks that no leg covers are left to unicast. */
+/** A viewer asks its proxy what to listen to. */
+export interface Open extends Message {
+  type: 'open';
+  session: string;
+  viewing: ViewingNote;
+}
+export const OPEN = messageType<Open>('open', { session: is.text, viewing: isViewingNote });
+
+/** Tells a viewer what to listen to. Segments that no leg covers are left to unicast. */
 export interface Itinerary extends Message {
   type: 'itinerary';
   session: string;
@@ -47,12 +56,14 @@ export interface Join extends Message {
 export const JOIN = messageType<Join>('join', { video: is.count, leg: isLeg });
 
 /** One frame of a stream. */
-export interface Cast extends Message, FrameContent {
+export interface Cast extends Message, Chunk {
   type: 'cast';
   stream: string;
+  index: number;
   bytes: number;
 }
 export const CAST = messageType<Cast>('cast', {
   stream: is.text,
-  ...frameContent,
+  index: is.count,
+  ...ofChunk,
 });

@@ -1,6 +1,6 @@
+import type { Roles, Service } from '../roles/role.js';
 import type { NodeContext } from '../runtime/context.js';
 import type { Figures } from '../runtime/records.js';
-import type { Roles, Service } from '../roles/role.js';
 import { areWithin, JOIN } from './messages.js';
 import { Streams } from './streams.js';
 

@@ -1,7 +1,7 @@
 import type { Catalog } from '../../model/catalog.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
-import type { Figures } from '../runtime/records.js';
 import type { Decider, DeciderContext } from '../roles/role.js';
+import type { Figures } from '../runtime/records.js';
 
 /** What the planner has decided for one proxy. */
 export interface ProxyPlan {
@@ -21,10 +21,12 @@ export function plannedDecider(context: DeciderContext, plan: ProxyPlan): Decide
   return {
     decide(viewing: Viewing, outcome) {
       outcome.holds(0, plan.heldSegments[viewing.video]!);
-      context.count('requests');
       return viewing;
     },
-    snapshot: () => undefined,
+    serve({ video }, from, to) {
+      const end = plan.heldSegments[video]!;
+      return from < end ? { to: Math.min(to, end), cache: 'hit' } : { to, cache: 'miss' };
+    },
     status: () => ({ storedBytes: plannedBytes(catalog, plan), predicted: plan.predicted }),
   };
 }

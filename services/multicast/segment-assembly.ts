@@ -5,9 +5,9 @@ export class SegmentAssembly {
   constructor(private missingBytes: number) {}
 
   /** Says whether the frame was new, and whether it makes the segment whole. */
-  add({ offsetBytes, bytes }: { offsetBytes: number; bytes: number }): 'known' | 'part' | 'block' {
+  add({ offsetBytes, bytes }: { offsetBytes: number; bytes: number }): 'known' | 'part' | 'whole' {
     if (this.offsets.has(offsetBytes)) return 'known';
     this.offsets.add(offsetBytes);
-    return (this.missingBytes -= bytes) > 0 ? 'part' : 'block';
+    return (this.missingBytes -= bytes) > 0 ? 'part' : 'whole';
   }
 }

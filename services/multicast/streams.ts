@@ -1,8 +1,9 @@
 import { ensure } from '../../model/collections.js';
+import { payloadOf } from '../http/content.js';
+import { segmentName } from '../http/object-name.js';
 import type { NodeContext } from '../runtime/context.js';
-import { payloadOf } from '../http/segment.js';
-import { SegmentAssembly } from './segment-assembly.js';
 import type { Cast, Leg } from './messages.js';
+import { SegmentAssembly } from './segment-assembly.js';
 import { SteadyMean } from './steady-mean.js';
 
 /** The purpose under which links count the frames of shared channels. */
@@ -98,7 +99,7 @@ export class Streams {
         this.context.catalog.segmentBytes({ video, rendition: 0 }, index),
       );
     }
-    if (relay.assembly?.add(cast) === 'block') relay.arrived(index);
+    if (relay.assembly?.add(cast) === 'whole') relay.arrived(index);
   }
 
   private subscribe({ video, leg, listener }: Subscription): Stream {
@@ -123,7 +124,7 @@ export class Streams {
     this.sendingMs.add(context.catalog.segmentMs);
     for (let offsetBytes = 0; offsetBytes < Math.max(1, sizeBytes); offsetBytes += frameBytes) {
       const bytes = Math.min(frameBytes, sizeBytes - offsetBytes);
-      const data = payloadOf(context, title, index, offsetBytes, bytes);
+      const data = payloadOf(context, segmentName(title, index), offsetBytes, bytes);
       this.fanOut(stream, { type: 'cast', stream: id, index, offsetBytes, bytes, data, source });
     }
   }
@@ -132,7 +133,8 @@ export class Streams {
     const { index, stream, bytes } = cast;
     this.sentBytes.add(bytes);
     for (const [listener, { from, to }] of audience) {
-      if (from <= index && index < to) this.context.sendFrame(listener, stream, cast, TRAFFIC);
+      if (from <= index && index < to)
+        this.context.transportTo(listener).sendFrame(stream, cast, TRAFFIC);
     }
   }
 }

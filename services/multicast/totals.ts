@@ -1,6 +1,6 @@
 import { sum } from '../../model/statistics.js';
-import type { Figures } from '../runtime/records.js';
 import type { WholeRun } from '../roles/role.js';
+import type { Figures } from '../runtime/records.js';
 
 export type SharingTotals = Record<
   | 'peakStreams'

@@ -1,4 +1,4 @@
-// How far `sized` video may be lumped together, so that work grows with what changes and not with bytes.
+// How far `sized` video may be sent in bursts, so that work grows with what changes and not with bytes.
 import type { LinkConditions } from '../../model/links/conditions.js';
 import type { PacketHop } from '../../model/tcp/packet-hop.js';
 import { PACKET_BYTES } from '../../model/tcp/train.js';
@@ -7,7 +7,7 @@ import { findLink } from '../../topology/scenario.js';
 import { upstreamsOf } from '../../topology/upstreams.js';
 import { communitiesOf, type World } from '../world.js';
 
-/** A lump holds a link for at most this share of the quickest start. A start meets one on each hop. */
+/** A burst holds a link for at most this share of the quickest start. A start meets one on each hop. */
 const BURST_SHARE = 0.002;
 
 /** A link with less to spare is as good as full. */
@@ -39,7 +39,7 @@ function quickestStartMs({ scenario, catalog }: World): number {
   return quickestMs < Infinity ? quickestMs : 0;
 }
 
-/** The lumps that one direction of a link can take. */
+/** The bursts that one direction of a link can take. */
 export class Bursts {
   /** For how long one sender may hold the link. */
   private burstMs = 0;
@@ -64,7 +64,7 @@ export class Bursts {
   spareBytes(): number {
     const { node, link, queue } = this;
     const bytes = this.burstMs * link.conditions.bytesPerMs;
-    // A node that catches up fills its links, and smaller lumps would then be still more work.
+    // A node that catches up fills its links, and smaller bursts would then be still more work.
     if (bytes === 0 || node.isOverloaded) return bytes;
     if (!queue) return bytes / (1 + link.waitingFlows);
     const { nowMs } = node;

@@ -1,6 +1,7 @@
 // What the two transports have in common: a connection sends what its source has, when it has room.
 import type { TransmitterOptions } from '../../model/links/transmitter.js';
 import type { LinkSettings } from '../../topology/scenario.js';
+import type { Message } from '../runtime/message.js';
 
 /** One viewer's last mile, as the last hop of the connections to it. */
 export interface LastMile {
@@ -19,13 +20,13 @@ export interface Body {
   deliveredBytes: number;
   readonly isCancelled: boolean;
   /** Whether a viewer's start waits for it. */
-  readonly isTraced: boolean;
-  /** Whether its first byte is a frame by itself, as a response's headers would be. */
-  readonly announcesItself?: boolean;
-  /** Passes on the bytes up to `toByte` as a frame that is due at `dueMs`. */
-  deliver(toByte: number, dueMs: number): void;
-  /** For bytes that crossed the link after it was cancelled, and so become no frame. */
-  waste(bytes: number): void;
+  readonly isStart: boolean;
+  /** The purpose under which links count it. */
+  readonly traffic: string;
+  /** Gives the next bytes, up to `toByte`, as a frame that is due at `dueMs`. */
+  frameUpTo(toByte: number, dueMs: number): Message;
+  /** For bytes that became no frame, since it was cancelled. Some may have crossed the link in vain. */
+  discard(bytes: number, crossedBytes: number): void;
 }
 
 /** A connection's bodies, in the order in which they are needed. */
@@ -36,6 +37,14 @@ export interface Source {
   isWritten(): boolean;
   /** The connection has lost its peer. */
   broken(): void;
+}
+
+export interface ConnectionSetup {
+  /** Its name in the link's queues. */
+  flow: string;
+  /** If not, it has had its handshake. */
+  isNew: boolean;
+  lastMile: LastMile | undefined;
 }
 
 /** What a connection can say of the time that a body took. */
@@ -55,5 +64,7 @@ export interface Connection {
   /** The source may have more to send. */
   wake(): void;
   delays(): Delays;
+  /** How long a message from the receiver takes. */
+  returnMs(): number;
   close(): void;
 }

@@ -2,8 +2,8 @@ import type { Scheduler } from '../../model/agenda.js';
 import type { Body } from './connection.js';
 import type { OutboundLink } from './outbound-link.js';
 
-/** The most for a session's first segment, which its start waits for, and for a later one. */
-const SHORT_FRAMES = { first: 12, later: 2 };
+/** The most for one body. */
+const SHORT_FRAMES = 12;
 /** Of the silence after which a receiver asks again, the share for which its bytes may go unreported. */
 const UNREPORTED_SHARE = 0.8;
 
@@ -81,27 +81,24 @@ export class Framer {
    * A real cache passes bytes on as they come, so that its own slow start overlaps its upstream's.
    * Frames to a cache therefore begin short. That at most doubles their number.
    */
-  private shortFramesOf({ endByte, writtenBytes, isTraced }: Body): number {
-    if (this.link.endsAtViewers) return 0;
+  private shortFramesOf({ endByte, writtenBytes }: Body): number {
     const frames = Math.ceil((endByte - writtenBytes) / this.link.frameBytes);
-    return isTraced
-      ? Math.min(frames, SHORT_FRAMES.first)
-      : Math.min(frames - 1, SHORT_FRAMES.later);
+    return this.link.endsAtViewers ? 0 : Math.min(frames, SHORT_FRAMES);
   }
 
   private receive(span: Span, bytes: number, firstMs: number, lastMs: number): void {
     const { body } = span;
     const { host, retryMs, conditions } = this.link;
     const isAhead = this.clock.nowMs > host.nowMs;
-    if (body.announcesItself && body.deliveredBytes === 0 && !body.isCancelled) {
+    if (this.link.sendsHeadersFirst && body.deliveredBytes === 0 && !body.isCancelled) {
       // On a slow link a train is settled only as its end nears.
       span.framedMs = Math.min(lastMs, Math.max(firstMs, host.nowMs + conditions.latencyMs));
-      body.deliver(1, span.framedMs);
+      this.link.deliver(body, 1, span.framedMs);
     }
     // Ahead of time, a frame is needed only to keep its receiver from asking again.
     if (isAhead && lastMs - span.framedMs > UNREPORTED_SHARE * retryMs) this.deliverReceived(span);
     span.receivedBytes += bytes;
-    if (body.isCancelled) body.waste(span.receivedBytes - body.deliveredBytes);
+    if (body.isCancelled) this.link.waste(body, span.receivedBytes - body.deliveredBytes);
     span.receivedMs = lastMs;
     if (!isAhead) this.deliverFrames(span);
     else if (span.receivedBytes === body.endByte) this.deliverReceived(span);
@@ -112,7 +109,7 @@ export class Framer {
     if (body.isCancelled || receivedBytes <= body.deliveredBytes) return;
     const { host, conditions } = this.link;
     span.framedMs = Math.max(receivedMs, host.nowMs + conditions.latencyMs);
-    body.deliver(receivedBytes, span.framedMs);
+    this.link.deliver(body, receivedBytes, span.framedMs);
   }
 
   private deliverFrames(span: Span): void {
@@ -130,7 +127,7 @@ export class Framer {
       if (toByte > span.receivedBytes) return;
       span.shortFrames--;
       span.framedMs = span.receivedMs;
-      body.deliver(joinsFrames ? span.receivedBytes : toByte, span.receivedMs);
+      this.link.deliver(body, joinsFrames ? span.receivedBytes : toByte, span.receivedMs);
     }
   }
 }

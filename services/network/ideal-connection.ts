@@ -2,7 +2,7 @@ import { drawLatencyMs, drawLoss } from '../../model/links/conditions.js';
 import type { Passage } from '../../model/links/link.js';
 import { Transmitter, traceLatencyMs } from '../../model/links/transmitter.js';
 import { capacityBytesPerMs } from '../../topology/link-traces.js';
-import type { Body, Connection, Delays, LastMile, Source } from './connection.js';
+import type { Body, Connection, ConnectionSetup, Delays, LastMile, Source } from './connection.js';
 import type { OutboundLink } from './outbound-link.js';
 
 /** Of the silence after which a receiver asks again, the share for which its bytes may be held back. */
@@ -21,6 +21,8 @@ interface Piece {
  * waiting at a time, and sends a lost one again a round trip later.
  */
 export class IdealConnection implements Connection {
+  private readonly flow: string;
+  private readonly lastMile: LastMile | undefined;
   private readonly lastHop: Transmitter | undefined;
   /** While a loss is being made good. Those behind the lost one are held, in order. */
   private recovery: { undelivered: Piece[]; lost: Piece[] } | undefined;
@@ -34,10 +36,11 @@ export class IdealConnection implements Connection {
 
   constructor(
     private readonly link: OutboundLink,
-    private readonly flow: string,
     private readonly source: Source,
-    private readonly lastMile?: LastMile,
+    { flow, lastMile }: ConnectionSetup,
   ) {
+    this.flow = flow;
+    this.lastMile = lastMile;
     this.lastHop =
       lastMile && new Transmitter(link.host, lastMile.settings.bytesPerMs, lastMile.down);
   }
@@ -72,6 +75,10 @@ export class IdealConnection implements Connection {
     };
   }
 
+  returnMs(): number {
+    return this.link.returnMs(this.lastMile);
+  }
+
   close(): void {
     this.isClosed = true;
     this.recovery = undefined;
@@ -103,9 +110,9 @@ export class IdealConnection implements Connection {
   }
 
   /** Frames without bytes are joined where little competes, so that work grows with what changes. */
-  private frameBytesOf({ endByte, writtenBytes, announcesItself }: Body): number {
-    if (announcesItself && writtenBytes === 0) return 1;
+  private frameBytesOf({ endByte, writtenBytes }: Body): number {
     const { link, lastMile, lastHop } = this;
+    if (link.sendsHeadersFirst && writtenBytes === 0) return 1;
     const { frameBytes, host } = link;
     const restBytes = endByte - writtenBytes;
     const isUneven = lastMile && (lastMile.down.trace !== undefined || lastMile.settings.loss > 0);
@@ -165,13 +172,14 @@ export class IdealConnection implements Connection {
   }
 
   private deliver({ body, toByte, bytes, dueMs }: Piece): void {
-    if (this.isClosed || dueMs === undefined) return;
+    if (this.isClosed) return;
     // One that waited behind a loss may be overdue.
-    this.lastDueMs = Math.max(this.lastDueMs, dueMs, this.link.host.nowMs);
-    if (body.isCancelled) body.waste(bytes);
+    this.lastDueMs = Math.max(this.lastDueMs, dueMs ?? -Infinity, this.link.host.nowMs);
+    if (body.isCancelled)
+      this.link.waste(body, toByte - body.deliveredBytes, dueMs === undefined ? 0 : bytes);
     else if (!this.mayHoldBack(body, toByte)) {
       this.framedMs = this.lastDueMs;
-      body.deliver(toByte, this.lastDueMs);
+      this.link.deliver(body, toByte, this.lastDueMs);
     }
   }
 

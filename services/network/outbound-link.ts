@@ -17,7 +17,7 @@ import { sizeOf, type Message } from '../runtime/message.js';
 import { emptyLinkTally, type LinkTally, type RequestRecord } from '../runtime/records.js';
 import type { World } from '../world.js';
 import { Bursts, LEAST_SPARE_BYTES } from './bursts.js';
-import type { LastMile } from './connection.js';
+import type { Body, LastMile, Source } from './connection.js';
 import { conditionsUnder, nextChangeMs } from './link-faults.js';
 import type { SharedHop } from './shared-hop.js';
 
@@ -30,6 +30,7 @@ export interface LinkHost extends Scheduler {
   readonly world: World;
   readonly isOverloaded: boolean;
   record(record: RequestRecord): void;
+  count(counter: string, amount?: number): void;
   /** Hands a message to the engine, which carries it to the other node before it is due. */
   transmit(to: string, dueMs: number, message: Message): void;
 }
@@ -38,7 +39,7 @@ export interface LinkHost extends Scheduler {
 type Payload =
   { message: Message; traffic?: string } | ((passage: Passage, isLost: boolean) => void);
 
-/** A node's end of the link to one neighbour: the link model, its faults and its figures. */
+/** A node's end of the link to one neighbour, as its transport sees it: the model, its faults and its figures. */
 export class OutboundLink implements LinkListener<Payload> {
   readonly random: Random;
   readonly bursts: Bursts;
@@ -48,6 +49,8 @@ export class OutboundLink implements LinkListener<Payload> {
   readonly userTimeoutMs: number;
   readonly endsAtViewers: boolean;
   readonly viewersAskInTurn: boolean;
+  /** Whether a body's first byte is a frame by itself, for adaptive viewers, who time it. */
+  readonly sendsHeadersFirst: boolean;
   /** Whether what its viewers get may be settled ahead of time, since they would not cancel it. */
   readonly mayRunAhead: boolean;
   /** When the schedule next changes anything for this link or its ends. */
@@ -58,8 +61,8 @@ export class OutboundLink implements LinkListener<Payload> {
   returnLoss: number;
   /** The rate of the way back. */
   returnBytesPerMs: number;
-  /** Called when the peer is back from a kill, without its connections. */
-  peerRestarted: (() => void) | undefined;
+  /** The connections that the peer will not know when it is back from a kill. */
+  readonly lostByRestart = new Set<Source>();
   private returnLatencyMs: number;
   private isPeerDead = false;
   private readonly capacityBytesPerMs: number;
@@ -84,6 +87,7 @@ export class OutboundLink implements LinkListener<Payload> {
     this.retryMs = scenario.timeouts.retryMs;
     const { traits } = findNode(scenario, to)!;
     this.endsAtViewers = traits.hasViewers === true;
+    this.sendsHeadersFirst = this.endsAtViewers && host.world.catalog.ladderKbps !== undefined;
     this.viewersAskInTurn = traits.asksInTurn === true;
     this.mayRunAhead = this.joinsFrames && !sharedHop && traits.cancelsDownloads !== true;
     this.returnLoss = spec.loss;
@@ -160,21 +164,29 @@ export class OutboundLink implements LinkListener<Payload> {
       );
   }
 
-  /** Hands over a frame that a connection has got across. */
-  deliver(frame: Message, dueMs: number, traffic: string): void {
-    this.countTraffic(sizeOf(frame), traffic);
+  /** Hands over as a frame what a connection has got across. */
+  deliver(body: Body, toByte: number, dueMs: number): void {
+    const frame = body.frameUpTo(toByte, dueMs);
+    this.countTraffic(sizeOf(frame), body.traffic);
     this.host.transmit(this.to, dueMs, frame);
   }
 
+  /** For bytes of a body that has been cancelled. */
+  waste(body: Body, bytes: number, crossedBytes = bytes): void {
+    this.countTraffic(crossedBytes, body.traffic);
+    body.discard(bytes, crossedBytes);
+  }
+
   applyFaults(active: readonly FaultWindow[], schedule: readonly FaultWindow[]): void {
-    const { spec, to, packetHops } = this;
+    const { spec, to } = this;
     const { name } = this.host;
     const out = conditionsUnder(active, spec, name, to);
     const back = conditionsUnder(active, spec, to, name);
     const wasPeerDead = this.isPeerDead;
     out.bytesPerMs = Math.min(out.bytesPerMs, this.sharedHop?.bytesPerMs ?? Infinity);
     this.link.conditions = out;
-    if (spec.tcp) packetHops.at(-1)!.conditions = out;
+    const ownHop = this.packetHops.at(-1);
+    if (ownHop) ownHop.conditions = out;
     this.isPeerDead = active.some((fault) => strikes(fault, 'kill', to));
     this.returnLatencyMs = back.latencyMs;
     this.returnBytesPerMs = back.bytesPerMs;
@@ -183,7 +195,7 @@ export class OutboundLink implements LinkListener<Payload> {
     const isEven =
       out.loss + out.jitterMs + this.returnLoss === 0 && !spec.traces && !this.sharedHop;
     this.bursts.allow(this.joinsFrames && isEven);
-    if (wasPeerDead && !this.isPeerDead) this.peerRestarted?.();
+    if (wasPeerDead && !this.isPeerDead) for (const source of this.lostByRestart) source.broken();
   }
 
   /** What happened since the last call, if anything did. */
@@ -228,9 +240,9 @@ export class OutboundLink implements LinkListener<Payload> {
     }
     const { message, traffic } = payload;
     if (traffic !== undefined) this.countTraffic(bytes, traffic, passage.startMs);
-    if (message.trace !== undefined) {
+    if (message.isStart) {
       const hop = { from: host.name, to, message: message.type, offeredMs, lost, ...passage };
-      host.record({ kind: 'hop', request: message.trace, ...hop });
+      host.record({ kind: 'hop', request: message.session!, ...hop });
     }
     if (!lost) host.transmit(to, passage.dueMs, message);
   }
@@ -250,7 +262,7 @@ export class OutboundLink implements LinkListener<Payload> {
     this.tally.droppedBytes += bytes;
   }
 
-  countTraffic(bytes: number, traffic: string, atMs = this.host.nowMs): void {
+  private countTraffic(bytes: number, traffic: string, atMs = this.host.nowMs): void {
     const { tally } = this;
     addTo(tally.bytesByTraffic, traffic, bytes);
     addTo(tally.bytesByStep, Math.floor(atMs / this.host.world.timelineStepMs), bytes);

@@ -8,7 +8,7 @@ import {
 } from '../../model/tcp/settings.js';
 import { MSS_BYTES, PACKET_BYTES } from '../../model/tcp/train.js';
 import { ConnectionPath } from './connection-path.js';
-import type { Body, Connection, Delays, LastMile, Source } from './connection.js';
+import type { Body, Connection, ConnectionSetup, Delays, Source } from './connection.js';
 import { Framer } from './framer.js';
 import type { OutboundLink } from './outbound-link.js';
 import { RunAhead, type Runner } from './run-ahead.js';
@@ -33,15 +33,15 @@ export class TcpConnection implements Connection, Application, Runner {
     private readonly link: OutboundLink,
     private readonly settings: TcpSettings,
     private readonly source: Source,
-    needsHandshake: boolean,
-    lastMile?: LastMile,
+    { isNew, lastMile }: ConnectionSetup,
   ) {
     const { host } = link;
+    link.lostByRestart.add(source);
     this.ahead = lastMile && link.mayRunAhead ? new RunAhead(host, this) : undefined;
     this.clock = this.ahead ?? host;
     this.path = new ConnectionPath(link, this.clock, lastMile);
     this.framer = new Framer(link, this.clock, settings.initialWindowPackets * MSS_BYTES);
-    if (!needsHandshake) {
+    if (!isNew) {
       this.establish(this.path.propagationMs() + this.path.returnMs());
       return;
     }
@@ -71,7 +71,7 @@ export class TcpConnection implements Connection, Application, Runner {
   lookAhead(): number {
     const { link, source } = this;
     const next = source.next();
-    const untilMs = this.path.lookAhead((this.framer.first ?? next)?.isTraced === true);
+    const untilMs = this.path.lookAhead((this.framer.first ?? next)?.isStart === true);
     // A viewer who asks for one segment at a time cannot ask again before the last acknowledgement.
     const isSettled = next !== undefined || (link.viewersAskInTurn && source.isWritten());
     return isSettled ? untilMs : -Infinity;
@@ -95,7 +95,12 @@ export class TcpConnection implements Connection, Application, Runner {
     return { propagationMs: this.path.propagationMs(), bytesPerMs, slowStartMs, retransmissions };
   }
 
+  returnMs(): number {
+    return this.path.returnMs();
+  }
+
   close(): void {
+    this.link.lostByRestart.delete(this.source);
     this.sender?.close();
     this.waiting = undefined;
   }
@@ -145,7 +150,7 @@ export class TcpConnection implements Connection, Application, Runner {
   private noteSlowStart(body: Body): void {
     const { congestion, rtt } = this.sender!;
     const { nowMs } = this.clock;
-    if (body.isTraced && congestion.isInSlowStart && this.framer.last === body) {
+    if (body.isStart && congestion.isInSlowStart && this.framer.last === body) {
       const idleRttMs = this.path.propagationMs() + this.path.returnMs();
       this.slowStartMs += (nowMs - this.lastWriteMs) * Math.min(1, idleRttMs / rtt.minMs);
     }

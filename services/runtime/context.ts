@@ -1,12 +1,13 @@
 // All that an engine lends a role.
 import type { Scheduler } from '../../model/agenda.js';
 import type { Catalog } from '../../model/catalog.js';
+import type { Transport } from '../network/transport.js';
+import type { World } from '../world.js';
+import type { ExchangeRecord } from './exchange-record.js';
 import type { MediaPorts } from './media-ports.js';
 import type { Message, MessageType } from './message.js';
-import type { OutboundLink } from '../network/outbound-link.js';
 import type { ProgramPorts } from './program-ports.js';
 import type { RequestRecord } from './records.js';
-import type { World } from '../world.js';
 
 export type LogLevel = 'debug' | 'info' | 'warn';
 
@@ -26,6 +27,8 @@ export interface NodeContext extends RoleContext, Scheduler {
   readonly downSinceMs: number | undefined;
   /** How long before time 0 the viewers from the warm-up begin to stream. */
   readonly rampUpMs: number;
+  /** Whether they are doing so, and nothing is measured yet. */
+  readonly isRampingUp: boolean;
   /** The machine is past its capacity, so silence says nothing of a peer. The run is then invalid. */
   readonly isOverloaded: boolean;
   /** Present for a role that handles media, if the scenario has real video. */
@@ -41,16 +44,10 @@ export interface NodeContext extends RoleContext, Scheduler {
   /** Sends a small message to a neighbour, ahead of the frames that wait. */
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- admits literals with more keys
   send<Body extends Message>(to: string, message: Body): void;
-  /** The same over a connection: it is repeated if lost, and keeps its order within the flow. */
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- as above
-  sendInOrder<Body extends Message>(to: string, flow: string, message: Body): void;
-  /** Queues a frame of a shared channel. `traffic` names its purpose in the result. */
-  sendFrame(to: string, flow: string, frame: Message, traffic: string): void;
-  /** For the transport's connections. A role must not look at it, since it shows the faults. */
-  linkTo(peer: string): OutboundLink;
-  /** The neighbour over whose link this node really reaches `peer`, if not `peer` itself. */
-  viaOf(peer: string): string | undefined;
-  record(record: RequestRecord): void;
+  transportTo(peer: string): Transport;
+  record(record: RequestRecord | ExchangeRecord): void;
+  /** Calls back before the node's last report, for what is still under way to be recorded. */
+  beforeLastReport(action: () => void): void;
   log(level: LogLevel, text: string, details?: object): void;
   /** Logs and counts a message that was malformed, repeated or out of date. */
   ignore(reason: string, from: string): void;

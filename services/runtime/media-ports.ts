@@ -22,7 +22,7 @@ export interface PlayerRequest {
   /** Hands over the next bytes. False asks for a pause until `PlayerControls.resume`. */
   write(bytes: Uint8Array): boolean;
   end(): void;
-  fail(reason: string): void;
+  fail(status: number, reason: string): void;
 }
 
 /** What a player can do to a request under way. */

@@ -3,8 +3,10 @@ export interface Message {
   type: string;
   /** Its size on a link. A message that does not say is `CONTROL_BYTES` long. */
   bytes?: number;
-  /** The request whose start-up it serves. Each hop of such a message is recorded. */
-  trace?: string;
+  /** The viewing on whose behalf it travels, if any. */
+  session?: string;
+  /** Whether that viewing's start waits for it. Each hop of such a message is recorded. */
+  isStart?: boolean;
 }
 
 export const CONTROL_BYTES = 64;
@@ -13,7 +15,7 @@ export function sizeOf(message: Message): number {
   return message.bytes ?? CONTROL_BYTES;
 }
 
-type Check<Value> = (value: unknown) => value is Value;
+export type Check<Value> = (value: unknown) => value is Value;
 
 /** Checks for fields. They are hand-made because they run for every frame in every node. */
 export const is = {
@@ -26,6 +28,19 @@ export const is = {
     <Value>(check: Check<Value>): Check<Value | undefined> =>
     (value): value is Value | undefined =>
       value === undefined || check(value),
+  oneOf:
+    <Value>(values: readonly Value[]): Check<Value> =>
+    (value): value is Value =>
+      values.includes(value as Value),
+  shaped: <Value>(checks: { [Key in keyof Value]-?: Check<Value[Key]> }): Check<Value> => {
+    const fields = Object.entries<Check<unknown>>(checks).map(([key, check]) => ({ key, check }));
+    return (value): value is Value => {
+      if (typeof value !== 'object' || value === null) return false;
+      for (const { key, check } of fields)
+        if (!check((value as Record<string, unknown>)[key])) return false;
+      return true;
+    };
+  },
   listOf:
     <Value>(check: Check<Value>): Check<Value[]> =>
     (value): value is Value[] =>
@@ -39,30 +54,20 @@ export interface MessageType<Body extends Message> {
 
 type Checks<Body> = { [Key in Exclude<keyof Body, keyof Message>]-?: Check<Body[Key]> } & {
   bytes?: Check<number>;
+  session?: Check<string>;
 };
 
 export function messageType<Body extends Message>(
   name: Body['type'],
   checks: Checks<Body>,
 ): MessageType<Body> {
-  const fields = Object.entries<Check<unknown>>(checks).map(([key, check]) => ({
-    key: key as keyof Message,
-    check,
-  }));
-  return {
-    name,
-    isWellFormed(message): message is Body {
-      for (const { key, check } of fields) if (!check(message[key])) return false;
-      return true;
-    },
-  };
+  return { name, isWellFormed: is.shaped<object>(checks) as Check<Body> };
 }
 
 const isSize = is.optional(is.count);
-const isTrace = is.optional(is.text);
 
 export function isMessage(value: unknown): value is Message {
   if (typeof value !== 'object' || value === null) return false;
-  const { type, bytes, trace } = value as Record<string, unknown>;
-  return is.text(type) && isSize(bytes) && isTrace(trace);
+  const { type, bytes, session, isStart } = value as Record<string, unknown>;
+  return is.text(type) && isSize(bytes) && (!isStart || is.text(session));
 }

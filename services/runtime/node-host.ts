@@ -1,12 +1,14 @@
 import type { Appointment, Timer } from '../../model/agenda.js';
 import { clearAt, isActive, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
 import { findLink, findNode, type NodeSpec } from '../../topology/scenario.js';
-import type { NodeReport } from './records.js';
-import type { Service, Roles } from '../roles/role.js';
+import { payloadOf } from '../http/content.js';
 import { answerProbes } from '../http/failover.js';
+import { segmentName } from '../http/object-name.js';
+import type { Service, Roles } from '../roles/role.js';
 import { NodeRuntime, type Handler, type NodeSetup, type Ports } from './node-runtime.js';
 import { TIMER, type CpuWaitMeter } from './own-work.js';
 import { Punctuality, excusesOf } from './punctuality.js';
+import type { NodeReport } from './records.js';
 
 /** The nodes whose roles a node must load: itself, and the neighbours in whose channels it takes part. */
 export function rolesNeededBy({ world: { scenario }, name }: NodeSetup): NodeSpec[] {
@@ -62,6 +64,8 @@ export class NodeHost {
     this.runtime = runtime;
     this.punctuality = new Punctuality(world.scenario.run, name);
     answerProbes(runtime);
+    // The first bytes take milliseconds to make, which no viewer should have to wait for.
+    payloadOf(runtime, segmentName({ video: 0, rendition: 0 }, 0), 0, 0);
     if (runtime.rampUpMs > 0) runtime.at(0, () => this.dropTallies());
     // A role's constructor only sets handlers and timers: its neighbours may not exist yet.
     this.service = role.createService(runtime, node, setup.snapshot, roles);
@@ -116,16 +120,22 @@ export class NodeHost {
     this.runtime.isOverloaded = isOverloaded;
   }
 
-  takeReport(): NodeReport {
+  /** Takes over one more part of the snapshot, and says whether any is left. To be done before `runNext`. */
+  prepareNext(): boolean {
+    return this.service.prepareNext?.() === true;
+  }
+
+  /** The last report of a life also has the exchanges that are under way. */
+  takeReport(isLast = false): NodeReport {
     const isBehind = this.punctuality.hasSlipped();
-    if (this.runtime.nowMs < 0) this.dropTallies();
+    if (this.runtime.isRampingUp) this.dropTallies();
     return {
       node: this.runtime.name,
       untilMs: Math.min(this.nextWakeMs(), this.ports.observedMs()),
       status: this.service.status?.() ?? {},
       isBehind,
       isBusy: this.service.isBusy?.(),
-      ...this.runtime.takeReport(),
+      ...this.runtime.takeReport(isLast),
       ...this.punctuality.takeReport(),
     };
   }

@@ -1,17 +1,21 @@
 import { Agenda, type Timer } from '../../model/agenda.js';
 import type { Catalog } from '../../model/catalog.js';
-import { ensure, addTo } from '../../model/collections.js';
+import { addTo } from '../../model/collections.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { findNode } from '../../topology/scenario.js';
+import { NodeLinks } from '../network/node-links.js';
+import type { LinkHost } from '../network/outbound-link.js';
+import type { Transport } from '../network/transport.js';
+import { catalogOf, type World } from '../world.js';
 import type { LogLevel, NodeContext } from './context.js';
+import { emptyExchangeTally, tallyExchange, type ExchangeRecord } from './exchange-record.js';
 import type { MediaPorts } from './media-ports.js';
 import { isMessage, type Message, type MessageType } from './message.js';
-import { NodeLinks } from '../network/node-links.js';
-import { OrderedSender } from '../network/ordered-sender.js';
-import type { LinkHost, OutboundLink } from '../network/outbound-link.js';
 import type { ProgramPorts } from './program-ports.js';
 import type { LinkTally, NodeReport, RequestRecord } from './records.js';
-import { catalogOf, type World } from '../world.js';
+
+/** What a ramp-up cannot hide: harm to viewers, and whether they are watching. */
+const KEPT_IN_RAMP_UP = new Set(['watch', 'stall', 'resume', 'give-up', 'leave', 'corrupt']);
 
 /** How one life of a node begins. */
 export interface Beginning {
@@ -56,10 +60,11 @@ export class NodeRuntime implements NodeContext, LinkHost {
   readonly agenda: Agenda;
   readonly links: NodeLinks;
   isOverloaded = false;
-  private readonly orderedSenders = new Map<string, OrderedSender>();
+  private readonly lastActions: (() => void)[] = [];
   private readonly handlers = new Map<string, Handler & { type: MessageType<Message> }>();
   private readonly ignoredByReason = new Map<string, number>();
-  private records: RequestRecord[] = [];
+  private records: NodeReport['records'] = [];
+  private exchanges = emptyExchangeTally();
   private counters = new Map<string, number>();
 
   constructor(
@@ -72,7 +77,7 @@ export class NodeRuntime implements NodeContext, LinkHost {
     this.rampUpMs = rampUpMs;
     this.catalog = catalogOf(world, findNode(world.scenario, name)!);
     this.agenda = new Agenda(restart?.atMs ?? 0);
-    this.links = new NodeLinks(this, (packets) => this.count('portDrops', packets));
+    this.links = new NodeLinks(this);
   }
 
   get media(): MediaPorts | undefined {
@@ -112,27 +117,25 @@ export class NodeRuntime implements NodeContext, LinkHost {
   }
 
   send(to: string, message: Message): void {
-    this.linkTo(to).send(message);
-  }
-
-  sendInOrder(to: string, flow: string, message: Message): void {
-    ensure(this.orderedSenders, to, () => new OrderedSender(this.linkTo(to))).send(flow, message);
-  }
-
-  sendFrame(to: string, flow: string, frame: Message, traffic: string): void {
-    this.linkTo(to).sendFrame(flow, frame, traffic);
+    this.neighbour(this.links, to).send(message);
   }
 
   transmit(to: string, dueMs: number, message: Message): void {
     this.ports.transmit(to, dueMs, message);
   }
 
-  viaOf(peer: string): string | undefined {
-    return this.links.viaOf(peer);
+  get isRampingUp(): boolean {
+    return this.nowMs < 0;
   }
 
-  record(record: RequestRecord): void {
-    if (record.kind !== 'hop' || this.nowMs >= 0) this.records.push(record);
+  record(record: RequestRecord | ExchangeRecord): void {
+    if (this.isRampingUp && !KEPT_IN_RAMP_UP.has(record.kind)) return;
+    if (record.kind === 'exchange') tallyExchange(this.exchanges, record);
+    if (record.kind !== 'exchange' || this.world.keepsAccessLog) this.records.push(record);
+  }
+
+  beforeLastReport(action: () => void): void {
+    this.lastActions.push(action);
   }
 
   count(counter: string, amount = 1): void {
@@ -155,27 +158,32 @@ export class NodeRuntime implements NodeContext, LinkHost {
     if ((times & (times - 1)) === 0) this.log('info', `ignored: ${reason}`, { from, times });
   }
 
-  /** Forgets what has been counted. Records stay, so that no stall or wrong byte is hidden. */
   dropTallies(): void {
     for (const link of this.links.values()) link.takeTally();
     this.counters.clear();
   }
 
-  takeReport(): Pick<NodeReport, 'records' | 'counters' | 'links'> {
+  takeReport(isLast = false): Pick<NodeReport, 'records' | 'exchanges' | 'counters' | 'links'> {
+    if (isLast) for (const action of this.lastActions) action();
     const links = new Map<string, LinkTally>();
     for (const [to, link] of this.links) {
       const tally = link.takeTally();
       if (tally) links.set(to, tally);
     }
-    const { records, counters } = this;
+    const { records, exchanges, counters } = this;
     this.records = [];
+    this.exchanges = emptyExchangeTally();
     this.counters = new Map();
-    return { records, counters, links };
+    return { records, exchanges, counters, links };
   }
 
-  linkTo(to: string): OutboundLink {
-    const link = this.links.get(to);
-    if (!link) throw new Error(`${this.name} has no link to ${to}`);
-    return link;
+  transportTo(peer: string): Transport {
+    return this.neighbour(this.links.transports, peer);
+  }
+
+  private neighbour<End>(ends: ReadonlyMap<string, End>, peer: string): End {
+    const end = ends.get(peer);
+    if (!end) throw new Error(`${this.name} has no link to ${peer}`);
+    return end;
   }
 }

@@ -1,11 +1,12 @@
 // How a real HTTP cache is joined to the emulation. Only an engine in real time lends these.
+import type { ObjectName } from '../http/object-name.js';
 import type { Figures } from './records.js';
-import type { SegmentId } from '../http/messages.js';
 
-/** Takes a segment's bytes in order. The first come without a wait for the rest. */
-export interface SegmentSink {
-  write(bytes: Uint8Array): void;
-  fail(reason: string): void;
+/** Takes a response's bytes in order. The first come without a wait for the rest. */
+export interface ResponseSink {
+  /** `lifetimeMs` is real time, and absent for an object that never changes. */
+  write(bytes: Uint8Array, lifetimeMs?: number): void;
+  fail(status: number, reason: string): void;
 }
 
 /** Breaks off an HTTP exchange. */
@@ -13,18 +14,19 @@ export type Abort = () => void;
 
 /** A request that the program makes of its upstream. */
 export interface ProgramFetch {
-  segment: SegmentId;
+  object: ObjectName;
   /** Of the request that caused it, if the program passes that header on. */
   requestId: string | undefined;
-  write(bytes: Uint8Array, isLast: boolean): void;
+  write(bytes: Uint8Array, isLast: boolean, lifetimeMs?: number): void;
+  fail(status: number): void;
 }
 
 /** A request that is not measured has an id that begins so, which tells it apart in a log. */
 export const UNMEASURED = 'warm-up';
 
 export interface ProgramPorts {
-  /** Asks the program for a segment. The sink gets exactly its size, or fails. */
-  request(segment: SegmentId, requestId: string, sink: SegmentSink): Abort;
+  /** Asks the program for an object. The sink gets exactly its size, or fails. */
+  request(object: ObjectName, requestId: string, sink: ResponseSink): Abort;
   /** Who gets the program's own requests. */
   serve(handle: (fetch: ProgramFetch) => Abort): void;
   flush(): void;

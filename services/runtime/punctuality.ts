@@ -8,8 +8,8 @@ import {
   type Scenario,
 } from '../../topology/scenario.js';
 import { nodesAbove } from '../../topology/upstreams.js';
-import type { NodeReport } from './records.js';
 import { noteWork, type CpuWaitMeter, type Work } from './own-work.js';
+import type { NodeReport } from './records.js';
 
 /** A node makes up for a delay this long, in real time, or the tolerance if longer. Beyond it, link time is lost. */
 const CATCH_UP_MS = 100;

@@ -2,7 +2,7 @@
 import type { Title } from '../../model/catalog.js';
 import type { HistogramData } from '../../model/histogram.js';
 import type { Passage } from '../../model/links/link.js';
-import type { Holding } from '../roles/holding.js';
+import type { ExchangeRecord, ExchangeTally } from './exchange-record.js';
 import type { Work } from './own-work.js';
 
 /** One message of a request's start-up, on one link. */
@@ -15,6 +15,12 @@ export interface Hop extends Passage {
   /** For a segment: the parts of its wait that went to slow start, and to loss recovery. */
   slowStartMs?: number;
   recoveryMs?: number;
+}
+
+/** How much of a viewing a cache held when the viewing reached it, in bytes of the original. */
+export interface Holding {
+  prefixBytes: number;
+  suffixBytes: number;
 }
 
 /** What one download adds to a real player's session, by the player's own account. */
@@ -34,7 +40,7 @@ export type RequestRecord = { request: string } &
         isDownload?: boolean;
         /** Of a download: its path below the media folder. */
         file?: string;
-        /** Its bytes and hits are counted as they come, since its caches decide on single segments. */
+        /** Its bytes and hits are counted as they come, from the responses. */
         isBySegment?: boolean;
         /** On a live channel: when the first picture that it asks for was taken. */
         capturedMs?: number;
@@ -102,7 +108,9 @@ export interface NodeReport {
   node: string;
   /** The node has dealt with everything that was due before this. */
   untilMs: number;
-  records: RequestRecord[];
+  /** Those of exchanges only if the run keeps an access log. */
+  records: (RequestRecord | ExchangeRecord)[];
+  exchanges: ExchangeTally;
   counters: Map<string, number>;
   /** The present state, which replaces the one before. */
   status: Figures;

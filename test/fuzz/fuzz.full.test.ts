@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { segmentName } from '../../services/http/object-name.js';
 import { interceptMessages } from '../support/simulation.js';
 import { scenarioOf, violationsOf } from './invariants.js';
 import { familyOf } from './random-scenario.js';
@@ -19,22 +20,42 @@ test(
   },
 );
 
+function claimAll(store, isClaimed) {
+  const runAt = store.runAt.bind(store);
+  store.runAt = (title, index) =>
+    isClaimed(segmentName(title, index))
+      ? { from: index, to: index + 1, staleMs: Infinity }
+      : runAt(title, index);
+}
+
 const PLANTED_BUGS = {
   'capacity: a store that ignores evictions': (_context, { relay }) => {
     if (relay) relay.store.remove = () => {};
   },
   'provenance: a proxy that serves what it has only admitted': (_context, service) => {
-    if (service.relay) service.relay.store.has = (title, index) => service.keeps(title, index);
+    if (service.relay)
+      claimAll(service.relay.store, service.relay.owner.keeps.bind(service.relay.owner));
   },
   'provenance: a store that claims every block': (context, service) => {
     const { store } = service.relay ?? service.proxy ?? {};
     // The proxies b0 and b1 are spared, since several families have them.
-    if (store && !context.name.startsWith('b')) store.has = () => true;
+    if (store && !context.name.startsWith('b')) claimAll(store, () => true);
     if (service.held)
       service.cluster.objects.sizes.forEach((_, object) => service.held.add(object));
   },
   'conservation: a link that does not count its losses': (context) => {
     for (const link of context.links.values()) link.lost = () => {};
+  },
+  'records: a server that keeps none of what is cancelled': (context) => {
+    const { record } = context;
+    const isCut = ({ kind, method, object, bytes }) =>
+      kind === 'exchange' &&
+      method === 'GET' &&
+      bytes < context.catalog.segmentBytes(object, object.index);
+    context.record = (entry) => isCut(entry) || record.call(context, entry);
+  },
+  'records: a node that counts a request beside its record': (context) => {
+    if (context.name === 'origin') context.count('requests');
   },
   'ending: a viewer whose start goes unrecorded': (context) => {
     const { record } = context;
@@ -46,7 +67,8 @@ const PLANTED_BUGS = {
   'delivery: a sender that forgets large blocks': (context) => {
     const { catalog } = context;
     interceptMessages(context, (message, _from, handle) => {
-      const isLarge = message.type === 'request' && catalog.segmentBytes(message, 0) > 100_000;
+      const isLarge =
+        message.type === 'request' && catalog.segmentBytes(message.object, 0) > 100_000;
       if (!isLarge) handle();
     });
   },

@@ -2,7 +2,9 @@
 import { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
+import { keyOf } from '../../services/http/object-name.js';
 import { emptyLinkTally } from '../../services/runtime/records.js';
+import { request } from '../support/messages.js';
 import { scratchFolder } from '../support/scenarios.js';
 import { interceptMessages, openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';
@@ -10,10 +12,12 @@ import { channelViolations, withChannels } from './random-channels.js';
 import { playbackViolations, withPlayers } from './random-players.js';
 import { DURATION_MS, FAULTS_END_MS, randomScenario, withBursts } from './random-scenario.js';
 import { withTraces } from './random-traces.js';
+import { recordViolations } from './records.js';
 
 /** Long enough for a failover, a retry, and a passed-over sibling's return. */
 const RECOVERY_MS = 3000;
 const DRAIN_MS = 60_000;
+const PROBE_ID = 1e9;
 const sizeOf = (message) => message.bytes ?? 64;
 const PROBED_ROLES = ['proxy', 'proxy-a', 'proxy-b', 'cache'];
 const cachesOf = ({ scenario }) => scenario.nodes.filter(({ role }) => PROBED_ROLES.includes(role));
@@ -25,9 +29,14 @@ function probeCaches(sim) {
     world.catalog.videoSegments.forEach((segments, video) => {
       for (let index = 0; index < segments; index++) {
         for (let rendition = 0; rendition < (world.catalog.ladderKbps?.length ?? 1); rendition++) {
-          const session = `probe-${name}-${video}-${rendition}-${index}`;
-          const request = { type: 'request', session, video, rendition, index, fromByte: 0 };
-          simulation.deliver(parent, name, simulation.nowMs, request);
+          const probe = { id: PROBE_ID, video, rendition, index, isOnlyIfCached: true };
+          const session = `probe-${video}-${rendition}-${index}`;
+          simulation.deliver(
+            parent,
+            name,
+            simulation.nowMs,
+            request(session, { ...probe, connectionState: 'new' }),
+          );
         }
       }
     });
@@ -39,13 +48,9 @@ function* capacityViolations({ world, transmissions }) {
   for (const { name, settings } of cachesOf(world)) {
     const segments = new Map();
     for (const { from, message } of transmissions) {
-      const isAnswer =
-        from === name && message.source === 'local' && message.session.startsWith(`probe-${name}-`);
-      if (isAnswer)
-        segments.set(
-          `${message.video}.${message.rendition}.${message.index}`,
-          catalog.segmentBytes(message, message.index),
-        );
+      const { id, status, object } = message;
+      if (from === name && id === PROBE_ID && status === 200)
+        segments.set(keyOf(catalog, object), catalog.segmentBytes(object, object.index));
     }
     const heldBytes = [...segments.values()].reduce((a, b) => a + b, 0);
     const { prefixCapacityBytes = 0, suffixCapacityBytes = 0 } = settings;
@@ -153,7 +158,7 @@ export async function violationsOf(seed: number, plant = undefined) {
       if (dueMs < context.nowMs) violations.push(`causality: ${name} sent into the past`);
       if (message.type === 'frame' && !provenance.maySend(message)) {
         violations.push(
-          `provenance: ${name} served ${message.video}.${message.index}, which it never received`,
+          `provenance: ${name} served ${message.object.video}.${message.object.index}, which it never received`,
         );
       }
       transmit.call(context, to, dueMs, message);
@@ -176,6 +181,8 @@ export async function violationsOf(seed: number, plant = undefined) {
     ...playbackViolations(sim),
     ...channelViolations(sim, DRAIN_MS),
   );
+  sim.simulation.collectReports(true);
+  violations.push(...recordViolations(sim));
   probeCaches(sim);
   sim.runUntil(DRAIN_MS + 3000);
   return [...violations, ...capacityViolations(sim)];

@@ -1,42 +1,39 @@
-function keeps(service, title, index) {
-  const { held, cluster, proxy = service } = service;
-  if (!held) return proxy.keeps?.(title, index) ?? false;
-  const extents = [...held].map((object) => cluster.objects.extentOf(object));
-  return extents.some(
-    ({ video, from, to }) => video === title.video && from <= index && index < to,
-  );
+/** Whether it begins with the segment, by a plan or from the warm-up, and its policy agrees. */
+function beginsWith(service, object) {
+  const { held, cluster, proxy } = service;
+  if (held) return held.has(cluster.objects.objectOf(object.video, object.index));
+  return (proxy ?? service).relay?.owner.keeps(object) ?? false;
 }
 
 /** What one life of a node has been given, to set against what it sends. */
 export class Provenance {
-  private readonly bytesByBlock = new Map();
-  /** A channel's frames do not name their video, so they vouch for that block of any. */
-  private readonly castBlocks = new Set();
+  private readonly bytesBySegment = new Map();
+  /** A channel's frames do not name their video, so they vouch for that segment of any. */
+  private readonly castSegments = new Set();
   private readonly isOrigin;
 
   constructor({ name, catalog, downSinceMs }, service) {
     this.isOrigin = name === 'origin';
     if (downSinceMs !== undefined) return;
-    // A cache may begin with what its policy or plan chose, and with nothing else.
     for (let video = 0; video < catalog.videos; video++) {
       for (let index = 0; index < catalog.segments(video); index++) {
-        const isKept = (_, rendition) => keeps(service, { video, rendition }, index);
+        const isKept = (_, rendition) => beginsWith(service, { video, rendition, index });
         if (catalog.data.renditionShares.some(isKept))
-          this.bytesByBlock.set(`${video}.${index}`, Infinity);
+          this.bytesBySegment.set(`${video}.${index}`, Infinity);
       }
     }
   }
 
-  received({ type, video, index, offsetBytes, bytes }) {
-    const key = `${video}.${index}`;
-    if (type === 'cast') this.castBlocks.add(index);
-    if (type === 'frame')
-      this.bytesByBlock.set(key, Math.max(offsetBytes + bytes, this.bytesByBlock.get(key) ?? 0));
+  received({ type, object, index, offsetBytes, bytes }) {
+    if (type === 'cast') this.castSegments.add(index);
+    if (type !== 'frame' || bytes === 0) return;
+    const key = `${object.video}.${object.index}`;
+    this.bytesBySegment.set(key, Math.max(offsetBytes + bytes, this.bytesBySegment.get(key) ?? 0));
   }
 
   /** Of a channel, the viewers' own check of each byte has to do. */
-  maySend({ type, video, index, offsetBytes, bytes }) {
-    if (this.isOrigin || type === 'cast' || this.castBlocks.has(index)) return true;
-    return offsetBytes + bytes <= this.bytesByBlock.get(`${video}.${index}`);
+  maySend({ object: { video, index }, offsetBytes, bytes }) {
+    if (this.isOrigin || bytes === 0 || this.castSegments.has(index)) return true;
+    return offsetBytes + bytes <= this.bytesBySegment.get(`${video}.${index}`);
   }
 }

@@ -38,8 +38,11 @@ export function withChannels(scenario) {
 export function* channelViolations({ world, transmissions, measurements }, endMs) {
   const catalog = new Catalog(world.catalog);
   for (const { from, message, sentMs } of transmissions) {
-    if (message.type === 'frame' && sentMs < catalog.availableMs(message.video, message.index))
-      yield `channel: ${from} sent ${message.video}.${message.index} before it existed`;
+    if (
+      message.type === 'frame' &&
+      sentMs < catalog.availableMs(message.object.video, message.object.index)
+    )
+      yield `channel: ${from} sent ${message.object.video}.${message.object.index} before it existed`;
   }
   for (const session of measurements.ledger.sessions.values()) {
     const latencyMs = liveLatencyMs(session, endMs);

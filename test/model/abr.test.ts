@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { drawSeekPlan } from '../../model/abr/seek-plan.js';
 import { ABR_RULES } from '../../model/abr/rules.js';
+import { drawSeekPlan } from '../../model/abr/seek-plan.js';
 import { Random } from '../../model/random.js';
 
 const RATES = [300, 750, 1200, 1850, 2850, 4300];

@@ -37,11 +37,12 @@ function serverOf(layout: Layout, pool = new ChannelPool(Infinity)) {
   };
 }
 
+/** Times within 0.1 µs are one, as they are to the pool. */
 const mostAtOnce = (spans: Span[]) =>
   Math.max(
     ...spans.map(
       ({ startMs }) =>
-        spans.filter((span) => span.startMs <= startMs && startMs + 1e-6 < span.endMs).length,
+        spans.filter((span) => span.startMs <= startMs && startMs + 1e-4 < span.endMs).length,
     ),
   );
 

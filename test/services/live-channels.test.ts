@@ -36,7 +36,7 @@ test.each(['ideal', 'tcp'])(
     const early = (type) =>
       sim.transmissions.filter(
         ({ message, sentMs }) =>
-          message.type === type && sentMs < catalog.availableMs(0, message.index),
+          message.type === type && sentMs < catalog.availableMs(0, message.object?.index),
       );
     expect(early('request').length).toBeGreaterThan(100);
     expect(early('frame')).toEqual([]);
@@ -89,7 +89,7 @@ describe('live-event', () => {
     const counts = new Map();
     for (const { from, message } of sim.transmissions) {
       if (from !== 'origin' || message.offsetBytes !== 0) continue;
-      const key = `${message.rendition} ${message.index}`;
+      const key = `${message.object?.rendition} ${message.object?.index}`;
       counts.set(key, (counts.get(key) ?? 0) + 1);
     }
     return [...counts.values()];
@@ -136,7 +136,7 @@ test('a viewer from the warm-up holds no block that is still to come', async () 
   const asked = transmissions
     .filter(({ from, message }) => from === 'c1' && message.type === 'request')
     .filter(({ message }) => message.session === 'c1-0');
-  expect(asked[0].message.index).toBe(next);
+  expect(asked[0].message.object?.index).toBe(next);
 });
 
 test('a surge cannot watch a channel through a cache of whole videos', async () => {

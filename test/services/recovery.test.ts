@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { frame, request } from '../support/messages.js';
 import { CHAIN, arrivedBetween, faults, medianStartupMs, run } from '../support/scenarios.js';
 import { openSimulation } from '../support/simulation.js';
 
@@ -33,8 +34,8 @@ test('a transfer resumes at the first missing block', async () => {
   ]);
   sim.runUntil(30_000);
   const segments = sim.transmissions
-    .filter(({ to, message }) => to === 'c1' && message.session === 'c1-1')
-    .map(({ message }) => message.index);
+    .filter(({ to, session }) => to === 'c1' && session === 'c1-1')
+    .map(({ message }) => message.object?.index);
   expect(segments.toSorted((a, b) => a - b)).toEqual([...Array(100).keys()]);
   expect(sim.measurements.ledger.sessions.get('c1-1').stalls).toHaveLength(1);
 });
@@ -151,7 +152,10 @@ describe('a surge on one video', () => {
     sim.runUntil(3000);
     const firstBlocks = (from) =>
       sim.transmissions.filter(
-        (sent) => sent.from === from && sent.message.video === 99 && sent.message.index === 0,
+        (sent) =>
+          sent.from === from &&
+          sent.message.object?.video === 99 &&
+          sent.message.object?.index === 0,
       );
     expect(firstBlocks('origin')).toHaveLength(1);
     expect(firstBlocks('a1').length).toBeGreaterThan(50);
@@ -177,7 +181,6 @@ test('a node logs malformed, duplicate and stale messages, and carries on', asyn
   const earlier = sim.transmissions.filter(
     ({ message, dueMs }) => message.type === 'frame' && dueMs < 1000,
   );
-  const base = { session: 't', video: 0, rendition: 0 };
   const junk = [
     ...[
       null,
@@ -189,14 +192,14 @@ test('a node logs malformed, duplicate and stale messages, and carries on', asyn
       { type: 'request' },
       { type: 'constructor' },
     ],
-    { type: 'request', ...base, index: 1e9, fromByte: 0 },
-    { type: 'request', ...base, video: 1e9, index: 0, fromByte: 0 },
-    { type: 'request', ...base, index: 0, fromByte: 0, deliverTo: 'nobody' },
-    { type: 'open', ...base, segments: 0 },
-    { type: 'frame', ...base, index: -1 },
-    { type: 'decline', ...base, video: 1e9, index: 0 },
-    { type: 'cancel', ...base, video: 1e9, index: 0 },
-    { type: 'reset', ...base, connection: '#1' },
+    request('t', { index: 1e9 }),
+    request('t', { video: 1e9 }),
+    request('t', { deliverTo: 'nobody' }),
+    request('t', { viewing: { video: 0, rendition: 0, segments: 0 } }),
+    frame(1, { index: -1 }),
+    frame(1e9, { video: 1e9, status: 504 }),
+    request('t', { type: 'cancel', video: 1e9 }),
+    { type: 'reset', id: 1e9, connection: '#1' },
   ];
   for (const { from, to, message } of earlier) sim.simulation.deliver(from, to, 0, message);
   for (const [from, to] of [

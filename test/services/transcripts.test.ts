@@ -24,12 +24,20 @@ async function transcriptOf(nth: number, overrides: string[] = []) {
     (row, i) => rows.findIndex((other) => other.prefixFrom === row.prefixFrom) === i,
   )[nth];
   const lines = sim.transmissions
-    .filter(({ message }) => message.session === id)
+    .filter(({ session }) => session === id)
     .map(({ from, to, sentMs, message }) => {
-      const what =
-        (message.index === undefined ? '' : ` ${message.index}`) +
-        (message.source ? ` (${message.source})` : '');
-      return `${String(Math.round(sentMs - arrivalMs)).padStart(4)} ms  ${from} → ${to}: ${message.type}${what}`;
+      const { type, method, object, status, cache, source, viewing, isOnlyIfCached } = message;
+      const notes = [
+        viewing && 'with the viewing',
+        isOnlyIfCached && 'only if cached',
+        source && `${cache}, ${source}`,
+      ];
+      const what = [
+        method ?? status ?? type,
+        object?.index,
+        ...notes.filter(Boolean).map((note) => `(${note})`),
+      ].join(' ');
+      return `${String(Math.round(sentMs - arrivalMs)).padStart(4)} ms  ${from} → ${to}: ${what}`;
     });
   return [...lines, `started after ${startupMs.toFixed(0)} ms\n`].join('\n');
 }

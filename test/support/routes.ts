@@ -28,7 +28,7 @@ export function routesTaken(transmissions) {
   const sessions = new Map();
   for (const { from, to, dueMs, message } of transmissions) {
     if (message.type !== 'request' || !from.startsWith('city')) continue;
-    const create = () => ({ video: message.video, atMs: dueMs, edges: [] });
+    const create = () => ({ video: message.object.video, atMs: dueMs, edges: [] });
     const { edges } = ensure(sessions, message.session, create);
     if (edges.at(-1) !== to) edges.push(to);
   }

@@ -27,7 +27,9 @@ export async function openSimulation(
 ) {
   const { world, roles: honestRoles } = await prepare(scenario, 'sim', overrides);
   const roles = new Map([...honestRoles].map(([name, role]) => [name, meddled(role, meddle)]));
-  const measurements = new Measurements();
+  const exchanges = [];
+  const measurements = new Measurements((node, record) => exchanges.push({ node, ...record }));
+  world.keepsAccessLog = true;
   const job = {
     world,
     roles,
@@ -39,7 +41,9 @@ export async function openSimulation(
     addRow() {},
     progress() {},
   };
-  const transmissions: Transmission[] = [];
+  /** Each with the session of its exchange, which a frame does not name. */
+  const transmissions: (Transmission & { session?: string })[] = [];
+  const sessions = new Map<string, string>();
   const logs: string[] = [];
   const simulation = new Simulation({
     world,
@@ -47,14 +51,24 @@ export async function openSimulation(
     measurements,
     faults: job.faults.windows,
     snapshots: await warmUp(job),
-    tap: (transmission) => transmissions.push(transmission),
+    tap(transmission) {
+      const { from, to, message } = transmission;
+      if (message.type === 'request')
+        sessions.set(`${message.deliverTo ?? from} ${message.id}`, message.session);
+      transmissions.push({
+        ...transmission,
+        session: message.session ?? sessions.get(`${to} ${message.id}`),
+      });
+    },
     log: (node, _level, text) => logs.push(`${node}: ${text}`),
   });
   return {
     world,
+    roles,
     simulation,
     measurements,
     transmissions,
+    exchanges,
     logs,
     runUntil(timeMs: number) {
       while (simulation.step(timeMs));

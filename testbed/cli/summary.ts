@@ -1,9 +1,17 @@
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
 import { groupTable } from '../report/panels/groups.js';
-import { qualityCells } from '../report/wording.js';
-import { hasAdaptiveViewers, lossesOf } from '../results/figures.js';
+import { qualityColumns } from '../report/wording.js';
+import { viewerFigures } from '../results/figure-table.js';
+import {
+  formatIn,
+  furtherFigures,
+  hasAdaptiveViewers,
+  lossesOf,
+  numberAt,
+} from '../results/figures.js';
 import { viewerRows } from '../results/groups.js';
-import type { FaultResult, Figure, Result, ViewerFigures } from '../results/result.js';
+import type { FaultResult, Result, ViewerFigures } from '../results/result.js';
+import type { Figure } from '../results/values.js';
 import { printable, table } from '../system/table.js';
 import { sharingSummary } from './sharing-summary.js';
 
@@ -11,43 +19,44 @@ function shown(figure: Figure | undefined, format: (value: number) => string): s
   return figure === null || figure === undefined ? '-' : format(figure);
 }
 
-const milliseconds = (ms: number): string => ms.toFixed(1);
+interface Column {
+  /** On two lines. */
+  heading: [string, string];
+  cellOf(figures: ViewerFigures): string;
+}
 
-function viewerRow(name: string, figures: ViewerFigures): string[] {
-  const { startupMs } = figures;
-  return [
-    name,
-    formatCount(figures.requests),
-    shown(figures.byteHitRatio, formatShare),
-    shown(figures.prefixMissRatio, formatShare),
-    shown(figures.delayedStartRatio, formatShare),
-    ...[startupMs?.p50, startupMs?.p95, startupMs?.p99].map((ms) => shown(ms, milliseconds)),
-    shown(figures.stalls, formatCount),
-    shown(figures.abandoned, formatCount),
-    formatCount(figures.failed),
-  ];
+/** A capital that only begins a label goes. */
+const inLowerCase = (label: string): string =>
+  label.replace(/^[A-Z](?=[^A-Z]*$)/, (first) => first.toLowerCase());
+
+function viewerColumns(): Column[] {
+  return viewerFigures().flatMap(([key, entry]): Column[] => {
+    if (entry.shownIn !== 'viewers') return [];
+    const words = inLowerCase(entry.label ?? entry.title).split(' ');
+    if (entry.addsUp.as !== 'percentiles') {
+      const heading: Column['heading'] = [words.slice(0, -1).join(' '), words.at(-1)!];
+      return [{ heading, cellOf: (figures) => shown(numberAt(figures, key), formatIn(entry)) }];
+    }
+    const above = [words.join(' '), `(${entry.unit})`, ''];
+    return ['p50', 'p95', 'p99'].map((percentile, at) => ({
+      heading: [above[at]!, percentile],
+      cellOf: (figures) => shown(numberAt(figures, key, percentile), (value) => value.toFixed(1)),
+    }));
+  });
 }
 
 function viewerTable(result: Result): string {
+  const columns = viewerColumns();
   const kinds = Object.entries(result.byAccess ?? {});
+  const rows = [
+    ...viewerRows(result),
+    ['(all)', result.totals] as const,
+    ...(kinds.length > 1 ? kinds.map(([kind, figures]) => [`(on ${kind})`, figures] as const) : []),
+  ];
   return table([
-    ['', '', 'byte', 'prefix', 'delayed', 'start-up', '(ms)', '', '', '', ''],
-    [
-      'community',
-      'requests',
-      'hits',
-      'misses',
-      'starts',
-      'p50',
-      'p95',
-      'p99',
-      'stalls',
-      'abandoned',
-      'failed',
-    ],
-    ...viewerRows(result).map(([name, figures]) => viewerRow(name, figures)),
-    viewerRow('(all)', result.totals),
-    ...(kinds.length > 1 ? kinds.map(([kind, figures]) => viewerRow(`(on ${kind})`, figures)) : []),
+    ['', ...columns.map(({ heading }) => heading[0])],
+    ['community', ...columns.map(({ heading }) => heading[1])],
+    ...rows.map(([name, figures]) => [name, ...columns.map((column) => column.cellOf(figures))]),
   ]);
 }
 
@@ -58,18 +67,17 @@ function groupSummary(result: Result): string[] {
 }
 
 function qualityTable({ communities, totals }: Result): string {
+  const columns = qualityColumns(shown);
   const rows = [...Object.entries(communities), ['(all)', totals] as const].map(
-    ([name, figures]) => [name, ...qualityCells(figures, shown)],
+    ([name, figures]) => [name, ...columns.map((column) => column.cellOf(figures))],
   );
-  return table([['community', 'bit rate', 'rebuffering', 'switches', 'QoE'], ...rows]);
+  return table([['community', ...columns.map(({ label }) => inLowerCase(label))], ...rows]);
 }
 
-function liveSummary({ totals: { liveLatencyMs } }: Result): string[] {
-  if (!liveLatencyMs?.p50) return [];
-  const [median, p95] = [liveLatencyMs.p50, liveLatencyMs.p95].map((ms) =>
-    shown(ms, formatDuration),
+function furtherLines(result: Result): string[] {
+  return furtherFigures(result).map(
+    ({ label, value, p95 }) => `${label}: ${value}${p95 ? ` at the median, ${p95} at p95` : ''}`,
   );
-  return [`Behind live: ${median!} at the median, ${p95!} at p95`];
 }
 
 const MAX_FAULTS_SHOWN = 20;
@@ -119,7 +127,7 @@ export function summarise(result: Result): string {
     `${printable(name)} on ${engine}, seed ${seed}: ${formatDuration(measuredMs)} measured`,
     viewerTable(result),
     ...(hasAdaptiveViewers(result) ? [qualityTable(result)] : []),
-    ...liveSummary(result),
+    ...furtherLines(result),
     ...groupSummary(result),
     ...(faults.length > 0 ? [faultTable(faults)] : []),
     ...sharingSummary(result),

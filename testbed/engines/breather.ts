@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 
-const STEPS_PER_LOOK = 512;
+/** Reading the clock costs about a tenth of the cheapest step. */
+const STEPS_PER_LOOK = 32;
 const BREATH_EVERY_MS = 50;
 
 /** Lets a long loop stop for signals and progress now and then, at little cost for each step. */
@@ -8,8 +9,11 @@ export class Breather {
   private steps = 0;
   private nextBreathMs = performance.now() + BREATH_EVERY_MS;
 
-  isDue(): boolean {
-    return ++this.steps % STEPS_PER_LOOK === 0 && performance.now() >= this.nextBreathMs;
+  /** After so many steps, each of which takes about as long as one segment or one event. */
+  isDue(steps = 1): boolean {
+    if ((this.steps += steps) < STEPS_PER_LOOK) return false;
+    this.steps = 0;
+    return performance.now() >= this.nextBreathMs;
   }
 
   async breathe(): Promise<void> {

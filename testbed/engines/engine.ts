@@ -1,7 +1,5 @@
 import type { Roles } from '../../services/roles/role.js';
-import { communitiesOf, type World } from '../../services/world.js';
-import type { GatewaySettings } from '../../topology/roles/gateway.js';
-import { nodesOfRole } from '../../topology/scenario.js';
+import { longestWaitMs, type World } from '../../services/world.js';
 import type { ScenarioFile } from '../inputs/scenario-file.js';
 import type { Measurements } from '../results/measurements.js';
 import type { RequestRow } from '../results/result.js';
@@ -80,12 +78,11 @@ function isStillWatched(measurements: Measurements, silenceMs: number): boolean 
 export function hasSettled({ world, measurements }: Job): boolean {
   const { scenario, arrivalsEndMs } = world;
   const { retryMs } = scenario.timeouts;
-  const leaves = [...communitiesOf(scenario), ...nodesOfRole<GatewaySettings>(scenario, 'gateway')];
-  const patienceMs = Math.max(0, ...leaves.map(({ settings }) => settings.patienceMs));
+  const leaves = scenario.nodes.filter(({ traits }) => traits.hasViewers);
+  const waitMs = longestWaitMs(scenario);
   const overtimeMs = measurements.elapsedMs - arrivalsEndMs;
-  if (scenario.run.end === 'finished' && isStillWatched(measurements, patienceMs + retryMs))
-    return false;
-  if (overtimeMs >= patienceMs + retryMs) return true;
+  if (scenario.run.end === 'finished' && isStillWatched(measurements, waitMs)) return false;
+  if (overtimeMs >= waitMs) return true;
   return (
     overtimeMs >= retryMs / 2 &&
     measurements.ledger.waiting.size === 0 &&

@@ -1,7 +1,7 @@
 import { sum } from '../../model/statistics.js';
-import type { Roles } from '../../services/roles/role.js';
 import { loadRoles } from '../../services/roles/index.js';
-import { communitiesOf, type World } from '../../services/world.js';
+import type { Roles } from '../../services/roles/role.js';
+import { communitiesOf, latestEndMs, type World } from '../../services/world.js';
 import { MAX_FAULT_WINDOWS, scheduleFaults } from '../../topology/fault-schedule.js';
 import type { FaultEffect } from '../../topology/faults.js';
 import { formatCount, formatDuration } from '../../topology/format.js';
@@ -90,13 +90,18 @@ function checkExtent({ world, engine }: Experiment): Problem[] {
 
 /** What is odd about an experiment, though it can run. */
 export function warningsAbout({ file, world, engine }: Experiment): string[] {
-  const idleFaults = world.scenario.faults.flatMap(({ atMs }, index) =>
-    atMs > world.arrivalsEndMs
-      ? [
-          `faults.${index} will not strike: viewers arrive for only ${formatDuration(world.arrivalsEndMs)}.`,
-        ]
-      : [],
-  );
+  const idleFaults = world.scenario.faults.flatMap(({ atMs, effects }, index) => {
+    const arrivals = `viewers arrive for only ${formatDuration(world.arrivalsEndMs)}`;
+    if (effects[0]?.kind === 'surge')
+      return atMs > world.arrivalsEndMs ? `faults.${index} will not strike: ${arrivals}.` : [];
+    const remedy =
+      world.scenario.run.end === 'started'
+        ? ' With "run.end: finished" it waits for them to leave.'
+        : '';
+    return atMs > latestEndMs(world)
+      ? `faults.${index} will not strike: ${arrivals}, and the run will be over.${remedy}`
+      : [];
+  });
   const ofNetwork =
     engine === 'replay'
       ? []

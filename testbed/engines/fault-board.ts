@@ -1,4 +1,4 @@
-import type { World } from '../../services/world.js';
+import { latestEndMs, type World } from '../../services/world.js';
 import { aimFault, objectionToFault } from '../../topology/check-references.js';
 import { scheduleFaults, type FaultWindow } from '../../topology/fault-schedule.js';
 import { faultSchema, type FaultEffect } from '../../topology/faults.js';
@@ -25,7 +25,7 @@ export class FaultBoard {
     private readonly objectionOfEngine: (effect: FaultEffect) => string | undefined,
   ) {
     const { faults, seed } = world.scenario;
-    this.windows = scheduleFaults(faults, seed, world.arrivalsEndMs);
+    this.windows = scheduleFaults(faults, seed, world.arrivalsEndMs, latestEndMs(world));
   }
 
   /** A fault on several targets gets a window and an entry for each. The first is returned. */
@@ -46,6 +46,8 @@ export class FaultBoard {
             .map((effect) => objectionToFault(scenario, effect) ?? this.objectionOfEngine(effect))
             .find(Boolean);
     if (objection !== undefined) throw new InputError(objection);
+    if (effects.some((effect) => this.isIdleSurge({ effect, atMs })))
+      throw new InputError('Viewers no longer arrive, so there can be no surge.');
     const windows = effects.map((effect) => {
       const id = `${scenario.faults.length + this.entries.size}.0`;
       this.entries.set(id, {
@@ -79,9 +81,13 @@ export class FaultBoard {
     return chosen;
   }
 
-  /** Faults strike only while viewers arrive. */
-  dropAfter(arrivalsEndMs: number): void {
-    this.replace(this.windows.filter((window) => window.atMs <= arrivalsEndMs));
+  /** For a run whose arrivals have been cut short. A surge needs them. */
+  dropLateSurges(): void {
+    this.replace(this.windows.filter((window) => !this.isIdleSurge(window)));
+  }
+
+  private isIdleSurge({ effect, atMs }: Pick<FaultWindow, 'effect' | 'atMs'>): boolean {
+    return effect.kind === 'surge' && atMs > this.world.arrivalsEndMs;
   }
 
   private replace(windows: FaultWindow[]): void {

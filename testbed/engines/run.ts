@@ -2,12 +2,14 @@ import { join } from 'node:path';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { InputError } from '../../topology/input-error.js';
 import { writeReportOrWarn } from '../report/write-report.js';
-import { buildResult, emptyTallies, type Findings } from '../results/build-result.js';
+import { AccessCsv, accessRows, type AccessRow } from '../results/access-log.js';
+import { buildResult, type Findings } from '../results/build-result.js';
 import { Checkpoints, type Checkpoint } from '../results/checkpoint.js';
 import { Measurements } from '../results/measurements.js';
 import { RequestsCsv } from '../results/requests-csv.js';
 import type { RequestRow, Result } from '../results/result.js';
 import type { RunFolder } from '../results/run-folder.js';
+import { Tallies } from '../results/tallies.js';
 import { RunError, messageOf } from '../system/run-error.js';
 import type { Job, Progress } from './engine.js';
 import { objectionOfEngine, type Experiment } from './experiment.js';
@@ -28,6 +30,9 @@ export interface RunOptions {
   onStart?(gatewayUrls: Record<string, string>): void;
   onProgress?(progress: Progress): void;
   onRow?(row: RequestRow): void;
+  /** Whether the folder gets access.csv. */
+  writesAccessLog?: boolean;
+  onExchange?(row: AccessRow): void;
 }
 
 /** One run of an experiment. While it executes in real time it can be watched and broken. */
@@ -35,25 +40,40 @@ export class Run {
   progress: Progress = { phase: 'starting', share: 0, requests: 0 };
   /** What broke the run, if something did. The result has its message. */
   failure: unknown;
-  private readonly measurements = new Measurements();
+  private readonly measurements: Measurements;
+  private accessCsv: AccessCsv | undefined;
   private readonly faults: FaultBoard;
+  /** Stops the engine for a failure that happens outside its own calls. */
+  private readonly breakdown = new AbortController();
   private hasStarted = false;
+  private isOver = false;
   private wasCutShort = false;
 
   constructor(
     readonly experiment: Experiment,
     private readonly options: RunOptions = {},
   ) {
+    const { world } = experiment;
+    const rowOf = accessRows(world);
+    world.keepsAccessLog = options.writesAccessLog === true || options.onExchange !== undefined;
+    this.measurements = new Measurements((node, record) => this.logExchange(rowOf(node, record)));
     this.faults = new FaultBoard(experiment.world, (effect) =>
       objectionOfEngine(experiment, effect),
     );
+  }
+
+  /** Whether faults can strike: while viewers arrive, and while the last of them start or watch. */
+  get isUnderWay(): boolean {
+    return !this.isOver && ['measuring', 'finishing'].includes(this.progress.phase);
   }
 
   /** Always gives a result: one that was interrupted or broke is marked partial. */
   async execute(): Promise<Result> {
     const { measurements, options } = this;
     const { folder, signal = new AbortController().signal } = options;
-    const tallies = emptyTallies(this.experiment.world);
+    const tallies = this.emptyTallies();
+    if (folder && options.writesAccessLog)
+      this.accessCsv = new AccessCsv(join(folder.path, 'access.csv'));
     const csv = folder && new RequestsCsv(join(folder.path, 'requests.csv'));
     const addRow = (row: RequestRow): void => {
       tallies.add(row);
@@ -65,11 +85,18 @@ export class Run {
       checkpoints?.saveIfDue((costMs) => this.checkpoint(tallies, csv!, costMs));
     this.saveScenario();
     const areRowsRead = csv !== undefined || options.onRow !== undefined || tallies.hasMix;
-    await this.runEngine({ signal, addRow, areRowsRead }, checkpoint);
+    await this.runEngine(
+      { signal: AbortSignal.any([signal, this.breakdown.signal]), addRow, areRowsRead },
+      checkpoint,
+    );
+    this.isOver = true;
     const partial = signal.aborted || this.failure !== undefined;
     if (!partial) measurements.ledger.failWaiting(measurements.elapsedMs);
     const rows = measurements.ledger.rows(measurements.elapsedMs);
     for (const row of rows) this.trySaving(() => addRow(row));
+    for (const row of measurements.ledger.carriedOver(measurements.elapsedMs))
+      tallies.addCarriedOver(row);
+    this.trySaving(() => this.accessCsv?.close());
     const hasRows = this.trySaving(() => csv?.close());
     const result = this.resultOf({ tallies, rows, partial });
     // Without its rows a result would pass for whole, and the checkpoint is then the better record.
@@ -82,9 +109,11 @@ export class Run {
 
   /** The figures so far. */
   snapshot(): Result {
-    const tallies = emptyTallies(this.experiment.world);
-    const rows = this.measurements.ledger.rows(this.measurements.elapsedMs);
+    const { ledger, elapsedMs } = this.measurements;
+    const tallies = this.emptyTallies();
+    const rows = ledger.rows(elapsedMs);
     for (const row of rows) tallies.add(row);
+    for (const row of ledger.carriedOver(elapsedMs)) tallies.addCarriedOver(row);
     return this.resultOf({ tallies, rows, partial: true });
   }
 
@@ -113,8 +142,24 @@ export class Run {
     const { world } = this.experiment;
     world.arrivalsEndMs = Math.min(world.arrivalsEndMs, this.soonestChangeMs());
     this.wasCutShort = true;
-    this.faults.dropAfter(world.arrivalsEndMs);
+    this.faults.dropLateSurges();
     this.saveScenario();
+  }
+
+  private emptyTallies(): Tallies {
+    const { world, engine } = this.experiment;
+    return new Tallies(world, engine !== 'replay');
+  }
+
+  /** On a real clock this is called while a node's report is answered, where a throw would be lost. */
+  private logExchange(row: AccessRow): void {
+    try {
+      this.accessCsv?.add(row);
+      this.options.onExchange?.(row);
+    } catch (error) {
+      this.failure ??= error;
+      this.breakdown.abort();
+    }
   }
 
   /** A disk that fails at the end does not keep the figures from the caller. */
@@ -205,8 +250,10 @@ export class Run {
   private soonestChangeMs(): number {
     const { engine, world } = this.experiment;
     if (!runsInRealTime(engine)) throw new InputError(`A ${engine} run cannot be changed by hand.`);
-    if (this.progress.phase !== 'measuring') {
-      throw new InputError(`The run is ${this.progress.phase}, and cannot be changed now.`);
+    if (!this.isUnderWay) {
+      throw new InputError(
+        `The run is ${this.isOver ? 'over' : this.progress.phase}, and cannot be changed now.`,
+      );
     }
     return Math.round(this.measurements.elapsedMs + NOTICE_MS * world.scenario.run.speed);
   }

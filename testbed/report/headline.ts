@@ -7,7 +7,7 @@ import {
   formatCount,
   formatShare,
 } from '../../topology/format.js';
-import { formatKbps, hasAdaptiveViewers, lossesOf } from '../results/figures.js';
+import { formatKbps, furtherFigures, hasAdaptiveViewers, lossesOf } from '../results/figures.js';
 import type { Result } from '../results/result.js';
 import { markup, type Markup } from './charts/markup.js';
 import { formatNumber } from './charts/style.js';
@@ -131,19 +131,16 @@ function qualityTiles(result: Result): Tile[] {
   ];
 }
 
-function liveTiles({ totals: { liveLatencyMs } }: Result): Tile[] {
-  if (!liveLatencyMs?.p50) return [];
-  return [
-    [
-      'Behind live',
-      formatDuration(liveLatencyMs.p50),
-      `p95 ${shown(liveLatencyMs.p95, formatDuration)}`,
-    ],
-  ];
+function furtherTiles(result: Result): Tile[] {
+  return furtherFigures(result).map(({ label, value, p95 }) => [
+    label,
+    value,
+    p95 ? `p95 ${p95}` : '',
+  ]);
 }
 
 export function keyFigures(result: Result): Markup {
-  const tiles = [...tilesOf(result), ...qualityTiles(result), ...liveTiles(result)].map(
+  const tiles = [...tilesOf(result), ...qualityTiles(result), ...furtherTiles(result)].map(
     ([label, value, note]) => markup`<div><dt>${label}</dt><dd>${value}</dd><dd>${note}</dd></div>`,
   );
   return markup`<dl class="tiles">${tiles}</dl>`;

@@ -1,6 +1,7 @@
 // How viewers fared on each kind of last mile.
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
-import type { Figure, Result, ViewerFigures } from '../results/result.js';
+import type { Result, ViewerFigures } from '../results/result.js';
+import type { Figure } from '../results/values.js';
 import { tableFigure } from './charts/figures.js';
 import type { Content } from './charts/markup.js';
 import { section } from './charts/page.js';

@@ -1,13 +1,14 @@
 // Adaptive viewers: the quality that they got, and a few of them followed over time.
 import * as Plot from '@observablehq/plot';
 import { hasAdaptiveViewers } from '../results/figures.js';
-import type { Result, ViewerFigures, ViewerTrack } from '../results/result.js';
+import type { ViewerTrack } from '../results/playback.js';
+import type { Result, ViewerFigures } from '../results/result.js';
 import type { Chart, Point, Table } from './charts/chart.js';
 import { chartFigure, tableFigure } from './charts/figures.js';
 import type { Content } from './charts/markup.js';
 import { section } from './charts/page.js';
 import { FAULT_COLOUR } from './charts/style.js';
-import { qualityCells, timeUnitOf } from './wording.js';
+import { qualityColumns, timeUnitOf } from './wording.js';
 
 const CHOSEN_AS = { first: 'among the first', worst: 'among the lowest QoE' };
 
@@ -16,14 +17,15 @@ function qualityTable({ communities, byAccess = {}, totals }: Result): Table {
     Object.entries(communities),
     Object.entries(byAccess).map(([kind, figures]) => [`(on ${kind})`, figures] as const),
   ];
+  const columns = qualityColumns();
   const rowOf = ([name, figures]: readonly [string, ViewerFigures]): string[] => [
     name,
-    ...qualityCells(figures),
+    ...columns.map((column) => column.cellOf(figures)),
   ];
   return {
     kind: 'table',
     title: '',
-    columns: ['Viewers', 'Mean bit rate', 'Rebuffering', 'Switches', 'QoE'],
+    columns: ['Viewers', ...columns.map(({ label }) => label)],
     rows: [
       ...groups
         .filter(({ length }) => length > 1)

@@ -2,7 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
 import { viewerRows } from '../results/groups.js';
-import type { Figure, Result, ViewerFigures } from '../results/result.js';
+import type { Result, ViewerFigures } from '../results/result.js';
+import type { Figure } from '../results/values.js';
 import type { Chart, Series, Table } from './charts/chart.js';
 import { chartFigure, tableFigure } from './charts/figures.js';
 import type { Content, Markup } from './charts/markup.js';

@@ -1,11 +1,8 @@
-import {
-  MBPS_PER_BYTE_PER_MS,
-  formatBandwidth,
-  formatCount,
-  formatShare,
-} from '../../topology/format.js';
-import { formatFigure, formatKbps } from '../results/figures.js';
-import { NO_SOURCE, type FaultResult, type Figure, type ViewerFigures } from '../results/result.js';
+import { MBPS_PER_BYTE_PER_MS, formatBandwidth } from '../../topology/format.js';
+import { viewerFigures } from '../results/figure-table.js';
+import { formatIn, numberAt } from '../results/figures.js';
+import { NO_SOURCE, type FaultResult, type ViewerFigures } from '../results/result.js';
+import type { Figure } from '../results/values.js';
 import { colourOf, FAULT_COLOUR } from './charts/style.js';
 
 /** These keep their colours from one report to the next. */
@@ -15,14 +12,16 @@ export function shown(figure: Figure | undefined, format: (value: number) => str
   return figure === null || figure === undefined ? '–' : format(figure);
 }
 
-/** Mean bit rate, rebuffering, switches and QoE. */
-export function qualityCells(figures: ViewerFigures, show = shown): string[] {
-  return [
-    show(figures.meanBitrateKbps, formatKbps),
-    show(figures.rebufferRatio, formatShare),
-    show(figures.switches, formatCount),
-    show(figures.qoe, formatFigure),
-  ];
+/** The figures of quality, as columns. */
+export function qualityColumns(
+  show = shown,
+): { label: string; cellOf(figures: ViewerFigures): string }[] {
+  return viewerFigures()
+    .filter(([, { shownIn }]) => shownIn === 'quality')
+    .map(([key, entry]) => ({
+      label: entry.label ?? entry.title,
+      cellOf: (figures) => show(numberAt(figures, key), formatIn(entry)),
+    }));
 }
 
 export function formatMbps(mbps: number): string {

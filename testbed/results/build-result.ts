@@ -1,18 +1,16 @@
 import { ratio, sum } from '../../model/statistics.js';
 import type { WholeRun, Roles } from '../../services/roles/role.js';
-import { SERVED_COUNTERS } from '../../services/http/response.js';
+import { sentBytesOf } from '../../services/runtime/exchange-record.js';
+import type { Figures } from '../../services/runtime/records.js';
 import type { World } from '../../services/world.js';
 import { evaluate } from '../../topology/expectations.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { specOf } from '../../topology/roles/index.js';
 import type { EngineName, NodeSpec } from '../../topology/scenario.js';
 import { packageVersion } from '../system/paths.js';
-import { TalliesWithAccess } from './by-access.js';
-import { faultResults } from './fault-impact.js';
+import { faultResults, idleFaultCaveats } from './fault-impact.js';
 import { judgeFidelity } from './fidelity.js';
-import { HitCaveats } from './hit-caveats.js';
 import { groupResults } from './groups.js';
-import type { SessionRecord } from './ledger.js';
 import {
   bytesToViewers,
   lastMileDropsOf,
@@ -23,14 +21,15 @@ import {
 import type { Measurements } from './measurements.js';
 import {
   RESULT_FORMAT_VERSION,
-  roundMs,
   type NodeResult,
   type RequestRow,
   type Result,
   type ViewerFigures,
 } from './result.js';
+import type { Tallies } from './tallies.js';
 import { timelineOf } from './timeline.js';
-import { startupCurves, type RequestTally } from './viewer-figures.js';
+import { roundMs } from './values.js';
+import { startupCurves } from './viewer-figures.js';
 
 export interface Findings {
   world: World;
@@ -38,32 +37,33 @@ export interface Findings {
   engine: EngineName;
   faults: readonly FaultWindow[];
   measurements: Measurements;
-  tallies: TalliesWithAccess;
+  tallies: Tallies;
   /** The requests that crossed a network; `replay` keeps none. */
   rows: RequestRow[];
   partial: boolean;
   error: string | null;
 }
 
-export function emptyTallies(world: World): TalliesWithAccess {
-  const { scenario } = world;
-  const leaves = scenario.nodes.filter((node) => specOf(node).position === 'leaf');
-  return new TalliesWithAccess(
-    scenario,
-    leaves.map(({ name }) => name),
-    scenario.run.delayedAfterMs,
-    new HitCaveats(world),
-  );
+/** On `replay` the papers' roles serve no single segments. */
+function exchangeFigures(node: NodeSpec, { roles, measurements, engine }: Findings): Figures {
+  const { objects, viewings, expirations, servedBytes, responses } = measurements.node(
+    node.name,
+  ).exchanges;
+  const { decidesByViewing, countsBySegment } = node.traits;
+  const isKnown = engine !== 'replay' || countsBySegment === true || node.parent === undefined;
+  const figures = {
+    ...(decidesByViewing ? viewings : objects),
+    servedBytes: isKnown ? { ...servedBytes } : null,
+    responses: isKnown ? Object.fromEntries(responses) : null,
+  };
+  const shown = (roles.get(node.role)?.shows ?? []).map((key) => [key, figures[key]] as const);
+  return { ...Object.fromEntries(shown), ...(expirations > 0 && { expirations }) };
 }
 
-function nodeResult(node: NodeSpec, { roles, measurements, engine }: Findings): NodeResult {
+function nodeResult(node: NodeSpec, findings: Findings): NodeResult {
+  const { roles, measurements } = findings;
   const { identities, restarts, counters, status } = measurements.node(node.name);
   const zeros = (roles.get(node.role)?.counters ?? []).map((counter) => [counter, 0] as const);
-  const served = Object.entries(SERVED_COUNTERS);
-  const isServed = (counter: string): boolean => served.some(([, name]) => name === counter);
-  const servedBytes = Object.fromEntries(
-    served.map(([key, name]) => [key, counters.get(name) ?? 0]),
-  );
   return {
     role: node.role,
     parent: node.parent ?? null,
@@ -73,10 +73,8 @@ function nodeResult(node: NodeSpec, { roles, measurements, engine }: Findings): 
     pids: identities.flatMap((identity) => identity.pid ?? []),
     restarts,
     ...roles.get(node.role)?.facts?.(node),
-    ...Object.fromEntries([...zeros, ...counters].filter(([counter]) => !isServed(counter))),
-    ...(roles.get(node.role)?.countsServedBytes && {
-      servedBytes: engine === 'replay' ? null : servedBytes,
-    }),
+    ...exchangeFigures(node, findings),
+    ...Object.fromEntries([...zeros, ...counters]),
     ...status,
   };
 }
@@ -94,28 +92,35 @@ function roleTotals(roles: Roles, run: WholeRun): Record<string, number | null> 
   );
 }
 
+/** Shared channels are no exchanges, so only links know what they took. */
+function originBytesOf({ world: { scenario }, engine, measurements }: Findings): number | null {
+  if (engine !== 'replay') return frameBytes(talliesFromOrigins(scenario, measurements));
+  if (scenario.nodes.some(({ traits }) => traits.multicasts)) return null;
+  const origins = scenario.nodes.filter((node) => specOf(node).position === 'root');
+  return sum(origins.map(({ name }) => sentBytesOf(measurements.node(name).exchanges)));
+}
+
 export function buildResult(findings: Findings): Result {
   const { world, engine, measurements, tallies, rows } = findings;
   const { scenario } = world;
   const network = engine === 'replay' ? undefined : measurements;
   const endMs = measurements.elapsedMs;
-  const sessions = [...measurements.ledger.sessions.values()];
-  const figures = (
-    tally: RequestTally,
-    communities: string[],
-    own: SessionRecord[],
-  ): ViewerFigures => {
+  const figuresOf = (communities: string[]): ViewerFigures => {
     const drops = communities.map((name) => lastMileDropsOf(name, scenario, measurements));
-    return tally.figures(network && { sessions: own, endMs, lastMileDrops: sum(drops) });
+    return tallies.total(communities).figures(network ? sum(drops) : null);
   };
-  const byAccess = tallies.figuresByAccess(sessions, (tally, own) => figures(tally, [], own));
+  const communities = [...tallies.byCommunity.keys()];
+  // Drops are counted by link, and so not by kind.
+  const byAccess = [...tallies.byAccess].map(
+    ([kind, tally]) => [kind, tally.figures(null)] as const,
+  );
   const nodes = scenario.nodes.map((node) => [node.name, nodeResult(node, findings)] as const);
   const replacements = scenario.nodes.map(
     ({ name }) => measurements.node(name).counters.get('segmentReplacements') ?? 0,
   );
-  const originBytes = network ? frameBytes(talliesFromOrigins(scenario, network)) : null;
-  const originShare =
-    originBytes === null ? null : ratio(originBytes, bytesToViewers(scenario, measurements));
+  const originBytes = originBytesOf(findings);
+  const viewerBytes = network ? bytesToViewers(scenario, network) : tallies.total().bytes;
+  const originShare = originBytes === null ? null : ratio(originBytes, viewerBytes);
   const result: Result = {
     formatVersion: RESULT_FORMAT_VERSION,
     streambedVersion: packageVersion(),
@@ -127,23 +132,14 @@ export function buildResult(findings: Findings): Result {
     measuredMs: roundMs(endMs),
     delayedAfterMs: scenario.run.delayedAfterMs,
     totals: {
-      ...figures(tallies.total(), [...tallies.byCommunity.keys()], sessions),
+      ...figuresOf(communities),
       segmentReplacements: sum(replacements),
       originBytes,
       originOffload: originShare === null ? null : 1 - originShare,
       ...roleTotals(findings.roles, { nodes: nodes.map(([, node]) => node), originBytes }),
     },
-    communities: Object.fromEntries(
-      [...tallies.byCommunity].map(([name, tally]) => [
-        name,
-        figures(
-          tally,
-          [name],
-          sessions.filter((session) => session.community === name),
-        ),
-      ]),
-    ),
-    ...(byAccess && { byAccess }),
+    communities: Object.fromEntries(communities.map((name) => [name, figuresOf([name])])),
+    ...(byAccess.length > 0 && { byAccess: Object.fromEntries(byAccess) }),
     nodes: Object.fromEntries(nodes),
     links: linkResults(scenario, network),
     startupCurvesMs: network ? startupCurves(rows) : null,
@@ -155,23 +151,20 @@ export function buildResult(findings: Findings): Result {
     fidelity: network
       ? judgeFidelity(scenario, network)
       : { verdict: 'valid', latenessMs: null, excusedShare: null, reasons: [] },
-    caveats: network
-      ? tallies.caveats.ofNetwork(network.ledger, endMs)
-      : tallies.caveats.ofReplay(),
+    caveats: [
+      ...(network ? tallies.caveats.ofNetwork(network.ledger, endMs) : tallies.caveats.ofReplay()),
+      ...(findings.partial ? [] : idleFaultCaveats(world, endMs)),
+    ],
     expect: [],
   };
   if (scenario.nodes.some(({ group }) => group !== undefined)) {
     const countersOf = ({ name, role }: NodeSpec): string[] => [
+      ...(findings.roles.get(role)?.shows ?? []),
+      'expirations',
       ...(findings.roles.get(role)?.counters ?? []),
       ...measurements.node(name).counters.keys(),
     ];
-    result.groups = groupResults(scenario.nodes, result, countersOf, (names) =>
-      figures(
-        tallies.total(names),
-        names,
-        sessions.filter(({ community }) => names.includes(community ?? '')),
-      ),
-    );
+    result.groups = groupResults(scenario.nodes, result, countersOf, figuresOf);
   }
   result.expect = scenario.expect.map((expectation) => evaluate(expectation, result));
   return result;

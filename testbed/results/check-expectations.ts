@@ -3,8 +3,9 @@ import type { World } from '../../services/world.js';
 import { isContainer } from '../../topology/container.js';
 import { figuresAt } from '../../topology/expectations.js';
 import { suggest, type Problem } from '../../topology/input-error.js';
-import { buildResult, emptyTallies } from './build-result.js';
+import { buildResult } from './build-result.js';
 import { Measurements } from './measurements.js';
+import { Tallies } from './tallies.js';
 
 /** Below these, which keys exist is known only after the run. */
 const OPEN_ENDED =
@@ -35,7 +36,7 @@ export function checkExpectations(world: World, roles: Roles): Problem[] {
     engine: 'sim',
     faults: [],
     measurements: new Measurements(),
-    tallies: emptyTallies(world),
+    tallies: new Tallies(world, true),
     rows: [],
     partial: false,
     error: null,

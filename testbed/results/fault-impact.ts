@@ -1,8 +1,9 @@
 // What each fault cost the viewers. A viewer is judged against itself in a twin run without faults
 // if there is one, and otherwise against quiet viewers. docs/reference/faults.md gives the method.
 import { sum } from '../../model/statistics.js';
-import type { World } from '../../services/world.js';
+import { latestEndMs, type World } from '../../services/world.js';
 import { describeTarget, type FaultWindow } from '../../topology/fault-schedule.js';
+import { formatDuration } from '../../topology/format.js';
 import {
   harmsBeyondTwin,
   isFarLonger,
@@ -13,9 +14,10 @@ import {
   type Start,
   type Wait,
 } from './harms.js';
-import type { SessionRecord } from './ledger.js';
 import type { Measurements } from './measurements.js';
-import { roundMs, type FaultResult } from './result.js';
+import type { FaultResult } from './result.js';
+import type { SessionRecord } from './session.js';
+import { roundMs } from './values.js';
 
 /** An excess over the quiet rate of fewer standard deviations is put down to chance. */
 const CHANCE_DEVIATIONS = 2;
@@ -223,4 +225,13 @@ export function faultResults(
   if (begun.length === 0) return [];
   const costs = new FaultCosts(world, faults, measured);
   return begun.map((fault) => costs.of(fault));
+}
+
+/** For the faults that could have struck, had viewers stayed longer. Of later ones the user was warned. */
+export function idleFaultCaveats(world: World, endMs: number): string[] {
+  return world.scenario.faults.flatMap(({ atMs, effects }, index) =>
+    atMs > endMs && atMs <= latestEndMs(world) && effects[0]?.kind !== 'surge'
+      ? [`faults.${index} did not strike: the run was over after ${formatDuration(endMs)}.`]
+      : [],
+  );
 }

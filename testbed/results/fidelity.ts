@@ -6,7 +6,8 @@ import { judgeHosts } from './host-findings.js';
 import type { Measurements, NodeMeasurements } from './measurements.js';
 import { blameOwnWork, isLate, startupErrorOf, timingOf } from './node-timing.js';
 import { overloadRemedy, ownWorkRemedy } from './remedy.js';
-import { roundMs, type Fidelity, type StartupError } from './result.js';
+import type { Fidelity, StartupError } from './result.js';
+import { roundMs } from './values.js';
 
 /** A node may lose this share of the run's time before its links count as below their rate. */
 const SLIP_ALLOWED = 0.02;

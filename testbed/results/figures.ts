@@ -1,45 +1,83 @@
 // A result's figures by their paths, for whatever sets several runs side by side.
 import { isContainer } from '../../topology/container.js';
 import { splitPath, valueAt } from '../../topology/expectations.js';
-import { formatBandwidth, formatCount } from '../../topology/format.js';
-import type { Figure, Result, ViewerFigures } from './result.js';
+import {
+  formatBandwidth,
+  formatBytes,
+  formatCount,
+  formatDuration,
+  formatShare,
+} from '../../topology/format.js';
+import { allFigures, type FigureEntry } from './figure-table.js';
+import type { Result, ViewerFigures } from './result.js';
+import type { Figure } from './values.js';
 
-const TITLES = new Map([
-  ['totals.requests', 'Requests'],
-  ['totals.failed', 'Failed requests'],
-  ['totals.byteHitRatio', 'Byte hit ratio'],
-  ['totals.requestHitRatio', 'Request hit ratio'],
-  ['totals.prefixMissRatio', 'Prefix miss ratio'],
-  ['totals.delayedStartRatio', 'Delayed start ratio'],
-  ['totals.startupMs.p50', 'Start-up p50 (ms)'],
-  ['totals.startupMs.p95', 'Start-up p95 (ms)'],
-  ['totals.startupMs.p99', 'Start-up p99 (ms)'],
-  ['totals.stalls', 'Stalls'],
-  ['totals.stallMs', 'Time stalled (ms)'],
-  ['totals.abandoned', 'Viewers who abandoned'],
-  ['measured.byteHitRatio', 'Byte hit ratio of measured viewers'],
-  ['measured.stalls', 'Stalls of measured viewers'],
-  ['measured.stallMs', 'Time stalled of measured viewers (ms)'],
-  ['measured.abandoned', 'Measured viewers who abandoned'],
-  ['totals.rebufferRatio', 'Rebuffer ratio'],
-  ['totals.meanBitrateKbps', 'Mean bit rate (kbit/s)'],
-  ['totals.switches', 'Switches'],
-  ['totals.qoe', 'QoE'],
-  ['measured.rebufferRatio', 'Rebuffer ratio of measured viewers'],
-  ['measured.meanBitrateKbps', 'Mean bit rate of measured viewers (kbit/s)'],
-  ['measured.switches', 'Switches of measured viewers'],
-  ['measured.qoe', 'QoE of measured viewers'],
-  ['totals.liveLatencyMs.p50', 'Live latency p50 (ms)'],
-  ['totals.liveLatencyMs.p95', 'Live latency p95 (ms)'],
-  ['totals.segmentReplacements', 'Segment replacements'],
-  ['totals.originOffload', 'Origin offload'],
-  ['totals.lastMileDrops', 'Drops on last miles'],
-  ['totals.originBytes', 'Origin traffic (bytes)'],
-]);
+const UNITS: Record<FigureEntry['unit'], { name?: string; format: (value: number) => string }> = {
+  count: { format: formatCount },
+  share: { format: formatShare },
+  ms: { name: 'ms', format: formatDuration },
+  kbps: { name: 'kbit/s', format: formatKbps },
+  bytes: { name: 'bytes', format: formatBytes },
+  score: { format: formatFigure },
+};
+
+/** Those of a figure's percentiles that are worth a column. */
+export const USUAL_PERCENTILES = ['p50', 'p95'] as const;
+
+/** The table's entry for a path such as `totals.startupMs.p50`. */
+export function entryAt(path: string): FigureEntry | undefined {
+  const [section, key] = path.split('.');
+  const isTotal = section === 'totals' || section === 'measured';
+  return isTotal ? allFigures().find(([name]) => name === key)?.[1] : undefined;
+}
 
 /** With the unit. A figure without a title of its own goes by its path, which carries the unit. */
 export function titleOf(path: string): string {
-  return TITLES.get(path) ?? path;
+  const entry = entryAt(path);
+  if (!entry) return path;
+  const [section, , percentile] = path.split('.');
+  const { name } = UNITS[entry.unit];
+  const parts = [
+    entry.title,
+    percentile,
+    section === 'measured' && 'of measured viewers',
+    name && `(${name})`,
+  ];
+  return parts.filter(Boolean).join(' ');
+}
+
+export function formatIn({ unit }: FigureEntry): (value: number) => string {
+  return UNITS[unit].format;
+}
+
+/** The paths of the single figures that are shown in this place, or that have no place of their own. */
+export function pathsShownIn(place: FigureEntry['shownIn']): string[] {
+  return allFigures().flatMap(([key, { shownIn, addsUp }]) => {
+    if (shownIn !== place) return [];
+    return addsUp?.as === 'percentiles'
+      ? USUAL_PERCENTILES.map((one) => `totals.${key}.${one}`)
+      : `totals.${key}`;
+  });
+}
+
+/** A figure without a place of its own, in a run that has it. `p95` is set if `value` is a median. */
+export interface FurtherFigure {
+  label: string;
+  value: string;
+  p95?: string;
+}
+
+export function furtherFigures({ totals }: Result): FurtherFigure[] {
+  return allFigures().flatMap(([key, entry]) => {
+    const value = numberAt(totals, key) ?? numberAt(totals, key, 'p50');
+    if (entry.shownIn !== undefined || !value) return [];
+    const [format, p95] = [formatIn(entry), numberAt(totals, key, 'p95')];
+    return {
+      label: entry.label ?? entry.title,
+      value: format(value),
+      p95: p95 === null ? undefined : format(p95),
+    };
+  });
 }
 
 export function figureAt(result: Result, path: string): Figure {
@@ -62,11 +100,9 @@ export function totalsOf(result: Result): Map<string, number> {
   return new Map(numbersBelow(result.totals, 'totals'));
 }
 
-const COMMON_TOTALS = /^totals\.(started|startupMs|liveLatencyMs|corruptFrames|byPrefixFrom)(\.|$)/;
-
 /** Whether a role added this figure to the totals. */
 export function isRoleTotal(path: string): boolean {
-  return path.startsWith('totals.') && !TITLES.has(path) && !COMMON_TOTALS.test(path);
+  return path.startsWith('totals.') && !entryAt(path) && !path.startsWith('totals.byPrefixFrom');
 }
 
 /** A sentence on the viewers who were lost, if any were. */

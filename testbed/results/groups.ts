@@ -14,7 +14,10 @@ function sumsOf(members: NodeResult[], counters: ReadonlySet<string>): Record<st
     if (known.some((value) => typeof value !== 'object' || value === null)) return null;
     const parts = known as Record<string, unknown>[];
     return Object.fromEntries(
-      Object.keys(parts[0]!).map((key) => [key, total(parts.map((part) => part[key]))]),
+      [...new Set(parts.flatMap((part) => Object.keys(part)))].map((key) => [
+        key,
+        total(parts.map((part) => part[key])),
+      ]),
     );
   };
   const keys = [...new Set(members.flatMap((member) => Object.keys(member)))];

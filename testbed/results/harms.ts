@@ -1,7 +1,7 @@
 // When viewers waited longer than they would have without faults. docs/reference/faults.md gives the method.
 import { ensure } from '../../model/collections.js';
 import { quantileOfSorted } from '../../model/statistics.js';
-import { stallMsOf, type SessionRecord } from './ledger.js';
+import { stallMsOf, type SessionRecord } from './session.js';
 
 /** A start is slow beyond this multiple of the usual, plus a margin for ordinary queueing. */
 const SLOW_FACTOR = 1.5;

@@ -26,7 +26,7 @@ export class HitCaveats {
     this.foundBytes = new Float64Array(catalog.segmentBytes.length);
     this.belowSegments = new Set(
       scenario.nodes
-        .filter((node) => nodesAbove(scenario, node).some(({ traits }) => traits.decidesBySegment))
+        .filter((node) => nodesAbove(scenario, node).some(({ traits }) => traits.countsBySegment))
         .map(({ name }) => name),
     );
   }

@@ -2,13 +2,8 @@
 import { sum } from '../../model/statistics.js';
 import { formatDuration } from '../../topology/format.js';
 import { findNode, type LinkSpec, type Scenario } from '../../topology/scenario.js';
-import {
-  roundMs,
-  type Hosts,
-  type HostClock,
-  type CrossingLink,
-  type HostFindings,
-} from './result.js';
+import type { Hosts, HostClock, CrossingLink, HostFindings } from './result.js';
+import { roundMs } from './values.js';
 
 /** All in real time. */
 export class HostMeasurements {

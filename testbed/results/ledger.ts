@@ -1,54 +1,15 @@
 import { ensure } from '../../model/collections.js';
 import { Heap } from '../../model/heap.js';
-import { addHolding, hitBytesOf, type Holding } from '../../services/roles/holding.js';
+import { addHolding, hitBytesOf } from '../../services/roles/holding.js';
 import type { Hop, Reported, RequestRecord } from '../../services/runtime/records.js';
-import {
-  Playbacks,
-  liveLatencyMs,
-  playbackFigures,
-  playedMs,
-  segmentsPlayed,
-  waitedMs,
-  type Playback,
-} from './playback.js';
-import { NO_SOURCE, roundMs, type RequestRow, type SlowStart } from './result.js';
+import { viewerFigures } from './figure-table.js';
+import { Playbacks, playingOf } from './playback.js';
+import { NO_SOURCE, type RequestRow, type SlowStart } from './result.js';
+import type { SessionRecord } from './session.js';
+import { roundMean, roundMs } from './values.js';
 
 const SLOWEST_KEPT = 10;
 const MAX_HOPS_KEPT = 100;
-
-/** All that the nodes have said about one viewer. Those from the warm-up have no `arrival`. */
-export interface SessionRecord extends Holding {
-  id: string;
-  community?: string;
-  arrival?: Extract<RequestRecord, { kind: 'arrival' }>;
-  startMs?: number;
-  prefixFrom?: string;
-  gaveUpMs?: number;
-  stalls: { fromMs: number; toMs?: number }[];
-  playback?: Playback;
-  reported?: Reported;
-  retries: number;
-  /** For a viewer whose hits are counted by segment. */
-  receivedBytes: number;
-  receivedHitBytes: number;
-  corruptFrames: number;
-  /** Dropped once it is clear that this is not among the slowest starts. */
-  hops: Hop[] | undefined;
-}
-
-export function stallMsOf({ stalls }: SessionRecord, endMs: number): number {
-  return waitedMs(stalls, endMs);
-}
-
-/** Only a real player knows its buffer, unless it sends CMCD. */
-export function hidesStalls({ arrival, reported }: SessionRecord): boolean {
-  return arrival?.isDownload === true && !reported;
-}
-
-export function hasAbandoned({ gaveUpMs, stalls, playback, reported }: SessionRecord): boolean {
-  if (reported) return false;
-  return gaveUpMs !== undefined && (stalls.length > 0 || playback !== undefined);
-}
 
 /** Joins the records of different nodes by request. They may come in any order between nodes. */
 export class Ledger {
@@ -103,6 +64,13 @@ export class Ledger {
     return [...this.sessions.values()]
       .filter((session) => session.arrival && !this.waiting.has(session))
       .sort((a, b) => a.arrival!.atMs - b.arrival!.atMs)
+      .map((session) => rowOf(session, endMs));
+  }
+
+  /** The viewers from the warm-up, who count in some figures, though requests.csv does not list them. */
+  carriedOver(endMs: number): RequestRow[] {
+    return [...this.sessions.values()]
+      .filter((session) => session.community !== undefined && !session.arrival)
       .map((session) => rowOf(session, endMs));
   }
 
@@ -162,29 +130,31 @@ function endStall({ stalls, playback }: SessionRecord, atMs: number): boolean {
 }
 
 function rowOf(session: SessionRecord, endMs: number): RequestRow {
-  const { video, rendition, atMs, bytes, renditionShare, isDownload, isBySegment, file } =
-    session.arrival!;
-  return {
+  const { arrival, prefixBytes, suffixBytes } = session;
+  const asked = arrival && !arrival.isBySegment ? arrival : undefined;
+  const playing = playingOf(session, endMs);
+  const row = {
     id: session.id,
     community: session.community!,
-    video,
-    version: session.playback?.first?.rendition ?? rendition,
-    arrivalMs: roundMs(atMs),
+    video: arrival?.video ?? NaN,
+    version: session.playback?.first?.rendition ?? arrival?.rendition ?? NaN,
+    arrivalMs: roundMs(arrival?.atMs ?? NaN),
     prefixFrom: session.prefixFrom ?? NO_SOURCE,
-    startupMs: session.startMs === undefined ? null : roundMs(session.startMs - atMs),
-    stalls: hidesStalls(session) ? null : session.stalls.length,
-    stallMs: hidesStalls(session) ? null : roundMs(stallMsOf(session, endMs)),
     outcome: session.startMs === undefined ? 'failed' : 'started',
-    bytes: isBySegment ? session.receivedBytes : bytes,
-    hitBytes: isBySegment ? session.receivedHitBytes : hitBytesOf(session, bytes, renditionShare),
+    bytes: asked?.bytes ?? session.receivedBytes,
+    hitBytes: asked
+      ? hitBytesOf(prefixBytes + suffixBytes, asked.bytes, asked.renditionShare)
+      : session.receivedHitBytes,
     retries: session.retries,
-    abandoned: isDownload ? null : Number(hasAbandoned(session)),
-    ...playbackFigures([session], endMs),
-    liveLatencyMs: liveLatencyMs(session, endMs),
-    segments: session.playback ? segmentsPlayed(session, session.playback, endMs) : null,
-    playedMs: session.playback ? roundMs(playedMs(session, session.playback, endMs)) : null,
-    ...(file !== undefined && { file }),
+    segments: playing?.segments ?? null,
+    playedMs: playing ? roundMs(playing.playedMs) : null,
+    qoeSum: roundMean(playing?.qoeSum ?? null),
+    ...(arrival?.file !== undefined && { file: arrival.file }),
   };
+  const measured = viewerFigures().flatMap(([key, entry]) =>
+    entry.measure ? [[key, entry.measure(session, endMs)]] : [],
+  );
+  return Object.assign(row, Object.fromEntries(measured)) as RequestRow;
 }
 
 function hopsOf({ hops = [], arrival, startMs = Infinity }: SessionRecord): Hop[] {

@@ -5,7 +5,8 @@ import { capacityBytesPerMs, directionFrom } from '../../topology/link-traces.js
 import { specOf } from '../../topology/roles/index.js';
 import type { Scenario } from '../../topology/scenario.js';
 import type { Measurements } from './measurements.js';
-import { roundMs, type LinkResult } from './result.js';
+import type { LinkResult } from './result.js';
+import { roundMs } from './values.js';
 
 type Traffic = Omit<LinkResult, 'from' | 'to' | 'latencyMs' | 'capacityMbps' | 'transport'>;
 

@@ -1,12 +1,17 @@
 import { addTo, ensure } from '../../model/collections.js';
 import { Histogram } from '../../model/histogram.js';
 import {
+  addExchanges,
+  emptyExchangeTally,
+  type ExchangeRecord,
+} from '../../services/runtime/exchange-record.js';
+import { addWork, type Work } from '../../services/runtime/own-work.js';
+import {
   emptyLinkTally,
   type Figures,
   type LinkTally,
   type NodeReport,
 } from '../../services/runtime/records.js';
-import { addWork, type Work } from '../../services/runtime/own-work.js';
 import { HostMeasurements } from './host-findings.js';
 import { Ledger } from './ledger.js';
 import type { NodeIdentity } from './result.js';
@@ -14,6 +19,7 @@ import type { NodeIdentity } from './result.js';
 /** One node's figures over all its lives. */
 export class NodeMeasurements {
   readonly counters = new Map<string, number>();
+  readonly exchanges = emptyExchangeTally();
   status: Figures = {};
   isBusy = false;
   readonly identities: NodeIdentity[] = [];
@@ -54,6 +60,10 @@ export class Measurements {
   twin: Measurements | undefined;
   private readonly nodes = new Map<string, NodeMeasurements>();
 
+  constructor(
+    readonly logExchange: (node: string, record: ExchangeRecord) => void = () => undefined,
+  ) {}
+
   node(name: string): NodeMeasurements {
     return ensure(this.nodes, name, () => new NodeMeasurements());
   }
@@ -69,6 +79,10 @@ export class Measurements {
     if (report.work) addWork(node.work, report.work);
     for (const [counter, amount] of report.counters) addTo(node.counters, counter, amount);
     for (const [to, tally] of report.links) addTally(ensure(node.links, to, emptyLinkTally), tally);
-    for (const record of report.records) this.ledger.add(report.node, record);
+    addExchanges(node.exchanges, report.exchanges);
+    for (const record of report.records) {
+      if (record.kind === 'exchange') this.logExchange(report.node, record);
+      else this.ledger.add(report.node, record);
+    }
   }
 }

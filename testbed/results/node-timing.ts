@@ -5,7 +5,8 @@ import { TIMER, type WorkTally } from '../../services/runtime/own-work.js';
 import { formatCount, formatDuration } from '../../topology/format.js';
 import { ancestorsOf, type Scenario } from '../../topology/scenario.js';
 import type { Measurements, NodeMeasurements } from './measurements.js';
-import { roundMs, type NodeTiming, type StartupError } from './result.js';
+import type { NodeTiming, StartupError } from './result.js';
+import { roundMs } from './values.js';
 
 /** The tolerance holds at p99. */
 const LATE_SHARE_ALLOWED = 0.01;

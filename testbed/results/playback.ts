@@ -2,7 +2,7 @@
 import { ensure } from '../../model/collections.js';
 import { ratio, sum } from '../../model/statistics.js';
 import type { Reported, RequestRecord } from '../../services/runtime/records.js';
-import { roundMs, type Figure, type PlaybackFigures, type ViewerTrack } from './result.js';
+import { roundMean, roundMs, type Figure } from './values.js';
 
 type RecordOf<Kind> = Extract<RequestRecord, { kind: Kind }>;
 
@@ -10,6 +10,19 @@ type RecordOf<Kind> = Extract<RequestRecord, { kind: Kind }>;
 const TRACK_SEGMENTS = 900;
 const FIRST_TRACKS = 2;
 const WORST_TRACKS = 2;
+
+/** One adaptive viewer over time. The three lists have an entry for each segment, as it began to play. */
+export interface ViewerTrack {
+  id: string;
+  chosenAs: 'first' | 'worst';
+  arrivalMs: number;
+  endMs: number;
+  atMs: number[];
+  bitrateKbps: number[];
+  bufferMs: number[];
+  stallsMs: [from: number, to: number][];
+  seeksMs: [from: number, to: number][];
+}
 
 export interface Wait {
   fromMs: number;
@@ -46,23 +59,6 @@ export function waitedMs(waits: readonly Wait[], endMs: number): number {
   return sum(waits.map(({ fromMs, toMs = Math.max(fromMs, endMs) }) => toMs - fromMs));
 }
 
-export function playedMs(
-  { stalls }: Watched,
-  { watch, leftMs, seeks }: Playback,
-  endMs: number,
-): number {
-  return Math.max(
-    0,
-    (leftMs ?? endMs) - watch.atMs - waitedMs(stalls, endMs) - waitedMs(seeks, endMs),
-  );
-}
-
-export function segmentsPlayed(session: Watched, playback: Playback, endMs: number): number {
-  const { steadyKbps, segmentMs } = playback.watch;
-  if (steadyKbps === undefined) return playback.segments;
-  return Math.max(1, Math.round(playedMs(session, playback, endMs) / segmentMs));
-}
-
 /**
  * How far a viewer of a channel played behind it, when they left or the run ended. Nobody plays
  * faster to catch up, so that is where they joined, plus their start-up and their stalls.
@@ -72,57 +68,49 @@ export function liveLatencyMs({ arrival, startMs, stalls }: Watched, endMs: numb
   return roundMs(startMs - arrival.capturedMs + waitedMs(stalls, endMs));
 }
 
-const rounded = (figure: number | null): number | null => figure && Number(figure.toPrecision(7));
+/** What one viewer has played. */
+export interface Playing {
+  playedMs: number;
+  stallMs: number;
+  segments: number;
+  sumKbps: number;
+  switches: number;
+  /** QoE_lin, summed over the segments that are scored. */
+  qoeSum: number;
+}
 
-/** Of one viewer or of many. Each segment counts alike, whoever played it. */
-export function playbackFigures(sessions: readonly Watched[], endMs: number): PlaybackFigures {
-  const total = {
-    viewers: 0,
-    stallMs: 0,
-    playMs: 0,
-    segments: 0,
-    kbps: 0,
-    switches: 0,
-    scored: 0,
-    score: 0,
-  };
-  for (const session of sessions) {
-    const { playback, reported } = session;
-    // A real player's segments count as they are fetched. Its ladder is unknown, and so is its QoE.
-    if (reported) total.stallMs += waitedMs(session.stalls, endMs);
-    if (reported?.segment) {
-      total.viewers++;
-      total.playMs += reported.segment.durationMs;
-      total.segments++;
-      total.kbps += reported.segment.kbps;
-      total.switches += Number(reported.segment.isSwitch);
-    }
-    if (!playback) continue;
-    const { steadyKbps, topKbps } = playback.watch;
-    const [stallMs, playMs] = [waitedMs(session.stalls, endMs), playedMs(session, playback, endMs)];
-    const segments = segmentsPlayed(session, playback, endMs);
-    const kbps = steadyKbps === undefined ? playback.sumKbps : segments * steadyKbps;
-    total.viewers++;
-    total.stallMs += stallMs;
-    total.playMs += playMs;
-    total.segments += segments;
-    total.kbps += kbps;
-    total.switches += playback.switches;
-    // QoE_lin leaves out the first segment, and with it the start-up.
-    total.scored += Math.max(0, segments - 1);
-    total.score +=
-      kbps -
-      (steadyKbps ?? playback.first?.kbps ?? 0) -
-      playback.switchedKbps -
-      (topKbps * stallMs) / 1000;
+/** QoE leaves out a viewer's first segment. */
+export function scoredOf({ segments }: { segments?: Figure }): number {
+  return Math.max(0, (segments ?? 0) - 1);
+}
+
+export function playingOf(
+  { playback, reported, stalls }: Watched,
+  endMs: number,
+): Playing | undefined {
+  const stallMs = waitedMs(stalls, endMs);
+  // A real player's segments count as they are fetched. Its ladder is unknown, and so is its QoE.
+  if (reported?.segment) {
+    const { durationMs, kbps, isSwitch } = reported.segment;
+    return {
+      playedMs: durationMs,
+      stallMs,
+      segments: 1,
+      sumKbps: kbps,
+      switches: Number(isSwitch),
+      qoeSum: 0,
+    };
   }
-  return {
-    rebufferRatio:
-      total.viewers > 0 ? rounded(ratio(total.stallMs, total.stallMs + total.playMs)) : null,
-    meanBitrateKbps: rounded(ratio(total.kbps, total.segments)),
-    switches: total.viewers > 0 ? total.switches : null,
-    qoe: rounded(ratio(total.score / 1000, total.scored)),
-  };
+  if (!playback) return undefined;
+  const { watch, leftMs = endMs, seeks, first, switches, switchedKbps } = playback;
+  const { steadyKbps, topKbps, segmentMs } = watch;
+  const playedMs = Math.max(0, leftMs - watch.atMs - stallMs - waitedMs(seeks, endMs));
+  const segments =
+    steadyKbps === undefined ? playback.segments : Math.max(1, Math.round(playedMs / segmentMs));
+  const sumKbps = steadyKbps === undefined ? playback.sumKbps : segments * steadyKbps;
+  const scoredKbps = sumKbps - (steadyKbps ?? first?.kbps ?? 0) - switchedKbps;
+  const qoeSum = (scoredKbps - (topKbps * stallMs) / 1000) / 1000;
+  return { playedMs, stallMs, segments, sumKbps, switches, qoeSum };
 }
 
 /** What the ledger keeps of all viewers' playing. */
@@ -180,7 +168,7 @@ export class Playbacks {
       segments += this.bySecond.get(at)?.segments ?? 0;
       sumKbps += this.bySecond.get(at)?.sumKbps ?? 0;
     }
-    return rounded(ratio(sumKbps, segments));
+    return roundMean(ratio(sumKbps, segments));
   }
 
   /** The first adaptive viewers to start, and those with the lowest QoE. */
@@ -212,9 +200,9 @@ export class Playbacks {
 }
 
 function byScore(sessions: Watched[], endMs: number): Watched[] {
-  const scored = sessions.map((session) => ({
-    session,
-    qoe: playbackFigures([session], endMs).qoe ?? Number.MAX_VALUE,
-  }));
+  const scored = sessions.map((session) => {
+    const playing = playingOf(session, endMs)!;
+    return { session, qoe: ratio(playing.qoeSum, scoredOf(playing)) ?? Number.MAX_VALUE };
+  });
   return scored.sort((a, b) => a.qoe - b.qoe).map(({ session }) => session);
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { formatCount } from '../../topology/format.js';
 import { InputError } from '../../topology/input-error.js';
 import { readText, reasonOf } from '../system/text.js';
+import { measuredKeys } from './figure-table.js';
 import { resultShape } from './result-shape.js';
 import { RESULT_FORMAT_VERSION, type RequestRow, type Result } from './result.js';
 
@@ -79,19 +80,16 @@ function fieldsOf(line: string): string[] {
   );
 }
 
-/** Older run folders lack these. */
-const LATER_COLUMNS = [
-  'abandoned',
-  'playedMs',
-  'segments',
-  'rebufferRatio',
-  'meanBitrateKbps',
-  'switches',
-  'qoe',
-  'liveLatencyMs',
-] as const;
+/** Older run folders lack some of these. */
+function laterColumns(): (keyof RequestRow)[] {
+  return ['playedMs', 'segments', 'qoeSum', ...measuredKeys()] as (keyof RequestRow)[];
+}
 
-function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
+function rowOf(
+  columns: Map<string, number>,
+  later: (keyof RequestRow)[],
+  fields: string[],
+): RequestRow {
   const text = (name: keyof RequestRow): string => {
     const index = columns.get(name);
     if (index === undefined) {
@@ -134,7 +132,7 @@ function rowOf(columns: Map<string, number>, fields: string[]): RequestRow {
     hitBytes: number('hitBytes'),
     retries: figure('retries'),
     ...Object.fromEntries(
-      LATER_COLUMNS.filter((name) => columns.has(name)).map((name) => [name, figure(name)]),
+      later.filter((name) => columns.has(name)).map((name) => [name, figure(name)]),
     ),
     ...(columns.has('access') && text('access') !== '' && { access: text('access') }),
     ...(columns.has('file') && text('file') !== '' && { file: text('file') }),
@@ -146,11 +144,12 @@ export async function* readRequests(folder: string): AsyncIterable<RequestRow> {
   const expected = readResult(folder).totals.requests;
   const path = join(folder, 'requests.csv');
   let columns: Map<string, number> | undefined;
+  const later = laterColumns();
   let lineNumber = 0;
   let rows = 0;
   const parse = (header: Map<string, number>, line: string): RequestRow => {
     try {
-      return rowOf(header, fieldsOf(line));
+      return rowOf(header, later, fieldsOf(line));
     } catch (error) {
       throw new InputError(`${path}:${lineNumber}: This file is damaged: ${reasonOf(error)}.`);
     }

@@ -1,90 +1,47 @@
-import { closeSync, fstatSync, openSync, truncateSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { csvText } from '../system/csv.js';
 import { printable } from '../system/table.js';
 import { writing } from '../system/writing.js';
-import { CellBuffer } from './cell-buffer.js';
-import { roundMs, type RequestRow } from './result.js';
+import { CsvFile } from './csv-file.js';
+import { measuredKeys } from './figure-table.js';
+import type { RequestRow } from './result.js';
+import { roundMs } from './values.js';
 
-const HEADER =
-  'id,community,video,arrivalMs,prefixFrom,startupMs,stalls,outcome,stallMs,version,bytes,hitBytes,retries,abandoned,playedMs,segments,rebufferRatio,meanBitrateKbps,switches,qoe,liveLatencyMs,access,file';
-const WRITE_AT_BYTES = 1 << 16;
+/** Programs may read these by their places, so the table's further columns follow them. */
+const FIRST_COLUMNS =
+  'id,community,video,arrivalMs,prefixFrom,startupMs,stalls,outcome,stallMs,version,bytes,hitBytes,retries,abandoned,playedMs,segments,rebufferRatio,meanBitrateKbps,switches,qoe,liveLatencyMs,access,file,qoeSum';
 
 /** A row stays on one line, whatever a file is called. */
 function quoted(text: string): string {
   return csvText([[printable(text)]]).slice(0, -1);
 }
 
-/** Writes rows as they come. Only `file` needs quoting: other names are limited to plain characters. */
-export class RequestsCsv {
-  private readonly file: number;
-  private readonly cells = new CellBuffer();
-  private failure: Error | undefined;
+/** Only `file` needs quoting: other names are limited to plain characters. */
+export class RequestsCsv extends CsvFile {
+  private readonly columns: (keyof RequestRow)[];
 
-  /** With `keptBytes` it goes on from there in a file that exists. */
-  constructor(
-    private readonly path: string,
-    keptBytes?: number,
-  ) {
-    if (keptBytes === undefined) {
-      this.cells.text(HEADER);
-      this.cells.endRow();
-    }
-    this.file = writing(path, () => {
-      if (keptBytes !== undefined) truncateSync(path, keptBytes);
-      return openSync(path, keptBytes === undefined ? 'wx' : 'a');
-    });
+  /** With `keptBytes` it goes on in a file that exists, with the columns that it has. */
+  constructor(path: string, keptBytes?: number) {
+    const columns =
+      keptBytes === undefined
+        ? [...new Set([...FIRST_COLUMNS.split(','), ...measuredKeys()])]
+        : headerOf(path);
+    super(path, columns, keptBytes);
+    this.columns = columns as (keyof RequestRow)[];
   }
 
   add(row: RequestRow): void {
     const { cells } = this;
-    cells.text(row.id);
-    cells.text(row.community);
-    cells.number(row.video);
-    cells.number(roundMs(row.arrivalMs));
-    cells.text(row.prefixFrom);
-    cells.number(row.startupMs);
-    cells.number(row.stalls);
-    cells.text(row.outcome);
-    cells.number(row.stallMs);
-    cells.number(row.version);
-    cells.number(row.bytes);
-    cells.number(row.hitBytes);
-    cells.number(row.retries);
-    cells.number(row.abandoned);
-    cells.number(row.playedMs);
-    cells.number(row.segments);
-    cells.number(row.rebufferRatio);
-    cells.number(row.meanBitrateKbps);
-    cells.number(row.switches);
-    cells.number(row.qoe);
-    cells.number(row.liveLatencyMs);
-    cells.text(row.access);
-    cells.text(row.file === undefined ? '' : quoted(row.file));
-    cells.endRow();
-    if (cells.length >= WRITE_AT_BYTES) this.write();
-  }
-
-  /** Gives the file's length. */
-  flush(): number {
-    this.write();
-    return fstatSync(this.file).size;
-  }
-
-  close(): void {
-    try {
-      this.write();
-    } finally {
-      closeSync(this.file);
+    for (const column of this.columns) {
+      const value = row[column];
+      if (typeof value === 'string') cells.text(column === 'file' ? quoted(value) : value);
+      else cells.number(column === 'arrivalMs' ? roundMs(row.arrivalMs) : value);
     }
+    this.endRow();
   }
+}
 
-  private write(): void {
-    // Nothing is written after a failure, which would leave a gap.
-    if (this.failure) throw this.failure;
-    try {
-      writing(this.path, () => writeFileSync(this.file, this.cells.take()));
-    } catch (error) {
-      throw (this.failure = error as Error);
-    }
-  }
+function headerOf(path: string): string[] {
+  const bytes = writing(path, () => readFileSync(path));
+  return bytes.toString('utf8', 0, bytes.indexOf('\n')).split(',');
 }

@@ -1,5 +1,6 @@
 // What a reader of result.json may rely on. Roles and later versions add keys, which pass.
 import * as z from 'zod';
+import { viewerFigures as table } from './figure-table.js';
 
 const number = z.number();
 const text = z.string();
@@ -12,12 +13,17 @@ function all<const Key extends string, Shape>(keys: Key[], shape: Shape): Record
 const percentiles = z.object(all(['p50', 'p95', 'p99', 'max'], figure));
 
 const viewerFigures = z.object({
+  ...Object.fromEntries(
+    table().map(([key, { addsUp }]) => [
+      key,
+      (addsUp.as === 'percentiles' ? percentiles : number).nullish(),
+    ]),
+  ),
+  // Every run folder has these.
   ...all(['requests', 'started', 'failed'], number),
   ...all(['byteHitRatio', 'requestHitRatio', 'prefixMissRatio', 'delayedStartRatio'], figure),
   ...all(['stalls', 'stallMs', 'abandoned', 'corruptFrames'], figure),
-  ...all(['rebufferRatio', 'meanBitrateKbps', 'switches', 'qoe'], figure.optional()),
   startupMs: percentiles.nullable(),
-  liveLatencyMs: percentiles.nullish(),
   byPrefixFrom: z.record(text, z.object({ requests: number, startupMs: percentiles.nullable() })),
 });
 

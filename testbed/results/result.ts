@@ -3,54 +3,32 @@ import type { Hop } from '../../services/runtime/records.js';
 import type { ExpectationOutcome } from '../../topology/expectations.js';
 import type { FaultEffect } from '../../topology/faults.js';
 import type { EngineName } from '../../topology/scenario.js';
+import type { VIEWER_FIGURES, ViewerColumns } from './figure-table.js';
+import type { ViewerTrack } from './playback.js';
+import type { Figure, Percentiles } from './values.js';
 
 export const RESULT_FORMAT_VERSION = 1;
 
-/** Null where the engine cannot measure it, or there was nothing to measure. */
-export type Figure = number | null;
+type Table = typeof VIEWER_FIGURES;
 
-/** Of viewers who started. Run folders from before these were measured lack them. */
-export interface PlaybackFigures {
-  rebufferRatio: Figure;
-  meanBitrateKbps: Figure;
-  switches: Figure;
-  qoe: Figure;
-}
+/** The table's columns and figures. A run folder lacks those that came after it was written. */
+type MeasuredColumns = {
+  [Key in keyof Table as Table[Key] extends { measure: unknown } ? Key : never]?: Figure;
+};
+type TableFigures = {
+  [Key in keyof Table]?: Table[Key]['addsUp'] extends { as: 'percentiles' }
+    ? Percentiles | null
+    : Figure;
+};
 
-/** One adaptive viewer over time. The three lists have an entry for each segment, as it began to play. */
-export interface ViewerTrack {
-  id: string;
-  chosenAs: 'first' | 'worst';
-  arrivalMs: number;
-  endMs: number;
-  atMs: number[];
-  bitrateKbps: number[];
-  bufferMs: number[];
-  stallsMs: [from: number, to: number][];
-  seeksMs: [from: number, to: number][];
-}
-
-export interface RequestRow extends Partial<PlaybackFigures> {
+export interface RequestRow extends ViewerColumns, Omit<MeasuredColumns, keyof ViewerColumns> {
   id: string;
   community: string;
   video: number;
+  /** The rendition that it began with. */
   version: number;
   arrivalMs: number;
-  prefixFrom: string;
-  startupMs: Figure;
-  stalls: Figure;
-  stallMs: Figure;
-  outcome: 'started' | 'failed';
-  bytes: number;
-  hitBytes: number;
   retries: Figure;
-  playedMs?: Figure;
-  /** Of a viewer of a channel. Absent from older runs. */
-  liveLatencyMs?: Figure;
-  /** How many it played. */
-  segments?: Figure;
-  /** 1 if it gave up during a stall. Absent from older runs. */
-  abandoned?: Figure;
   /** The kind of its last mile, if that has a name. */
   access?: string;
   /** What a gateway's player asked for. */
@@ -60,14 +38,8 @@ export interface RequestRow extends Partial<PlaybackFigures> {
 /** The `prefixFrom` of a request that failed: its first segment came from nowhere. */
 export const NO_SOURCE = 'none';
 
-export interface Percentiles {
-  p50: Figure;
-  p95: Figure;
-  p99: Figure;
-  max: Figure;
-}
-
-export interface ViewerFigures extends Partial<PlaybackFigures> {
+/** Those named here are in every run folder. */
+export interface ViewerFigures extends TableFigures {
   requests: number;
   started: number;
   failed: number;
@@ -80,8 +52,6 @@ export interface ViewerFigures extends Partial<PlaybackFigures> {
   stallMs: Figure;
   abandoned: Figure;
   corruptFrames: Figure;
-  /** Of those who watched a channel. Absent from older runs. */
-  liveLatencyMs?: Percentiles | null;
   lastMileDrops: Figure;
   byPrefixFrom: Record<string, { requests: number; startupMs: Percentiles | null }>;
 }
@@ -262,9 +232,4 @@ export interface Result {
 
 export function isInForce({ endMs }: FaultResult, nowMs: number): boolean {
   return endMs === null || endMs > nowMs;
-}
-
-/** To the microsecond, which is finer than anything measured. */
-export function roundMs(ms: number): number {
-  return Math.round(ms * 1000) / 1000;
 }

@@ -1,6 +1,7 @@
 // Reads what the roles with shared channels have put into a result.
 import { numberAt } from './figures.js';
-import type { Figure, Result } from './result.js';
+import type { Result } from './result.js';
+import type { Figure } from './values.js';
 
 /** The figures that nodes give both under `predicted` and under `measured`. */
 const QUANTITIES = [

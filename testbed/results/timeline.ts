@@ -1,11 +1,12 @@
 import { sum } from '../../model/statistics.js';
 import type { LinkTally } from '../../services/runtime/records.js';
 import type { World } from '../../services/world.js';
-import { hasAbandoned } from './ledger.js';
+import { isDelayed } from './figure-table.js';
 import { talliesFromOrigins, talliesToViewers } from './links.js';
 import type { Measurements } from './measurements.js';
-import { roundMs, type Figure, type RequestRow, type TimelineStep } from './result.js';
-import { isDelayed, percentilesOf } from './viewer-figures.js';
+import type { RequestRow, TimelineStep } from './result.js';
+import { hasAbandoned } from './session.js';
+import { roundMs, percentilesOf, type Figure } from './values.js';
 
 /** A request counts in the step in which it arrived; stalls, leavers and bytes in the step of their own. */
 export function timelineOf(

@@ -1,139 +1,127 @@
+// Adds viewers' rows up into figures, as the table says.
 import { ensure } from '../../model/collections.js';
-import { quantileOfSorted, ratio, sum } from '../../model/statistics.js';
-import type { HitCaveats } from './hit-caveats.js';
-import { hasAbandoned, hidesStalls, stallMsOf, type SessionRecord } from './ledger.js';
-import { liveLatencyMs, playbackFigures } from './playback.js';
-import { roundMs, type Percentiles, type RequestRow, type ViewerFigures } from './result.js';
+import { quantileOfSorted, ratio } from '../../model/statistics.js';
+import {
+  viewerFigures,
+  type Term,
+  type ViewerFigureEntry,
+  type ViewerFigureKey,
+} from './figure-table.js';
+import type { RequestRow, ViewerFigures } from './result.js';
+import { percentilesOf, roundMean, roundMs, type Figure, type Percentiles } from './values.js';
 
-export function percentilesOf(values: number[]): Percentiles {
-  const sorted = Float64Array.from(values).sort();
-  const at = (share: number): number | null => quantileOfSorted(sorted, share);
-  return { p50: at(0.5), p95: at(0.95), p99: at(0.99), max: at(1) };
-}
+const ownColumn: Term = (_row, own) => own;
+const everyone: Term = () => 1;
 
-export function isDelayed(row: RequestRow, delayedAfterMs: number): boolean {
-  return row.outcome === 'failed' || (row.startupMs ?? 0) > delayedAfterMs;
-}
+/** One figure over some viewers. */
+export class FigureTally {
+  /** A sum is `part`, and a ratio is that over `whole`. */
+  part = 0;
+  whole = 0;
+  /** For percentiles. */
+  values: number[] = [];
+  /** How many had a value. */
+  private known = 0;
+  private readonly of: Term;
+  private readonly over: Term;
 
-export function isWholeHit(row: RequestRow): boolean {
-  return row.hitBytes === row.bytes && (row.bytes > 0 || row.outcome === 'started');
-}
-
-/** Sums over the requests of one community, or of all. It keeps no rows. */
-export class RequestTally {
-  private requests = 0;
-  private failed = 0;
-  private delayed = 0;
-  private bytes = 0;
-  private hitBytes = 0;
-  private wholeHits = 0;
-  private readonly classes = new Map<string, { requests: number; startupsMs: number[] }>();
-
-  constructor(private readonly delayedAfterMs: number) {}
-
-  add(row: RequestRow): void {
-    this.requests++;
-    this.bytes += row.bytes;
-    this.hitBytes += row.hitBytes;
-    if (isWholeHit(row)) this.wholeHits++;
-    if (row.outcome === 'failed') this.failed++;
-    if (isDelayed(row, this.delayedAfterMs)) this.delayed++;
-    const group = ensure(this.classes, row.prefixFrom, emptyClass);
-    group.requests++;
-    if (row.startupMs !== null) group.startupsMs.push(row.startupMs);
+  constructor(
+    private readonly key: ViewerFigureKey,
+    readonly entry: ViewerFigureEntry,
+    private readonly delayedAfterMs: number,
+  ) {
+    const { addsUp } = entry;
+    this.of = addsUp.of ?? ownColumn;
+    this.over = addsUp.as === 'ratio' ? addsUp.over : everyone;
   }
 
-  merge(other: RequestTally): void {
-    this.requests += other.requests;
-    this.failed += other.failed;
-    this.delayed += other.delayed;
-    this.bytes += other.bytes;
-    this.hitBytes += other.hitBytes;
-    this.wholeHits += other.wholeHits;
-    for (const [source, { requests, startupsMs }] of other.classes) {
-      const group = ensure(this.classes, source, emptyClass);
-      group.requests += requests;
-      group.startupsMs = group.startupsMs.concat(startupsMs);
+  add(row: RequestRow): void {
+    const { entry, delayedAfterMs } = this;
+    const own = entry.measure ? ((row[this.key as keyof RequestRow] ?? null) as Figure) : null;
+    const value = this.of(row, own, delayedAfterMs);
+    this.whole += this.over(row, own, delayedAfterMs) ?? 0;
+    if (value === null) return;
+    this.known++;
+    if (entry.addsUp.as === 'percentiles') this.values.push(value);
+    else this.part += value;
+  }
+
+  merge({ part, whole, values, known }: FigureTally): void {
+    this.part += part;
+    this.whole += whole;
+    this.values = this.values.concat(values);
+    this.known += known;
+  }
+
+  value(): Figure | Percentiles {
+    const { entry, part, whole } = this;
+    if (entry.addsUp.as === 'percentiles') return percentilesOf(this.values);
+    if (entry.addsUp.as === 'sum') return whole > 0 && this.known === 0 ? null : roundMs(part);
+    return entry.measure ? roundMean(ratio(part, whole)) : ratio(part, whole);
+  }
+}
+
+export interface TallySetup {
+  delayedAfterMs: number;
+  hasNetwork: boolean;
+}
+
+/** All figures over some viewers. It keeps no rows. */
+export class ViewerTally {
+  private readonly byKey = new Map<ViewerFigureKey, FigureTally>();
+  private readonly all: FigureTally[];
+  private readonly bySource = new Map<string, { requests: number; startupsMs: number[] }>();
+
+  constructor(private readonly setup: TallySetup) {
+    for (const [key, entry] of viewerFigures()) {
+      if (setup.hasNetwork || !(entry.needsNetwork ?? entry.measure))
+        this.byKey.set(key, new FigureTally(key, entry, setup.delayedAfterMs));
+    }
+    this.all = [...this.byKey.values()];
+  }
+
+  /** All that the viewers asked for. */
+  get bytes(): number {
+    return this.byKey.get('byteHitRatio')!.whole;
+  }
+
+  add(row: RequestRow): void {
+    for (const tally of this.all) tally.add(row);
+    const source = ensure(this.bySource, row.prefixFrom, emptySource);
+    source.requests++;
+    if (row.startupMs !== null) source.startupsMs.push(row.startupMs);
+  }
+
+  addCarriedOver(row: RequestRow): void {
+    for (const tally of this.all) if (tally.entry.countsAll) tally.add(row);
+  }
+
+  merge(other: ViewerTally): void {
+    for (const [key, tally] of other.byKey) this.byKey.get(key)!.merge(tally);
+    for (const [name, { requests, startupsMs }] of other.bySource) {
+      const source = ensure(this.bySource, name, emptySource);
+      source.requests += requests;
+      source.startupsMs = source.startupsMs.concat(startupsMs);
     }
   }
 
-  /** `playback` has the same viewers' sessions, and is absent on an engine without a network. */
-  figures(playback?: {
-    sessions: SessionRecord[];
-    endMs: number;
-    lastMileDrops: number;
-  }): ViewerFigures {
-    const { requests, failed } = this;
-    const classes = [...this.classes].sort(([a], [b]) => a.localeCompare(b));
-    const percentiles = (values: number[]): Percentiles | null =>
-      playback ? percentilesOf(values) : null;
-    const total = (count: (session: SessionRecord, endMs: number) => number): number | null =>
-      playback
-        ? roundMs(sum(playback.sessions.map((session) => count(session, playback.endMs))))
-        : null;
-    const hasOnlyDownloads =
-      requests > 0 && playback?.sessions.every((session) => session.arrival?.isDownload);
-    const areStallsHidden = hasOnlyDownloads && playback?.sessions.every(hidesStalls);
-    const ofPlayout: typeof total = (count) => (areStallsHidden ? null : total(count));
-    const carriedOver = playback?.sessions.filter(({ arrival }) => !arrival) ?? [];
-    const bytes = this.bytes + sum(carriedOver.map((session) => session.receivedBytes));
-    const hitBytes = this.hitBytes + sum(carriedOver.map((session) => session.receivedHitBytes));
-    return {
-      requests,
-      started: requests - failed,
-      failed,
-      byteHitRatio: ratio(hitBytes, bytes),
-      requestHitRatio: ratio(this.wholeHits, requests),
-      prefixMissRatio: ratio(this.classes.get('origin')?.requests ?? 0, requests),
-      startupMs: percentiles(classes.flatMap(([, group]) => group.startupsMs)),
-      delayedStartRatio: playback ? ratio(this.delayed, requests) : null,
-      stalls: ofPlayout((session) => session.stalls.length),
-      stallMs: ofPlayout(stallMsOf),
-      abandoned: hasOnlyDownloads ? null : total((session) => Number(hasAbandoned(session))),
-      ...playbackFigures(playback?.sessions ?? [], playback?.endMs ?? 0),
-      liveLatencyMs: playback
-        ? percentilesOf(
-            playback.sessions.flatMap((one) => liveLatencyMs(one, playback.endMs) ?? []),
-          )
-        : null,
-      corruptFrames: total((session) => session.corruptFrames),
-      lastMileDrops: playback?.lastMileDrops ?? null,
-      byPrefixFrom: Object.fromEntries(
-        classes.map(([source, group]) => [
-          source,
-          { requests: group.requests, startupMs: percentiles(group.startupsMs) },
-        ]),
-      ),
-    };
+  figures(lastMileDrops: Figure): ViewerFigures {
+    const figures = viewerFigures().map(([key]) => [key, this.byKey.get(key)?.value() ?? null]);
+    const sources = [...this.bySource].sort(([a], [b]) => a.localeCompare(b));
+    const byPrefixFrom = sources.map(([name, { requests, startupsMs }]) => [
+      name,
+      { requests, startupMs: this.setup.hasNetwork ? percentilesOf(startupsMs) : null },
+    ]);
+    return Object.fromEntries([
+      ...figures,
+      ['lastMileDrops', lastMileDrops],
+      ['byPrefixFrom', Object.fromEntries(byPrefixFrom)],
+    ]) as ViewerFigures;
   }
 }
 
-function emptyClass(): { requests: number; startupsMs: number[] } {
+function emptySource(): { requests: number; startupsMs: number[] } {
   return { requests: 0, startupsMs: [] };
-}
-
-/** A tally for each community. */
-export class RequestTallies {
-  readonly byCommunity: Map<string, RequestTally>;
-
-  constructor(
-    communities: string[],
-    private readonly delayedAfterMs: number,
-    readonly caveats: HitCaveats,
-  ) {
-    this.byCommunity = new Map(communities.map((name) => [name, new RequestTally(delayedAfterMs)]));
-  }
-
-  add(row: RequestRow): void {
-    this.byCommunity.get(row.community)!.add(row);
-    this.caveats.add(row);
-  }
-
-  total(communities = [...this.byCommunity.keys()]): RequestTally {
-    const total = new RequestTally(this.delayedAfterMs);
-    for (const name of communities) total.merge(this.byCommunity.get(name)!);
-    return total;
-  }
 }
 
 /** By `prefixFrom`, every percentile of start-up delay from 0 to 100: a distribution of fixed size. */

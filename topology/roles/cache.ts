@@ -14,14 +14,20 @@ export interface CacheSettings extends PolicySettings {
   ttlMs?: number;
   admitAfter?: number;
   coalesces?: boolean;
-  /** For `belady`: the key of every request that it will get, as a rehearsal has found them. */
+  /** For `belady`: the key of every request that it will get, as an earlier pass has found them. */
   future?: Int32Array;
 }
 
 export const cacheRole = defineRole({
   name: 'cache',
   position: 'inner',
-  traits: { carriesMedia: true, servesThirdParties: true, servesRenditions: true, routes: true },
+  traits: {
+    countsBySegment: true,
+    carriesMedia: true,
+    servesThirdParties: true,
+    servesRenditions: true,
+    routes: true,
+  },
   canFlush: true,
   fields: (scale, version) => ({
     capacity: capacityBytes(scale),
@@ -45,7 +51,7 @@ export const cacheRole = defineRole({
     coalesces: coalesce,
   }),
   traitsOf: ({ unit }) => ({
-    decidesBySegment: unit === 'segment',
+    decidesByViewing: unit === 'video',
     servesLive: unit === 'segment',
   }),
   describe: ({ policy, capacityBytes: bytes, unit, ttlMs, admitAfter = 1, coalesces = true }) =>

@@ -143,6 +143,7 @@ export const coordinatorRole = defineRole({
   describe: ({ objectSegments, roundMs, policy, popularity }: CoordinatorSettings) =>
     `objects of ${formatCount(objectSegments)} blocks by ${policy.heuristic}, ` +
     `${policy.method} every ${formatDuration(roundMs)}, popularity ${popularity}`,
+  traits: { decidesByViewing: true },
   traitsOf: ({ objectSegments }: CoordinatorSettings) => ({ handsOverSegments: objectSegments }),
   check: checkCluster,
   links: bypasses,

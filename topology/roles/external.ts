@@ -48,7 +48,7 @@ export const externalRole = defineRole({
   traits: {
     carriesMedia: true,
     servesThirdParties: true,
-    decidesBySegment: true,
+    countsBySegment: true,
     servesRenditions: true,
     servesLive: true,
     routes: true,

@@ -1,11 +1,8 @@
-import type { AudienceSpec } from '../../model/workload/audience.js';
+import { DEFAULT_DELAY_SEGMENTS, type AudienceSpec } from '../../model/workload/audience.js';
 import { share, spanBlocks, type Quantity } from '../fields.js';
-import type { Complain } from './role-spec.js';
-import { nodesAbove } from '../upstreams.js';
 import type { NodeSpec, Scenario } from '../scenario.js';
-
-/** What HLS asks of a player that is told nothing else (RFC 8216, section 6.3.3). */
-const DEFAULT_DELAY_SEGMENTS = 3;
+import { nodesAbove } from '../upstreams.js';
+import type { Complain } from './role-spec.js';
 
 export function liveFields(
   segmentMs: number,

@@ -41,7 +41,7 @@ function readPrefix(input: unknown, segmentMs: number): PatchingSettings['prefix
 export const patchingProxyRole = defineRole({
   name: 'patching-proxy',
   position: 'inner',
-  traits: { multicasts: true },
+  traits: { decidesByViewing: true, multicasts: true },
   canFlush: true,
   followsPlan: true,
   fields: (scale) => ({

@@ -31,7 +31,12 @@ export interface ProxySettings extends PolicySettings {
 }
 
 const PROXY_ROLES = ['proxy', 'proxy-a', 'proxy-b'];
-const TRAITS = { carriesMedia: true, servesThirdParties: true, servesRenditions: true };
+const TRAITS = {
+  decidesByViewing: true,
+  carriesMedia: true,
+  servesThirdParties: true,
+  servesRenditions: true,
+};
 
 type SegmentKind = SegmentScheme['kind'];
 

@@ -76,7 +76,7 @@ export function skyscraperOf(scenario: Scenario, origin: string | undefined): Sk
 export const skyscraperProxyRole = defineRole({
   name: 'skyscraper-proxy',
   position: 'inner',
-  traits: { multicasts: true },
+  traits: { decidesByViewing: true, multicasts: true },
   canFlush: true,
   followsPlan: true,
   fields: (scale) => ({

@@ -106,7 +106,7 @@ function fillInRenditions(
 export const transcoderRole = defineRole({
   name: 'transcoder',
   position: 'inner',
-  traits: { servesRenditions: true },
+  traits: { decidesByViewing: true, servesRenditions: true },
   canFlush: true,
   fillIn: fillInRenditions,
   fields: (scale) => ({

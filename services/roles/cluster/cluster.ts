@@ -5,8 +5,9 @@ import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { CoordinatorSettings, MemberSettings } from '../../../topology/roles/cluster.js';
 import { findNode, nodesOfRole, type NodeSpec } from '../../../topology/scenario.js';
 import { nodesAbove } from '../../../topology/upstreams.js';
-import { holdingOf, type Holding } from '../holding.js';
+import type { Holding } from '../../runtime/records.js';
 import { communitiesOf, type CommunitySpec, type World } from '../../world.js';
+import { holdingOf } from '../holding.js';
 
 /** What the coordinator and every member know of their cluster from the scenario. */
 export class Cluster {
@@ -44,24 +45,17 @@ export class Cluster {
     return startMs + round * roundMs;
   }
 
-  /** How much of a viewing these objects hold, and whether that takes in its first segment. */
-  holdingOf(
-    viewing: Viewing,
-    isHeld: (object: number) => boolean,
-  ): { holding: Holding; hasStart: boolean } {
+  /** How much of a viewing these objects hold. */
+  holdingOf(viewing: Viewing, isHeld: (object: number) => boolean): Holding {
     const { objects, catalog } = this;
     const { video, rendition } = viewing;
-    const holding = holdingOf(catalog, viewing, (from, to) => {
+    return holdingOf(catalog, viewing, (from, to) => {
       let bytes = 0;
       objects.forEachIn({ video, from, to }, (object, start, end) => {
         if (rendition === 0 && isHeld(object)) bytes += catalog.rangeBytes(video, start, end);
       });
       return bytes;
     });
-    return {
-      holding,
-      hasStart: rendition === 0 && isHeld(objects.objectOf(video, viewing.from ?? 0)),
-    };
   }
 
   problemFor(demands: Float64Array, members = this.members): PlacementProblem {

@@ -1,8 +1,9 @@
+import type { Title } from '../../../model/catalog.js';
 import type { Placement } from '../../../model/cluster/problem.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import type { Outcome } from '../holding.js';
 import type { Figures } from '../../runtime/records.js';
-import type { Decider, DeciderContext } from '../role.js';
+import type { Outcome } from '../outcome.js';
+import type { Decider, DeciderContext, Served } from '../role.js';
 import type { Cluster } from './cluster.js';
 import { Journal, type JournalFigures } from './journal.js';
 import type { MemberDecider } from './member-decider.js';
@@ -46,15 +47,21 @@ export class CoordinatorDecider implements Decider {
   }
 
   decide(viewing: Viewing, outcome: Outcome): Viewing {
-    this.advanceTo(viewing.atMs);
-    const { holding, hasStart } = this.cluster.holdingOf(
-      viewing,
-      (object) => this.isHeld[object] === 1,
-    );
-    outcome.add(holding, hasStart);
-    this.context.count('requests');
+    const { video, rendition, from = 0, segments: to, atMs } = viewing;
+    this.advanceTo(atMs);
+    this.cluster.objects.forEachIn({ video, from, to }, (object, start, end) => {
+      if (rendition === 0 && this.isHeld[object] === 1) outcome.holds(start, end);
+    });
     this.popularity.observe(viewing);
     return viewing;
+  }
+
+  serve({ video, rendition }: Title, from: number, to: number, atMs: number): Served {
+    const { objects, world } = this.cluster;
+    const object = objects.objectOf(video, from);
+    this.advanceTo(Math.min(atMs, world.arrivalsEndMs));
+    const cache = rendition === 0 && this.isHeld[object] === 1 ? 'hit' : 'miss';
+    return { to: Math.min(to, objects.extentOf(object).to), cache };
   }
 
   advanceTo(timeMs: number): void {
@@ -82,6 +89,8 @@ export class CoordinatorDecider implements Decider {
     context.count('rounds', Number(entry.cause === 'round'));
     context.count('copies', entry.copies);
     context.count('copiedBytes', entry.bytes);
+    const unheld = new Set(plan.copies.flat().filter((object) => this.isHeld[object] === 0));
+    for (const object of unheld) context.fetch(cluster.objects.extentOf(object), atMs);
     this.placement = plan.placement;
     this.isHeld.fill(0);
     plan.placement.forEach((bundle, member) => {

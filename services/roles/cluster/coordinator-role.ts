@@ -10,7 +10,8 @@ import {
 import { Coordinator } from './coordinator.js';
 
 export const role: Role<CoordinatorSettings> = {
-  counters: ['requests', 'rounds', 'copies', 'copiedBytes', ...NETWORK_COUNTERS],
+  shows: ['requests'],
+  counters: ['rounds', 'copies', 'copiedBytes', ...NETWORK_COUNTERS],
   createService(context, { name }, snapshot) {
     const cluster = new Cluster(context.world, name);
     return new Coordinator(context, cluster, snapshot as CoordinatorSnapshot | undefined);

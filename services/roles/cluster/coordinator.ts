@@ -1,10 +1,11 @@
 import { sum } from '../../../model/statistics.js';
+import { HttpClient } from '../../http/client.js';
+import { noContent } from '../../http/content.js';
+import { STATUS } from '../../http/messages.js';
+import { HttpServer } from '../../http/server.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
 import type { Service } from '../role.js';
-import { Failover } from '../../http/failover.js';
-import type { Open } from '../../http/messages.js';
-import { SegmentServer, hintOf } from '../../http/server.js';
 import type { Cluster } from './cluster.js';
 import type { CoordinatorSnapshot } from './coordinator-decider.js';
 import { Journal, type PlanFigures } from './journal.js';
@@ -76,24 +77,28 @@ export class Coordinator implements Service, RosterListener {
   private listen(): void {
     const { context, cluster, members } = this;
     // Those who wait for segments ask again by themselves, so a new uplink needs nothing more.
-    const uplink = new Failover(context, cluster.coordinator, () => undefined);
+    const uplink = new HttpClient(context, cluster.coordinator);
     const router = new Router(context, cluster, members, uplink);
     const isHeld = (object: number): boolean => members.some((member) => member.canServe(object));
-    const passUp = (open: Open): void =>
-      context.sendInOrder(uplink.current, open.session, hintOf(open));
-    new SegmentServer(context, {
-      open: (open, viewing) => {
-        context.record({
-          kind: 'held',
-          request: open.session,
-          ...cluster.holdingOf(viewing, isHeld).holding,
-        });
-        context.count('requests');
-        this.popularity.observe(viewing);
-        passUp(open);
+    new HttpServer(context, {
+      request: (exchange) => {
+        const { request, viewing, record } = exchange;
+        if (viewing) {
+          record.isViewing = true;
+          context.record({
+            kind: 'held',
+            request: request.session,
+            ...cluster.holdingOf(viewing, isHeld),
+          });
+          this.popularity.observe(viewing);
+          uplink.announce(viewing, request);
+        }
+        if (request.method === 'HEAD') exchange.respond(noContent(STATUS.ok));
+        else {
+          exchange.cancel(STATUS.handedOver);
+          router.forward({ ...request, viewing: undefined }, record.client);
+        }
       },
-      openAgain: passUp,
-      request: (request, from) => router.forward(request, from),
       cancel: (cancel, from) => router.cancel(cancel, from),
     });
   }

@@ -2,7 +2,7 @@ import { sum } from '../../../model/statistics.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { MemberSettings } from '../../../topology/roles/cluster.js';
 import type { Figures } from '../../runtime/records.js';
-import type { Decider, DeciderContext } from '../role.js';
+import type { Decider, DeciderContext, Served } from '../role.js';
 
 /** A member without a network: it has whatever its coordinator's decider gives it. */
 export class MemberDecider implements Decider {
@@ -25,6 +25,10 @@ export class MemberDecider implements Decider {
   /** No request passes through a member. */
   decide(viewing: Viewing): Viewing {
     return viewing;
+  }
+
+  serve(_title: unknown, _from: number, to: number): Served {
+    return { to, cache: 'miss' };
   }
 
   snapshot(): readonly number[] {

@@ -9,7 +9,7 @@ const counters = ['copies', 'copiedBytes'];
 
 export const role: Role<MemberSettings> = {
   counters,
-  countsServedBytes: true,
+  shows: ['servedBytes', 'responses'],
   createService(context, { parent, settings }, snapshot) {
     const cluster = new Cluster(context.world, parent!);
     return new Member(context, cluster, settings, snapshot as number[] | undefined);

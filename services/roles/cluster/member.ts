@@ -1,20 +1,23 @@
 import { sum } from '../../../model/statistics.js';
 import type { MemberSettings } from '../../../topology/roles/cluster.js';
+import { noContent, wholeContent } from '../../http/content.js';
+import type { Exchange } from '../../http/exchange.js';
+import { STATUS, type Cancel, type Request } from '../../http/messages.js';
+import type { ObjectName } from '../../http/object-name.js';
+import { HttpServer } from '../../http/server.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Message, MessageType } from '../../runtime/message.js';
 import type { Figures } from '../../runtime/records.js';
 import type { Service } from '../role.js';
-import type { Cancel, SegmentId, SegmentRequest } from '../../http/messages.js';
-import { wholeSegment } from '../../http/segment.js';
-import { SegmentServer } from '../../http/server.js';
 import type { Cluster } from './cluster.js';
 import { Copier } from './copier.js';
 import { listingBytes, ORDER, POLL, PURGE, type Order, type Stock } from './messages.js';
 
+const FROM_STORE = { source: 'local', cache: 'hit' } as const;
+
 /** Holds the objects that its coordinator gives it, and sends them where it is told to. */
 export class Member implements Service {
   private readonly held: Set<number>;
-  private readonly server: SegmentServer;
   private readonly copier: Copier;
   /** Tells this life's stamps from those before a restart. */
   private readonly bornMs: number;
@@ -30,10 +33,10 @@ export class Member implements Service {
     this.held = new Set(objects);
     this.usedBytes = this.bytesOf(objects);
     this.bornMs = context.nowMs;
-    this.server = new SegmentServer(context, {
-      request: (request, from) => this.serve(request, from),
+    new HttpServer(context, {
+      request: (exchange) => this.serve(exchange),
       cancel: (cancel, from) => {
-        if (from === cluster.coordinator.name && !this.holds(cancel)) this.passUp(cancel);
+        if (from === cluster.coordinator.name && !this.holds(cancel.object)) this.passUp(cancel);
       },
     });
     this.copier = new Copier(context, cluster, settings.copyBytesPerMs, (object) => {
@@ -75,20 +78,24 @@ export class Member implements Service {
   }
 
   /** The coordinator's map may be a moment old. A viewer must not notice, so its request goes up. */
-  private serve(request: SegmentRequest, from: string): void {
-    const { context, server } = this;
-    if (this.holds(request))
-      server.respond(request, from, wholeSegment(context, request, 'local'), 'hit');
-    else if (from === this.cluster.coordinator.name) this.passUp(request);
-    else server.decline(request, from);
+  private serve(exchange: Exchange): void {
+    const { request } = exchange;
+    if (this.holds(request.object))
+      exchange.respond(wholeContent(this.context, request.object, FROM_STORE), 'hit');
+    else if (request.deliverTo === undefined)
+      exchange.respond(noContent(STATUS.gatewayTimeout), 'miss');
+    else {
+      exchange.cancel(STATUS.handedOver);
+      this.passUp(request);
+    }
   }
 
-  private holds({ video, rendition, index }: SegmentId): boolean {
+  private holds({ video, rendition, index }: ObjectName): boolean {
     return rendition === 0 && this.held.has(this.cluster.objects.objectOf(video, index));
   }
 
-  private passUp(message: SegmentRequest | Cancel): void {
-    this.context.sendInOrder(this.copier.upstream, message.session, message);
+  private passUp(message: Request | Cancel): void {
+    this.context.transportTo(this.copier.upstream).sendInOrder(message.session, message);
   }
 
   private carryOut(order: Order): void {

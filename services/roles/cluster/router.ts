@@ -1,8 +1,8 @@
 import type { Timer } from '../../../model/agenda.js';
 import { RecentMap } from '../../../model/collections.js';
+import type { HttpClient } from '../../http/client.js';
+import type { Cancel, Request } from '../../http/messages.js';
 import type { NodeContext } from '../../runtime/context.js';
-import type { Failover } from '../../http/failover.js';
-import type { Cancel, SegmentRequest } from '../../http/messages.js';
 import type { Cluster } from './cluster.js';
 import { sendersOf, type MemberView } from './member-view.js';
 
@@ -30,26 +30,28 @@ export class Router {
     private readonly context: NodeContext,
     private readonly cluster: Cluster,
     private readonly members: readonly MemberView[],
-    private readonly uplink: Failover,
+    private readonly uplink: HttpClient,
   ) {}
 
-  forward(request: SegmentRequest, from: string): void {
-    const route = request.rendition === 0 ? this.routeOf(request) : undefined;
+  forward(request: Request, from: string): void {
+    const route = request.object.rendition === 0 ? this.routeOf(request) : undefined;
     this.handOver(request, from, route);
   }
 
   cancel(cancel: Cancel, from: string): void {
-    const object = this.cluster.objects.objectOf(cancel.video, cancel.index);
+    const object = this.cluster.objects.objectOf(cancel.object.video, cancel.object.index);
     this.handOver(cancel, from, this.routes.get(`${cancel.session} ${object}`));
   }
 
-  private handOver(message: SegmentRequest | Cancel, from: string, route: Route | undefined): void {
-    const sender = route?.member?.name ?? this.uplink.current;
-    this.context.sendInOrder(sender, message.session, { ...message, deliverTo: from });
+  private handOver(message: Request | Cancel, from: string, route: Route | undefined): void {
+    const sender = route?.member?.name ?? this.uplink.upstream;
+    const handed = { ...message, deliverTo: from };
+    this.context.transportTo(sender).sendInOrder(message.session, handed);
   }
 
-  private routeOf(request: SegmentRequest): Route {
-    const { session, video, index } = request;
+  private routeOf(request: Request): Route {
+    const { session } = request;
+    const { video, index } = request.object;
     const object = this.cluster.objects.objectOf(video, index);
     const { context, routes } = this;
     const key = `${session} ${object}`;
@@ -71,11 +73,7 @@ export class Router {
   }
 
   /** A request that is repeated after silence may mean a broken link that only the viewer can see. */
-  private hasFailed(
-    { member, chosenMs }: Route,
-    { isRetry }: SegmentRequest,
-    object: number,
-  ): boolean {
+  private hasFailed({ member, chosenMs }: Route, { isRetry }: Request, object: number): boolean {
     const { nowMs, world } = this.context;
     const hadTime = nowMs - chosenMs >= world.scenario.timeouts.retryMs / 2;
     const wasSilent = isRetry === true && hadTime;

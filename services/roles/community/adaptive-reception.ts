@@ -4,32 +4,40 @@ import {
   type Loader,
   type PlayerSetup,
 } from '../../../model/abr/adaptive-player.js';
-import type { NodeContext } from '../../runtime/context.js';
-import type { Fetch } from '../../http/fetch.js';
+import type { Viewing } from '../../../model/workload/arrivals.js';
+import { HttpClient } from '../../http/client.js';
+import type { Fetch, FetchListener } from '../../http/fetch.js';
 import type { Frame } from '../../http/messages.js';
+import { segmentName } from '../../http/object-name.js';
+import type { Pipeline } from '../../http/pipeline.js';
+import type { NodeContext } from '../../runtime/context.js';
 import type { CommunitySpec } from '../../world.js';
 import { playerSetups } from './player-setup.js';
-import { PullReception } from './pull-reception.js';
-import type { Feed, Player, Reception } from './reception.js';
+import { pipelineOf } from './pull-reception.js';
+import type { Feed, Past, Player, Reception } from './reception.js';
 import { SessionEstimator } from './session-estimate.js';
+import { ViewingNotes } from './viewing-notes.js';
 
 /** Joins one viewer's adaptive player to the network. */
-class AdaptiveFeed implements Feed, Loader {
+class AdaptiveFeed implements Feed, Loader, FetchListener {
   readonly player: AdaptivePlayer;
-  private fetch: Fetch | undefined;
+  /** Only where a node above has a use for them. */
+  readonly notes: ViewingNotes | undefined;
+  private readonly context: NodeContext;
+  private readonly pipeline: Pipeline;
 
   constructor(
-    private readonly context: NodeContext,
-    private readonly pull: PullReception,
+    client: HttpClient,
     private readonly viewer: Player,
     setup: PlayerSetup,
   ) {
+    const context = (this.context = client.context);
     viewer.playout.endSegment = setup.seekPlan.positions;
     this.player = new AdaptivePlayer(context, setup, viewer.playout, this);
-  }
-
-  get bufferedSegments(): number {
-    return this.player.bufferedLevels.length;
+    this.notes = client.passesViewings
+      ? new ViewingNotes(context.catalog, viewer.viewing)
+      : undefined;
+    this.pipeline = pipelineOf(client, viewer);
   }
 
   fill(): void {
@@ -56,29 +64,35 @@ class AdaptiveFeed implements Feed, Loader {
 
   close(): void {
     this.player.stop();
-    this.fetch?.close();
   }
 
-  /** The session is announced for the rendition that it begins with. */
   load(choice: Choice): void {
-    this.fetch ??= this.pull.beginFetch(this.viewer, choice.rendition, this.received);
-    this.fetch.need(choice, choice.index);
+    const { id: session, hasStarted } = this.viewer;
+    const object = segmentName(choice, choice.index);
+    this.pipeline.fetch(
+      { object, session, isStart: !hasStarted, viewing: this.notes?.noteFor(object) },
+      this,
+    );
   }
 
-  cancel(choice: Choice): void {
-    this.fetch!.cancel(choice, choice.index);
+  cancel(): void {
+    this.pipeline.close();
   }
 
-  private readonly received = (frame: Frame, isLast: boolean): void => {
-    this.viewer.take(frame, isLast, this.player.received(frame.bytes, isLast));
+  received(frame: Frame, isLast: boolean): void {
+    const { position } = this.player.received(frame.bytes, isLast);
+    this.viewer.take(frame.object, frame, isLast, position);
     if (isLast) this.player.proceed();
-  };
+  }
+
+  tryFailed({ order }: Fetch): void {
+    if (order.isStart) this.viewer.noteRetry();
+  }
 }
 
 /** Each viewer asks for one segment at a time, in the rendition that its ABR rule chooses. */
 export class AdaptiveReception implements Reception {
-  readonly carriesOver = true;
-  private readonly pull: PullReception;
+  private readonly client: HttpClient;
   private readonly setupOf: ReturnType<typeof playerSetups>;
   private readonly estimator: SessionEstimator;
 
@@ -86,19 +100,36 @@ export class AdaptiveReception implements Reception {
     private readonly context: NodeContext,
     node: CommunitySpec,
   ) {
-    this.pull = new PullReception(context, node);
+    this.client = new HttpClient(context, node);
     this.setupOf = playerSetups(context, node.settings);
     this.estimator = new SessionEstimator(context, node, this.setupOf);
   }
 
-  /** A viewer from the warm-up has the buffer, and its rule the estimates, that its past would have left. */
   tune(viewer: Player): Feed {
-    const { context, pull } = this;
-    const { id, viewing, hasStarted: isCarriedOver } = viewer;
-    if (!isCarriedOver) return new AdaptiveFeed(context, pull, viewer, this.setupOf(id, viewing));
-    const { setup, player: past } = this.estimator.play(id, viewing, context.nowMs);
-    const feed = new AdaptiveFeed(context, pull, viewer, setup);
-    feed.player.continueWith(past.bufferedLevels, past.lastLevel);
-    return feed;
+    return new AdaptiveFeed(this.client, viewer, this.setupOf(viewer.id, viewer.viewing));
+  }
+
+  /** A user's rule cannot be copied, so the viewer's past is played again, which leaves the same estimates. */
+  pastOf(id: string, viewing: Viewing): Past {
+    const { nowMs } = this.context;
+    const estimate = this.estimator.begin(id, viewing);
+    const { player, playout } = estimate;
+    const downloads = estimate.playUntil(nowMs);
+    const { bufferedLevels, lastLevel } = player;
+    const { nextSegment: nextPosition, segmentEndMs } = playout;
+    // The download under way has been asked for too.
+    player.stop();
+    downloads.push(...estimate.playUntil(nowMs));
+    return {
+      nextPosition,
+      segmentEndMs: Math.max(nowMs, segmentEndMs),
+      bufferedEnd: nextPosition + bufferedLevels.length,
+      tune: (viewer) => {
+        const feed = new AdaptiveFeed(this.client, viewer, estimate.setup);
+        feed.player.continueWith(bufferedLevels, lastLevel);
+        for (const download of downloads) feed.notes?.noteFor(download);
+        return feed;
+      },
+    };
   }
 }

@@ -1,25 +1,30 @@
 import type { Arrivals, Viewing } from '../../../model/workload/arrivals.js';
 import { Audience } from '../../../model/workload/audience.js';
-import { segmentCount, bytesOfRange } from '../../../model/workload/segment-range.js';
+import { bytesOfRange } from '../../../model/workload/segment-range.js';
 import type { FaultWindow } from '../../../topology/fault-schedule.js';
+import { countsBySegment } from '../../../topology/upstreams.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
-import type { Service } from '../role.js';
-import { countsBySegment } from '../../http/player-fetch.js';
 import { arrivalsOf, requestId, type CommunitySpec } from '../../world.js';
-import type { Reception } from './reception.js';
+import type { Service } from '../role.js';
+import type { Past, Reception } from './reception.js';
 import { Surges } from './surges.js';
-import { Viewer, type Surroundings } from './viewer.js';
+import { Viewer, type ViewerHost } from './viewer.js';
 
 /** The part of a ramp-up after which all viewers from the warm-up are there. */
 const JOINING_SHARE = 0.6;
 
+/** The viewers whom the warm-up has left watching, in the order of their arrival. */
+export type CommunitySnapshot = { id: string; viewing: Viewing }[];
+
 /** Lets viewers arrive at the times that the seed fixes. */
 export class Community implements Service {
   private readonly arrivals: Arrivals;
-  private readonly surroundings: Surroundings;
+  private readonly host: ViewerHost;
   private readonly surges: Surges | undefined;
   private readonly startedMs: number;
+  /** Those of the snapshot who are yet to be taken over, the next last. */
+  private readonly untaken: CommunitySnapshot = [];
   private serial = 0;
   private viewers = 0;
   private peakViewers = 0;
@@ -28,15 +33,16 @@ export class Community implements Service {
     private readonly context: NodeContext,
     node: CommunitySpec,
     private readonly reception: Reception,
+    snapshot: CommunitySnapshot = [],
   ) {
     const { settings } = node;
     const left = (): void => {
       this.viewers--;
     };
-    this.surroundings = {
+    this.host = {
       context,
       settings,
-      isBySegment: settings.abr !== undefined || countsBySegment(context),
+      isBySegment: settings.abr !== undefined || countsBySegment(context.world.scenario, node),
       reception,
       left,
     };
@@ -46,7 +52,15 @@ export class Community implements Service {
       this.surges = new Surges(context, this.arrivals, (id, viewing) => this.admit(id, viewing));
     }
     this.passThePast();
+    if (context.rampUpMs > 0) this.rampUp(snapshot);
+    else this.untaken = snapshot.toReversed();
     this.awaitNext();
+  }
+
+  prepareNext(): boolean {
+    const next = this.untaken.pop();
+    if (next) this.takeOver(next);
+    return this.untaken.length > 0;
   }
 
   status(): Figures {
@@ -57,35 +71,26 @@ export class Community implements Service {
     this.surges?.update(active);
   }
 
-  /** Draws the earlier requests again, which restores the ranking and finds who is still watching. */
+  /** Draws the earlier requests again, which restores the ranking. */
   private passThePast(): void {
-    const { world, name, nowMs, downSinceMs, catalog } = this.context;
+    const { world, name, downSinceMs = -Infinity } = this.context;
     const { first } = world.measured.get(name)!;
-    const carriesOver = this.reception.carriesOver && downSinceMs === undefined;
-    const watching: [id: string, viewing: Viewing][] = [];
-    for (
-      ;
-      this.serial < first || this.arrivals.nextMs < (downSinceMs ?? -Infinity);
-      this.serial++
-    ) {
-      const viewing = this.arrivals.take();
-      if (carriesOver && viewing.atMs + segmentCount(viewing) * catalog.segmentMs > nowMs) {
-        watching.push([requestId(world, name, this.serial), viewing]);
-      }
-    }
-    this.carryOver(watching);
+    for (; this.serial < first || this.arrivals.nextMs < downSinceMs; this.serial++)
+      this.arrivals.take();
   }
 
-  /** In a ramp-up they join one by one, so that the load grows no faster than nodes get quick. */
-  private carryOver(watching: [id: string, viewing: Viewing][]): void {
+  /** They join one by one, so that the load grows no faster than nodes get quick. */
+  private rampUp(watching: CommunitySnapshot): void {
     const { context } = this;
-    const { rampUpMs } = context;
-    watching.forEach(([id, viewing], index) => {
-      const seat = (): void => this.seat(id, viewing, true);
-      const turnMs = rampUpMs * ((JOINING_SHARE * index) / watching.length - 1);
-      if (rampUpMs > 0) context.at(Math.max(turnMs, viewing.atMs), seat);
-      else seat();
+    watching.forEach((viewer, turn) => {
+      const turnMs = context.rampUpMs * ((JOINING_SHARE * turn) / watching.length - 1);
+      context.at(Math.max(turnMs, viewer.viewing.atMs), () => this.takeOver(viewer));
     });
+  }
+
+  private takeOver({ id, viewing }: CommunitySnapshot[number]): void {
+    const past = this.reception.pastOf?.(id, viewing);
+    if (past) this.seat(id, viewing, past);
   }
 
   private awaitNext(): void {
@@ -105,7 +110,7 @@ export class Community implements Service {
     const { atMs, video, rendition } = viewing;
     const bytes = bytesOfRange(catalog, viewing);
     const renditionShare = catalog.data.renditionShares[rendition];
-    const { isBySegment } = this.surroundings;
+    const { isBySegment } = this.host;
     context.record({
       kind: 'arrival',
       capturedMs: catalog.isLive(video)
@@ -121,11 +126,11 @@ export class Community implements Service {
     });
     // Whoever came while the community was dead has failed.
     if (atMs < this.startedMs) context.record({ kind: 'give-up', request, atMs: this.startedMs });
-    else this.seat(request, viewing, false);
+    else this.seat(request, viewing);
   }
 
-  private seat(id: string, viewing: Viewing, carriedOver: boolean): void {
+  private seat(id: string, viewing: Viewing, past?: Past): void {
     this.peakViewers = Math.max(this.peakViewers, ++this.viewers);
-    new Viewer(this.surroundings, id, viewing, carriedOver);
+    new Viewer(this.host, id, viewing, past);
   }
 }

@@ -1,9 +1,10 @@
 import type { PlayerSetup } from '../../../model/abr/adaptive-player.js';
-import { drawSeekPlan } from '../../../model/abr/seek-plan.js';
 import type { AbrFactory } from '../../../model/abr/rule.js';
 import { ABR_RULES, fixedRendition, ownRule } from '../../../model/abr/rules.js';
+import { drawSeekPlan } from '../../../model/abr/seek-plan.js';
 import { Random } from '../../../model/random.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
+import { liveDelayOf } from '../../../model/workload/audience.js';
 import type { AbrSettings } from '../../../topology/roles/adaptive-viewers.js';
 import type { CommunitySettings } from '../../../topology/roles/community.js';
 import type { RoleContext } from '../../runtime/context.js';
@@ -34,7 +35,7 @@ export function playerSetups(
     const { video } = viewing;
     const isLive = catalog.isLive(video);
     // Nobody can buffer more of a channel than they are behind it.
-    const behindMs = isLive ? Math.max(2, audience.live?.delaySegments ?? 1) * segmentMs : Infinity;
+    const behindMs = isLive ? Math.max(2, liveDelayOf(audience)) * segmentMs : Infinity;
     const rule = create({
       bitratesKbps,
       segmentMs: segmentMs,

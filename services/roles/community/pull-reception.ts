@@ -1,65 +1,83 @@
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { indexAt } from '../../../model/workload/segment-range.js';
-import type { NodeSpec } from '../../../topology/scenario.js';
-import type { NodeContext } from '../../runtime/context.js';
-import { SegmentClient } from '../../http/client.js';
+import { HttpClient } from '../../http/client.js';
 import { ConnectionPool } from '../../http/connection-pool.js';
-import type { Fetch } from '../../http/fetch.js';
-import type { Frame, Open } from '../../http/messages.js';
-import { beginPlayerFetch } from '../../http/player-fetch.js';
-import type { Feed, Player, Reception } from './reception.js';
+import type { Fetch, FetchListener } from '../../http/fetch.js';
+import type { Frame } from '../../http/messages.js';
+import { segmentName } from '../../http/object-name.js';
+import type { Pipeline } from '../../http/pipeline.js';
+import type { NodeContext } from '../../runtime/context.js';
+import type { CommunitySpec } from '../../world.js';
+import type { Feed, Past, Player, Reception } from './reception.js';
+import { requestsBy } from './steady-requests.js';
 
-class SteadyFeed implements Feed {
+/** Over the viewer's own connections and last mile. One from the warm-up has its connection open. */
+export function pipelineOf(client: HttpClient, viewer: Player): Pipeline {
+  const { id, viewing, hasStarted } = viewer;
+  const warmPeer = hasStarted && client.upstreamOf(viewing.video, id);
+  const pool = new ConnectionPool(client.context, id, (peer) => Number(peer === warmPeer));
+  return client.pipeline(pool, viewer);
+}
+
+class SteadyFeed implements Feed, FetchListener {
+  private readonly pipeline: Pipeline;
+
   constructor(
-    private readonly fetch: Fetch,
-    private readonly viewing: Viewing,
-    private nextSegment: number,
-  ) {}
+    private readonly client: HttpClient,
+    private readonly viewer: Player,
+    private nextPosition: number,
+  ) {
+    this.pipeline = pipelineOf(client, viewer);
+  }
 
-  fill(endSegment: number): void {
-    const { fetch, viewing } = this;
-    while (this.nextSegment < endSegment) fetch.need(viewing, indexAt(viewing, this.nextSegment++));
+  fill(endPosition: number): void {
+    const { id: session, viewing } = this.viewer;
+    for (; this.nextPosition < endPosition; this.nextPosition++) {
+      const object = segmentName(viewing, indexAt(viewing, this.nextPosition));
+      const isStart = this.nextPosition === 0;
+      const note = isStart && this.client.passesViewings ? viewing : undefined;
+      this.pipeline.fetch({ object, session, isStart, viewing: note }, this);
+    }
+  }
+
+  received(frame: Frame, isLast: boolean): void {
+    this.viewer.take(frame.object, frame, isLast);
+  }
+
+  tryFailed({ order }: Fetch): void {
+    if (order.isStart) this.viewer.noteRetry();
   }
 
   close(): void {
-    this.fetch.close();
+    this.pipeline.close();
   }
 }
 
 /** Each viewer asks the community's parent for the segments that its buffer has room for. */
 export class PullReception implements Reception {
-  readonly carriesOver = true;
-  private readonly client: SegmentClient;
+  private readonly client: HttpClient;
 
   constructor(
     private readonly context: NodeContext,
-    node: NodeSpec,
+    private readonly node: CommunitySpec,
   ) {
-    this.client = new SegmentClient(context, node);
+    this.client = new HttpClient(context, node);
   }
 
-  tune(viewer: Player, firstSegment: number): Feed {
-    const received = (frame: Frame, isLast: boolean): void => viewer.take(frame, isLast);
-    const fetch = this.beginFetch(viewer, viewer.viewing.rendition, received);
-    return new SteadyFeed(fetch, viewer.viewing, firstSegment);
+  tune(viewer: Player): Feed {
+    return new SteadyFeed(this.client, viewer, 0);
   }
 
-  /** Over the viewer's own connections and last mile. The session is announced for this rendition. */
-  beginFetch(
-    viewer: Player,
-    rendition: number,
-    received: (frame: Frame, isLast: boolean) => void,
-  ): Fetch {
-    const { id: session, viewing, hasStarted: isCarriedOver } = viewer;
-    const { video, segments, from, only } = viewing;
-    const open: Open = { type: 'open', session, video, rendition, segments, from, only };
-    // In a ramp-up a viewer connects as a new one does, or that code would be cold at time 0.
-    const isRampingUp = this.context.nowMs < 0;
-    const warmPeer = isCarriedOver && !isRampingUp && this.client.upstreamOf(video, session);
-    return beginPlayerFetch(this.client, open, viewer, {
-      pool: new ConnectionPool(this.context, session, (peer) => Number(peer === warmPeer)),
-      access: viewer,
-      received,
-    });
+  pastOf(_id: string, viewing: Viewing): Past {
+    const { catalog, nowMs } = this.context;
+    const nextPosition = Math.floor((nowMs - viewing.atMs) / catalog.segmentMs) + 1;
+    const asked = requestsBy(catalog, viewing, this.node.settings.bufferSegments, nowMs);
+    const bufferedEnd = Math.max(nextPosition, asked);
+    return {
+      nextPosition,
+      segmentEndMs: viewing.atMs + nextPosition * catalog.segmentMs,
+      bufferedEnd,
+      tune: (viewer) => new SteadyFeed(this.client, viewer, bufferedEnd),
+    };
   }
 }

@@ -1,9 +1,9 @@
-import type { Title } from '../../../model/catalog.js';
 import type { Playout } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
+import type { CacheStatus, Chunk } from '../../http/messages.js';
+import type { ObjectName } from '../../http/object-name.js';
 import type { Message } from '../../runtime/message.js';
 import type { Figures } from '../../runtime/records.js';
-import type { Addressed, FrameContent } from '../../http/messages.js';
 
 /** A viewer, as its feed sees it. */
 export interface Player {
@@ -14,35 +14,46 @@ export interface Player {
   readonly playout: Playout;
   readonly hasStarted: boolean;
   /** Sends over the viewer's last mile, then the community's link. */
-  send(to: string, message: Addressed): void;
+  send(to: string, message: Message): void;
   /** Carries a frame that has reached the community over the last mile that channels share. */
   download(message: Message, isReliable: boolean, arrived: () => void): void;
-  /** Takes a frame that it did not have. An adaptive feed says which segment it had asked for. */
+  /** Takes bytes that it did not have. A feed that seeks says where in the playing their segment comes. */
   take(
-    frame: FrameContent,
-    completesSegment: boolean,
-    segment?: Title & { position: number },
+    segment: ObjectName,
+    chunk: Chunk & { cache?: CacheStatus },
+    isLast: boolean,
+    position?: number,
   ): void;
+  /** Something that its start waits for is asked for again. */
+  noteRetry(): void;
 }
 
 /** One viewer's supply of segments. It hands what arrives to `Player.take`. */
 export interface Feed {
-  /** The viewer's buffer has room for the segments before `endSegment`. */
-  fill(endSegment: number): void;
+  /** The viewer's buffer has room for the segments before this position. */
+  fill(endPosition: number): void;
   close(): void;
-  /** The rest is for a feed that chooses renditions. A viewer from the warm-up has so many segments in hand. */
-  readonly bufferedSegments?: number;
-  /** Whether the viewer seeks on coming to this place, which empties its buffer. */
+  /** The rest is for a feed that chooses renditions. Whether the viewer seeks here, which empties its buffer. */
   seeksAt?(position: number): boolean;
   /** The next segment begins to play. */
   playing?(): void;
 }
 
+/** Where the warm-up has left a viewer. */
+export interface Past {
+  nextPosition: number;
+  /** When the segment before that is over. */
+  segmentEndMs: number;
+  /** It has the segments before this position. */
+  bufferedEnd: number;
+  /** The feed that goes on from there. */
+  tune(viewer: Player): Feed;
+}
+
 /** How the viewers of one community get their video. */
 export interface Reception {
-  /** Whether viewers from the warm-up can be picked up in mid-video. */
-  readonly carriesOver: boolean;
-  /** The viewer needs its segments from `firstSegment` on, which is 0 unless it is carried over. */
-  tune(viewer: Player, firstSegment: number): Feed;
+  tune(viewer: Player): Feed;
+  /** Absent if viewers cannot be picked up in mid-video. */
+  pastOf?(id: string, viewing: Viewing): Past;
   status?(): Figures;
 }

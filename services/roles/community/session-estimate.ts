@@ -1,5 +1,5 @@
-// Viewers without a network, for `replay` and the warm-up. An adaptive one's rule and buffer are
-// the real ones; downloads are estimated, as if the community's parent held every segment.
+// Adaptive viewers without a network, for `replay` and the warm-up. Their rule and buffer are the real
+// ones; downloads are estimated, as if the community's parent held every segment.
 import {
   AdaptivePlayer,
   type Choice,
@@ -8,39 +8,28 @@ import {
 } from '../../../model/abr/adaptive-player.js';
 import { PathEstimate } from '../../../model/abr/path-estimate.js';
 import { Agenda, type Timer } from '../../../model/agenda.js';
-import type { Catalog } from '../../../model/catalog.js';
 import { Transmitter, traceLatencyMs } from '../../../model/links/transmitter.js';
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { meanWatchedMs } from '../../../model/workload/audience.js';
-import { indexAt, segmentCount } from '../../../model/workload/segment-range.js';
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { findLink, type LinkSpec } from '../../../topology/scenario.js';
-import { lastMileOf } from '../../http/last-mile.js';
+import { lastMileOf } from '../../network/last-mile.js';
 import type { CommunitySpec } from '../../world.js';
 import { playerSetups, type PlayerContext } from './player-setup.js';
 
-/** A viewing at one bit rate as it stands at `untilMs`: with a full buffer, of the segments that exist. */
-export function fetchedUntil(
-  catalog: Catalog,
-  viewing: Viewing,
-  bufferSegments: number,
-  untilMs: number,
-): Viewing {
-  if (untilMs === Infinity) return viewing;
-  const segments = segmentCount(viewing);
-  const begunSegments = Math.floor((untilMs - viewing.atMs) / catalog.segmentMs) + 1;
-  let fetchedSegments = Math.min(segments, begunSegments + bufferSegments);
-  const exists = (position: number): boolean =>
-    catalog.availableMs(viewing.video, indexAt(viewing, position)) <= untilMs;
-  while (fetchedSegments > 0 && !exists(fetchedSegments - 1)) fetchedSegments--;
-  return fetchedSegments === segments ? viewing : { ...viewing, fetchedSegments };
+/** A request of an adaptive viewer's, and whether it waited for the whole answer. */
+export interface Download extends Choice {
+  isWhole: boolean;
 }
 
-class SessionEstimate implements Loader, PlayoutListener {
+export class SessionEstimate implements Loader, PlayoutListener {
   readonly player: AdaptivePlayer;
-  readonly fetched: Choice[] = [];
-  private readonly playout: Playout;
+  readonly playout: Playout;
+  /** When the viewer left, once it has. */
+  endMs = Infinity;
+  /** Those that have ended, and have not been taken. */
+  private readonly downloads: Download[] = [];
   private transfer: Timer | undefined;
   private patience: Timer | undefined;
 
@@ -54,6 +43,19 @@ class SessionEstimate implements Loader, PlayoutListener {
     this.player = new AdaptivePlayer(agenda, setup, this.playout, this);
     this.stalled();
     this.player.proceed();
+  }
+
+  /** Plays on until another download has ended. Nothing once the viewer has left. */
+  next(): Download | undefined {
+    const { agenda, downloads } = this;
+    while (downloads.length === 0 && agenda.nextDueMs() < Infinity) agenda.runNext();
+    return downloads.shift();
+  }
+
+  /** Gives the downloads that have ended by then. */
+  playUntil(untilMs: number): Download[] {
+    this.agenda.runUntil(untilMs);
+    return this.downloads.splice(0);
   }
 
   load(choice: Choice): void {
@@ -72,8 +74,9 @@ class SessionEstimate implements Loader, PlayoutListener {
     arrive(path.request(askedMs), 0, setup.catalog.segmentBytes(choice, choice.index));
   }
 
-  cancel(): void {
+  cancel(choice: Choice): void {
     this.transfer?.cancel();
+    this.downloads.push(downloadOf(choice, false));
   }
 
   reached(position: number): void {
@@ -95,15 +98,23 @@ class SessionEstimate implements Loader, PlayoutListener {
   }
 
   finished(): void {
+    this.endMs = this.agenda.nowMs;
     this.playout.stop();
     this.player.stop();
   }
 
   private complete(choice: Choice): void {
-    this.fetched.push(choice);
+    this.downloads.push(downloadOf(choice, true));
     this.playout.add(choice.position);
     this.player.proceed();
   }
+}
+
+function downloadOf(
+  { video, rendition, index, position, level, requestedMs }: Choice,
+  isWhole: boolean,
+): Download {
+  return { video, rendition, index, position, level, requestedMs, isWhole };
 }
 
 /** Plays the viewers of one community, each by itself. */
@@ -129,48 +140,23 @@ export class SessionEstimator {
     this.others = Math.min(viewers, all) / (node.route?.members.length ?? 1);
   }
 
-  play(session: string, viewing: Viewing, untilMs: number): SessionEstimate {
+  begin(session: string, viewing: Viewing): SessionEstimate {
     const agenda = new Agenda(viewing.atMs);
     const limits = {
       patienceMs: this.node.settings.patienceMs,
       frameBytes: this.context.world.scenario.run.frameBytes,
     };
-    const rehearsal = new SessionEstimate(
+    return new SessionEstimate(
       agenda,
       this.setupOf(session, viewing),
       this.pathOf(agenda, session),
       limits,
     );
-    agenda.runUntil(untilMs);
-    return rehearsal;
-  }
-
-  /**
-   * What a viewer asks for, as one viewing for each rendition, the first of which begins it. What
-   * it has not fetched by `untilMs` is left out.
-   */
-  renditionsOf(session: string, viewing: Viewing, untilMs: number): Viewing[] {
-    const { atMs, video } = viewing;
-    const { fetched } = this.play(session, viewing, untilMs);
-    const parts: (Viewing & { only: number[] })[] = [];
-    for (const { rendition, index } of fetched) {
-      const part = parts.findLast((other) => other.rendition === rendition);
-      if (part && index >= part.segments) {
-        part.only.push(index);
-        part.segments = index + 1;
-      } else
-        parts.push({ atMs, video, rendition, from: index, segments: index + 1, only: [index] });
-    }
-    return parts;
   }
 
   private pathOf(agenda: Agenda, session: string): PathEstimate {
     const { link, others, context, node } = this;
-    const lastMile = lastMileOf(context.world, {
-      community: node.name,
-      session,
-      sinceMs: agenda.nowMs,
-    });
+    const lastMile = lastMileOf(context.world, node.name, session, agenda.nowMs);
     const own = lastMile?.settings;
     const linkBytesPerMs = capacityBytesPerMs(link, 'down');
     const usedBytesPerMs = Math.min(

@@ -3,11 +3,9 @@ import { Link } from '../../../model/links/link.js';
 import { Transmitter, traceLatencyMs } from '../../../model/links/transmitter.js';
 import { Random } from '../../../model/random.js';
 import { queueBytesOf } from '../../../topology/link-traces.js';
+import type { lastMileOf } from '../../network/last-mile.js';
 import type { NodeContext } from '../../runtime/context.js';
 import { sizeOf, type Message } from '../../runtime/message.js';
-import { repeatAfterMs } from '../../network/ordered-sender.js';
-import type { lastMileOf } from '../../http/last-mile.js';
-import type { Addressed } from '../../http/messages.js';
 
 /** The name of the far end of a last mile in a request's hops. */
 export const VIEWER = '(viewer)';
@@ -47,10 +45,10 @@ export class ViewerLink {
   }
 
   /** Reliably and in order, as the viewer's connection would, and then over the community's link. */
-  send(to: string, message: Addressed): void {
+  send(to: string, message: Message): void {
     const { context, up } = this;
     const { settings } = this.lastMile;
-    const link = context.linkTo(to);
+    const transport = context.transportTo(to);
     if (settings.loss >= 1) return;
     up.send(context.nowMs, sizeOf(message));
     const { startMs, endMs } = up;
@@ -58,13 +56,13 @@ export class ViewerLink {
     let dueMs = endMs + (isEven ? settings.latencyMs : drawLatencyMs(settings, this.random));
     dueMs += traceLatencyMs(this.lastMile.up, endMs);
     for (let tries = 0; !isEven && drawLoss(settings.loss, this.random); tries++)
-      dueMs += repeatAfterMs(link, message, 2 * link.propagationMs(this.lastMile), tries);
+      dueMs += transport.repeatAfterMs(message, tries, this.lastMile);
     dueMs = this.lastDueMs = Math.max(dueMs, this.lastDueMs);
-    if (message.trace !== undefined) {
+    if (message.isStart) {
       const hop = { from: VIEWER, to: context.name, message: message.type, lost: false };
       context.record({
         kind: 'hop',
-        request: message.trace,
+        request: this.session,
         ...hop,
         offeredMs: context.nowMs,
         startMs,
@@ -73,9 +71,9 @@ export class ViewerLink {
       });
     }
     // None may pass one that waits, or that the link may be holding for a repeat.
-    if (context.nowMs <= this.heldUntilMs || !link.sendAhead(message, dueMs)) {
-      this.heldUntilMs = dueMs + link.userTimeoutMs;
-      context.at(dueMs, () => context.sendInOrder(to, message.session, message));
+    if (context.nowMs <= this.heldUntilMs || !transport.sendAhead(message, dueMs)) {
+      this.heldUntilMs = dueMs + transport.userTimeoutMs;
+      context.at(dueMs, () => transport.sendInOrder(this.session, message));
     }
   }
 

@@ -1,24 +1,22 @@
 import type { Timer } from '../../../model/agenda.js';
-import type { Title } from '../../../model/catalog.js';
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { segmentCount, positionOf } from '../../../model/workload/segment-range.js';
 import type { CommunitySettings } from '../../../topology/roles/community.js';
+import { isIntact } from '../../http/content.js';
+import { isHit, type CacheStatus, type Chunk } from '../../http/messages.js';
+import { bytesOf, type ObjectName } from '../../http/object-name.js';
+import { lastMileOf } from '../../network/last-mile.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Message } from '../../runtime/message.js';
-import { lastMileOf } from '../../http/last-mile.js';
-import type { Addressed, FrameContent } from '../../http/messages.js';
-import { recordReceived } from '../../http/player-fetch.js';
-import { isIntact } from '../../http/segment.js';
-import type { Player, Feed, Reception } from './reception.js';
-import { fetchedUntil } from './session-estimate.js';
+import type { Feed, Past, Player, Reception } from './reception.js';
 import { ViewerLink } from './viewer-link.js';
 
 /** What the viewers of a community have in common. */
-export interface Surroundings {
+export interface ViewerHost {
   context: NodeContext;
   settings: CommunitySettings;
-  /** Whether viewers report what they receive, since their caches decide on single segments. */
+  /** Whether viewers report what they receive, since their hits are those of the responses. */
   isBySegment: boolean;
   reception: Reception;
   left(): void;
@@ -29,65 +27,54 @@ export class Viewer implements Player, PlayoutListener {
   readonly playout: Playout;
   hasStarted: boolean;
   private readonly context: NodeContext;
+  private readonly reportsBytes: boolean;
   private readonly access: ViewerLink | undefined;
   private readonly feed: Feed;
   private patienceTimer: Timer | undefined;
-  private watchTimer: Timer | undefined;
   private prefixFrom = '';
   private isSeeking = false;
 
-  /** A viewer who is `carriedOver` from the warm-up is in mid-video, with a full buffer. */
+  /** A viewer with a `past` comes from the warm-up, and is in mid-video. */
   constructor(
-    private readonly surroundings: Surroundings,
+    private readonly host: ViewerHost,
     readonly id: string,
     readonly viewing: Viewing,
-    private readonly carriedOver: boolean,
+    past?: Past,
   ) {
-    const { context, reception } = surroundings;
+    const { context, reception } = host;
     const { segmentMs } = context.catalog;
     this.context = context;
-    const lastMile = lastMileOf(context.world, {
-      community: context.name,
-      session: id,
-      sinceMs: viewing.atMs,
-    });
+    const lastMile = lastMileOf(context.world, context.name, id, viewing.atMs);
     this.access = lastMile && new ViewerLink(context, lastMile, id);
-    this.hasStarted = carriedOver;
-    const nextSegment = carriedOver
-      ? Math.floor((context.nowMs - viewing.atMs) / segmentMs) + 1
-      : 0;
-    this.playout = new Playout(context, segmentMs, nextSegment, segmentCount(viewing), this);
-    if (!carriedOver) this.waitFrom(viewing.atMs);
-    const { bufferSegments } = surroundings.settings;
-    const past =
-      carriedOver && fetchedUntil(context.catalog, viewing, bufferSegments, context.nowMs);
-    const fetchedEnd = past
-      ? Math.max(nextSegment, past.fetchedSegments ?? segmentCount(viewing))
-      : 0;
-    this.feed = reception.tune(this, fetchedEnd);
-    if (carriedOver) {
-      const { bufferedSegments = fetchedEnd - nextSegment } = this.feed;
-      this.playout.continueAt(
-        viewing.atMs + nextSegment * segmentMs,
-        nextSegment + bufferedSegments,
-      );
-      // What is recorded during a ramp-up is dropped.
-      if (context.nowMs < 0) this.watchTimer = context.at(0, () => this.recordWatch(0));
-      else this.recordWatch(context.nowMs);
+    this.hasStarted = past !== undefined;
+    // Without those from the warm-up, a short run would count only the popular beginnings of videos.
+    this.reportsBytes = host.isBySegment && (!past || context.world.scenario.run.end === 'started');
+    this.playout = new Playout(
+      context,
+      segmentMs,
+      past?.nextPosition ?? 0,
+      segmentCount(viewing),
+      this,
+    );
+    if (!past) this.waitFrom(viewing.atMs);
+    this.feed = (past ?? reception).tune(this);
+    const endPosition = this.bufferEnd(this.playout.nextSegment);
+    if (!past) this.feed.fill(endPosition);
+    else {
+      this.playout.continueAt(past.segmentEndMs, past.bufferedEnd);
+      this.recordWatch(Math.max(0, context.nowMs));
+      // A node that is still being set up may only set timers.
+      context.at(context.nowMs, () => this.feed.fill(endPosition));
     }
-    const fill = (): void => this.feed.fill(this.bufferEnd(nextSegment));
-    // A node that is still being set up may only set timers.
-    if (carriedOver && fetchedEnd < this.bufferEnd(nextSegment)) context.at(context.nowMs, fill);
-    else fill();
   }
 
   get viewerSinceMs(): number | undefined {
     return this.access && this.viewing.atMs;
   }
 
-  send(to: string, message: Addressed): void {
+  send(to: string, message: Message): void {
     if (this.access) this.access.send(to, message);
-    else this.context.sendInOrder(to, this.id, message);
+    else this.context.transportTo(to).sendInOrder(this.id, message);
   }
 
   download(message: Message, isReliable: boolean, arrived: () => void): void {
@@ -96,32 +83,35 @@ export class Viewer implements Player, PlayoutListener {
   }
 
   take(
-    frame: FrameContent,
-    completesSegment: boolean,
-    segment?: Title & { position: number },
+    segment: ObjectName,
+    chunk: Chunk & { cache?: CacheStatus },
+    isLast: boolean,
+    position?: number,
   ): void {
-    const { context, viewing, id: request } = this;
-    const { index, source } = frame;
-    if (!isIntact(context, segment ?? viewing, frame)) context.record({ kind: 'corrupt', request });
-    if (!completesSegment) return;
+    const { context, id: request } = this;
+    if (!isIntact(context, segment, chunk)) context.record({ kind: 'corrupt', request });
+    if (!isLast) return;
     // The playout and the feed count the viewing's own segments, wherever in the video those lie.
-    const position = segment?.position ?? positionOf(viewing, index);
-    if (position === 0) this.prefixFrom = source;
-    // Without those from the warm-up, a short run would count only the popular beginnings of videos.
-    const counts =
-      !this.carriedOver || (context.nowMs >= 0 && context.world.scenario.run.end === 'started');
-    if (this.surroundings.isBySegment && counts)
-      recordReceived(context, request, segment ?? viewing, frame);
+    position ??= positionOf(this.viewing, segment.index);
+    if (position === 0) this.prefixFrom = chunk.source;
+    if (this.reportsBytes) {
+      const bytes = bytesOf(context.catalog, segment);
+      context.record({ kind: 'received', request, bytes, isHit: isHit(chunk.cache) });
+    }
     this.playout.add(position);
+  }
+
+  noteRetry(): void {
+    if (!this.hasStarted) this.context.record({ kind: 'retry', request: this.id });
   }
 
   reached(position: number): void {
     this.isSeeking = this.feed.seeksAt?.(position) === true;
   }
 
-  played(index: number): void {
+  played(position: number): void {
     this.feed.playing?.();
-    this.feed.fill(this.bufferEnd(index + 1));
+    this.feed.fill(this.bufferEnd(position + 1));
   }
 
   stalled(): void {
@@ -145,10 +135,9 @@ export class Viewer implements Player, PlayoutListener {
   finished(): void {
     if (this.hasStarted)
       this.context.record({ kind: 'leave', request: this.id, atMs: this.context.nowMs });
-    this.watchTimer?.cancel();
     this.playout.stop();
     this.feed.close();
-    this.surroundings.left();
+    this.host.left();
   }
 
   private recordWatch(atMs: number): void {
@@ -162,16 +151,13 @@ export class Viewer implements Player, PlayoutListener {
   }
 
   private waitFrom(sinceMs: number): void {
-    this.patienceTimer = this.context.at(sinceMs + this.surroundings.settings.patienceMs, () => {
+    this.patienceTimer = this.context.at(sinceMs + this.host.settings.patienceMs, () => {
       this.context.record({ kind: 'give-up', request: this.id, atMs: this.context.nowMs });
       this.finished();
     });
   }
 
-  private bufferEnd(nextSegment: number): number {
-    return Math.min(
-      segmentCount(this.viewing),
-      nextSegment + this.surroundings.settings.bufferSegments,
-    );
+  private bufferEnd(nextPosition: number): number {
+    return Math.min(segmentCount(this.viewing), nextPosition + this.host.settings.bufferSegments);
   }
 }

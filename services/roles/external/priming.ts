@@ -1,37 +1,44 @@
-import type { Catalog } from '../../../model/catalog.js';
-import type { CacheSnapshot } from '../cache/cache-decisions.js';
-import { segmentOfKey } from '../../http/segment.js';
+import type { ExternalSettings } from '../../../topology/roles/external.js';
+import { keyOf, segmentName } from '../../http/object-name.js';
+import { CacheDecider } from '../cache/decider.js';
+import type { Decider, DeciderContext } from '../role.js';
 
 /** What a real cache is asked for before time 0, the least recently used first. */
 export interface Priming {
-  /** By `segmentKey`. */
-  segments: Float64Array;
-  /** How often the warm-up asked for each, for a program that stores only what is asked for again. */
+  /** By `keyOf`. */
+  objects: Float64Array;
+  /** How often the warm-up asked for each while it was held, for a program that stores only what is asked for again. */
   requests: Uint32Array;
 }
 
 /**
- * The segments that the warm-up used last, as many as fit. Sending all its requests would move
- * terabytes, only for a cache that evicts the least recently used to end up with these.
+ * In the warm-up an LRU cache of the same size stands in, and says what reaches the nodes above.
+ * Sending the program all its requests would move terabytes, only for it to end up with the same.
  */
-export function primingOf(
-  catalog: Catalog,
-  { keys, objects }: CacheSnapshot,
-  capacityBytes: number,
-): Priming {
-  const segmentKeys = objects as Float64Array;
-  const requests = new Uint32Array(segmentKeys.length);
-  const latest: number[] = [];
-  let freeBytes = capacityBytes;
-  for (const key of keys.toReversed()) {
-    if (requests[key]!++ > 0 || freeBytes < 0) continue;
-    const segment = segmentOfKey(catalog, segmentKeys[key]!);
-    const bytes = catalog.segmentBytes(segment, segment.index);
-    if (bytes <= capacityBytes && (freeBytes -= bytes) >= 0) latest.push(key);
-  }
-  latest.reverse();
+export function standIn(context: DeciderContext, settings: ExternalSettings): Decider {
+  const { catalog } = context;
+  const { capacityBytes = Number.MAX_SAFE_INTEGER } = settings;
+  /** In the order of their last use. */
+  const held = new Map<number, number>();
+  const cache = new CacheDecider(
+    context,
+    { policy: 'lru', unit: 'segment', capacityBytes },
+    (object) => held.delete(keyOf(catalog, object)),
+  );
   return {
-    segments: Float64Array.from(latest, (key) => segmentKeys[key]!),
-    requests: Uint32Array.from(latest, (key) => requests[key]!),
+    decide: (viewing) => cache.decide(viewing),
+    serve(title, index, to, atMs) {
+      const object = segmentName(title, index);
+      const key = keyOf(catalog, object);
+      const served = cache.serve(title, index, to, atMs);
+      const requests = held.get(key) ?? 0;
+      held.delete(key);
+      if (cache.keeps(object)) held.set(key, requests + 1);
+      return served;
+    },
+    snapshot: (): Priming => ({
+      objects: Float64Array.from(held.keys()),
+      requests: Uint32Array.from(held.values()),
+    }),
   };
 }

@@ -3,31 +3,34 @@ import type { Title } from '../../../model/catalog.js';
 import { ensure } from '../../../model/collections.js';
 import { formatDuration } from '../../../topology/format.js';
 import type { GatewaySettings } from '../../../topology/roles/gateway.js';
+import type { HttpClient } from '../../http/client.js';
+import { isIntact } from '../../http/content.js';
+import type { Fetch, FetchListener } from '../../http/fetch.js';
+import { STATUS, isHit, type Frame } from '../../http/messages.js';
+import { bytesOf, segmentName } from '../../http/object-name.js';
+import type { Pipeline } from '../../http/pipeline.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { PlayerRequest } from '../../runtime/media-ports.js';
-import type { SegmentClient } from '../../http/client.js';
-import type { Fetch } from '../../http/fetch.js';
-import type { Frame, Open } from '../../http/messages.js';
-import { beginPlayerFetch, recordReceived, type Requester } from '../../http/player-fetch.js';
-import { isIntact } from '../../http/segment.js';
 
 /** Fewer would leave the link idle while the next is asked for. */
 const MIN_WINDOW_SEGMENTS = 2;
 
+type Ending = 'completed' | 'cancelled' | 'timedOut' | 'refused' | 'corrupt';
+
 /** What the downloads of a gateway have in common. */
-export interface Surroundings {
+export interface DownloadHost {
   context: NodeContext;
   settings: GatewaySettings;
-  client: SegmentClient;
+  client: HttpClient;
   isBySegment: boolean;
   closed(download: Download): void;
 }
 
 /** One HTTP request: it pulls the segments that cover the range, and hands them over in order. */
-export class Download implements Requester {
+export class Download implements FetchListener {
   private readonly context: NodeContext;
   private readonly title: Title;
-  private readonly fetch: Fetch;
+  private readonly pipeline: Pipeline;
   private readonly segmentBytes: number;
   private readonly firstSegment: number;
   private readonly endSegment: number;
@@ -41,11 +44,11 @@ export class Download implements Requester {
   private state: 'flowing' | 'paused' | 'closed' = 'flowing';
 
   constructor(
-    private readonly surroundings: Surroundings,
+    private readonly host: DownloadHost,
     readonly id: string,
     private readonly request: PlayerRequest,
   ) {
-    const { context, client } = surroundings;
+    const { context, client } = host;
     const { video, fromByte, toByte } = request;
     this.context = context;
     this.title = { video, rendition: 0 };
@@ -58,37 +61,36 @@ export class Download implements Requester {
     this.arrivalMs = context.nowMs;
     // A run that is ending still serves its players, but waits for no more of them.
     if (context.nowMs <= context.world.arrivalsEndMs) this.recordArrival();
-    const open: Open = {
-      type: 'open',
-      session: id,
-      ...this.title,
-      from: this.firstSegment,
-      segments: this.endSegment,
-    };
-    this.fetch = beginPlayerFetch(client, open, this, {
-      received: (frame, isLast) => this.received(frame, isLast),
-    });
+    this.pipeline = client.pipeline();
     this.advance();
   }
 
-  get hasStarted(): boolean {
-    return this.startupMs !== undefined;
-  }
-
-  private received(frame: Frame, isLast: boolean): void {
-    const { context, id: request, title } = this;
-    const { index, data } = frame;
-    if (!data || !isIntact(context, title, frame)) {
+  received(frame: Frame, isLast: boolean): void {
+    const { context, id: request } = this;
+    const { object, data } = frame;
+    const { index } = object;
+    if (!data || !isIntact(context, object, frame)) {
       context.record({ kind: 'corrupt', request });
-      this.abort('corrupt', 'A frame came damaged.');
+      this.abort('corrupt', STATUS.badGateway, 'A frame came damaged.');
       return;
     }
     const gathered = ensure(this.segments, index, () => ({ parts: [], isWhole: false }));
     gathered.parts.push(data);
     gathered.isWhole = isLast;
-    if (isLast && this.surroundings.isBySegment) recordReceived(context, request, title, frame);
+    if (isLast && this.host.isBySegment) {
+      const bytes = bytesOf(context.catalog, object);
+      context.record({ kind: 'received', request, bytes, isHit: isHit(frame.cache) });
+    }
     if (isLast && index === this.firstSegment) this.recordStart(frame.source);
     this.advance();
+  }
+
+  failed(status: number): void {
+    this.abort('refused', status, `${this.upstream} answered with the status ${status}.`);
+  }
+
+  tryFailed({ order }: Fetch): void {
+    if (order.isStart) this.context.record({ kind: 'retry', request: this.id });
   }
 
   resume(): void {
@@ -101,13 +103,17 @@ export class Download implements Requester {
     if (this.state !== 'closed') this.close('cancelled');
   }
 
+  private get upstream(): string {
+    return this.host.client.upstreamOf(this.title.video, this.id);
+  }
+
   /** Hands over what is ready, and asks for as much as the window then has room for. */
   private advance(): void {
-    const { context, surroundings } = this;
-    const { windowBytes, patienceMs } = surroundings.settings;
+    const { context, host } = this;
+    const { windowBytes, patienceMs } = host.settings;
     this.patienceTimer?.cancel();
     while (this.state === 'flowing' && this.segments.get(this.nextSegment)?.isWhole)
-      this.snapshot();
+      this.handOver();
     if (this.nextSegment === this.endSegment) {
       this.request.end();
       this.close('completed');
@@ -118,17 +124,25 @@ export class Download implements Requester {
       Math.floor(windowBytes / this.segmentBytes),
     );
     const windowEnd = Math.min(this.endSegment, this.nextSegment + windowSegments);
-    while (this.askedUpTo < windowEnd) this.fetch.need(this.title, this.askedUpTo++);
-    if (this.fetch.missingCount === 0) return;
+    while (this.askedUpTo < windowEnd) this.ask(this.askedUpTo++);
+    if (this.pipeline.fetches.length === 0) return;
     this.patienceTimer = context.at(context.nowMs + patienceMs, () =>
       this.abort(
         'timedOut',
-        `Nothing came from ${surroundings.client.upstreamOf(this.title.video, this.id)} for ${formatDuration(patienceMs)}.`,
+        STATUS.gatewayTimeout,
+        `Nothing came from ${this.upstream} for ${formatDuration(patienceMs)}.`,
       ),
     );
   }
 
-  private snapshot(): void {
+  private ask(index: number): void {
+    const { id: session, title, firstSegment: from, endSegment: segments } = this;
+    const isStart = index === from;
+    const viewing = isStart ? { ...title, from, segments } : undefined;
+    this.pipeline.fetch({ object: segmentName(title, index), session, isStart, viewing }, this);
+  }
+
+  private handOver(): void {
     const { fromByte, toByte } = this.request;
     const index = this.nextSegment++;
     const startByte = index * this.segmentBytes;
@@ -151,7 +165,7 @@ export class Download implements Requester {
       bytes,
       isDownload: true,
       file: scenario.media?.files[title.video - catalog.firstMediaVideo!]?.path,
-      isBySegment: this.surroundings.isBySegment,
+      isBySegment: this.host.isBySegment,
     });
   }
 
@@ -161,17 +175,17 @@ export class Download implements Requester {
     this.context.record({ kind: 'start', request: this.id, atMs, prefixFrom });
   }
 
-  private abort(outcome: 'timedOut' | 'corrupt', reason: string): void {
-    this.request.fail(reason);
+  private abort(outcome: Ending, status: number, reason: string): void {
+    this.request.fail(status, reason);
     this.close(outcome);
   }
 
-  private close(outcome: 'completed' | 'cancelled' | 'timedOut' | 'corrupt'): void {
+  private close(outcome: Ending): void {
     const { context, id: request, startupMs } = this;
     const { video, fromByte, toByte } = this.request;
     this.state = 'closed';
     this.patienceTimer?.cancel();
-    this.fetch.close();
+    this.pipeline.close();
     if (startupMs === undefined) context.record({ kind: 'give-up', request, atMs: context.nowMs });
     context.count(outcome);
     context.log('info', outcome, {
@@ -182,6 +196,6 @@ export class Download implements Requester {
       startupMs: startupMs && Math.round(startupMs),
       durationMs: Math.round(context.observedMs() - this.arrivalMs),
     });
-    this.surroundings.closed(this);
+    this.host.closed(this);
   }
 }

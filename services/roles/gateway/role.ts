@@ -1,12 +1,12 @@
 import type { GatewaySettings } from '../../../topology/roles/gateway.js';
 import type { NodeSpec } from '../../../topology/scenario.js';
+import { countsBySegment } from '../../../topology/upstreams.js';
+import { HttpClient } from '../../http/client.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { PlayerControls, PlayerRequest } from '../../runtime/media-ports.js';
 import type { Figures } from '../../runtime/records.js';
 import type { Role, Service } from '../role.js';
-import { SegmentClient } from '../../http/client.js';
-import { countsBySegment } from '../../http/player-fetch.js';
-import { Download, type Surroundings } from './download.js';
+import { Download, type DownloadHost } from './download.js';
 import { PlayerSession } from './player-session.js';
 
 /** The least recently heard is forgotten, and only the latest are listed in each report. */
@@ -19,8 +19,8 @@ class Gateway implements Service {
   private readonly whenClosed = new Map<string, () => void>();
   /** By the player's own id, the most recently heard last. */
   private readonly sessions = new Map<string, PlayerSession>();
-  private readonly surroundings: Surroundings;
-  /** After a kill the count starts again, and caches would take an old id for a repeat. */
+  private readonly host: DownloadHost;
+  /** After a kill the count starts again, and an old id would be taken for the same download. */
   private readonly idPrefix: string;
   private serial = 0;
 
@@ -31,11 +31,11 @@ class Gateway implements Service {
     const { name, downSinceMs } = context;
     const { downloads, whenClosed } = this;
     this.idPrefix = downSinceMs === undefined ? `${name}-` : `${name}-${Math.round(downSinceMs)}.`;
-    this.surroundings = {
+    this.host = {
       context,
       settings: node.settings,
-      client: new SegmentClient(context, node),
-      isBySegment: countsBySegment(context),
+      client: new HttpClient(context, node),
+      isBySegment: countsBySegment(context.world.scenario, node),
       closed({ id }) {
         downloads.delete(id);
         whenClosed.get(id)?.();
@@ -86,7 +86,7 @@ class Gateway implements Service {
     const soon = (action: () => void): void => void context.at(context.observedMs(), action);
     soon(() => {
       context.count('requests');
-      downloads.set(id, new Download(this.surroundings, id, this.withSession(id, request)));
+      downloads.set(id, new Download(this.host, id, this.withSession(id, request)));
     });
     return {
       resume: () => soon(() => downloads.get(id)?.resume()),

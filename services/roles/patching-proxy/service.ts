@@ -3,14 +3,13 @@ import { Cycle, type Admission } from '../../../model/patching/cycle.js';
 import { toMbps } from '../../../topology/format.js';
 import type { PatchingSettings } from '../../../topology/roles/patching-proxy.js';
 import type { NodeSpec } from '../../../topology/scenario.js';
-import type { NodeContext } from '../../runtime/context.js';
 import { ChannelProxy } from '../../multicast/channel-proxy.js';
-import type { Leg } from '../../multicast/messages.js';
+import type { Leg, Open } from '../../multicast/messages.js';
 import type { SteadyMean } from '../../multicast/steady-mean.js';
 import type { Subscription } from '../../multicast/streams.js';
+import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
 import type { Service } from '../role.js';
-import type { Open } from '../../http/messages.js';
 import { PatchCache } from './patch-cache.js';
 import type { PatchingPlan } from './plan.js';
 
@@ -46,12 +45,12 @@ export class PatchingService implements Service {
   }
 
   flush(): void {
-    this.proxy.store.clear();
+    this.proxy.store.restore();
     for (const cache of this.patchCaches.values()) cache.clear();
     this.patchCaches.clear();
   }
 
-  private admit({ session, video, segments }: Open, listener: string): void {
+  private admit({ session, viewing: { video, segments } }: Open, listener: string): void {
     const { context, proxy, plan } = this;
     const { segmentMs } = context.catalog;
     const schedule = plan.schedules[video]!;

@@ -1,10 +1,11 @@
 import type { Timer } from '../../../model/agenda.js';
+import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { NodeContext } from '../../runtime/context.js';
-import type { Open } from '../../http/messages.js';
 
 interface Inquiry {
-  /** The session that asked, from the segment that is sought. */
-  open: Open;
+  /** The segment that is sought. */
+  index: number;
+  borrowed(): void;
   undecided: Set<string>;
   timer: Timer;
 }
@@ -12,7 +13,6 @@ interface Inquiry {
 export interface BorrowerListener {
   /** The question of where a rendition's prefix comes from has an answer, or a new one. */
   sourceChanged(titleKey: number): void;
-  borrowed(open: Open): void;
   fellSilent(sibling: string): void;
 }
 
@@ -21,7 +21,7 @@ export interface BorrowerListener {
  * borrowing costs one round trip, and takes the rest from the first that sends it.
  */
 export class Borrower {
-  /** Both by rendition. */
+  /** Both by title. */
   private readonly inquiries = new Map<number, Inquiry>();
   private readonly lenders = new Map<number, string>();
   private readonly passedOverUntilMs = new Map<string, number>();
@@ -33,9 +33,9 @@ export class Borrower {
   ) {}
 
   /** Whom to ask for a segment of a prefix, if not the parent. Nobody, while that is still to be seen. */
-  sourcesOf(titleKey: number, index: number): string[] | undefined {
+  lendersOf(titleKey: number, index: number): string[] | undefined {
     const inquiry = this.inquiries.get(titleKey);
-    if (inquiry) return index === (inquiry.open.from ?? 0) ? [...inquiry.undecided] : [];
+    if (inquiry) return index === inquiry.index ? [...inquiry.undecided] : [];
     const lender = this.lenderOf(titleKey);
     return lender === undefined ? undefined : [lender];
   }
@@ -49,9 +49,9 @@ export class Borrower {
     return lender !== undefined && this.isAvailable(lender) ? lender : undefined;
   }
 
-  inquire(open: Open): void {
+  inquire(viewing: Viewing, index: number, borrowed: () => void): void {
     const { context } = this;
-    const titleKey = context.catalog.keyOf(open);
+    const titleKey = context.catalog.keyOf(viewing);
     if (this.inquiries.has(titleKey)) return;
     this.lenders.delete(titleKey);
     const undecided = new Set(this.siblings.filter((sibling) => this.isAvailable(sibling)));
@@ -60,7 +60,7 @@ export class Borrower {
       for (const sibling of undecided) this.passOver(sibling);
       this.conclude(titleKey);
     });
-    this.inquiries.set(titleKey, { open, undecided, timer });
+    this.inquiries.set(titleKey, { index, borrowed, undecided, timer });
   }
 
   frameCame(titleKey: number, sibling: string): void {
@@ -68,7 +68,7 @@ export class Borrower {
     const inquiry = this.inquiries.get(titleKey);
     if (!inquiry) return;
     this.lenders.set(titleKey, sibling);
-    this.listener.borrowed(inquiry.open);
+    inquiry.borrowed();
     this.conclude(titleKey);
   }
 

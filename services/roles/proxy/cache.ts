@@ -1,3 +1,4 @@
+import type { Title } from '../../../model/catalog.js';
 import { ownPolicy, policyName } from '../../../model/object-cache/own-policy.js';
 import { ProxyParts } from '../../../model/object-cache/proxy-parts.js';
 import { proxyPolicies, type ProxyPolicyName } from '../../../model/proxy-cache/policies.js';
@@ -5,32 +6,65 @@ import type { ProxyCache, ProxyCacheSetup } from '../../../model/proxy-cache/pro
 import { renditionsOf } from '../../../model/proxy-cache/renditions.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../../topology/roles/proxy.js';
+import type { SegmentStore, StoreSnapshot } from '../../http/segment-store.js';
 import type { RoleContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
 
+export interface ProxySnapshot {
+  policy: unknown;
+  store: StoreSnapshot;
+}
+
 export function createCache(
-  context: RoleContext,
+  context: RoleContext & { takesSnapshot?: boolean },
   settings: ProxySettings,
   group: ProxyCacheSetup['group'],
-  evicted?: ProxyCacheSetup['evicted'],
+  store: SegmentStore,
 ): ProxyCache {
   const { policy, policyCode } = settings;
   const setup: ProxyCacheSetup = {
     ...settings,
     catalog: renditionsOf(context.catalog),
     group,
-    evicted(video, from, to) {
+    evicted(titleKey, from, to) {
       context.count('segmentReplacements');
-      evicted?.(video, from, to);
+      store.remove(context.catalog.titleOf(titleKey), from, to);
     },
   };
   if (policyCode === undefined) return proxyPolicies[policy as ProxyPolicyName](setup);
-  const { warmupRequests } = context.world.scenario.run;
   return new ProxyParts(
     setup,
     () => ownPolicy(policy, () => context.evaluate(policyCode)),
-    warmupRequests,
+    context.takesSnapshot === true,
   );
+}
+
+/** A switch is a request for its rendition at the first segment that the proxy could hold. */
+export function heeds(
+  { catalog }: RoleContext,
+  settings: ProxySettings,
+  viewing: Viewing,
+  index: number,
+): boolean {
+  const { video, from = 0, isSwitch } = viewing;
+  const couldHold = (segment: number): boolean =>
+    (segment < catalog.prefixSegments(video)
+      ? settings.prefixCapacityBytes
+      : settings.suffixCapacityBytes) !== undefined;
+  return !isSwitch || (couldHold(index) && (index === from || !couldHold(from)));
+}
+
+/** The end of the run of segments, from this one on, that the policy keeps. The segment itself if it keeps none. */
+export function keptUntil(
+  { catalog }: RoleContext,
+  cache: ProxyCache,
+  title: Title,
+  index: number,
+): number {
+  const titleKey = catalog.keyOf(title);
+  const prefixEnd = catalog.prefixSegments(title.video);
+  if (index >= prefixEnd) return Math.max(index, cache.suffixEnd(titleKey));
+  return cache.holdsPrefix(titleKey) ? prefixEnd : index;
 }
 
 /** A viewing as a proxy's policy sees it: of a rendition, which stands for a video. */

@@ -1,16 +1,26 @@
+import type { Title } from '../../../model/catalog.js';
 import type { ProxyCache } from '../../../model/proxy-cache/proxy-cache.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../../topology/roles/proxy.js';
 import type { NodeSpec } from '../../../topology/scenario.js';
-import type { Outcome } from '../holding.js';
+import { SegmentStore } from '../../http/segment-store.js';
 import type { Figures } from '../../runtime/records.js';
-import type { Decider, DeciderContext } from '../role.js';
-import { ofRendition, cacheStatus, createCache } from './cache.js';
+import type { Outcome } from '../outcome.js';
+import type { Decider, DeciderContext, Served } from '../role.js';
+import {
+  cacheStatus,
+  createCache,
+  heeds,
+  keptUntil,
+  ofRendition,
+  type ProxySnapshot,
+} from './cache.js';
 import { groupOf } from './group.js';
 
-/** A proxy without a network: what its policy admits, it has at once. */
+/** A proxy without a network. As in the thesis, a viewing's hits are what the policy has admitted. */
 export class ProxyDecider implements Decider {
   private readonly cache: ProxyCache;
+  private readonly store: SegmentStore;
   private readonly settings: ProxySettings;
   private siblings: ProxyDecider[] | undefined;
 
@@ -22,7 +32,12 @@ export class ProxyDecider implements Decider {
     const group = groupOf(context, node, (listener, video, isHeld) => {
       (context.peer(listener) as ProxyDecider).cache.siblingHolds?.(node.name, video, isHeld);
     });
-    this.cache = createCache(context, node.settings, group);
+    this.store = new SegmentStore(context);
+    this.cache = createCache(context, node.settings, group, this.store);
+  }
+
+  heeds(viewing: Viewing, index: number): boolean {
+    return heeds(this.context, this.settings, viewing, index);
   }
 
   decide(viewing: Viewing, outcome: Outcome): Viewing {
@@ -36,22 +51,38 @@ export class ProxyDecider implements Decider {
     }
     const suffixEnd = cache.suffixEnd(video);
     if (suffixEnd > prefixEnd) outcome.holds(prefixEnd, suffixEnd);
-    context.count('requests');
     cache.request(titleKey);
     return viewing;
   }
 
-  snapshot(): unknown {
-    return this.cache.save();
+  serve(title: Title, from: number, to: number): Served {
+    const { store, context } = this;
+    to = Math.min(to, store.nextChange(title, from));
+    if (store.has(title, from)) return { to, cache: 'hit' };
+    const prefixEnd = context.catalog.prefixSegments(title.video);
+    const lender =
+      from < prefixEnd ? this.lenders.find((one) => one.store.has(title, from)) : undefined;
+    if (from < prefixEnd) to = Math.min(to, prefixEnd, lender?.store.nextChange(title, from) ?? to);
+    store.add(title, from, Math.min(to, keptUntil(context, this.cache, title, from)));
+    return { to, cache: 'miss', source: lender && 'sibling' };
+  }
+
+  snapshot(): ProxySnapshot {
+    return { policy: this.cache.save(), store: this.store.snapshot() };
   }
 
   status(): Figures {
     return cacheStatus(this.cache, this.settings);
   }
 
+  private get lenders(): ProxyDecider[] {
+    return (this.siblings ??= this.settings.siblings.map(
+      (name) => this.context.peer(name) as ProxyDecider,
+    ));
+  }
+
   private borrows(video: number): boolean {
-    this.siblings ??= this.settings.siblings.map((name) => this.context.peer(name) as ProxyDecider);
-    for (const { cache } of this.siblings) {
+    for (const { cache } of this.lenders) {
       if (!cache.holdsPrefix(video)) continue;
       this.context.count('prefixesBorrowed');
       return true;

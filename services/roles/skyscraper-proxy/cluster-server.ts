@@ -2,10 +2,10 @@ import { ensure } from '../../../model/collections.js';
 import { ChannelPool } from '../../../model/skyscraper/channel-pool.js';
 import { Clusters, type Pace } from '../../../model/skyscraper/clusters.js';
 import { layoutOf, type Layout } from '../../../model/skyscraper/layout.js';
-import type { NodeContext } from '../../runtime/context.js';
 import type { Leg } from '../../multicast/messages.js';
 import { SteadyMean } from '../../multicast/steady-mean.js';
 import type { Streams } from '../../multicast/streams.js';
+import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
 import { unitBlocks, type ServerPlan } from './plan.js';
 

@@ -1,5 +1,5 @@
-import { is, messageType, type Message } from '../../runtime/message.js';
 import { isLegs, type Leg } from '../../multicast/messages.js';
+import { is, messageType, type Message } from '../../runtime/message.js';
 
 interface OfRequest extends Message {
   session: string;

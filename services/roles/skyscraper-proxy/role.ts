@@ -1,8 +1,8 @@
 import type { RegionSettings } from '../../../topology/roles/skyscraper-proxy.js';
-import type { RoleContext } from '../../runtime/context.js';
 import { ChannelReception } from '../../multicast/channel-reception.js';
 import { plannedDecider } from '../../multicast/planned-store.js';
 import { sharingTotals } from '../../multicast/totals.js';
+import type { RoleContext } from '../../runtime/context.js';
 import type { Role } from '../role.js';
 import { serveClusters } from './origin-clusters.js';
 import type { RegionPlan } from './plan.js';
@@ -13,8 +13,8 @@ function planOf({ world }: RoleContext, node: string): RegionPlan {
 }
 
 export const role: Role<RegionSettings> = {
-  counters: ['requests', 'queuedRequests', 'queuedMs'],
-  countsServedBytes: true,
+  counters: ['queuedRequests', 'queuedMs'],
+  shows: ['requests', 'servedBytes', 'responses'],
   createService: (context, node) =>
     new SkyscraperService(context, node, planOf(context, node.name)),
   createDecider: (context, node) => plannedDecider(context, planOf(context, node.name)),

@@ -1,10 +1,9 @@
 import type { NodeSpec } from '../../../topology/scenario.js';
-import type { NodeContext } from '../../runtime/context.js';
 import { ChannelProxy } from '../../multicast/channel-proxy.js';
-import { areWithin } from '../../multicast/messages.js';
+import { areWithin, type Open } from '../../multicast/messages.js';
+import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
 import type { Service } from '../role.js';
-import type { Open } from '../../http/messages.js';
 import { ClusterServer } from './cluster-server.js';
 import { BOOKED, type Book, type Booked } from './messages.js';
 import type { RegionPlan } from './plan.js';
@@ -29,10 +28,10 @@ export class SkyscraperService implements Service {
   }
 
   flush(): void {
-    this.proxy.store.clear();
+    this.proxy.store.restore();
   }
 
-  private admit({ session, video, segments: blocks }: Open, community: string): void {
+  private admit({ session, viewing: { video, segments: blocks } }: Open, community: string): void {
     const { context, proxy, plan } = this;
     const heldSets = plan.contents[video]!;
     const order = { video, blocks, firstSet: 0, endSet: heldSets };
@@ -41,7 +40,7 @@ export class SkyscraperService implements Service {
     const asksOrigin = plan.heldSegments[video]! < blocks && proxy.reachesOrigin;
     proxy.announce(community, session, own, !asksOrigin);
     if (!asksOrigin) return;
-    const request = { session, video, community, blocks, trace: session };
+    const request = { session, video, community, blocks, isStart: true };
     context.send<Book>(this.node.parent!, {
       type: 'book',
       ...request,

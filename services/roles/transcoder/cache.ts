@@ -1,19 +1,32 @@
 // What the transcoder's decider and its service have in common.
-import type { Title } from '../../../model/catalog.js';
 import { Popularity } from '../../../model/popularity/popularity.js';
 import { sum } from '../../../model/statistics.js';
 import { Delays } from '../../../model/transcoding/delays.js';
-import { TranscodingGraph, downwardEdges } from '../../../model/transcoding/graph.js';
+import {
+  TranscodingGraph,
+  downwardEdges,
+  only,
+  type RenditionSet,
+} from '../../../model/transcoding/graph.js';
 import { renditionPolicies } from '../../../model/transcoding/policies.js';
-import { RenditionCache } from '../../../model/transcoding/rendition-cache.js';
+import {
+  RenditionCache,
+  type SavedRenditions,
+} from '../../../model/transcoding/rendition-cache.js';
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import type { TranscoderSettings } from '../../../topology/roles/transcoder.js';
 import { ancestorsOf, findLink, type NodeSpec } from '../../../topology/scenario.js';
+import type { SegmentStore, StoreSnapshot } from '../../http/segment-store.js';
 import type { RoleContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
 import { KnownRates } from './known-rates.js';
 
 export type TranscoderSpec = NodeSpec<TranscoderSettings>;
+
+export interface TranscoderSnapshot {
+  policy: SavedRenditions;
+  store: StoreSnapshot;
+}
 
 /** A fetch is priced by the links up to the origin: a node cannot see into the caches above it. */
 function delaysOf({ world, catalog }: RoleContext, node: TranscoderSpec): Delays {
@@ -34,7 +47,7 @@ export function createCache(
   context: RoleContext,
   node: TranscoderSpec,
   nowMs: number,
-  evicted?: (title: Title) => void,
+  store: SegmentStore,
 ): RenditionCache {
   const { catalog } = context;
   const { capacity, policy, rates, replanRequests = catalog.videos } = node.settings;
@@ -55,9 +68,21 @@ export function createCache(
     replanRequests,
     evicted(title) {
       context.count('segmentReplacements');
-      evicted?.(title);
+      store.remove(title, 0, catalog.segments(title.video));
     },
   });
+}
+
+export function storedRenditions(
+  { catalog }: RoleContext,
+  store: SegmentStore,
+  video: number,
+  index: number,
+): RenditionSet {
+  let stored = 0;
+  for (let rendition = 0; rendition < catalog.renditions; rendition++)
+    if (store.has({ video, rendition }, index)) stored |= only(rendition);
+  return stored;
 }
 
 export function countPlan(context: RoleContext, isOptimal: boolean): void {

@@ -1,34 +1,40 @@
 import type { Title } from '../../../model/catalog.js';
 import { only, type RenditionSet } from '../../../model/transcoding/graph.js';
-import type {
-  SavedRenditions,
-  RenditionCache,
-} from '../../../model/transcoding/rendition-cache.js';
+import type { RenditionCache } from '../../../model/transcoding/rendition-cache.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { bytesOfRange } from '../../../model/workload/segment-range.js';
-import type { NodeContext } from '../../runtime/context.js';
-import { holdingOf } from '../holding.js';
-import type { Figures } from '../../runtime/records.js';
-import type { Service } from '../role.js';
-import type { SegmentId, SegmentRequest, Open } from '../../http/messages.js';
-import { Relay, type RelayOwner } from '../../http/relay.js';
 import {
-  ArrivingSegment,
+  ArrivingContent,
   isIntact,
-  segmentKey,
-  wholeSegment,
+  wholeContent,
+  type Content,
   type Reader,
-  type Segment,
-} from '../../http/segment.js';
-import { cacheStatus, createCache, type TranscoderSpec } from './cache.js';
+} from '../../http/content.js';
+import type { Exchange } from '../../http/exchange.js';
+import type { Head } from '../../http/messages.js';
+import { bytesOf, keyOf, type ObjectName } from '../../http/object-name.js';
+import { Relay, type RelayOwner } from '../../http/relay.js';
+import type { NodeContext } from '../../runtime/context.js';
+import type { Figures } from '../../runtime/records.js';
+import { holdingOf } from '../holding.js';
+import type { Service } from '../role.js';
+import {
+  cacheStatus,
+  createCache,
+  storedRenditions,
+  type TranscoderSnapshot,
+  type TranscoderSpec,
+} from './cache.js';
 import { Planner } from './planner.js';
 import { countRequest } from './tally.js';
 import { Workers } from './workers.js';
 
+const FROM_STORE = { source: 'transcoded', cache: 'hit' } as const;
+
 /** A segment of a rendition that is being made, once for all who wait. */
 interface Making {
-  id: SegmentId;
-  segment: ArrivingSegment;
+  object: ObjectName;
+  content: ArrivingContent;
   /** Whether it is made from the store, and needs no fetch. */
   isFromStore: boolean;
 }
@@ -48,13 +54,14 @@ export class TranscoderService implements Service, RelayOwner {
   constructor(
     private readonly context: NodeContext,
     private readonly node: TranscoderSpec,
-    snapshot: unknown,
+    snapshot: TranscoderSnapshot | undefined,
   ) {
     this.relay = new Relay(context, node, this);
     this.workers = new Workers(context, node.settings.workers);
     this.cache = this.emptyCache();
     this.planner = new Planner(context, this.cache);
-    if (snapshot !== undefined) this.takeOver(snapshot as SavedRenditions);
+    if (snapshot) this.cache.restore(snapshot.policy);
+    this.relay.store.restore(snapshot?.store);
   }
 
   status(): Figures {
@@ -67,120 +74,110 @@ export class TranscoderService implements Service, RelayOwner {
     this.planner.stop();
     this.cache = this.emptyCache();
     this.planner = new Planner(this.context, this.cache);
-    this.relay.store.clear();
+    this.relay.store.restore();
   }
 
   keeps(title: Title): boolean {
     return this.cache.holds(title);
   }
 
-  decide(open: Open, viewing: Viewing): Open | undefined {
-    const { context, cache } = this;
+  decide(viewing: Viewing, exchange: Exchange): Viewing | undefined {
+    const { context, cache, relay } = this;
     const { catalog } = context;
+    exchange.record.isViewing = true;
     // First, because making room for a rendition may cost the very source that would have made it.
     cache.request(viewing, context.nowMs);
-    const holding = holdingOf(catalog, open, (from, to) => this.servableBytes(open, from, to));
-    context.record({ kind: 'held', request: open.session, ...holding });
-    countRequest(context, cache.delays, viewing, this.storedRenditions(open.video, 0));
-    const lacksSome = holding.prefixBytes + holding.suffixBytes < bytesOfRange(catalog, open, 0);
+    const holding = holdingOf(catalog, viewing, (from, to) =>
+      this.servableBytes(viewing, from, to),
+    );
+    context.record({ kind: 'held', request: exchange.request.session, ...holding });
+    countRequest(
+      context,
+      cache.delays,
+      viewing,
+      storedRenditions(context, relay.store, viewing.video, 0),
+    );
+    const lacksSome = holding.prefixBytes + holding.suffixBytes < bytesOfRange(catalog, viewing, 0);
     this.planner.startIfDue();
-    return lacksSome ? { ...open, rendition: 0 } : undefined;
+    return lacksSome ? { ...viewing, rendition: 0 } : undefined;
   }
 
   /** Originals and stored renditions are served as by any cache. */
-  intercept(request: SegmentRequest, from: string): boolean {
+  intercept(exchange: Exchange): boolean {
     const { context, relay } = this;
-    if (request.rendition === 0 || relay.store.has(request, request.index)) return false;
-    const joined = this.making.get(segmentKey(context.catalog, request, request.index));
+    const { object } = exchange.request;
+    if (object.rendition === 0 || relay.store.has(object, object.index)) return false;
+    const joined = this.making.get(keyOf(context.catalog, object));
     if (joined) context.count('sharedTranscodes');
-    const isFetching = relay.isFetching({ video: request.video, rendition: 0 }, request.index);
-    const { segment, isFromStore } = joined ?? this.make(request);
-    relay.server.respond(
-      request,
-      from,
-      segment,
-      isFromStore ? 'hit' : joined || isFetching ? 'coalesced' : 'miss',
-    );
+    const isShared = joined !== undefined || relay.isFetching({ ...object, rendition: 0 });
+    const { content, isFromStore } = joined ?? this.make(exchange);
+    exchange.respond(content, isFromStore ? 'hit' : isShared ? 'collapsed' : 'miss');
     return true;
   }
 
-  private make({ session, video, rendition, index }: SegmentRequest): Making {
+  private make(exchange: Exchange): Making {
     const { context, relay } = this;
-    const id = { video, rendition, index };
-    const key = segmentKey(context.catalog, id, index);
-    const stored = this.sourceFor(id, this.storedRenditions(video, index));
+    const { object, session } = exchange.request;
+    const key = keyOf(context.catalog, object);
+    const stored = this.sourceFor(
+      object,
+      storedRenditions(context, relay.store, object.video, object.index),
+    );
     const original =
-      stored === undefined ? relay.fetch(session, { ...id, rendition: 0 }) : undefined;
-    const segment = new ArrivingSegment(context.catalog.segmentBytes(id, index), () => {
+      stored === undefined ? relay.fetch({ ...object, rendition: 0 }, exchange) : undefined;
+    const content = new ArrivingContent(bytesOf(context.catalog, object), () => {
       this.making.delete(key);
       original?.removeReader(reader);
     });
-    const making = { id, segment, isFromStore: !original };
+    const making = { object, content, isFromStore: !original };
     const reader: Reader = {
       get askedMs() {
-        return [...segment.readers].reduce((ms, { askedMs }) => Math.max(ms, askedMs), -Infinity);
+        return [...content.readers].reduce((ms, { askedMs }) => Math.max(ms, askedMs), -Infinity);
       },
       grew: () => {
         if (original?.isWhole) this.transcodeFetched(session, making, original);
       },
-      cancel: () => segment.readers.forEach((other) => other.cancel()),
+      fail: (status) => content.fail(status),
+      cancel: () => content.readers.forEach((other) => other.cancel()),
     };
     this.making.set(key, making);
     if (original) original.addReader(reader);
-    else context.at(context.nowMs, () => this.transcode(making, stored!, 'transcoded'));
+    else context.at(context.nowMs, () => this.transcode(making, stored!, FROM_STORE));
     return making;
   }
 
-  private transcodeFetched(request: string, making: Making, original: Segment): void {
+  private transcodeFetched(request: string, making: Making, original: Content): void {
     const { context } = this;
-    const { video, index } = making.id;
+    const name = { ...making.object, rendition: 0 };
     const { frameBytes } = context.world.scenario.run;
     // The viewer gets new bytes, so damage to the original would escape its own check.
     for (let offsetBytes = 0; offsetBytes < original.sizeBytes; offsetBytes += frameBytes) {
       const bytes = Math.min(frameBytes, original.sizeBytes - offsetBytes);
-      const frame = {
-        index,
-        offsetBytes,
-        bytes,
-        data: original.read(offsetBytes, bytes),
-        source: '',
-      };
-      if (!isIntact(context, { video, rendition: 0 }, frame))
-        context.record({ kind: 'corrupt', request });
+      const chunk = { offsetBytes, bytes, data: original.read(offsetBytes, bytes), source: '' };
+      if (!isIntact(context, name, chunk)) context.record({ kind: 'corrupt', request });
     }
-    this.transcode(making, 0, original.source);
+    this.transcode(making, 0, original);
   }
 
-  private transcode(making: Making, from: number, source: string): void {
+  private transcode(making: Making, from: number, head: Omit<Head, 'status'>): void {
     const { context } = this;
-    const { id, segment } = making;
-    const { video, rendition, index } = id;
-    const key = segmentKey(context.catalog, id, index);
+    const { object, content } = making;
+    const { video, rendition, index } = object;
+    const key = keyOf(context.catalog, object);
+    const originalBytes = context.catalog.rangeBytes(video, index, index + 1);
     this.workers.add({
-      durationMs: this.cache.delays.transcodeMs(
-        context.catalog.rangeBytes(video, index, index + 1),
-        from,
-        rendition,
-      ),
-      isAwaited: () => segment.readers.size > 0,
+      durationMs: this.cache.delays.transcodeMs(originalBytes, from, rendition),
+      isAwaited: () => content.readers.size > 0,
       finished: () => {
         if (this.making.get(key) === making) this.making.delete(key);
-        if (this.keeps(id)) this.relay.store.add(id, index, index + 1);
-        segment.become(wholeSegment(context, id, source));
+        if (this.keeps(object)) this.relay.store.add(object, index, index + 1);
+        content.become(wholeContent(context, object, head));
       },
     });
   }
 
   private sourceFor({ video, rendition }: Title, stored: RenditionSet): number | undefined {
     return this.cache.delays.sourceOf(this.context.catalog.videoBytes(video), rendition, stored);
-  }
-
-  private storedRenditions(video: number, index: number): RenditionSet {
-    let stored = 0;
-    for (let rendition = 0; rendition < this.context.catalog.renditions; rendition++) {
-      if (this.relay.store.has({ video, rendition }, index)) stored |= only(rendition);
-    }
-    return stored;
   }
 
   /** How much of a range needs no fetch, in bytes of the original, by the rendition that has most. */
@@ -197,16 +194,6 @@ export class TranscoderService implements Service, RelayOwner {
   }
 
   private emptyCache(): RenditionCache {
-    const { context } = this;
-    return createCache(context, this.node, context.nowMs, (title) => {
-      this.relay.store.remove(title, 0, context.catalog.segments(title.video));
-    });
-  }
-
-  private takeOver(saved: SavedRenditions): void {
-    this.cache.restore(saved);
-    for (const title of this.cache.heldTitles()) {
-      this.relay.store.add(title, 0, this.context.catalog.segments(title.video));
-    }
+    return createCache(this.context, this.node, this.context.nowMs, this.relay.store);
   }
 }

@@ -16,7 +16,6 @@ export function countRequest(
   const { rendition } = viewing;
   const bytes = bytesOfRange(context.catalog, viewing, 0);
   const source = delays.sourceOf(bytes, rendition, held);
-  context.count('requests');
   if (source === undefined) context.count('fetches');
   else context.count(source === rendition ? 'exactHits' : 'transcodeHits');
   context.count('uncachedDelayMs', delays.uncachedMs(bytes, rendition));

@@ -1,5 +1,6 @@
 // One node on the virtual clock, with the test in the place of all its neighbours.
 import { NodeRuntime } from '../../../services/runtime/node-runtime.js';
+import { frame, request } from '../../support/messages.js';
 import { prepare } from '../../support/scenarios.js';
 
 export const TITLE = { video: 0, rendition: 0 };
@@ -43,22 +44,34 @@ export function openBench(world, restart?) {
     context.at(endMs, () => undefined);
     context.agenda.runUntil(endMs);
   }
+  const all = [];
+  const tell = (from: string, message) => context.handlerOf(message).handle(message, from);
   return {
-    ...{ context, ignored, pass },
-    /** A community's session has its name, unless the message gives another. */
-    tell(from: string, type: string, more = {}) {
-      const defaults = { session: from, ...TITLE, index: 0, segments: 4, fromByte: 0 };
-      const message = { type, ...defaults, ...more };
-      context.handlerOf(message).handle(message, from);
+    ...{ context, ignored, pass, tell },
+    /** A community's session has its name, unless the request gives another. */
+    ask: (from: string, more = {}) => tell(from, request(from, more)),
+    /** Answers the latest request to that peer for the segment, by default with all of it. */
+    answer(from: string, { index = 0, ...more } = {}) {
+      const asked = [...all, ...sent].findLast(
+        ({ type, to, object }) => type === 'request' && to === from && object.index === index,
+      );
+      tell(from, frame(asked.id, { object: asked.object, bytes: SEGMENT_BYTES, ...more }));
     },
     /** What the node has sent since the last call, once this time has passed. */
     sentIn(ms = 100) {
       pass(ms);
+      all.push(...sent);
       return sent.splice(0);
     },
   };
 }
 
-/** As `frame 0 to c1`. */
+/** As `GET 0 to origin`, or `200 0 to c1` for a frame. */
 export const outline = (messages) =>
-  messages.map(({ type, index, to }) => `${type} ${type === 'open' ? '' : `${index} `}to ${to}`);
+  messages.map(
+    ({ type, method, status, object, to }) =>
+      `${method ?? status ?? type} ${object?.index} to ${to}`,
+  );
+
+export const nodeOf = (world, name = 'edge') =>
+  world.scenario.nodes.find((node) => node.name === name);

@@ -107,7 +107,7 @@ describe.each(['ideal', 'tcp', '{ congestion: bbr }'])('on %s', (transport) => {
       const { client } = service.reception;
       const take = client.take.bind(client);
       client.take = (frame, from) => {
-        if (client.wants(frame)) bytes += frame.bytes;
+        if (client.fetches.get(frame.id)?.lacks(frame)) bytes += frame.bytes;
         take(frame, from);
       };
     };

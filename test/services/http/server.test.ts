@@ -1,118 +1,158 @@
-// The serving half of the segment protocol, by the messages that it sends.
+// The serving half, with the test in the place of the role.
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { ArrivingSegment, wholeSegment } from '../../../services/http/segment.js';
-import { SegmentServer } from '../../../services/http/server.js';
+import { ArrivingContent, wholeContent } from '../../../services/http/content.js';
+import { HttpServer } from '../../../services/http/server.js';
 import { SEGMENT_BYTES, TITLE, openBench, outline, worldWith } from './bench.js';
 
+const HEAD = { source: 'local', cache: 'hit' };
+const ALL = { ...HEAD, offsetBytes: 0, bytes: SEGMENT_BYTES };
 const worlds = {};
 beforeAll(async () => {
-  worlds.ideal = await worldWith('nodes.c2.access={ latency: 30ms, bandwidth: 1Gbps }');
-  worlds.tcp = await worldWith('transport={ keepAlive: 20s }');
+  const logging = async (...set) => ({ ...(await worldWith(...set)), keepsAccessLog: true });
+  worlds.ideal = await logging('nodes.c2.access={ latency: 30ms }');
+  worlds.tcp = await logging('transport={ keepAlive: 20s }');
+  worlds.slow = await logging(
+    'transport=tcp',
+    'catalog.bitrate=8Mbps',
+    'nodes.c1.link={ bandwidth: 1Mbps }',
+  );
 });
 
-/** It answers with `segment`, or else with the whole block. */
-function openServer(transport, { restart, segment, handlers = {} } = {}) {
+/** `contents` is by segment. The others are whole. */
+function openServer(transport = 'ideal', { contents = [], restart = undefined } = {}) {
   const bench = openBench(worlds[transport], restart);
-  const request = vi.fn((asked, from) =>
-    server.respond(asked, from, segment ?? wholeSegment(bench.context, asked, 'local')),
-  );
-  const server = new SegmentServer(bench.context, { request, ...handlers });
-  return { ...bench, server, request, heard: (ms?) => outline(bench.sentIn(ms)) };
+  const request = vi.fn((exchange) => {
+    const { object } = exchange.request;
+    exchange.respond(contents[object.index] ?? wholeContent(bench.context, object, HEAD));
+  });
+  const cancel = vi.fn();
+  new HttpServer(bench.context, { request, cancel });
+  return { ...bench, request, cancel, heard: (ms?) => outline(bench.sentIn(ms)) };
 }
 
-describe('a message', () => {
-  test.each([
-    ['open', { segments: 0 }],
-    ['open', { segments: 5 }],
-    ['open', { video: 2 }],
-    ['request', { index: 4 }],
-    ['request', { fromByte: SEGMENT_BYTES }],
-    ['request', { deliverTo: 'nobody' }],
-  ])('of the kind %s with %j is ignored', (type, more) => {
-    const { tell, heard, ignored } = openServer('ideal');
-    tell('c1', type, more);
-    expect([heard(), ignored]).toEqual([[], [`impossible ${type}`]]);
-  });
-
-  test('that opens a session counts once', () => {
-    const handlers = { open: vi.fn(), openAgain: vi.fn() };
-    const { tell, pass, ignored } = openServer('ideal', { handlers });
-    pass(7);
-    for (const from of ['c1', 'c1', 'c2']) tell(from, 'open', { from: 1 });
-    const viewing = { ...TITLE, segments: 4, from: 1, atMs: 7 };
-    expect(handlers.open.mock.calls.map(([, ...rest]) => rest)).toEqual([
-      [viewing, 'c1'],
-      [viewing, 'c2'],
-    ]);
-    expect([handlers.openAgain.mock.calls.length, ignored]).toEqual([1, ['duplicate open']]);
-  });
-
-  test('that the role has no use for does nothing', () => {
-    const { tell, heard } = openServer('ideal');
-    for (const type of ['open', 'open', 'cancel']) tell('c1', type);
-    expect(heard()).toEqual([]);
-  });
-});
-
 describe('a request', () => {
-  test('is answered once while its answer is under way, and again after that', () => {
-    const { tell, heard } = openServer('ideal');
-    for (let times = 0; times < 2; times++) {
-      for (const index of [0, 1, 0]) tell('c1', 'request', { index });
-      expect(heard()).toEqual(['frame 0 to c1', 'frame 1 to c1']);
-    }
+  test.each([
+    [{ index: 4 }, 404],
+    [{ video: 2 }, 404],
+    [{ object: { kind: 'manifest', track: 'video', ...TITLE, index: 0 } }, 404],
+    [{ fromByte: SEGMENT_BYTES }, 416],
+  ])('with %j gets %i, and no role sees it', (fields, status) => {
+    const { ask, sentIn, request } = openServer();
+    ask('c1', fields);
+    expect([sentIn(), request.mock.calls]).toMatchObject([[{ status, bytes: 0 }], []]);
   });
 
-  test("is not held up by another session's", () => {
-    const { server, context, tell, heard } = openServer('ideal', { handlers: { request() {} } });
-    const asked = { ...TITLE, index: 0, fromByte: 0 };
-    server.respond({ ...asked, session: 'a' }, 'c1', new ArrivingSegment(SEGMENT_BYTES));
-    server.respond({ ...asked, session: 'b' }, 'c1', wholeSegment(context, asked, 'local'));
-    tell('c1', 'cancel', { session: 'a' });
-    expect(heard()).toEqual(['frame 0 to c1']);
+  test.each([
+    { deliverTo: 'nobody' },
+    { viewing: { ...TITLE, segments: 0 } },
+    { viewing: { ...TITLE, segments: 5 } },
+  ])('with %j is ignored', (fields) => {
+    const { ask, sentIn, ignored } = openServer();
+    ask('c1', fields);
+    expect([sentIn(), ignored]).toEqual([[], ['impossible request']]);
+  });
+
+  test('is answered once until word of its answer could have come back, and again after that', () => {
+    const { ask, heard } = openServer();
+    const answers = [19, 2, 0].map((ms) => (ask('c1'), heard(ms).length));
+    expect(answers).toEqual([1, 0, 1]);
+  });
+
+  test('that waits holds up those behind it, and no other connection', () => {
+    const content = new ArrivingContent(SEGMENT_BYTES);
+    const { ask, heard } = openServer('ideal', { contents: [content] });
+    for (const index of [0, 1]) ask('c1', { index });
+    ask('c1', { index: 2, connection: 'another' });
+    expect(heard()).toEqual(['200 2 to c1']);
+    content.append(ALL);
+    expect(heard()).toEqual(['200 0 to c1', '200 1 to c1']);
+  });
+
+  test('for an earlier segment goes ahead of later ones, but not of one that has begun', () => {
+    const content = new ArrivingContent(SEGMENT_BYTES);
+    const { ask, heard } = openServer('ideal', { contents: { 2: content } });
+    ask('c1', { index: 2 });
+    content.append({ ...ALL, bytes: 400 });
+    for (const index of [3, 0, 1]) ask('c1', { index });
+    content.append({ ...ALL, offsetBytes: 400, bytes: 600 });
+    expect(heard()).toEqual([2, 2, 0, 1, 3].map((index) => `200 ${index} to c1`));
   });
 
   test("is answered over its viewer's last mile", () => {
-    const { tell, sentIn } = openServer('ideal');
-    tell('c2', 'request', { session: 'near' });
-    tell('c2', 'request', { session: 'far', viewerSinceMs: 0 });
-    const duesMs = sentIn().map(({ session, dueMs }) => [session, Math.round(dueMs)]);
-    expect(Object.fromEntries(duesMs)).toEqual({ near: 10, far: 40 });
-  });
-
-  test('can be declined', () => {
-    const { server, sentIn } = openServer('ideal');
-    server.decline({ session: 's', ...TITLE, index: 3, trace: 's' }, 'peer');
-    expect(sentIn()).toMatchObject([{ type: 'decline', to: 'peer', session: 's', index: 3 }]);
+    const { ask, sentIn } = openServer();
+    ask('c2', { viewerSinceMs: 0 });
+    expect(sentIn()[0].dueMs).toBeCloseTo(10 + 30, 0);
   });
 
   test('is cancelled here if it is answered here, and else by the role', () => {
-    const [segment, cancel] = [new ArrivingSegment(SEGMENT_BYTES), vi.fn()];
-    const { tell, heard } = openServer('ideal', { segment, handlers: { cancel } });
-    tell('c1', 'request');
-    for (const index of [0, 1, 4]) tell('c1', 'cancel', { index });
-    tell('c2', 'cancel', { index: 2 });
-    segment.append({ offsetBytes: 0, bytes: SEGMENT_BYTES }, 'local');
-    expect([heard(), cancel.mock.calls.map(([{ index }]) => index)]).toEqual([[], [1, 2]]);
+    const content = new ArrivingContent(SEGMENT_BYTES);
+    const { ask, heard, cancel } = openServer('ideal', { contents: [content] });
+    ask('c1');
+    for (const index of [0, 1, 99]) ask('c1', { type: 'cancel', index });
+    content.append(ALL);
+    expect([heard(), cancel.mock.calls.map(([{ id }]) => id)]).toEqual([[], [1]]);
+  });
+
+  test('that fails in mid-body breaks off, and one that has not begun gets the status', () => {
+    const content = new ArrivingContent(SEGMENT_BYTES);
+    const { ask, heard } = openServer('ideal', { contents: [content] });
+    ask('c1');
+    content.append({ ...ALL, bytes: 400 });
+    ask('c2', { fromByte: 400 });
+    content.fail(502);
+    expect([heard(), content.readers.size]).toEqual([['200 0 to c1', '502 0 to c2'], 0]);
+  });
+});
+
+describe('the record of an exchange', () => {
+  test('that is cancelled has the bytes that crossed the link in vain', () => {
+    const { context, ask, pass } = openServer('slow');
+    ask('c1', { connectionState: 'warm' });
+    pass(1000);
+    ask('c1', { type: 'cancel' });
+    pass(60_000);
+    const { records, links } = context.takeReport();
+    expect(records).toMatchObject([
+      { status: 200, bytes: links.get('c1').bytesByTraffic.get('video') },
+    ]);
+    expect(records[0].bytes).toBeGreaterThan(100_000);
+    expect(records[0].bytes).toBeLessThan(1_000_000);
+  });
+
+  test('that is under way comes with the last report, and only once', () => {
+    const content = new ArrivingContent(SEGMENT_BYTES);
+    const { context, ask, pass } = openServer('ideal', { contents: [content] });
+    ask('c1');
+    pass(30);
+    expect(context.takeReport().records).toEqual([]);
+    expect(context.takeReport(true).records).toMatchObject([
+      { atMs: 0, durationMs: 30, status: undefined, bytes: 0 },
+    ]);
+    content.append(ALL);
+    pass(100);
+    expect(context.takeReport(true).records).toEqual([]);
   });
 });
 
 describe('a TCP connection', () => {
   const on = (connectionState?, more = {}) => ({ connection: '#1', connectionState, ...more });
   const BACK = { downSinceMs: 0, atMs: 0 };
-  const typesOf = (messages) => [...new Set(messages.map(({ type }) => type))];
 
-  test('that is new makes its request wait for the handshake, and says so if traced', () => {
-    const waits = [on('new', { trace: 't' }), on('new'), on('warm', { trace: 't' })].map((way) => {
-      const { context, tell, pass, request } = openServer('tcp');
-      tell('c1', 'request', way);
-      const isWaiting = request.mock.calls.length === 0;
-      pass(500);
-      expect(request).toHaveBeenCalledOnce();
-      const { records } = context.takeReport();
-      return [isWaiting, records.filter(({ message }) => message === 'handshake')];
-    });
-    const hop = { kind: 'hop', request: 't', from: 'edge', to: 'edge', lost: false, offeredMs: 0 };
+  test('that is new makes its request wait for the handshake, and says so for a start', () => {
+    const waits = [on('new', { isStart: true }), on('new'), on('warm', { isStart: true })].map(
+      (way) => {
+        const { context, ask, pass, request } = openServer('tcp');
+        ask('c1', way);
+        const isWaiting = request.mock.calls.length === 0;
+        pass(500);
+        expect(request).toHaveBeenCalledOnce();
+        return [
+          isWaiting,
+          context.takeReport().records.filter(({ message }) => message === 'handshake'),
+        ];
+      },
+    );
+    const hop = { kind: 'hop', request: 'c1', from: 'edge', to: 'edge', lost: false, offeredMs: 0 };
     expect(waits).toMatchObject([
       [true, [{ ...hop, dueMs: expect.closeTo(20, 0) }]],
       [true, []],
@@ -121,12 +161,12 @@ describe('a TCP connection', () => {
   });
 
   test('keeps a cancel behind the request that waits for the handshake', () => {
-    const segment = new ArrivingSegment(SEGMENT_BYTES);
-    const { tell, pass, request } = openServer('tcp', { segment });
-    tell('c1', 'request', on('new'));
-    tell('c1', 'cancel', on());
+    const content = new ArrivingContent(SEGMENT_BYTES);
+    const { ask, pass, request } = openServer('tcp', { contents: [content] });
+    ask('c1', on('new'));
+    ask('c1', on(undefined, { type: 'cancel' }));
     pass(500);
-    expect([request.mock.calls.length, segment.readers.size]).toEqual([1, 0]);
+    expect([request.mock.calls.length, content.readers.size]).toEqual([1, 0]);
   });
 
   test.each([
@@ -134,44 +174,41 @@ describe('a TCP connection', () => {
     ['warm, after a restart', on('warm'), BACK, 'reset'],
     ['new, after a restart', on('new'), BACK, 'frame'],
   ])('that is %s', (_, way, restart, type) => {
-    const { tell, sentIn } = openServer('tcp', { restart });
-    tell('c1', 'request', way);
-    const reset = { session: 'c1', connection: '#1' };
-    expect(sentIn(500)).toMatchObject([{ type, to: 'c1', ...(type === 'reset' && reset) }]);
+    const { ask, sentIn } = openServer('tcp', { restart });
+    ask('c1', way);
+    expect(sentIn(500)).toMatchObject([{ type, to: 'c1', id: 0 }]);
   });
 
   test('that is handed over needs no handshake, and is answered to the one named', () => {
-    const { tell, sentIn } = openServer('tcp');
-    tell('peer', 'request', on(undefined, { deliverTo: 'c1' }));
+    const { ask, sentIn } = openServer('tcp');
+    ask('peer', on(undefined, { deliverTo: 'c1' }));
     expect(sentIn()).toMatchObject([{ type: 'frame', to: 'c1', dueMs: expect.closeTo(10, 0) }]);
   });
 
   test("outlasts its client's keep-alive, but not for ever", () => {
-    const { context, tell, sentIn } = openServer('tcp');
-    for (const connection of ['#1', '#2']) {
-      tell('c1', 'request', on('new', { connection }));
-      const answers = [24_000, 24_000, 31_000].map((idleMs) => {
-        sentIn(idleMs - 100);
-        tell('c1', 'request', on(undefined, { connection }));
-        return typesOf(sentIn());
-      });
-      expect(answers).toEqual([['frame'], ['frame'], ['reset']]);
-      expect(context.agenda.nextDueMs()).toBe(Infinity);
-    }
+    const { context, ask, sentIn } = openServer('tcp');
+    ask('c1', on('new'));
+    const answers = [24_000, 24_000, 31_000].map((idleMs) => {
+      sentIn(idleMs - 100);
+      ask('c1', on());
+      return sentIn().map(({ type }) => type);
+    });
+    expect(answers).toEqual([['frame'], ['frame'], ['reset']]);
+    expect(context.agenda.nextDueMs()).toBe(Infinity);
   });
 
   test.each([
     ['tcp', ['c2']],
     ['ideal', ['c1', 'c2']],
   ])("on %s ends with its client's process, and leaves answers to %j", (transport, answered) => {
-    const segment = new ArrivingSegment(SEGMENT_BYTES);
-    const { context, tell, pass, sentIn } = openServer(transport, { segment });
-    for (const from of ['c1', 'c2']) tell(from, 'request', transport === 'tcp' ? on('warm') : {});
+    const content = new ArrivingContent(SEGMENT_BYTES);
+    const { context, ask, pass, sentIn } = openServer(transport, { contents: [content] });
+    for (const from of ['c1', 'c2']) ask(from, on('warm'));
     context.links.applyFaults([{ effect: { kind: 'kill', node: 'c1' } }], []);
     pass(100);
     context.links.applyFaults([], []);
-    expect(segment.readers.size).toBe(answered.length);
-    segment.append({ offsetBytes: 0, bytes: SEGMENT_BYTES }, 'local');
+    expect(content.readers.size).toBe(answered.length);
+    content.append(ALL);
     expect(sentIn().map(({ to }) => to)).toEqual(answered);
   });
 });

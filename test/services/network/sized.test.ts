@@ -41,9 +41,9 @@ async function measure(set: string[]) {
   sim.simulation.step = (limitMs) => (events++, step(limitMs));
   await sim.finish();
   const [askedMs, doneMs] = [new Map(), new Map()];
-  for (const { from, to, message, sentMs, dueMs } of sim.transmissions) {
+  for (const { from, to, session, message, sentMs, dueMs } of sim.transmissions) {
     expect(dueMs >= sentMs || message).toBe(true);
-    const key = `${message.session} ${message.index}`;
+    const key = `${session} ${message.object?.index}`;
     if (from === 'c1' && message.type === 'request' && !askedMs.has(key)) askedMs.set(key, dueMs);
     if (to === 'c1' && message.type === 'frame') doneMs.set(key, dueMs);
   }

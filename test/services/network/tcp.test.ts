@@ -42,7 +42,9 @@ describe('round trips', () => {
     const { transmissions, runUntil } = await openSimulation(DOWNLOAD, set);
     runUntil(3_600_000);
     const of = (type, index) =>
-      transmissions.filter(({ message }) => message.type === type && message.index === index);
+      transmissions.filter(
+        ({ message }) => message.type === type && message.object?.index === index,
+      );
     return [0, 1, 2].map((index) =>
       Math.round((of('frame', index).at(-1).dueMs - of('request', index)[0].sentMs) / 100),
     );
@@ -157,6 +159,7 @@ test.each(['demo', NGINX_CHAIN])('packets stay off the broker in %s', async (sce
       `transport=${transport}`,
       'run.payload=sized',
       'run.frame=64KiB',
+      'run.end=finished',
     ]);
     await sim.finish();
     const counts = {};

@@ -19,7 +19,7 @@ test('a miss costs a round trip to the sibling and one to the origin', async () 
   expect(legs.map(({ label }) => label)).toEqual([
     'c1 → a1: request',
     'a1 → a2: request',
-    'a2 → a1: decline',
+    'a2 → a1: status 504',
     'a1 → b1: request',
     'b1 → origin: request',
     'origin → b1: frame',

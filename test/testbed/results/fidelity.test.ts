@@ -1,5 +1,6 @@
 // The verdict, from what nodes would report of given deliveries and handlers.
 import { beforeAll, describe, expect, test } from 'vitest';
+import { emptyExchangeTally } from '../../../services/runtime/exchange-record.js';
 import { Punctuality, excusesOf, isDisturbed } from '../../../services/runtime/punctuality.js';
 import { judgeFidelity } from '../../../testbed/results/fidelity.js';
 import { Measurements } from '../../../testbed/results/measurements.js';
@@ -41,7 +42,7 @@ function judge(steps: [string, (node: Punctuality) => void][], faults = [], spee
     node.faults = excusesOf(scenario, name, faults);
     step(node);
     const rest = { untilMs: 0, records: [], counters: new Map(), status: {}, links: new Map() };
-    measured.add({ node: name, ...rest, ...node.takeReport() });
+    measured.add({ node: name, ...rest, exchanges: emptyExchangeTally(), ...node.takeReport() });
   }
   return judgeFidelity(scenario, measured);
 }

@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { summarise } from '../../../testbed/cli/summary.js';
 import { warningsAbout } from '../../../testbed/engines/experiment.js';
-import { readRequests } from '../../../testbed/results/read-run.js';
-import { RequestsCsv } from '../../../testbed/results/requests-csv.js';
 import { Run } from '../../../testbed/engines/run.js';
 import { verdictOf, keyFigures } from '../../../testbed/report/headline.js';
 import { timelineSection } from '../../../testbed/report/timeline.js';
 import { faultResults } from '../../../testbed/results/fault-impact.js';
-import { timelineOf } from '../../../testbed/results/timeline.js';
+import { readRequests } from '../../../testbed/results/read-run.js';
+import { RequestsCsv } from '../../../testbed/results/requests-csv.js';
 import { RunFolder } from '../../../testbed/results/run-folder.js';
+import { timelineOf } from '../../../testbed/results/timeline.js';
 import { compareRuns } from '../../../testbed/studies/compare/compare.js';
 import { scheduleFaults } from '../../../topology/fault-schedule.js';
 import { faults, prepare, run, scratchFolder } from '../../support/scenarios.js';
@@ -149,20 +149,21 @@ describe('viewers who are lost', () => {
 
 describe('hits on replay and over a network', () => {
   const LONG = ['run.warmup=0', 'catalog.videos=20', 'catalog.length={ min: 5min, max: 5min }'];
+  const PROXY = 'nodes.edge={ role: proxy, parent: origin, capacity: 1GB }';
   const onBoth = async (...overrides: string[]) => [
     (await run(WARM, 'replay', overrides)).result,
     (await run(WARM, 'sim', overrides)).result,
   ];
 
-  it('come with a caveat where caches fill only as long videos are watched', async () => {
-    const [replay, sim] = await onBoth(...LONG);
+  it('come with a caveat where proxies fill only as long videos are watched', async () => {
+    const [replay, sim] = await onBoth(...LONG, PROXY);
     expect(replay.totals.requestHitRatio).toBeGreaterThan(2 * sim.totals.requestHitRatio);
     expect(summarise(replay)).toContain('Expect fewer hits on sim or live');
     expect(sim.caveats).toEqual([expect.stringContaining('Expect more hits on replay')]);
   });
 
-  it('come with another below a cache of segments', async () => {
-    for (const { caveats } of await onBoth(...LONG, 'nodes.edge.unit=segment')) {
+  it.each(['segment', 'video'])('come with another below a cache of %ss', async (unit) => {
+    for (const { caveats } of await onBoth(...LONG, `nodes.edge.unit=${unit}`)) {
       expect(caveats).toEqual([expect.stringContaining('received before the run ends')]);
     }
   });
@@ -173,7 +174,7 @@ describe('hits on replay and over a network', () => {
   });
 
   it('have none where they agree', async () => {
-    const [replay, sim] = await onBoth();
+    const [replay, sim] = await onBoth(PROXY, 'run.warmup=5000');
     expect(sim.totals.requestHitRatio).toBe(replay.totals.requestHitRatio);
     expect([replay.caveats, sim.caveats]).toEqual([[], []]);
   });

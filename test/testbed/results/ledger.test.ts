@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { Ledger, hasAbandoned } from '../../../testbed/results/ledger.js';
+import { Ledger } from '../../../testbed/results/ledger.js';
+import { hasAbandoned } from '../../../testbed/results/session.js';
 
 const END_MS = 10_000;
 const arrival = (atMs, more = {}) => ({

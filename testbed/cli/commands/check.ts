@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { sum } from '../../../model/statistics.js';
-import { communitiesOf, type World } from '../../../services/world.js';
+import { latestEndMs, communitiesOf, type World } from '../../../services/world.js';
 import { byKind } from '../../../topology/access.js';
 import { describeTarget, scheduleFaults } from '../../../topology/fault-schedule.js';
 import {
@@ -53,13 +53,15 @@ function describeLastMiles(scenario: Scenario): string[][] {
   );
 }
 
-function describeFaults({ scenario, arrivalsEndMs }: World): string[][] {
-  return scheduleFaults(scenario.faults, scenario.seed, arrivalsEndMs)
+function describeFaults(world: World): string[][] {
+  const { scenario, arrivalsEndMs } = world;
+  return scheduleFaults(scenario.faults, scenario.seed, arrivalsEndMs, latestEndMs(world))
     .slice(0, MAX_FAULTS_SHOWN)
     .map(({ effect, atMs, endMs }) => [
       `${effect.kind} ${describeTarget(effect)}`,
       `at ${formatDuration(atMs)}`,
       endMs === Infinity ? 'to the end' : endMs > atMs ? `for ${formatDuration(endMs - atMs)}` : '',
+      atMs > arrivalsEndMs ? 'if the run still lasts' : '',
     ]);
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { formatCount } from '../../../topology/format.js';
-import { formatFigure, titleOf } from '../../results/figures.js';
+import { entryAt, formatFigure, titleOf } from '../../results/figures.js';
 import type { ComparedRun, Comparison, Difference } from '../../studies/compare/compare.js';
 import { printable, table } from '../../system/table.js';
 
@@ -19,7 +19,9 @@ function differenceRow({ figure, a, b, difference, low, high }: Difference): str
     ...[a, b].map((value) => (value === null ? '-' : formatFigure(value))),
     difference === null ? '-' : signed(difference),
     hasInterval ? `${signed(low)} to ${signed(high)}` : '-',
-    hasInterval && (low > 0 || high < 0) ? '*' : '',
+    hasInterval && (low > 0 || high < 0)
+      ? `* ${low > 0 === (entryAt(figure)?.better === 'higher') ? 'better' : 'worse'}`
+      : '',
   ];
 }
 
@@ -31,7 +33,7 @@ function textOf({ a, b, pairedRequests, differences }: Comparison): string {
   return [
     [runLine('A', a), runLine('B', b), pairing].join('\n'),
     table([['', 'A', 'B', 'B - A', '95% interval', ''], ...differences.map(differenceRow)]),
-    '* The interval excludes zero.',
+    '* The interval excludes zero, so B is better or worse than A.',
   ].join('\n\n');
 }
 

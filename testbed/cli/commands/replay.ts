@@ -151,6 +151,7 @@ export function register(program: Command): void {
       '--range <COLUMN>',
       'the column of the byte range, or none to take every answer as whole',
     )
+    .option('--node <NAME>', "read only this node's rows, in a log such as a run's access.csv")
     .addOption(new Option('--time-unit <unit>', 'of times that are numbers').choices(TIME_UNITS))
     .addOption(new Option('--format <name>', 'in place of the detected one').choices(TRACE_FORMATS))
     .option('--out <DIR>', 'the folder for result.json and the curves')

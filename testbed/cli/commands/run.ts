@@ -16,6 +16,7 @@ import { summarise } from '../summary.js';
 interface RunCommandOptions extends ExperimentOptions, DashboardOptions {
   out?: string;
   json?: boolean;
+  accessLog?: boolean;
 }
 
 /** With `json`, standard output holds the result and nothing else. */
@@ -40,6 +41,7 @@ async function runCommand(scenario: string, options: RunCommandOptions): Promise
   const run = new Run(experiment, {
     folder,
     signal,
+    writesAccessLog: options.accessLog,
     onStart: (urls) => line.showGateways(urls),
     onProgress: (now) => line.showRun(now),
   });
@@ -56,6 +58,7 @@ export function register(program: Command): void {
   takingDashboard(takingExperiment(program.command('run')))
     .description('run a scenario and write its results')
     .option('--out <DIR>', 'the run folder; if it holds anything, a new folder inside it')
+    .option('--access-log', 'also write access.csv, with a row for each exchange at each node')
     .option('--json', 'print result.json, and nothing else, on standard output')
     .action(runCommand);
 }

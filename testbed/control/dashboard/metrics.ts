@@ -1,12 +1,8 @@
 // A run's figures so far, in Prometheus's text format. Times are model time, in seconds.
-import {
-  isInForce,
-  type Figure,
-  type LinkResult,
-  type Percentiles,
-  type Result,
-  type ViewerFigures,
-} from '../../results/result.js';
+import { viewerFigures, type ViewerFigureEntry } from '../../results/figure-table.js';
+import { numberAt } from '../../results/figures.js';
+import { isInForce, type LinkResult, type Result } from '../../results/result.js';
+import { QUANTILES, type Figure } from '../../results/values.js';
 
 export const METRICS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
@@ -19,70 +15,68 @@ type Family = [
   samples: Sample[],
 ];
 
-const QUANTILES = { p50: '0.5', p95: '0.95', p99: '0.99', max: '1' };
+/** Prometheus wants base units, and their names at the end. */
+const BASE_UNITS: Partial<
+  Record<ViewerFigureEntry['unit'], [name: string, convert: (value: number) => number]>
+> = {
+  ms: ['_seconds', (ms) => ms / 1000],
+  kbps: ['_bits_per_second', (kbps) => 1000 * kbps],
+  bytes: ['_bytes', (bytes) => bytes],
+};
+/** These are `requests_total`, by outcome. */
+const OUTCOMES = ['started', 'failed'] as const;
 
 function seconds(ms: Figure | undefined): Figure {
   return typeof ms === 'number' ? ms / 1000 : null;
 }
 
-function quantiles(labels: Labels, percentiles: Partial<Percentiles> | null): Sample[] {
-  return Object.entries(QUANTILES).map(([key, quantile]) => [
-    { ...labels, quantile },
-    seconds(percentiles?.[key as keyof Percentiles]),
+function quantiles(labels: Labels, valueOf: (percentile: string) => Figure): Sample[] {
+  return Object.entries(QUANTILES).map(([key, share]) => [
+    { ...labels, quantile: String(share) },
+    valueOf(key),
   ]);
 }
 
-function viewerFamilies({ communities }: Result): Family[] {
-  const entries = Object.entries(communities);
-  const each = (pick: (figures: ViewerFigures) => Figure | undefined): Sample[] =>
-    entries.map(([community, figures]) => [{ community }, pick(figures)]);
+function familyOf(
+  key: string,
+  { title, unit, addsUp, metric }: ViewerFigureEntry,
+  { communities }: Result,
+): Family {
+  const [unitName, inBase] = BASE_UNITS[unit] ?? ['', (value: number) => value];
+  const stem = key
+    .replace(/(Ms|Kbps|Bytes)$/, '')
+    .replace(/[A-Z]/g, '_$&')
+    .toLowerCase();
+  const name = metric ?? `${stem}${unitName}${addsUp.as === 'sum' ? '_total' : ''}`;
+  const samples = Object.entries(communities).flatMap(([community, figures]): Sample[] => {
+    const valueAt = (...path: string[]): Figure => {
+      const value = numberAt(figures, key, ...path);
+      return value && inBase(value);
+    };
+    return addsUp.as === 'percentiles'
+      ? quantiles({ community }, valueAt)
+      : [[{ community }, valueAt()]];
+  });
+  const type = ({ sum: 'counter', ratio: 'gauge', percentiles: 'summary' } as const)[addsUp.as];
+  return [name, type, `${title}, since the run began.`, samples];
+}
+
+function viewerFamilies(result: Result): Family[] {
+  const entries = Object.entries(result.communities);
   const outcomes = entries.flatMap(([community, figures]) =>
-    (['started', 'failed'] as const).map((outcome): Sample => [
-      { community, outcome },
-      figures[outcome],
-    ]),
+    OUTCOMES.map((outcome): Sample => [{ community, outcome }, figures[outcome]]),
   );
-  const delays = entries.flatMap(([community, { startupMs }]) =>
-    quantiles({ community }, startupMs),
-  );
-  const latencies = entries.flatMap(([community, { liveLatencyMs }]) =>
-    quantiles({ community }, liveLatencyMs ?? null),
-  );
-  const delayed = each(({ delayedStartRatio, requests }) =>
+  const delayed = entries.map(([community, { delayedStartRatio, requests }]): Sample => [
+    { community },
     Math.round((delayedStartRatio ?? 0) * requests),
-  );
+  ]);
+  const isOutcome = (key: string): boolean => ['requests', ...OUTCOMES].includes(key);
   return [
     ['requests_total', 'counter', 'Requests that have started or failed.', outcomes],
     ['delayed_starts_total', 'counter', 'Requests that failed or started late.', delayed],
-    ['startup_seconds', 'summary', 'Start-up delay since the run began.', delays],
-    [
-      'byte_hit_ratio',
-      'gauge',
-      'Share of bytes that caches held.',
-      each((one) => one.byteHitRatio),
-    ],
-    [
-      'prefix_miss_ratio',
-      'gauge',
-      'Share of prefixes that no cache held.',
-      each((one) => one.prefixMissRatio),
-    ],
-    ['stalls_total', 'counter', 'Interruptions of playback.', each((one) => one.stalls)],
-    [
-      'rebuffer_ratio',
-      'gauge',
-      'Share of watching time spent stalled.',
-      each((one) => one.rebufferRatio),
-    ],
-    [
-      'bitrate_bits_per_second',
-      'gauge',
-      'Mean rate of the segments played.',
-      each(({ meanBitrateKbps: kbps }) => kbps && 1000 * kbps),
-    ],
-    ['switches_total', 'counter', 'Changes of rendition.', each((one) => one.switches)],
-    ['qoe', 'gauge', 'Mean QoE_lin of a segment.', each((one) => one.qoe)],
-    ['live_latency_seconds', 'summary', 'How far viewers play behind a channel.', latencies],
+    ...viewerFigures().flatMap(([key, entry]) =>
+      isOutcome(key) ? [] : [familyOf(key, entry, result)],
+    ),
   ];
 }
 
@@ -128,7 +122,12 @@ function runFamilies(result: Result): Family[] {
       '1 while the emulation keeps time.',
       [[{}, Number(fidelity.verdict === 'valid')]],
     ],
-    ['lateness_seconds', 'summary', 'How late messages came.', quantiles({}, fidelity.latenessMs)],
+    [
+      'lateness_seconds',
+      'summary',
+      'How late messages came.',
+      quantiles({}, (key) => seconds(numberAt(fidelity.latenessMs, key))),
+    ],
     ['fault_in_force', 'gauge', '1 for each fault that is in force.', inForce],
   ];
 }

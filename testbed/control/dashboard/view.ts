@@ -71,7 +71,7 @@ export function liveView(run: Run, watch: Watch): View {
   const timeline = (result.timeline ?? [])
     .filter(({ atMs }) => atMs + timelineStepMs <= measuredMs)
     .slice(-TIMELINE_STEPS);
-  return viewOf(run.progress.phase === 'measuring' ? 'measuring' : 'waiting', {
+  return viewOf(run.isUnderWay ? 'measuring' : 'waiting', {
     verdict: verdictBanner(verdictSoFar(run, result), { ...result, expect: [] }),
     figures: keyFigures(result),
     'in-force': faultsInForce(faults, (id) => run.isMadeByHand(id)),

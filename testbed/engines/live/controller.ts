@@ -76,8 +76,8 @@ export class Controller implements SupervisorListener {
     this.ableSinceMs.set(name, machineMs());
   }
 
-  async beforeHalt(name: string): Promise<void> {
-    if (name !== BROKER) await this.switchboard.collect(name, false, HALT_REPORT_TIMEOUT_MS);
+  async beforeHalt(name: string, halt: 'pause' | 'kill'): Promise<void> {
+    if (name !== BROKER) await this.switchboard.collect(name, halt, HALT_REPORT_TIMEOUT_MS);
   }
 
   killed(name: string, atMs: number): void {
@@ -176,7 +176,7 @@ export class Controller implements SupervisorListener {
       this.nodes.map(async (node) => {
         if (!(await node.release()) || !hasBegun || !switchboard.heardAtMs.has(node.name)) return;
         const deadlineMs = machineMs() + LAST_REPORT_TIMEOUT_MS;
-        while (!(await switchboard.collect(node.name, true, deadlineMs - machineMs() + TICK_MS))) {
+        while (!(await switchboard.collect(node.name, 'end', deadlineMs - machineMs() + TICK_MS))) {
           if (this.failure) return;
           if (machineMs() > deadlineMs) {
             const remedy = overloadRemedy(job.world.scenario.run);

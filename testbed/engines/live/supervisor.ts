@@ -6,7 +6,7 @@ import type { Launcher, Running } from '../processes/launcher.js';
 export interface SupervisorListener {
   started(name: string, running: Running): void;
   /** The last chance to hear from a process that is about to be stopped or killed. */
-  beforeHalt(name: string): Promise<void>;
+  beforeHalt(name: string, halt: 'pause' | 'kill'): Promise<void>;
   killed(name: string, atMs: number): void;
   failed(error: unknown): void;
 }
@@ -83,12 +83,12 @@ export class Supervisor {
     if (!running) {
       if (clearAt(kills, nowMs) === nowMs) await this.start();
     } else if (newKills.length > 0) {
-      if (!this.isPaused) await listener.beforeHalt(name);
+      if (!this.isPaused) await listener.beforeHalt(name, 'kill');
       this.running = undefined;
       await running.kill();
       listener.killed(name, newKills[0]!.atMs);
     } else if (shouldPause !== this.isPaused) {
-      if (shouldPause) await listener.beforeHalt(name);
+      if (shouldPause) await listener.beforeHalt(name, 'pause');
       await (shouldPause ? running.pause() : running.resume());
       this.isPaused = shouldPause;
     }

@@ -1,5 +1,5 @@
-import type { NodeReport } from '../../../services/runtime/records.js';
 import type { Beginning, NodeSetup } from '../../../services/runtime/node-runtime.js';
+import type { NodeReport } from '../../../services/runtime/records.js';
 import type { Job } from '../engine.js';
 import type { HostWatch } from '../hosts/host-watch.js';
 import type { Bus } from '../nats/bus.js';
@@ -10,6 +10,7 @@ import {
   pack,
   type Chunk,
   type Directions,
+  type Halt,
   type ProcessReport,
   type Schedule,
 } from '../nats/harness-protocol.js';
@@ -71,9 +72,9 @@ export class Switchboard {
   }
 
   /** Asks for a report now, and says whether it came in time. */
-  async collect(node: string, isLast: boolean, timeoutMs: number): Promise<boolean> {
+  async collect(node: string, before: Halt, timeoutMs: number): Promise<boolean> {
     try {
-      await new Endpoint(this.bus, node).call('collect', { isLast }, timeoutMs);
+      await new Endpoint(this.bus, node).call('collect', { before }, timeoutMs);
       return true;
     } catch {
       return false;

@@ -48,6 +48,9 @@ export interface ProcessReport {
   timingWarnings: string[];
 }
 
+/** What is about to stop a node. */
+export type Halt = 'pause' | 'kill' | 'end';
+
 /** By name: what is sent, and what comes back. */
 interface RunCalls {
   /** To the controller: one chunk of the node's packed `NodeSetup`. */
@@ -61,7 +64,7 @@ interface RunCalls {
   report: [ProcessReport, Directions | null];
   /** To a node. */
   direct: [Directions, null];
-  collect: [{ isLast: boolean }, null];
+  collect: [{ before: Halt }, null];
 }
 
 /** Records are defined within each message, and never shared, so a lost message harms no other. */

@@ -141,9 +141,9 @@ export class HttpGateway {
       // The headers wait for the first segment, so that a player sees the true time to first byte.
       write: (data) => (response.headersSent ? response : writeHead()).write(data),
       end: () => void response.end(),
-      fail(reason) {
+      fail(failure, reason) {
         if (response.headersSent) response.destroy();
-        else answerText(response, 504, reason);
+        else answerText(response, failure, reason);
       },
     });
     response.on('drain', () => controls.resume());

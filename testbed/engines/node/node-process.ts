@@ -1,5 +1,5 @@
-import type { Roles } from '../../../services/roles/role.js';
 import { loadRoles } from '../../../services/roles/index.js';
+import type { Roles } from '../../../services/roles/role.js';
 import { NodeHost, rolesNeededBy } from '../../../services/runtime/node-host.js';
 import type { NodeSetup } from '../../../services/runtime/node-runtime.js';
 import { isDisturbed } from '../../../services/runtime/punctuality.js';
@@ -96,6 +96,7 @@ class NodeProcess {
       evaluate,
       log: (level, text, details) => log.write(level, text, details),
     });
+    while (this.host.prepareNext());
     const pace = new Pace(setup.world.scenario, setup.name);
     this.pump = new Pump(this.host, clock, pace, wire);
     collectGarbageWhile(() => !pace.isBusy);
@@ -118,13 +119,13 @@ class NodeProcess {
     own.answer('direct', (directions) => (this.follow(directions), null), failed);
     own.answer(
       'collect',
-      async ({ isLast }) => {
-        if (isLast) {
+      async ({ before }) => {
+        if (before === 'end') {
           clearInterval(timer);
           pump.stop();
           await this.sidecar?.close();
         }
-        await this.report();
+        await this.report(before !== 'pause');
         return null;
       },
       failed,
@@ -164,8 +165,8 @@ class NodeProcess {
     this.pump.rearm();
   }
 
-  private report(): Promise<void> {
-    const report = this.host.takeReport();
+  private report(isLast = false): Promise<void> {
+    const report = this.host.takeReport(isLast);
     const memoryBytes = process.memoryUsage.rss();
     this.peakMemoryBytes = Math.max(this.peakMemoryBytes, memoryBytes);
     report.status = { ...report.status, memoryBytes, peakMemoryBytes: this.peakMemoryBytes };

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { emptyExchangeTally } from '../../../services/runtime/exchange-record.js';
 import type { NodeReport } from '../../../services/runtime/records.js';
 import type { Directions, Endpoint, ProcessReport } from '../nats/harness-protocol.js';
 
@@ -57,6 +58,7 @@ function split(report: NodeReport): NodeReport[] {
       ...report,
       records: report.records.splice(0, RECORDS_PER_MESSAGE),
       untilMs: -Infinity,
+      exchanges: emptyExchangeTally(),
       counters: new Map(),
       links: new Map(),
       lateness: { buckets: [], max: 0 },

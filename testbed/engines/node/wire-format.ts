@@ -1,6 +1,7 @@
 // Nearly all messages are frames and requests. They travel as rows, without the names of their fields.
+import type { Frame, Request } from '../../../services/http/messages.js';
+import { OBJECT_KINDS, TRACKS, type ObjectName } from '../../../services/http/object-name.js';
 import type { Message } from '../../../services/runtime/message.js';
-import type { Frame, SegmentRequest } from '../../../services/http/messages.js';
 
 const FRAME_ROW = 0;
 const REQUEST_ROW = 1;
@@ -10,7 +11,7 @@ type Unchecked<Body> = Record<keyof Body, unknown>;
 
 export function toWire(message: Message): unknown {
   if (message.type === 'frame') return frameRow(message as Frame);
-  return message.type === 'request' ? requestRow(message as SegmentRequest) : message;
+  return message.type === 'request' ? requestRow(message as Request) : message;
 }
 
 export function fromWire(item: unknown): unknown {
@@ -19,66 +20,83 @@ export function fromWire(item: unknown): unknown {
   return item[0] === REQUEST_ROW ? requestOf(item) : undefined;
 }
 
+function objectRow({ kind, video, track, rendition, index }: ObjectName): number[] {
+  return [OBJECT_KINDS.indexOf(kind), video, TRACKS.indexOf(track), rendition, index];
+}
+
+function objectOf(row: unknown): Unchecked<ObjectName> | undefined {
+  if (!Array.isArray(row)) return undefined;
+  const [kind, video, track, rendition, index] = row as number[];
+  return { kind: OBJECT_KINDS[kind!], video, track: TRACKS[track!], rendition, index };
+}
+
 function frameRow(frame: Frame): unknown[] {
+  const { id, object, status, cache, source, expiresMs, offsetBytes, bytes, data } = frame;
   return [
     FRAME_ROW,
-    frame.session,
-    frame.video,
-    frame.rendition,
-    frame.index,
-    frame.offsetBytes,
-    frame.bytes,
-    frame.data,
-    frame.source,
+    id,
+    objectRow(object),
+    status,
+    cache,
+    source,
+    expiresMs,
+    offsetBytes,
+    bytes,
+    data,
   ];
 }
 
-function frameOf(row: unknown[]): Unchecked<Omit<Frame, 'trace'>> {
+function frameOf(row: unknown[]): Unchecked<Omit<Frame, 'session' | 'isStart'>> {
   return {
     type: 'frame',
-    session: row[1],
-    video: row[2],
-    rendition: row[3],
-    index: row[4],
-    offsetBytes: row[5],
-    bytes: row[6],
-    data: row[7],
-    source: row[8],
+    id: row[1],
+    object: objectOf(row[2]),
+    status: row[3],
+    cache: row[4],
+    source: row[5],
+    expiresMs: row[6],
+    offsetBytes: row[7],
+    bytes: row[8],
+    data: row[9],
   };
 }
 
-function requestRow(request: SegmentRequest): unknown[] {
+function requestRow(request: Request): unknown[] {
   return [
     REQUEST_ROW,
-    request.session,
-    request.video,
-    request.rendition,
-    request.index,
+    request.id,
+    request.method,
+    objectRow(request.object),
     request.fromByte,
+    request.session,
+    request.isStart,
+    request.viewing,
     request.isRetry,
+    request.isOnlyIfCached,
+    request.traffic,
     request.connection,
     request.connectionState,
     request.viewerSinceMs,
     request.deliverTo,
-    request.traffic,
-    request.trace,
   ];
 }
 
-function requestOf(row: unknown[]): Unchecked<Omit<SegmentRequest, 'bytes'>> {
+function requestOf(row: unknown[]): Unchecked<Omit<Request, 'bytes'>> {
   return {
     type: 'request',
-    session: row[1],
-    video: row[2],
-    rendition: row[3],
-    index: row[4],
-    fromByte: row[5],
-    isRetry: row[6],
-    connection: row[7],
-    connectionState: row[8],
-    viewerSinceMs: row[9],
-    deliverTo: row[10],
-    traffic: row[11],
-    trace: row[12],
+    id: row[1],
+    method: row[2],
+    object: objectOf(row[3]),
+    fromByte: row[4],
+    session: row[5],
+    isStart: row[6],
+    viewing: row[7],
+    isRetry: row[8],
+    isOnlyIfCached: row[9],
+    traffic: row[10],
+    connection: row[11],
+    connectionState: row[12],
+    viewerSinceMs: row[13],
+    deliverTo: row[14],
   };
 }

@@ -1,96 +1,212 @@
-import { Catalog } from '../../../model/catalog.js';
+import { Catalog, type Title } from '../../../model/catalog.js';
 import { addTo } from '../../../model/collections.js';
 import { routerOf, type Router } from '../../../model/routing.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { Outcome } from '../../../services/roles/holding.js';
-import type { Decider, Roles } from '../../../services/roles/role.js';
+import { STATUS, type CacheStatus, type Method } from '../../../services/http/messages.js';
+import { segmentName } from '../../../services/http/object-name.js';
+import { Outcome } from '../../../services/roles/outcome.js';
+import type { Decider, DeciderContext, Roles } from '../../../services/roles/role.js';
+import { beginRecord, tallyExchange } from '../../../services/runtime/exchange-record.js';
 import { catalogOf, requestId, type World } from '../../../services/world.js';
 import { ancestorsOf, type NodeSpec } from '../../../topology/scenario.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
-import type { Measurements } from '../../results/measurements.js';
+import type { Measurements, NodeMeasurements } from '../../results/measurements.js';
 
-/** The deciders that a community's request of this serial number meets, nearest first. */
-export type PathFinder = (video: number, serial: number) => readonly Decider[];
+export interface Hop {
+  node: NodeSpec;
+  /** An origin has none. */
+  decider: Decider | undefined;
+  measured: NodeMeasurements;
+}
+
+/** Whoever asks, with the nodes that its requests meet, up to an origin. */
+export interface Client {
+  name: string;
+  session: string;
+  path: readonly Hop[];
+}
+
+/** Where a run of segments came from, as its client would put it. */
+export interface Found {
+  source: string;
+  isHit: boolean;
+}
+
+/** By place in the path: whether the node has taken a viewing as a request, and has yet to record that. */
+type Notes = boolean[];
+
+const FROM_ORIGIN: Found = { source: 'origin', isHit: false };
 
 /** Every node's cache decisions, joined by function calls in place of links. */
 export class DeciderTree {
   readonly catalog: Catalog;
-  private readonly deciders = new Map<string, Decider>();
+  /** Only what is done for the measured viewers counts. */
+  isMeasuring = false;
+  private readonly hops = new Map<string, Hop>();
   /** By node: where it sends a request. */
   private readonly steps = new Map<string, Router>();
-  /** Absent during the warm-up, which counts nothing. */
-  private readonly counters = new Map<string, { counts?: Map<string, number> }>();
 
   constructor(
     private readonly world: World,
     roles: Roles,
+    private readonly measurements: Measurements,
     takesSnapshot: boolean,
   ) {
     this.catalog = new Catalog(world.catalog);
-    const peer = (name: string): Decider => this.deciders.get(name)!;
     for (const node of world.scenario.nodes) {
-      const counters: { counts?: Map<string, number> } = { counts: undefined };
-      const count = (counter: string, amount = 1): void => {
-        if (counters.counts) addTo(counters.counts, counter, amount);
+      const { name } = node;
+      const measured = measurements.node(name);
+      const context: DeciderContext = {
+        ...{ world, catalog: catalogOf(world, node), evaluate, takesSnapshot },
+        count: (counter, amount = 1) => {
+          if (this.isMeasuring) addTo(measured.counters, counter, amount);
+        },
+        peer: (other) => this.hops.get(other)!.decider!,
+        fetch: ({ video, from, to }, atMs) => {
+          const client = { name, session: name, path: this.pathOf(node, video, name) };
+          this.pull(client, { video, rendition: 0 }, from, to, atMs);
+        },
       };
-      const catalog = catalogOf(world, node);
-      const decider = roles
-        .get(node.role)!
-        .createDecider?.({ world, catalog, count, evaluate, peer, takesSnapshot }, node);
-      if (decider) this.deciders.set(node.name, decider);
-      this.counters.set(node.name, counters);
-      this.steps.set(node.name, node.route ? routerOf(node.route) : () => node.parent);
+      const decider = roles.get(node.role)!.createDecider?.(context, node);
+      this.hops.set(name, { node, decider, measured });
+      this.steps.set(name, node.route ? routerOf(node.route) : () => node.parent);
     }
   }
 
-  pathsOf(community: NodeSpec): PathFinder {
-    const { world, deciders } = this;
-    const above = ancestorsOf(world.scenario, community);
-    if (!community.route && !above.some(({ route }) => route)) {
-      const path = above.flatMap(({ name }) => deciders.get(name) ?? []);
-      return () => path;
+  /** Gives the path of a community's request by its serial number. */
+  pathsOf(community: NodeSpec): (video: number, serial: number) => readonly Hop[] {
+    const { world } = this;
+    if ([community, ...ancestorsOf(world.scenario, community)].some(({ route }) => route))
+      return (video, serial) =>
+        this.pathOf(community, video, requestId(world, community.name, serial));
+    const path = this.pathOf(community, 0, '');
+    return () => path;
+  }
+
+  /**
+   * A whole viewing at once, as the papers have it: each node records it as one request, and the
+   * origin sends what no policy holds.
+   */
+  decide(client: Client, viewing: Viewing, outcome: Outcome): void {
+    const { path } = client;
+    const { atMs, from: first = 0 } = viewing;
+    let asked: Viewing | undefined = viewing;
+    for (let at = 0; asked && at < path.length - 1; at++) {
+      const { heldBytes } = outcome;
+      const title = asked;
+      asked = path[at]!.decider!.decide(asked, outcome);
+      outcome.source = 'parent';
+      const cache = outcome.heldBytes > heldBytes ? 'hit' : 'miss';
+      this.record(client, at, 'HEAD', title, first, first + 1, atMs, cache, true);
     }
-    const { steps } = this;
-    return (video, serial) => {
-      const session = requestId(world, community.name, serial);
-      const path: Decider[] = [];
-      let name: string | undefined = community.name;
-      while ((name = steps.get(name)!(video, session)) !== undefined) {
-        const decider = deciders.get(name);
-        if (decider) path.push(decider);
-      }
-      return path;
-    };
+    const { lacking } = outcome;
+    for (let run = 0; asked && run < lacking.length; run += 2)
+      this.record(client, path.length - 1, 'GET', asked, lacking[run]!, lacking[run + 1]!, atMs);
+  }
+
+  /** One segment as over a network, where a viewing that comes with it is decided on first. */
+  request(client: Client, title: Title, index: number, atMs: number, viewing?: Viewing): Found {
+    if (!viewing) return this.pull(client, title, index, index + 1, atMs);
+    const { path } = client;
+    const notes: Notes = [];
+    for (let asked: Viewing | undefined = viewing, at = 0; asked && at < path.length - 1; at++) {
+      const { decider, node } = path[at]!;
+      const isHeeded = decider!.heeds?.(asked, index) !== false;
+      notes[at] = isHeeded && node.traits.decidesByViewing === true;
+      if (isHeeded) asked = decider!.decide(asked, new Outcome(this.catalog, asked));
+    }
+    const found = this.pull(client, title, index, index + 1, atMs, 0, notes);
+    notes.forEach((isViewing, at) => {
+      if (isViewing) this.record(client, at, 'HEAD', title, index, index + 1, atMs, 'miss', true);
+    });
+    return found;
+  }
+
+  /** Pulls segments through the stores on the path, and says where the first came from. */
+  pull(
+    client: Client,
+    title: Title,
+    from: number,
+    to: number,
+    atMs: number,
+    at = 0,
+    notes?: Notes,
+  ): Found {
+    const { decider } = client.path[at]!;
+    if (!decider) {
+      this.record(client, at, 'GET', title, from, to, atMs);
+      return FROM_ORIGIN;
+    }
+    let first: Found | undefined;
+    while (from < to) {
+      const { to: end, cache, source, asks = title } = decider.serve(title, from, to, atMs);
+      this.record(client, at, 'GET', title, from, end, atMs, cache, notes?.[at]);
+      if (notes) notes[at] = false;
+      const found =
+        cache === 'hit' || source !== undefined
+          ? { source: source ?? (at === 0 ? 'local' : 'parent'), isHit: true }
+          : this.pull(client, asks, from, end, atMs, at + 1, notes);
+      first ??= found;
+      from = end;
+    }
+    return first!;
   }
 
   advanceTo(timeMs: number): void {
-    for (const decider of this.deciders.values()) decider.advanceTo?.(timeMs);
+    for (const { decider } of this.hops.values()) decider?.advanceTo?.(timeMs);
   }
 
-  countInto(measurements: Measurements): void {
-    for (const [name, counters] of this.counters)
-      counters.counts = measurements.node(name).counters;
-  }
-
-  reportStatus(measurements: Measurements): void {
-    for (const [name, decider] of this.deciders)
-      measurements.node(name).status = decider.status?.() ?? {};
+  reportStatus(): void {
+    for (const { decider, measured } of this.hops.values())
+      measured.status = decider?.status?.() ?? {};
   }
 
   /** By node. */
   snapshot(): Map<string, unknown> {
-    return new Map([...this.deciders].map(([name, decider]) => [name, decider.snapshot()]));
+    return new Map([...this.hops].map(([name, { decider }]) => [name, decider?.snapshot?.()]));
   }
-}
 
-export function decideAlong(catalog: Catalog, path: readonly Decider[], viewing: Viewing): Outcome {
-  const outcome = new Outcome(catalog, viewing);
-  for (
-    let request: Viewing | undefined = viewing;
-    request && outcome.hops < path.length;
-    outcome.hops++
-  ) {
-    request = path[outcome.hops]!.decide(request, outcome);
+  private pathOf({ name: start }: NodeSpec, video: number, session: string): Hop[] {
+    const path: Hop[] = [];
+    let name: string | undefined = start;
+    while ((name = this.steps.get(name)!(video, session)) !== undefined)
+      path.push(this.hops.get(name)!);
+    return path;
   }
-  return outcome;
+
+  /** The exchanges for the segments `from` up to `to`, at this place in the path. */
+  private record(
+    { name, session, path }: Client,
+    at: number,
+    method: Method,
+    title: Title,
+    from: number,
+    to: number,
+    atMs: number,
+    cache?: CacheStatus,
+    isViewing = false,
+  ): void {
+    if (!this.isMeasuring || from >= to) return;
+    const { catalog, world, measurements } = this;
+    const { node, measured } = path[at]!;
+    const status = STATUS.ok;
+    const bytesOf = (start: number, end: number): number =>
+      method === 'HEAD' ? 0 : catalog.rangeBytes(title.video, start, end, title.rendition);
+    tallyExchange(
+      measured.exchanges,
+      { method, status, cache, bytes: bytesOf(from, to), isViewing },
+      to - from,
+    );
+    for (let index = from; world.keepsAccessLog && index < to; index++) {
+      const request = { session, method, object: segmentName(title, index) };
+      const record = beginRecord(request, path[at - 1]?.node.name ?? name, atMs);
+      measurements.logExchange(node.name, {
+        ...record,
+        status,
+        cache,
+        bytes: bytesOf(index, index + 1),
+        isViewing,
+      });
+    }
+  }
 }

@@ -1,226 +1,192 @@
-import { sum } from '../../../model/statistics.js';
-import type { Viewing } from '../../../model/workload/arrivals.js';
-import { bytesOfRange } from '../../../model/workload/segment-range.js';
-import {
-  SessionEstimator,
-  fetchedUntil,
-} from '../../../services/roles/community/session-estimate.js';
-import { communitiesOf, requestId } from '../../../services/world.js';
-import { evaluate } from '../../inputs/own-policy/evaluate.js';
-import { NO_SOURCE, type RequestRow } from '../../results/result.js';
+import { segmentCount } from '../../../model/workload/segment-range.js';
+import { Measurements } from '../../results/measurements.js';
 import { Breather } from '../breather.js';
 import type { Engine, Job, Progress } from '../engine.js';
 import { expectedRequests } from '../experiment.js';
-import { DeciderTree, decideAlong, type PathFinder } from './decider-tree.js';
+import { DeciderTree } from './decider-tree.js';
 import { foresee } from './foresight.js';
-import { requestBatches, type RequestBatch } from './request-batches.js';
+import { requestBatches, viewingAt, type RequestBatch } from './request-batches.js';
+import { Viewers, type Viewer } from './viewers.js';
 
-interface Lane {
-  community: string;
-  pathOf: PathFinder;
-  serial: number;
-  bufferSegments: number;
-  /** For adaptive viewers. */
-  estimator: SessionEstimator | undefined;
-}
+/** By node: what it takes over at time 0. */
+export type Snapshots = Map<string, unknown>;
 
-type Served = Pick<RequestRow, 'prefixFrom' | 'bytes' | 'hitBytes'> & { rendition: number };
-
-/** Some of the requests, and what is done with each. */
-interface Stretch {
-  requests: number;
+/** The warm-up, or the measured run. */
+interface Phase {
+  isMeasured: boolean;
+  /** Viewers arrive until there have been so many, or until this time. */
+  viewers: number;
   untilMs: number;
-  play(lane: Lane, viewing: Viewing): void;
   progress(): Progress;
 }
 
-/** Plays all communities' requests through the caches, in time order. */
+/** Plays all viewers' requests through the caches, in time order. */
 class Replay {
-  readonly tree: DeciderTree;
-  private readonly lanes: Lane[];
+  private readonly tree: DeciderTree;
+  private readonly viewers: Viewers;
   private readonly breather = new Breather();
   private readonly batches: ReturnType<typeof requestBatches>;
   private batch: RequestBatch | undefined;
-  /** The place in the batch of the next request. */
+  /** The place in the batch of the next viewer. */
   private place = 0;
-  private played = 0;
+  private arrived = 0;
+  /** The measured viewers from `unreported` on, whose rows wait for those before them. */
+  private measured: Viewer[] = [];
+  private unreported = 0;
 
+  /** `takesSnapshot` is for the deciders, and `isWarmUp` says that nothing is played beyond time 0. */
   constructor(
     private readonly job: Job,
     takesSnapshot: boolean,
+    isWarmUp: boolean,
   ) {
-    const { world, roles } = job;
-    this.tree = new DeciderTree(world, roles, takesSnapshot);
-    const measuredRequests = takesSnapshot ? 0 : expectedRequests(world);
+    const { world, roles, measurements } = job;
+    const namesAll = job.areRowsRead || world.keepsAccessLog === true;
+    this.tree = new DeciderTree(world, roles, measurements, takesSnapshot);
+    this.viewers = new Viewers(world, this.tree, { isWarmUp, namesAll });
+    const measuredRequests = isWarmUp ? 0 : expectedRequests(world);
     this.batches = requestBatches(world, world.scenario.run.warmupRequests + measuredRequests);
-    this.lanes = communitiesOf(world.scenario).map((node) => ({
-      community: node.name,
-      pathOf: this.tree.pathsOf(node),
-      serial: 0,
-      bufferSegments: node.settings.bufferSegments,
-      estimator:
-        node.settings.abr &&
-        new SessionEstimator({ world, catalog: this.tree.catalog, evaluate }, node),
-    }));
   }
 
-  /** What a viewer has not fetched by `untilMs` is left out. */
-  async warmUp(untilMs: number): Promise<void> {
-    const { catalog } = this.tree;
-    const { warmupRequests: requests } = this.job.world.scenario.run;
-    await this.play({
-      requests,
-      untilMs: Infinity,
-      play: (lane, viewing) => {
-        const serial = lane.serial++;
-        if (lane.estimator) {
-          this.playAdaptive(lane, serial, viewing, untilMs);
-          return;
-        }
-        const fetched = fetchedUntil(catalog, viewing, lane.bufferSegments, untilMs);
-        decideAlong(catalog, lane.pathOf(viewing.video, serial), fetched);
-      },
-      progress: () => ({
-        phase: 'warming up',
-        share: this.played / requests,
-        requests: this.played,
-      }),
+  async warmUp(): Promise<void> {
+    const { warmupRequests: viewers } = this.job.world.scenario.run;
+    if (viewers === 0) return;
+    const progress = (): Progress => ({
+      phase: 'warming up',
+      share: this.arrived / viewers,
+      requests: this.arrived,
     });
-    if (requests > 0 && !this.job.signal.aborted) this.tree.advanceTo(0);
+    await this.admit({ isMeasured: false, viewers, untilMs: Infinity, progress });
+    await this.playWhile(() => this.viewers.nextMs <= 0, progress);
+    if (!this.job.signal.aborted) this.advanceTo(0, false);
   }
 
+  /** It ends when the measured viewers have left. Those from the warm-up load the caches until then. */
   async measure(): Promise<void> {
     const { world, measurements, signal } = this.job;
-    const { requests = Infinity, durationMs = Infinity } = world.scenario.run;
-    this.tree.countInto(measurements);
-    await this.play({
-      requests,
-      untilMs: durationMs,
-      play: (lane, viewing) => this.playMeasured(lane, viewing),
+    const { requests: viewers = Infinity, durationMs: untilMs = Infinity } = world.scenario.run;
+    await this.admit({
+      ...{ isMeasured: true, viewers, untilMs },
       progress: () => ({
         phase: 'measuring',
         share: measurements.elapsedMs / world.arrivalsEndMs,
-        requests: this.played,
+        requests: this.arrived,
       }),
     });
-    if (!signal.aborted) {
-      measurements.elapsedMs = world.arrivalsEndMs;
-      this.tree.advanceTo(world.arrivalsEndMs);
-    }
-    this.tree.reportStatus(measurements);
+    if (!signal.aborted) measurements.elapsedMs = world.arrivalsEndMs;
+    const watching = this.measured.length - this.unreported;
+    const left = (): number => this.measured.length - this.unreported;
+    await this.playWhile(
+      () => left() > 0,
+      () => ({ phase: 'finishing', share: 1 - left() / watching, requests: this.arrived }),
+    );
+    if (!signal.aborted) this.advanceTo(world.arrivalsEndMs, true);
+    // After an interruption they count as far as they got.
+    for (const { row } of this.measured.slice(this.unreported))
+      if (row!.bytes > 0) this.job.addRow(row!);
+    this.tree.reportStatus();
+  }
+
+  snapshots(): Snapshots {
+    return new Map([...this.tree.snapshot(), ...this.viewers.snapshot()]);
   }
 
   async close(): Promise<void> {
     await this.batches.return();
   }
 
-  private async play(range: Stretch): Promise<void> {
-    this.played = 0;
-    while (!this.job.signal.aborted && this.played < range.requests) {
+  private advanceTo(timeMs: number, isMeasuring: boolean): void {
+    this.tree.isMeasuring = isMeasuring;
+    this.tree.advanceTo(timeMs);
+  }
+
+  private async admit(phase: Phase): Promise<void> {
+    this.arrived = 0;
+    while (!this.job.signal.aborted && this.arrived < phase.viewers) {
       if (this.place === (this.batch?.length ?? 0)) {
         this.batch = (await this.batches.next()).value ?? undefined;
         this.place = 0;
       }
-      if (!this.batch || this.batch.atMs[this.place]! > range.untilMs) return;
-      if (!this.playUntilBreath(this.batch, range)) continue;
-      this.job.progress(range.progress());
-      await this.breather.breathe();
+      if (!this.batch || this.batch.atMs[this.place]! > phase.untilMs) return;
+      if (this.admitUntilBreath(this.batch, phase)) await this.breathe(phase.progress());
     }
   }
 
-  /** Apart from `play`, because the compiler optimises a loop better outside an async function. */
-  private playUntilBreath(batch: RequestBatch, range: Stretch): boolean {
-    const { length, communities, atMs, videos, renditions, segments, whole } = batch;
-    const end = Math.min(length, this.place + range.requests - this.played);
-    while (this.place < end && atMs[this.place]! <= range.untilMs) {
-      const at = this.place++;
-      const viewing = (whole.size > 0 ? whole.get(at) : undefined) ?? {
-        atMs: atMs[at]!,
-        video: videos[at]!,
-        rendition: renditions[at]!,
-        segments: segments[at]!,
-      };
-      range.play(this.lanes[communities[at]!]!, viewing);
-      this.played++;
+  /** Apart from `admit`, because the compiler optimises a loop better outside an async function. */
+  private admitUntilBreath(batch: RequestBatch, { isMeasured, viewers, untilMs }: Phase): boolean {
+    const end = Math.min(batch.length, this.place + viewers - this.arrived);
+    while (this.place < end && batch.atMs[this.place]! <= untilMs) {
+      const atMs = batch.atMs[this.place]!;
+      if (this.playUntilBreath(() => this.viewers.nextMs <= atMs)) return true;
+      const viewing = viewingAt(batch, this.place);
+      const viewer = this.viewers.arrive(batch.communities[this.place++]!, viewing, isMeasured);
+      this.arrived++;
+      if (isMeasured) {
+        this.job.measurements.elapsedMs = atMs;
+        this.measured.push(viewer);
+        this.report();
+      }
+      if (this.breather.isDue(viewer.lane.estimator ? segmentCount(viewing) : 1)) return true;
+    }
+    return false;
+  }
+
+  private async playWhile(goesOn: () => boolean, progress: () => Progress): Promise<void> {
+    while (!this.job.signal.aborted && this.playUntilBreath(goesOn)) await this.breathe(progress());
+  }
+
+  private playUntilBreath(goesOn: () => boolean): boolean {
+    while (goesOn()) {
+      this.viewers.requestNext();
+      this.report();
       if (this.breather.isDue()) return true;
     }
     return false;
   }
 
-  private playSteady(lane: Lane, serial: number, viewing: Viewing): Served {
-    const { catalog } = this.tree;
-    const outcome = decideAlong(catalog, lane.pathOf(viewing.video, serial), viewing);
-    const bytes = bytesOfRange(catalog, viewing);
-    return {
-      rendition: viewing.rendition,
-      prefixFrom: outcome.prefixFrom ?? 'origin',
-      bytes,
-      hitBytes: outcome.hitBytes(bytes),
-    };
+  /** Rows are in order of arrival. */
+  private report(): void {
+    const { measured } = this;
+    for (
+      ;
+      this.unreported < measured.length && !measured[this.unreported]!.requests;
+      this.unreported++
+    )
+      this.job.addRow(measured[this.unreported]!.row!);
+    if (this.unreported < 1024 || 2 * this.unreported < measured.length) return;
+    this.measured = measured.slice(this.unreported);
+    this.unreported = 0;
   }
 
-  /** To the caches, each rendition that the viewer takes is a viewing of its own. */
-  private playAdaptive(lane: Lane, serial: number, viewing: Viewing, untilMs: number): Served {
-    const session = requestId(this.job.world, lane.community, serial);
-    const parts = lane
-      .estimator!.renditionsOf(session, viewing, untilMs)
-      .map((part) => this.playSteady(lane, serial, part));
-    return {
-      ...(parts[0] ?? { rendition: viewing.rendition, prefixFrom: NO_SOURCE }),
-      bytes: sum(parts.map((part) => part.bytes)),
-      hitBytes: sum(parts.map((part) => part.hitBytes)),
-    };
-  }
-
-  private playMeasured(lane: Lane, viewing: Viewing): void {
-    const { job } = this;
-    const { video, atMs } = viewing;
-    const serial = lane.serial++;
-    const { rendition, prefixFrom, bytes, hitBytes } = lane.estimator
-      ? this.playAdaptive(lane, serial, viewing, Infinity)
-      : this.playSteady(lane, serial, viewing);
-    job.measurements.elapsedMs = atMs;
-    job.addRow({
-      id: job.areRowsRead ? requestId(job.world, lane.community, serial) : '',
-      community: lane.community,
-      video,
-      version: rendition,
-      arrivalMs: atMs,
-      prefixFrom,
-      startupMs: null,
-      stalls: null,
-      stallMs: null,
-      outcome: prefixFrom === NO_SOURCE ? 'failed' : 'started',
-      bytes,
-      hitBytes,
-      retries: null,
-    });
+  private async breathe(progress: Progress): Promise<void> {
+    this.job.progress(progress);
+    await this.breather.breathe();
   }
 }
 
-async function snapshot(job: Job, untilMs: number): Promise<Map<string, unknown>> {
+/** Plays the warm-up. The viewers who are still watching at its end ask for the rest over the network. */
+export async function warmUp(job: Job): Promise<Snapshots> {
   if (job.world.scenario.run.warmupRequests === 0) return new Map();
-  const replay = new Replay(job, true);
-  await replay.warmUp(untilMs).finally(() => replay.close());
-  return replay.tree.snapshot();
+  const replay = new Replay(job, true, true);
+  await replay.warmUp().finally(() => replay.close());
+  return replay.snapshots();
 }
 
-/**
- * Plays the warm-up, and gives what each node takes over at time 0. Viewers who are still watching
- * then ask for the rest over the network.
- */
-export function warmUp(job: Job): Promise<Map<string, unknown>> {
-  return snapshot(job, 0);
+async function playWhole(job: Job, takesSnapshot: boolean): Promise<Replay> {
+  const replay = new Replay(job, takesSnapshot, false);
+  await replay
+    .warmUp()
+    .then(() => replay.measure())
+    .finally(() => replay.close());
+  return replay;
 }
 
-/** No network follows its warm-up, so every viewing is played whole, as the measured ones are. */
 export const engine: Engine = {
   async run(job) {
-    const world = await foresee(job.world, (world) => snapshot({ ...job, world }, Infinity));
-    const replay = new Replay({ ...job, world }, false);
-    await replay
-      .warmUp(Infinity)
-      .then(() => replay.measure())
-      .finally(() => replay.close());
+    const world = await foresee(job.world, async (trial) => {
+      const unrecorded = { measurements: new Measurements(), addRow: () => undefined };
+      return (await playWhole({ ...job, ...unrecorded, world: trial }, true)).snapshots();
+    });
+    await playWhole({ ...job, world }, false);
   },
 };

@@ -22,6 +22,20 @@ export interface RequestBatch {
   whole: Map<number, Viewing>;
 }
 
+export function viewingAt(
+  { whole, atMs, videos, renditions, segments }: RequestBatch,
+  place: number,
+): Viewing {
+  return (
+    (whole.size > 0 ? whole.get(place) : undefined) ?? {
+      atMs: atMs[place]!,
+      video: videos[place]!,
+      rendition: renditions[place]!,
+      segments: segments[place]!,
+    }
+  );
+}
+
 export function* drawBatches(world: World): Generator<RequestBatch, void> {
   const streams = communitiesOf(world.scenario).map((community) => arrivalsOf(world, community));
   for (let size = 64; earliest(streams) >= 0; size = Math.min(2 * size, BATCH_REQUESTS)) {

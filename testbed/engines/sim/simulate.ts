@@ -32,4 +32,5 @@ export async function simulate(job: Job, simulation: Simulation, leastMs = 0): P
     }
     simulation.collectReports();
   }
+  simulation.collectReports(true);
 }

@@ -1,9 +1,9 @@
 import { Agenda } from '../../../model/agenda.js';
-import type { Message } from '../../../services/runtime/message.js';
-import type { NodeReport } from '../../../services/runtime/records.js';
 import type { Roles } from '../../../services/roles/role.js';
+import type { Message } from '../../../services/runtime/message.js';
 import { NodeHost } from '../../../services/runtime/node-host.js';
 import type { Beginning, Ports } from '../../../services/runtime/node-runtime.js';
+import type { NodeReport } from '../../../services/runtime/records.js';
 import type { World } from '../../../services/world.js';
 import { clearAt, strikes, type FaultWindow } from '../../../topology/fault-schedule.js';
 import { BROKER } from '../../../topology/scenario.js';
@@ -44,6 +44,8 @@ export class Simulation {
   private readonly slotByName: Map<string, Slot>;
   /** Kills and restarts, which happen to a node and not within it. */
   private readonly lifecycle = new Agenda();
+  /** The nodes that are still taking over their snapshots. */
+  private readonly unprepared: Slot[];
   private readonly brokerKills: FaultWindow[];
 
   constructor(private readonly setup: SimulationSetup) {
@@ -55,6 +57,7 @@ export class Simulation {
       wakeMs: Infinity,
     }));
     this.slotByName = new Map(this.slots.map((slot) => [slot.name, slot]));
+    this.unprepared = this.slots.toReversed();
     const { rampUpMs = 0, speed } = world.scenario.run;
     for (const slot of this.slots) {
       this.start(slot, { snapshot: snapshots.get(slot.name), rampUpMs: rampUpMs * speed });
@@ -66,6 +69,7 @@ export class Simulation {
 
   /** Runs the next event if it is due by `limitMs`. Otherwise moves the clock there. */
   step(limitMs: number): boolean {
+    if (this.unprepared.length > 0) return this.prepareNext();
     let next = this.slots[0]!;
     for (const slot of this.slots) if (slot.wakeMs < next.wakeMs) next = slot;
     const lifecycleMs = this.lifecycle.nextDueMs();
@@ -89,14 +93,22 @@ export class Simulation {
     slot.wakeMs = slot.host.nextWakeMs();
   }
 
-  takeReports(): NodeReport[] {
-    return this.slots.flatMap(({ host }) => host?.takeReport() ?? []);
+  takeReports(isLast = false): NodeReport[] {
+    return this.slots.flatMap(({ host }) => host?.takeReport(isLast) ?? []);
   }
 
-  collectReports(): void {
+  collectReports(isLast = false): void {
     const { measurements } = this.setup;
-    for (const report of this.takeReports()) measurements.add(report);
+    for (const report of this.takeReports(isLast)) measurements.add(report);
     measurements.elapsedMs = Math.max(0, this.nowMs);
+  }
+
+  /** A step like any other, since it can take minutes in all. */
+  private prepareNext(): true {
+    const slot = this.unprepared.at(-1)!;
+    if (!slot.host!.prepareNext()) this.unprepared.pop();
+    slot.wakeMs = slot.host!.nextWakeMs();
+    return true;
   }
 
   private start(slot: Slot, beginning: Beginning): void {
@@ -119,7 +131,7 @@ export class Simulation {
     if (!slot.host) return;
     const { measurements } = this.setup;
     const restart = { downSinceMs: this.nowMs, atMs: restartMs };
-    measurements.add(slot.host.takeReport());
+    measurements.add(slot.host.takeReport(true));
     measurements.ledger.abandon(slot.name, this.nowMs);
     slot.host = undefined;
     slot.wakeMs = Infinity;

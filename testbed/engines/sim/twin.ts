@@ -38,7 +38,10 @@ export async function withTwin(
   real: () => Promise<void>,
 ): Promise<void> {
   const { world, roles } = job;
-  const order = { world, snapshots: structuredClone(snapshots) };
+  const order = {
+    world: { ...world, keepsAccessLog: false },
+    snapshots: structuredClone(snapshots),
+  };
   const measurements = new Measurements();
   const progress: Job['progress'] = ({ share }) =>
     job.progress({ phase: 'finishing', share, requests: job.measurements.ledger.settled });

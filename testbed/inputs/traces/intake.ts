@@ -6,6 +6,7 @@ import { TimeOrder } from './time-order.js';
 /** Large enough that each of several caches works for long on its own memory. */
 const BATCH_REQUESTS = 65_536;
 const BAD_ROWS_KEPT = 20;
+const NODES_KEPT = 8;
 
 /** In place of a first byte: the answer was the whole object, or a part that the log does not place. */
 export const WHOLE = -1;
@@ -62,6 +63,8 @@ export interface TraceSummary {
   requests: number;
   skippedRows: number;
   skipped: Skipped;
+  /** The first few that a column `node` names, unless the rows of exactly one were read. */
+  nodes?: string[];
   /** The first malformed ones. In a binary trace a line is a record. */
   badRows: { file?: string; line: number; reason: string }[];
   /** Counts of rows, and a share of them, that may make the figures wrong. */
@@ -74,6 +77,8 @@ export function hasSizes({ format, columns }: Pick<TraceSummary, 'format' | 'col
 
 /** Where a format's reader puts each row. It gathers requests into batches, and counts the rest. */
 export class Intake {
+  /** The first few that the log names. */
+  readonly nodes = new Set<string>();
   requests = 0;
   readonly skipped: Skipped = { malformed: 0, sizeZero: 0, notCacheable: 0 };
   readonly badRows: TraceSummary['badRows'] = [];
@@ -101,6 +106,11 @@ export class Intake {
     if (start === UNKNOWN_OFFSET) this.anomalies.unknownOffsets++;
     if (start !== WHOLE) this.keepStarts()[this.length] = start;
     this.add(sizeBytes, timeMs);
+  }
+
+  readsNode(node: string, chosen = node): boolean {
+    if (this.nodes.size < NODES_KEPT) this.nodes.add(node);
+    return node === chosen;
   }
 
   keepStarts(): Float64Array {

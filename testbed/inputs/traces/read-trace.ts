@@ -11,7 +11,7 @@ import { lineFormats } from './formats/line-log.js';
 import { OracleGeneralDecoder, isOracleGeneral } from './formats/oracle-general.js';
 import { table } from './formats/table.js';
 import { IdTable } from './id-table.js';
-import { Intake, hasSizes, type Consumer, type TraceSummary } from './intake.js';
+import { optionName, Intake, hasSizes, type Consumer, type TraceSummary } from './intake.js';
 import { LineError, RowDecoder } from './row-decoder.js';
 import { isRegularFile, traceFiles } from './trace-files.js';
 import { checkMostIsRead } from './warnings.js';
@@ -156,9 +156,16 @@ export async function readTrace(
   const { format, vendor, columns } = first;
   const { requests, skipped, badRows } = intake;
   const skippedRows = sum(Object.values({ ...skipped }));
+  const nodes = [...intake.nodes];
+  const isOfOneNode = reading.node === undefined ? nodes.length < 2 : requests + skippedRows > 0;
+  if (reading.node !== undefined && nodes.length === 0)
+    throw new InputError(
+      `${optionName(consumer, 'node')} needs a log of HTTP with a column "node".`,
+    );
   const summary = {
     ...{ file, files: files.length > 1 ? files : undefined, format, vendor, columns },
     ...{ rows: requests + skippedRows, requests, skippedRows, skipped, badRows },
+    ...(!isOfOneNode && { nodes }),
     anomalies: { ...intake.anomalies, outOfOrderShare: intake.order.lateShare },
   };
   checkMostIsRead(summary, consumer);

@@ -48,6 +48,8 @@ export class RequestRules {
   private readonly readsTimes: boolean;
   private readonly hasFractions: boolean;
   private readonly ignoresRanges: boolean;
+  /** For a log of several nodes: the column that names them, and the one to read. */
+  private readonly node: { at: number; name: string | undefined } | undefined;
   /** Until a time is next checked. */
   private rowsLeft = 0;
   private rowsChecked = 0;
@@ -67,6 +69,11 @@ export class RequestRules {
     this.isHttp =
       this.namer !== undefined ||
       [at.method, at.contentRange, at.range, at.rangeStart, at.count].some(has);
+    const nodeAt = this.isHttp ? names.indexOf('node') : NO_COLUMN;
+    if (has(nodeAt)) {
+      this.node = { at: nodeAt, name: reading.node };
+      this.used = [...new Set([...this.used, nodeAt])];
+    }
     if (has(at.status)) intake.keepStarts();
     this.ignoresRanges = reading.range === 'none';
     const unit = reading.timeUnit ?? vendor?.timeUnit ?? unitInName(names[at.time] ?? '');
@@ -96,6 +103,7 @@ export class RequestRules {
   private takeAny(row: Row): string | undefined {
     const { at, intake } = this;
     let status = 0;
+    if (this.node && !intake.readsNode(row.text(this.node.at), this.node.name)) return undefined;
     if (this.isHttp) {
       status = this.statusOf(row);
       if (Number.isNaN(status)) return 'it has no HTTP status';

@@ -41,7 +41,12 @@ export function checkMostIsRead(summary: TraceSummary, caller: Caller): void {
       ? `Take those rows out first, or keep them by setting ${method!} or ${status!} to none.`
       : `It was read as ${summary.format}. Check ${format!} and ${size!}, or take those rows out first.`;
   const verdict = requests > 0 ? 'Most of its rows are skipped.' : 'It has no requests.';
-  const lines = [printable(`${file}: ${verdict}`), ...skipsOf(summary), ...(rows > 0 ? [fix] : [])];
+  const nodes = summary.nodes ? [printable(`Its nodes include ${summary.nodes.join(', ')}.`)] : [];
+  const lines = [
+    printable(`${file}: ${verdict}`),
+    ...skipsOf(summary),
+    ...(rows > 0 ? [fix] : nodes),
+  ];
   throw new InputError(lines.join('\n'));
 }
 
@@ -51,6 +56,11 @@ export function warningsOf(summary: TraceSummary, caller: Caller = {}): string[]
   const notes: string[] = [];
   if (!caller.isScenario && !hasSizes(summary)) {
     notes.push('It has no sizes, so every object counts as one byte.');
+  }
+  if (summary.nodes) {
+    notes.push(
+      `It has the rows of several nodes, such as ${summary.nodes.join(', ')}, so a request may count once at each. Choose one with ${option('node')}.`,
+    );
   }
   if (anomalies.unknownOffsets > 0) {
     const guess = caller.isScenario

@@ -1,6 +1,7 @@
 import { numberAt } from '../../results/figures.js';
-import type { Figure, Result } from '../../results/result.js';
+import type { Result } from '../../results/result.js';
 import { predictionsIn, type Prediction } from '../../results/sharing.js';
+import type { Figure } from '../../results/values.js';
 import type { Chart, Panel, Table } from '../charts/chart.js';
 
 const MAX_NODES_CHARTED = 12;

@@ -1,5 +1,6 @@
 import { numberAt } from '../../results/figures.js';
-import type { Figure, NodeResult, Result } from '../../results/result.js';
+import type { NodeResult, Result } from '../../results/result.js';
+import type { Figure } from '../../results/values.js';
 import type { Panel, Chart, Table } from '../charts/chart.js';
 
 const MAX_NODES_CHARTED = 12;

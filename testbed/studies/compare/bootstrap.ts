@@ -1,6 +1,6 @@
 import { bootstrapInterval, type Interval } from '../../../model/confidence.js';
 import { Random } from '../../../model/random.js';
-import type { Figure } from '../../results/result.js';
+import type { Figure } from '../../results/values.js';
 import type { Weights } from './batches.js';
 
 const RESAMPLES = 1000;

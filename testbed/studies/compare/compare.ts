@@ -1,46 +1,19 @@
 import type { Interval } from '../../../model/confidence.js';
 import { formatCount, formatDuration } from '../../../topology/format.js';
+import { allFigures } from '../../results/figure-table.js';
 import { figureAt, isRoleTotal, totalsOf } from '../../results/figures.js';
 import { readResult } from '../../results/read-run.js';
-import type { Fidelity, Figure, Result } from '../../results/result.js';
-import { Batches, type Sum, type Weights } from './batches.js';
+import type { Fidelity, Result } from '../../results/result.js';
+import { QUANTILES, type Figure, type Percentiles } from '../../results/values.js';
+import { Batches, type Weights } from './batches.js';
 import { Bootstrap, MIN_REQUESTS } from './bootstrap.js';
 import { pairRequests } from './pairs.js';
 
-/** How each figure that is made of requests follows from them. */
-const FROM_REQUESTS: Record<string, (batches: Batches, weights: Weights) => Figure> = {
-  'totals.byteHitRatio': (batches, weights) => batches.ratio('hitBytes', 'bytes', weights),
-  'totals.requestHitRatio': (batches, weights) => batches.ratio('wholeHits', 'requests', weights),
-  'totals.prefixMissRatio': (batches, weights) =>
-    batches.ratio('prefixMisses', 'requests', weights),
-  'totals.delayedStartRatio': (batches, weights) => batches.ratio('delayed', 'requests', weights),
-  'totals.startupMs.p50': (batches, weights) => batches.startups.quantileMs(0.5, weights),
-  'totals.startupMs.p95': (batches, weights) => batches.startups.quantileMs(0.95, weights),
-  'totals.startupMs.p99': (batches, weights) => batches.startups.quantileMs(0.99, weights),
-  'totals.stalls': (batches, weights) => batches.total('stalls', weights),
-  'totals.stallMs': (batches, weights) => batches.total('stallMs', weights),
-  'totals.abandoned': (batches, weights) => batches.total('abandoned', weights),
-  'totals.failed': (batches, weights) => batches.total('failed', weights),
-  'totals.rebufferRatio': (batches, weights) => batches.ratio('stallMs', 'watchedMs', weights),
-  'totals.meanBitrateKbps': (batches, weights) => batches.ratio('kbps', 'segments', weights),
-  'totals.switches': (batches, weights) => batches.total('switches', weights),
-  'totals.qoe': (batches, weights) => batches.ratio('score', 'scored', weights),
-  'totals.liveLatencyMs.p50': (batches, weights) => batches.liveLatencies.quantileMs(0.5, weights),
-  'totals.liveLatencyMs.p95': (batches, weights) => batches.liveLatencies.quantileMs(0.95, weights),
-};
-/** These totals also count the viewers from the warm-up, who have no rows. */
-const OF_ALL_VIEWERS: Sum[] = ['stalls', 'stallMs', 'abandoned', 'switches'];
-const MEANS_OF_ALL_VIEWERS = [
-  'totals.byteHitRatio',
-  'totals.rebufferRatio',
-  'totals.meanBitrateKbps',
-  'totals.qoe',
-];
+const COMPARED_PERCENTILES = ['p50', 'p95', 'p99'];
 /** A row's means have seven digits. */
 const ROUNDING_OF_MEANS = 1e-5;
 /** Each row's time is rounded to the microsecond. */
 const ROUNDING_PER_ROW = 0.001;
-const FROM_NODES = ['totals.segmentReplacements', 'totals.originBytes'];
 
 export interface ComparedRun extends Pick<Result, 'name' | 'engine' | 'seed' | 'partial'> {
   folder: string;
@@ -103,23 +76,22 @@ function differenceOf(figure: string, a: Figure, b: Figure, interval?: Interval)
 /** An interval stands only beside an estimate from the same viewers, for which a figure may need two rows. */
 function differencesIn(figure: string, a: Side, b: Side, bootstrap: Bootstrap): Difference[] {
   const [valueA, valueB] = [figureAt(a.result, figure), figureAt(b.result, figure)];
-  const statistic = FROM_REQUESTS[figure];
-  const sum = OF_ALL_VIEWERS.find((name) => figure === `totals.${name}`);
-  const hasRows = sum !== 'abandoned' || (a.batches.knowsAbandoned && b.batches.knowsAbandoned);
-  if (!statistic || !hasRows || valueA === null || valueB === null) {
-    return [differenceOf(figure, valueA, valueB)];
-  }
+  const [, key = '', percentile = 'p50'] = figure.split('.');
+  const hasRows = [a, b].every(({ batches }) => batches.figures.get(key)?.isKnown);
+  if (!hasRows || valueA === null || valueB === null) return [differenceOf(figure, valueA, valueB)];
+  const { entry } = a.batches.figures.get(key)!;
+  const statistic = ({ batches }: Side, weights: Weights): Figure =>
+    batches.figures.get(key)!.value(weights, QUANTILES[percentile as keyof Percentiles]);
   const interval = bootstrap.interval((weights) =>
-    minus(statistic(b.batches, weights), statistic(a.batches, weights)),
+    minus(statistic(b, weights), statistic(a, weights)),
   );
-  const isMean = MEANS_OF_ALL_VIEWERS.includes(figure);
-  const ofRows = ({ batches }: Side): Figure =>
-    sum ? batches.sum(sum) : statistic(batches, Array<number>(bootstrap.batches).fill(1));
+  const ofRows = (side: Side): Figure => statistic(side, Array<number>(bootstrap.batches).fill(1));
   const addsUp = (side: Side, total: number): boolean => {
-    if (!sum && !isMean) return true;
-    const slackOfSum = sum === 'stallMs' ? ROUNDING_PER_ROW * side.batches.added : 0;
-    const slack = isMean ? ROUNDING_OF_MEANS * Math.max(1, Math.abs(total)) : slackOfSum;
-    return Math.abs(total - (ofRows(side) ?? NaN)) <= slack;
+    const slack =
+      entry.addsUp.as === 'ratio'
+        ? ROUNDING_OF_MEANS * Math.max(1, Math.abs(total))
+        : ROUNDING_PER_ROW * (entry.unit === 'ms' ? side.batches.added : 1);
+    return !entry.countsAll || Math.abs(total - (ofRows(side) ?? NaN)) <= slack;
   };
   if (addsUp(a, valueA) && addsUp(b, valueB))
     return [differenceOf(figure, valueA, valueB, interval)];
@@ -127,6 +99,16 @@ function differencesIn(figure: string, a: Side, b: Side, bootstrap: Bootstrap): 
     differenceOf(figure, valueA, valueB),
     differenceOf(figure.replace('totals', 'measured'), ofRows(a), ofRows(b), interval),
   ];
+}
+
+/** Those of which one way is better. */
+function comparedPaths(): string[] {
+  return allFigures().flatMap(([key, { better, addsUp }]) => {
+    if (!better) return [];
+    return addsUp?.as === 'percentiles'
+      ? COMPARED_PERCENTILES.map((one) => `totals.${key}.${one}`)
+      : `totals.${key}`;
+  });
 }
 
 function warningsAboutRun({ label, result }: Side): string[] {
@@ -186,7 +168,7 @@ export async function compareRuns(folderA: string, folderB: string): Promise<Com
     a: describe(a),
     b: describe(b),
     pairedRequests,
-    differences: [...new Set([...Object.keys(FROM_REQUESTS), ...FROM_NODES, ...roleTotals])]
+    differences: [...new Set([...comparedPaths(), ...roleTotals])]
       .flatMap((figure) => differencesIn(figure, a, b, bootstrap))
       .filter((one) => one.a !== null || one.b !== null),
     warnings: [

@@ -1,7 +1,7 @@
 import { addTo, ensure } from '../../../model/collections.js';
 import { estimateMean, type Estimate } from '../../../model/confidence.js';
 import type { Table } from '../../report/charts/chart.js';
-import { formatFigure, isRoleTotal, titleOf } from '../../results/figures.js';
+import { formatFigure, isRoleTotal, pathsShownIn, titleOf } from '../../results/figures.js';
 import { csvText, type CsvCell } from '../../system/csv.js';
 import type { Cell } from './plan.js';
 import type { Reading, Sweep } from './sweep.js';
@@ -13,18 +13,8 @@ const USUAL_FIGURES = [
   'totals.startupMs.p50',
   'totals.startupMs.p95',
   'totals.stalls',
-  'totals.liveLatencyMs.p50',
-  'totals.liveLatencyMs.p95',
   'totals.segmentReplacements',
   'totals.originBytes',
-];
-
-/** These join them where viewers stall, or their bit rates differ. */
-const QUALITY_FIGURES = [
-  'totals.rebufferRatio',
-  'totals.meanBitrateKbps',
-  'totals.switches',
-  'totals.qoe',
 ];
 
 /** One figure of one cell, over its seeds. */
@@ -81,7 +71,14 @@ export function summariseSweep({ plan, readings }: Sweep): Summary {
   const chosen =
     plan.figures.length > 0
       ? plan.figures
-      : [...USUAL_FIGURES, ...(varies ? QUALITY_FIGURES : []), ...figures.filter(isRoleTotal)];
+      : [
+          ...USUAL_FIGURES,
+          ...pathsShownIn(undefined).filter((path) =>
+            inOrder.some((reading) => reading.figures.get(path)),
+          ),
+          ...(varies ? pathsShownIn('quality') : []),
+          ...figures.filter(isRoleTotal),
+        ];
   return {
     varied: plan.variations.map(({ name }) => name),
     cells: plan.cells.map((cell) => {

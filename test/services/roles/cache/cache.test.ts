@@ -19,7 +19,7 @@ const SCENARIO = hierarchy(
 
 const policy = (name: string) => [`nodes.edge.policy=${name}`, `nodes.shield.policy=${name}`];
 const decisionsOf = ({ nodes }) =>
-  [nodes.edge, nodes.shield, nodes.origin].map((node) => [
+  [nodes.edge, nodes.shield].map((node) => [
     node.requests,
     node.hits,
     node.segmentReplacements,
@@ -35,7 +35,7 @@ test.each(['lru', 'fifo', 'lfu', 'gdsf', 'sieve', 's3fifo', EXAMPLE_POLICY])(
     );
     const { edge, shield, origin } = result.nodes;
     expect(shield.requests).toBe(edge.requests - edge.hits);
-    expect(origin.requests).toBe(shield.requests - shield.hits);
+    expect(origin.requests).toBe(shield.servedBytes.miss / 20_000);
     expect(edge.storedBytes).toBeLessThanOrEqual(edge.usedBytes);
     expect(result.totals).toMatchObject({ failed: 0, corruptFrames: 0 });
     expect(result.totals.segmentReplacements).toBeGreaterThan(0);

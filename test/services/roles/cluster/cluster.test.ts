@@ -3,6 +3,7 @@ import { sum } from '../../../../model/statistics.js';
 import { Cluster } from '../../../../services/roles/cluster/cluster.js';
 import { createPopularity } from '../../../../services/roles/cluster/popularity.js';
 import { arrivalsOf } from '../../../../services/world.js';
+import { request } from '../../../support/messages.js';
 import { medianStartupMs, prepare, run } from '../../../support/scenarios.js';
 import { openSimulation } from '../../../support/simulation.js';
 import { COLD, heldAndPlanned, isCopy, MEMBERS, ofType, SIZED, trafficBytes } from './support.js';
@@ -67,9 +68,8 @@ describe('the way of the video', () => {
   test('counts each change of member that the frames show', async () => {
     const { transmissions, measurements } = await finished([]);
     const senders = new Map<string, string>();
-    for (const { from, to, message } of ofType(transmissions, 'frame')) {
-      if (to === 'c1' && from !== 'origin')
-        senders.set(`${message.session} ${message.index}`, from);
+    for (const { from, to, session, message } of ofType(transmissions, 'frame')) {
+      if (to === 'c1' && from !== 'origin') senders.set(`${session} ${message.object.index}`, from);
     }
     const changes = [...senders].filter(([key, sender]) => {
       const [transfer, index] = key.split(' ');
@@ -106,18 +106,17 @@ describe('the way of the video', () => {
     const renditions = 'catalog.versions=[100%, 50%]';
     const { simulation, transmissions, runUntil } = await openSimulation('cluster', [renditions]);
     for (let video = 0; video < 40; video++) {
-      const want = {
-        type: 'request',
-        session: `small-${video}`,
-        video,
-        rendition: 1,
-        index: 0,
-        fromByte: 0,
-      };
-      simulation.deliver('c1', 'coordinator', 0, want);
+      simulation.deliver(
+        'c1',
+        'coordinator',
+        0,
+        request(`small-${video}`, { video, rendition: 1 }),
+      );
     }
     runUntil(500);
-    const frames = ofType(transmissions, 'frame').filter(({ message }) => message.rendition === 1);
+    const frames = ofType(transmissions, 'frame').filter(
+      ({ message }) => message.object.rendition === 1,
+    );
     expect(frames.map(({ from, to }) => `${from} ${to}`)).toEqual(Array(40).fill('origin c1'));
   });
 });
@@ -143,7 +142,7 @@ describe('a copy', () => {
     const arrivedMs = new Map<string, number>();
     let sent = 0;
     for (const { from, to, sentMs, dueMs, message } of ofType(transmissions, 'frame')) {
-      const { video, index } = message;
+      const { video, index } = message.object;
       if (MEMBERS.includes(to)) arrivedMs.set(`${to} ${video} ${index}`, dueMs);
       if (!MEMBERS.includes(from)) continue;
       const lastBlock = index - (index % 4) + 3;

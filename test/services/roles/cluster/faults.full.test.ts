@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { frame, request } from '../../../support/messages.js';
 import { faults, run } from '../../../support/scenarios.js';
 import { openSimulation } from '../../../support/simulation.js';
 import { COLD, heldAndPlanned, isCopy, MEMBERS, ofType, SIZED } from './support.js';
@@ -29,10 +30,10 @@ describe('killing a member, then the coordinator, in mid-copy', () => {
       const { transmissions, runUntil } = await openSimulation('cluster', overrides);
       for (let nowMs = afterMs; nowMs < 22_000; nowMs += 500) {
         runUntil(nowMs);
-        const frame = ofType(transmissions, 'frame').find(
-          (each) => isCopy(each) && each.message.index % 4 === 1 && each.sentMs > afterMs,
+        const found = ofType(transmissions, 'frame').find(
+          (each) => isCopy(each) && each.message.object?.index % 4 === 1 && each.sentMs > afterMs,
         );
-        if (frame) return frame;
+        if (found) return found;
       }
       throw new Error('No copy was made.');
     };
@@ -142,16 +143,20 @@ test("members copy from the coordinator's fallback while its parent is dead", as
 
 test('a member whose map entry is out of date sends the request on to the origin', async () => {
   const { simulation, transmissions, runUntil } = await openSimulation('cluster', [COLD]);
-  const want = { type: 'request', session: 'late', video: 39, rendition: 0, index: 0, fromByte: 0 };
-  simulation.deliver('coordinator', 'm1', 1, { ...want, deliverTo: 'c1' });
-  simulation.deliver('m2', 'm1', 1, { ...want, session: 'peer' });
+  simulation.deliver(
+    'coordinator',
+    'm1',
+    1,
+    request('late', { id: 1e6, video: 39, deliverTo: 'c1' }),
+  );
+  simulation.deliver('m2', 'm1', 1, request('peer', { id: 2e6, video: 39 }));
   runUntil(200);
-  const steps = (transfer) =>
+  const steps = (id) =>
     transmissions
-      .filter(({ message }) => message.session === transfer)
-      .map(({ from, to, message }) => `${from} ${message.type} ${to}`);
-  expect(steps('late')).toEqual(['m1 request origin', 'origin frame c1']);
-  expect(steps('peer')).toEqual(['m1 decline m2']);
+      .filter(({ message }) => message.id === id)
+      .map(({ from, to, message }) => `${from} ${message.status ?? message.type} ${to}`);
+  expect(steps(1e6)).toEqual(['m1 request origin', 'origin 200 c1']);
+  expect(steps(2e6)).toEqual(['m1 504 m2']);
 });
 
 test('malformed, stale and impossible messages are logged and change nothing', async () => {
@@ -159,15 +164,6 @@ test('malformed, stale and impossible messages are logged and change nothing', a
   const { simulation, measurements, logs, runUntil } = opened;
   const order = { type: 'order', stamp: '0:0', drop: [] };
   const stock = { type: 'stock', stamp: 'x', added: [], dropped: [] };
-  const frame = {
-    type: 'frame',
-    session: 'x',
-    video: 0,
-    rendition: 0,
-    index: 0,
-    offsetBytes: 0,
-    bytes: 1,
-  };
   runUntil(10);
   for (const [from, to, message, reason] of [
     ['coordinator', 'm1', { ...order, drop: 'all' }, 'malformed order'],
@@ -175,8 +171,8 @@ test('malformed, stale and impossible messages are logged and change nothing', a
     ['coordinator', 'm1', { ...order, copy: 1e6 }, 'impossible order'],
     ['coordinator', 'm2', { ...order, copy: 150, source: 'nobody' }, 'impossible order'],
     ['c1', 'm1', { type: 'purge' }, 'purge from a stranger'],
-    ['origin', 'm1', { ...frame, source: 'origin' }, 'duplicate or stale frame'],
-    ['m2', 'm1', { ...frame, type: 'decline' }, 'duplicate or stale decline'],
+    ['origin', 'm1', frame(1e6), 'duplicate or stale frame'],
+    ['m2', 'm1', { type: 'reset', id: 1e6, connection: '#1' }, 'duplicate or stale reset'],
     ['c1', 'coordinator', stock, 'impossible stock'],
     ['m1', 'coordinator', { ...stock, added: [1e6] }, 'impossible stock'],
     ['m1', 'coordinator', { ...stock, since: 'y', dropped: [0] }, 'stock out of sequence'],

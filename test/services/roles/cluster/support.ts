@@ -9,7 +9,7 @@ export const COLD = 'run.warmup=0';
 export const ofType = (transmissions: Transmission[], type: string) =>
   transmissions.filter(({ message }) => message.type === type);
 
-export const isCopy = ({ message }: Transmission) => message.session.includes(' copy ');
+export const isCopy = ({ session }) => session.includes(' copy ');
 
 export const trafficBytes = (result, traffic: string) =>
   sum(result.links.map(({ bytesByTraffic }) => bytesByTraffic[traffic] ?? 0));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Catalog } from '../../../../model/catalog.js';
-import { primingOf } from '../../../../services/roles/external/priming.js';
-import { segmentKey } from '../../../../services/http/segment.js';
+import { nameOfKey } from '../../../../services/http/object-name.js';
+import { standIn } from '../../../../services/roles/external/priming.js';
 import { warningsAbout } from '../../../../testbed/engines/experiment.js';
 import { nginx } from '../../../../testbed/engines/programs/nginx.js';
 import { lackOf } from '../../../../testbed/engines/programs/software.js';
@@ -48,18 +48,11 @@ test('only priming that is large is warned of', async () => {
 });
 
 test('priming sends what was used last and fits, the oldest first', async () => {
-  const catalog = new Catalog(
-    (await prepare(edgeScenario({ command: 'x' }), 'live')).world.catalog,
-  );
-  const objects = Float64Array.from([0, 1, 2, 3], (video) =>
-    segmentKey(catalog, { video, rendition: 0 }, 0),
-  );
-  const keys = Int32Array.of(0, 0, 1, 2, 3, 1, 2, 1);
-  const { segments, requests } = primingOf(
-    catalog,
-    { keys, objects, timesMs: new Float64Array(8) },
-    160_000,
-  );
-  expect([...segments]).toEqual([objects[3], objects[2], objects[1]]);
+  const { world } = await prepare(edgeScenario({ command: 'x' }), 'live');
+  const catalog = new Catalog(world.catalog);
+  const cache = standIn({ world, catalog, count() {} }, { capacityBytes: 160_000 });
+  for (const video of [0, 0, 1, 2, 3, 1, 2, 1]) cache.serve({ video, rendition: 0 }, 0, 1, 0);
+  const { objects, requests } = cache.snapshot();
+  expect([...objects].map((key) => nameOfKey(catalog, key).video)).toEqual([3, 2, 1]);
   expect([...requests]).toEqual([1, 2, 3]);
 });

@@ -54,7 +54,7 @@ async function openTree(overrides: string[] = [], tamper = (message) => message)
       clientData,
       write: (bytes) => ((player.body = Buffer.concat([player.body, bytes])), player.takes),
       end: () => (player.end = 'whole'),
-      fail: (reason) => (player.end = reason),
+      fail: (status, reason) => Object.assign(player, { status, end: reason }),
     });
     return Object.assign(player, controls);
   }
@@ -170,13 +170,29 @@ describe('a gateway', () => {
 
   it('passes on no frame of the wrong length', async () => {
     const shorten = (message) =>
-      message.type === 'frame' && message.index === 1
+      message.type === 'frame' && message.object?.index === 1
         ? { ...message, data: message.data.subarray(0, 5) }
         : message;
     const { ask, pass } = await openTree([ALONE], shorten);
     const player = ask('a.ts');
     pass(1000);
     expect([player.body.length, player.end]).toEqual([25_000, 'A frame came damaged.']);
+  });
+
+  it.each([
+    [404, { status: 404, end: 'a1 answered with the status 404.' }],
+    [503, { end: 'whole' }],
+  ])('after one answer of %i ends a request as %j', async (status, ending) => {
+    let isFirst = true;
+    const refuse = (message) => {
+      if (message.type !== 'frame' || !isFirst) return message;
+      isFirst = false;
+      return { ...message, status, bytes: 0, data: undefined };
+    };
+    const { ask, pass } = await openTree([ALONE], refuse);
+    const player = ask('a.ts');
+    pass(5000);
+    expect(player).toMatchObject(ending);
   });
 
   it('leaves the synthetic viewers the requests that they have without it', async () => {

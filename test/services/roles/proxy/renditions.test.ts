@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
-import { EXAMPLE_POLICY } from '../../../support/traces.js';
+import { Catalog } from '../../../../model/catalog.js';
+import { ViewingNotes } from '../../../../services/roles/community/viewing-notes.js';
+import { request } from '../../../support/messages.js';
 import { CHAIN, run } from '../../../support/scenarios.js';
 import { openSimulation } from '../../../support/simulation.js';
+import { EXAMPLE_POLICY } from '../../../support/traces.js';
 
 const VERSIONS = ['catalog.versions=[100%, 40%]', 'run.payload=sized'];
 const MIXED = [
@@ -45,19 +48,18 @@ test('a switch counts once as a request, at the proxy that could hold its segmen
     'run.warmup=0',
     'nodes.c*.arrivals=0.001/d',
   ]);
-  const ofSession = { session: 'c1-1', video: 0 };
+  const notes = new ViewingNotes(new Catalog(sim.world.catalog), { segments: 10 });
   const ask = (rendition, index) => {
-    sim.simulation.deliver('c1', 'a1', sim.simulation.nowMs, {
-      type: 'request',
-      ...ofSession,
-      rendition,
-      index,
-      fromByte: 0,
-    });
+    const viewing = notes.noteFor({ video: 0, rendition, index });
+    sim.simulation.deliver(
+      'c1',
+      'a1',
+      sim.simulation.nowMs,
+      request('c1-1', { rendition, index, viewing }),
+    );
     sim.runUntil(sim.simulation.nowMs + 500);
-    return ['a1', 'b1'].map((name) => sim.measurements.node(name).counters.get('requests'));
+    return ['a1', 'b1'].map((name) => sim.measurements.node(name).exchanges.viewings.requests);
   };
-  sim.simulation.deliver('c1', 'a1', 0, { type: 'open', ...ofSession, rendition: 1, segments: 10 });
   expect([ask(1, 0), ask(0, 1), ask(0, 2), ask(1, 5), ask(0, 6)]).toEqual([
     [1, 1],
     [2, 1],

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { renditionPolicies } from '../../../../model/transcoding/policies.js';
+import { frame, request } from '../../../support/messages.js';
 import { arrivedBetween, faults, medianStartupMs, run } from '../../../support/scenarios.js';
 import { openSimulation } from '../../../support/simulation.js';
 
@@ -58,10 +59,8 @@ describe('a transcoder with nobody else to serve', () => {
   const QUIET = ['run.warmup=0', 'nodes.c1.arrivals=0.001/d', 'nodes.t1.workers=1'];
   /** Asks for the first two blocks, or cancels them. */
   const ask = ({ simulation }, atMs, session, rendition, more = {}) => {
-    for (const index of [0, 1]) {
-      const request = { type: 'request', session, video: 0, rendition, index, fromByte: 0 };
-      simulation.deliver('c1', 't1', atMs, { ...request, ...more });
-    }
+    for (const index of [0, 1])
+      simulation.deliver('c1', 't1', atMs, request(session, { rendition, index, ...more }));
   };
   const framesFrom = ({ transmissions }, node) =>
     transmissions.filter(({ from, message }) => from === node && message.type === 'frame');
@@ -92,29 +91,21 @@ describe('a transcoder with nobody else to serve', () => {
   test('reports a damaged original, which the viewer could not notice', async () => {
     const sim = await openSimulation(PRESET, QUIET);
     ask(sim, 0, 'victim', 2);
-    const frame = {
-      type: 'frame',
-      session: 'victim',
-      video: 0,
-      rendition: 0,
-      index: 0,
-      offsetBytes: 0,
-    };
-    const damaged = { ...frame, bytes: 62_500, data: new Uint8Array(62_500), source: 'origin' };
+    const damaged = frame(1, { bytes: 62_500, data: new Uint8Array(62_500) });
     sim.simulation.deliver('origin', 't1', 10, damaged);
     sim.runUntil(1000);
     expect(sim.measurements.ledger.sessions.get('victim').corruptFrames).toBe(1);
   });
 
-  test('survives requests that make no sense', async () => {
+  test('answers requests that make no sense with an error', async () => {
     const sim = await openSimulation(PRESET, QUIET);
     ask(sim, 0, 'a', 5);
-    ask(sim, 0, 'b', 1, { index: 99 });
+    ask(sim, 0, 'b', 1, { video: 1e6 });
     ask(sim, 0, 'c', 1);
     ask(sim, 0, 'd', 1, { fromByte: 1e9 });
     sim.runUntil(1000);
-    expect(sim.measurements.node('t1').counters.get('ignoredMessages')).toBe(6);
-    expect(framesFrom(sim, 't1')).toHaveLength(2);
+    const { responses } = sim.measurements.node('t1').exchanges;
+    expect(Object.fromEntries(responses)).toEqual({ 200: 2, 404: 4, 416: 2 });
   });
 });
 

@@ -44,7 +44,7 @@ test('viewers from the warm-up join one by one, and nobody else comes before tim
     new Set(
       transmissions
         .filter(({ sentMs }) => sentMs >= fromMs && sentMs < toMs)
-        .map(({ message }) => message.session),
+        .map(({ session }) => session),
     ).size;
   expect(viewersBetween(-20_000, -16_000)).toBeLessThan(viewersBetween(-4000, 0) / 2);
   expect(viewersBetween(-4000, 0)).toBeGreaterThan(140);

@@ -152,7 +152,7 @@ describe("a gateway's HTTP", () => {
   it('answers 504 if nothing came, and breaks off a body that cannot be finished', async () => {
     const { ask } = await openGateway(({ fromByte, write, fail }) => {
       if (fromByte > 0) write(Buffer.from('1'));
-      fail('Silence.');
+      fail(504, 'Silence.');
     });
     expect(await ask('/seg.TS')).toMatchObject({ status: 504, body: 'Silence.\n' });
     await expect(ask('/seg.TS', { headers: { range: 'bytes=1-' } })).rejects.toThrow();

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { warmUp } from '../../../../testbed/engines/replay/replay.js';
+import { Measurements } from '../../../../testbed/results/measurements.js';
 import { prepare, run } from '../../../support/scenarios.js';
 import { scratchFile } from '../../../support/traces.js';
 
@@ -18,12 +19,26 @@ const ONE_VIDEO = {
 
 async function snapshots(scenario, set = []) {
   const { world, roles } = await prepare(scenario, 'sim', set);
-  return warmUp({ world, roles, signal: new AbortController().signal, progress() {} });
+  return warmUp({
+    world,
+    roles,
+    measurements: new Measurements(),
+    signal: new AbortController().signal,
+    progress() {},
+  });
 }
 
-test('a viewer from the warm-up has fetched its buffer, and the network brings the rest', async () => {
-  expect((await snapshots(ONE_VIDEO)).get('edge').keys).toHaveLength(1 + 4);
-  const { result, rows } = await run(ONE_VIDEO, 'sim');
+const storedBy = ({ store }) => [...store.values()].flat().map(({ from, to }) => [from, to]);
+
+test.each([
+  ['cache of segments', []],
+  ['cache of videos', ['nodes.edge.unit=video']],
+  ['proxy', ['nodes.edge.role=proxy', 'catalog.prefix=30 blocks']],
+])('a %s holds what a viewer has pulled, and the network brings the rest', async (_, set) => {
+  const snapshot = await snapshots(ONE_VIDEO, set);
+  expect(storedBy(snapshot.get('edge'))).toEqual([[0, 1 + 4]]);
+  expect(snapshot.get('city')).toMatchObject([{ id: 'city-0', viewing: { atMs: 0 } }]);
+  const { result, rows } = await run(ONE_VIDEO, 'sim', set);
   expect(result.totals.originBytes).toBe((30 - 5) * 250_000);
   expect(rows[0].hitBytes).toBe(30 * 250_000);
 });
@@ -31,7 +46,20 @@ test('a viewer from the warm-up has fetched its buffer, and the network brings t
 test('of a channel it has only the blocks that exist', async () => {
   const catalog = { channels: 1, block: '2s', bitrate: '1Mbps' };
   const set = ['nodes.city.delay=2 blocks', 'nodes.city.watch=1min'];
-  expect((await snapshots({ ...ONE_VIDEO, catalog }, set)).get('edge').keys).toHaveLength(2);
+  const [[from, to]] = storedBy((await snapshots({ ...ONE_VIDEO, catalog }, set)).get('edge'));
+  expect(to - from).toBe(2);
+});
+
+test('a proxy lacks what it has admitted and no viewer stayed for', async () => {
+  const set = [
+    'nodes.edge.role=proxy',
+    'catalog.prefix=30 blocks',
+    'nodes.city.watch=20s',
+    'run.warmup=5',
+  ];
+  const snapshot = await snapshots(ONE_VIDEO, set);
+  expect(storedBy(snapshot.get('edge'))).toEqual([[0, 10]]);
+  expect(snapshot.get('city')).toHaveLength(1);
 });
 
 const LADDER = ['catalog.bitrate=null', 'catalog.ladder=[500kbps, 1Mbps]', 'nodes.city.abr=bba'];
@@ -45,7 +73,7 @@ test('a proxy with a user’s policy hands over every rendition that was asked f
   const edge = { role: 'proxy', parent: 'origin', capacity: '1GB', policy };
   const scenario = { ...ONE_VIDEO, nodes: { ...ONE_VIDEO.nodes, edge } };
   const set = [...LADDER, 'nodes.city.buffer=20s', 'run.warmup=20'];
-  const [{ timesMs }] = (await snapshots(scenario, set)).get('edge');
+  const [{ timesMs }] = (await snapshots(scenario, set)).get('edge').policy;
   expect(timesMs.length).toBeGreaterThan(20);
   expect([...timesMs]).toEqual([...timesMs].sort((a, b) => a - b));
   expect(timesMs.at(-1)).toBeLessThan(0);

@@ -122,11 +122,9 @@ describe('batches', () => {
     const batches = new Batches(7, totals.requests, delayedAfterMs);
     for await (const row of readRequests(folder)) batches.add(row);
     const once = Array(7).fill(1);
-    expect(batches.ratio('hitBytes', 'bytes', once)).toBe(totals.byteHitRatio);
-    expect(batches.ratio('wholeHits', 'requests', once)).toBe(totals.requestHitRatio);
-    expect(batches.ratio('prefixMisses', 'requests', once)).toBe(totals.prefixMissRatio);
-    expect(batches.ratio('delayed', 'requests', once)).toBe(totals.delayedStartRatio);
-    expect(batches.startups.quantileMs(0.95, once)).toBe(totals.startupMs.p95);
+    for (const key of ['byteHitRatio', 'requestHitRatio', 'prefixMissRatio', 'delayedStartRatio'])
+      expect(batches.figures.get(key).value(once)).toBe(totals[key]);
+    expect(batches.figures.get('startupMs').value(once, 0.95)).toBe(totals.startupMs.p95);
   });
 
   it('give intervals that hold the truth about 95 times in 100, though hits come in streaks', () => {
@@ -141,7 +139,7 @@ describe('batches', () => {
         batches.add({ bytes: 1, hitBytes, startupMs: null });
       }
       const { low, high } = bootstrap.interval((weights) =>
-        batches.ratio('hitBytes', 'bytes', weights),
+        batches.figures.get('byteHitRatio').value(weights),
       );
       if (low <= 0.5 && 0.5 <= high) held++;
     }

@@ -1,13 +1,22 @@
 import { Agent, request, type ClientRequest, type IncomingMessage } from 'node:http';
+import { STATUS } from '../../../../services/http/messages.js';
 import {
   UNMEASURED,
   type Abort,
-  type SegmentSink,
+  type ResponseSink,
 } from '../../../../services/runtime/program-ports.js';
 import { REQUEST_ID_HEADER } from '../../programs/software.js';
 import { PROBE_PATH } from './upstream-server.js';
 
 const PROBE_TIMEOUT_MS = 5000;
+
+function lifetimeMsOf({
+  headers: { age, 'cache-control': control = '' },
+}: IncomingMessage): number | undefined {
+  const maxAge = /\bmax-age=(\d+)/.exec(control)?.[1];
+  if (maxAge === undefined || control.includes('immutable')) return undefined;
+  return 1000 * (Number(maxAge) - (Number(age) || 0));
+}
 
 /** Asks the program, over connections that are kept open. */
 export class ProgramClient {
@@ -25,7 +34,7 @@ export class ProgramClient {
     });
   }
 
-  get(path: string, sizeBytes: number, requestId: string, sink: SegmentSink): Abort {
+  get(path: string, sizeBytes: number, requestId: string, sink: ResponseSink): Abort {
     let asked: ClientRequest;
     let isOver = false;
     let hasAnswer = false;
@@ -33,19 +42,23 @@ export class ProgramClient {
       if (!isOver) asked.destroy();
       isOver = true;
     };
-    const fail = (reason: string): void => {
-      if (!isOver) sink.fail(`${reason} for ${path}`);
+    const fail = (reason: string, status = STATUS.badGateway): void => {
+      if (!isOver) sink.fail(status, `${reason} for ${path}`);
       abort();
     };
     const read = (response: IncomingMessage): void => {
       hasAnswer = true;
       let leftBytes = sizeBytes;
-      if (response.statusCode !== 200) fail(`gave the status ${response.statusCode!}`);
+      const status = response.statusCode!;
+      const lifetimeMs = lifetimeMsOf(response);
+      // No client of the emulation follows a redirect, or asks for a part.
+      if (status !== STATUS.ok)
+        fail(`gave the status ${status}`, status >= 400 ? status : undefined);
       response.on('data', (bytes: Buffer) => {
         if ((leftBytes -= bytes.length) < 0) fail(`sent more than ${sizeBytes} bytes`);
         if (isOver) return;
         isOver = leftBytes === 0;
-        sink.write(bytes);
+        sink.write(bytes, lifetimeMs);
       });
       response.on('close', () => {
         if (leftBytes > 0) fail(`sent only ${sizeBytes - leftBytes} of ${sizeBytes} bytes`);

@@ -2,18 +2,22 @@ import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Catalog } from '../../../../model/catalog.js';
 import { MAX_FRAME_BYTES, syntheticBytes } from '../../../../model/synthetic-video.js';
+import {
+  bytesOf,
+  nameOfKey,
+  pathOf,
+  type ObjectName,
+} from '../../../../services/http/object-name.js';
 import type { Priming } from '../../../../services/roles/external/priming.js';
+import type { NodeSetup } from '../../../../services/runtime/node-runtime.js';
 import {
   UNMEASURED,
   type Abort,
   type ProgramFetch,
   type ProgramPorts,
-  type SegmentSink,
+  type ResponseSink,
 } from '../../../../services/runtime/program-ports.js';
 import type { Figures } from '../../../../services/runtime/records.js';
-import type { NodeSetup } from '../../../../services/runtime/node-runtime.js';
-import type { SegmentId } from '../../../../services/http/messages.js';
-import { segmentOfKey } from '../../../../services/http/segment.js';
 import type { ExternalSettings } from '../../../../topology/roles/external.js';
 import { messageOf } from '../../../system/run-error.js';
 import { requireTrust } from '../../../system/trust.js';
@@ -22,7 +26,7 @@ import { makeOwnFolder } from '../../processes/own-folder.js';
 import { freePort } from '../../programs/install.js';
 import { ProgramClient } from './program-client.js';
 import { Program } from './program.js';
-import { pathOf, serveUpstream } from './upstream-server.js';
+import { serveUpstream } from './upstream-server.js';
 
 const STANDARD_ERROR = 2;
 const PRIMING_CONNECTIONS = 4;
@@ -82,18 +86,18 @@ export class Sidecar implements ProgramPorts {
     this.stirred = stirred;
   }
 
-  request(segment: SegmentId, requestId: string, sink: SegmentSink): Abort {
+  request(object: ObjectName, requestId: string, sink: ResponseSink): Abort {
     let abort: Abort | undefined;
     let isAborted = false;
     void this.flushed.then(() => {
       if (isAborted) return;
-      abort = this.get(segment, requestId, {
-        write: (bytes) => {
-          sink.write(bytes);
+      abort = this.get(object, requestId, {
+        write: (bytes, lifetimeMs) => {
+          sink.write(bytes, lifetimeMs);
           this.stirred();
         },
-        fail: (reason) => {
-          sink.fail(reason);
+        fail: (status, reason) => {
+          sink.fail(status, reason);
           this.stirred();
         },
       });
@@ -127,23 +131,23 @@ export class Sidecar implements ProgramPorts {
     await this.running!.program.end();
   }
 
-  private get(segment: SegmentId, requestId: string, sink: SegmentSink): Abort {
-    const sizeBytes = this.catalog.segmentBytes(segment, segment.index);
-    return this.running!.client.get(this.pathOf(segment), sizeBytes, requestId, sink);
+  private get(object: ObjectName, requestId: string, sink: ResponseSink): Abort {
+    const sizeBytes = bytesOf(this.catalog, object);
+    return this.running!.client.get(this.pathOf(object), sizeBytes, requestId, sink);
   }
 
-  private pathOf(segment: SegmentId): string {
-    return pathOf(this.catalog, segment, this.setup.world.scenario.media);
+  private pathOf(object: ObjectName): string {
+    return pathOf(this.catalog, object, this.setup.world.scenario.media);
   }
 
   private serveFetch(fetch: ProgramFetch): Abort {
-    const { segment } = fetch;
+    const { object } = fetch;
     if (this.primingFetches) {
-      this.primingFetches.add(this.pathOf(segment));
+      this.primingFetches.add(this.pathOf(object));
       let offset = 0;
-      for (const size = this.catalog.segmentBytes(segment, segment.index); offset <= size;) {
+      for (const size = bytesOf(this.catalog, object); offset <= size;) {
         const bytes = Math.min(MAX_FRAME_BYTES, size - offset);
-        const data = syntheticBytes(segment, segment.index, offset, bytes);
+        const data = syntheticBytes(object, object.index, offset, bytes);
         fetch.write(data, (offset += MAX_FRAME_BYTES) > size);
       }
       return () => undefined;
@@ -157,20 +161,20 @@ export class Sidecar implements ProgramPorts {
   }
 
   private async prime(
-    { segments, requests }: Priming,
+    { objects, requests }: Priming,
     progress: (share: number) => void,
   ): Promise<void> {
     let next = 0;
     let toldMs = -Infinity;
     const work = async (): Promise<void> => {
-      for (let index = next++; index < segments.length; index = next++) {
+      for (let index = next++; index < objects.length; index = next++) {
         if (performance.now() - toldMs >= PROGRESS_EVERY_MS) {
           toldMs = performance.now();
-          progress(index / segments.length);
+          progress(index / objects.length);
         }
-        const segment = segmentOfKey(this.catalog, segments[index]!);
-        await this.primeWith(segment, Math.min(requests[index]!, MAX_PRIMING_REQUESTS));
-        this.primedBytes += this.catalog.segmentBytes(segment, segment.index);
+        const object = nameOfKey(this.catalog, objects[index]!);
+        await this.primeWith(object, Math.min(requests[index]!, MAX_PRIMING_REQUESTS));
+        this.primedBytes += bytesOf(this.catalog, object);
       }
     };
     await Promise.all(Array.from({ length: PRIMING_CONNECTIONS }, work));
@@ -178,18 +182,18 @@ export class Sidecar implements ProgramPorts {
   }
 
   /** Asks until it is a hit, but no more often than the warm-up did. */
-  private async primeWith(segment: SegmentId, requests: number): Promise<void> {
+  private async primeWith(object: ObjectName, requests: number): Promise<void> {
     for (let attempt = 0; attempt < requests; attempt++) {
-      let leftBytes = this.catalog.segmentBytes(segment, segment.index);
+      let leftBytes = bytesOf(this.catalog, object);
       await new Promise<void>((resolve, reject) => {
-        this.get(segment, `${UNMEASURED}.priming`, {
+        this.get(object, `${UNMEASURED}.priming`, {
           write: (bytes) => {
             if ((leftBytes -= bytes.length) === 0) resolve();
           },
-          fail: (reason) => reject(new Error(`In the warm-up the program ${reason}.`)),
+          fail: (_status, reason) => reject(new Error(`In the warm-up the program ${reason}.`)),
         });
       });
-      if (!this.primingFetches!.delete(this.pathOf(segment))) return;
+      if (!this.primingFetches!.delete(this.pathOf(object))) return;
     }
   }
 }

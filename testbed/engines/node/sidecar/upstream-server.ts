@@ -3,36 +3,17 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { unescape } from 'node:querystring';
 import type { Catalog } from '../../../../model/catalog.js';
-import type { MediaListing } from '../../../../model/media.js';
+import { bytesOf, objectAt } from '../../../../services/http/object-name.js';
 import type { Abort, ProgramFetch } from '../../../../services/runtime/program-ports.js';
-import type { SegmentId } from '../../../../services/http/messages.js';
 import { REQUEST_ID_HEADER } from '../../programs/software.js';
 
 export const PROBE_PATH = '/streambed/ready';
-const SEGMENT_PATH = /^\/videos\/(\d+)\/(\d+)\/(\d+)(?:[./?]|$)/;
 const BACKLOG = 4096;
 
-/** A segment never changes, so these are the same in every run. */
-const SEGMENT_HEADERS = {
-  'Cache-Control': 'public, max-age=31536000, immutable',
-  'Last-Modified': new Date(0).toUTCString(),
-  'Accept-Ranges': 'none',
-};
-
-/** A segment of real media ends in its file's path, so that a configuration can tell playlists apart. */
-export function pathOf(catalog: Catalog, segment: SegmentId, media?: MediaListing): string {
-  const { video, rendition, index } = segment;
-  const file = catalog.isMedia(video) ? media?.files[video - catalog.firstMediaVideo] : undefined;
-  const ending = file ? `/${file.path.split('/').map(encodeURIComponent).join('/')}` : '.m4s';
-  return `/videos/${video}/${rendition}/${index}${ending}`;
-}
-
-function segmentAt(catalog: Catalog, target: string): SegmentId | undefined {
-  // A forward proxy may name the host too.
-  const match = SEGMENT_PATH.exec(target.replace(/^http:\/\/[^/]*/, ''));
-  if (!match) return undefined;
-  const [video, rendition, index] = match.slice(1).map(Number) as [number, number, number];
-  return catalog.contains({ video, rendition }, index) ? { video, rendition, index } : undefined;
+function cacheControlOf(lifetimeMs: number | undefined): string {
+  const maxAge =
+    lifetimeMs === undefined ? '31536000, immutable' : Math.max(0, Math.floor(lifetimeMs / 1000));
+  return `public, max-age=${maxAge}`;
 }
 
 function answer(
@@ -41,18 +22,21 @@ function answer(
   response: ServerResponse,
   handle: (fetch: ProgramFetch) => Abort,
 ): void {
-  const segment = segmentAt(catalog, request.url!);
-  if (!segment || !['GET', 'HEAD'].includes(request.method!)) {
-    const status = segment ? 405 : request.url === PROBE_PATH ? 204 : 404;
+  // A forward proxy may name the host too.
+  const object = objectAt(catalog, request.url!.replace(/^http:\/\/[^/]*/, ''));
+  if (!object || !['GET', 'HEAD'].includes(request.method!)) {
+    const status = object ? 405 : request.url === PROBE_PATH ? 204 : 404;
     response.writeHead(status, { 'Cache-Control': 'no-store', Allow: 'GET, HEAD' }).end();
     return;
   }
-  const { video, rendition, index } = segment;
-  const writeHead = (): ServerResponse =>
+  const { video, rendition, index } = object;
+  const writeHead = (lifetimeMs?: number): ServerResponse =>
     response.writeHead(200, {
-      ...SEGMENT_HEADERS,
+      'Cache-Control': cacheControlOf(lifetimeMs),
+      'Last-Modified': new Date(0).toUTCString(),
+      'Accept-Ranges': 'none',
       'Content-Type': catalog.isMedia(video) ? 'application/octet-stream' : 'video/iso.segment',
-      'Content-Length': catalog.segmentBytes(segment, index),
+      'Content-Length': bytesOf(catalog, object),
       ETag: `"${video}-${rendition}-${index}"`,
     });
   if (request.method === 'HEAD') {
@@ -61,11 +45,15 @@ function answer(
   }
   const requestId = request.headers[REQUEST_ID_HEADER] as string | undefined;
   const abort = handle({
-    segment,
+    object,
     requestId: requestId && unescape(requestId),
-    write(bytes, isLast) {
+    fail(status) {
+      if (response.headersSent) response.destroy();
+      else response.writeHead(status, { 'Cache-Control': 'no-store' }).end();
+    },
+    write(bytes, isLast, lifetimeMs) {
       // The headers wait for the first frame, so that the program sees the true time to first byte.
-      if (!response.headersSent) writeHead();
+      if (!response.headersSent) writeHead(lifetimeMs);
       if (isLast) response.end(bytes);
       else response.write(bytes);
     },

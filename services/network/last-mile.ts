@@ -4,17 +4,10 @@ import { Random } from '../../model/random.js';
 import { traceOf, traceOptionsOf } from '../../topology/link-traces.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
 import { findNode, type LastMileSpec, type Scenario } from '../../topology/scenario.js';
-import type { LastMile } from '../network/connection.js';
 import type { World } from '../world.js';
+import type { LastMile } from './connection.js';
 
 const UNTRACED: TransmitterOptions = { announcesAtOnce: true };
-
-/** A viewer, as far as its last mile depends on it. */
-export interface Subscriber {
-  community: string;
-  session: string;
-  sinceMs: number;
-}
 
 /** The last mile that a viewer draws from its community's mix. It follows from the seed alone. */
 export function drawLastMile(
@@ -31,7 +24,9 @@ export function drawLastMile(
 /** A viewer's last mile, which its community and whoever sends to it each work out for themselves. */
 export function lastMileOf(
   { scenario }: World,
-  { community, session, sinceMs }: Subscriber,
+  community: string,
+  session: string,
+  sinceMs: number,
 ): (LastMile & { up: TransmitterOptions }) | undefined {
   const settings = drawLastMile(scenario, community, session);
   if (!settings) return undefined;

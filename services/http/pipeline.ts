@@ -1,0 +1,168 @@
+import type { Timer } from '../../model/agenda.js';
+import { SmallMap } from '../../model/collections.js';
+import { findNode } from '../../topology/scenario.js';
+import type { ClientConnection, ConnectionPool } from './connection-pool.js';
+import { Fetch, type Carrier, type FetchHost, type FetchListener, type Order } from './fetch.js';
+import type { Addressed } from './messages.js';
+import type { RetryPolicy } from './retry-policy.js';
+
+/** How a viewer's messages reach its community's link. */
+export interface Access {
+  /** Set if senders are to emulate the last mile for their answers. */
+  readonly viewerSinceMs: number | undefined;
+  send(to: string, message: Addressed): void;
+}
+
+interface Hold {
+  connection: ClientConnection;
+  requests: number;
+  /** The segments that may be asked for together, if not all may. */
+  span: { from: number; to: number } | undefined;
+}
+
+/**
+ * Fetches that are needed one after another. They share a connection to each peer, which is taken
+ * from the pool while they have requests under way. Most of a cache's have a single fetch.
+ */
+export class Pipeline implements Carrier {
+  /** In the order of need. */
+  readonly fetches: Fetch[] = [];
+  private readonly holds = new SmallMap<string, Hold>();
+  /** Whether a fetch has been told to wait for those before it. */
+  private hasRefused = false;
+  private timer: Timer | undefined;
+  private timerMs = Infinity;
+
+  constructor(
+    private readonly host: FetchHost,
+    readonly policy: RetryPolicy,
+    private readonly pool: ConnectionPool,
+    private readonly access?: Access,
+  ) {}
+
+  fetch(order: Order, listener: FetchListener): Fetch {
+    const { fetches } = this;
+    const fetch = new Fetch(this.host, this, order, listener);
+    const at = fetches.findLastIndex((other) => other.order.object.index <= order.object.index) + 1;
+    if (at === fetches.length) fetches.push(fetch);
+    else fetches.splice(at, 0, fetch);
+    fetch.ask();
+    return fetch;
+  }
+
+  close(): void {
+    this.hasRefused = false;
+    while (this.fetches[0]) this.fetches[0].cancel();
+  }
+
+  hold(peer: string, index: number): boolean {
+    const hold = this.holds.get(peer);
+    if (!hold) {
+      const connection = this.pool.take(peer);
+      this.holds.set(peer, { connection, requests: 1, span: this.spanOf(peer, index) });
+    } else if (hold.span && (index < hold.span.from || index >= hold.span.to)) {
+      this.hasRefused = true;
+      return false;
+    } else hold.requests++;
+    return true;
+  }
+
+  release(peer: string): void {
+    const hold = this.holds.get(peer);
+    if (!hold || --hold.requests > 0) return;
+    this.holds.delete(peer);
+    this.pool.giveBack(peer, hold.connection);
+  }
+
+  /** Fills in the message's address, and sends it. */
+  send(peer: string, message: Addressed): void {
+    const { access } = this;
+    const { connection } = this.holds.get(peer)!;
+    message.connection = connection.id;
+    message.connectionState = connection.state;
+    message.viewerSinceMs = access?.viewerSinceMs;
+    connection.state = undefined;
+    if (access) access.send(peer, message);
+    else this.host.context.transportTo(peer).sendInOrder(connection.id, message);
+  }
+
+  /** A check that is soon to find nothing costs more than moving it does. */
+  heard(): void {
+    const { timeoutMs } = this.policy;
+    const latestMs = this.host.context.nowMs + timeoutMs;
+    if (!this.timer || this.timerMs < latestMs - timeoutMs / 2)
+      this.checkAt(Math.min(latestMs, this.overdueMs()));
+  }
+
+  ended(fetch: Fetch): void {
+    const { fetches } = this;
+    const at = fetches.indexOf(fetch);
+    if (at === 0) fetches.shift();
+    else fetches.splice(at, 1);
+    for (let later = at; later < fetches.length; later++)
+      fetches[later]!.heardMs = Math.max(fetches[later]!.heardMs, fetch.heardMs || -Infinity);
+    if (fetches.length === 0) this.checkAt(Infinity);
+    if (this.hasRefused) this.askAll();
+  }
+
+  /** Drops the connection, if it is the one in use, and asks for all on another. */
+  reset(peer: string, connection: string): void {
+    if (this.holds.get(peer)?.connection.id !== connection) return;
+    this.host.context.count('connectionsReset');
+    this.pool.forget(peer);
+    this.holds.delete(peer);
+    for (const fetch of this.fetches) fetch.forget(peer);
+    this.askAll();
+  }
+
+  private askAll(): void {
+    this.hasRefused = false;
+    for (const fetch of [...this.fetches]) fetch.ask();
+  }
+
+  /** When silence will have lasted too long. Only the first fetch can show it, since the others wait behind. */
+  private overdueMs(): number {
+    const first = this.fetches.find(isAsked);
+    if (!first) return Infinity;
+    // Nor is it silence to wait for a live segment that does not exist yet.
+    const { video, index } = first.order.object;
+    const availableMs = this.host.context.catalog.availableMs(video, index);
+    return Math.max(first.heardMs, availableMs) + this.policy.timeoutMs;
+  }
+
+  private checkAt(dueMs: number): void {
+    this.timer?.cancel();
+    this.timerMs = dueMs;
+    this.timer =
+      dueMs < Infinity ? this.host.context.at(dueMs, () => this.checkSilence()) : undefined;
+  }
+
+  private checkSilence(): void {
+    const { context } = this.host;
+    const [dueMs, latestMs] = [this.overdueMs(), context.nowMs + this.policy.timeoutMs];
+    this.checkAt(dueMs > context.nowMs ? Math.min(dueMs, latestMs) : latestMs);
+    if (this.hasRefused) this.askAll();
+    if (dueMs > context.nowMs || context.isOverloaded) return;
+    context.count('retries');
+    for (const fetch of this.fetches.filter(isAsked)) fetch.timedOut();
+  }
+
+  /**
+   * Without keep-alive a connection carries one request. And a peer that hands requests over to
+   * other nodes is asked for one node's segments at a time, since each emulates the last mile itself.
+   */
+  private spanOf(peer: string, index: number): Hold['span'] {
+    const { context } = this.host;
+    let segments: number | undefined;
+    if (context.transportTo(peer).keepAliveMs === 0) segments = 1;
+    else if (this.access?.viewerSinceMs !== undefined)
+      segments = findNode(context.world.scenario, peer)!.traits.handsOverSegments;
+    if (segments === undefined) return undefined;
+    const from = index - (index % segments);
+    return { from, to: from + segments };
+  }
+}
+
+function isAsked({ askedOf }: Fetch): boolean {
+  return askedOf.length > 0;
+}

@@ -1,0 +1,206 @@
+// How `replay` plays one community's viewers: segment by segment, or below the papers' roles all at once.
+import { Heap } from '../../../model/heap.js';
+import type { Viewing } from '../../../model/workload/arrivals.js';
+import { bytesOfRange, forEachRun, indexAt } from '../../../model/workload/segment-range.js';
+import type { CommunitySnapshot } from '../../../services/roles/community/community.js';
+import { SessionEstimator } from '../../../services/roles/community/session-estimate.js';
+import { leavingMs, requestsBy } from '../../../services/roles/community/steady-requests.js';
+import { hitBytesOf } from '../../../services/roles/holding.js';
+import { Outcome } from '../../../services/roles/outcome.js';
+import {
+  communitiesOf,
+  requestId,
+  type CommunitySpec,
+  type World,
+} from '../../../services/world.js';
+import { countsBySegment } from '../../../topology/upstreams.js';
+import { evaluate } from '../../inputs/own-policy/evaluate.js';
+import { NO_SOURCE, type RequestRow } from '../../results/result.js';
+import type { Client, DeciderTree, Hop } from './decider-tree.js';
+import { AdaptiveSession, SteadySession, renditionsOf, type Session } from './sessions.js';
+
+interface Lane {
+  node: CommunitySpec;
+  pathOf(video: number, serial: number): readonly Hop[];
+  isBySegment: boolean;
+  /** For adaptive viewers. */
+  estimator: SessionEstimator | undefined;
+  serial: number;
+  /** Those of the warm-up who may still be watching at its end. */
+  watching: Set<Viewer>;
+}
+
+export interface Viewer extends Client {
+  lane: Lane;
+  viewing: Viewing;
+  /** Unless it comes in the warm-up. It is complete once there are no more `requests`. */
+  row: RequestRow | undefined;
+  requests: Session | undefined;
+}
+
+export interface ViewersSetup {
+  /** Whether a network takes over at time 0, so that viewers get no further. */
+  isWarmUp: boolean;
+  /** If not, most viewers need no id. */
+  namesAll: boolean;
+}
+
+export class Viewers {
+  private readonly lanes: Lane[];
+  /** By the time of their next request. */
+  private readonly due = new Heap<Viewer>();
+  /** Whether anything depends on what the papers' roles have really stored. */
+  private readonly fillsStores: boolean;
+  private readonly untilMs: number;
+
+  constructor(
+    private readonly world: World,
+    private readonly tree: DeciderTree,
+    private readonly setup: ViewersSetup,
+  ) {
+    const { catalog } = tree;
+    this.lanes = communitiesOf(world.scenario).map((node) => ({
+      node,
+      pathOf: tree.pathsOf(node),
+      isBySegment: countsBySegment(world.scenario, node),
+      estimator: node.settings.abr && new SessionEstimator({ world, catalog, evaluate }, node),
+      serial: 0,
+      watching: new Set(),
+    }));
+    this.untilMs = setup.isWarmUp ? 0 : Infinity;
+    this.fillsStores = setup.isWarmUp || this.lanes.some(({ isBySegment }) => isBySegment);
+  }
+
+  /** When a viewer next asks for a segment. */
+  get nextMs(): number {
+    return this.due.leastPriority;
+  }
+
+  arrive(community: number, viewing: Viewing, isMeasured: boolean): Viewer {
+    const { world, setup, tree } = this;
+    const lane = this.lanes[community]!;
+    const { name, settings } = lane.node;
+    const serial = lane.serial++;
+    const isNamed = lane.estimator !== undefined || (isMeasured ? setup.namesAll : setup.isWarmUp);
+    const session = isNamed ? requestId(world, name, serial) : '';
+    const row = isMeasured ? emptyRow(session, name, viewing) : undefined;
+    const path = lane.pathOf(viewing.video, serial);
+    const viewer: Viewer = { name, session, path, lane, viewing, row, requests: undefined };
+    if (setup.isWarmUp) lane.watching.add(viewer);
+    if (!lane.isBySegment) this.playAtOnce(viewer);
+    else {
+      const estimate = lane.estimator?.begin(session, viewing);
+      viewer.requests = estimate
+        ? new AdaptiveSession(tree.catalog, viewing, estimate)
+        : new SteadySession(tree.catalog, viewing, settings.bufferSegments);
+      this.schedule(viewer);
+    }
+    return viewer;
+  }
+
+  /** Plays the request that is due first. */
+  requestNext(): void {
+    const { tree } = this;
+    const viewer = this.due.pop()!;
+    const { row } = viewer;
+    const requests = viewer.requests!;
+    const { index, nextMs: atMs, note } = requests;
+    const viewing = note && { ...note, atMs };
+    tree.isMeasuring = row !== undefined;
+    const { source, isHit } = tree.request(viewer, requests, index, atMs, viewing);
+    if (row && requests.isWhole) {
+      const bytes = tree.catalog.segmentBytes(requests, index);
+      addTo(row, requests.rendition, source, bytes, isHit ? bytes : 0);
+    }
+    requests.advance();
+    this.schedule(viewer);
+  }
+
+  /** By community. */
+  snapshot(): [string, CommunitySnapshot][] {
+    return this.lanes.map(({ node, watching }) => [
+      node.name,
+      [...watching].map(({ session: id, viewing }) => ({ id, viewing })),
+    ]);
+  }
+
+  private schedule(viewer: Viewer): void {
+    const { nextMs, endMs } = viewer.requests!;
+    if (nextMs < Infinity) this.due.push(nextMs, viewer);
+    else this.finish(viewer, endMs);
+  }
+
+  private finish(viewer: Viewer, endMs: number): void {
+    viewer.requests = undefined;
+    if (endMs <= 0) viewer.lane.watching.delete(viewer);
+  }
+
+  /** To the papers' roles, each rendition that an adaptive viewer takes is a viewing of its own. */
+  private playAtOnce(viewer: Viewer): void {
+    const { tree, untilMs } = this;
+    const { catalog } = tree;
+    const { lane, viewing, row } = viewer;
+    const estimate = lane.estimator?.begin(viewer.session, viewing);
+    for (const part of estimate ? renditionsOf(estimate, viewing, untilMs) : [viewing]) {
+      const outcome = new Outcome(catalog, part);
+      tree.isMeasuring = row !== undefined;
+      tree.decide(viewer, part, outcome);
+      if (this.fillsStores) this.fillStores(viewer, part);
+      if (!row) continue;
+      const bytes = bytesOfRange(catalog, part);
+      const hitBytes = hitBytesOf(
+        outcome.heldBytes,
+        bytes,
+        catalog.data.renditionShares[part.rendition],
+      );
+      addTo(row, part.rendition, outcome.prefixFrom ?? 'origin', bytes, hitBytes);
+    }
+    this.finish(viewer, estimate?.endMs ?? leavingMs(catalog, viewing));
+  }
+
+  private fillStores(viewer: Viewer, part: Viewing): void {
+    const { tree, untilMs } = this;
+    const { estimator, node } = viewer.lane;
+    const isCutShort = !estimator && leavingMs(tree.catalog, part) > untilMs;
+    const end = isCutShort
+      ? indexAt(part, requestsBy(tree.catalog, part, node.settings.bufferSegments, untilMs) - 1) + 1
+      : part.segments;
+    tree.isMeasuring = false;
+    forEachRun(part, (from, to) => tree.pull(viewer, part, from, to, part.atMs), end);
+  }
+}
+
+function emptyRow(id: string, community: string, { video, rendition, atMs }: Viewing): RequestRow {
+  return {
+    id,
+    community,
+    video,
+    version: rendition,
+    arrivalMs: atMs,
+    prefixFrom: NO_SOURCE,
+    startupMs: null,
+    stalls: null,
+    stallMs: null,
+    outcome: 'failed',
+    bytes: 0,
+    hitBytes: 0,
+    retries: null,
+  };
+}
+
+/** The first that comes starts the viewer. */
+function addTo(
+  row: RequestRow,
+  rendition: number,
+  source: string,
+  bytes: number,
+  hitBytes: number,
+): void {
+  if (row.outcome === 'failed') {
+    row.outcome = 'started';
+    row.version = rendition;
+    row.prefixFrom = source;
+  }
+  row.bytes += bytes;
+  row.hitBytes += hitBytes;
+}
