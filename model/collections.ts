@@ -40,8 +40,8 @@ export class RecentMap<Key, Value> {
 }
 
 /**
- * A map that mostly has one entry, which it keeps in itself. Each viewer has several, and a `Map` that is
- * filled and emptied makes a new table every few times.
+ * A map that mostly has one entry, which it keeps in itself. A `Map` that is filled and emptied keeps
+ * making new tables, and once it is old they keep its values from being collected young.
  */
 export class SmallMap<Key, Value> {
   private key: Key | undefined;
@@ -74,6 +74,17 @@ export class SmallMap<Key, Value> {
     const first = this.key === undefined ? [] : [this.value!];
     return this.rest ? [...first, ...this.rest.values()] : first;
   }
+}
+
+/** Without a copy, if they lie one after another in one buffer. */
+export function joinBytes(parts: Uint8Array[]): Uint8Array {
+  const { buffer, byteOffset } = parts[0]!;
+  let end = byteOffset;
+  for (const part of parts) {
+    if (part.buffer !== buffer || part.byteOffset !== end) return Buffer.concat(parts);
+    end += part.length;
+  }
+  return new Uint8Array(buffer, byteOffset, end - byteOffset);
 }
 
 type NumberArray = Uint8Array | Int32Array | Uint32Array | Float64Array;

@@ -1,3 +1,4 @@
+import { SmallMap } from '../collections.js';
 import { Heap } from '../heap.js';
 
 export interface Queued {
@@ -26,7 +27,7 @@ interface Flow<Item> {
  */
 export class FairQueue<Item extends Queued> {
   bytes = 0;
-  private readonly flows = new Map<string, Flow<Item>>();
+  private readonly flows = new SmallMap<string, Flow<Item>>();
   /** Flows by the virtual time at which their first item would finish. */
   private readonly turns = new Heap<Flow<Item>>();
   private virtualBytes = 0;

@@ -1,3 +1,4 @@
+import { SmallMap } from '../../model/collections.js';
 import type { ViewingNote } from '../../model/workload/arrivals.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import { nodesReached } from '../../topology/upstreams.js';
@@ -15,7 +16,7 @@ const HEAD_RETRIES = 10;
 
 /** The fetching half of HTTP: a node's fetches, its upstream and its connections. */
 export class HttpClient implements FetchHost {
-  readonly fetches = new Map<number, Fetch>();
+  readonly fetches = new SmallMap<number, Fetch>();
   /** Whether any node above decides by whole viewings, and so is to be told of them. */
   readonly passesViewings: boolean;
   private readonly failover: Failover;
@@ -39,7 +40,7 @@ export class HttpClient implements FetchHost {
     );
     this.failover = new Failover(context, node, () => {
       upstreamMoved?.();
-      for (const fetch of [...this.fetches.values()]) fetch.ask();
+      for (const fetch of this.fetches.values()) fetch.ask();
     });
     context.on(FRAME, (frame, from) => this.admit(frame, from));
     context.on(RESET, ({ id, connection }, from) => {

@@ -1,3 +1,4 @@
+import { joinBytes } from '../../model/collections.js';
 import { syntheticBytes } from '../../model/synthetic-video.js';
 import type { RoleContext } from '../runtime/context.js';
 import { STATUS, type CacheStatus, type Chunk, type Head } from './messages.js';
@@ -63,9 +64,10 @@ export function wholeContent(
   };
 }
 
+const NO_BODY = { sizeBytes: 0, availableBytes: 0, isWhole: true, read: () => undefined };
+
 export function noContent(status: number): Content {
-  const head = { status, source: '', cache: 'miss' as const, expiresMs: undefined };
-  return { ...head, sizeBytes: 0, availableBytes: 0, isWhole: true, read: () => undefined };
+  return { status, source: '', cache: 'miss', expiresMs: undefined, ...NO_BODY };
 }
 
 /** Content that is passed on as it comes. It keeps the bytes that came, so damage is passed on too. */
@@ -123,7 +125,7 @@ export class ArrivingContent implements Content {
         data.subarray(Math.max(0, offsetBytes - startByte), offsetBytes + bytes - startByte),
       );
     }
-    return parts.length > 1 ? Buffer.concat(parts) : parts[0];
+    return parts.length > 1 ? joinBytes(parts) : parts[0];
   }
 
   private grow(availableBytes: number, source: string, head: Omit<Head, 'status'>): void {

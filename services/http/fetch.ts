@@ -1,4 +1,5 @@
 import type { Timer } from '../../model/agenda.js';
+import type { SmallMap } from '../../model/collections.js';
 import type { NodeContext } from '../runtime/context.js';
 import { STATUS, type Addressed, type Frame, type Request } from './messages.js';
 import { bytesOf, type ObjectName } from './object-name.js';
@@ -24,7 +25,7 @@ export interface FetchListener {
 export interface FetchHost {
   readonly context: NodeContext;
   /** By the id of their present exchange. */
-  readonly fetches: Map<number, Fetch>;
+  readonly fetches: SmallMap<number, Fetch>;
   nextId(): number;
   upstreamOf(video: number, session: string): string;
 }
@@ -193,6 +194,7 @@ export class Fetch {
       connection: '',
       connectionState: undefined,
       viewerSinceMs: undefined,
+      deliverTo: undefined,
     };
   }
 

@@ -1,8 +1,8 @@
 // HTTP, as far as the emulation needs it. A receiver asks for each object, so a sender keeps nothing
 // that it could not be asked for again.
 import type { ViewingNote } from '../../model/workload/arrivals.js';
-import { is, messageType, type Message } from '../runtime/message.js';
-import { OBJECT_KINDS, TRACKS, type ObjectName } from './object-name.js';
+import { is, isViewingNote, messageType, type Message } from '../runtime/message.js';
+import { isObjectName, type ObjectName } from './object-name.js';
 
 export const STATUS = {
   ok: 200,
@@ -45,20 +45,6 @@ export interface Addressed extends Message {
   deliverTo?: string;
 }
 
-const ofTitle = { video: is.count, rendition: is.count };
-const isObjectName = is.shaped<ObjectName>({
-  ...ofTitle,
-  kind: is.oneOf(OBJECT_KINDS),
-  track: is.oneOf(TRACKS),
-  index: is.count,
-});
-export const isViewingNote = is.shaped<ViewingNote>({
-  ...ofTitle,
-  segments: is.count,
-  from: is.optional(is.count),
-  only: is.optional(is.listOf(is.count)),
-  isSwitch: is.optional(is.flag),
-});
 const addressed = {
   id: is.count,
   object: isObjectName,

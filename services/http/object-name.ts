@@ -1,6 +1,7 @@
 // An object has one name: in messages, in stores, in the access log and at real caches.
 import type { Catalog, Title } from '../../model/catalog.js';
 import type { MediaListing } from '../../model/media.js';
+import { is } from '../runtime/message.js';
 
 export const OBJECT_KINDS = ['segment', 'init', 'playlist', 'manifest'] as const;
 export const TRACKS = ['video', 'audio'] as const;
@@ -14,6 +15,12 @@ export interface ObjectName extends Title {
 
 /** Above the most segments that a video may have. */
 const KEYS_PER_TITLE = 2 ** 20;
+
+export function isObjectName(value: unknown): value is ObjectName {
+  const { kind, video, track, rendition, index } = (value ?? {}) as ObjectName;
+  const hasNumbers = is.count(video) && is.count(rendition) && is.count(index);
+  return hasNumbers && OBJECT_KINDS.includes(kind) && TRACKS.includes(track);
+}
 
 export function segmentName({ video, rendition }: Title, index: number): ObjectName {
   return { kind: 'segment', video, track: 'video', rendition, index };

@@ -1,3 +1,4 @@
+import { SmallMap } from '../../model/collections.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../runtime/context.js';
@@ -82,7 +83,7 @@ class Fill extends ArrivingContent implements FetchListener {
 export class Relay {
   readonly client: HttpClient;
   /** By object: the fetches that a request may join. */
-  readonly fills = new Map<number, Fill>();
+  readonly fills = new SmallMap<number, Fill>();
 
   constructor(
     readonly context: NodeContext,
@@ -97,13 +98,12 @@ export class Relay {
   }
 
   isFetching(object: ObjectName): boolean {
-    return this.fills.has(keyOf(this.context.catalog, object));
+    return this.fills.get(keyOf(this.context.catalog, object)) !== undefined;
   }
 
   /** Has the fetches of a video look again for their sources. */
   reroute(video: number): void {
-    for (const { object, fetch } of [...this.fills.values()])
-      if (object.video === video) fetch.ask();
+    for (const { object, fetch } of this.fills.values()) if (object.video === video) fetch.ask();
   }
 
   /** An object that the store lacks, as it arrives. The caller must add a reader to it. */

@@ -1,8 +1,8 @@
 // Shared channels. A stream is pushed on a timetable, once over each link that has a listener.
 import type { Catalog } from '../../model/catalog.js';
 import type { ViewingNote } from '../../model/workload/arrivals.js';
-import { isViewingNote, ofChunk, type Chunk } from '../http/messages.js';
-import { is, messageType, type Message } from '../runtime/message.js';
+import { ofChunk, type Chunk } from '../http/messages.js';
+import { is, isViewingNote, messageType, type Message } from '../runtime/message.js';
 
 /** The segments `from` up to, but not including, `to` of one stream, which come at playing speed. */
 export interface Leg {

@@ -66,7 +66,7 @@ abstract class LinkTransport {
 
 export class IdealTransport extends LinkTransport implements Transport {
   readonly hasHandshake = false;
-  readonly keepAliveMs = this.link.retryMs;
+  readonly keepAliveMs = this.link.userTimeoutMs;
 
   accept(source: Source, setup: ConnectionSetup): Connection {
     return new IdealConnection(this.link, source, setup);

@@ -1,3 +1,5 @@
+import type { ViewingNote } from '../../model/workload/arrivals.js';
+
 /** What every message has. It is plain data, since it may cross a process boundary. */
 export interface Message {
   type: string;
@@ -71,3 +73,13 @@ export function isMessage(value: unknown): value is Message {
   const { type, bytes, session, isStart } = value as Record<string, unknown>;
   return is.text(type) && isSize(bytes) && (!isStart || is.text(session));
 }
+
+/** Both HTTP and multicast carry one. */
+export const isViewingNote = is.shaped<ViewingNote>({
+  video: is.count,
+  rendition: is.count,
+  segments: is.count,
+  from: is.optional(is.count),
+  only: is.optional(is.listOf(is.count)),
+  isSwitch: is.optional(is.flag),
+});

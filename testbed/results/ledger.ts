@@ -61,17 +61,19 @@ export class Ledger {
 
   /** The measured requests that have started or failed, in order of arrival. */
   rows(endMs: number): RequestRow[] {
+    const figures = viewerFigures();
     return [...this.sessions.values()]
       .filter((session) => session.arrival && !this.waiting.has(session))
       .sort((a, b) => a.arrival!.atMs - b.arrival!.atMs)
-      .map((session) => rowOf(session, endMs));
+      .map((session) => rowOf(session, endMs, figures));
   }
 
   /** The viewers from the warm-up, who count in some figures, though requests.csv does not list them. */
   carriedOver(endMs: number): RequestRow[] {
+    const figures = viewerFigures();
     return [...this.sessions.values()]
       .filter((session) => session.community !== undefined && !session.arrival)
-      .map((session) => rowOf(session, endMs));
+      .map((session) => rowOf(session, endMs, figures));
   }
 
   slowestStarts(endMs: number): SlowStart[] {
@@ -129,11 +131,11 @@ function endStall({ stalls, playback }: SessionRecord, atMs: number): boolean {
   return true;
 }
 
-function rowOf(session: SessionRecord, endMs: number): RequestRow {
+function rowOf(session: SessionRecord, endMs: number, figures = viewerFigures()): RequestRow {
   const { arrival, prefixBytes, suffixBytes } = session;
   const asked = arrival && !arrival.isBySegment ? arrival : undefined;
   const playing = playingOf(session, endMs);
-  const row = {
+  const row: Record<string, unknown> = {
     id: session.id,
     community: session.community!,
     video: arrival?.video ?? NaN,
@@ -149,12 +151,10 @@ function rowOf(session: SessionRecord, endMs: number): RequestRow {
     segments: playing?.segments ?? null,
     playedMs: playing ? roundMs(playing.playedMs) : null,
     qoeSum: roundMean(playing?.qoeSum ?? null),
-    ...(arrival?.file !== undefined && { file: arrival.file }),
   };
-  const measured = viewerFigures().flatMap(([key, entry]) =>
-    entry.measure ? [[key, entry.measure(session, endMs)]] : [],
-  );
-  return Object.assign(row, Object.fromEntries(measured)) as RequestRow;
+  if (arrival?.file !== undefined) row.file = arrival.file;
+  for (const [key, entry] of figures) if (entry.measure) row[key] = entry.measure(session, endMs);
+  return row as unknown as RequestRow;
 }
 
 function hopsOf({ hops = [], arrival, startMs = Infinity }: SessionRecord): Hop[] {

@@ -101,7 +101,7 @@ test("`streambed replay` reads one node's rows, and finds the misses that it had
     ]);
   const { stdout, stderr } = await replay('--node', 'edge');
   expect(edge.hits).toBeGreaterThan(100);
-  expect(JSON.parse(stdout).results[0].missRatio).toBeCloseTo(1 - edge.hits / edge.requests, 9);
+  expect(JSON.parse(stdout).totals.missRatio).toBeCloseTo(1 - edge.hits / edge.requests, 9);
   expect(stderr).not.toContain('several nodes');
   expect((await replay()).stderr).toMatch(/several nodes, such as origin, edge.* --node/);
   expect(await replay('--node', 'egde')).toMatchObject({
