@@ -84,7 +84,7 @@ export function randomScenario(seed: number) {
   };
 }
 
-/** Some runs are sized, on links that are mostly idle, so that bytes are lumped together. */
+/** Some runs are sized, on links that are mostly idle, so that bytes go in bursts. */
 export function withBursts(scenario) {
   const random = new Random(scenario.seed, 'fuzz lumps');
   const isLarge = parseFloat(randomScenario(scenario.seed).catalog.bitrate) === LARGE_KBPS;

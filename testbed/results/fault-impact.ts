@@ -94,7 +94,7 @@ class FaultCosts {
     const nextFaultMs = this.faults.find((other) => other.atMs > endMs)?.atMs ?? Infinity;
     let recoveredMs = endMs;
     for (const { fromMs, toMs } of this.harms) {
-      // The aftermath ends at the first calm as long as a retry, or when the next fault takes over.
+      // The aftermath ends at the first quiet time as long as a retry, or when the next fault takes over.
       if (fromMs >= Math.min(recoveredMs + retryMs, nextFaultMs)) break;
       recoveredMs = Math.max(recoveredMs, toMs);
     }

@@ -13,7 +13,7 @@ export class HitCaveats {
   private requests = 0;
   /** Whole hits, and partial hits that had grown, on a video that an earlier viewer was still fetching. */
   private readonly whileFilling = { whole: 0, partial: 0 };
-  /** Viewings below a cache of segments that go on after the last arrival. */
+  /** Viewings that count hits by segment, and go on after the last arrival. */
   private outlasting = 0;
   /** By video: when its last miss will have been played to the end, and what that miss found. */
   private readonly filledAtMs: Float64Array;
@@ -57,14 +57,14 @@ export class HitCaveats {
         this.whileFilling.whole,
         (share) =>
           `Expect fewer hits on sim or live: ${share} of the requests were whole hits on a video that had ` +
-          'missed less than its length before. On replay a cache has a video at once, and over a network ' +
+          'missed less than its length before. On replay a proxy has a video at once, and over a network ' +
           'only as it is watched.',
       ),
       ...this.ifNotable(
         this.world.scenario.run.end === 'finished' ? 0 : this.outlasting,
         (share) =>
           `Hit ratios can differ on sim or live: ${share} of the viewings outlast the run. Replay counts ` +
-          'them whole. Over a network, hits below a cache of segments count only the segments received ' +
+          'them whole. Over a network, hits below a cache count only the segments received ' +
           'before the run ends; "run.end: finished" waits for them all.',
       ),
     ];
@@ -85,7 +85,7 @@ export class HitCaveats {
         this.whileFilling.partial,
         (share) =>
           `Expect more hits on replay: ${share} of the requests found part of a video that an earlier ` +
-          'viewer was still fetching. Here a cache has a video only as it is watched, and on replay at once.',
+          'viewer was still fetching. Here a proxy has a video only as it is watched, and on replay at once.',
       ),
       ...this.ifNotable(cutShort.length, (share) => this.ofCutShort(share)),
     ];
@@ -104,8 +104,8 @@ export class HitCaveats {
     const isWarm = scenario.run.warmupRequests > 0;
     return (
       `${isWarm ? 'Hits in requests.csv' : 'Hit ratios'} ${leaveEarly ? 'tend to be lower' : 'can differ'} in a longer run, or on replay: ` +
-      `${share} of the viewings outlast the run. Below a cache of ` +
-      'segments, hits count only the segments received before the run ends' +
+      `${share} of the viewings outlast the run. Below a cache, ` +
+      'hits count only the segments received before the run ends' +
       `${leaveEarly ? ', and the beginnings of videos are held most often' : ''}. ` +
       (isWarm
         ? 'byteHitRatio therefore also counts the viewers from the warm-up, who are further on, and '

@@ -112,8 +112,7 @@ export class Download implements FetchListener {
     const { context, host } = this;
     const { windowBytes, patienceMs } = host.settings;
     this.patienceTimer?.cancel();
-    while (this.state === 'flowing' && this.segments.get(this.nextSegment)?.isWhole)
-      this.handOver();
+    while (this.state === 'flowing' && this.segments.get(this.nextSegment)?.isWhole) this.deliver();
     if (this.nextSegment === this.endSegment) {
       this.request.end();
       this.close('completed');
@@ -142,7 +141,7 @@ export class Download implements FetchListener {
     this.pipeline.fetch({ object: segmentName(title, index), session, isStart, viewing }, this);
   }
 
-  private handOver(): void {
+  private deliver(): void {
     const { fromByte, toByte } = this.request;
     const index = this.nextSegment++;
     const startByte = index * this.segmentBytes;

@@ -1,4 +1,4 @@
-// A sized run lumps bytes together. With `run.frame` given it does not, which is the reference here.
+// A sized run sends bytes in bursts. With `run.frame` given it does not, which is the reference here.
 import { describe, expect, test } from 'vitest';
 import { median, sum } from '../../../model/statistics.js';
 import { faults } from '../../support/scenarios.js';
@@ -79,7 +79,7 @@ describe.each([
   });
 });
 
-test('nothing is lumped on a link that viewers compete for', async () => {
+test('there are no bursts on a link that viewers compete for', async () => {
   const set = ['nodes.c1.parent=origin', 'nodes.c1.link.bandwidth=30Mbps'];
   const [joined, single] = await both(...set);
   expect(joined.startupsMs).toEqual(single.startupsMs);

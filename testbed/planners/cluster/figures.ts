@@ -8,7 +8,7 @@ import { servedByMember } from '../../../model/cluster/served.js';
 import type { Solve } from '../../../model/integer-program.js';
 import { ratio, sum } from '../../../model/statistics.js';
 import { inMbps, type Cluster } from '../../../services/roles/cluster/cluster.js';
-import { SeekPlan, roundsOf } from './rounds.js';
+import { MethodRun, roundsOf } from './rounds.js';
 
 /** A day of the paper's five-minute rounds. */
 const MAX_ROUNDS = 288;
@@ -97,28 +97,28 @@ function policiesBeside(policy: Policy): Policy[] {
   ];
 }
 
-function methodFigures(course: SeekPlan): MethodFigures {
+function methodFigures(run: MethodRun): MethodFigures {
   return {
-    method: course.policy.method,
-    delta: course.policy.delta,
-    copies: course.mean('copies'),
-    leastCopies: course.mean('leastCopies'),
-    copiedBytes: course.mean('bytes'),
-    copyMs: course.mean('copyMs'),
-    servedMbps: inMbps(course.mean('served')),
-    copiesByRound: course.costs.map(({ copies }) => copies),
+    method: run.policy.method,
+    delta: run.policy.delta,
+    copies: run.mean('copies'),
+    leastCopies: run.mean('leastCopies'),
+    copiedBytes: run.mean('bytes'),
+    copyMs: run.mean('copyMs'),
+    servedMbps: inMbps(run.mean('served')),
+    copiesByRound: run.costs.map(({ copies }) => copies),
   };
 }
 
 export function clusterFigures(cluster: Cluster, solve: Solve): ClusterFigures {
   const { policy, timeLimitMs } = cluster.settings;
-  const courses = policiesBeside(policy).map((each) => new SeekPlan(cluster, each));
-  const { costs } = courses[0]!;
+  const runs = policiesBeside(policy).map((each) => new MethodRun(cluster, each));
+  const { costs } = runs[0]!;
   let shown: PlacementProblem | undefined;
   for (const round of roundsOf(cluster)) {
     // An estimate has nothing to go by until it has seen a request.
     if (!shown?.demands.some((demand) => demand > 0)) shown = round.problem;
-    for (const course of courses) course.take(round);
+    for (const run of runs) run.take(round);
     if (costs.length === MAX_ROUNDS) break;
   }
   const problem = shown!;
@@ -137,6 +137,6 @@ export function clusterFigures(cluster: Cluster, solve: Solve): ClusterFigures {
     },
     layout: layoutOf(cluster, HEURISTICS[policy.heuristic](problem).placement),
     rounds: costs.length,
-    reconfigurations: costs.length > 0 ? courses.map(methodFigures) : [],
+    reconfigurations: costs.length > 0 ? runs.map(methodFigures) : [],
   };
 }

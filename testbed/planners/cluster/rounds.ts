@@ -38,7 +38,7 @@ export function* roundsOf(cluster: Cluster): Generator<Round, void> {
 }
 
 /** One policy followed from round to round, starting from its heuristic's placement. */
-export class SeekPlan {
+export class MethodRun {
   readonly costs: RoundCost[] = [];
   private placement: Placement | undefined;
 

@@ -5,7 +5,7 @@ import {
   SWAPPING,
   copiesOf,
   follow,
-} from '../../../../testbed/studies/reproduce/guo/courses.js';
+} from '../../../../testbed/studies/reproduce/guo/method-runs.js';
 import { paper } from '../../../../testbed/studies/reproduce/guo/paper.js';
 import { compareHeuristics } from '../../../../testbed/studies/reproduce/guo/placement.js';
 import { meanOf } from '../../../../testbed/studies/reproduce/guo/setting.js';
@@ -18,11 +18,11 @@ test("in the paper's setting copies match those of an independent implementation
     { seeds: [1, 2, 3, 4] },
     noPause,
   );
-  const [scratch, mwpm, swapping, keep] = ways.map((courses) => meanOf(copiesOf(courses)));
+  const [scratch, mwpm, swapping, keep] = ways.map((runs) => meanOf(copiesOf(runs)));
   expect(Math.abs(scratch / 1825 - 1)).toBeLessThan(0.15);
   expect(Math.abs(mwpm / 802 - 1)).toBeLessThan(0.15);
   expect(Math.abs(swapping / 159 - 1)).toBeLessThan(0.15);
-  const mean = (courses, figure) => meanOf(courses.map((course) => course.mean(figure)));
+  const mean = (runs, figure) => meanOf(runs.map((run) => run.mean(figure)));
   expect(keep / mean(ways[3], 'leastCopies')).toBeLessThan(1.03);
   expect(mean(ways[3], 'served') / mean(ways[0], 'served')).toBeCloseTo(1, 6);
 });

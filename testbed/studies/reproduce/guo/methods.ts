@@ -1,9 +1,9 @@
 // Section V-C: the copies that each method of reconfiguration takes in the paper's own setting.
 import { inMbps } from '../../../../services/roles/cluster/cluster.js';
-import type { SeekPlan } from '../../../planners/cluster/rounds.js';
+import type { MethodRun } from '../../../planners/cluster/rounds.js';
 import type { Chart, Table } from '../../../report/charts/chart.js';
 import { claimThat, type Claim, type Reproduction } from '../paper.js';
-import { copiesOf, DELTA, follow, MWPM, savingsOf, SCRATCH, type Way } from './courses.js';
+import { copiesOf, DELTA, follow, MWPM, savingsOf, SCRATCH, type Way } from './method-runs.js';
 import { meanOf, pointAt, rounded, type Pause } from './setting.js';
 
 const DELTAS = [0, 0.01, DELTA, 0.05, 0.1];
@@ -14,19 +14,19 @@ function claimAbout(id: string, statement: string, paper: number, measured: numb
   return claimThat(id, statement, evidence, Math.abs(measured / paper - 1) <= TOLERANCE);
 }
 
-function roundsChart(title: string, lines: Record<string, SeekPlan[]>): Chart {
-  const series = Object.entries(lines).map(([name, courses]) => ({
+function roundsChart(title: string, lines: Record<string, MethodRun[]>): Chart {
+  const series = Object.entries(lines).map(([name, runs]) => ({
     name,
-    points: courses[0]!.costs.map(({ copies }, round) => ({ x: round + 1, y: copies })),
+    points: runs[0]!.costs.map(({ copies }, round) => ({ x: round + 1, y: copies })),
   }));
   return { kind: 'lines', title, x: { label: 'Round' }, y: { label: 'Objects copied' }, series };
 }
 
-function methodTable(ways: SeekPlan[][]): Table {
-  const rows = ways.map((courses) => {
-    const { method, delta } = courses[0]!.policy;
+function methodTable(ways: MethodRun[][]): Table {
+  const rows = ways.map((runs) => {
+    const { method, delta } = runs[0]!.policy;
     const mean = (figure: 'copies' | 'leastCopies' | 'served'): number =>
-      meanOf(courses.map((course) => course.mean(figure)));
+      meanOf(runs.map((run) => run.mean(figure)));
     const copies = [mean('copies'), mean('leastCopies')].map((count) => rounded(count, 1));
     return [method, 100 * (1 - delta), ...copies, rounded(inMbps(mean('served')), 1)];
   });
@@ -70,7 +70,7 @@ export async function compareMethods(pause: Pause): Promise<Reproduction> {
   const ways = await follow([SCRATCH, MWPM, ['keep', 0], ['keep', DELTA], ...swappings], {}, pause);
   const [scratch, mwpm, keepAll, keepMost, ...byDelta] = ways;
   const swapping = byDelta[DELTAS.indexOf(DELTA)]!;
-  const copies = (courses: SeekPlan[]): number => rounded(meanOf(copiesOf(courses)), 1);
+  const copies = (runs: MethodRun[]): number => rounded(meanOf(copiesOf(runs)), 1);
   const tradeOff: Chart = {
     kind: 'lines',
     title: 'Fig. 12: copies against the bandwidth target',

@@ -1,8 +1,8 @@
 // Section V-C: how copies depend on the members' sizes, on the change of ranks, and on the hour.
-import type { SeekPlan } from '../../../planners/cluster/rounds.js';
+import type { MethodRun } from '../../../planners/cluster/rounds.js';
 import type { Chart, Point } from '../../../report/charts/chart.js';
 import { claimThat, type Reproduction } from '../paper.js';
-import { copiesOf, follow, MWPM, savingsOf, SCRATCH, SWAPPING } from './courses.js';
+import { copiesOf, follow, MWPM, savingsOf, SCRATCH, SWAPPING } from './method-runs.js';
 import { meanOf, pointAt, rounded, SEEDS, type Pause } from './setting.js';
 
 const TWENTY_ROUNDS = 'run.duration=100min';
@@ -99,16 +99,14 @@ export async function varyRankChanges(pause: Pause): Promise<Reproduction> {
 export async function followTheDay(pause: Pause): Promise<Reproduction> {
   const day = { overrides: DAY, seeds: DAY_SEEDS };
   const [mwpm, swapping] = await follow([MWPM, SWAPPING], day, pause);
-  const during = (courses: SeekPlan[], isIn: (hour: number) => boolean): number[] =>
-    courses.map((course) => course.mean('copies', ({ atMs }) => isIn(atMs / HOUR_MS)));
-  const byPhase = (courses: SeekPlan[]): [number, number, number, number] =>
-    Object.values(PHASES).map((isIn) => meanOf(during(courses, isIn))) as ReturnType<
-      typeof byPhase
-    >;
-  const hourly = (courses: SeekPlan[]): Point[] =>
+  const during = (runs: MethodRun[], isIn: (hour: number) => boolean): number[] =>
+    runs.map((run) => run.mean('copies', ({ atMs }) => isIn(atMs / HOUR_MS)));
+  const byPhase = (runs: MethodRun[]): [number, number, number, number] =>
+    Object.values(PHASES).map((isIn) => meanOf(during(runs, isIn))) as ReturnType<typeof byPhase>;
+  const hourly = (runs: MethodRun[]): Point[] =>
     Array.from({ length: 24 }, (_, start) => {
       const isIn = (hour: number): boolean => Math.ceil(hour) === start + 1;
-      return pointAt(start + 0.5, during(courses, isIn));
+      return pointAt(start + 0.5, during(runs, isIn));
     });
   const [matched, swapped] = [byPhase(mwpm), byPhase(swapping)];
   const phases = Object.keys(PHASES).join(', ');
