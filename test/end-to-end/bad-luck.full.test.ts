@@ -61,7 +61,7 @@ test('a slow policy is blamed, and the machine is not', async () => {
   const out = scratchFolder();
   expect((await cli(withPolicy(policyFile('slow.js', nap), 'live', out))).status).toBe(3);
   const { fidelity, totals } = readResult(out);
-  expect(fidelity.reasons.join('\n')).toMatch(/^p1's own work took .* "open"/m);
+  expect(fidelity.reasons.join('\n')).toMatch(/^p1's own work took .* "request"/m);
   expect(fidelity.reasons.join()).not.toContain('quieter');
   expect(fidelity.nodes.p1.handlerMs).toBeGreaterThan(60 * totals.requests);
 });

@@ -27,7 +27,7 @@ test.each([
     expect(totals[0]).toMatchObject({
       startupMs: null,
       delayedStartRatio: null,
-      originBytes: null,
+      originBytes: expect.any(Number),
     });
   },
 );
