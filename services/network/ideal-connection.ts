@@ -172,7 +172,8 @@ export class IdealConnection implements Connection {
   }
 
   private deliver({ body, toByte, bytes, dueMs }: Piece): void {
-    if (this.isClosed) return;
+    // A repeat may get through after its body was cancelled and written off.
+    if (this.isClosed || toByte <= body.deliveredBytes) return;
     // One that waited behind a loss may be overdue.
     this.lastDueMs = Math.max(this.lastDueMs, dueMs ?? -Infinity, this.link.host.nowMs);
     if (body.isCancelled)
