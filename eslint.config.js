@@ -32,7 +32,15 @@ const LAYOUT = [
   {
     folder: 'testbed/engines',
     layers: [
-      ['fault-board', 'breather', 'node-log', 'gateway-urls', 'network-warnings', 'nats'],
+      [
+        'fault-board',
+        'breather',
+        'node-log',
+        'gateway-urls',
+        'network-warnings',
+        'viewer-warnings',
+        'nats',
+      ],
       ['engine', 'processes', 'programs'],
       ['experiment', 'hosts'],
       ['replay', 'node'],

@@ -1,6 +1,12 @@
 import { Random } from './random.js';
 import { DrawnSizes, type ListedSizes, type Variation } from './segment-sizes.js';
 
+/** How videos are made ready for players. */
+export interface Packaging {
+  /** 0 if the video's segments carry the sound. */
+  audioKbps: number;
+}
+
 /** A catalogue as plain data, which can be sent to another process. Arrays are by video. */
 export interface CatalogData {
   segmentMs: number;
@@ -21,6 +27,8 @@ export interface CatalogData {
   channels?: { firstVideo: number; count: number; startMs: number };
   /** Videos from this one on are files of real media, which only a gateway asks for. */
   firstMediaVideo?: number;
+  /** Present if any viewers have a player. */
+  packaging?: Packaging;
 }
 
 export interface CatalogSpec {
@@ -38,6 +46,7 @@ export interface CatalogSpec {
   renditionShares: number[];
   ladderKbps?: number[];
   variationShare?: number;
+  audioKbps?: number;
   /** A file or a folder with real segment sizes. */
   sizesPath?: string;
 }
@@ -106,6 +115,17 @@ export class Catalog {
     return this.isLive(video)
       ? this.data.channels!.startMs + (index + 1) * this.segmentMs
       : -Infinity;
+  }
+
+  /** When a channel's segment had its first picture taken. */
+  capturedMs(video: number, index: number): number | undefined {
+    return this.isLive(video) ? this.availableMs(video, index) - this.segmentMs : undefined;
+  }
+
+  /** How many of a channel's segments exist at this time. */
+  segmentsBy(video: number, timeMs: number): number {
+    const existing = Math.floor((timeMs - this.data.channels!.startMs) / this.segmentMs);
+    return Math.max(0, Math.min(this.segments(video), existing));
   }
 
   segments(video: number): number {

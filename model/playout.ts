@@ -1,10 +1,15 @@
 import type { Scheduler, Timer } from './agenda.js';
 
+/** Less than this is left over from adding times up. */
+export const ROUNDING_MS = 1e-3;
+
 export interface PlayoutListener {
   /** It is about to play `index` or wait for it. A viewer who seeks does so now. */
   reached?(index: number): void;
   /** Playback has reached `index`, which makes room in the buffer. */
   played(index: number): void;
+  /** For how long from its beginning it could play on without the segment `index`, on its sound alone. */
+  soundMs?(index: number): number;
   stalled(): void;
   resumed(): void;
   finished(): void;
@@ -15,10 +20,13 @@ export class Playout {
   /** It has all segments from the next up to this one, and perhaps some beyond a gap. */
   private bufferedEnd: number;
   private beyond: Set<number> | undefined;
-  private isWaiting = true;
+  isWaiting = true;
   /** When the segment that plays is over, or the last one was. */
   segmentEndMs = -Infinity;
   private timer: Timer | undefined;
+  /** How far it has played past what it has, and since when it has been adding to that. */
+  private overrunMs = 0;
+  private overrunSinceMs: number | undefined;
 
   constructor(
     private readonly scheduler: Scheduler,
@@ -37,14 +45,22 @@ export class Playout {
 
   /** The playing time in hand, with what is left of the segment that plays. */
   get bufferedMs(): number {
+    return Math.max(0, this.aheadMs(this.nextSegment + this.bufferedSegments));
+  }
+
+  /** The playing time until it reaches this segment. */
+  aheadMs(index: number): number {
+    const { nowMs } = this.scheduler;
+    const pastMs = this.overrunMs + (nowMs - (this.overrunSinceMs ?? nowMs));
     return (
-      Math.max(0, this.segmentEndMs - this.scheduler.nowMs) + this.bufferedSegments * this.segmentMs
+      Math.max(0, this.segmentEndMs - nowMs) + (index - this.nextSegment) * this.segmentMs - pastMs
     );
   }
 
   discard(): void {
     this.bufferedEnd = this.nextSegment;
     this.beyond = undefined;
+    this.overrunMs = 0;
   }
 
   has(index: number): boolean {
@@ -57,13 +73,16 @@ export class Playout {
     else
       do this.bufferedEnd++;
       while (this.beyond?.delete(this.bufferedEnd));
-    if (!this.isWaiting || index !== this.nextSegment) return;
-    this.isWaiting = false;
-    this.listener.resumed();
-    this.playNext();
+    if (index !== this.nextSegment) return;
+    if (this.overrunSinceMs !== undefined) this.endOverrun();
+    else if (this.isWaiting) {
+      this.isWaiting = false;
+      this.listener.resumed();
+      this.playNext();
+    }
   }
 
-  /** Takes over a viewing in progress, whose current segment ends at `blockEndMs`. */
+  /** Takes over a viewing in progress, whose current segment ends at `segmentEndMs`. */
   continueAt(segmentEndMs: number, bufferedUpTo: number): void {
     this.bufferedEnd = Math.max(this.nextSegment, bufferedUpTo);
     this.isWaiting = false;
@@ -73,6 +92,7 @@ export class Playout {
   stop(): void {
     this.timer?.cancel();
     this.isWaiting = false;
+    this.overrunSinceMs = undefined;
   }
 
   private playUntil(segmentEndMs: number): void {
@@ -80,16 +100,33 @@ export class Playout {
     this.timer = this.scheduler.at(segmentEndMs, this.playNext);
   }
 
+  private endOverrun(): void {
+    this.timer?.cancel();
+    this.overrunMs += this.scheduler.nowMs - this.overrunSinceMs!;
+    this.overrunSinceMs = undefined;
+    this.playNext();
+  }
+
   private readonly playNext = (): void => {
-    this.listener.reached?.(this.nextSegment);
-    if (this.nextSegment >= this.endSegment) {
-      this.listener.finished();
-    } else if (this.nextSegment < this.bufferedEnd) {
-      this.playUntil(this.scheduler.nowMs + this.segmentMs);
-      this.listener.played(this.nextSegment++);
+    const { listener, scheduler } = this;
+    listener.reached?.(this.nextSegment);
+    if (this.nextSegment >= this.endSegment) listener.finished();
+    else if (this.nextSegment < this.bufferedEnd) {
+      const skippedMs = Math.min(this.overrunMs, this.segmentMs);
+      this.overrunMs -= skippedMs;
+      this.playUntil(scheduler.nowMs + (this.segmentMs - skippedMs));
+      listener.played(this.nextSegment++);
+    } else this.runDry((listener.soundMs?.(this.nextSegment) ?? 0) - this.overrunMs);
+  };
+
+  private runDry(graceMs: number): void {
+    const { scheduler } = this;
+    if (graceMs > ROUNDING_MS) {
+      this.overrunSinceMs = scheduler.nowMs;
+      this.timer = scheduler.at(scheduler.nowMs + graceMs, () => this.endOverrun());
     } else {
       this.isWaiting = true;
       this.listener.stalled();
     }
-  };
+  }
 }

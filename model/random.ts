@@ -53,6 +53,11 @@ export class Random {
     return min + this.below(max - min + 1);
   }
 
+  /** With the mean 0 and the standard deviation 1 (Box and Muller). */
+  normal(): number {
+    return Math.sqrt(this.exponential(2)) * Math.cos(2 * Math.PI * this.fraction());
+  }
+
   exponential(mean: number): number {
     return -mean * Math.log(1 - this.fraction());
   }

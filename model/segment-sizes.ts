@@ -52,11 +52,11 @@ export class DrawnSizes {
   constructor({ share, seed }: Variation) {
     const random = new Random(seed, 'segment sizes');
     const sigma = Math.sqrt(Math.log(1 + share ** 2));
-    const normal = (): number =>
-      Math.sqrt(random.exponential(2)) * Math.cos(2 * Math.PI * random.fraction());
     this.salt = random.below(2 ** 32);
     for (let first = 0; first < this.starts.length; first += WINDOW_SEGMENTS) {
-      const weights = Array.from({ length: WINDOW_SEGMENTS }, () => Math.exp(sigma * normal()));
+      const weights = Array.from({ length: WINDOW_SEGMENTS }, () =>
+        Math.exp(sigma * random.normal()),
+      );
       const mean = sum(weights) / WINDOW_SEGMENTS;
       for (let at = 1; at < WINDOW_SEGMENTS; at++)
         this.starts[first + at] = this.starts[first + at - 1]! + weights[at - 1]! / mean;

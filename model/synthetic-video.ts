@@ -1,4 +1,4 @@
-import type { Title } from './catalog.js';
+import { sortOf, type Series } from './object-name.js';
 import { scramble } from './random.js';
 
 /** Half of the broker's default limit on a message. */
@@ -19,13 +19,15 @@ function makeNoise(): Uint8Array {
  * begins, so making a frame copies nothing, and checking one is a single comparison.
  */
 export function syntheticBytes(
-  title: Title,
+  series: Series,
   index: number,
   offsetBytes: number,
   lengthBytes: number,
 ): Uint8Array {
   noise ??= makeNoise();
-  const segmentStart = scramble(scramble(scramble(title.video + 1) + title.rendition) + index);
+  const seriesStart =
+    scramble(scramble(series.video + 1) + series.rendition) + scramble(sortOf(series));
+  const segmentStart = scramble(seriesStart + index);
   const start = (segmentStart + offsetBytes) % CYCLE_BYTES;
   return noise.subarray(start, start + lengthBytes);
 }

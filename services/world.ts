@@ -45,6 +45,11 @@ export function communitiesOf(scenario: Scenario): CommunitySpec[] {
   return nodesOfRole<CommunitySettings>(scenario, 'community');
 }
 
+/** Whether its viewers choose among renditions. */
+export function isAdaptive({ player, abr }: CommunitySettings): boolean {
+  return (player ?? abr) !== undefined;
+}
+
 /** The catalogue as a node knows it. */
 export function catalogOf({ catalog }: World, { traits }: NodeSpec): Catalog {
   return new Catalog(traits.getsOnlyOriginals ? { ...catalog, renditionShares: [1] } : catalog);
@@ -66,6 +71,17 @@ export function arrivalsOf(world: World, community: CommunitySpec): Arrivals {
 /** Warm-up requests get numbers below 1, so that the first measured one is `<community>-1`. */
 export function requestId(world: World, community: string, serial: number): string {
   return `${community}-${serial - world.measured.get(community)!.first + 1}`;
+}
+
+/** The id of a viewer who reloads ends in the number of the try, as in `city-7+2`. */
+export function nextTryOf(id: string): string {
+  const [person, tries = 1] = id.split('+');
+  return `${person!}+${Number(tries) + 1}`;
+}
+
+/** All of one person's tries have the same player, patience and last mile. */
+export function personOf(id: string): string {
+  return id.split('+', 1)[0]!;
 }
 
 /** How long after the last arrival every viewer has started or failed. */
@@ -106,7 +122,9 @@ function onTheAir(
   const audiences = communitiesOf(scenario).map(({ settings }) => settings.audience);
   const delaySegments = Math.max(0, ...audiences.map(liveDelayOf));
   const watchMs = Math.max(
-    ...audiences.map(({ watch }) => (watch?.unit === 'ms' ? watch.max : 0)),
+    ...audiences.flatMap(({ watch = [] }) =>
+      watch.map(({ unit, max }) => (unit === 'ms' ? max : 0)),
+    ),
     LEAST_OVERTIME_MS,
   );
   const before = Math.ceil(-startMs / segmentMs) + delaySegments;
@@ -148,6 +166,8 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
   world.startMs = 0 - warmupMs;
   world.arrivalsEndMs = durationMs ?? lastMs - warmupMs;
   const { media, catalog } = scenario;
+  if (communities.some(({ settings }) => settings.player))
+    world.catalog.packaging = { audioKbps: catalog.audioKbps ?? 0 };
   if (catalog.channels) world.catalog = onTheAir(world, catalog.channels);
   if (media) world.catalog = withMedia(world.catalog, media.files, catalog.segmentBytes);
   world.timelineStepMs =

@@ -1,11 +1,12 @@
 // A community's `access`: a link's settings, a profile's name, or a mix of these with shares.
 import * as z from 'zod';
+import { internetPaths } from '../model/links/internet.js';
 import { sum } from '../model/statistics.js';
 import { isContainer } from './container.js';
 import { bytesPerMs, oneOf, section, share, timeMs } from './fields.js';
-import { formatShare } from './format.js';
 import type { FormatVersion } from './format-versions.js';
 import { checkTraceKeys, linkFields, toLinkSettings } from './links.js';
+import { objectionToShares } from './mix.js';
 import type { LastMileSpec } from './scenario.js';
 
 /**
@@ -19,11 +20,11 @@ const PROFILES = {
   cable: { bandwidth: '5Mbps', latency: '14ms' },
   fibre: { bandwidth: '20Mbps', latency: '2ms' },
 };
-type Profile = keyof typeof PROFILES;
-const PROFILE_NAMES = Object.keys(PROFILES) as Profile[];
+/** A round trip and a varying rate that are drawn for each viewer. */
+const INTERNET = 'internet';
+type Profile = keyof typeof PROFILES | typeof INTERNET;
+const PROFILE_NAMES = [...Object.keys(PROFILES), INTERNET] as Profile[];
 
-/** Three thirds are written as 33.3% each. */
-const SHARE_SLACK = 0.0015;
 const KIND_NAME = 'A name has letters, digits, - and _, and at most 40 of them.';
 
 const lastMileFields = section({
@@ -55,13 +56,11 @@ function kindOf(profile: Profile, share: number): Kind {
 }
 
 function checkMix(kinds: Kind[], context: z.RefinementCtx): void {
-  const total = sum(kinds.map((kind) => kind.share));
+  const objection = objectionToShares(kinds);
   const names = kinds.map(({ name, profile }) => name ?? profile);
   const repeated = names.find((name, index) => names.indexOf(name) < index);
   if (repeated) context.addIssue(`Two kinds are called "${repeated}". Give each its own \`name\`.`);
-  if (Math.abs(total - 1) > SHARE_SLACK) {
-    context.addIssue(`The shares add up to ${formatShare(total)}. Make that 100%.`);
-  }
+  if (objection) context.addIssue(objection);
 }
 
 const FORMS = {
@@ -78,7 +77,9 @@ const FORMS = {
 function formOf(input: unknown): z.ZodType<Kind[]> {
   if (Array.isArray(input)) return FORMS.list;
   if (!isContainer(input)) return FORMS.profile;
-  const isShares = Object.keys(input).some((key) => /^\dg$|^(dsl|cable|fib(re|er))$/i.test(key));
+  const isShares = Object.keys(input).some((key) =>
+    /^\dg$|^(dsl|cable|fib(re|er)|internet)$/i.test(key),
+  );
   return isShares ? FORMS.shares : FORMS.link;
 }
 
@@ -89,17 +90,31 @@ function reportProblems(input: unknown, context: z.RefinementCtx): unknown {
   return input;
 }
 
+/** A latency or a trace that the scenario gives replaces what is drawn, and a bandwidth caps the rate. */
+function onTheInternet(spec: LastMileSpec, given: Kind): LastMileSpec[] {
+  const { trace, paths } = internetPaths();
+  const traces = { down: { path: INTERNET, trace, isBuiltIn: true } };
+  return paths.map(({ latencyMs, scale }) => ({
+    ...spec,
+    latencyMs: given.latency ?? latencyMs,
+    ...(!given.trace && { traces, traceScale: scale }),
+    share: spec.share / paths.length,
+  }));
+}
+
 export function accessSchema(version: FormatVersion): z.ZodType<LastMileSpec[]> {
   return z.preprocess(reportProblems, z.union(Object.values(FORMS))).transform((kinds: Kind[]) => {
     const total = sum(kinds.map((kind) => kind.share));
-    return kinds.map((kind): LastMileSpec => {
-      const usual = linkFields.parse(kind.profile ? PROFILES[kind.profile] : {});
+    return kinds.flatMap((kind): LastMileSpec[] => {
+      const { profile } = kind;
+      const usual = linkFields.parse(profile && profile !== INTERNET ? PROFILES[profile] : {});
       const { latency = usual.latency, bandwidth = usual.bandwidth } = kind;
-      return {
+      const spec = {
         ...toLinkSettings({ ...kind, latency, bandwidth }, version),
-        kind: kind.name ?? kind.profile,
+        kind: kind.name ?? profile,
         share: kind.share / total,
       };
+      return profile === INTERNET ? onTheInternet(spec, kind) : [spec];
     });
   });
 }

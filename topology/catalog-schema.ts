@@ -97,6 +97,9 @@ export function catalogSchema(
       .describe('Videos one by one, most popular first, in place of `videos` and `length`.'),
     ...(supplied ? suppliedBlockFields : blockFields),
     variation: share().optional().describe("The standard deviation of segments' sizes."),
+    audio: bytesPerMs()
+      .optional()
+      .describe('The bit rate of a separate audio track, which players load.'),
     sizes: filePath()
       .optional()
       .describe("Real segment sizes: Sabre's JSON, or HLS or DASH media."),
@@ -134,6 +137,7 @@ export function catalogSchema(
       segments: asset.length,
       segmentBytes: blockBytesAt(asset.bitrate ?? topRate),
     }));
+    if (catalog.audio) blockBytesAt(catalog.audio);
     const outline = typeof supplied === 'object' ? outlineOf(supplied) : undefined;
     for (const key of ['ladder', 'variation'] as const) {
       if (outline && catalog[key]) refuse(key, 'Leave this out: a file supplies the sizes.');
@@ -177,6 +181,7 @@ export function catalogSchema(
       renditionShares,
       ...(ladder && { ladderKbps: ladder.map(kbpsOf) }),
       ...(variation && { variationShare: variation }),
+      ...(catalog.audio && { audioKbps: kbpsOf(catalog.audio) }),
       ...(sizes && { sizesPath: sizes }),
       ...outline,
     };

@@ -1,10 +1,18 @@
-import { describeTarget } from './fault-schedule.js';
-import type { FaultEffect, FaultSpec } from './faults.js';
+import { describeTarget, isServerFault } from './fault-schedule.js';
+import type { FaultEffect, FaultSpec, ServerFault } from './faults.js';
 import type { Problem } from './input-error.js';
 import type { CommunitySettings } from './roles/community.js';
 import { specOf } from './roles/index.js';
 import { objectionToChannel } from './roles/live-viewers.js';
-import { BROKER, findLink, findNode, pairKey, type LinkSpec, type Scenario } from './scenario.js';
+import {
+  BROKER,
+  findLink,
+  findNode,
+  pairKey,
+  type LinkSpec,
+  type NodeSpec,
+  type Scenario,
+} from './scenario.js';
 import { isPattern, objectionToSelector, select, selectPairs } from './selectors.js';
 
 function objectionToPair(scenario: Scenario, [a, b]: [string, string]): string | undefined {
@@ -29,6 +37,23 @@ export function checkLinkEntries(entries: LinkSpec[], scenario: Scenario): Probl
   });
 }
 
+function objectionToServerFault(
+  { nodes }: Scenario,
+  node: NodeSpec,
+  { kind, only }: ServerFault,
+): string | undefined {
+  const { name, role, traits } = node;
+  if (traits.hasViewers) return `"${name}" is a ${role}, and no server. Name an origin or a cache.`;
+  if (traits.multicasts || (role === 'origin' && nodes.some((other) => other.traits.multicasts)))
+    return `"${name}" sends on shared channels, which have no requests to ${kind === 'error' ? 'answer' : kind}. Use kill, pause or cut.`;
+  if (
+    only === 'playlists' &&
+    !nodes.some((other) => other.role === 'community' && other.traits.hasPlayers)
+  )
+    return 'Only a community with a `player` asks for playlists. Give one that, or leave out `only`.';
+  return undefined;
+}
+
 /** Why a fault cannot strike this scenario, if it cannot. */
 export function objectionToFault(scenario: Scenario, effect: FaultEffect): string | undefined {
   if ('link' in effect) return objectionToPair(scenario, effect.link);
@@ -40,6 +65,7 @@ export function objectionToFault(scenario: Scenario, effect: FaultEffect): strin
   if (effect.kind === 'flush' && !specOf(node).canFlush) {
     return `"${node.name}" has no cache to flush. Name a node that has one.`;
   }
+  if (isServerFault(effect)) return objectionToServerFault(scenario, node, effect);
   if (effect.kind !== 'surge') return undefined;
   if (node.role !== 'community') return `A surge needs a community; "${node.name}" is not one.`;
   if ((node.settings as CommunitySettings).trace) {

@@ -1,5 +1,5 @@
 import { Random } from '../model/random.js';
-import type { FaultEffect, FaultSpec } from './faults.js';
+import type { FaultEffect, FaultSpec, ServerFault } from './faults.js';
 
 export const MAX_FAULT_WINDOWS = 10_000;
 
@@ -68,6 +68,12 @@ export function scheduleFaults(
   return [...early, ...late.filter(({ effect }) => effect.kind !== 'surge')]
     .map(({ index, ...window }) => ({ id: `${index}.${counts[index]!++}`, ...window }))
     .sort((a, b) => a.atMs - b.atMs);
+}
+
+export const SERVER_FAULT_KINDS = ['error', 'refuse', 'hang'] as const;
+
+export function isServerFault(effect: FaultEffect): effect is ServerFault {
+  return SERVER_FAULT_KINDS.some((kind) => kind === effect.kind);
 }
 
 export function isActive(window: FaultWindow, timeMs: number): boolean {

@@ -1,11 +1,26 @@
 import * as z from 'zod';
 import type { LinkConditions } from '../model/links/conditions.js';
-import { bytesPerMs, decimal, nodeName, section, share, timeMs, whole } from './fields.js';
+import { bytesPerMs, decimal, nodeName, oneOf, section, share, timeMs, whole } from './fields.js';
 
 export type FaultEffect =
   | { kind: 'kill' | 'pause' | 'flush'; node: string }
+  | ServerFault
   | LinkFault
   | { kind: 'surge'; node: string; factor: number; video?: number };
+
+/** A node goes on running, and does not answer as it should. */
+export interface ServerFault {
+  kind: 'error' | 'refuse' | 'hang';
+  node: string;
+  status?: number;
+  /** Of the requests, if not all. */
+  share?: number;
+  /** Playlists include manifests, and segments init segments. */
+  only?: 'playlists' | 'segments';
+}
+
+/** Service Unavailable. */
+const DEFAULT_STATUS = 503;
 
 /** A cut is the harshest way to degrade a link, so the two share a form. */
 export interface LinkFault {
@@ -43,9 +58,17 @@ const faultFields = section({
   kill: targets.optional().describe('Nodes, or `broker`.'),
   pause: targets.optional(),
   flush: targets.optional(),
+  error: targets.optional().describe('Servers that answer with `status`.'),
+  refuse: targets
+    .optional()
+    .describe('Servers that reset their connections, and take no new ones.'),
+  hang: targets.optional().describe('Servers that take requests, and never answer them.'),
   cut: ends.optional(),
   degrade: ends.optional(),
   surge: targets.optional().describe('Communities.'),
+  status: whole(400, 599).optional().describe(`The default is ${DEFAULT_STATUS}.`),
+  share: share().optional().describe('Of the requests.'),
+  only: oneOf(['playlists', 'segments']).optional(),
   oneWay: z.boolean({ error: 'Expected true or false.' }).optional(),
   latency: timeMs('0ms', '1h').optional(),
   jitter: timeMs('0ms', '1h').optional(),
@@ -61,6 +84,9 @@ const OPTIONS_OF_KIND = {
   kill: [],
   pause: [],
   flush: [],
+  error: ['status', 'share', 'only'],
+  refuse: [],
+  hang: ['share', 'only'],
   cut: ['oneWay'],
   degrade: ['oneWay', 'latency', 'jitter', 'bandwidth', 'loss'],
   surge: ['factor', 'video'],
@@ -71,6 +97,16 @@ const FAULT_KINDS = Object.keys(OPTIONS_OF_KIND) as FaultEffect['kind'][];
 function effectsOf(kind: FaultEffect['kind'], fault: FaultFields): FaultEffect[] {
   if (kind === 'surge') {
     return fault.surge!.map((node) => ({ kind, node, factor: fault.factor!, video: fault.video }));
+  }
+  if (kind === 'error' || kind === 'hang') {
+    const status = kind === 'error' ? (fault.status ?? DEFAULT_STATUS) : undefined;
+    return fault[kind]!.map((node) => ({
+      kind,
+      node,
+      status,
+      share: fault.share,
+      only: fault.only,
+    }));
   }
   if (kind !== 'cut' && kind !== 'degrade') return fault[kind]!.map((node) => ({ kind, node }));
   const { latency: latencyMs, jitter: jitterMs, bandwidth, loss, oneWay = false } = fault;

@@ -29,7 +29,11 @@ export interface RoleTraits {
   routes?: boolean;
   /** It stands for viewers, and passes nothing on. */
   hasViewers?: boolean;
-  /** Each of its viewers asks for one segment at a time. */
+  /** Its viewers have players, real or modelled, whose timeouts and retries are their own. */
+  hasPlayers?: boolean;
+  /** Its viewers find out for themselves that a parent has failed. */
+  sendsNoProbes?: boolean;
+  /** Each of its viewers asks for one segment at a time on a connection. */
   asksInTurn?: boolean;
   /** Its viewers may watch a download grow, and give it up for another. */
   cancelsDownloads?: boolean;
@@ -72,6 +76,8 @@ export interface TraceSetting {
   /** Both absent until the scenario's files have been read. */
   trace?: LinkTrace;
   format?: string;
+  /** It comes from no file. */
+  isBuiltIn?: boolean;
 }
 
 export type LinkTraces = Partial<Record<Direction, TraceSetting>>;

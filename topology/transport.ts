@@ -20,13 +20,19 @@ const tcpSchema = section({
   tls: z
     .boolean({ error: 'Expected true or false.' })
     .optional()
-    .describe('The handshake takes one more round trip.'),
+    .describe('The handshake takes one more round trip, and carries a certificate.'),
   initialWindow: whole(1, 1000).optional().describe('In packets.'),
   keepAlive: timeMs('0s', '1h')
     .optional()
     .describe('How long an idle connection is kept. With 0s every request opens one.'),
-}).transform(({ congestion, tls, initialWindow, keepAlive }): TransportChoice => {
-  const given = { congestion, tls, initialWindowPackets: initialWindow, keepAliveMs: keepAlive };
+  slowStartAfterIdle: z
+    .boolean({ error: 'Expected true or false.' })
+    .optional()
+    .describe(
+      'As in Linux, an idle connection loses its window. Video servers often turn this off.',
+    ),
+}).transform(({ initialWindow, keepAlive, ...rest }): TransportChoice => {
+  const given = { ...rest, initialWindowPackets: initialWindow, keepAliveMs: keepAlive };
   return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
 });
 

@@ -1,6 +1,6 @@
 import type { Scheduler, Timer } from '../agenda.js';
 import type { Catalog, Title } from '../catalog.js';
-import type { Playout } from '../playout.js';
+import { ROUNDING_MS, type Playout } from '../playout.js';
 import type { AbrDownload, AbrRule, AbrState } from './rule.js';
 import type { SeekPlan } from './seek-plan.js';
 
@@ -15,12 +15,25 @@ export interface Choice extends Title {
   requestedMs: number;
 }
 
+/** What the built-in rules may use beyond what users' rules can. */
+export interface PlayerRule extends AbrRule {
+  /** Whether `abandon` may also give a higher level. */
+  readonly mayRise?: boolean;
+  choose(state: PlayerState): number;
+  abandon?(download: AbrDownload, state: PlayerState): number | undefined;
+  audioDownloaded?(download: AbrDownload): void;
+}
+
+export interface PlayerState extends AbrState {
+  readonly nowMs: number;
+}
+
 /** What is the same for a viewer with a network and without. */
 export interface PlayerSetup {
   catalog: Catalog;
   video: number;
   seekPlan: SeekPlan;
-  rule: AbrRule;
+  rule: PlayerRule;
   /** After a segment of this level. */
   maxBufferMs(level: number): number;
 }
@@ -29,6 +42,8 @@ export interface PlayerSetup {
 export interface Loader {
   load(choice: Choice): void;
   cancel(choice: Choice): void;
+  /** The level that it takes when the rule wants this one. */
+  allowed?(level: number): number;
 }
 
 interface Load {
@@ -44,7 +59,8 @@ export class AdaptivePlayer {
   lastLevel: number | undefined;
   /** In the order of playing. */
   private readonly buffered: Choice[] = [];
-  private nextPosition = 0;
+  /** It has the video before this. */
+  nextPosition = 0;
   private leg = 0;
   /** A node that is still being set up may only set timers, so the first request then waits for one. */
   private isTakingOver = false;
@@ -83,12 +99,52 @@ export class AdaptivePlayer {
     const { scheduler, setup, playout } = this;
     if (this.load || this.nextPosition >= this.endPosition) return;
     this.timer?.cancel();
-    const ask = (): void => this.request(setup.rule.choose(this.state()));
-    const idleMs =
-      playout.bufferedMs + setup.catalog.segmentMs - setup.maxBufferMs(this.lastLevel ?? 0);
-    if (idleMs > 0 || this.isTakingOver)
-      this.timer = scheduler.at(scheduler.nowMs + Math.max(0, idleMs), ask);
-    else ask();
+    const idleMs = playout.aheadMs(this.nextPosition) + setup.catalog.segmentMs - this.maxBufferMs;
+    if (idleMs <= ROUNDING_MS && !this.isTakingOver) this.request();
+    // While playback waits for something else, no room is made.
+    else if (!playout.isWaiting)
+      this.timer = scheduler.at(scheduler.nowMs + Math.max(0, idleMs), this.goOn);
+  }
+
+  get maxBufferMs(): number {
+    return this.setup.maxBufferMs(this.lastLevel ?? 0);
+  }
+
+  /** For a loader that cannot ask for the segment yet, or has to ask again. */
+  pauseDownload(): void {
+    this.timer?.cancel();
+  }
+
+  /** The download counts from now. */
+  beginDownload(): void {
+    const { choice } = this.load!;
+    this.pauseDownload();
+    this.watch((this.load = { choice, sinceMs: this.scheduler.nowMs, bytes: 0 }));
+  }
+
+  /** Drops the segment under way, and asks for it at this level or at the one that the rule now chooses. */
+  restart(level?: number): void {
+    if (!this.load) return;
+    this.stop();
+    this.request(level);
+  }
+
+  /** Restarts if the rule has come to prefer another level, and says whether it has. */
+  reconsider(): boolean {
+    const { rule } = this.setup;
+    const load = this.load!;
+    const wanted = rule.abandon?.(this.downloadOf(load), this.state());
+    if (wanted === undefined) return false;
+    const level = this.loader.allowed?.(wanted) ?? wanted;
+    if (level === load.choice.level || (level > load.choice.level && !rule.mayRise)) return false;
+    this.restart(level);
+    return true;
+  }
+
+  /** Which segment of the video is played at this position, if no seek comes first. */
+  indexAt(position: number): number {
+    const leg = this.setup.seekPlan.legs[this.leg]!;
+    return leg.index + position - leg.position;
   }
 
   /** More of the segment under way. With the last of it, the caller hands its position to the playout, and proceeds. */
@@ -131,30 +187,29 @@ export class AdaptivePlayer {
   }
 
   /** It fetches past a seek that is yet to come, but not past where the viewer leaves. */
-  private get endPosition(): number {
+  get endPosition(): number {
     const { seekPlan, catalog, video } = this.setup;
     const { position, index } = seekPlan.legs[this.leg]!;
     return Math.min(seekPlan.positions, position + catalog.segments(video) - index);
   }
 
   private choiceOf(level: number, position: number): Choice {
-    const { seekPlan, catalog, video } = this.setup;
-    const leg = seekPlan.legs[this.leg]!;
-    const index = leg.index + position - leg.position;
+    const { catalog, video } = this.setup;
     return {
       video,
       rendition: catalog.renditions - 1 - level,
-      index,
+      index: this.indexAt(position),
       position,
       level,
       requestedMs: this.scheduler.nowMs,
     };
   }
 
-  private state(): AbrState {
+  private state(): PlayerState {
     const { nextPosition, lastLevel } = this;
     return {
-      bufferMs: this.playout.bufferedMs,
+      nowMs: this.scheduler.nowMs,
+      bufferMs: Math.max(0, this.playout.aheadMs(nextPosition)),
       lastLevel,
       segmentsLeft: this.endPosition - nextPosition,
       sizeBytes: (level, ahead = 0) => {
@@ -169,7 +224,16 @@ export class AdaptivePlayer {
     return { level: choice.level, bytes, firstByteMs: firstByteMs ?? elapsedMs, elapsedMs };
   }
 
-  private request(level: number): void {
+  private readonly goOn = (): void => {
+    this.isTakingOver = false;
+    this.proceed();
+  };
+
+  private request(level?: number): void {
+    if (level === undefined) {
+      const wanted = this.setup.rule.choose(this.state());
+      level = this.loader.allowed?.(wanted) ?? wanted;
+    }
     const choice = this.choiceOf(level, this.nextPosition);
     this.isTakingOver = false;
     const sinceMs = Math.max(
@@ -177,22 +241,16 @@ export class AdaptivePlayer {
       this.setup.catalog.availableMs(choice.video, choice.index),
     );
     this.load = { choice, sinceMs, bytes: 0 };
-    if (this.setup.rule.abandon && level > 0) this.watch(this.load);
+    this.watch(this.load);
     this.loader.load(choice);
   }
 
   private watch(load: Load): void {
-    this.timer = this.scheduler.at(
-      Math.max(this.scheduler.nowMs, load.sinceMs) + ABANDON_CHECK_MS,
-      () => {
-        const level = this.setup.rule.abandon!(this.downloadOf(load), this.state()) ?? Infinity;
-        if (level >= load.choice.level) {
-          this.watch(load);
-        } else {
-          this.loader.cancel(load.choice);
-          this.request(level);
-        }
-      },
-    );
+    const { scheduler } = this;
+    const { rule } = this.setup;
+    if (!rule.abandon || (load.choice.level === 0 && !rule.mayRise)) return;
+    this.timer = scheduler.at(Math.max(scheduler.nowMs, load.sinceMs) + ABANDON_CHECK_MS, () => {
+      if (!this.reconsider()) this.watch(load);
+    });
   }
 }

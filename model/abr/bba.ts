@@ -3,6 +3,9 @@ import type { AbrFactory } from './rule.js';
 const RESERVOIR_MS = 5000;
 const CUSHION_MS = 10_000;
 
+/** The buffer from which it takes the top level. */
+export const BBA_TOP_MS = RESERVOIR_MS + CUSHION_MS;
+
 /** Pensieve's players begin one level above the lowest. */
 export const firstLevelOf = (levels: number): number => Math.min(1, levels - 1);
 

@@ -8,7 +8,7 @@ const FIRST_BYTE_HALF_LIFE = 9;
 const DEFAULT_FIRST_BYTE_MS = 100;
 const LEAST_FIRST_BYTE_MS = 5;
 /** [abrEwmaDefaultEstimate, abrEwmaDefaultEstimateMax] */
-const DEFAULT_KBPS = 500;
+export const DEFAULT_KBPS = 500;
 const MOST_DEFAULT_KBPS = 5000;
 /** [abrBandWidthFactor, abrBandWidthUpFactor] */
 const KEEP_FACTOR = 0.95;
@@ -20,16 +20,25 @@ const LEAST_BUFFER_MS = 30_000;
 const MOST_BUFFER_MS = 600_000;
 const BUFFER_BYTES = 60e6;
 
-/** It has no playlists to load, and takes the lowest level as the first that is listed. */
+export function bufferTargetMs(kbps: number): number {
+  return Math.min(MOST_BUFFER_MS, Math.max(LEAST_BUFFER_MS, (8 * BUFFER_BYTES) / kbps));
+}
+
+/** It takes the lowest level as the first that is listed. */
 export class HlsJs implements AbrRule {
-  private readonly throughputs = HALF_LIVES_MS.map((ms) => new Ewma(ms));
-  private readonly firstByte = new Ewma(FIRST_BYTE_HALF_LIFE);
+  private throughputs: Ewma[] = [];
+  private firstByte = new Ewma(FIRST_BYTE_HALF_LIFE);
+  private guessKbps = 0;
 
-  constructor(private readonly setup: AbrSetup) {}
+  constructor(
+    private readonly setup: AbrSetup,
+    guessKbps = DEFAULT_KBPS,
+  ) {
+    this.reset(Math.max(guessKbps, Math.min(MOST_DEFAULT_KBPS, setup.bitratesKbps[0]!)));
+  }
 
-  private get kbps(): number {
-    const guess = Math.max(DEFAULT_KBPS, Math.min(MOST_DEFAULT_KBPS, this.setup.bitratesKbps[0]!));
-    return Math.min(...this.throughputs.map(({ value = guess }) => value));
+  get kbps(): number {
+    return Math.min(...this.throughputs.map(({ value = this.guessKbps }) => value));
   }
 
   private get firstByteMs(): number {
@@ -48,33 +57,49 @@ export class HlsJs implements AbrRule {
   }
 
   downloaded(download: AbrDownload): void {
-    const seconds = download.firstByteMs / 1000;
-    const weight = Math.SQRT2 * Math.exp(-(seconds ** 2) / 2);
-    this.firstByte.add(Math.max(LEAST_FIRST_BYTE_MS, download.firstByteMs), weight);
+    this.sampleFirstByte(download.firstByteMs);
     this.sample(download);
   }
 
-  abandon(download: AbrDownload, state: AbrState): number | undefined {
+  /** It goes by nominal sizes, and looks for a way out only among the levels between this one and the lowest. */
+  abandon(download: AbrDownload, { bufferMs, lastLevel }: AbrState): number | undefined {
     const { bitratesKbps, segmentMs } = this.setup;
     const { level, bytes, firstByteMs, elapsedMs } = download;
-    if (level === 0 || elapsedMs <= Math.max(this.firstByteMs, segmentMs / 2)) return undefined;
+    const isEarly = elapsedMs <= Math.max(this.firstByteMs, segmentMs / 2);
+    if (level <= 1 || lastLevel === undefined || isEarly) return undefined;
     const kbps = bytes > 0 ? kbpsOver(bytes, elapsedMs - firstByteMs) : this.kbps;
-    const restMs =
-      (8 * (state.sizeBytes(level) - bytes)) / kbps + (bytes > 0 ? 0 : this.firstByteMs);
-    if (restMs <= state.bufferMs) return undefined;
     const fetchMs = (other: number): number =>
       this.firstByteMs + (bitratesKbps[other]! * segmentMs) / kbps;
+    const restMs =
+      bytes > 0 ? (bitratesKbps[level]! * segmentMs - 8 * bytes) / kbps : fetchMs(level);
+    if (restMs <= bufferMs) return undefined;
     let lower = level - 1;
-    while (lower > 0 && fetchMs(lower) >= state.bufferMs) lower--;
-    if (fetchMs(lower) >= restMs || fetchMs(lower) > 10 * segmentMs) return undefined;
+    while (lower > 0 && fetchMs(lower) >= Math.min(bufferMs, segmentMs + this.firstByteMs)) lower--;
+    const lowerMs = fetchMs(Math.max(1, lower));
+    if (lowerMs >= restMs || lowerMs > 10 * segmentMs) return undefined;
     if (bytes > 0) this.sample(download);
+    else this.sampleFirstByte(elapsedMs);
+    // Where the rest would take over twice as long, it starts again from the bottom.
+    const isDire = lower > 0 && restMs > 2 * lowerMs;
+    if (isDire) lower = 0;
+    if (isDire || UP_FACTOR * this.kbps > bitratesKbps[lower]!) this.reset(bitratesKbps[lower]!);
     return lower;
   }
 
   /** It asks for a segment while the buffer is below its target, which that segment then exceeds. */
   maxBufferMs(level: number): number {
-    const bySizeMs = (8 * BUFFER_BYTES) / this.setup.bitratesKbps[level]!;
-    return Math.min(MOST_BUFFER_MS, Math.max(LEAST_BUFFER_MS, bySizeMs)) + this.setup.segmentMs;
+    return bufferTargetMs(this.setup.bitratesKbps[level]!) + this.setup.segmentMs;
+  }
+
+  private reset(guessKbps: number): void {
+    this.guessKbps = guessKbps;
+    this.throughputs = HALF_LIVES_MS.map((ms) => new Ewma(ms));
+    this.firstByte = new Ewma(FIRST_BYTE_HALF_LIFE);
+  }
+
+  private sampleFirstByte(ms: number): void {
+    const weight = Math.SQRT2 * Math.exp(-((ms / 1000) ** 2) / 2);
+    this.firstByte.add(Math.max(LEAST_FIRST_BYTE_MS, ms), weight);
   }
 
   /** A wait for the first byte beyond the usual, as at a cache's miss, counts as low bandwidth. */

@@ -41,7 +41,8 @@ export class PathEstimate {
     this.roundMs = atMs + this.latencyMs;
     if (tcp) {
       const isNew = idleMs >= tcp.keepAliveMs;
-      const restarts = tcp.congestion === 'cubic' && idleMs > LEAST_TIMEOUT_MS;
+      const restarts =
+        tcp.congestion === 'cubic' && tcp.slowStartAfterIdle && idleMs > LEAST_TIMEOUT_MS;
       if (isNew) this.roundMs += 2 * this.latencyMs * handshakeRoundTrips(tcp);
       if (isNew || restarts) this.windowBytes = tcp.initialWindowPackets * MSS_BYTES;
     }

@@ -1,7 +1,7 @@
 import type { Random } from '../random.js';
 import type { SegmentRange } from '../workload/segment-range.js';
 
-/** From the viewer's `place`-th block on, it watches from this segment of the video. */
+/** From this position on, it watches from this segment of the video. */
 export interface Leg {
   position: number;
   index: number;

@@ -1,4 +1,5 @@
 import type { Catalog } from '../catalog.js';
+import { bytesWithCompanions } from '../companions.js';
 
 /** What a proxy's policy knows of the videos. */
 export interface VideoSizes {
@@ -14,7 +15,7 @@ export interface VideoSizes {
 /** The thesis has one version of a video. So to its rules each rendition is a video, numbered by `keyOf`. */
 export function renditionsOf(catalog: Catalog): VideoSizes {
   const { renditions, segmentMs, data } = catalog;
-  if (renditions === 1) return catalog;
+  if (renditions === 1 && !data.packaging) return catalog;
   const videoOf = (key: number): number => Math.floor(key / renditions);
   return {
     videos: catalog.videos * renditions,
@@ -22,7 +23,8 @@ export function renditionsOf(catalog: Catalog): VideoSizes {
     data,
     segments: (key) => catalog.segments(videoOf(key)),
     prefixSegments: (key) => catalog.prefixSegments(videoOf(key)),
-    rangeBytes: (key, from, to) => catalog.rangeBytes(videoOf(key), from, to, key % renditions),
-    videoBytes: (key) => catalog.videoBytes(videoOf(key), key % renditions),
+    rangeBytes: (key, from, to) => bytesWithCompanions(catalog, catalog.titleOf(key), from, to),
+    videoBytes: (key) =>
+      bytesWithCompanions(catalog, catalog.titleOf(key), 0, catalog.segments(videoOf(key))),
   };
 }

@@ -43,6 +43,7 @@ export interface CongestionControl {
 
 export interface CongestionSetup {
   initialWindowPackets: number;
+  slowStartAfterIdle: boolean;
   /** As the handshake measured it. */
   rttMs: number;
   nowMs: number;

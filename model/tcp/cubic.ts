@@ -74,7 +74,7 @@ export class Cubic implements CongestionControl {
   /** RFC 2861: a window that has not been used says less and less about the path. */
   onRestart(idleMs: number, rtoMs: number): void {
     if (this.epoch) this.epoch.startMs += idleMs;
-    if (idleMs <= rtoMs) return;
+    if (idleMs <= rtoMs || !this.setup.slowStartAfterIdle) return;
     const { windowPackets } = this;
     const halved = Math.floor(windowPackets / 2 ** Math.floor(idleMs / rtoMs));
     this.thresholdPackets = Math.max(this.thresholdPackets, 0.75 * windowPackets);

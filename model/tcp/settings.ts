@@ -16,6 +16,8 @@ export interface TcpSettings {
   initialWindowPackets: number;
   /** How long an idle connection is kept for another request. */
   keepAliveMs: number;
+  /** Whether CUBIC's window shrinks while a connection is idle. */
+  slowStartAfterIdle: boolean;
 }
 
 /** The window is that of RFC 6928, and the time nginx's for its upstreams. */
@@ -24,7 +26,15 @@ export const DEFAULT_TCP: TcpSettings = {
   tls: false,
   initialWindowPackets: 10,
   keepAliveMs: 60_000,
+  slowStartAfterIdle: true,
 };
+
+/**
+ * What a TLS 1.3 server sends beside its responses. Its hello has a certificate chain of 3.4 kB, a
+ * signature and a key. OpenSSL then sends two session tickets, each in a packet of its own, which
+ * take their place in the first response's window.
+ */
+export const TLS = { helloBytes: 4000, tickets: 2, ticketBytes: 290 };
 
 /** One for TCP, and one more for TLS 1.3. */
 export function handshakeRoundTrips({ tls }: TcpSettings): number {

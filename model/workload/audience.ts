@@ -2,6 +2,7 @@ import type { Catalog, CatalogData } from '../catalog.js';
 import { Random } from '../random.js';
 import { sum } from '../statistics.js';
 import type { Arrivals, Viewing } from './arrivals.js';
+import { drawKind, drawWithin, type Mix, type Range } from './mix.js';
 import { rankWeights, type Preference } from './preference.js';
 import { Ranking } from './ranking.js';
 import { factorAt, peakFactor, type RateCurve } from './rate-curve.js';
@@ -15,11 +16,11 @@ export interface AudienceSpec {
   tasteShift: number;
   drift?: { everyRequests: number; distance: number };
   rankChanges?: { everyMs: number; pairs: number };
-  /** Viewers leave after a uniform draw between these: shares of the video, or times. */
-  watch?: { unit: 'share' | 'ms'; min: number; max: number };
+  /** When viewers leave: after a share of the video, or after a time. */
+  watch?: Mix<Range & { unit: 'share' | 'ms' }>;
   /** The share of requests for each rendition. */
   devices?: number[];
-  /** The share who watch a live channel, and how many of its newest blocks they begin with. */
+  /** The share who watch a live channel, and how many of its newest segments they begin with. */
   live?: { share: number; delaySegments: number };
 }
 
@@ -31,16 +32,30 @@ export function liveDelayOf({ live }: AudienceSpec): number {
   return live?.delaySegments ?? DEFAULT_DELAY_SEGMENTS;
 }
 
+/** The segment of a channel with which a viewer who comes at this time begins. */
+export function joiningSegment(
+  catalog: Catalog,
+  spec: AudienceSpec,
+  video: number,
+  atMs: number,
+): number {
+  const from = catalog.segmentsBy(video, atMs) - liveDelayOf(spec);
+  return Math.max(0, Math.min(catalog.segments(video) - 1, from));
+}
+
 /** About how long a viewer stays. */
 export function meanWatchedMs({ watch, live }: AudienceSpec, catalog: CatalogData): number {
   const { segmentMs, videoSegments, channels, firstMediaVideo } = catalog;
   const onDemand = videoSegments.subarray(0, channels?.firstVideo ?? firstMediaVideo);
   const watchedMs = (segments: number): number => {
     if (!watch) return segments * segmentMs;
-    const amount = (watch.min + watch.max) / 2;
-    return watch.unit === 'share'
-      ? amount * segments * segmentMs
-      : Math.min(amount, segments * segmentMs);
+    const lengthMs = segments * segmentMs;
+    return sum(
+      watch.map(({ share, unit, min, max }) => {
+        const amount = (min + max) / 2;
+        return share * (unit === 'share' ? amount * lengthMs : Math.min(amount, lengthMs));
+      }),
+    );
   };
   const onDemandMs = watchedMs(sum(onDemand) / Math.max(1, onDemand.length));
   return channels && live
@@ -111,15 +126,13 @@ export class Audience implements Arrivals {
         segments: this.watchedSegments(catalog.segments(video), random),
       };
     }
-    const existing = Math.floor((atMs - catalog.data.channels!.startMs) / catalog.segmentMs);
-    const last = catalog.segments(video) - 1;
-    const from = Math.max(0, Math.min(last, existing - liveDelayOf(this.spec)));
+    const from = joiningSegment(catalog, this.spec, video, atMs);
     return {
       atMs,
       video,
       rendition,
       from,
-      segments: from + this.watchedSegments(last + 1 - from, random),
+      segments: from + this.watchedSegments(catalog.segments(video) - from, random),
     };
   }
 
@@ -168,8 +181,9 @@ export class Audience implements Arrivals {
   private watchedSegments(segments: number, random: Random): number {
     const { watch } = this.spec;
     if (!watch) return segments;
-    const amount = watch.min + random.fraction() * (watch.max - watch.min);
-    const watched = watch.unit === 'share' ? amount * segments : amount / this.catalog.segmentMs;
+    const kind = drawKind(watch, random);
+    const amount = drawWithin(kind, random);
+    const watched = kind.unit === 'share' ? amount * segments : amount / this.catalog.segmentMs;
     return Math.min(segments, Math.max(1, Math.round(watched)));
   }
 }

@@ -5,19 +5,17 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { chromium, type Browser } from 'playwright-core';
+import type { Browser } from 'playwright-core';
 import { sum } from '../../model/statistics.js';
 import { runScenario, type Result } from '../../testbed/index.js';
 import { formatCount, formatShare } from '../../topology/format.js';
+import { launchChromium } from './chromium.js';
 import type { Row } from './row.js';
 
 const LADDER_KBPS = [300, 750, 1200, 1850, 2850];
 const SEGMENT_S = 2;
 const CLIP_S = 90;
 const TARGET_GAP = 0.15;
-const FIND_CHROMIUM =
-  'command -v chromium || command -v chromium-browser || command -v google-chrome';
-const LOOPBACK_ONLY = '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1';
 
 /** Seconds and Mbit/s. They repeat, and were written before any was played. */
 const TRACES: Record<string, [seconds: number, mbps: number][]> = {
@@ -151,8 +149,7 @@ export async function measure(): Promise<Row[]> {
     const clip = join(folder, 'clip');
     makeClip(clip);
     writeFileSync(join(folder, 'player.html'), '<!doctype html><title>Player</title><body>');
-    const executablePath = execFileSync('sh', ['-c', FIND_CHROMIUM], { encoding: 'utf8' }).trim();
-    browser = await chromium.launch({ executablePath, args: [LOOPBACK_ONLY] });
+    browser = await launchChromium();
     // Side by side, since each takes as long as the clip and needs little of the machine.
     return await Promise.all(
       Object.entries(TRACES).map(([name, steps], index) => {

@@ -21,6 +21,7 @@ const USUAL = [
   'placement',
   'transcoding',
   'hlsjs',
+  'players',
   'nginx',
 ];
 /** Only when named, since each takes from five minutes to half an hour. */

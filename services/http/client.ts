@@ -1,4 +1,6 @@
 import { SmallMap } from '../../model/collections.js';
+import { segmentName } from '../../model/object-name.js';
+import { steadyRetries, type RetryPolicy } from '../../model/retry-policy.js';
 import type { ViewingNote } from '../../model/workload/arrivals.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import { nodesReached } from '../../topology/upstreams.js';
@@ -6,10 +8,8 @@ import type { NodeContext } from '../runtime/context.js';
 import { ConnectionPool, warmConnections } from './connection-pool.js';
 import { Failover } from './failover.js';
 import type { Fetch, FetchHost, Order } from './fetch.js';
-import { FRAME, RESET, type Frame, type Request } from './messages.js';
-import { segmentName } from './object-name.js';
+import { FRAME, RESET, segmentOf, type Frame, type Request } from './messages.js';
 import { Pipeline, type Access } from './pipeline.js';
-import { steadyRetries, type RetryPolicy } from './retry-policy.js';
 
 /** Nobody waits for a `HEAD`, so nobody would cancel it. */
 const HEAD_RETRIES = 10;
@@ -24,14 +24,17 @@ export class HttpClient implements FetchHost {
   private readonly policy: RetryPolicy;
   private lastId = 0;
 
-  /** `node` has the parents and the fallback. A viewer tries again after any error, and a cache only after a server's. */
+  /** `node` has the parents and the fallback. */
   constructor(
     readonly context: NodeContext,
     node: NodeSpec,
     upstreamMoved?: () => void,
   ) {
     const { scenario } = context.world;
-    this.policy = steadyRetries(scenario.timeouts.retryMs, node.role === 'community' ? 400 : 500);
+    this.policy = {
+      ...steadyRetries(scenario.timeouts.retryMs),
+      standsForTcp: node.traits.hasPlayers,
+    };
     this.passesViewings = nodesReached(scenario, node).some(
       ({ traits }) => traits.decidesByViewing,
     );
@@ -43,9 +46,9 @@ export class HttpClient implements FetchHost {
       for (const fetch of this.fetches.values()) fetch.ask();
     });
     context.on(FRAME, (frame, from) => this.admit(frame, from));
-    context.on(RESET, ({ id, connection }, from) => {
-      const fetch = this.fetches.get(id);
-      if (fetch) fetch.carrier.reset(from, connection);
+    context.on(RESET, (reset, from) => {
+      const fetch = this.fetches.get(reset.id);
+      if (fetch) fetch.carrier.reset(from, reset);
       else context.ignore('duplicate or stale reset', from);
     });
   }
@@ -55,8 +58,9 @@ export class HttpClient implements FetchHost {
     return this.failover.current;
   }
 
-  upstreamOf(video: number, session: string): string {
-    return this.failover.upstreamOf(video, session);
+  /** `isUp` is for a client that has its own opinion of its parents. */
+  upstreamOf(video: number, session: string, isUp?: (peer: string) => boolean): string {
+    return this.failover.upstreamOf(video, session, isUp);
   }
 
   nextId(): number {
@@ -75,7 +79,7 @@ export class HttpClient implements FetchHost {
     const policy = { ...this.policy, afterTimeout: backoff, afterError: backoff };
     const order: Order = {
       method: 'HEAD',
-      object: segmentName(viewing, object.index),
+      object: segmentName(viewing, segmentOf(object, viewing)),
       session,
       viewing,
     };

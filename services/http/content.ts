@@ -1,8 +1,8 @@
 import { joinBytes } from '../../model/collections.js';
+import { bytesOf, type ObjectName } from '../../model/object-name.js';
 import { syntheticBytes } from '../../model/synthetic-video.js';
 import type { RoleContext } from '../runtime/context.js';
 import { STATUS, type CacheStatus, type Chunk, type Head } from './messages.js';
-import { bytesOf, type ObjectName } from './object-name.js';
 
 /** The bytes of synthetic video, or nothing if the payload is `sized`. */
 export function payloadOf(

@@ -13,6 +13,8 @@ export class Exchange implements Body, Reader {
   deliveredBytes: number;
   isCancelled = false;
   isRecorded = false;
+  /** A fault has kept it from the role. */
+  isHung = false;
   askedMs: number;
   /** When its last frame arrives, once that is known. */
   doneMs = Infinity;

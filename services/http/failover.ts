@@ -3,13 +3,16 @@ import type { NodeSpec } from '../../topology/scenario.js';
 import { parentsOf } from '../../topology/upstreams.js';
 import type { NodeContext } from '../runtime/context.js';
 import { is, messageType } from '../runtime/message.js';
+import { isRefusing } from './server-faults.js';
 
 const PING = messageType<{ type: 'ping'; serial: number }>('ping', { serial: is.count });
 const PONG = messageType<{ type: 'pong'; serial: number }>('pong', { serial: is.count });
 
-/** Every node answers, whatever its role. */
+/** Every node answers, whatever its role, unless it refuses connections. */
 export function answerProbes(context: NodeContext): void {
-  context.on(PING, ({ serial }, from) => context.send(from, { type: 'pong', serial }));
+  context.on(PING, ({ serial }, from) => {
+    if (!isRefusing(context)) context.send(from, { type: 'pong', serial });
+  });
 }
 
 /**
@@ -27,7 +30,8 @@ export class Failover {
   ) {
     const parents = parentsOf(node);
     this.router = node.route && routerOf(node.route);
-    if (node.fallback !== undefined || parents.length > 1) this.watch(parents);
+    const hasChoice = node.fallback !== undefined || parents.length > 1;
+    if (hasChoice && !node.traits.sendsNoProbes) this.watch(parents);
   }
 
   /** The upstream of a node without a route. */
@@ -36,10 +40,11 @@ export class Failover {
   }
 
   /** With every member silent and no fallback, it keeps trying the one that it would use. */
-  upstreamOf(video: number, session: string): string {
-    const { router } = this;
-    if (!router) return this.current;
-    return router(video, session, this.isUp) ?? this.node.fallback ?? router(video, session)!;
+  upstreamOf(video: number, session: string, isUp = this.isUp): string {
+    const { router, node } = this;
+    if (!router)
+      return node.fallback === undefined || isUp(node.parent!) ? node.parent! : node.fallback;
+    return router(video, session, isUp) ?? node.fallback ?? router(video, session)!;
   }
 
   private readonly isUp = (peer: string): boolean => !this.down.has(peer);

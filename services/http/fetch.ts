@@ -1,18 +1,24 @@
 import type { Timer } from '../../model/agenda.js';
 import type { SmallMap } from '../../model/collections.js';
+import { bytesOf, type ObjectName } from '../../model/object-name.js';
+import { retryDelayMs, type Backoff, type RetryPolicy } from '../../model/retry-policy.js';
 import type { NodeContext } from '../runtime/context.js';
-import { STATUS, type Addressed, type Frame, type Request } from './messages.js';
-import { bytesOf, type ObjectName } from './object-name.js';
-import { retryDelayMs, type Backoff, type RetryPolicy } from './retry-policy.js';
+import { STATUS, type Addressed, type Frame, type Request, type Reset } from './messages.js';
 
 /** What a fetch's requests say. */
-export type Order = Pick<Request, 'object' | 'session' | 'isStart' | 'viewing' | 'traffic'> &
-  Partial<Pick<Request, 'method'>>;
+export type Order = Pick<
+  Request,
+  'object' | 'session' | 'isStart' | 'viewing' | 'traffic' | 'isForPlayer'
+> &
+  Partial<Pick<Request, 'method'>> & {
+    /** Whom to ask, for a client that chooses for itself. */
+    upstream?: string;
+  };
 
 export interface FetchListener {
   /** The next bytes of the object, which have not come before. */
   received(frame: Frame, isLast: boolean, from: string): void;
-  /** Its policy has given up: with the last error, or with 504 after silence. */
+  /** With this an error is final, and without it is retried. After silence the status is 504. */
   failed?(status: number): void;
   /** After silence or an error, before it is asked for again. */
   tryFailed?(fetch: Fetch): void;
@@ -39,7 +45,7 @@ export interface Carrier {
   send(peer: string, message: Addressed): void;
   heard(fetch: Fetch): void;
   ended(fetch: Fetch): void;
-  reset(peer: string, connection: string): void;
+  reset(peer: string, reset: Reset): void;
 }
 
 /** Gets one object, whoever waits for it. After a failure it asks again, from the first byte that it lacks. */
@@ -71,7 +77,9 @@ export class Fetch {
     if (this.isOver || this.backoffTimer) return;
     const { host, carrier, order } = this;
     const lenders = this.listener.lendersOf?.(order.object);
-    const sources = lenders ?? [host.upstreamOf(order.object.video, order.session)];
+    const sources = lenders ?? [
+      order.upstream ?? host.upstreamOf(order.object.video, order.session),
+    ];
     if (sources.length === 0) return;
     for (const peer of this.askedOf) if (!sources.includes(peer)) this.withdraw(peer);
     if (this.askedOf.length === 0) {
@@ -137,14 +145,14 @@ export class Fetch {
     this.carrier.release(peer);
   }
 
-  private refused(status: number, from: string): boolean {
+  refused(status: number, from: string): boolean {
     const { policy } = this.carrier;
     if (this.askedOf.length === 0) return false;
     this.forget(this.isBorrowing ? from : this.askedOf[0]);
     if (this.isBorrowing) {
       this.listener.declined?.(this.order.object, from);
       this.ask();
-    } else if (status < policy.leastRetriedStatus) this.giveUp(status);
+    } else if (this.listener.failed) this.giveUp(status);
     else {
       this.host.context.count('retries');
       this.retry(policy.afterError, ++this.errors, status);
@@ -176,7 +184,7 @@ export class Fetch {
   /** Only the upstream is told of a viewing, and only until it has begun to answer. */
   private request(isRetry: boolean): Request {
     const { id, receivedBytes: fromByte, isBorrowing: isOnlyIfCached } = this;
-    const { method = 'GET', object, session, isStart, traffic } = this.order;
+    const { method = 'GET', object, session, isStart, isForPlayer, traffic } = this.order;
     const viewing =
       isOnlyIfCached || fromByte > 0 || this.errors > 0 ? undefined : this.order.viewing;
     return {
@@ -188,8 +196,9 @@ export class Fetch {
       session,
       isStart,
       viewing,
-      isRetry,
+      isRetry: isRetry && !this.carrier.policy.standsForTcp,
       isOnlyIfCached,
+      isForPlayer,
       traffic,
       connection: '',
       connectionState: undefined,

@@ -1,10 +1,12 @@
 // HTTP, as far as the emulation needs it. A receiver asks for each object, so a sender keeps nothing
 // that it could not be asked for again.
+import { OBJECT_KINDS, TRACKS, isVideoSegment, type ObjectName } from '../../model/object-name.js';
 import type { ViewingNote } from '../../model/workload/arrivals.js';
 import { is, isViewingNote, messageType, type Message } from '../runtime/message.js';
-import { isObjectName, type ObjectName } from './object-name.js';
 
 export const STATUS = {
+  /** The connection was refused or reset, as a browser reports it. */
+  refused: 0,
   ok: 200,
   handedOver: 307,
   notFound: 404,
@@ -45,6 +47,12 @@ export interface Addressed extends Message {
   deliverTo?: string;
 }
 
+function isObjectName(value: unknown): value is ObjectName {
+  const { kind, video, track, rendition, index } = (value ?? {}) as ObjectName;
+  const hasNumbers = is.count(video) && is.count(rendition) && is.count(index);
+  return hasNumbers && OBJECT_KINDS.includes(kind) && TRACKS.includes(track);
+}
+
 const addressed = {
   id: is.count,
   object: isObjectName,
@@ -66,6 +74,8 @@ export interface Request extends Addressed {
   isRetry?: boolean;
   /** A cache that lacks it is to answer 504, and not to fetch it (RFC 9111, section 5.2.1.7). */
   isOnlyIfCached?: boolean;
+  /** On a player's behalf, so a live segment that is still to come is a 404. Other requests wait for it. */
+  isForPlayer?: boolean;
   /** The purpose under which links count the frames, if it is not `video`. */
   traffic?: string;
 }
@@ -76,6 +86,7 @@ export const REQUEST = messageType<Request>('request', {
   viewing: is.optional(isViewingNote),
   isRetry: is.optional(is.flag),
   isOnlyIfCached: is.optional(is.flag),
+  isForPlayer: is.optional(is.flag),
   traffic: is.optional(is.text),
 });
 
@@ -131,5 +142,16 @@ export interface Reset extends Message {
   type: 'reset';
   id: number;
   connection: string;
+  /** Nor would it take another. */
+  isRefused?: boolean;
 }
-export const RESET = messageType<Reset>('reset', { id: is.count, connection: is.text });
+export const RESET = messageType<Reset>('reset', {
+  id: is.count,
+  connection: is.text,
+  isRefused: is.optional(is.flag),
+});
+
+/** The video segment at which a request's viewing stands. */
+export function segmentOf(object: ObjectName, viewing: ViewingNote): number {
+  return isVideoSegment(object) ? object.index : (viewing.from ?? 0);
+}

@@ -1,10 +1,10 @@
 import type { Timer } from '../../model/agenda.js';
 import { SmallMap } from '../../model/collections.js';
+import type { RetryPolicy } from '../../model/retry-policy.js';
 import { findNode } from '../../topology/scenario.js';
 import type { ClientConnection, ConnectionPool } from './connection-pool.js';
 import { Fetch, type Carrier, type FetchHost, type FetchListener, type Order } from './fetch.js';
-import type { Addressed } from './messages.js';
-import type { RetryPolicy } from './retry-policy.js';
+import { STATUS, type Addressed, type Reset } from './messages.js';
 
 /** How a viewer's messages reach its community's link. */
 export interface Access {
@@ -29,7 +29,8 @@ export class Pipeline implements Carrier {
   readonly fetches: Fetch[] = [];
   private readonly holds = new SmallMap<string, Hold>();
   /** Whether a fetch has been told to wait for those before it. */
-  private hasRefused = false;
+  private hasWaiting = false;
+  private isAborted = false;
   private timer: Timer | undefined;
   private timerMs = Infinity;
 
@@ -51,7 +52,7 @@ export class Pipeline implements Carrier {
   }
 
   close(): void {
-    this.hasRefused = false;
+    this.hasWaiting = false;
     while (this.fetches[0]) this.fetches[0].cancel();
   }
 
@@ -61,7 +62,7 @@ export class Pipeline implements Carrier {
       const connection = this.pool.take(peer);
       this.holds.set(peer, { connection, requests: 1, span: this.spanOf(peer, index) });
     } else if (hold.span && (index < hold.span.from || index >= hold.span.to)) {
-      this.hasRefused = true;
+      this.hasWaiting = true;
       return false;
     } else hold.requests++;
     return true;
@@ -71,7 +72,7 @@ export class Pipeline implements Carrier {
     const hold = this.holds.get(peer);
     if (!hold || --hold.requests > 0) return;
     this.holds.delete(peer);
-    this.pool.giveBack(peer, hold.connection);
+    if (!this.isAborted) this.pool.giveBack(peer, hold.connection);
   }
 
   /** Fills in the message's address, and sends it. */
@@ -88,9 +89,9 @@ export class Pipeline implements Carrier {
 
   /** A check that is soon to find nothing costs more than moving it does. */
   heard(): void {
-    const { timeoutMs } = this.policy;
-    const latestMs = this.host.context.nowMs + timeoutMs;
-    if (!this.timer || this.timerMs < latestMs - timeoutMs / 2)
+    const { silenceMs } = this.policy;
+    const latestMs = this.host.context.nowMs + silenceMs;
+    if (!this.timer || this.timerMs < latestMs - silenceMs / 2)
       this.checkAt(Math.min(latestMs, this.overdueMs()));
   }
 
@@ -102,21 +103,29 @@ export class Pipeline implements Carrier {
     for (let later = at; later < fetches.length; later++)
       fetches[later]!.heardMs = Math.max(fetches[later]!.heardMs, fetch.heardMs || -Infinity);
     if (fetches.length === 0) this.checkAt(Infinity);
-    if (this.hasRefused) this.askAll();
+    if (this.hasWaiting) this.askAll();
   }
 
-  /** Drops the connection, if it is the one in use, and asks for all on another. */
-  reset(peer: string, connection: string): void {
+  /** As a browser ends a download: by closing its connection. */
+  abort(): void {
+    this.isAborted = true;
+    this.close();
+  }
+
+  /** Drops the connection, if it is the one in use, and asks for all on another unless that is refused too. */
+  reset(peer: string, { connection, isRefused }: Reset): void {
     if (this.holds.get(peer)?.connection.id !== connection) return;
     this.host.context.count('connectionsReset');
     this.pool.forget(peer);
     this.holds.delete(peer);
-    for (const fetch of this.fetches) fetch.forget(peer);
-    this.askAll();
+    const struck = this.fetches.filter(({ askedOf }) => askedOf.includes(peer));
+    if (!isRefused) for (const fetch of struck) fetch.forget(peer);
+    else for (const fetch of struck) fetch.refused(STATUS.refused, peer);
+    if (!isRefused || this.hasWaiting) this.askAll();
   }
 
   private askAll(): void {
-    this.hasRefused = false;
+    this.hasWaiting = false;
     for (const fetch of [...this.fetches]) fetch.ask();
   }
 
@@ -127,7 +136,7 @@ export class Pipeline implements Carrier {
     // Nor is it silence to wait for a live segment that does not exist yet.
     const { video, index } = first.order.object;
     const availableMs = this.host.context.catalog.availableMs(video, index);
-    return Math.max(first.heardMs, availableMs) + this.policy.timeoutMs;
+    return Math.max(first.heardMs, availableMs) + this.policy.silenceMs;
   }
 
   private checkAt(dueMs: number): void {
@@ -139,11 +148,11 @@ export class Pipeline implements Carrier {
 
   private checkSilence(): void {
     const { context } = this.host;
-    const [dueMs, latestMs] = [this.overdueMs(), context.nowMs + this.policy.timeoutMs];
+    const [dueMs, latestMs] = [this.overdueMs(), context.nowMs + this.policy.silenceMs];
     this.checkAt(dueMs > context.nowMs ? Math.min(dueMs, latestMs) : latestMs);
-    if (this.hasRefused) this.askAll();
+    if (this.hasWaiting) this.askAll();
     if (dueMs > context.nowMs || context.isOverloaded) return;
-    context.count('retries');
+    if (!this.policy.standsForTcp) context.count('retries');
     for (const fetch of this.fetches.filter(isAsked)) fetch.timedOut();
   }
 

@@ -1,4 +1,5 @@
 import { SmallMap } from '../../model/collections.js';
+import { bytesOf, keyOf, type ObjectName } from '../../model/object-name.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../runtime/context.js';
@@ -7,7 +8,6 @@ import { ArrivingContent, noContent } from './content.js';
 import type { Exchange } from './exchange.js';
 import type { Fetch, FetchListener } from './fetch.js';
 import { STATUS, type Frame } from './messages.js';
-import { bytesOf, keyOf, type ObjectName } from './object-name.js';
 import { SegmentStore } from './segment-store.js';
 import { HttpServer } from './server.js';
 
@@ -48,7 +48,7 @@ class Fill extends ArrivingContent implements FetchListener {
 
   failed(status: number): void {
     this.end();
-    this.fail(status);
+    this.fail(status === STATUS.refused ? STATUS.badGateway : status);
   }
 
   /** A cancel can be lost, so a fetch that is stuck ends when nobody asks for it any more. */
@@ -114,12 +114,12 @@ export class Relay {
     if (known) return known;
     const fill = new Fill(this, object);
     if (this.coalesces) fills.set(key, fill);
-    const { session, isStart } = cause.request;
+    const { session, isStart, isForPlayer } = cause.request;
     const viewing = cause.viewing && !this.owner.lendersOf?.(object) ? cause.viewing : undefined;
     if (viewing) cause.viewing = undefined;
     // Requests that are pipelined here stay so above, or later segments would slow the first.
     cause.pipeline = cause.queue.pipelineInUse() ?? client.pipeline();
-    fill.fetch = cause.pipeline.fetch({ object, session, isStart, viewing }, fill);
+    fill.fetch = cause.pipeline.fetch({ object, session, isStart, isForPlayer, viewing }, fill);
     return fill;
   }
 

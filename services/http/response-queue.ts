@@ -19,7 +19,7 @@ export class ResponseQueue implements Source {
   constructor(
     private readonly context: NodeContext,
     private readonly transport: Transport,
-    private readonly setup: ConnectionSetup,
+    readonly setup: ConnectionSetup,
   ) {
     this.usedMs = context.nowMs;
     this.connection = transport.accept(this, setup);
@@ -40,6 +40,13 @@ export class ResponseQueue implements Source {
     for (let exchange = this.first; exchange; exchange = exchange.behind)
       if (exchange.request.id === id && this.isUnderWay(exchange)) return exchange;
     return undefined;
+  }
+
+  lastUnanswered(): Exchange | undefined {
+    let last: Exchange | undefined;
+    for (let exchange = this.first; exchange; exchange = exchange.behind)
+      if (!exchange.isRecorded && !exchange.isCancelled) last = exchange;
+    return last;
   }
 
   /** A segment that is asked for again goes ahead of later ones that have not begun. */

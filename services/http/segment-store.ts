@@ -1,11 +1,21 @@
 import type { Title } from '../../model/catalog.js';
 import { ensure, firstPassing } from '../../model/collections.js';
+import { companionsOf, goesWith } from '../../model/companions.js';
+import {
+  isShared,
+  keyOf,
+  keyOfSeries,
+  objectOf,
+  seriesBytes,
+  seriesOfKey,
+  type ObjectName,
+  type Series,
+} from '../../model/object-name.js';
 import type { RoleContext } from '../runtime/context.js';
 import { wholeContent, type Content } from './content.js';
 import type { CacheStatus } from './messages.js';
-import { keyOf, segmentName, type ObjectName } from './object-name.js';
 
-/** The segments `from` up to `to` of a title, which age alike. */
+/** The objects `from` up to `to` of a series, which age alike. */
 interface Run {
   from: number;
   to: number;
@@ -14,11 +24,11 @@ interface Run {
   expiresMs: number | undefined;
 }
 
-/** By title, in order. */
+/** By series, in order. */
 export type StoreSnapshot = Map<number, Run[]>;
 
 /**
- * The segments that have really been pulled through a cache. Its policy may have admitted more.
+ * The objects that have really been pulled through a cache. Its policy may have admitted more.
  * Synthetic video can be made again from its name, so for that this is only an index.
  */
 export class SegmentStore {
@@ -32,34 +42,35 @@ export class SegmentStore {
     private readonly ttlMs = Infinity,
   ) {}
 
-  has(title: Title, index: number): boolean {
-    return this.runAt(title, index) !== undefined;
+  has(series: Series, index: number): boolean {
+    return this.runAt(series, index) !== undefined;
   }
 
-  lookUp(title: Title, index: number, nowMs: number): CacheStatus {
-    const run = this.runAt(title, index);
+  lookUp(series: Series, index: number, nowMs: number): CacheStatus {
+    const run = this.runAt(series, index);
     return run ? (nowMs < run.staleMs ? 'hit' : 'stale') : 'miss';
   }
 
   /** The next segment from which on it has what it lacked before, or lacks what it had. */
-  nextChange(title: Title, index: number): number {
-    const run = this.runsOf(title).find(({ to }) => to > index);
+  nextChange(series: Series, index: number): number {
+    const run = this.runsOf(series).find(({ to }) => to > index);
     return run ? (run.from > index ? run.from : run.to) : Infinity;
   }
 
-  /** How many bytes of these segments it has, at the sizes of this rendition. */
-  heldBytes(title: Title, from: number, to: number, rendition = title.rendition): number {
+  /** How many bytes of these objects it has, at the sizes of this rendition. */
+  heldBytes(series: Series, from: number, to: number, rendition = series.rendition): number {
+    const sized = rendition === series.rendition ? series : { video: series.video, rendition };
     let bytes = 0;
-    for (const run of this.runsOf(title)) {
+    for (const run of this.runsOf(series)) {
       const [start, end] = [Math.max(from, run.from), Math.min(to, run.to)];
-      if (start < end) bytes += this.context.catalog.rangeBytes(title.video, start, end, rendition);
+      if (start < end) bytes += seriesBytes(this.context.catalog, sized, start, end);
     }
     return bytes;
   }
 
-  hasAll(title: Title, from: number, to: number, nowMs = -Infinity): boolean {
+  hasAll(series: Series, from: number, to: number, nowMs = -Infinity): boolean {
     for (let run; from < to; from = run.to)
-      if (!(run = this.runAt(title, from)) || run.staleMs <= nowMs) return false;
+      if (!(run = this.runAt(series, from)) || run.staleMs <= nowMs) return false;
     return true;
   }
 
@@ -72,12 +83,12 @@ export class SegmentStore {
     return wholeContent(context, name, { source: 'local', cache: 'hit', expiresMs }, read);
   }
 
-  add(title: Title, from: number, to: number, nowMs = 0, expiresMs?: number): void {
+  add(series: Series, from: number, to: number, nowMs = 0, expiresMs?: number): void {
     if (from >= to) return;
     const { catalog } = this.context;
-    this.remove(title, from, to);
-    this.storedBytes += catalog.rangeBytes(title.video, from, to, title.rendition);
-    const runs = ensure(this.runs, catalog.keyOf(title), () => []);
+    this.remove(series, from, to);
+    this.storedBytes += seriesBytes(catalog, series, from, to);
+    const runs = ensure(this.runs, keyOfSeries(catalog, series), () => []);
     const at = firstEndingAfter(runs, from);
     const staleMs = Math.min(nowMs + this.ttlMs, expiresMs ?? Infinity);
     const isAlike = (run: Run): boolean => run.staleMs === staleMs && run.expiresMs === expiresMs;
@@ -95,21 +106,33 @@ export class SegmentStore {
     if (data) this.media.set(keyOf(catalog, name), new Uint8Array(data));
   }
 
-  remove(title: Title, from: number, to: number): void {
+  remove(series: Series, from: number, to: number): void {
     const { catalog } = this.context;
-    const runs = this.runs.get(catalog.keyOf(title));
+    const runs = this.runs.get(keyOfSeries(catalog, series));
     if (!runs) return;
     for (let index = from; this.media.size > 0 && index < to; index++)
-      this.media.delete(keyOf(catalog, segmentName(title, index)));
+      this.media.delete(keyOf(catalog, objectOf(series, index)));
     for (let at = firstEndingAfter(runs, from), run; (run = runs[at]) && run.from < to; at++) {
       const [start, end] = [Math.max(from, run.from), Math.min(to, run.to)];
-      this.storedBytes -= catalog.rangeBytes(title.video, start, end, title.rendition);
+      this.storedBytes -= seriesBytes(catalog, series, start, end);
       if (run.from < start && end < run.to) runs.splice(at + 1, 0, { ...run, from: end });
       if (run.from < start) run.to = start;
       else if (end < run.to) run.from = end;
       else runs.splice(at--, 1);
     }
-    if (runs.length === 0) this.runs.delete(catalog.keyOf(title));
+    if (runs.length === 0) this.runs.delete(keyOfSeries(catalog, series));
+  }
+
+  /** What a start needs stays for as long as any rendition's first segment does. */
+  removeWithCompanions(title: Title, from: number, to: number): void {
+    const { catalog } = this.context;
+    this.remove(title, from, to);
+    const isPrefix = from === 0 && to <= catalog.prefixSegments(title.video);
+    for (const range of companionsOf(catalog, title, from, to)) {
+      const isOfStart = isShared(range) && (isPrefix || range.kind !== undefined);
+      if (!isOfStart || !goesWith(catalog, range, 0, (other) => this.has(other, 0)))
+        this.remove(range, range.from, range.to);
+    }
   }
 
   snapshot(): StoreSnapshot {
@@ -123,15 +146,15 @@ export class SegmentStore {
     this.media.clear();
     this.storedBytes = 0;
     for (const key of snapshot.keys())
-      this.storedBytes += this.heldBytes(catalog.titleOf(key), 0, Infinity);
+      this.storedBytes += this.heldBytes(seriesOfKey(catalog, key), 0, Infinity);
   }
 
-  private runsOf(title: Title): readonly Run[] {
-    return this.runs.get(this.context.catalog.keyOf(title)) ?? [];
+  private runsOf(series: Series): readonly Run[] {
+    return this.runs.get(keyOfSeries(this.context.catalog, series)) ?? [];
   }
 
-  private runAt(title: Title, index: number): Run | undefined {
-    const runs = this.runsOf(title);
+  private runAt(series: Series, index: number): Run | undefined {
+    const runs = this.runsOf(series);
     const run = runs[firstEndingAfter(runs, index)];
     return run && run.from <= index ? run : undefined;
   }

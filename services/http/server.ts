@@ -1,7 +1,9 @@
 import type { Timer } from '../../model/agenda.js';
 import { ensure } from '../../model/collections.js';
+import { bytesOf, exists } from '../../model/object-name.js';
 import { isWithin } from '../../model/workload/segment-range.js';
 import { findLink } from '../../topology/scenario.js';
+import type { LastMile } from '../network/connection.js';
 import { lastMileOf } from '../network/last-mile.js';
 import type { NodeContext } from '../runtime/context.js';
 import { Exchange } from './exchange.js';
@@ -14,8 +16,8 @@ import {
   type Request,
   type Reset,
 } from './messages.js';
-import { bytesOf, exists } from './object-name.js';
 import { ResponseQueue } from './response-queue.js';
+import { FaultLottery, isRefusing } from './server-faults.js';
 
 /** How often idle connections are sought. */
 const SWEEP_MS = 5000;
@@ -31,12 +33,19 @@ export interface RequestHandler {
 export class HttpServer {
   /** By the node that they send to, and then by connection. */
   private readonly queues = new Map<string, Map<string, ResponseQueue>>();
+  /** By session: the last mile that a player's connections share. */
+  private readonly lastMiles = new Map<string, LastMile>();
+  private readonly faults: FaultLottery;
   private sweepTimer: Timer | undefined;
 
   constructor(
     private readonly context: NodeContext,
     private readonly handler: RequestHandler,
   ) {
+    this.faults = new FaultLottery(context);
+    context.whenServerFaultsChange(() => {
+      if (isRefusing(context)) this.resetAll();
+    });
     context.on(REQUEST, (request, from) => {
       if (this.isPossible(request)) this.accept(request, from);
       else context.ignore('impossible request', from);
@@ -73,11 +82,12 @@ export class HttpServer {
   /** Holds a request until its connection is open. */
   private accept(request: Request, from: string): void {
     const { context } = this;
-    const { id, session, connection, isStart } = request;
-    const queue = this.queueOf(request, from) ?? this.addQueue(request, from);
+    const { id, session, isStart } = request;
+    const queue = isRefusing(context)
+      ? undefined
+      : (this.queueOf(request, from) ?? this.addQueue(request, from));
     if (!queue) {
-      const reset: Reset = { type: 'reset', id, session, connection, isStart };
-      context.transportTo(from).sendInOrder(connection, reset);
+      this.reset(request, from);
       return;
     }
     const offeredMs = context.nowMs;
@@ -91,19 +101,47 @@ export class HttpServer {
       const known = queue.find(id);
       if (known) known.askedMs = dueMs;
       else this.begin(queue, request, request.deliverTo ?? from);
+      if (known?.isHung && request.isRetry) this.answer(known);
     });
+  }
+
+  private reset({ id, session, connection, isStart }: Request, to: string): void {
+    const isRefused = isRefusing(this.context);
+    const reset: Reset = { type: 'reset', id, session, connection, isStart, isRefused };
+    this.context.transportTo(to).sendInOrder(connection, reset);
+  }
+
+  private resetAll(): void {
+    for (const [to, queues] of this.queues) {
+      for (const queue of queues.values()) {
+        const unanswered = queue.lastUnanswered();
+        if (unanswered) this.reset(unanswered.request, to);
+        queue.close();
+      }
+    }
+    this.queues.clear();
   }
 
   private begin(queue: ResponseQueue, request: Request, client: string): void {
     const { context } = this;
-    const { id, object, fromByte, viewing } = request;
+    const { id, viewing } = request;
     const exchange = new Exchange(context, queue, request, client);
     if (viewing && queue.viewingId !== id) {
       queue.viewingId = id;
       exchange.viewing = { ...viewing, atMs: context.nowMs };
     }
     queue.add(exchange);
-    if (!exists(context.catalog, object)) exchange.fail(STATUS.notFound);
+    this.answer(exchange);
+  }
+
+  private answer(exchange: Exchange): void {
+    const { context } = this;
+    const { object, fromByte } = exchange.request;
+    const fault = context.serverFaults.length > 0 ? this.faults.draw(object) : undefined;
+    exchange.isHung = fault?.kind === 'hang';
+    if (exchange.isHung) return;
+    if (fault) exchange.fail(fault.status!);
+    else if (!exists(context.catalog, object)) exchange.fail(STATUS.notFound);
     else if (fromByte > 0 && fromByte >= bytesOf(context.catalog, object))
       exchange.fail(STATUS.badRange);
     else this.handler.request(exchange);
@@ -118,14 +156,23 @@ export class HttpServer {
     const isWarm = connectionState === 'warm' && context.downSinceMs === undefined;
     const isNew = transport.hasHandshake && deliverTo === undefined && !isWarm;
     if (isNew && connectionState !== 'new') return undefined;
-    const hasLastMile = viewerSinceMs !== undefined;
-    const lastMile = hasLastMile
-      ? lastMileOf(context.world, to, session, viewerSinceMs)
-      : undefined;
+    const lastMile =
+      viewerSinceMs === undefined
+        ? undefined
+        : (this.lastMiles.get(session) ?? lastMileOf(context.world, to, session, viewerSinceMs));
+    if (lastMile && request.isForPlayer) this.lastMiles.set(session, lastMile);
     const queue = new ResponseQueue(context, transport, { flow, isNew, lastMile });
     ensure(this.queues, to, () => new Map<string, ResponseQueue>()).set(flow, queue);
     this.sweepTimer ??= context.at(context.nowMs + SWEEP_MS, this.sweep);
     return queue;
+  }
+
+  private forgetLastMiles(): void {
+    const inUse = new Set<LastMile | undefined>();
+    for (const queues of this.queues.values())
+      for (const { setup } of queues.values()) inUse.add(setup.lastMile);
+    for (const [session, lastMile] of this.lastMiles)
+      if (!inUse.has(lastMile)) this.lastMiles.delete(session);
   }
 
   private readonly sweep = (): void => {
@@ -134,6 +181,7 @@ export class HttpServer {
       for (const [flow, queue] of queues) if (queue.isExpired && queues.delete(flow)) queue.close();
       if (queues.size === 0) this.queues.delete(to);
     }
+    if (this.lastMiles.size > 0) this.forgetLastMiles();
     const isIdle = this.queues.size === 0;
     this.sweepTimer = isIdle ? undefined : context.at(context.nowMs + SWEEP_MS, this.sweep);
   };

@@ -1,11 +1,11 @@
 import type { Timer } from '../../model/agenda.js';
 import { ensure } from '../../model/collections.js';
+import { segmentName } from '../../model/object-name.js';
 import type { HttpClient } from '../http/client.js';
 import type { Fetch, FetchListener } from '../http/fetch.js';
 import type { Chunk, Frame } from '../http/messages.js';
-import { segmentName } from '../http/object-name.js';
 import type { Pipeline } from '../http/pipeline.js';
-import type { Player, Feed } from '../roles/community/reception.js';
+import type { FedViewer, Feed } from '../roles/community/reception.js';
 import type { NodeContext } from '../runtime/context.js';
 import type { Cast, Itinerary, Leg, Open } from './messages.js';
 import { SegmentAssembly } from './segment-assembly.js';
@@ -53,7 +53,7 @@ export class ChannelFeed implements Feed, FetchListener {
   constructor(
     private readonly context: NodeContext,
     private readonly tuner: Tuner,
-    readonly viewer: Player,
+    readonly viewer: FedViewer,
     proxy: string,
   ) {
     const { id: session, viewing } = viewer;

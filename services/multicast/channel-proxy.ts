@@ -1,10 +1,10 @@
+import { segmentName, type ObjectName } from '../../model/object-name.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import { isWithin } from '../../model/workload/segment-range.js';
 import { transitMs } from '../../topology/link-traces.js';
 import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
 import type { Exchange } from '../http/exchange.js';
 import { STATUS, type Frame } from '../http/messages.js';
-import { segmentName, type ObjectName } from '../http/object-name.js';
 import { Relay, type RelayOwner } from '../http/relay.js';
 import type { SegmentStore } from '../http/segment-store.js';
 import { storedOf } from '../roles/holding.js';

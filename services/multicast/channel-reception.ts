@@ -3,7 +3,7 @@ import { transitMs } from '../../topology/link-traces.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
 import { findLink, findNode, type LinkSettings, type NodeSpec } from '../../topology/scenario.js';
 import { HttpClient } from '../http/client.js';
-import type { Player, Feed, Reception } from '../roles/community/reception.js';
+import type { FedViewer, Feed, Reception } from '../roles/community/reception.js';
 import type { NodeContext } from '../runtime/context.js';
 import type { Figures } from '../runtime/records.js';
 import { ChannelFeed, type Tuner } from './channel-feed.js';
@@ -38,7 +38,7 @@ export class ChannelReception implements Reception, Tuner {
     });
   }
 
-  tune(viewer: Player): Feed {
+  tune(viewer: FedViewer): Feed {
     const feed = new ChannelFeed(this.context, this, viewer, this.node.parent!);
     this.feeds.set(viewer.id, feed);
     if (this.client.upstream !== this.node.parent) feed.stopAsking();

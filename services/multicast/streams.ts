@@ -1,6 +1,6 @@
 import { ensure } from '../../model/collections.js';
+import { segmentName } from '../../model/object-name.js';
 import { payloadOf } from '../http/content.js';
-import { segmentName } from '../http/object-name.js';
 import type { NodeContext } from '../runtime/context.js';
 import type { Cast, Leg } from './messages.js';
 import { SegmentAssembly } from './segment-assembly.js';

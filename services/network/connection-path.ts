@@ -35,7 +35,14 @@ export class ConnectionPath implements PacketPath, Stage {
     if (!lastMile) return;
     const { settings, down } = lastMile;
     const dropped = (packets: number): void => void (link.tally.lastMileDrops += packets);
-    const own = new PacketHop(clock, settings, queueBytesOf(settings), random, { dropped }, down);
+    const own = (lastMile.packetHop ??= new PacketHop(
+      clock,
+      settings,
+      queueBytesOf(settings),
+      random,
+      { dropped },
+      down,
+    ));
     this.hops = clock === link.host ? packetHops.concat(own) : [this, own];
     this.queueLimitBytes = Math.min(this.queueLimitBytes, own.queueLimitBytes);
     this.ownBytesPerMs = own.meanBytesPerMs;

@@ -1,5 +1,6 @@
 // What the two transports have in common: a connection sends what its source has, when it has room.
-import type { TransmitterOptions } from '../../model/links/transmitter.js';
+import type { Transmitter, TransmitterOptions } from '../../model/links/transmitter.js';
+import type { PacketHop } from '../../model/tcp/packet-hop.js';
 import type { LinkSettings } from '../../topology/scenario.js';
 import type { Message } from '../runtime/message.js';
 
@@ -7,6 +8,9 @@ import type { Message } from '../runtime/message.js';
 export interface LastMile {
   settings: LinkSettings;
   down: TransmitterOptions;
+  /** What the connections that are given this object send over, on each transport. The first makes it. */
+  packetHop?: PacketHop;
+  frameHop?: Transmitter;
 }
 
 /** Something to send, such as a segment. Its bytes count from its start. */

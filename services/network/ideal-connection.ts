@@ -42,7 +42,12 @@ export class IdealConnection implements Connection {
     this.flow = flow;
     this.lastMile = lastMile;
     this.lastHop =
-      lastMile && new Transmitter(link.host, lastMile.settings.bytesPerMs, lastMile.down);
+      lastMile &&
+      (lastMile.frameHop ??= new Transmitter(
+        link.host,
+        lastMile.settings.bytesPerMs,
+        lastMile.down,
+      ));
   }
 
   whenOpen(action: () => void): void {

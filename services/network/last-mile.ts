@@ -1,10 +1,11 @@
 import { periodMsOf } from '../../model/links/link-trace.js';
 import type { TransmitterOptions } from '../../model/links/transmitter.js';
 import { Random } from '../../model/random.js';
+import { drawKind } from '../../model/workload/mix.js';
 import { traceOf, traceOptionsOf } from '../../topology/link-traces.js';
 import type { CommunitySettings } from '../../topology/roles/community.js';
 import { findNode, type LastMileSpec, type Scenario } from '../../topology/scenario.js';
-import type { World } from '../world.js';
+import { personOf, type World } from '../world.js';
 import type { LastMile } from './connection.js';
 
 const UNTRACED: TransmitterOptions = { announcesAtOnce: true };
@@ -17,8 +18,7 @@ export function drawLastMile(
 ): LastMileSpec | undefined {
   const { access } = findNode(scenario, community)!.settings as Partial<CommunitySettings>;
   if (!access || access.length === 1) return access?.[0];
-  let rest = new Random(scenario.seed, 'access mix', session).fraction();
-  return access.find(({ share }) => (rest -= share) < 0) ?? access.at(-1);
+  return drawKind(access, new Random(scenario.seed, 'access mix', personOf(session)));
 }
 
 /** A viewer's last mile, which its community and whoever sends to it each work out for themselves. */
@@ -36,7 +36,7 @@ export function lastMileOf(
   if (settings.traceStartMs !== undefined) traceOffsetMs = settings.traceStartMs - sinceMs;
   // Each viewer is somewhere else in the trace, or all would lose their signal together.
   else if (trace)
-    traceOffsetMs = new Random(scenario.seed, 'access', session).below(periodMsOf(trace));
+    traceOffsetMs = new Random(scenario.seed, 'access', personOf(session)).below(periodMsOf(trace));
   const shared = { traceOffsetMs, announcesAtOnce: true };
   return {
     settings,

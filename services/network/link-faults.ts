@@ -44,7 +44,7 @@ export function nextChangeMs(
     const isNear =
       'link' in effect
         ? covers(effect, from, to) || covers(effect, to, from)
-        : (effect.kind === 'kill' || effect.kind === 'pause') &&
+        : ['kill', 'pause', 'refuse'].includes(effect.kind) &&
           [from, to, BROKER].includes(effect.node);
     if (isNear && endMs > nowMs) nextMs = Math.min(nextMs, atMs > nowMs ? atMs : endMs);
   }

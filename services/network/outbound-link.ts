@@ -166,6 +166,8 @@ export class OutboundLink implements LinkListener<Payload> {
 
   /** Hands over as a frame what a connection has got across. */
   deliver(body: Body, toByte: number, dueMs: number): void {
+    // A node that was paused learns only afterwards of what its link has carried meanwhile.
+    dueMs = Math.max(dueMs, this.host.nowMs);
     const frame = body.frameUpTo(toByte, dueMs);
     this.countTraffic(sizeOf(frame), body.traffic);
     this.host.transmit(this.to, dueMs, frame);

@@ -1,11 +1,7 @@
 import type { Scheduler } from '../../model/agenda.js';
 import { shakeHands } from '../../model/tcp/handshake.js';
 import { TcpSender, type Application } from '../../model/tcp/sender.js';
-import {
-  CONGESTION_CONTROLS,
-  handshakeRoundTrips,
-  type TcpSettings,
-} from '../../model/tcp/settings.js';
+import { CONGESTION_CONTROLS, TLS, type TcpSettings } from '../../model/tcp/settings.js';
 import { MSS_BYTES, PACKET_BYTES } from '../../model/tcp/train.js';
 import { ConnectionPath } from './connection-path.js';
 import type { Body, Connection, ConnectionSetup, Delays, Source } from './connection.js';
@@ -28,6 +24,9 @@ export class TcpConnection implements Connection, Application, Runner {
   private retransmissions = 0;
   private slowStartMs = 0;
   private lastWriteMs = NaN;
+  /** Of TLS's session tickets, with which the stream begins. */
+  private unsentTickets = 0;
+  private undeliveredTicketBytes = 0;
 
   constructor(
     private readonly link: OutboundLink,
@@ -46,8 +45,10 @@ export class TcpConnection implements Connection, Application, Runner {
       return;
     }
     link.tally.connectionsOpened++;
+    this.unsentTickets = settings.tls ? TLS.tickets : 0;
+    this.undeliveredTicketBytes = this.unsentTickets * TLS.ticketBytes;
     const deadlineMs = host.nowMs + link.userTimeoutMs;
-    shakeHands(host, this.path, handshakeRoundTrips(settings), {
+    shakeHands(host, this.path, settings.tls ? [0, TLS.helloBytes] : [0], {
       established: (rttMs) => this.establish(rttMs),
       mayRepeat: () => {
         if (host.nowMs > deadlineMs && this.waiting) source.broken();
@@ -106,10 +107,14 @@ export class TcpConnection implements Connection, Application, Runner {
   }
 
   hasData(): boolean {
-    return this.source.next() !== undefined;
+    return this.unsentTickets > 0 || this.source.next() !== undefined;
   }
 
   write(mostBytes: number): number {
+    if (this.unsentTickets > 0) {
+      this.unsentTickets--;
+      return TLS.ticketBytes;
+    }
     const body = this.source.next()!;
     const bytes = Math.min(mostBytes, body.availableBytes - body.writtenBytes);
     this.noteSlowStart(body);
@@ -118,7 +123,9 @@ export class TcpConnection implements Connection, Application, Runner {
   }
 
   received(bytes: number, firstMs: number, lastMs: number): void {
-    this.framer.received(bytes, firstMs, lastMs);
+    const ticketBytes = Math.min(bytes, this.undeliveredTicketBytes);
+    this.undeliveredTicketBytes -= ticketBytes;
+    this.framer.received(bytes - ticketBytes, firstMs, lastMs);
   }
 
   retransmitted(packets: number): void {
@@ -134,15 +141,22 @@ export class TcpConnection implements Connection, Application, Runner {
     const { link, settings, waiting } = this;
     if (!waiting) return;
     const { random, userTimeoutMs } = link;
-    const { initialWindowPackets } = settings;
+    const { initialWindowPackets, slowStartAfterIdle } = settings;
     const rttMs = Math.max(LEAST_RTT_MS, measuredMs);
-    const setup = { initialWindowPackets, rttMs, nowMs: this.clock.nowMs, random };
+    const setup = {
+      initialWindowPackets,
+      slowStartAfterIdle,
+      rttMs,
+      nowMs: this.clock.nowMs,
+      random,
+    };
     const congestion = CONGESTION_CONTROLS[settings.congestion](setup);
     this.sender = new TcpSender(this.clock, this.path, congestion, this, {
       rttMs,
       userTimeoutMs,
       unpacedPackets: initialWindowPackets,
     });
+    if (this.unsentTickets > 0) this.sender.wake();
     for (const action of waiting.splice(0)) action();
   }
 

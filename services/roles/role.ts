@@ -1,5 +1,6 @@
 // The contract between a role and the engines that run it.
 import type { Title } from '../../model/catalog.js';
+import type { Series } from '../../model/object-name.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { NodeSpec } from '../../topology/scenario.js';
@@ -38,8 +39,8 @@ export interface Decider {
   heeds?(viewing: Viewing, index: number): boolean;
   /** Notes in `outcome` what its policy holds, and gives the viewing that goes on to the parent, if one does. */
   decide(viewing: Viewing, outcome: Outcome): Viewing | undefined;
-  /** Answers from what it has really stored, for as many of these segments as are alike. A fetch takes no time. */
-  serve(title: Title, from: number, to: number, atMs: number): Served;
+  /** Answers from what it has really stored, for as many of these objects as are alike. A fetch takes no time. */
+  serve(series: Series, from: number, to: number, atMs: number): Served;
   /** Called at the end of the warm-up and of the run, for a role that also acts by the clock. */
   advanceTo?(timeMs: number): void;
   /** Plain data for the node that takes over at time 0. */

@@ -1,6 +1,7 @@
 // All that an engine lends a role.
 import type { Scheduler } from '../../model/agenda.js';
 import type { Catalog } from '../../model/catalog.js';
+import type { ServerFault } from '../../topology/faults.js';
 import type { Transport } from '../network/transport.js';
 import type { World } from '../world.js';
 import type { ExchangeRecord } from './exchange-record.js';
@@ -31,6 +32,9 @@ export interface NodeContext extends RoleContext, Scheduler {
   readonly isRampingUp: boolean;
   /** The machine is past its capacity, so silence says nothing of a peer. The run is then invalid. */
   readonly isOverloaded: boolean;
+  /** Those in force at this node. They are for its `HttpServer`, not for its role. */
+  readonly serverFaults: readonly ServerFault[];
+  whenServerFaultsChange(action: () => void): void;
   /** Present for a role that handles media, if the scenario has real video. */
   readonly media?: MediaPorts;
   /** Present for a node that stands for a real program. */

@@ -1,7 +1,7 @@
 // The one record that a server keeps of an exchange, and the sums that every count of requests comes from.
 import { addTo } from '../../model/collections.js';
+import type { ObjectName } from '../../model/object-name.js';
 import { isHit, type CacheStatus, type Method } from '../http/messages.js';
-import type { ObjectName } from '../http/object-name.js';
 
 /** Like a line of an access log. */
 export interface ExchangeRecord {

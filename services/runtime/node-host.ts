@@ -1,9 +1,15 @@
 import type { Appointment, Timer } from '../../model/agenda.js';
-import { clearAt, isActive, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
+import { segmentName } from '../../model/object-name.js';
+import {
+  clearAt,
+  isActive,
+  isServerFault,
+  strikes,
+  type FaultWindow,
+} from '../../topology/fault-schedule.js';
 import { findLink, findNode, type NodeSpec } from '../../topology/scenario.js';
 import { payloadOf } from '../http/content.js';
 import { answerProbes } from '../http/failover.js';
-import { segmentName } from '../http/object-name.js';
 import type { Service, Roles } from '../roles/role.js';
 import { NodeRuntime, type Handler, type NodeSetup, type Ports } from './node-runtime.js';
 import { TIMER, type CpuWaitMeter } from './own-work.js';
@@ -150,6 +156,12 @@ export class NodeHost {
     const { name, nowMs } = runtime;
     const active = faults.filter((fault) => isActive(fault, nowMs));
     runtime.links.applyFaults(active, faults);
+    runtime.setServerFaults(
+      active
+        .map(({ effect }) => effect)
+        .filter(isServerFault)
+        .filter(({ node }) => node === name),
+    );
     this.service.surgesChanged?.(active.filter((fault) => strikes(fault, 'surge', name)));
     let nextChangeMs = Infinity;
     for (const fault of faults) {

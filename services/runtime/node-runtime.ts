@@ -2,6 +2,7 @@ import { Agenda, type Timer } from '../../model/agenda.js';
 import type { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
+import type { ServerFault } from '../../topology/faults.js';
 import { findNode } from '../../topology/scenario.js';
 import { NodeLinks } from '../network/node-links.js';
 import type { LinkHost } from '../network/outbound-link.js';
@@ -15,7 +16,15 @@ import type { ProgramPorts } from './program-ports.js';
 import type { LinkTally, NodeReport, RequestRecord } from './records.js';
 
 /** What a ramp-up cannot hide: harm to viewers, and whether they are watching. */
-const KEPT_IN_RAMP_UP = new Set(['watch', 'stall', 'resume', 'give-up', 'leave', 'corrupt']);
+const KEPT_IN_RAMP_UP = new Set([
+  'player',
+  'watch',
+  'stall',
+  'resume',
+  'give-up',
+  'leave',
+  'corrupt',
+]);
 
 /** How one life of a node begins. */
 export interface Beginning {
@@ -60,6 +69,8 @@ export class NodeRuntime implements NodeContext, LinkHost {
   readonly agenda: Agenda;
   readonly links: NodeLinks;
   isOverloaded = false;
+  serverFaults: readonly ServerFault[] = [];
+  private faultListener: (() => void) | undefined;
   private readonly lastActions: (() => void)[] = [];
   private readonly handlers = new Map<string, Handler & { type: MessageType<Message> }>();
   private readonly ignoredByReason = new Map<string, number>();
@@ -132,6 +143,16 @@ export class NodeRuntime implements NodeContext, LinkHost {
     if (this.isRampingUp && !KEPT_IN_RAMP_UP.has(record.kind)) return;
     if (record.kind === 'exchange') tallyExchange(this.exchanges, record);
     if (record.kind !== 'exchange' || this.world.keepsAccessLog) this.records.push(record);
+  }
+
+  whenServerFaultsChange(action: () => void): void {
+    this.faultListener = action;
+  }
+
+  setServerFaults(faults: readonly ServerFault[]): void {
+    this.serverFaults = faults;
+    // As an event, since faults also change between events, and before the neighbours exist.
+    if (faults.length > 0 && this.faultListener) this.at(this.nowMs, this.faultListener);
   }
 
   beforeLastReport(action: () => void): void {

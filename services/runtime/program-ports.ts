@@ -1,11 +1,18 @@
 // How a real HTTP cache is joined to the emulation. Only an engine in real time lends these.
-import type { ObjectName } from '../http/object-name.js';
+import type { ObjectName } from '../../model/object-name.js';
 import type { Figures } from './records.js';
+
+/** Absent for an object that never changes. */
+export interface Freshness {
+  /** In real time, as `max-age` gives it. */
+  lifetimeMs: number;
+  /** In model time, as the origin set it, if the program has kept the header. */
+  expiresMs?: number;
+}
 
 /** Takes a response's bytes in order. The first come without a wait for the rest. */
 export interface ResponseSink {
-  /** `lifetimeMs` is real time, and absent for an object that never changes. */
-  write(bytes: Uint8Array, lifetimeMs?: number): void;
+  write(bytes: Uint8Array, freshness?: Freshness): void;
   fail(status: number, reason: string): void;
 }
 
@@ -17,7 +24,7 @@ export interface ProgramFetch {
   object: ObjectName;
   /** Of the request that caused it, if the program passes that header on. */
   requestId: string | undefined;
-  write(bytes: Uint8Array, isLast: boolean, lifetimeMs?: number): void;
+  write(bytes: Uint8Array, isLast: boolean, freshness?: Freshness): void;
   fail(status: number): void;
 }
 

@@ -17,6 +17,19 @@ export interface Hop extends Passage {
   recoveryMs?: number;
 }
 
+/** One of the requests that a player made before it played. */
+export interface StartLoad {
+  url: string;
+  askedMs: number;
+  firstByteMs?: number;
+  endMs: number;
+  /** Where it came from, as in `prefixFrom`. Or a status, `refused`, `timeout` or `dropped`. */
+  outcome: string;
+}
+
+/** Why a viewer left: it had seen enough, its patience ran out, its player gave up, or its community was killed. */
+export type Ending = 'finished' | 'patience' | 'error' | 'crash';
+
 /** How much of a viewing a cache held when the viewing reached it, in bytes of the original. */
 export interface Holding {
   prefixBytes: number;
@@ -45,9 +58,17 @@ export type RequestRecord = { request: string } &
         /** On a live channel: when the first picture that it asks for was taken. */
         capturedMs?: number;
       } & Title)
-    | { kind: 'start'; atMs: number; prefixFrom: string }
+    | {
+        kind: 'start';
+        atMs: number;
+        prefixFrom: string;
+        /** Where a player of a channel has really joined. */ capturedMs?: number;
+      }
     // A `resume` ends a stall or the wait after a seek.
-    | { kind: 'stall' | 'seek' | 'resume' | 'give-up' | 'leave'; atMs: number }
+    | { kind: 'stall' | 'seek' | 'resume' | 'leave'; atMs: number }
+    | { kind: 'give-up'; atMs: number; by?: Exclude<Ending, 'finished'> }
+    | { kind: 'player'; name: string }
+    | ({ kind: 'load' } & StartLoad)
     // Playing is measured from now on. A viewer without `steadyKbps` reports each segment as it plays.
     | { kind: 'watch'; atMs: number; segmentMs: number; topKbps: number; steadyKbps?: number }
     | {

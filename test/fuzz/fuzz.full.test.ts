@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { segmentName } from '../../services/http/object-name.js';
+import { segmentName } from '../../model/object-name.js';
 import { interceptMessages } from '../support/simulation.js';
 import { scenarioOf, violationsOf } from './invariants.js';
 import { familyOf } from './random-scenario.js';

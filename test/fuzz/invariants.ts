@@ -1,8 +1,8 @@
 // Watches a simulation from outside the nodes: by the messages that pass between them.
 import { Catalog } from '../../model/catalog.js';
 import { addTo } from '../../model/collections.js';
+import { keyOf } from '../../model/object-name.js';
 import { sum } from '../../model/statistics.js';
-import { keyOf } from '../../services/http/object-name.js';
 import { emptyLinkTally } from '../../services/runtime/records.js';
 import { request } from '../support/messages.js';
 import { scratchFolder } from '../support/scenarios.js';
@@ -10,7 +10,13 @@ import { interceptMessages, openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';
 import { channelViolations, withChannels } from './random-channels.js';
 import { playbackViolations, withPlayers } from './random-players.js';
-import { DURATION_MS, FAULTS_END_MS, randomScenario, withBursts } from './random-scenario.js';
+import {
+  DURATION_MS,
+  FAULTS_END_MS,
+  randomScenario,
+  withBursts,
+  withServerFaults,
+} from './random-scenario.js';
 import { withTraces } from './random-traces.js';
 import { recordViolations } from './records.js';
 
@@ -43,7 +49,7 @@ function probeCaches(sim) {
   }
 }
 
-function* capacityViolations({ world, transmissions }) {
+function* capacityViolations({ world, transmissions, measurements }) {
   const catalog = new Catalog(world.catalog);
   for (const { name, settings } of cachesOf(world)) {
     const segments = new Map();
@@ -55,6 +61,9 @@ function* capacityViolations({ world, transmissions }) {
     const heldBytes = [...segments.values()].reduce((a, b) => a + b, 0);
     const { prefixCapacityBytes = 0, suffixCapacityBytes = 0 } = settings;
     const { capacityBytes = prefixCapacityBytes + suffixCapacityBytes } = settings;
+    const { storedBytes } = measurements.node(name).status;
+    if (storedBytes > capacityBytes)
+      yield `capacity: ${name} stores ${storedBytes} of ${capacityBytes} bytes`;
     if (heldBytes > capacityBytes)
       yield `capacity: ${name} holds ${heldBytes} of ${capacityBytes} bytes`;
   }
@@ -132,7 +141,9 @@ function* viewerViolations({ world, measurements }) {
 }
 
 export function scenarioOf(seed: number) {
-  return withBursts(withPlayers(withChannels(withTraces(randomScenario(seed), scratchFolder))));
+  return withBursts(
+    withPlayers(withServerFaults(withChannels(withTraces(randomScenario(seed), scratchFolder)))),
+  );
 }
 
 /** What went wrong in the scenario of this seed. `plant` may break each node as it starts. */

@@ -40,6 +40,8 @@ export function* channelViolations({ world, transmissions, measurements }, endMs
   for (const { from, message, sentMs } of transmissions) {
     if (
       message.type === 'frame' &&
+      message.status === 200 &&
+      message.object.kind === 'segment' &&
       sentMs < catalog.availableMs(message.object.video, message.object.index)
     )
       yield `channel: ${from} sent ${message.object.video}.${message.object.index} before it existed`;

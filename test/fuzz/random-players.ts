@@ -24,6 +24,39 @@ export function withPlayers(scenario) {
       seek: maybe({ every: blocks(1, 4) }),
     });
   }
+  return withRealPlayers(scenario, communities);
+}
+
+function withRealPlayers(scenario, communities) {
+  const { pick, maybe } = new Grower(new Random(scenario.seed, 'fuzz real players'));
+  if (!maybe(true, 0.6)) return scenario;
+  const { catalog } = scenario;
+  catalog.audio = maybe(`${parseFloat(catalog.ladder[0]) / 2}kbps`, 0.7);
+  const hasty = () => ({
+    like: pick(['hlsjs', 'dashjs', 'shaka']),
+    timeout: '4s',
+    retryDelay: '100ms',
+  });
+  for (const community of communities) {
+    if (!maybe(true, 0.8)) continue;
+    Object.assign(community, {
+      player: pick([
+        'hlsjs',
+        'dashjs',
+        'shaka',
+        hasty(),
+        { hlsjs: '40%', dashjs: '30%', shaka: '30%' },
+      ]),
+      abr: maybe(community.abr),
+      // A start is several round trips to the origin, each perhaps with a lost handshake.
+      patience: '15s',
+    });
+  }
+  for (const fault of scenario.faults) {
+    const hasPlayers = communities.some(({ player }) => player);
+    if (hasPlayers && (fault.error ?? fault.hang))
+      fault.only = maybe(pick(['playlists', 'segments']));
+  }
   return scenario;
 }
 
@@ -34,10 +67,15 @@ export function* playbackViolations({ world, measurements }) {
     effects.some(({ kind }) => kind === 'kill' || kind === 'pause'),
   );
   if (!ladderKbps || mayBeCutShort) return;
-  for (const { id, playedMs, meanBitrateKbps } of measurements.ledger.rows(Infinity)) {
+  for (const { id, playedMs, meanBitrateKbps, endedBy } of measurements.ledger.rows(Infinity)) {
     const { playback } = measurements.ledger.sessions.get(id);
     if (!playback) continue;
-    if (!(Math.abs(playedMs - playback.segments * segmentMs) < 0.01))
+    // A browser that plays on without the picture may then seek or leave.
+    const slackMs = world.catalog.packaging?.audioKbps
+      ? 3000 * (playback.seeks.length + Number(endedBy !== 'finished'))
+      : 0;
+    const extraMs = playedMs - playback.segments * segmentMs;
+    if (!(extraMs > -0.01 && extraMs < slackMs + 0.01))
       yield `playback: ${id} played ${playback.segments} segments in ${playedMs} ms`;
     if (!(meanBitrateKbps >= ladderKbps.at(-1) && meanBitrateKbps <= ladderKbps[0]))
       yield `playback: ${id} had ${meanBitrateKbps} kbit/s, which is off the ladder`;

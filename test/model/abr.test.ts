@@ -89,11 +89,24 @@ describe('hlsjs', () => {
 
   test('abandons a download only if the buffer would not outlast it', () => {
     const slow = { level: 5, bytes: 250_000, firstByteMs: 100, elapsedMs: 2100 };
-    expect(ruleAt('hlsjs', 9000).abandon(slow, state(16_000))).toBeUndefined();
-    expect(ruleAt('hlsjs', 9000).abandon(slow, state(5000))).toBe(2);
+    expect(ruleAt('hlsjs', 9000).abandon(slow, state(16_000, 5))).toBeUndefined();
+    expect(ruleAt('hlsjs', 9000).abandon(slow, state(5000, 5))).toBe(0);
     expect(
-      ruleAt('hlsjs', 9000).abandon({ ...slow, elapsedMs: 1900 }, state(5000)),
+      ruleAt('hlsjs', 9000).abandon({ ...slow, elapsedMs: 1900 }, state(5000, 5)),
     ).toBeUndefined();
+  });
+
+  test('starts again from the lowest level and its rate, and never gives up level 1', () => {
+    const rule = ABR_RULES.hlsjs({
+      bitratesKbps: [400, 1000, 2500, 5000],
+      segmentMs: 4000,
+      maxBufferMs: 30_000,
+      isLive: false,
+    });
+    rule.downloaded({ level: 3, bytes: 2_500_000, firstByteMs: 100, elapsedMs: 2100 });
+    const slow = { level: 3, bytes: 300_000, firstByteMs: 100, elapsedMs: 2100 };
+    expect(rule.abandon({ ...slow, level: 1, bytes: 1000 }, state(100, 1))).toBeUndefined();
+    expect([rule.abandon(slow, state(10_000, 3)), rule.kbps]).toEqual([0, 400]);
   });
 
   test('buffers 60 MB', () => {

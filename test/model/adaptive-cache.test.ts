@@ -80,7 +80,7 @@ test('stays within its capacity, reports every eviction, and continues from a sa
   const setup = { prefixCapacityBytes: 101, suffixCapacityBytes: 500 };
   const [first, second] = [cacheOf(catalog, setup), cacheOf(catalog, setup)];
   const drift = { everyRequests: 50, distance: 20 };
-  const watch = { unit: 'share' as const, min: 0.5, max: 1.5 };
+  const watch = [{ share: 1, unit: 'share' as const, min: 0.5, max: 1.5 }];
   const spec = { arrivalsPerMs: 1, zipf: 0.8, tasteShift: 0, drift, watch };
   const audience = new Audience(spec, catalog, 1, 'c1');
   const heldSegments = (video) =>

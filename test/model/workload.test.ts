@@ -87,7 +87,7 @@ test('a rate curve shapes the arrivals', () => {
 });
 
 test('viewers leave within the range of watch', () => {
-  const segments = draw(2000, { watch: { unit: 'ms', min: 10_000, max: 20_000 } }).map(
+  const segments = draw(2000, { watch: [{ share: 1, unit: 'ms', min: 10_000, max: 20_000 }] }).map(
     (viewing) => viewing.segments,
   );
   expect([Math.min(...segments), Math.max(...segments)]).toEqual([10, 20]);

@@ -1,5 +1,5 @@
 // Messages as a test makes them in a node's place.
-import { segmentName } from '../../services/http/object-name.js';
+import { segmentName } from '../../model/object-name.js';
 
 const objectOf = ({ video = 0, rendition = 0, index = 0 }) =>
   segmentName({ video, rendition }, index);

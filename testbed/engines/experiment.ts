@@ -15,6 +15,7 @@ import { checkExpectations } from '../results/check-expectations.js';
 import type { EngineOptions } from './engine.js';
 import { fallbackLinkWarnings, idealStartWarnings } from './network-warnings.js';
 import { checkPrograms, primingWarnings } from './programs/checks.js';
+import { viewerWarnings } from './viewer-warnings.js';
 
 /** Over a network each request's session is kept until the end; `replay` keeps none. */
 export const MAX_NETWORK_REQUESTS = 5e6;
@@ -108,6 +109,7 @@ export function warningsAbout({ file, world, engine }: Experiment): string[] {
       : [...idealStartWarnings(world), ...fallbackLinkWarnings(world, file.source.data.links)];
   return [
     ...world.warnings,
+    ...viewerWarnings(world),
     ...ofNetwork,
     ...idleFaults,
     ...primingWarnings(world, engine),

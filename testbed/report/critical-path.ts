@@ -13,6 +13,10 @@ export const CAUSES = [
   'upstream',
   'waiting',
   'retry',
+  'first byte',
+  'download',
+  'failure',
+  'player',
 ] as const;
 export type Cause = (typeof CAUSES)[number];
 
@@ -29,7 +33,7 @@ export interface Leg {
 const ROUNDING_MS = 0.002;
 
 /**
- * A node may act on the `open` that travels just ahead of a request and is not traced,
+ * A node may act on a message that travels just ahead of a request and is not recorded,
  * so a control message counts from when its first byte came.
  */
 function noticedMs({ message, startMs, endMs, dueMs }: Hop): number {

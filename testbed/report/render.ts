@@ -11,7 +11,7 @@ import { playersSection } from './players.js';
 import { slowestStartsSection } from './slowest-starts.js';
 import { timelineSection } from './timeline.js';
 import { topologySection } from './topology.js';
-import { prefixSection, startupSection } from './viewers.js';
+import { endingsSection, prefixSection, startupSection } from './viewers.js';
 
 /** A role's figures are not checked on reading, and damage there should cost only its panels. */
 function roleSections(panelsOf: RolePanels, result: Result): Content {
@@ -37,6 +37,7 @@ export function renderReport(result: Result): string {
     topologySection(result),
     startupSection(result),
     hasRequests && prefixSection(result),
+    endingsSection(result),
     lastMileSection(result),
     playersSection(result),
     ROLE_PANELS.map((panelsOf) => roleSections(panelsOf, result)),

@@ -1,5 +1,7 @@
 // What viewers met with: how long they waited, and where their prefixes came from.
 import * as Plot from '@observablehq/plot';
+import { sum } from '../../model/statistics.js';
+import type { Ending } from '../../services/runtime/records.js';
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
 import { viewerRows } from '../results/groups.js';
 import type { Result, ViewerFigures } from '../results/result.js';
@@ -36,6 +38,17 @@ function sourceTable({ totals }: Result): Table {
   };
 }
 
+function idealNote({ nodes }: Result): string {
+  const players = Object.entries(nodes).filter(([, { player }]) => player !== undefined);
+  const ideal = players.filter(([, { player }]) => player === 'ideal').map(([name]) => name);
+  if (ideal.length === 0) return '';
+  const who = ideal.length === players.length ? 'These are' : `Those of ${ideal.join(', ')} are`;
+  return (
+    ` ${who} ideal viewers, as the papers assume: they load no manifest, and never stop retrying. ` +
+    'A real player takes about twice as long to start, and can give up. Set a community’s “player” to get one.'
+  );
+}
+
 export function startupSection(result: Result): Content {
   const { startupCurvesMs: curves, delayedAfterMs } = result;
   const sources = colouredSources(Object.keys(curves ?? {}));
@@ -52,8 +65,9 @@ export function startupSection(result: Result): Content {
   };
   return section(
     'Start-up delay',
-    'The time from a request until the first block is whole at the viewer. The further left a curve, the ' +
-      `sooner its viewers start. Beyond the dashed line, at ${formatDuration(delayedAfterMs)}, a start counts as delayed.`,
+    'The time from a request until the viewer can play. The further left a curve, the ' +
+      `sooner its viewers start. Beyond the dashed line, at ${formatDuration(delayedAfterMs)}, a start counts as delayed.` +
+      idealNote(result),
     [
       chartFigure(chart, 'half', {
         colours: sources.map(({ colour }) => colour),
@@ -103,6 +117,29 @@ function communityTable(result: Result): Table {
       ...measured.map(([, pick, format]) => shown(pick(figures), format)),
     ]),
   };
+}
+
+const ENDINGS: Record<Ending, string> = {
+  finished: 'Watched all they meant to',
+  patience: 'Ran out of patience',
+  error: 'Player gave up',
+  crash: 'Community killed',
+};
+
+export function endingsSection(result: Result): Content {
+  const { endedBy } = result.totals;
+  if (!endedBy || Object.keys(endedBy).length === 0) return false;
+  const endings = Object.keys(ENDINGS) as Ending[];
+  const rows = groupsOf(result, Infinity).map(([name, figures]) => {
+    const counts = endings.map((ending) => figures.endedBy?.[ending] ?? 0);
+    return [name, ...[...counts, figures.requests - sum(counts)].map(formatCount)];
+  });
+  const columns = ['Community', ...Object.values(ENDINGS), 'Still there at the end'];
+  return section(
+    'How viewers ended',
+    'The measured viewers, whether or not they had started. A player that gives up first plays what it has.',
+    tableFigure({ kind: 'table', title: '', columns, rows }, 'full'),
+  );
 }
 
 export function prefixSection(result: Result): Markup {

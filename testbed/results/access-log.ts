@@ -1,5 +1,5 @@
 import { Catalog } from '../../model/catalog.js';
-import { bytesOf, pathOf } from '../../services/http/object-name.js';
+import { bytesOf, pathOf } from '../../model/object-name.js';
 import type { ExchangeRecord } from '../../services/runtime/exchange-record.js';
 import type { World } from '../../services/world.js';
 import { CsvFile } from './csv-file.js';

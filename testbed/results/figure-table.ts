@@ -164,6 +164,14 @@ export const VIEWER_FIGURES = {
     shownIn: 'viewers',
     addsUp: { as: 'sum', of: ({ outcome }) => Number(outcome === 'failed') },
   },
+  playerErrors: {
+    title: 'Player errors',
+    unit: 'count',
+    better: 'lower',
+    measure: ({ player, endedBy }) => (player === undefined ? null : Number(endedBy === 'error')),
+    addsUp: SUM,
+    countsAll: true,
+  },
   meanBitrateKbps: {
     title: 'Mean bit rate',
     label: 'Bit rate',

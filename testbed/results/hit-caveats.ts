@@ -98,7 +98,7 @@ export class HitCaveats {
       ({ name, settings: { audience } }) =>
         this.belowSegments.has(name) &&
         audience.watch !== undefined &&
-        audience.watch.min < audience.watch.max &&
+        (audience.watch.length > 1 || audience.watch[0]!.min < audience.watch[0]!.max) &&
         (audience.live?.share ?? 0) < 1,
     );
     const isWarm = scenario.run.warmupRequests > 0;

@@ -1,7 +1,13 @@
 import { ensure } from '../../model/collections.js';
 import { Heap } from '../../model/heap.js';
 import { addHolding, hitBytesOf } from '../../services/roles/holding.js';
-import type { Hop, Reported, RequestRecord } from '../../services/runtime/records.js';
+import type {
+  Ending,
+  Hop,
+  Reported,
+  RequestRecord,
+  StartLoad,
+} from '../../services/runtime/records.js';
 import { viewerFigures } from './figure-table.js';
 import { Playbacks, playingOf } from './playback.js';
 import { NO_SOURCE, type RequestRow, type SlowStart } from './result.js';
@@ -49,8 +55,9 @@ export class Ledger {
   abandon(community: string, atMs: number): void {
     for (const session of this.sessions.values()) {
       if (session.community !== community) continue;
-      this.giveUp(session, atMs);
+      this.giveUp(session, atMs, 'crash');
       this.playbacks.leave(session, atMs);
+      session.endedBy ??= 'crash';
     }
   }
 
@@ -79,7 +86,11 @@ export class Ledger {
   slowestStarts(endMs: number): SlowStart[] {
     return [...this.sessions.values()]
       .filter((session) => session.arrival && session.hops && session.startMs !== undefined)
-      .map((session) => ({ ...rowOf(session, endMs), hops: hopsOf(session) }))
+      .map((session) => ({
+        ...rowOf(session, endMs),
+        hops: hopsOf(session),
+        loads: loadsOf(session),
+      }))
       .sort((a, b) => b.startupMs! - a.startupMs!);
   }
 
@@ -91,29 +102,43 @@ export class Ledger {
       this.settled++;
       session.startMs = record.atMs;
       session.prefixFrom = record.prefixFrom;
+      session.arrival!.capturedMs = record.capturedMs ?? session.arrival!.capturedMs;
       this.slowest.push(record.atMs - session.arrival!.atMs, session);
-      if (this.slowest.size > SLOWEST_KEPT) this.slowest.pop()!.hops = undefined;
+      if (this.slowest.size > SLOWEST_KEPT) forgetStart(this.slowest.pop()!);
     } else if (record.kind === 'stall') session.stalls.push({ fromMs: record.atMs });
     else if (record.kind === 'watch') this.playbacks.begin(session, record);
     else if (record.kind === 'play') this.playbacks.play(session, record);
-    else if (record.kind === 'leave') this.playbacks.leave(session, record.atMs);
+    else if (record.kind === 'leave') {
+      this.playbacks.leave(session, record.atMs);
+      session.endedBy ??= 'finished';
+    } else if (record.kind === 'player') session.player = record.name;
+    else if (record.kind === 'load' && session.hops) addLoad(session, record);
     else if (record.kind === 'seek') session.playback?.seeks.push({ fromMs: record.atMs });
     else if (record.kind === 'resume') endStall(session, record.atMs);
-    else if (record.kind === 'give-up') this.giveUp(session, record.atMs);
+    else if (record.kind === 'give-up') this.giveUp(session, record.atMs, record.by);
     else if (record.kind === 'reported') addReport(session, record);
     else if (record.kind === 'retry') session.retries++;
     else if (record.kind === 'corrupt') session.corruptFrames++;
   }
 
-  private giveUp(session: SessionRecord, atMs: number): void {
+  private giveUp(session: SessionRecord, atMs: number, by?: Ending): void {
+    session.endedBy ??= by;
     if (this.waiting.delete(session)) {
       this.settled++;
-      session.hops = undefined;
+      forgetStart(session);
       session.gaveUpMs = atMs;
     } else if (endStall(session, atMs)) {
       session.gaveUpMs = atMs;
     }
   }
+}
+
+function forgetStart(session: SessionRecord): void {
+  session.hops = session.loads = undefined;
+}
+
+function addLoad(session: SessionRecord, load: StartLoad): void {
+  if ((session.loads ??= []).length < MAX_HOPS_KEPT) session.loads.push(load);
 }
 
 function addReport(session: SessionRecord, reported: Reported): void {
@@ -153,8 +178,23 @@ function rowOf(session: SessionRecord, endMs: number, figures = viewerFigures())
     qoeSum: roundMean(playing?.qoeSum ?? null),
   };
   if (arrival?.file !== undefined) row.file = arrival.file;
+  if (session.player !== undefined) row.player = session.player;
+  if (session.endedBy !== undefined) row.endedBy = session.endedBy;
   for (const [key, entry] of figures) if (entry.measure) row[key] = entry.measure(session, endMs);
   return row as unknown as RequestRow;
+}
+
+function loadsOf({ loads, arrival }: SessionRecord): StartLoad[] | undefined {
+  const since = (timeMs: number): number => roundMs(timeMs - arrival!.atMs);
+  return loads
+    ?.toSorted((a, b) => a.askedMs - b.askedMs)
+    .map(({ url, askedMs, firstByteMs, endMs, outcome }) => ({
+      url,
+      askedMs: since(askedMs),
+      ...(firstByteMs !== undefined && { firstByteMs: since(firstByteMs) }),
+      endMs: since(endMs),
+      outcome,
+    }));
 }
 
 function hopsOf({ hops = [], arrival, startMs = Infinity }: SessionRecord): Hop[] {

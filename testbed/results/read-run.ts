@@ -134,8 +134,11 @@ function rowOf(
     ...Object.fromEntries(
       later.filter((name) => columns.has(name)).map((name) => [name, figure(name)]),
     ),
-    ...(columns.has('access') && text('access') !== '' && { access: text('access') }),
-    ...(columns.has('file') && text('file') !== '' && { file: text('file') }),
+    ...Object.fromEntries(
+      (['access', 'file', 'player', 'endedBy'] as const)
+        .filter((name) => columns.has(name) && text(name) !== '')
+        .map((name) => [name, text(name)]),
+    ),
   };
 }
 

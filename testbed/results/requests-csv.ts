@@ -5,7 +5,7 @@ import { writing } from '../system/writing.js';
 import { CsvFile } from './csv-file.js';
 import { measuredKeys } from './figure-table.js';
 import type { RequestRow } from './result.js';
-import { roundMs, type Figure } from './values.js';
+import { roundMs } from './values.js';
 
 /** Programs may read these by their places, so the table's further columns follow them. */
 const FIRST_COLUMNS =
@@ -26,7 +26,7 @@ export class RequestsCsv extends CsvFile {
   constructor(path: string, keptBytes?: number) {
     const columns =
       keptBytes === undefined
-        ? [...new Set([...FIRST_COLUMNS, 'qoeSum', ...measuredKeys()])]
+        ? [...new Set([...FIRST_COLUMNS, 'qoeSum', ...measuredKeys(), 'player', 'endedBy'])]
         : headerOf(path);
     super(path, columns, keptBytes);
     this.furtherColumns = columns.slice(FIRST_COLUMNS.length) as (keyof RequestRow)[];
@@ -58,7 +58,11 @@ export class RequestsCsv extends CsvFile {
     cells.number(row.liveLatencyMs);
     cells.text(row.access);
     cells.text(row.file === undefined ? '' : quoted(row.file));
-    for (const column of this.furtherColumns) cells.number(row[column] as Figure | undefined);
+    for (const column of this.furtherColumns) {
+      const value = row[column];
+      if (typeof value === 'string') cells.text(value);
+      else cells.number(value);
+    }
     this.endRow();
   }
 }

@@ -64,6 +64,16 @@ const slowStart = z.object({
   ...all(['startupMs', 'retries'], figure),
   file: text.optional(),
   hops: z.array(hop),
+  player: text.optional(),
+  loads: z
+    .array(
+      z.object({
+        ...all(['url', 'outcome'], text),
+        ...all(['askedMs', 'endMs'], number),
+        firstByteMs: number.optional(),
+      }),
+    )
+    .optional(),
 });
 
 const viewerTrack = z.object({

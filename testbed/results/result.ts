@@ -1,5 +1,5 @@
 // The shape of result.json and of a row of requests.csv. docs/reference/results.md explains each figure.
-import type { Hop } from '../../services/runtime/records.js';
+import type { Ending, Hop, StartLoad } from '../../services/runtime/records.js';
 import type { ExpectationOutcome } from '../../topology/expectations.js';
 import type { FaultEffect } from '../../topology/faults.js';
 import type { EngineName } from '../../topology/scenario.js';
@@ -33,6 +33,10 @@ export interface RequestRow extends ViewerColumns, Omit<MeasuredColumns, keyof V
   access?: string;
   /** What a gateway's player asked for. */
   file?: string;
+  /** Absent for an ideal viewer. */
+  player?: string;
+  /** Absent if it was still there when the run ended. */
+  endedBy?: Ending;
 }
 
 /** The `prefixFrom` of a request that failed: its first segment came from nowhere. */
@@ -54,6 +58,8 @@ export interface ViewerFigures extends TableFigures {
   corruptFrames: Figure;
   lastMileDrops: Figure;
   byPrefixFrom: Record<string, { requests: number; startupMs: Percentiles | null }>;
+  /** How many of the measured viewers left for each reason. It takes a network. */
+  endedBy?: Partial<Record<Ending, number>> | null;
 }
 
 /** Roles add entries of their own. */
@@ -144,6 +150,8 @@ export interface FaultResult {
 /** A start-up with its messages, whose times count from the request's arrival. */
 export interface SlowStart extends RequestRow {
   hops: Hop[];
+  /** A player's requests. */
+  loads?: StartLoad[];
 }
 
 /** Null stands for the controller's machine. */

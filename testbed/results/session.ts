@@ -1,4 +1,11 @@
-import type { Holding, Hop, Reported, RequestRecord } from '../../services/runtime/records.js';
+import type {
+  Ending,
+  Holding,
+  Hop,
+  Reported,
+  RequestRecord,
+  StartLoad,
+} from '../../services/runtime/records.js';
 import { waitedMs, type Playback } from './playback.js';
 
 /** All that the nodes have said about one viewer. Those from the warm-up have no `arrival`. */
@@ -9,6 +16,9 @@ export interface SessionRecord extends Holding {
   startMs?: number;
   prefixFrom?: string;
   gaveUpMs?: number;
+  /** Unset while it is still there. */
+  endedBy?: Ending;
+  player?: string;
   stalls: { fromMs: number; toMs?: number }[];
   playback?: Playback;
   reported?: Reported;
@@ -19,6 +29,7 @@ export interface SessionRecord extends Holding {
   corruptFrames: number;
   /** Dropped once it is clear that this is not among the slowest starts. */
   hops: Hop[] | undefined;
+  loads?: StartLoad[];
 }
 
 export function stallMsOf({ stalls }: SessionRecord, endMs: number): number {

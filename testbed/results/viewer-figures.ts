@@ -1,5 +1,5 @@
 // Adds viewers' rows up into figures, as the table says.
-import { ensure } from '../../model/collections.js';
+import { addTo, ensure } from '../../model/collections.js';
 import { quantileOfSorted, ratio } from '../../model/statistics.js';
 import {
   viewerFigures,
@@ -70,6 +70,7 @@ export interface TallySetup {
 export class ViewerTally {
   private readonly byKey = new Map<ViewerFigureKey, FigureTally>();
   private readonly all: FigureTally[];
+  private readonly endings = new Map<string, number>();
   private readonly bySource = new Map<string, { requests: number; startupsMs: number[] }>();
 
   constructor(private readonly setup: TallySetup) {
@@ -89,6 +90,7 @@ export class ViewerTally {
     for (const tally of this.all) tally.add(row);
     const source = ensure(this.bySource, row.prefixFrom, emptySource);
     source.requests++;
+    if (row.endedBy) addTo(this.endings, row.endedBy, 1);
     if (row.startupMs !== null) source.startupsMs.push(row.startupMs);
   }
 
@@ -98,6 +100,7 @@ export class ViewerTally {
 
   merge(other: ViewerTally): void {
     for (const [key, tally] of other.byKey) this.byKey.get(key)!.merge(tally);
+    for (const [ending, count] of other.endings) addTo(this.endings, ending, count);
     for (const [name, { requests, startupsMs }] of other.bySource) {
       const source = ensure(this.bySource, name, emptySource);
       source.requests += requests;
@@ -115,6 +118,7 @@ export class ViewerTally {
     return Object.fromEntries([
       ...figures,
       ['lastMileDrops', lastMileDrops],
+      ['endedBy', this.setup.hasNetwork ? Object.fromEntries([...this.endings].sort()) : null],
       ['byPrefixFrom', Object.fromEntries(byPrefixFrom)],
     ]) as ViewerFigures;
   }

@@ -1,4 +1,4 @@
-# Four edges behind consistent hashing and a shield, adaptive viewers on 4G, and an edge that dies.
+# Four edges behind consistent hashing and a shield, real players on 4G, and an edge that dies.
 version: 2
 name: cdn
 catalog:
@@ -7,6 +7,7 @@ catalog:
   block: 4s
   ladder: [400kbps, 1Mbps, 2.5Mbps, 5Mbps]
   variation: 25%
+  audio: 128kbps
 nodes:
   origin: { role: origin }
   shield: { role: cache, parent: origin, capacity: 20GB, link: { latency: 60ms, bandwidth: 2Gbps } }
@@ -20,7 +21,7 @@ nodes:
     access: 4g
     arrivals: 1/s
     watch: { min: 20s, max: 2min }
-    abr: bola
+    player: { hlsjs: 50%, dashjs: 25%, shaka: 25% }
     buffer: 25s
 faults:
   - { at: 15s, for: 20s, kill: edge2 }

@@ -1,7 +1,7 @@
 # A live channel, and a crowd that arrives for the kick-off.
 version: 2
 name: live-event
-catalog: { channels: 1, block: 2s, ladder: [400kbps, 1Mbps, 2.5Mbps] }
+catalog: { channels: 1, block: 2s, ladder: [400kbps, 1Mbps, 2.5Mbps], audio: 64kbps }
 nodes:
   origin: { role: origin }
   shield: { role: cache, parent: origin, capacity: 1GB, link: { latency: 60ms, bandwidth: 100Mbps } }
@@ -16,7 +16,7 @@ nodes:
     live: 100%
     delay: 3 blocks
     watch: 2min
-    abr: throughput
+    player: hlsjs
 faults:
   - { at: 10s, for: 10s, surge: city, factor: 20 }
 run: { duration: 45s, payload: sized }

@@ -2,6 +2,7 @@
 import type * as z from 'zod';
 import { ABR_RULES, NEVER_ABANDON } from '../../model/abr/rules.js';
 import { OWN_POLICY, policyName } from '../../model/object-cache/own-policy.js';
+import type { Mix } from '../../model/workload/mix.js';
 import { kbpsOf } from '../catalog-schema.js';
 import { readWith, section, spanBlocks } from '../fields.js';
 import { holdingPath } from '../file-settings.js';
@@ -10,6 +11,7 @@ import { InputError, suggest } from '../input-error.js';
 import type { NodeSpec, RoleTraits, Scenario } from '../scenario.js';
 import { BANDWIDTH, parseQuantity } from '../units.js';
 import { nodesReached } from '../upstreams.js';
+import type { PlayerSettings } from './player-field.js';
 import type { Complain } from './role-spec.js';
 
 export const DEFAULT_RULE = 'throughput';
@@ -24,7 +26,8 @@ export interface AbrSettings {
 
 /** The part of a community's settings that concerns adaptive viewers. */
 export interface AdaptiveSettings {
-  /** Present if the catalogue has a ladder. */
+  player?: Mix<PlayerSettings>;
+  /** Present if the catalogue has a ladder, unless each player has its own. */
   abr?: AbrSettings;
   /** As the scenario gives it, not rounded to blocks. */
   bufferMs?: number;
@@ -56,7 +59,9 @@ export function describeAbr({ rule }: AbrSettings): string {
   return typeof rule === 'number' ? `fixed at ${rule} kbit/s` : `ABR ${policyName(rule)}`;
 }
 
-export function adaptiveTraits({ abr, seekEverySegments }: AdaptiveSettings): RoleTraits {
+export function adaptiveTraits({ player, abr, seekEverySegments }: AdaptiveSettings): RoleTraits {
+  if (player)
+    return { hasPlayers: true, sendsNoProbes: true, asksInTurn: true, cancelsDownloads: true };
   if (!abr) return {};
   const mayAbandon = typeof abr.rule === 'string' && !NEVER_ABANDON.includes(abr.rule);
   return { asksInTurn: true, cancelsDownloads: mayAbandon || seekEverySegments !== undefined };
@@ -67,16 +72,28 @@ export function checkAdaptiveViewers(
   scenario: Scenario,
   complain: Complain,
 ): void {
-  const { abr, bufferMs, seekEverySegments } = node.settings;
+  const { player, abr, bufferMs, seekEverySegments } = node.settings;
   const { ladderKbps, segmentMs } = scenario.catalog;
+  const unfit = nodesReached(scenario, node).find(({ traits }) => !traits.servesRenditions);
+  if (player && unfit) {
+    const reason = unfit.traits.multicasts
+      ? 'which sends on shared channels, and not over HTTP'
+      : 'which has no manifests and no ladder';
+    complain(
+      ['player'],
+      `"${unfit.name}" is a ${unfit.role}, ${reason}. Use a cache or a proxy, or leave this out for ideal viewers.`,
+    );
+    return;
+  }
   if (!ladderKbps) {
     const fix = 'Give catalog.ladder or catalog.sizes.';
-    if (abr) complain(['abr'], `There are no bit rates to choose from. ${fix}`);
+    if (player)
+      complain(['player'], `A player needs a ladder, though it may have one rung. ${fix}`);
+    else if (abr) complain(['abr'], `There are no bit rates to choose from. ${fix}`);
     else if (seekEverySegments)
       complain(['seek'], `Only the players of a ladder seek, though it may have one rung. ${fix}`);
     return;
   }
-  const unfit = nodesReached(scenario, node).find(({ traits }) => !traits.servesRenditions);
   if (unfit) {
     const key = unfit.name === node.fallback ? 'fallback' : 'parent';
     complain(

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { sum } from '../../model/statistics.js';
 import type { AudienceSpec } from '../../model/workload/audience.js';
+import type { Mix, Range } from '../../model/workload/mix.js';
 import type { Preference } from '../../model/workload/preference.js';
 import type { RateCurve } from '../../model/workload/rate-curve.js';
 import { accessSchema } from '../access.js';
@@ -9,7 +10,6 @@ import {
   decimal,
   listOf,
   perMs,
-  readWith,
   section,
   share,
   quantity,
@@ -17,10 +17,9 @@ import {
   whole,
 } from '../fields.js';
 import { formatDuration, formatShare } from '../format.js';
-import { InputError } from '../input-error.js';
 import { UPLINKS, findNode, type LastMileSpec, type NodeSpec, type Scenario } from '../scenario.js';
 import { traceField, type TraceSettings } from '../trace-field.js';
-import { SHARE, TIME, orBlocks, parseWithin } from '../units.js';
+import { TIME, orBlocks } from '../units.js';
 import { nodesAbove } from '../upstreams.js';
 import {
   DEFAULT_RULE,
@@ -32,6 +31,8 @@ import {
   type AdaptiveSettings,
 } from './adaptive-viewers.js';
 import { checkLiveViewers, fillInLive, liveFields, liveOf } from './live-viewers.js';
+import { patienceField, reloadField, watchField, type Reload } from './people.js';
+import { playerField } from './player-field.js';
 import { defineRole, type Complain } from './role-spec.js';
 
 const preferenceSchema: z.ZodType<Preference> = section({
@@ -61,26 +62,12 @@ export interface CommunitySettings extends AdaptiveSettings {
   audience: AudienceSpec;
   trace?: TraceSettings;
   bufferSegments: number;
+  patience: Mix<Range>;
+  /** The longest of those. */
   patienceMs: number;
+  reload?: Reload;
   /** The mix from which each viewer draws its own last mile. */
   access?: LastMileSpec[];
-}
-
-/** Reads `40%`, `5min`, or `{ min, max }` of either. */
-function readWatch(input: unknown, segmentMs: number): AudienceSpec['watch'] {
-  const isRange = typeof input === 'object' && input !== null;
-  const { min, max, ...rest } = (isRange ? input : { min: input, max: input }) as Record<
-    string,
-    unknown
-  >;
-  if (Object.keys(rest).length > 0) throw new InputError('A range has only `min` and `max`.');
-  const isShare = String(min).includes('%');
-  const read = (bound: unknown): number =>
-    isShare
-      ? parseWithin(bound, SHARE, '0%', '100%')
-      : parseWithin(bound, orBlocks(TIME, segmentMs), '0s', '3650d');
-  if (read(min) > read(max)) throw new InputError('`min` is above `max`. Exchange them.');
-  return { unit: isShare ? 'share' : 'ms', min: read(min), max: read(max) };
 }
 
 const rateCurveSchema = section({
@@ -139,17 +126,24 @@ export const communityRole = defineRole({
       .describe('Videos exchange ranks in random pairs at this interval.'),
     tasteShift: whole(0, 1e6).prefault(0).describe('Shifts the common ranking once, at the start.'),
     devices: listOf(share()).optional().describe('The share of requests for each version.'),
-    watch: readWith((input) => readWatch(input, segmentMs))
-      .meta({ type: ['string', 'object'] })
+    watch: watchField(segmentMs)
       .optional()
-      .describe('How much viewers watch: a share, a time, or { min, max } of either.'),
+      .describe('How much viewers watch: a share, a time, { min, max } of either, or a mix.'),
     ...liveFields(segmentMs),
+    player: playerField()
+      .optional()
+      .describe(
+        'hlsjs, dashjs, shaka, a mix, or { like } one of them. Without it viewers are ideal.',
+      ),
     abr: abrField().optional().describe('How viewers choose among the renditions of a ladder.'),
     seek: seekField(segmentMs).optional().describe('Viewers jump to other places in the video.'),
     buffer: quantity(orBlocks(TIME, segmentMs), '1 block', '1000000 blocks')
       .optional()
       .describe('How far a viewer fetches ahead.'),
-    patience: timeMs('1ms', '1d').prefault('10s').describe('How long a viewer waits.'),
+    patience: patienceField().describe(
+      'How long a viewer waits: a time, { min, max }, measured, or a mix.',
+    ),
+    reload: reloadField().optional().describe('Some of those who fail or give up try again.'),
     access: accessSchema(version)
       .optional()
       .describe("Each viewer's last mile: a link, a profile such as 4g, or a mix."),
@@ -168,24 +162,28 @@ export const communityRole = defineRole({
       live: liveOf(fields),
     },
     trace: fields.trace,
+    player: fields.player,
     abr: fields.abr,
     seekEverySegments: fields.seek?.every,
     bufferMs: fields.buffer,
     bufferSegments: fields.buffer
       ? Math.round(fields.buffer / segmentMs)
       : Math.max(2, Math.ceil(DEFAULT_BUFFER_MS / segmentMs)),
-    patienceMs: fields.patience,
+    patience: fields.patience,
+    patienceMs: Math.max(...fields.patience.map(({ max }) => max)),
+    reload: fields.reload,
     access: fields.access,
   }),
-  describe: ({ audience, trace, abr }) =>
+  describe: ({ audience, trace, player, abr }) =>
     `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, ` +
     (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`) +
+    (player ? `, ${player.map(({ name }) => name).join(' and ')}` : '') +
     (abr ? `, ${describeAbr(abr)}` : ''),
   lastMiles: ({ access }) => access,
   fillIn(node, tree) {
     const { settings } = node;
     fillInLive(settings.audience, tree);
-    if (tree.catalog.ladderKbps && !settings.audience.devices)
+    if (tree.catalog.ladderKbps && !settings.audience.devices && !settings.player)
       settings.abr ??= { rule: DEFAULT_RULE };
     node.traits = { ...node.traits, ...adaptiveTraits(settings) };
   },

@@ -18,7 +18,7 @@ const needsRealTime = (engine: string): string =>
 export const gatewayRole = defineRole({
   name: 'gateway',
   position: 'leaf',
-  traits: { carriesMedia: true, opensMedia: true },
+  traits: { carriesMedia: true, opensMedia: true, hasPlayers: true },
   refuses: { sim: needsRealTime('sim'), replay: needsRealTime('replay') },
   fields: () => ({
     port: whole(0, 65_535).prefault(0).describe('On 127.0.0.1. With 0 a free one is chosen.'),

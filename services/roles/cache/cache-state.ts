@@ -1,3 +1,4 @@
+import { bytesWithCompanions, goesWith } from '../../../model/companions.js';
 import { beladyFor } from '../../../model/object-cache/belady.js';
 import { KeyTable } from '../../../model/object-cache/key-table.js';
 import type { NamedPolicy } from '../../../model/object-cache/object-cache.js';
@@ -5,9 +6,15 @@ import { ownPolicy, policyName } from '../../../model/object-cache/own-policy.js
 import { restoreState, stateOf } from '../../../model/object-cache/plain-state.js';
 import { BELADY, objectPolicies } from '../../../model/object-cache/policies.js';
 import { WarmCache, type SavedCache } from '../../../model/object-cache/warm-cache.js';
+import {
+  bytesOf,
+  keyOf,
+  nameOfKey,
+  segmentName,
+  type ObjectName,
+} from '../../../model/object-name.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { CacheSettings } from '../../../topology/roles/cache.js';
-import { keyOf, nameOfKey, segmentName, type ObjectName } from '../../http/object-name.js';
 import { SegmentStore, type StoreSnapshot } from '../../http/segment-store.js';
 import type { RoleContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
@@ -36,7 +43,7 @@ export class CacheState {
   private readonly release = (key: number): boolean => this.cache.release(key);
 
   constructor(
-    private readonly context: RoleContext & { takesSnapshot?: boolean },
+    protected readonly context: RoleContext & { takesSnapshot?: boolean },
     private readonly settings: CacheSettings,
     private readonly evicted?: (first: ObjectName) => void,
   ) {
@@ -70,7 +77,11 @@ export class CacheState {
 
   keeps(object: ObjectName): boolean {
     const { catalog } = this.context;
-    const key = this.isOfVideos ? catalog.keyOf(object) : this.keys.find(keyOf(catalog, object));
+    if (this.isOfVideos)
+      return goesWith(catalog, object, object.index, (title) =>
+        this.cache.holds(catalog.keyOf(title)),
+      );
+    const key = this.keys.find(keyOf(catalog, object));
     return key !== undefined && this.cache.holds(key);
   }
 
@@ -106,8 +117,6 @@ export class CacheState {
     const { catalog } = context;
     const firstOf = (key: number): ObjectName =>
       isOfVideos ? segmentName(catalog.titleOf(key), 0) : nameOfKey(catalog, this.keys.nameOf(key));
-    const endOf = ({ video, index }: ObjectName): number =>
-      isOfVideos ? catalog.segments(video) : index + 1;
     const seeksFuture = settings.policy === BELADY && !settings.future;
     return new WarmCache({
       policy: policyOf(context, settings),
@@ -116,12 +125,15 @@ export class CacheState {
       admitAfter: settings.admitAfter,
       sizeOf(key) {
         const first = firstOf(key);
-        return catalog.rangeBytes(first.video, first.index, endOf(first), first.rendition);
+        return isOfVideos
+          ? bytesWithCompanions(catalog, first, 0, catalog.segments(first.video))
+          : bytesOf(catalog, first);
       },
       evicted: (key) => {
         const first = firstOf(key);
         context.count('segmentReplacements');
-        this.store.remove(first, first.index, endOf(first));
+        if (isOfVideos) this.store.removeWithCompanions(first, 0, catalog.segments(first.video));
+        else this.store.remove(first, first.index, first.index + 1);
         this.evicted?.(first);
       },
     });

@@ -1,15 +1,17 @@
-import type { Title } from '../../../model/catalog.js';
-import { segmentName } from '../../http/object-name.js';
+import { lifetimeMsOf, objectOf, type Series } from '../../../model/object-name.js';
 import type { Decider, Served } from '../role.js';
 import { CacheState } from './cache-state.js';
 
-/** A cache without a network. */
+/** A cache without a network. A live playlist's lifetime counts from this cache's own fetch. */
 export class CacheDecider extends CacheState implements Decider {
-  serve(title: Title, index: number, _to: number, atMs: number): Served {
-    const object = segmentName(title, index);
-    const cache = this.store.lookUp(title, index, atMs);
+  serve(series: Series, index: number, _to: number, atMs: number): Served {
+    const object = objectOf(series, index);
+    const cache = this.store.lookUp(series, index, atMs);
     this.request(object, atMs);
-    if (cache !== 'hit' && this.keeps(object)) this.store.add(title, index, index + 1, atMs);
+    if (cache !== 'hit' && this.keeps(object)) {
+      const lifetimeMs = lifetimeMsOf(this.context.catalog, series);
+      this.store.add(series, index, index + 1, atMs, lifetimeMs && atMs + lifetimeMs);
+    }
     return { to: index + 1, cache };
   }
 }

@@ -1,5 +1,6 @@
 import type { CacheSettings } from '../../../topology/roles/cache.js';
 import type { NodeSpec } from '../../../topology/scenario.js';
+import { segmentOf } from '../../http/messages.js';
 import { Relay, type RelayOwner } from '../../http/relay.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
@@ -20,7 +21,10 @@ export class CacheService implements Service {
     const owner: RelayOwner = {
       keeps: (object) => state.keeps(object),
       decide(viewing, exchange) {
-        exchange.record.isViewing = state.heeds(viewing, exchange.request.object.index);
+        exchange.record.isViewing = state.heeds(
+          viewing,
+          segmentOf(exchange.request.object, viewing),
+        );
         return exchange.record.isViewing ? state.decide(viewing) : viewing;
       },
       intercept({ request }) {

@@ -1,10 +1,10 @@
 import type { Timer } from '../../../model/agenda.js';
 import type { Extent } from '../../../model/cluster/objects.js';
+import { segmentName } from '../../../model/object-name.js';
 import { HttpClient } from '../../http/client.js';
 import { isIntact } from '../../http/content.js';
 import type { Fetch, FetchListener } from '../../http/fetch.js';
 import type { Frame } from '../../http/messages.js';
-import { segmentName } from '../../http/object-name.js';
 import type { Pipeline } from '../../http/pipeline.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Cluster } from './cluster.js';

@@ -1,9 +1,9 @@
+import type { ObjectName } from '../../../model/object-name.js';
 import { sum } from '../../../model/statistics.js';
 import type { MemberSettings } from '../../../topology/roles/cluster.js';
 import { noContent, wholeContent } from '../../http/content.js';
 import type { Exchange } from '../../http/exchange.js';
 import { STATUS, type Cancel, type Request } from '../../http/messages.js';
-import type { ObjectName } from '../../http/object-name.js';
 import { HttpServer } from '../../http/server.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Message, MessageType } from '../../runtime/message.js';

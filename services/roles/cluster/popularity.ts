@@ -17,13 +17,14 @@ function bytesPerRequest({ objects, catalog }: Cluster, { watch }: AudienceSpec)
   if (!watch) return objects.sizes;
   return objects.sizes.map((bytes, object) => {
     const { video, from, to } = objects.extentOf(object);
-    const unit = watch.unit === 'share' ? 1 / catalog.segments(video) : catalog.segmentMs;
     let watchedSegments = 0;
-    for (let index = from; index < to; index++) {
-      const needed = (index + 0.5) * unit;
-      if (index === 0 || needed <= watch.min) watchedSegments++;
-      else if (needed < watch.max)
-        watchedSegments += (watch.max - needed) / (watch.max - watch.min);
+    for (const { share, unit, min, max } of watch) {
+      const perSegment = unit === 'share' ? 1 / catalog.segments(video) : catalog.segmentMs;
+      for (let index = from; index < to; index++) {
+        const needed = (index + 0.5) * perSegment;
+        if (index === 0 || needed <= min) watchedSegments += share;
+        else if (needed < max) watchedSegments += (share * (max - needed)) / (max - min);
+      }
     }
     return bytes * (watchedSegments / (to - from));
   });

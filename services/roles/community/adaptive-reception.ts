@@ -4,40 +4,34 @@ import {
   type Loader,
   type PlayerSetup,
 } from '../../../model/abr/adaptive-player.js';
+import { segmentName } from '../../../model/object-name.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
+import { liveDelayOf } from '../../../model/workload/audience.js';
 import { HttpClient } from '../../http/client.js';
 import type { Fetch, FetchListener } from '../../http/fetch.js';
 import type { Frame } from '../../http/messages.js';
-import { segmentName } from '../../http/object-name.js';
 import type { Pipeline } from '../../http/pipeline.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { CommunitySpec } from '../../world.js';
-import { playerSetups } from './player-setup.js';
+import { AdaptiveFeed } from './adaptive-feed.js';
+import { PlayerFeed } from './player-feed.js';
+import { playerSetups, type ViewerSetup } from './player-setup.js';
 import { pipelineOf } from './pull-reception.js';
-import type { Feed, Past, Player, Reception } from './reception.js';
+import type { Feed, Past, FedViewer, Reception } from './reception.js';
 import { SessionEstimator } from './session-estimate.js';
-import { ViewingNotes } from './viewing-notes.js';
 
-/** Joins one viewer's adaptive player to the network. */
-class AdaptiveFeed implements Feed, Loader, FetchListener {
-  readonly player: AdaptivePlayer;
-  /** Only where a node above has a use for them. */
-  readonly notes: ViewingNotes | undefined;
-  private readonly context: NodeContext;
+/** Joins an ideal adaptive viewer to the network: it needs only video segments, and asks until it has them. */
+class IdealFeed extends AdaptiveFeed implements Loader, FetchListener {
   private readonly pipeline: Pipeline;
 
-  constructor(
-    client: HttpClient,
-    private readonly viewer: Player,
-    setup: PlayerSetup,
-  ) {
-    const context = (this.context = client.context);
-    viewer.playout.endSegment = setup.seekPlan.positions;
-    this.player = new AdaptivePlayer(context, setup, viewer.playout, this);
-    this.notes = client.passesViewings
-      ? new ViewingNotes(context.catalog, viewer.viewing)
-      : undefined;
+  constructor(client: HttpClient, viewer: FedViewer, setup: PlayerSetup) {
+    super(client, viewer, setup);
+    this.player = new AdaptivePlayer(client.context, setup, viewer.playout, this);
     this.pipeline = pipelineOf(client, viewer);
+  }
+
+  continueWith(levels: number[], lastLevel: number | undefined): void {
+    this.player.continueWith(levels, lastLevel);
   }
 
   fill(): void {
@@ -46,20 +40,6 @@ class AdaptiveFeed implements Feed, Loader, FetchListener {
 
   seeksAt(position: number): boolean {
     return this.player.seeksAt(position);
-  }
-
-  playing(): void {
-    const { context, viewer } = this;
-    const { rendition, requestedMs } = this.player.play();
-    context.record({
-      kind: 'play',
-      request: viewer.id,
-      atMs: context.nowMs,
-      requestedMs,
-      rendition,
-      kbps: context.catalog.data.ladderKbps![rendition]!,
-      bufferMs: viewer.playout.bufferedMs,
-    });
   }
 
   close(): void {
@@ -98,15 +78,15 @@ export class AdaptiveReception implements Reception {
 
   constructor(
     private readonly context: NodeContext,
-    node: CommunitySpec,
+    private readonly node: CommunitySpec,
   ) {
     this.client = new HttpClient(context, node);
     this.setupOf = playerSetups(context, node.settings);
     this.estimator = new SessionEstimator(context, node, this.setupOf);
   }
 
-  tune(viewer: Player): Feed {
-    return new AdaptiveFeed(this.client, viewer, this.setupOf(viewer.id, viewer.viewing));
+  tune(viewer: FedViewer): Feed {
+    return this.feedOf(viewer, this.setupOf(viewer.id, viewer.viewing));
   }
 
   /** A user's rule cannot be copied, so the viewer's past is played again, which leaves the same estimates. */
@@ -125,11 +105,18 @@ export class AdaptiveReception implements Reception {
       segmentEndMs: Math.max(nowMs, segmentEndMs),
       bufferedEnd: nextPosition + bufferedLevels.length,
       tune: (viewer) => {
-        const feed = new AdaptiveFeed(this.client, viewer, estimate.setup);
-        feed.player.continueWith(bufferedLevels, lastLevel);
+        const feed = this.feedOf(viewer, estimate.setup);
+        feed.continueWith(bufferedLevels, lastLevel, downloads);
         for (const download of downloads) feed.notes?.noteFor(download);
         return feed;
       },
     };
+  }
+
+  private feedOf(viewer: FedViewer, setup: ViewerSetup): AdaptiveFeed {
+    const { client, node } = this;
+    return setup.player
+      ? new PlayerFeed(client, viewer, setup, liveDelayOf(node.settings.audience))
+      : new IdealFeed(client, viewer, setup);
   }
 }

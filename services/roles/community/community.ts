@@ -1,11 +1,17 @@
+import { Random } from '../../../model/random.js';
 import type { Arrivals, Viewing } from '../../../model/workload/arrivals.js';
-import { Audience } from '../../../model/workload/audience.js';
-import { bytesOfRange } from '../../../model/workload/segment-range.js';
+import { Audience, joiningSegment } from '../../../model/workload/audience.js';
+import {
+  bytesOfRange,
+  segmentCount,
+  type SegmentRange,
+} from '../../../model/workload/segment-range.js';
 import type { FaultWindow } from '../../../topology/fault-schedule.js';
+import type { Reload } from '../../../topology/roles/people.js';
 import { countsBySegment } from '../../../topology/upstreams.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
-import { arrivalsOf, requestId, type CommunitySpec } from '../../world.js';
+import { arrivalsOf, isAdaptive, nextTryOf, requestId, type CommunitySpec } from '../../world.js';
 import type { Service } from '../role.js';
 import type { Past, Reception } from './reception.js';
 import { Surges } from './surges.js';
@@ -36,13 +42,14 @@ export class Community implements Service {
     snapshot: CommunitySnapshot = [],
   ) {
     const { settings } = node;
-    const left = (): void => {
+    const left = (id: string, rest?: SegmentRange): void => {
       this.viewers--;
+      if (rest && settings.reload) this.mayReload(id, rest, settings.reload);
     };
     this.host = {
       context,
       settings,
-      isBySegment: settings.abr !== undefined || countsBySegment(context.world.scenario, node),
+      isBySegment: isAdaptive(settings) || countsBySegment(context.world.scenario, node),
       reception,
       left,
     };
@@ -113,9 +120,7 @@ export class Community implements Service {
     const { isBySegment } = this.host;
     context.record({
       kind: 'arrival',
-      capturedMs: catalog.isLive(video)
-        ? catalog.availableMs(video, viewing.from!) - catalog.segmentMs
-        : undefined,
+      capturedMs: catalog.capturedMs(video, viewing.from ?? 0),
       request,
       atMs,
       video,
@@ -125,8 +130,32 @@ export class Community implements Service {
       isBySegment,
     });
     // Whoever came while the community was dead has failed.
-    if (atMs < this.startedMs) context.record({ kind: 'give-up', request, atMs: this.startedMs });
+    if (atMs < this.startedMs)
+      context.record({ kind: 'give-up', request, atMs: this.startedMs, by: 'crash' });
     else this.seat(request, viewing);
+  }
+
+  /** A reload is a new request, and so comes only while viewers arrive. */
+  private mayReload(id: string, rest: SegmentRange, { share, afterMs }: Reload): void {
+    const { context } = this;
+    const { catalog, world } = context;
+    if (new Random(world.scenario.seed, 'reload', id).fraction() >= share) return;
+    const atMs = Math.max(0, context.nowMs + afterMs);
+    context.at(atMs, () => {
+      if (atMs > world.arrivalsEndMs) return;
+      const { video, rendition } = rest;
+      const count = segmentCount(rest);
+      // A channel has gone on meanwhile, and shared channels begin only at the start.
+      const from = catalog.isLive(video)
+        ? joiningSegment(catalog, this.host.settings.audience, video, atMs)
+        : 0;
+      const goesOn = this.reception.pastOf !== undefined && !catalog.isLive(video);
+      const segments = Math.min(catalog.segments(video), from + count);
+      this.admit(nextTryOf(id), {
+        ...(goesOn ? rest : { video, rendition, from, segments }),
+        atMs,
+      });
+    });
   }
 
   private seat(id: string, viewing: Viewing, past?: Past): void {

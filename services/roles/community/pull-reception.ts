@@ -1,18 +1,18 @@
+import { segmentName } from '../../../model/object-name.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { indexAt } from '../../../model/workload/segment-range.js';
 import { HttpClient } from '../../http/client.js';
 import { ConnectionPool } from '../../http/connection-pool.js';
 import type { Fetch, FetchListener } from '../../http/fetch.js';
 import type { Frame } from '../../http/messages.js';
-import { segmentName } from '../../http/object-name.js';
 import type { Pipeline } from '../../http/pipeline.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { CommunitySpec } from '../../world.js';
-import type { Feed, Past, Player, Reception } from './reception.js';
+import type { Feed, Past, FedViewer, Reception } from './reception.js';
 import { requestsBy } from './steady-requests.js';
 
 /** Over the viewer's own connections and last mile. One from the warm-up has its connection open. */
-export function pipelineOf(client: HttpClient, viewer: Player): Pipeline {
+export function pipelineOf(client: HttpClient, viewer: FedViewer): Pipeline {
   const { id, viewing, hasStarted } = viewer;
   const warmPeer = hasStarted && client.upstreamOf(viewing.video, id);
   const pool = new ConnectionPool(client.context, id, (peer) => Number(peer === warmPeer));
@@ -24,7 +24,7 @@ class SteadyFeed implements Feed, FetchListener {
 
   constructor(
     private readonly client: HttpClient,
-    private readonly viewer: Player,
+    private readonly viewer: FedViewer,
     private nextPosition: number,
   ) {
     this.pipeline = pipelineOf(client, viewer);
@@ -64,7 +64,7 @@ export class PullReception implements Reception {
     this.client = new HttpClient(context, node);
   }
 
-  tune(viewer: Player): Feed {
+  tune(viewer: FedViewer): Feed {
     return new SteadyFeed(this.client, viewer, 0);
   }
 

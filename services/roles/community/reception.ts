@@ -1,12 +1,12 @@
+import type { ObjectName } from '../../../model/object-name.js';
 import type { Playout } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { CacheStatus, Chunk } from '../../http/messages.js';
-import type { ObjectName } from '../../http/object-name.js';
 import type { Message } from '../../runtime/message.js';
 import type { Figures } from '../../runtime/records.js';
 
 /** A viewer, as its feed sees it. */
-export interface Player {
+export interface FedViewer {
   readonly id: string;
   readonly viewing: Viewing;
   /** When it came, if it has a last mile. */
@@ -24,11 +24,16 @@ export interface Player {
     isLast: boolean,
     position?: number,
   ): void;
+  /** The two halves of `take`, for a feed in which a position needs several objects. */
+  receive(object: ObjectName, chunk: Chunk & { cache?: CacheStatus }, isLast: boolean): void;
+  ready(position: number, source: string): void;
+  /** Its player has given up for good. */
+  fail(): void;
   /** Something that its start waits for is asked for again. */
   noteRetry(): void;
 }
 
-/** One viewer's supply of segments. It hands what arrives to `Player.take`. */
+/** One viewer's supply of segments. It hands what arrives to `FedViewer.take`. */
 export interface Feed {
   /** The viewer's buffer has room for the segments before this position. */
   fill(endPosition: number): void;
@@ -37,6 +42,11 @@ export interface Feed {
   seeksAt?(position: number): boolean;
   /** The next segment begins to play. */
   playing?(): void;
+  /** The segment of the video that it plays at this position. */
+  indexAt?(position: number): number;
+  /** The rest is for a real player. See `PlayoutListener`. */
+  soundMs?(position: number): number;
+  stalled?(): void;
 }
 
 /** Where the warm-up has left a viewer. */
@@ -47,12 +57,12 @@ export interface Past {
   /** It has the segments before this position. */
   bufferedEnd: number;
   /** The feed that goes on from there. */
-  tune(viewer: Player): Feed;
+  tune(viewer: FedViewer): Feed;
 }
 
 /** How the viewers of one community get their video. */
 export interface Reception {
-  tune(viewer: Player): Feed;
+  tune(viewer: FedViewer): Feed;
   /** Absent if viewers cannot be picked up in mid-video. */
   pastOf?(id: string, viewing: Viewing): Past;
   status?(): Figures;

@@ -1,11 +1,6 @@
 // Adaptive viewers without a network, for `replay` and the warm-up. Their rule and buffer are the real
 // ones; downloads are estimated, as if the community's parent held every segment.
-import {
-  AdaptivePlayer,
-  type Choice,
-  type Loader,
-  type PlayerSetup,
-} from '../../../model/abr/adaptive-player.js';
+import { AdaptivePlayer, type Choice, type Loader } from '../../../model/abr/adaptive-player.js';
 import { PathEstimate } from '../../../model/abr/path-estimate.js';
 import { Agenda, type Timer } from '../../../model/agenda.js';
 import { Transmitter, traceLatencyMs } from '../../../model/links/transmitter.js';
@@ -16,7 +11,8 @@ import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { findLink, type LinkSpec } from '../../../topology/scenario.js';
 import { lastMileOf } from '../../network/last-mile.js';
 import type { CommunitySpec } from '../../world.js';
-import { playerSetups, type PlayerContext } from './player-setup.js';
+import { patienceOf } from './people.js';
+import { playerSetups, type PlayerContext, type ViewerSetup } from './player-setup.js';
 
 /** A request of an adaptive viewer's, and whether it waited for the whole answer. */
 export interface Download extends Choice {
@@ -35,7 +31,7 @@ export class SessionEstimate implements Loader, PlayoutListener {
 
   constructor(
     private readonly agenda: Agenda,
-    readonly setup: PlayerSetup,
+    readonly setup: ViewerSetup,
     private readonly path: PathEstimate,
     private readonly limits: { patienceMs: number; frameBytes: number },
   ) {
@@ -143,7 +139,7 @@ export class SessionEstimator {
   begin(session: string, viewing: Viewing): SessionEstimate {
     const agenda = new Agenda(viewing.atMs);
     const limits = {
-      patienceMs: this.node.settings.patienceMs,
+      patienceMs: patienceOf(this.context.world, this.node.settings, session),
       frameBytes: this.context.world.scenario.run.frameBytes,
     };
     return new SessionEstimate(

@@ -1,15 +1,21 @@
 import type { Timer } from '../../../model/agenda.js';
+import { bytesOf, type ObjectName } from '../../../model/object-name.js';
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { segmentCount, positionOf } from '../../../model/workload/segment-range.js';
+import {
+  indexAt,
+  positionOf,
+  segmentCount,
+  type SegmentRange,
+} from '../../../model/workload/segment-range.js';
 import type { CommunitySettings } from '../../../topology/roles/community.js';
 import { isIntact } from '../../http/content.js';
 import { isHit, type CacheStatus, type Chunk } from '../../http/messages.js';
-import { bytesOf, type ObjectName } from '../../http/object-name.js';
 import { lastMileOf } from '../../network/last-mile.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Message } from '../../runtime/message.js';
-import type { Feed, Past, Player, Reception } from './reception.js';
+import { patienceOf } from './people.js';
+import type { Feed, Past, FedViewer, Reception } from './reception.js';
 import { ViewerLink } from './viewer-link.js';
 
 /** What the viewers of a community have in common. */
@@ -19,11 +25,12 @@ export interface ViewerHost {
   /** Whether viewers report what they receive, since their hits are those of the responses. */
   isBySegment: boolean;
   reception: Reception;
-  left(): void;
+  /** `rest` is what one who has failed or given up still meant to watch. */
+  left(id: string, rest?: SegmentRange): void;
 }
 
 /** One person watching. Start-up delay and stalls are measured here, and nowhere else. */
-export class Viewer implements Player, PlayoutListener {
+export class Viewer implements FedViewer, PlayoutListener {
   readonly playout: Playout;
   hasStarted: boolean;
   private readonly context: NodeContext;
@@ -88,17 +95,26 @@ export class Viewer implements Player, PlayoutListener {
     isLast: boolean,
     position?: number,
   ): void {
-    const { context, id: request } = this;
-    if (!isIntact(context, segment, chunk)) context.record({ kind: 'corrupt', request });
-    if (!isLast) return;
+    this.receive(segment, chunk, isLast);
     // The playout and the feed count the viewing's own segments, wherever in the video those lie.
-    position ??= positionOf(this.viewing, segment.index);
-    if (position === 0) this.prefixFrom = chunk.source;
-    if (this.reportsBytes) {
-      const bytes = bytesOf(context.catalog, segment);
-      context.record({ kind: 'received', request, bytes, isHit: isHit(chunk.cache) });
-    }
+    if (isLast) this.ready(position ?? positionOf(this.viewing, segment.index), chunk.source);
+  }
+
+  receive(object: ObjectName, chunk: Chunk & { cache?: CacheStatus }, isLast: boolean): void {
+    const { context, id: request } = this;
+    if (!isIntact(context, object, chunk)) context.record({ kind: 'corrupt', request });
+    if (!isLast || !this.reportsBytes) return;
+    const bytes = bytesOf(context.catalog, object);
+    context.record({ kind: 'received', request, bytes, isHit: isHit(chunk.cache) });
+  }
+
+  ready(position: number, source: string): void {
+    if (position === 0) this.prefixFrom = source;
     this.playout.add(position);
+  }
+
+  fail(): void {
+    this.giveUp('error');
   }
 
   noteRetry(): void {
@@ -118,6 +134,11 @@ export class Viewer implements Player, PlayoutListener {
     const kind = this.isSeeking ? 'seek' : 'stall';
     this.context.record({ kind, request: this.id, atMs: this.context.nowMs });
     this.waitFrom(this.context.nowMs);
+    this.feed.stalled?.();
+  }
+
+  soundMs(position: number): number {
+    return this.feed.soundMs?.(position) ?? 0;
   }
 
   resumed(): void {
@@ -126,18 +147,21 @@ export class Viewer implements Player, PlayoutListener {
     this.patienceTimer?.cancel();
     if (this.hasStarted) context.record({ kind: 'resume', request, atMs });
     else {
-      context.record({ kind: 'start', request, atMs, prefixFrom });
+      const index = this.feed.indexAt?.(0);
+      const capturedMs =
+        index === undefined ? undefined : context.catalog.capturedMs(this.viewing.video, index);
+      context.record({ kind: 'start', request, atMs, prefixFrom, capturedMs });
       this.recordWatch(atMs);
     }
     this.hasStarted = true;
   }
 
-  finished(): void {
+  finished(rest?: SegmentRange): void {
     if (this.hasStarted)
       this.context.record({ kind: 'leave', request: this.id, atMs: this.context.nowMs });
     this.playout.stop();
     this.feed.close();
-    this.host.left();
+    this.host.left(this.id, rest);
   }
 
   private recordWatch(atMs: number): void {
@@ -151,10 +175,24 @@ export class Viewer implements Player, PlayoutListener {
   }
 
   private waitFrom(sinceMs: number): void {
-    this.patienceTimer = this.context.at(sinceMs + this.host.settings.patienceMs, () => {
-      this.context.record({ kind: 'give-up', request: this.id, atMs: this.context.nowMs });
-      this.finished();
-    });
+    const patienceMs = patienceOf(this.context.world, this.host.settings, this.id);
+    this.patienceTimer = this.context.at(sinceMs + patienceMs, () => this.giveUp('patience'));
+  }
+
+  private giveUp(by: 'patience' | 'error'): void {
+    const { context, id: request, viewing, playout } = this;
+    const { video, rendition, only } = viewing;
+    const position = playout.nextSegment;
+    const from = this.feed.indexAt?.(position) ?? indexAt(viewing, position);
+    const end = Math.min(context.catalog.segments(video), from + playout.endSegment - position);
+    this.patienceTimer?.cancel();
+    context.record({ kind: 'give-up', request, atMs: context.nowMs, by });
+    const isListed = only && !this.feed.indexAt;
+    this.finished(
+      isListed
+        ? { ...viewing, from, only: only.slice(position) }
+        : { video, rendition, from, segments: end },
+    );
   }
 
   private bufferEnd(nextPosition: number): number {

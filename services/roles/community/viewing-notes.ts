@@ -1,6 +1,6 @@
 import type { Catalog } from '../../../model/catalog.js';
+import { isVideoSegment, type ObjectName } from '../../../model/object-name.js';
 import type { Viewing, ViewingNote } from '../../../model/workload/arrivals.js';
-import type { ObjectName } from '../../http/object-name.js';
 
 /**
  * What an adaptive viewer's requests say of its viewing, so that no cache has to remember it. Each
@@ -31,4 +31,9 @@ export class ViewingNotes {
     // After a seek it may be beyond where it meant to stop.
     return { video, rendition, from, segments: Math.max(viewing.segments, from + 1), isSwitch };
   }
+}
+
+/** A player's note for the segment `index` goes with the first request that this causes: at the start, for the manifest. */
+export function carriesNote(object: ObjectName, note: ViewingNote, index: number): boolean {
+  return isVideoSegment(object) || (object.track === 'video' && note.from === index);
 }

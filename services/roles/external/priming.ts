@@ -1,5 +1,5 @@
+import { keyOf, lifetimeMsOf, objectOf } from '../../../model/object-name.js';
 import type { ExternalSettings } from '../../../topology/roles/external.js';
-import { keyOf, segmentName } from '../../http/object-name.js';
 import { CacheDecider } from '../cache/decider.js';
 import type { Decider, DeciderContext } from '../role.js';
 
@@ -27,13 +27,15 @@ export function standIn(context: DeciderContext, settings: ExternalSettings): De
   );
   return {
     decide: (viewing) => cache.decide(viewing),
-    serve(title, index, to, atMs) {
-      const object = segmentName(title, index);
+    serve(series, index, to, atMs) {
+      const object = objectOf(series, index);
       const key = keyOf(catalog, object);
-      const served = cache.serve(title, index, to, atMs);
+      const served = cache.serve(series, index, to, atMs);
       const requests = held.get(key) ?? 0;
       held.delete(key);
-      if (cache.keeps(object)) held.set(key, requests + 1);
+      // What expires would be stale by time 0.
+      if (cache.keeps(object) && lifetimeMsOf(catalog, object) === undefined)
+        held.set(key, requests + 1);
       return served;
     },
     snapshot: (): Priming => ({

@@ -1,9 +1,9 @@
+import { bytesOf } from '../../../model/object-name.js';
 import { ArrivingContent, type Reader } from '../../http/content.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { CacheStatus } from '../../http/messages.js';
-import { bytesOf } from '../../http/object-name.js';
 import type { NodeContext } from '../../runtime/context.js';
-import type { Abort } from '../../runtime/program-ports.js';
+import type { Abort, Freshness } from '../../runtime/program-ports.js';
 
 /** Where bytes came from. */
 interface Provenance {
@@ -53,7 +53,7 @@ export class ProgramResponse extends ArrivingContent {
     if (this.isOver) return false;
     const { context, id } = this;
     this.abort = context.program!.request(this.exchange.request.object, id, {
-      write: (data, lifetimeMs) => this.write(data, lifetimeMs),
+      write: (data, freshness) => this.write(data, freshness),
       fail: (status, reason) =>
         soon(context, () => {
           context.count('errors');
@@ -82,14 +82,13 @@ export class ProgramResponse extends ArrivingContent {
     this.letNextGo();
   }
 
-  private write(data: Uint8Array, lifetimeMs: number | undefined): void {
+  private write(data: Uint8Array, freshness: Freshness | undefined): void {
     const { context } = this;
     const provenance = (this.provenance ??= this.classify());
     soon(context, () => {
+      const { speed } = context.world.scenario.run;
       const expiresMs =
-        lifetimeMs === undefined
-          ? undefined
-          : context.nowMs + lifetimeMs * context.world.scenario.run.speed;
+        freshness && (freshness.expiresMs ?? context.nowMs + freshness.lifetimeMs * speed);
       this.append({
         ...provenance,
         expiresMs,

@@ -1,10 +1,10 @@
 import { ensure } from '../../../model/collections.js';
+import { keyOf } from '../../../model/object-name.js';
 import type { NodeSpec } from '../../../topology/scenario.js';
 import { HttpClient } from '../../http/client.js';
 import { noContent } from '../../http/content.js';
 import type { Exchange } from '../../http/exchange.js';
 import { STATUS } from '../../http/messages.js';
-import { keyOf } from '../../http/object-name.js';
 import { HttpServer } from '../../http/server.js';
 import type { NodeContext } from '../../runtime/context.js';
 import { UNMEASURED, type Abort, type ProgramFetch } from '../../runtime/program-ports.js';
@@ -91,19 +91,20 @@ export class ExternalService implements Service {
     const key = keyOf(context.catalog, object);
     const fill: ProgramFill = {};
     const cause = this.noteFill(key, fill, requestId);
-    const { session = context.name, isStart } = cause?.exchange.request ?? {};
+    const { session = context.name, isStart, isForPlayer } = cause?.exchange.request ?? {};
     const pipeline = cause?.exchange.queue.pipelineInUse() ?? client.pipeline();
     context.count('fetches');
     const fetch = pipeline.fetch(
-      { object, session, isStart, viewing: cause?.exchange.viewing },
+      { object, session, isStart, isForPlayer, viewing: cause?.exchange.viewing },
       {
         received({ source, cache, expiresMs, bytes, data }, isLast) {
           fill.provenance = { source: source === 'local' ? 'parent' : source, cache };
-          const lifetimeMs =
+          const { speed } = context.world.scenario.run;
+          const freshness =
             expiresMs === undefined
               ? undefined
-              : (expiresMs - context.nowMs) / context.world.scenario.run.speed;
-          asked.write(data ?? new Uint8Array(bytes), isLast, lifetimeMs);
+              : { lifetimeMs: (expiresMs - context.nowMs) / speed, expiresMs };
+          asked.write(data ?? new Uint8Array(bytes), isLast, freshness);
           if (isLast) filling.delete(key);
         },
         failed(status) {

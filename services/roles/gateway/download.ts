@@ -1,13 +1,13 @@
 import type { Timer } from '../../../model/agenda.js';
 import type { Title } from '../../../model/catalog.js';
 import { ensure } from '../../../model/collections.js';
+import { bytesOf, segmentName } from '../../../model/object-name.js';
 import { formatDuration } from '../../../topology/format.js';
 import type { GatewaySettings } from '../../../topology/roles/gateway.js';
 import type { HttpClient } from '../../http/client.js';
 import { isIntact } from '../../http/content.js';
 import type { Fetch, FetchListener } from '../../http/fetch.js';
 import { STATUS, isHit, type Frame } from '../../http/messages.js';
-import { bytesOf, segmentName } from '../../http/object-name.js';
 import type { Pipeline } from '../../http/pipeline.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { PlayerRequest } from '../../runtime/media-ports.js';

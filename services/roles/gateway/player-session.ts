@@ -14,6 +14,7 @@ interface Stall {
 }
 
 interface Track {
+  hasAsked?: boolean;
   /** When its buffer runs out. Unset while playback is yet to start, or to go on after a seek. */
   emptyAtMs?: number;
   /** A wait for the last segment, which is a stall only if the player says so. */
@@ -39,7 +40,9 @@ export class PlayerSession {
   /** Notes a request, and gives what to call when that is over. */
   begin(data: ClientData, nowMs: number): (isWhole: boolean, endMs: number) => Reported {
     this.requests++;
-    const stall = data.wasStarved ? this.confirmStall(nowMs) : undefined;
+    // Each track reports the empty buffer before the start once, perhaps after the other's first segment.
+    const isFirst = data.track !== undefined && !this.tracks[data.track].hasAsked;
+    const stall = data.wasStarved && !isFirst ? this.confirmStall(nowMs) : undefined;
     if (data.track) this.noteBuffer(this.tracks[data.track], data, nowMs);
     return (isWhole, endMs) => ({
       stall: stall && this.endStall(stall, endMs),
@@ -81,6 +84,7 @@ export class PlayerSession {
   private noteBuffer(track: Track, data: ClientData, nowMs: number): void {
     const { bufferMs, playbackRate = 1 } = data;
     this.isTimed ||= (bufferMs ?? data.durationMs) !== undefined;
+    track.hasAsked = true;
     track.suspected = undefined;
     if (track.emptyAtMs !== undefined) this.hasSought = false;
     if (bufferMs === undefined) return;

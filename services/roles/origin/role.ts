@@ -1,6 +1,6 @@
+import { lifetimeMsOf, type ObjectName } from '../../../model/object-name.js';
 import { ArrivingContent, noContent, wholeContent, type Content } from '../../http/content.js';
-import { STATUS } from '../../http/messages.js';
-import type { ObjectName } from '../../http/object-name.js';
+import { STATUS, type Request } from '../../http/messages.js';
 import { HttpServer } from '../../http/server.js';
 import { serveChannels } from '../../multicast/origin-channels.js';
 import type { NodeContext } from '../../runtime/context.js';
@@ -17,11 +17,16 @@ function readerOf(
   return (offsetBytes, bytes) => media?.read(video, startByte + offsetBytes, bytes);
 }
 
-/** A request for a live segment that is still to come is held until then. */
-function contentOf(context: NodeContext, object: ObjectName): Content {
-  const whole = wholeContent(context, object, FROM_ORIGIN, readerOf(context, object));
-  const availableMs = context.catalog.availableMs(object.video, object.index);
-  if (availableMs <= context.nowMs) return whole;
+/** An ideal viewer's request for a live segment that is still to come is held until then. */
+function contentOf(context: NodeContext, { object, isForPlayer }: Request): Content {
+  const { catalog, nowMs } = context;
+  const lifetimeMs = lifetimeMsOf(catalog, object);
+  const head =
+    lifetimeMs === undefined ? FROM_ORIGIN : { ...FROM_ORIGIN, expiresMs: nowMs + lifetimeMs };
+  const whole = wholeContent(context, object, head, readerOf(context, object));
+  const availableMs = catalog.availableMs(object.video, object.index);
+  if (availableMs <= nowMs || object.kind !== 'segment') return whole;
+  if (isForPlayer) return noContent(STATUS.notFound);
   const awaited = new ArrivingContent(whole.sizeBytes, () => timer.cancel());
   const timer = context.at(availableMs, () => awaited.become(whole));
   return awaited;
@@ -33,8 +38,10 @@ export const role: Role = {
   createService(context, _node, _snapshot, roles) {
     new HttpServer(context, {
       request(exchange) {
-        const { method, object } = exchange.request;
-        exchange.respond(method === 'HEAD' ? noContent(STATUS.ok) : contentOf(context, object));
+        const { request } = exchange;
+        exchange.respond(
+          request.method === 'HEAD' ? noContent(STATUS.ok) : contentOf(context, request),
+        );
       },
     });
     return serveChannels(context, roles);

@@ -1,6 +1,8 @@
 import type { Title } from '../../../model/catalog.js';
+import { goesWith } from '../../../model/companions.js';
 import { ownPolicy, policyName } from '../../../model/object-cache/own-policy.js';
 import { ProxyParts } from '../../../model/object-cache/proxy-parts.js';
+import { isVideoSegment, type Series } from '../../../model/object-name.js';
 import { proxyPolicies, type ProxyPolicyName } from '../../../model/proxy-cache/policies.js';
 import type { ProxyCache, ProxyCacheSetup } from '../../../model/proxy-cache/proxy-cache.js';
 import { renditionsOf } from '../../../model/proxy-cache/renditions.js';
@@ -28,7 +30,7 @@ export function createCache(
     group,
     evicted(titleKey, from, to) {
       context.count('segmentReplacements');
-      store.remove(context.catalog.titleOf(titleKey), from, to);
+      store.removeWithCompanions(context.catalog.titleOf(titleKey), from, to);
     },
   };
   if (policyCode === undefined) return proxyPolicies[policy as ProxyPolicyName](setup);
@@ -54,15 +56,30 @@ export function heeds(
   return !isSwitch || (couldHold(index) && (index === from || !couldHold(from)));
 }
 
-/** The end of the run of segments, from this one on, that the policy keeps. The segment itself if it keeps none. */
-export function keptUntil(
+/** Manifests, playlists and init segments belong to the prefix. */
+export function isInPrefix(
   { catalog }: RoleContext,
+  { kind = 'segment', video }: Series,
+  index: number,
+): boolean {
+  return kind !== 'segment' || index < catalog.prefixSegments(video);
+}
+
+/** The end of the run of objects, from this one on, that the policy keeps. The object itself if it keeps none. */
+export function keptUntil(
+  context: RoleContext,
   cache: ProxyCache,
-  title: Title,
+  series: Series,
   index: number,
 ): number {
-  const titleKey = catalog.keyOf(title);
-  const prefixEnd = catalog.prefixSegments(title.video);
+  const { catalog } = context;
+  if (!isVideoSegment(series)) {
+    const isKept = ({ video, rendition }: Title, segment: number): boolean =>
+      keptUntil(context, cache, { video, rendition }, segment) > segment;
+    return index + Number(goesWith(catalog, series, index, isKept));
+  }
+  const titleKey = catalog.keyOf(series);
+  const prefixEnd = catalog.prefixSegments(series.video);
   if (index >= prefixEnd) return Math.max(index, cache.suffixEnd(titleKey));
   return cache.holdsPrefix(titleKey) ? prefixEnd : index;
 }

@@ -1,4 +1,4 @@
-import type { Title } from '../../../model/catalog.js';
+import type { Series } from '../../../model/object-name.js';
 import type { ProxyCache } from '../../../model/proxy-cache/proxy-cache.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../../topology/roles/proxy.js';
@@ -11,6 +11,7 @@ import {
   cacheStatus,
   createCache,
   heeds,
+  isInPrefix,
   keptUntil,
   ofRendition,
   type ProxySnapshot,
@@ -55,15 +56,15 @@ export class ProxyDecider implements Decider {
     return viewing;
   }
 
-  serve(title: Title, from: number, to: number): Served {
+  serve(series: Series, from: number, to: number): Served {
     const { store, context } = this;
-    to = Math.min(to, store.nextChange(title, from));
-    if (store.has(title, from)) return { to, cache: 'hit' };
-    const prefixEnd = context.catalog.prefixSegments(title.video);
-    const lender =
-      from < prefixEnd ? this.lenders.find((one) => one.store.has(title, from)) : undefined;
-    if (from < prefixEnd) to = Math.min(to, prefixEnd, lender?.store.nextChange(title, from) ?? to);
-    store.add(title, from, Math.min(to, keptUntil(context, this.cache, title, from)));
+    to = Math.min(to, store.nextChange(series, from));
+    if (store.has(series, from)) return { to, cache: 'hit' };
+    const isPrefix = isInPrefix(context, series, from);
+    const prefixEnd = Math.max(from + 1, context.catalog.prefixSegments(series.video));
+    const lender = isPrefix ? this.lenders.find((one) => one.store.has(series, from)) : undefined;
+    if (isPrefix) to = Math.min(to, prefixEnd, lender?.store.nextChange(series, from) ?? to);
+    store.add(series, from, Math.min(to, keptUntil(context, this.cache, series, from)));
     return { to, cache: 'miss', source: lender && 'sibling' };
   }
 

@@ -1,11 +1,11 @@
+import { isShared, isVideoSegment, type ObjectName } from '../../../model/object-name.js';
 import type { ProxyCache } from '../../../model/proxy-cache/proxy-cache.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { ProxySettings } from '../../../topology/roles/proxy.js';
 import type { NodeSpec } from '../../../topology/scenario.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { Fetch } from '../../http/fetch.js';
-import type { Frame } from '../../http/messages.js';
-import type { ObjectName } from '../../http/object-name.js';
+import { segmentOf, type Frame } from '../../http/messages.js';
 import { Relay, type RelayOwner } from '../../http/relay.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
@@ -16,6 +16,7 @@ import {
   cacheStatus,
   createCache,
   heeds,
+  isInPrefix,
   keptUntil,
   ofRendition,
   type ProxySnapshot,
@@ -43,7 +44,7 @@ export class ProxyService implements Service, RelayOwner {
     if (snapshot) this.cache.restore(snapshot.policy);
     this.relay.store.restore(snapshot?.store);
     this.borrower = new Borrower(context, node.settings.siblings, {
-      sourceChanged: (titleKey) => this.relay.reroute(context.catalog.titleOf(titleKey).video),
+      sourceChanged: (video) => this.relay.reroute(video),
       fellSilent: (sibling) => this.notices.fellSilent(sibling),
     });
   }
@@ -62,7 +63,12 @@ export class ProxyService implements Service, RelayOwner {
   decide(viewing: Viewing, exchange: Exchange): Viewing {
     const { context, relay } = this;
     const { object, session, method } = exchange.request;
-    exchange.record.isViewing = heeds(context, this.node.settings, viewing, object.index);
+    exchange.record.isViewing = heeds(
+      context,
+      this.node.settings,
+      viewing,
+      segmentOf(object, viewing),
+    );
     if (!exchange.record.isViewing) return viewing;
     context.record({
       kind: 'held',
@@ -70,10 +76,18 @@ export class ProxyService implements Service, RelayOwner {
       ...storedOf(context.catalog, viewing, relay.store),
     });
     this.cache.request(ofRendition(context, viewing));
-    const lacksStart = !relay.store.has(object, object.index) && !relay.isFetching(object);
-    if (method === 'GET' && lacksStart && this.isPrefix(object))
-      this.borrower.inquire(viewing, object.index, () => this.recordLoan(viewing, session));
+    if (method === 'GET' && isVideoSegment(object) && this.lacksPrefix(object))
+      this.borrower.inquire(object, () => this.recordLoan(viewing, session));
     return viewing;
+  }
+
+  /** A player's start begins with a manifest, and each of its tracks with a playlist or an init segment. */
+  intercept({ request: { object, isOnlyIfCached } }: Exchange): boolean {
+    const { borrower, context } = this;
+    const isFirst = object.kind !== 'segment' && !isOnlyIfCached;
+    if (isFirst && this.lacksPrefix(object) && borrower.lenderOf(object) === undefined)
+      borrower.inquire(object, () => context.count('prefixesBorrowed', Number(!isShared(object))));
+    return false;
   }
 
   keeps(object: ObjectName): boolean {
@@ -81,28 +95,29 @@ export class ProxyService implements Service, RelayOwner {
   }
 
   lendersOf(object: ObjectName): string[] | undefined {
-    const titleKey = this.context.catalog.keyOf(object);
-    if (this.isPrefix(object)) return this.borrower.lendersOf(titleKey, object.index);
+    if (isInPrefix(this.context, object, object.index)) return this.borrower.lendersOf(object);
     // Later segments wait for the siblings' answer too, or they would get in the way of the first.
-    return this.borrower.isInquiring(titleKey) ? [] : undefined;
+    return this.borrower.isInquiring(object) ? [] : undefined;
   }
 
   fetched({ object }: Frame, from: string): string | undefined {
     if (!this.node.settings.siblings.includes(from)) return undefined;
-    this.borrower.frameCame(this.context.catalog.keyOf(object), from);
+    this.borrower.frameCame(object, from);
     return 'sibling';
   }
 
   declined(object: ObjectName, lender: string): void {
-    this.borrower.declined(this.context.catalog.keyOf(object), lender);
+    this.borrower.declined(object, lender);
   }
 
   tryFailed({ order: { object } }: Fetch): void {
-    if (this.isPrefix(object)) this.borrower.lenderFellSilent(this.context.catalog.keyOf(object));
+    if (isInPrefix(this.context, object, object.index)) this.borrower.lenderFellSilent(object);
   }
 
-  private isPrefix({ video, index }: ObjectName): boolean {
-    return index < this.context.catalog.prefixSegments(video);
+  private lacksPrefix(object: ObjectName): boolean {
+    const { relay, context } = this;
+    const isLacking = !relay.store.has(object, object.index) && !relay.isFetching(object);
+    return isLacking && isInPrefix(context, object, object.index);
   }
 
   private recordLoan(viewing: Viewing, request: string): void {

@@ -1,4 +1,5 @@
 import type { Title } from '../../../model/catalog.js';
+import { bytesOf, keyOf, type ObjectName } from '../../../model/object-name.js';
 import { only, type RenditionSet } from '../../../model/transcoding/graph.js';
 import type { RenditionCache } from '../../../model/transcoding/rendition-cache.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
@@ -12,7 +13,6 @@ import {
 } from '../../http/content.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { Head } from '../../http/messages.js';
-import { bytesOf, keyOf, type ObjectName } from '../../http/object-name.js';
 import { Relay, type RelayOwner } from '../../http/relay.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';

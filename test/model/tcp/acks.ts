@@ -3,6 +3,7 @@ import { Random } from '../../../model/random.js';
 export const RTT_MS = 100;
 export const SETUP = {
   initialWindowPackets: 10,
+  slowStartAfterIdle: true,
   rttMs: RTT_MS,
   nowMs: 0,
   random: new Random(1, 'tcp'),

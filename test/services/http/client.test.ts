@@ -1,8 +1,8 @@
 // A node's fetches with their real connections, by the messages that they send.
 import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { segmentName } from '../../../model/object-name.js';
 import { HttpClient } from '../../../services/http/client.js';
 import { ConnectionPool } from '../../../services/http/connection-pool.js';
-import { segmentName } from '../../../services/http/object-name.js';
 import { Pipeline } from '../../../services/http/pipeline.js';
 import { SEGMENT_BYTES, TITLE, nodeOf, openBench, outline, worldWith } from './bench.js';
 
@@ -145,15 +145,15 @@ describe('silence', () => {
 describe('a retry policy', () => {
   const backoff = { retries: 4, delayMs: 1000, factor: 2, maxDelayMs: 5000 };
   const POLICY = {
-    timeoutMs: 500,
+    silenceMs: 500,
     afterTimeout: { ...backoff, retries: 2, delayMs: 0 },
     afterError: backoff,
-    leastRetriedStatus: 500,
   };
 
-  test('waits longer after each error, up to its most, and then gives up with the last', () => {
-    const { context, fetch, answer, sentIn, listener } = openClient('ideal', {}, POLICY);
+  test('waits longer after each error, up to its most, and then gives up', () => {
+    const { context, fetch, answer, sentIn, listener, client } = openClient('ideal', {}, POLICY);
     const askedMs = [];
+    delete listener.failed;
     fetch(0);
     while (context.nowMs < 20_000) {
       const nowMs = context.nowMs;
@@ -165,7 +165,7 @@ describe('a retry policy', () => {
       context.agenda.runUntil(nowMs + 100);
     }
     expect(askedMs).toEqual([0, 1000, 3000, 7000, 12_000]);
-    expect(listener.failed.mock.calls).toEqual([[503]]);
+    expect(client.fetches.size).toBe(0);
   });
 
   test('counts timeouts apart, and gives up with 504', () => {
@@ -175,7 +175,7 @@ describe('a retry policy', () => {
     expect([listener.failed.mock.calls, client.fetches.size]).toEqual([[[504]], 0]);
   });
 
-  test('takes an error below its least status as final', () => {
+  test('takes an error as final for a listener that deals with errors', () => {
     const { fetch, answer, heard, listener } = openClient('ideal', {}, POLICY);
     fetch(0);
     answer('origin', { status: 404, bytes: 0 });

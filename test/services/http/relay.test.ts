@@ -1,6 +1,6 @@
 // A cache's data path, by the messages that it sends and the records that it keeps.
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { segmentName } from '../../../services/http/object-name.js';
+import { segmentName } from '../../../model/object-name.js';
 import { Relay } from '../../../services/http/relay.js';
 import { TITLE, nodeOf, openBench, outline, worldWith } from './bench.js';
 
@@ -126,14 +126,12 @@ describe('an error', () => {
     expect([relay.isFetching(FIRST), relay.store.storedBytes]).toEqual([false, 0]);
   });
 
-  test('of a server is tried again after a while', () => {
-    const { ask, give, heard } = openRelay();
+  test('of a server is passed on too, and not stored', () => {
+    const { ask, give, heard, relay } = openRelay();
     ask('c1');
     heard();
     give({ status: 503, bytes: 0 });
-    expect([heard(999), heard(1)]).toEqual([[], ['GET 0 to origin']]);
-    give();
-    expect(heard()).toEqual(['200 0 to c1']);
+    expect([heard(60_000), relay.store.storedBytes]).toEqual([['503 0 to c1'], 0]);
   });
 
   test.each([true, false])(

@@ -11,6 +11,20 @@ const startupMs = async (...overrides: string[]) =>
   (await run(DOWNLOAD, 'sim', overrides)).rows[0].startupMs;
 const linkOf = (result, a, b) => result.links.find(({ from, to }) => from === a && to === b);
 
+test.each([
+  [12_000, 618],
+  [100_000, 921],
+])('%i bytes over TLS take about the %i ms that they took over Linux', async (bytes, realMs) => {
+  const path = ['links.0.bandwidth=20Mbps', 'links.0.latency=75ms', 'transport.tls=true'];
+  const modelMs = await startupMs(...path, `catalog.bitrate=${4 * bytes}bps`);
+  expect(Math.abs(modelMs / realMs - 1)).toBeLessThan(0.03);
+});
+
+test('a certificate gets through a queue that is too small for it', async () => {
+  const narrow = ['links.0.bandwidth=800kbps', 'links.0.queue=2kB', 'transport.tls=true'];
+  expect(await startupMs(...narrow, 'catalog.bitrate=4kbps')).toBeLessThan(5000);
+});
+
 describe('round trips', () => {
   const FAST = 'links.0.bandwidth=100Gbps';
 
@@ -19,10 +33,12 @@ describe('round trips', () => {
     [14_481, [], 3],
     [43_440, [], 3],
     [43_441, [], 4],
-    [43_440, ['transport.tls=true'], 4],
+    [40_544, ['transport.tls=true'], 4],
+    // Two session tickets take their places in the first window.
+    [40_545, ['transport.tls=true'], 5],
     [43_440, ['transport.initialWindow=30'], 2],
     [43_440, ['links.0.transport=ideal'], 1],
-    [43_440, ['transport=ideal', 'links.0.transport={ tls: true }'], 4],
+    [40_544, ['transport=ideal', 'links.0.transport={ tls: true }'], 4],
   ])('%i bytes with %j take %i', async (bytes, overrides, roundTrips) => {
     expect(await startupMs(FAST, `catalog.bitrate=${4 * bytes}bps`, ...overrides)).toBeCloseTo(
       100 * roundTrips,

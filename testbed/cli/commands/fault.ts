@@ -11,6 +11,13 @@ const FORMS: Record<FaultEffect['kind'], (command: Command) => Command> = {
   kill: (command) => lasting(command).description('kill a node, or the broker').argument('<node>'),
   pause: (command) => lasting(command).description('freeze a node').argument('<node>'),
   flush: (command) => command.description("empty a node's cache").argument('<node>'),
+  error: (command) =>
+    onRequests(command)
+      .description('make a server answer with an error')
+      .option('--status <N>', 'from 400 to 599 (default: 503)', Number),
+  refuse: (command) =>
+    lasting(command).description('make a server refuse connections').argument('<node>'),
+  hang: (command) => onRequests(command).description('make a server leave requests unanswered'),
   cut: (command) => onLink(command).description('lose everything on a link'),
   degrade: (command) =>
     onLink(command)
@@ -29,6 +36,13 @@ const FORMS: Record<FaultEffect['kind'], (command: Command) => Command> = {
 
 function lasting(command: Command): Command {
   return command.option('--for <TIME>', 'how long; without it, until "fault mend"');
+}
+
+function onRequests(command: Command): Command {
+  return lasting(command)
+    .argument('<node>')
+    .option('--share <PERCENT>', 'of the requests')
+    .option('--only <KIND>', 'playlists or segments');
 }
 
 function onLink(command: Command): Command {

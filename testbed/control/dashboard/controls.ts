@@ -1,4 +1,5 @@
 import { objectionToFault } from '../../../topology/check-references.js';
+import { SERVER_FAULT_KINDS } from '../../../topology/fault-schedule.js';
 import type { FaultEffect } from '../../../topology/faults.js';
 import { formatDuration } from '../../../topology/format.js';
 import { BROKER } from '../../../topology/scenario.js';
@@ -10,7 +11,7 @@ import type { FaultResult } from '../../results/result.js';
 
 type Kind = FaultEffect['kind'];
 
-const NODE_KINDS = ['kill', 'pause', 'flush', 'surge'] as const;
+const NODE_KINDS = ['kill', 'pause', 'flush', ...SERVER_FAULT_KINDS, 'surge'] as const;
 const LINK_KINDS = ['cut', 'degrade'] as const;
 
 /** Each is a key of a fault, as a scenario has it. */
@@ -18,9 +19,11 @@ const FIELDS: { key: string; label: string; kinds: Kind[]; value?: string; hint?
   {
     key: 'for',
     label: 'For',
-    kinds: ['kill', 'pause', 'surge', ...LINK_KINDS],
+    kinds: ['kill', 'pause', ...SERVER_FAULT_KINDS, 'surge', ...LINK_KINDS],
     hint: 'until mended',
   },
+  { key: 'status', label: 'Status', kinds: ['error'], value: '503' },
+  { key: 'share', label: 'Share', kinds: ['error', 'hang'], hint: 'all requests' },
   { key: 'factor', label: 'Surge factor', kinds: ['surge'], value: '4' },
   { key: 'latency', label: 'Latency', kinds: ['degrade'], value: '200ms', hint: 'unchanged' },
   { key: 'bandwidth', label: 'Bandwidth', kinds: ['degrade'], hint: 'unchanged' },

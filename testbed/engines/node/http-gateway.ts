@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { extname } from 'node:path';
 import type { MediaFile } from '../../../model/media.js';
+import { STATUS } from '../../../services/http/messages.js';
 import type { PlayerControls, PlayerRequest } from '../../../services/runtime/media-ports.js';
 import { isManifest } from '../../inputs/media/folder.js';
 import { parseRange } from './byte-range.js';
@@ -142,7 +143,7 @@ export class HttpGateway {
       write: (data) => (response.headersSent ? response : writeHead()).write(data),
       end: () => void response.end(),
       fail(failure, reason) {
-        if (response.headersSent) response.destroy();
+        if (response.headersSent || failure === STATUS.refused) response.destroy();
         else answerText(response, failure, reason);
       },
     });

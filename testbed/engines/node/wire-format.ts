@@ -1,6 +1,6 @@
 // Nearly all messages are frames and requests. They travel as rows, without the names of their fields.
+import { OBJECT_KINDS, TRACKS, type ObjectName } from '../../../model/object-name.js';
 import type { Frame, Request } from '../../../services/http/messages.js';
-import { OBJECT_KINDS, TRACKS, type ObjectName } from '../../../services/http/object-name.js';
 import type { Message } from '../../../services/runtime/message.js';
 
 const FRAME_ROW = 0;
@@ -78,6 +78,7 @@ function requestRow(request: Request): unknown[] {
     request.connectionState,
     request.viewerSinceMs,
     request.deliverTo,
+    request.isForPlayer,
   ];
 }
 
@@ -98,5 +99,6 @@ function requestOf(row: unknown[]): Unchecked<Omit<Request, 'bytes'>> {
     connectionState: row[12],
     viewerSinceMs: row[13],
     deliverTo: row[14],
+    isForPlayer: row[15],
   };
 }

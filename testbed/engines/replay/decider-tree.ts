@@ -1,9 +1,9 @@
-import { Catalog, type Title } from '../../../model/catalog.js';
+import { Catalog } from '../../../model/catalog.js';
 import { addTo } from '../../../model/collections.js';
+import { isVideoSegment, objectOf, seriesBytes, type Series } from '../../../model/object-name.js';
 import { routerOf, type Router } from '../../../model/routing.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { STATUS, type CacheStatus, type Method } from '../../../services/http/messages.js';
-import { segmentName } from '../../../services/http/object-name.js';
 import { Outcome } from '../../../services/roles/outcome.js';
 import type { Decider, DeciderContext, Roles } from '../../../services/roles/role.js';
 import { beginRecord, tallyExchange } from '../../../services/runtime/exchange-record.js';
@@ -104,20 +104,22 @@ export class DeciderTree {
       this.record(client, path.length - 1, 'GET', asked, lacking[run]!, lacking[run + 1]!, atMs);
   }
 
-  /** One segment as over a network, where a viewing that comes with it is decided on first. */
-  request(client: Client, title: Title, index: number, atMs: number, viewing?: Viewing): Found {
-    if (!viewing) return this.pull(client, title, index, index + 1, atMs);
+  /** One object as over a network, where a viewing that comes with it is decided on first. */
+  request(client: Client, series: Series, index: number, atMs: number, viewing?: Viewing): Found {
+    if (!viewing) return this.pull(client, series, index, index + 1, atMs);
     const { path } = client;
     const notes: Notes = [];
+    const segment = isVideoSegment(series) ? index : viewing.from!;
     for (let asked: Viewing | undefined = viewing, at = 0; asked && at < path.length - 1; at++) {
       const { decider, node } = path[at]!;
-      const isHeeded = decider!.heeds?.(asked, index) !== false;
+      const isHeeded = decider!.heeds?.(asked, segment) !== false;
       notes[at] = isHeeded && node.traits.decidesByViewing === true;
       if (isHeeded) asked = decider!.decide(asked, new Outcome(this.catalog, asked));
     }
-    const found = this.pull(client, title, index, index + 1, atMs, 0, notes);
+    const found = this.pull(client, series, index, index + 1, atMs, 0, notes);
     notes.forEach((isViewing, at) => {
-      if (isViewing) this.record(client, at, 'HEAD', title, index, index + 1, atMs, 'miss', true);
+      if (isViewing)
+        this.record(client, at, 'HEAD', viewing, segment, segment + 1, atMs, 'miss', true);
     });
     return found;
   }
@@ -125,7 +127,7 @@ export class DeciderTree {
   /** Pulls segments through the stores on the path, and says where the first came from. */
   pull(
     client: Client,
-    title: Title,
+    series: Series,
     from: number,
     to: number,
     atMs: number,
@@ -134,13 +136,13 @@ export class DeciderTree {
   ): Found {
     const { decider } = client.path[at]!;
     if (!decider) {
-      this.record(client, at, 'GET', title, from, to, atMs);
+      this.record(client, at, 'GET', series, from, to, atMs);
       return FROM_ORIGIN;
     }
     let first: Found | undefined;
     while (from < to) {
-      const { to: end, cache, source, asks = title } = decider.serve(title, from, to, atMs);
-      this.record(client, at, 'GET', title, from, end, atMs, cache, notes?.[at]);
+      const { to: end, cache, source, asks = series } = decider.serve(series, from, to, atMs);
+      this.record(client, at, 'GET', series, from, end, atMs, cache, notes?.[at]);
       if (notes) notes[at] = false;
       const found =
         cache === 'hit' || source !== undefined
@@ -179,7 +181,7 @@ export class DeciderTree {
     { name, session, path }: Client,
     at: number,
     method: Method,
-    title: Title,
+    series: Series,
     from: number,
     to: number,
     atMs: number,
@@ -191,14 +193,14 @@ export class DeciderTree {
     const { node, measured } = path[at]!;
     const status = STATUS.ok;
     const bytesOf = (start: number, end: number): number =>
-      method === 'HEAD' ? 0 : catalog.rangeBytes(title.video, start, end, title.rendition);
+      method === 'HEAD' ? 0 : seriesBytes(catalog, series, start, end);
     tallyExchange(
       measured.exchanges,
       { method, status, cache, bytes: bytesOf(from, to), isViewing },
       to - from,
     );
     for (let index = from; world.keepsAccessLog && index < to; index++) {
-      const request = { session, method, object: segmentName(title, index) };
+      const request = { session, method, object: objectOf(series, index) };
       const record = beginRecord(request, path[at - 1]?.node.name ?? name, atMs);
       measurements.logExchange(node.name, {
         ...record,

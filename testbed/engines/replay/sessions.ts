@@ -1,17 +1,24 @@
 // One viewer's requests on `replay`, one after another.
 import type { Catalog } from '../../../model/catalog.js';
+import {
+  isVideoSegment,
+  type ObjectKind,
+  type ObjectName,
+  type Series,
+  type TrackName,
+} from '../../../model/object-name.js';
+import type { PlayerKind } from '../../../model/players/player-kind.js';
+import { UsualRequests } from '../../../model/players/usual-requests.js';
 import type { Viewing, ViewingNote } from '../../../model/workload/arrivals.js';
 import { indexAt, segmentCount } from '../../../model/workload/segment-range.js';
 import type { SessionEstimate } from '../../../services/roles/community/session-estimate.js';
 import { leavingMs, requestMs } from '../../../services/roles/community/steady-requests.js';
-import { ViewingNotes } from '../../../services/roles/community/viewing-notes.js';
+import { ViewingNotes, carriesNote } from '../../../services/roles/community/viewing-notes.js';
 
 /** Its fields are those of its next request. */
-export interface Session {
+export interface Session extends Series {
   /** Infinity once it has asked for all. */
   readonly nextMs: number;
-  readonly video: number;
-  readonly rendition: number;
   readonly index: number;
   /** If not, the viewer gives the download up. */
   readonly isWhole: boolean;
@@ -82,6 +89,58 @@ export class AdaptiveSession implements Session {
     ({ rendition: this.rendition, index: this.index, isWhole: this.isWhole } = download);
     this.nextMs = Math.max(download.requestedMs, this.catalog.availableMs(this.video, this.index));
     this.note = this.notes.noteFor(download);
+  }
+}
+
+/** An adaptive viewer's requests, each with those that its player makes beside it. */
+export class PlayerSession implements Session {
+  nextMs = Infinity;
+  kind: ObjectKind = 'segment';
+  readonly video: number;
+  track: TrackName = 'video';
+  rendition = 0;
+  index = 0;
+  isWhole = true;
+  note: ViewingNote | undefined;
+  private readonly usual: UsualRequests;
+  private objects: ObjectName[] = [];
+  private untold: ViewingNote | undefined;
+
+  constructor(
+    catalog: Catalog,
+    kind: PlayerKind,
+    private readonly segments: Session,
+  ) {
+    this.video = segments.video;
+    this.usual = new UsualRequests(catalog, kind);
+    this.takeSegment();
+  }
+
+  get endMs(): number {
+    return this.segments.endMs;
+  }
+
+  advance(): void {
+    const { segments, untold } = this;
+    const object = this.objects.shift();
+    if (!object) {
+      segments.advance();
+      this.takeSegment();
+      return;
+    }
+    ({ kind: this.kind, track: this.track, rendition: this.rendition, index: this.index } = object);
+    this.isWhole = segments.isWhole || !isVideoSegment(object);
+    this.note = untold && carriesNote(object, untold, segments.index) ? untold : undefined;
+    if (this.note) this.untold = undefined;
+  }
+
+  private takeSegment(): void {
+    const { segments } = this;
+    this.nextMs = segments.nextMs;
+    if (this.nextMs === Infinity) return;
+    this.objects = this.usual.around(segments, segments.index, segments.isWhole);
+    this.untold = segments.note;
+    this.advance();
   }
 }
 

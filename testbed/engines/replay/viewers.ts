@@ -1,5 +1,7 @@
 // How `replay` plays one community's viewers: segment by segment, or below the papers' roles all at once.
 import { Heap } from '../../../model/heap.js';
+import { isVideoSegment, seriesBytes } from '../../../model/object-name.js';
+import { PLAYERS } from '../../../model/players/players.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { bytesOfRange, forEachRun, indexAt } from '../../../model/workload/segment-range.js';
 import type { CommunitySnapshot } from '../../../services/roles/community/community.js';
@@ -9,6 +11,7 @@ import { hitBytesOf } from '../../../services/roles/holding.js';
 import { Outcome } from '../../../services/roles/outcome.js';
 import {
   communitiesOf,
+  isAdaptive,
   requestId,
   type CommunitySpec,
   type World,
@@ -17,7 +20,13 @@ import { countsBySegment } from '../../../topology/upstreams.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
 import { NO_SOURCE, type RequestRow } from '../../results/result.js';
 import type { Client, DeciderTree, Hop } from './decider-tree.js';
-import { AdaptiveSession, SteadySession, renditionsOf, type Session } from './sessions.js';
+import {
+  AdaptiveSession,
+  PlayerSession,
+  SteadySession,
+  renditionsOf,
+  type Session,
+} from './sessions.js';
 
 interface Lane {
   node: CommunitySpec;
@@ -62,8 +71,10 @@ export class Viewers {
     this.lanes = communitiesOf(world.scenario).map((node) => ({
       node,
       pathOf: tree.pathsOf(node),
-      isBySegment: countsBySegment(world.scenario, node),
-      estimator: node.settings.abr && new SessionEstimator({ world, catalog, evaluate }, node),
+      isBySegment: countsBySegment(world.scenario, node) || node.settings.player !== undefined,
+      estimator: isAdaptive(node.settings)
+        ? new SessionEstimator({ world, catalog, evaluate }, node)
+        : undefined,
       serial: 0,
       watching: new Set(),
     }));
@@ -93,6 +104,10 @@ export class Viewers {
       viewer.requests = estimate
         ? new AdaptiveSession(tree.catalog, viewing, estimate)
         : new SteadySession(tree.catalog, viewing, settings.bufferSegments);
+      const player = estimate?.setup.player;
+      if (player)
+        viewer.requests = new PlayerSession(tree.catalog, PLAYERS[player.like], viewer.requests);
+      if (player && row) row.player = player.name;
       this.schedule(viewer);
     }
     return viewer;
@@ -109,8 +124,10 @@ export class Viewers {
     tree.isMeasuring = row !== undefined;
     const { source, isHit } = tree.request(viewer, requests, index, atMs, viewing);
     if (row && requests.isWhole) {
-      const bytes = tree.catalog.segmentBytes(requests, index);
-      addTo(row, requests.rendition, source, bytes, isHit ? bytes : 0);
+      const bytes = seriesBytes(tree.catalog, requests, index, index + 1);
+      if (isVideoSegment(requests)) noteStart(row, requests.rendition, source);
+      row.bytes += bytes;
+      if (isHit) row.hitBytes += bytes;
     }
     requests.advance();
     this.schedule(viewer);
@@ -153,7 +170,9 @@ export class Viewers {
         bytes,
         catalog.data.renditionShares[part.rendition],
       );
-      addTo(row, part.rendition, outcome.prefixFrom ?? 'origin', bytes, hitBytes);
+      noteStart(row, part.rendition, outcome.prefixFrom ?? 'origin');
+      row.bytes += bytes;
+      row.hitBytes += hitBytes;
     }
     this.finish(viewer, estimate?.endMs ?? leavingMs(catalog, viewing));
   }
@@ -188,19 +207,10 @@ function emptyRow(id: string, community: string, { video, rendition, atMs }: Vie
   };
 }
 
-/** The first that comes starts the viewer. */
-function addTo(
-  row: RequestRow,
-  rendition: number,
-  source: string,
-  bytes: number,
-  hitBytes: number,
-): void {
-  if (row.outcome === 'failed') {
-    row.outcome = 'started';
-    row.version = rendition;
-    row.prefixFrom = source;
-  }
-  row.bytes += bytes;
-  row.hitBytes += hitBytes;
+/** The first video that comes starts the viewer. */
+function noteStart(row: RequestRow, rendition: number, source: string): void {
+  if (row.outcome === 'started') return;
+  row.outcome = 'started';
+  row.version = rendition;
+  row.prefixFrom = source;
 }

@@ -53,6 +53,10 @@ function checkCoordinators(draft: Draft): Problem[] {
   );
 }
 
+function choicesOf(files: LinkTraceFiles, { traces }: LinkSettings): LinkSettings['traces'][] {
+  return !traces || traces.down?.isBuiltIn ? [traces] : files.readChoices(traces);
+}
+
 /** Reads the traces of links and last miles. A last mile with a folder becomes one for each trace. */
 export const supply: Supplier = async (draft, source) => {
   source.refuse(checkCoordinators(draft));
@@ -61,7 +65,7 @@ export const supply: Supplier = async (draft, source) => {
     await blaming(source, at, () => link.traces && readForLink(files, link.traces));
   }
   for (const { at, link } of lastMilesOf(draft)) {
-    await blaming(source, at, () => link.traces && files.readChoices(link.traces));
+    await blaming(source, at, () => choicesOf(files, link));
   }
   return {
     warnings: files.warnings(),
@@ -69,7 +73,7 @@ export const supply: Supplier = async (draft, source) => {
       for (const { link } of linksOf(final)) link.traces &&= readForLink(files, link.traces);
       for (const { settings } of nodesOfRole<CommunitySettings>(final, 'community')) {
         settings.access = settings.access?.flatMap((link) => {
-          const choices = link.traces ? files.readChoices(link.traces) : [undefined];
+          const choices = choicesOf(files, link);
           return choices.map((traces) => ({ ...link, traces, share: link.share / choices.length }));
         });
       }

@@ -1,181 +1,331 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { warningsAbout } from '../../../../testbed/engines/experiment.js';
+import { runScenario } from '../../../../testbed/index.js';
 import { renderReport } from '../../../../testbed/report/render.js';
-import { PACKAGE_ROOT } from '../../../../testbed/system/paths.js';
-import { faults, prepare, run, scratchFolder } from '../../../support/scenarios.js';
+import { playersParts, waterfallOf } from '../../../../testbed/report/waterfall.js';
+import { fixture, prepare } from '../../../support/scenarios.js';
 
-/** One viewer of ten segments of 2 s, at 125 kB or 500 kB each. */
-const session = (community = {}, nodes = {}) => ({
-  version: 2,
-  transport: 'ideal',
-  catalog: {
-    videos: 1,
-    length: { min: '20s', max: '20s' },
-    block: '2s',
-    ladder: ['500kbps', '2Mbps'],
-  },
-  nodes: {
-    origin: { role: 'origin' },
-    ...nodes,
-    c1: {
-      role: 'community',
-      parent: 'origin',
-      arrivals: '1/s',
-      access: { latency: '0ms', bandwidth: '8Mbps' },
-      ...community,
+const [START, OUTAGE] = [fixture('players/start.yaml'), fixture('players/outage.yaml')];
+
+async function play(scenario, set = {}, engine = 'sim') {
+  const [rows, log] = [[], []];
+  const result = await runScenario(scenario, {
+    engine,
+    set,
+    onRequest: (row) => rows.push(row),
+    onExchange: (row) => log.push(row),
+  });
+  log.sort((a, b) => a.timeMs - b.timeMs);
+  const at = (node) => log.filter((row) => row.node === node && row.method === 'GET');
+  const files = (node) => at(node).map(({ url }) => url.replace('/videos/0/', ''));
+  return { result, totals: result.totals, rows, at, files };
+}
+
+const ONE = { 'run.requests': 1, 'run.end': 'finished' };
+
+describe('a start', () => {
+  test.each([
+    ['hlsjs', 'master.m3u8 2/playlist.m3u8 audio/playlist.m3u8'],
+    ['dashjs', 'manifest.mpd 1/init.mp4 audio/init.mp4 1/0.m4s audio/0.m4s'],
+    ['shaka', 'manifest.mpd 1/init.mp4 1/0.m4s audio/init.mp4 audio/0.m4s'],
+  ])('of %s asks for %s', async (player, expected) => {
+    const { files } = await play(START, { ...ONE, 'nodes.city.player': player });
+    expect(files('edge').join(' ').slice(0, expected.length)).toBe(expected);
+  });
+
+  test.each(['hlsjs', 'dashjs', 'shaka'])(
+    'and the rest of %s ask for the same on replay',
+    async (player) => {
+      const set = { ...ONE, 'nodes.city.player': player, 'nodes.city.abr': '1Mbps' };
+      const [sim, replay] = [await play(START, set), await play(START, set, 'replay')];
+      expect(replay.files('origin').sort()).toEqual(sim.files('origin').sort());
+      expect(replay.rows[0].bytes).toBe(sim.rows[0].bytes);
     },
-  },
-  run: { requests: 1, end: 'finished', payload: 'sized' },
-});
-const slow = { access: { latency: '0ms', bandwidth: '1Mbps' } };
-
-describe('figures', () => {
-  test('of a viewer who rises after its first segment', async () => {
-    const { result, rows } = await run(session(), 'sim');
-    const figures = {
-      meanBitrateKbps: 1850,
-      switches: 1,
-      rebufferRatio: 0,
-      qoe: expect.closeTo((9 * 2 - 1.5) / 9, 5),
-    };
-    expect(result.totals).toMatchObject(figures);
-    expect(rows).toMatchObject([{ ...figures, version: 1, playedMs: 20_000, bytes: 4_625_000 }]);
-    expect(result.viewerTracks[0].bitrateKbps).toEqual([500, ...Array(9).fill(2000)]);
-    expect(renderReport(result)).toContain('Viewer c1-1');
-  });
-
-  test('of a fixed rung that stalls 2 s for each segment after the first', async () => {
-    const { totals } = (await run(session({ ...slow, abr: '2Mbps' }), 'sim')).result;
-    expect(totals).toMatchObject({ stalls: 9, meanBitrateKbps: 2000, switches: 0 });
-    expect(totals.rebufferRatio).toBeCloseTo(18 / 38, 2);
-    expect(totals.qoe).toBeCloseTo(2 - 2 * 2, 1);
-  });
-
-  test('cover only what was played, unless the run waits for the viewers', async () => {
-    const { rows } = await run(session(), 'sim', ['run.end=started']);
-    expect(rows[0].playedMs).toBeLessThan(2000);
-  });
-
-  test('are null on replay', async () => {
-    const { result, rows } = await run(session(), 'replay');
-    expect(result.totals).toMatchObject({ meanBitrateKbps: null, qoe: null });
-    expect(rows[0].bytes).toBe(4_625_000);
-  });
-
-  test('say what a fault cost', async () => {
-    const degrade = faults({
-      at: '0s',
-      for: '15s',
-      degrade: ['origin', 'c1'],
-      bandwidth: '400kbps',
-    });
-    const { result } = await run(session(), 'sim', [degrade]);
-    expect(result.faults[0].bitrateChangeKbps).toBeLessThan(-1000);
-    expect(result.faults[0].extraStallMs).toBeCloseTo(result.totals.stallMs, 1);
-    expect(result.totals.stallMs).toBeGreaterThan(1000);
-  });
-});
-
-test('a player keeps within its buffer', async () => {
-  const { bufferMs } = (await run(session({ buffer: '7s' }), 'sim')).result.viewerTracks[0];
-  expect(Math.max(...bufferMs)).toBeGreaterThan(5000);
-  expect(Math.max(...bufferMs)).toBeLessThanOrEqual(7000);
-});
-
-test('a seek wastes the buffer, and its wait is no stall', async () => {
-  const { result, rows } = await run(session({ abr: '2Mbps', seek: { every: '4s' } }), 'sim', [
-    'run.requests=4',
-  ]);
-  expect(result.viewerTracks.flatMap(({ seeksMs }) => seeksMs).length).toBeGreaterThan(0);
-  expect(result.totals).toMatchObject({ stalls: 0, rebufferRatio: 0 });
-  expect(rows.some(({ bytes, playedMs }) => bytes > playedMs * 250)).toBe(true);
-});
-
-test('a run that waits for its viewers ends when their community dies', async () => {
-  const { result } = await run(session(), 'sim', [
-    faults({ at: '5s', kill: 'c1' }),
-    'run={ duration: 6s, end: finished }',
-  ]);
-  expect(result.measuredMs).toBeLessThan(20_000);
-});
-
-test.each(['segment', 'video'])(
-  'a cache of %ss keeps each rendition, on sim as on replay',
-  async (unit) => {
-    const scenario = session(
-      { parent: 'edge', arrivals: '1/d' },
-      { edge: { role: 'cache', parent: 'origin', capacity: '1GB', unit } },
-    );
-    for (const engine of ['sim', 'replay']) {
-      const { rows } = await run(scenario, engine, ['run.requests=2']);
-      expect(rows.map(({ hitBytes }) => hitBytes)).toEqual([0, 4_625_000]);
-    }
-  },
-);
-
-test('the warm-up leaves the renditions that the last mile allows', async () => {
-  const scenario = session(
-    { ...slow, parent: 'edge' },
-    { edge: { role: 'cache', parent: 'origin', capacity: '1GB' } },
   );
-  const { result } = await run(scenario, 'sim', ['run.warmup=50']);
-  expect(result.nodes.edge.usedBytes).toBe(1_250_000);
-  expect(result.totals).toMatchObject({ byteHitRatio: 1, meanBitrateKbps: 500, stalls: 0 });
+
+  test('has playlists that grow with the film', async () => {
+    const { at } = await play(START, { ...ONE, 'catalog.length': { min: '2h', max: '2h' } });
+    expect(
+      at('edge')
+        .slice(0, 2)
+        .map(({ size }) => size),
+    ).toEqual([460, 345_700]);
+  });
+
+  test('shares one last mile among its connections', async () => {
+    const set = { ...ONE, 'catalog.audio': '400kbps', 'nodes.city.access': { bandwidth: '1Mbps' } };
+    for (const transport of ['tcp', 'ideal']) {
+      const { rows } = await play(START, { ...set, transport, 'nodes.city.link.latency': '1ms' });
+      // Two first segments of 100 kB each.
+      expect(rows[0].startupMs).toBeGreaterThan(1600);
+    }
+  });
+
+  test('is a waterfall in the report, whose bar adds up', async () => {
+    const { result } = await play(START, ONE);
+    const [start] = result.slowestStarts;
+    const parts = playersParts(waterfallOf(start), start.startupMs);
+    expect(parts.reduce((ms, part) => ms + part.ms, 0)).toBeCloseTo(start.startupMs);
+    expect(parts[0]).toEqual({ cause: 'player', ms: 13 });
+    const page = renderReport(result);
+    for (const text of ['master.m3u8 from origin', 'How viewers ended'])
+      expect(page).toContain(text);
+    expect(page).not.toContain('ideal viewers,');
+    expect(renderReport((await play(START, { 'nodes.city.player': null })).result)).toContain(
+      'These are ideal viewers',
+    );
+  });
 });
 
-describe('an own rule', () => {
-  const ruleFile = (code) => {
-    const path = join(scratchFolder(), 'mine.js');
-    writeFileSync(path, code);
-    return path;
+describe('what a start needs', () => {
+  const edges = {
+    segments: { role: 'cache', capacity: '1GB' },
+    videos: { role: 'cache', capacity: '1GB', unit: 'video' },
+    prefixes: { role: 'proxy-a', capacity: '1GB' },
   };
 
-  test('runs', async () => {
-    const abr = join(PACKAGE_ROOT, 'examples', 'half-the-throughput.ts');
-    const at = async (bandwidth) =>
-      (await run(session({ abr, access: { bandwidth } }), 'sim')).result.totals.meanBitrateKbps;
-    expect([await at('3Mbps'), await at('5Mbps')]).toEqual([500, 1850]);
+  test.each(Object.keys(edges))('is kept by a cache of %s, also from the warm-up', async (kind) => {
+    const set = {
+      'nodes.edge': { ...edges[kind], parent: 'origin' },
+      'nodes.city.watch': '2s',
+      'run.end': 'finished',
+    };
+    expect((await play(START, set)).at('origin')).toHaveLength(7);
+    expect((await play(START, { ...set, 'run.warmup': 1 })).at('origin')).toEqual([]);
   });
 
-  test('may abandon a download', async () => {
-    const abr = ruleFile(
-      'export default () => ({ choose: () => 1, abandon: ({ elapsedMs }) => (elapsedMs > 250 ? 0 : undefined) });',
-    );
-    const { totals } = (await run(session({ ...slow, abr }), 'sim', ['run.payload=real'])).result;
-    expect(totals).toMatchObject({ meanBitrateKbps: 500, corruptFrames: 0, abandoned: 0 });
+  test('is lent by a sibling', async () => {
+    const edge = { ...edges.prefixes, count: 2, parent: 'origin', siblings: 'all' };
+    const set = {
+      'nodes.edge': edge,
+      'nodes.city.route': 'spread',
+      'nodes.city.watch': '2s',
+      'run.requests': 8,
+    };
+    const { at, rows } = await play(START, set);
+    expect(at('origin')).toHaveLength(7);
+    expect(rows.map(({ prefixFrom }) => prefixFrom)).toContain('sibling');
+  });
+});
+
+describe('on a live channel', () => {
+  const LIVE = {
+    'catalog.videos': null,
+    'catalog.length': null,
+    'catalog.channels': 1,
+    'nodes.city.arrivals': '4/s',
+    'nodes.city.link.bandwidth': '10Gbps',
+    'nodes.edge.link': { latency: '5ms' },
+    'nodes.city.abr': '400kbps',
+    'nodes.city.watch': '20s',
+    run: { duration: '30s', payload: 'sized' },
+  };
+
+  test('hls.js polls, a cache answers for half a segment, and stale playlists add latency', async () => {
+    const { at, totals } = await play(START, LIVE);
+    const polls = (node) => at(node).filter(({ url }) => url.endsWith('/2/playlist.m3u8'));
+    const gapsMs = polls('origin')
+      .slice(1)
+      .map(({ timeMs }, index) => timeMs - polls('origin')[index].timeMs);
+    expect(Math.min(...gapsMs)).toBeGreaterThanOrEqual(1000);
+    expect(polls('edge').length).toBeGreaterThan(10 * polls('origin').length);
+    expect(at('origin').every(({ status }) => status === 200)).toBe(true);
+    const direct = await play(START, { ...LIVE, 'nodes.city.parent': 'origin' });
+    expect(totals.liveLatencyMs.p95).toBeGreaterThan(direct.totals.liveLatencyMs.p95 + 200);
+  });
+
+  test('DASH players go by the clock', async () => {
+    const { files, totals } = await play(START, {
+      ...LIVE,
+      'nodes.city.player': { dashjs: '50%', shaka: '50%' },
+    });
+    expect(files('edge').filter((file) => file.includes('m3u8'))).toEqual([]);
+    expect([totals.failed, totals.stalls]).toEqual([0, 0]);
+  });
+});
+
+describe('a player', () => {
+  test('that is like another has the retries that it is given', async () => {
+    const patient = { like: 'dashjs', name: 'patient', segment: { retries: 30 } };
+    const { rows, at } = await play(OUTAGE, { 'nodes.city.player': patient });
+    expect(rows[0]).toMatchObject({ player: 'patient', endedBy: 'finished', stalls: 1 });
+    expect(at('origin').filter(({ status }) => status === 503).length).toBeGreaterThan(18);
   });
 
   test.each([
-    ['export default 3;', /mine.js must export a function/],
-    ['export default () => ({ choose: () => 2 });', /mine.js gave 2 from choose.*0 to 1/],
+    ['refuse', 0],
+    ['error', 1],
+    ['hang', 1],
+  ])(
+    'sends no probes, and after %s turns to the fallback with %i retries',
+    async (kind, retries) => {
+      const set = {
+        'nodes.city.fallback': 'origin',
+        'nodes.city.player': 'dashjs',
+        'nodes.city.patience': '1min',
+      };
+      const { result, rows } = await play(START, {
+        ...set,
+        'run.requests': 1,
+        faults: [{ at: '0s', [kind]: 'edge' }],
+      });
+      expect(rows[0]).toMatchObject({ outcome: 'started', retries });
+      expect(
+        result.links.find(({ from, to }) => from === 'city' && to === 'edge').bytes,
+      ).toBeLessThan(1000);
+    },
+  );
+
+  test('gets through a cut as TCP would, without a retry of its own', async () => {
+    const { result, totals } = await play(OUTAGE, {
+      faults: [{ at: '10.2s', for: '7s', cut: ['origin', 'city'] }],
+    });
+    expect([totals.stalls, totals.playerErrors, result.nodes.city.retries]).toEqual([
+      0,
+      0,
+      undefined,
+    ]);
+  });
+
+  test.each([
+    [{ 'nodes.city.player': 'hls' }, /"hls" is not known/],
+    [{ 'nodes.city.player': { hlsjs: '50%', shaka: '40%' } }, /add up to 90/],
     [
-      'export default () => ({ choose() { throw new Error("oops"); } });',
-      /mine.js threw in choose.*oops/,
+      { 'nodes.city.player': { like: 'shaka', segment: { retrys: 2 } } },
+      /segment\.retrys: Unknown key/,
     ],
-  ])('is named when it is at fault: %s', async (code, message) => {
-    await expect(run(session({ abr: ruleFile(code) }), 'sim')).rejects.toThrow(message);
+    [{ 'nodes.city.player': { like: 'dashjs', shun: '5s' } }, /tries no other rendition/],
+    [{ 'catalog.ladder': null, 'catalog.bitrate': '1Mbps' }, /A player needs a ladder/],
+    [
+      { 'nodes.edge': { role: 'patching-proxy', parent: 'origin', capacity: '1GB' } },
+      /shared channels/,
+    ],
+    [{ faults: [{ at: '1s', hang: 'city' }] }, /no server/],
+    [{ faults: [{ at: '1s', refuse: 'edge', share: '5%' }] }, /does not apply to refuse/],
+  ])('is refused with %j', async (set, message) => {
+    await expect(play(START, set)).rejects.toThrow(message);
+  });
+});
+
+describe('a server that fails', () => {
+  const IDEAL = { 'nodes.city.player': null, 'nodes.city.arrivals': '1000/s', 'run.requests': 1 };
+
+  test.each(['error', 'refuse', 'hang'])(
+    'by %s keeps an ideal viewer below a cache waiting no longer',
+    async (kind) => {
+      const { rows } = await play(START, {
+        ...IDEAL,
+        faults: [{ at: '0s', for: '4s', [kind]: 'origin' }],
+      });
+      expect(rows[0].startupMs).toBeGreaterThan(4000);
+      expect(rows[0].startupMs).toBeLessThan(7000);
+    },
+  );
+
+  test.each([
+    [{ error: 'origin', status: 429 }, 429],
+    [{ refuse: 'origin' }, 502],
+  ])('by %j reaches a player through a cache as %i', async (fault, status) => {
+    const { at, rows } = await play(START, { 'run.requests': 1, faults: [{ at: '0s', ...fault }] });
+    expect([...new Set(at('edge').map((row) => row.status))]).toEqual([status]);
+    expect(rows[0]).toMatchObject({ outcome: 'failed', endedBy: 'error' });
+  });
+
+  test('spares what it is not told to strike', async () => {
+    const faults = [{ at: '0s', error: 'edge', share: '30%', only: 'segments' }];
+    const { at } = await play(START, {
+      faults,
+      'nodes.city.player': { like: 'dashjs', retries: 50 },
+      'run.requests': 30,
+      'run.end': 'finished',
+    });
+    const failed = at('edge').filter(({ status }) => status === 503);
+    expect(failed.some(({ url }) => url.endsWith('.mpd'))).toBe(false);
+    expect(
+      failed.length / at('edge').filter(({ url }) => !url.endsWith('.mpd')).length,
+    ).toBeCloseTo(0.3, 1);
+  });
+});
+
+describe('people', () => {
+  const CROWD = {
+    'nodes.city.player': null,
+    'nodes.city.arrivals': '100/s',
+    'nodes.city.link.bandwidth': '100Gbps',
+    'run.requests': 1000,
+    transport: 'ideal',
+  };
+
+  test('of measured patience leave at 5.8% a second, after two', async () => {
+    const faults = [{ at: '0s', for: '7s', pause: 'edge' }];
+    const { totals } = await play(START, {
+      ...CROWD,
+      'nodes.city.arrivals': '100000/s',
+      'nodes.city.patience': 'measured',
+      'nodes.edge.link': {},
+      faults,
+    });
+    expect(totals.failed / 1000).toBeCloseTo(5 * 0.058, 1);
+    expect(totals.endedBy.patience).toBe(totals.failed);
+  });
+
+  test.each([
+    [{ '2s': '75%', '10%': '25%' }],
+    [
+      [
+        { share: '75%', watch: '2s' },
+        { share: '25%', min: '9%', max: '11%' },
+      ],
+    ],
+  ])('watch as the mix %j says', async (watch) => {
+    const { rows } = await play(
+      START,
+      { ...CROWD, 'nodes.city.abr': '400kbps', 'nodes.city.watch': watch },
+      'replay',
+    );
+    expect(rows.filter(({ bytes }) => bytes === 100_000).length / 1000).toBeCloseTo(0.75, 1);
+    expect(rows.every(({ bytes }) => bytes === 100_000 || bytes >= 700_000)).toBe(true);
+  });
+
+  test('who reload go on from where they were', async () => {
+    const run = { duration: '60s', end: 'finished', payload: 'sized' };
+    const set = {
+      run,
+      'nodes.city.arrivals': '0.2/s',
+      'nodes.city.player': 'dashjs',
+      'nodes.city.reload': { share: '100%', after: '15s' },
+    };
+    const { rows } = await play(OUTAGE, set);
+    const first = rows.find(({ endedBy, outcome }) => endedBy === 'error' && outcome === 'started');
+    const again = rows.find(({ id }) => id === `${first.id}+2`);
+    expect([again.endedBy, first.segments + again.segments]).toEqual(['finished', 75]);
+  }, 30_000);
+
+  test('on the internet have the round trips and rates that Puffer saw', async () => {
+    const { world } = await prepare(START, 'sim', ['nodes.city.access=internet']);
+    const { access } = world.scenario.nodes.at(-1).settings;
+    const expectNear = (values, percentiles) =>
+      [25, 250, 475].forEach((rank, at) =>
+        expect(values.sort((a, b) => a - b)[rank] / percentiles[at]).toBeCloseTo(1, 1),
+      );
+    expectNear(
+      access.map(({ latencyMs }) => 2 * latencyMs),
+      [8, 51, 164],
+    );
+    expectNear(
+      access.map(({ traceScale }) => traceScale),
+      [1.8, 16, 54],
+    );
+    const { result } = await play(START, { 'nodes.city.access': 'internet', 'run.requests': 20 });
+    expect(result.byAccess.internet.started).toBe(20);
   });
 });
 
 test.each([
-  ['nodes.c1.abr=bolla', /bola/],
-  ['nodes.c1.abr=1Mbps', /no such rung.*500kbps, 2000kbps/],
-  ['nodes.c1.buffer=3s', /4 s or more/],
-  ['nodes.c1.devices=[50%, 50%]', /with a ladder/],
-  ['catalog.bitrate=1Mbps', /`ladder` gives the bit rates/],
-  ['catalog.ladder=[1Mbps, 1000kbps]', /listed twice/],
-  ['nodes.t={ role: transcoder, parent: origin, capacity: 1GB }', /cannot serve a ladder/],
-])('%s is refused', async (setting, message) => {
-  await expect(prepare(session(), 'sim', [setting])).rejects.toThrow(message);
-});
-
-test('a role that has only originals says so', async () => {
-  const nodes = {
-    hub: { role: 'coordinator', parent: 'origin' },
-    m: { role: 'member', parent: 'hub', capacity: '1GB', bandwidth: '1Gbps' },
-  };
-  await expect(prepare(session({ parent: 'hub' }, nodes), 'sim')).rejects.toThrow(
-    /coordinator, which cannot serve a ladder/,
-  );
+  ['live-event', ['nodes.city.abr=bba'], /bba chooses by the buffer.*On a channel.*`delay`/],
+  [START, ['nodes.city.abr=bba'], /at most 12 s.*`buffer`/],
+  [START, ['nodes.city.player=null'], /catalog.audio has no effect/],
+  [START, ['nodes.city.abr=bba', 'nodes.city.buffer=20s'], /^$/],
+])('the warning for %s with %j', async (scenario, overrides, warning) => {
+  expect(warningsAbout(await prepare(scenario, 'sim', overrides)).join()).toMatch(warning);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Catalog } from '../../../../model/catalog.js';
-import { nameOfKey } from '../../../../services/http/object-name.js';
+import { nameOfKey } from '../../../../model/object-name.js';
 import { standIn } from '../../../../services/roles/external/priming.js';
 import { warningsAbout } from '../../../../testbed/engines/experiment.js';
 import { nginx } from '../../../../testbed/engines/programs/nginx.js';

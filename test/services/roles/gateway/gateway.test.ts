@@ -181,7 +181,7 @@ describe('a gateway', () => {
 
   it.each([
     [404, { status: 404, end: 'a1 answered with the status 404.' }],
-    [503, { end: 'whole' }],
+    [503, { status: 503, end: 'a1 answered with the status 503.' }],
   ])('after one answer of %i ends a request as %j', async (status, ending) => {
     let isFirst = true;
     const refuse = (message) => {

@@ -103,3 +103,13 @@ describe("a real player's session", () => {
     });
   });
 });
+
+it('takes `bs` on each track’s first request for the start, and not for a stall', () => {
+  const session = new PlayerSession();
+  const asked = { session: 's', durationMs: 2000, bufferMs: 0, wasStarved: true };
+  session.begin({ ...asked, track: 'video' }, 0)(true, 100);
+  session.begin({ ...asked, track: 'audio' }, 150)(true, 200);
+  expect(session.figures().stalls).toBe(0);
+  session.begin({ ...asked, track: 'video' }, 5000)(true, 5100);
+  expect(session.figures().stalls).toBe(1);
+});

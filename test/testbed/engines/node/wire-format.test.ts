@@ -9,7 +9,12 @@ const frame = {
 };
 const request = {
   ...{ type: 'request', id: 4, method: 'HEAD', object, fromByte: 5, session: 's', isStart: true },
-  ...{ viewing: { video: 1, rendition: 2, segments: 9 }, isRetry: false, isOnlyIfCached: true },
+  ...{
+    viewing: { video: 1, rendition: 2, segments: 9 },
+    isRetry: false,
+    isOnlyIfCached: true,
+    isForPlayer: true,
+  },
   ...{
     traffic: 'copy',
     connection: '#1',

@@ -3,19 +3,21 @@ import { STATUS } from '../../../../services/http/messages.js';
 import {
   UNMEASURED,
   type Abort,
+  type Freshness,
   type ResponseSink,
 } from '../../../../services/runtime/program-ports.js';
 import { REQUEST_ID_HEADER } from '../../programs/software.js';
-import { PROBE_PATH } from './upstream-server.js';
+import { EXPIRES_HEADER, PROBE_PATH } from './upstream-server.js';
 
 const PROBE_TIMEOUT_MS = 5000;
 
-function lifetimeMsOf({
-  headers: { age, 'cache-control': control = '' },
-}: IncomingMessage): number | undefined {
+function freshnessOf({ headers }: IncomingMessage): Freshness | undefined {
+  const { age, 'cache-control': control = '', [EXPIRES_HEADER]: expires } = headers;
   const maxAge = /\bmax-age=(\d+)/.exec(control)?.[1];
-  if (maxAge === undefined || control.includes('immutable')) return undefined;
-  return 1000 * (Number(maxAge) - (Number(age) || 0));
+  const expiresMs = expires ? Number(expires) : undefined;
+  if (expiresMs === undefined && (maxAge === undefined || control.includes('immutable')))
+    return undefined;
+  return { lifetimeMs: 1000 * (Number(maxAge ?? 0) - (Number(age) || 0)), expiresMs };
 }
 
 /** Asks the program, over connections that are kept open. */
@@ -50,7 +52,7 @@ export class ProgramClient {
       hasAnswer = true;
       let leftBytes = sizeBytes;
       const status = response.statusCode!;
-      const lifetimeMs = lifetimeMsOf(response);
+      const freshness = freshnessOf(response);
       // No client of the emulation follows a redirect, or asks for a part.
       if (status !== STATUS.ok)
         fail(`gave the status ${status}`, status >= 400 ? status : undefined);
@@ -58,7 +60,7 @@ export class ProgramClient {
         if ((leftBytes -= bytes.length) < 0) fail(`sent more than ${sizeBytes} bytes`);
         if (isOver) return;
         isOver = leftBytes === 0;
-        sink.write(bytes, lifetimeMs);
+        sink.write(bytes, freshness);
       });
       response.on('close', () => {
         if (leftBytes > 0) fail(`sent only ${sizeBytes - leftBytes} of ${sizeBytes} bytes`);

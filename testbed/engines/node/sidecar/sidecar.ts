@@ -1,13 +1,8 @@
 import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Catalog } from '../../../../model/catalog.js';
+import { bytesOf, nameOfKey, pathOf, type ObjectName } from '../../../../model/object-name.js';
 import { MAX_FRAME_BYTES, syntheticBytes } from '../../../../model/synthetic-video.js';
-import {
-  bytesOf,
-  nameOfKey,
-  pathOf,
-  type ObjectName,
-} from '../../../../services/http/object-name.js';
 import type { Priming } from '../../../../services/roles/external/priming.js';
 import type { NodeSetup } from '../../../../services/runtime/node-runtime.js';
 import {
@@ -92,8 +87,8 @@ export class Sidecar implements ProgramPorts {
     void this.flushed.then(() => {
       if (isAborted) return;
       abort = this.get(object, requestId, {
-        write: (bytes, lifetimeMs) => {
-          sink.write(bytes, lifetimeMs);
+        write: (bytes, freshness) => {
+          sink.write(bytes, freshness);
           this.stirred();
         },
         fail: (status, reason) => {

@@ -1,19 +1,47 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import {
+  createServer,
+  type IncomingMessage,
+  type OutgoingHttpHeaders,
+  type ServerResponse,
+} from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { unescape } from 'node:querystring';
 import type { Catalog } from '../../../../model/catalog.js';
-import { bytesOf, objectAt } from '../../../../services/http/object-name.js';
-import type { Abort, ProgramFetch } from '../../../../services/runtime/program-ports.js';
+import {
+  FORMATS,
+  bytesOf,
+  keyOf,
+  objectAt,
+  type ObjectName,
+} from '../../../../model/object-name.js';
+import { STATUS } from '../../../../services/http/messages.js';
+import type { Abort, Freshness, ProgramFetch } from '../../../../services/runtime/program-ports.js';
 import { REQUEST_ID_HEADER } from '../../programs/software.js';
 
 export const PROBE_PATH = '/streambed/ready';
 const BACKLOG = 4096;
 
-function cacheControlOf(lifetimeMs: number | undefined): string {
-  const maxAge =
-    lifetimeMs === undefined ? '31536000, immutable' : Math.max(0, Math.floor(lifetimeMs / 1000));
-  return `public, max-age=${maxAge}`;
+/** Says to the millisecond when a playlist was made, which `max-age` cannot. */
+export const EXPIRES_HEADER = 'streambed-expires';
+
+function headersOf(freshness: Freshness | undefined): OutgoingHttpHeaders {
+  if (!freshness)
+    return {
+      'Cache-Control': 'public, max-age=31536000, immutable',
+      'Last-Modified': new Date(0).toUTCString(),
+    };
+  const { lifetimeMs, expiresMs = '' } = freshness;
+  const maxAge = Math.max(0, Math.round(lifetimeMs / 1000));
+  return { 'Cache-Control': `public, max-age=${maxAge}`, [EXPIRES_HEADER]: String(expiresMs) };
+}
+
+function contentTypeOf(catalog: Catalog, object: ObjectName): string {
+  if (catalog.isMedia(object.video)) return 'application/octet-stream';
+  if (object.kind === 'segment' || object.kind === 'init') return 'video/iso.segment';
+  return FORMATS[object.index] === 'dash'
+    ? 'application/dash+xml'
+    : 'application/vnd.apple.mpegurl';
 }
 
 function answer(
@@ -29,15 +57,13 @@ function answer(
     response.writeHead(status, { 'Cache-Control': 'no-store', Allow: 'GET, HEAD' }).end();
     return;
   }
-  const { video, rendition, index } = object;
-  const writeHead = (lifetimeMs?: number): ServerResponse =>
+  const writeHead = (freshness?: Freshness): ServerResponse =>
     response.writeHead(200, {
-      'Cache-Control': cacheControlOf(lifetimeMs),
-      'Last-Modified': new Date(0).toUTCString(),
+      ...headersOf(freshness),
       'Accept-Ranges': 'none',
-      'Content-Type': catalog.isMedia(video) ? 'application/octet-stream' : 'video/iso.segment',
+      'Content-Type': contentTypeOf(catalog, object),
       'Content-Length': bytesOf(catalog, object),
-      ETag: `"${video}-${rendition}-${index}"`,
+      ETag: `"${keyOf(catalog, object)}-${freshness?.expiresMs ?? 0}"`,
     });
   if (request.method === 'HEAD') {
     writeHead().end();
@@ -48,12 +74,12 @@ function answer(
     object,
     requestId: requestId && unescape(requestId),
     fail(status) {
-      if (response.headersSent) response.destroy();
+      if (response.headersSent || status === STATUS.refused) response.destroy();
       else response.writeHead(status, { 'Cache-Control': 'no-store' }).end();
     },
-    write(bytes, isLast, lifetimeMs) {
+    write(bytes, isLast, freshness) {
       // The headers wait for the first frame, so that the program sees the true time to first byte.
-      if (!response.headersSent) writeHead(lifetimeMs);
+      if (!response.headersSent) writeHead(freshness);
       if (isLast) response.end(bytes);
       else response.write(bytes);
     },

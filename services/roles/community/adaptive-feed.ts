@@ -1,0 +1,54 @@
+import type { AdaptivePlayer, PlayerSetup } from '../../../model/abr/adaptive-player.js';
+import type { HttpClient } from '../../http/client.js';
+import type { NodeContext } from '../../runtime/context.js';
+import type { FedViewer, Feed } from './reception.js';
+import type { Download } from './session-estimate.js';
+import { ViewingNotes } from './viewing-notes.js';
+
+/** What the feeds that choose renditions have in common. */
+export abstract class AdaptiveFeed implements Feed {
+  protected readonly context: NodeContext;
+  protected player!: AdaptivePlayer;
+  /** Only where a node above has a use for them. */
+  readonly notes: ViewingNotes | undefined;
+
+  constructor(
+    client: HttpClient,
+    protected readonly viewer: FedViewer,
+    setup: PlayerSetup,
+  ) {
+    this.context = client.context;
+    viewer.playout.endSegment = setup.seekPlan.positions;
+    this.notes = client.passesViewings
+      ? new ViewingNotes(setup.catalog, viewer.viewing)
+      : undefined;
+  }
+
+  /** Takes over in mid-video, with these levels buffered, after these downloads. */
+  abstract continueWith(
+    levels: number[],
+    lastLevel: number | undefined,
+    downloads: Download[],
+  ): void;
+  abstract fill(): void;
+  abstract seeksAt(position: number): boolean;
+  abstract close(): void;
+
+  indexAt(position: number): number {
+    return this.player.indexAt(position);
+  }
+
+  playing(): void {
+    const { context, viewer } = this;
+    const { rendition, requestedMs } = this.player.play();
+    context.record({
+      kind: 'play',
+      request: viewer.id,
+      atMs: context.nowMs,
+      requestedMs,
+      rendition,
+      kbps: context.catalog.data.ladderKbps![rendition]!,
+      bufferMs: viewer.playout.bufferedMs,
+    });
+  }
+}
