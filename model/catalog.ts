@@ -5,6 +5,8 @@ import { DrawnSizes, type ListedSizes, type Variation } from './segment-sizes.js
 export interface Packaging {
   /** 0 if the video's segments carry the sound. */
   audioKbps: number;
+  /** A real film's sizes, where it has such files. `hls` and `dash` are its manifests. */
+  listedBytes?: Partial<Record<'hls' | 'dash' | 'playlist' | 'init', number>>;
 }
 
 /** A catalogue as plain data, which can be sent to another process. Arrays are by video. */

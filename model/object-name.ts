@@ -1,7 +1,7 @@
 // An object has one name: in messages, in stores, in the access log and at real caches.
 import type { Catalog, Title } from './catalog.js';
 import type { MediaListing } from './media.js';
-import { INIT_BYTES, manifestBytes, playlistBytes } from './packaging.js';
+import { initBytes, manifestBytes, playlistBytes } from './packaging.js';
 
 export const OBJECT_KINDS = ['segment', 'init', 'playlist', 'manifest'] as const;
 export const TRACKS = ['video', 'audio'] as const;
@@ -67,7 +67,7 @@ export function seriesBytes(catalog: Catalog, series: Series, from: number, to: 
   if (isVideoSegment(series)) return catalog.rangeBytes(video, from, to, rendition);
   const { audioKbps } = catalog.data.packaging!;
   if (kind === 'segment') return (to - from) * Math.ceil((audioKbps * catalog.segmentMs) / 8);
-  if (kind === 'init') return INIT_BYTES;
+  if (kind === 'init') return initBytes(catalog);
   if (kind === 'playlist') return playlistBytes(catalog, video);
   return FORMATS.slice(from, to).reduce((sum, format) => sum + manifestBytes(catalog, format), 0);
 }

@@ -167,7 +167,10 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
   world.arrivalsEndMs = durationMs ?? lastMs - warmupMs;
   const { media, catalog } = scenario;
   if (communities.some(({ settings }) => settings.player))
-    world.catalog.packaging = { audioKbps: catalog.audioKbps ?? 0 };
+    world.catalog.packaging = {
+      ...supplied?.packaging,
+      audioKbps: catalog.audioKbps ?? supplied?.packaging?.audioKbps ?? 0,
+    };
   if (catalog.channels) world.catalog = onTheAir(world, catalog.channels);
   if (media) world.catalog = withMedia(world.catalog, media.files, catalog.segmentBytes);
   world.timelineStepMs =

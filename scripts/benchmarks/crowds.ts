@@ -19,10 +19,11 @@ export function steadyCrowd(viewers: number): Crowd {
   return ['test/fixtures/crowd.yaml', [...sized(viewers, 'c*'), `links.*.bandwidth=${gbps}Gbps`]];
 }
 
-/** The preset `cdn`, over `tcp`. */
+/** The preset `cdn` over `tcp`, with ideal viewers. */
 export function adaptiveCrowd(viewers: number): Crowd {
   const links = ['shield', 'edge', 'city'].map((node) => `nodes.${node}.link.bandwidth=40Gbps`);
-  return ['cdn', [...sized(viewers, 'city'), ...links]];
+  const ideal = ['nodes.city.player=null', 'catalog.audio=null', 'nodes.city.abr=bola'];
+  return ['cdn', [...sized(viewers, 'city'), ...links, ...ideal]];
 }
 
 export function viewersAtEnd({ nodes }: Result): number {

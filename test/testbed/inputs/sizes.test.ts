@@ -2,27 +2,32 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Catalog } from '../../../model/catalog.js';
+import { bytesOf, objectAt } from '../../../model/object-name.js';
 import { prepare, scratchFolder } from '../../support/scenarios.js';
 
-async function read(files, name = '', more = {}) {
+async function catalogOf(files, name = '', more = {}, player?: string) {
   const folder = scratchFolder();
   for (const [file, content] of Object.entries(files)) writeFileSync(join(folder, file), content);
   const nodes = {
     origin: { role: 'origin' },
-    c1: { role: 'community', parent: 'origin', arrivals: '1/s' },
+    c1: { role: 'community', parent: 'origin', arrivals: '1/s', player },
   };
   const { world } = await prepare(
     { version: 2, catalog: { sizes: join(folder, name), ...more }, nodes, run: { requests: 1 } },
     'sim',
   );
-  const catalog = new Catalog(world.catalog);
+  return new Catalog(world.catalog);
+}
+
+async function read(files, name = '', more = {}) {
+  const catalog = await catalogOf(files, name, more);
   const video = catalog.videos - 1;
-  const sizes = world.catalog.ladderKbps.map((_, version) =>
+  const sizes = catalog.data.ladderKbps.map((_, version) =>
     Array.from({ length: catalog.segments(video) }, (_, block) =>
       catalog.segmentBytes({ video, rendition: version }, block),
     ),
   );
-  return { segmentMs: catalog.segmentMs, ladderKbps: world.catalog.ladderKbps, sizes };
+  return { segmentMs: catalog.segmentMs, ladderKbps: catalog.data.ladderKbps, sizes };
 }
 
 const CLIP = {
@@ -115,6 +120,34 @@ test('so does DASH, with a file for each segment or for each rendition', async (
   expect(
     await read({ 'a.mpd': mpd(base), 'hi.mp4': indexBox([70, 50]), 'lo.mp4': indexBox([20, 30]) }),
   ).toEqual(CLIP);
+});
+
+test('players load the film’s own manifest, playlists, init segments and audio', async () => {
+  const sizes = async (files, paths, more = {}) => {
+    const catalog = await catalogOf({ ...files, 'init.mp4': 'x'.repeat(33) }, '', more, 'hlsjs');
+    return paths.map((path) => bytesOf(catalog, objectAt(catalog, `/videos/0/${path}`)));
+  };
+  const hls = {
+    ...HLS,
+    'main.m3u8': HLS['main.m3u8'].replace(
+      '#EXT-X-STREAM-INF:',
+      '#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="en",URI="audio.m3u8"\n#EXT-X-STREAM-INF:AUDIO="a",',
+    ),
+    'lo.m3u8': HLS['lo.m3u8'].replace('#EXTINF', '#EXT-X-MAP:URI="init.mp4"\n#EXTINF'),
+    'audio.m3u8': playlist('#EXTINF:2,', '#EXT-X-BYTERANGE:16000@0', 'audio.mp4'),
+  };
+  expect(await sizes(hls, ['master.m3u8', '0/playlist.m3u8', '0/init.mp4', 'audio/0.m4s'])).toEqual(
+    [hls['main.m3u8'].length, hls['lo.m3u8'].length, 33, 16_000],
+  );
+  expect(await sizes(hls, ['audio/0.m4s'], { audio: '128kbps' })).toEqual([32_000]);
+
+  const template =
+    '<SegmentTemplate initialization="init.mp4" media="lo $Number$.ts" duration="2" startNumber="1"/>';
+  const audio = `<AdaptationSet mimeType="audio/mp4"><Representation id="a" bandwidth="96000">${template}</Representation></AdaptationSet>`;
+  const dash = mpd(() => template).replace('</Period>', `${audio}</Period>`);
+  expect(
+    await sizes({ ...SEGMENTS, 'a.mpd': dash }, ['manifest.mpd', '0/init.mp4', 'audio/0.m4s']),
+  ).toEqual([dash.length, 33, 24_000]);
 });
 
 test.each([

@@ -49,6 +49,11 @@ export function fileBytes(path: string): number {
   }
 }
 
+export function meanKbps(segments: Rendition['segments']): number {
+  const bits = 8 * sum(segments.map(({ bytes }) => bytes));
+  return Math.ceil(bits / sum(segments.map(({ durationMs }) => durationMs)));
+}
+
 /** Checks that the renditions can stand in for each other, segment by segment. */
 export function clipOf(path: string, renditions: Rendition[]): Clip {
   const refuse = (problem: string): never => {

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { parse, type Part } from 'mpd-parser';
+import { parse, type Manifest, type Part } from 'mpd-parser';
 import { InputError } from '../../../topology/input-error.js';
 import { readText, reasonOf } from '../../system/text.js';
 import { MAX_MANIFEST_BYTES, fileBytes, pathOf, type Rendition } from './clip.js';
@@ -33,22 +33,24 @@ function readIndex(path: string, range: Part['byterange']): Rendition['segments'
   }
 }
 
-/** Each representation with video, at its `bandwidth`. */
-export function readDash(path: string): Rendition[] {
+export function readManifest(path: string): Manifest {
   const text = readText(path, MAX_MANIFEST_BYTES);
-  const base = pathToFileURL(path);
   if (/<MPD[^>]*\stype\s*=\s*["']dynamic/.test(text)) {
     throw new InputError(
       `${path} is a live manifest, whose segments depend on the time. Name a static one.`,
     );
   }
-  let manifest;
   try {
-    manifest = parse(text, { manifestUri: base.href });
+    return parse(text, { manifestUri: pathToFileURL(path).href });
   } catch (error) {
     throw new InputError(`${path} is not a DASH manifest that can be read: ${reasonOf(error)}.`);
   }
-  return (manifest.playlists ?? []).map(({ attributes, segments, sidx }) => ({
+}
+
+/** Each representation with video, at its `bandwidth`. */
+export function readDash(path: string): Rendition[] {
+  const base = pathToFileURL(path);
+  return (readManifest(path).playlists ?? []).map(({ attributes, segments, sidx }) => ({
     kbps: attributes.BANDWIDTH / 1000,
     segments: sidx
       ? readIndex(pathOf(sidx.resolvedUri, base), sidx.byterange)

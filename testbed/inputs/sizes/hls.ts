@@ -1,13 +1,12 @@
 import { pathToFileURL } from 'node:url';
 import { Parser, type Manifest } from 'm3u8-parser';
-import { sum } from '../../../model/statistics.js';
 import { InputError } from '../../../topology/input-error.js';
 import { readText } from '../../system/text.js';
-import { MAX_MANIFEST_BYTES, fileBytes, pathOf, type Rendition } from './clip.js';
+import { MAX_MANIFEST_BYTES, fileBytes, meanKbps, pathOf, type Rendition } from './clip.js';
 
 const AUDIO_CODEC = /^\s*(mp4a|ac-[34]|ec-3|opus|flac)/i;
 
-function readPlaylist(path: string): Manifest {
+export function readPlaylist(path: string): Manifest {
   const text = readText(path, MAX_MANIFEST_BYTES).trimStart();
   if (!text.startsWith('#EXTM3U'))
     throw new InputError(`${path} is not an HLS playlist: it does not begin with #EXTM3U.`);
@@ -21,7 +20,7 @@ export function isMultivariant(path: string): boolean {
   return (readPlaylist(path).playlists?.length ?? 0) > 0;
 }
 
-function segmentsOf(path: string): Rendition['segments'] {
+export function segmentsOf(path: string): Rendition['segments'] {
   const base = pathToFileURL(path);
   return readPlaylist(path).segments.map(({ uri, duration, byterange }) => ({
     bytes: byterange?.length ?? fileBytes(pathOf(uri, base)),
@@ -34,10 +33,7 @@ export function readHls(path: string): Rendition[] {
   const { playlists = [] } = readPlaylist(path);
   if (playlists.length === 0) {
     const segments = segmentsOf(path);
-    const bits = 8 * sum(segments.map(({ bytes }) => bytes));
-    return [
-      { kbps: Math.ceil(bits / sum(segments.map(({ durationMs }) => durationMs))), segments },
-    ];
+    return [{ kbps: meanKbps(segments), segments }];
   }
   // The same video may be listed again with other audio, or as a spare at the same rate.
   const variants = playlists

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
-import type { CatalogData } from '../../../model/catalog.js';
+import type { CatalogData, Packaging } from '../../../model/catalog.js';
 import { listSizes } from '../../../model/segment-sizes.js';
 import { sum } from '../../../model/statistics.js';
+import { communitiesOf } from '../../../services/world.js';
 import { valueAt } from '../../../topology/expectations.js';
 import { formatDuration } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
@@ -38,6 +39,12 @@ async function readRenditions(path: string): Promise<Rendition[]> {
   return readSabreMovie(path);
 }
 
+async function readPackaging(path: string): Promise<Packaging | undefined> {
+  const { readHlsPackaging, readDashPackaging } = await import('./packaging.js');
+  if (HLS.test(path)) return readHlsPackaging(path);
+  return DASH.test(path) ? readDashPackaging(path) : undefined;
+}
+
 /** Every video of the catalogue has the clip's sizes. */
 function catalogOf({ segmentMs, ladderKbps, sizesBytes }: Clip, videos: number): CatalogData {
   const { length: segments } = sizesBytes[0]!;
@@ -55,12 +62,15 @@ function catalogOf({ segmentMs, ladderKbps, sizesBytes }: Clip, videos: number):
 }
 
 /** Reads `catalog.sizes`. */
-export const supply: Supplier = async ({ catalog: { sizesPath, videos, segmentMs } }, source) => {
+export const supply: Supplier = async (scenario, source) => {
+  const { sizesPath, videos, segmentMs } = scenario.catalog;
   if (sizesPath === undefined) return {};
   const at = ['catalog', 'sizes'];
-  const clip = await blaming(source, at, async () => {
+  const hasPlayers = communitiesOf(scenario).some(({ settings }) => settings.player);
+  const { packaging, ...clip } = await blaming(source, at, async () => {
     const path = isFolder(sizesPath) ? await manifestIn(sizesPath) : sizesPath;
-    return clipOf(path, await readRenditions(path));
+    const read = clipOf(path, await readRenditions(path));
+    return { ...read, packaging: hasPlayers ? await readPackaging(path) : undefined };
   });
   if (
     valueAt(source.data, ['catalog', 'block']) !== undefined &&
@@ -69,5 +79,6 @@ export const supply: Supplier = async ({ catalog: { sizesPath, videos, segmentMs
     const message = `Leave this out: the segments of \`sizes\` last ${formatDuration(clip.segmentMs)}.`;
     source.refuse([{ path: ['catalog', 'block'], message }]);
   }
-  return { catalog: { data: catalogOf(clip, Math.max(1, videos)), at }, warnings: clip.warnings };
+  const data = { ...catalogOf(clip, Math.max(1, videos)), packaging };
+  return { catalog: { data, at }, warnings: clip.warnings };
 };
