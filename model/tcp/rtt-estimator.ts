@@ -23,7 +23,10 @@ export class RttEstimator {
   }
 
   add(sampleMs: number, startsRound: boolean): void {
-    this.variationMs += (Math.abs(this.smoothedMs - sampleMs) - this.variationMs) / 4;
+    const growthMs = Math.abs(this.smoothedMs - sampleMs) - this.variationMs;
+    // Or a queue that drains would lengthen the timeout.
+    const isSharpFall = sampleMs < this.smoothedMs && growthMs > 0;
+    this.variationMs += growthMs / (isSharpFall ? 32 : 4);
     this.smoothedMs += (sampleMs - this.smoothedMs) / 8;
     this.minMs = Math.min(this.minMs, sampleMs);
     this.latestMs = sampleMs;

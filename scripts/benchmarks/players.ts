@@ -174,7 +174,7 @@ async function playAsModel(player: PlayerName): Promise<Play> {
     engine: 'sim',
   });
   return {
-    startupMs: totals.startupMs!.p50,
+    startupMs: totals.startupMs!.p50!,
     stallMs: totals.stallMs!,
     isPlaying: totals.playerErrors === 0,
   };

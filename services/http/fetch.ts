@@ -118,7 +118,12 @@ export class Fetch {
   /** Says whether it had a use for the frame. */
   accept(frame: Frame, from: string): boolean {
     if (!this.lacks(frame)) return false;
-    if (frame.status !== STATUS.ok) return this.refused(frame.status, from);
+    if (frame.status !== STATUS.ok) {
+      if (this.askedOf.length === 0) return false;
+      this.forget(this.isBorrowing ? from : this.askedOf[0]);
+      this.refused(frame.status, from);
+      return true;
+    }
     // A gap means that the broker or a shared link lost a frame, which the next retry mends.
     if (frame.offsetBytes > this.receivedBytes) return false;
     const fresh = withoutFirst(this.receivedBytes - frame.offsetBytes, frame);
@@ -145,10 +150,9 @@ export class Fetch {
     this.carrier.release(peer);
   }
 
-  refused(status: number, from: string): boolean {
+  refused(status: number, from: string): void {
     const { policy } = this.carrier;
-    if (this.askedOf.length === 0) return false;
-    this.forget(this.isBorrowing ? from : this.askedOf[0]);
+    if (this.isOver) return;
     if (this.isBorrowing) {
       this.listener.declined?.(this.order.object, from);
       this.ask();
@@ -157,7 +161,6 @@ export class Fetch {
       this.host.context.count('retries');
       this.retry(policy.afterError, ++this.errors, status);
     }
-    return true;
   }
 
   private retry(backoff: Backoff, failures: number, status: number): void {

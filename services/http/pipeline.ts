@@ -119,8 +119,9 @@ export class Pipeline implements Carrier {
     this.pool.forget(peer);
     this.holds.delete(peer);
     const struck = this.fetches.filter(({ askedOf }) => askedOf.includes(peer));
-    if (!isRefused) for (const fetch of struck) fetch.forget(peer);
-    else for (const fetch of struck) fetch.refused(STATUS.refused, peer);
+    // All must have let go of the connection before any hears of it, and perhaps cancels the others.
+    for (const fetch of struck) fetch.forget(peer);
+    if (isRefused) for (const fetch of struck) fetch.refused(STATUS.refused, peer);
     if (!isRefused || this.hasWaiting) this.askAll();
   }
 

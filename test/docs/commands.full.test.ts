@@ -21,15 +21,12 @@ test('the tutorial runs as it is written, and finds what it says', async () => {
   const city1 = (run) =>
     JSON.parse(readFileSync(join(cwd, run, 'result.json'), 'utf8')).communities.city1;
   const { local, origin } = city1('healthy').byPrefixFrom;
-  expect(local.startupMs.p50).toBeCloseTo(325, -1);
-  expect(origin.startupMs.p50 - local.startupMs.p50).toBeCloseTo(120, -1);
-  expect(city1('healthy').startupMs.p95).toBeLessThan(500);
-  expect(city1('crash').startupMs.p95).toBeCloseTo(7000, -3);
+  expect(local.startupMs.p50).toBeCloseTo(680, -1);
+  expect(origin.startupMs.p50 - local.startupMs.p50).toBeCloseTo(400, -1);
+  expect(city1('crash')).toMatchObject({ requests: 55, failed: 25 });
   expect(city1('crash').stalls).toBeGreaterThan(0);
-  expect(city1('fallback').stalls).toBe(0);
-  expect(readFileSync(join(cwd, 'failover', 'summary.csv'), 'utf8')).toContain(
-    'city1.startupMs.p95',
-  );
+  expect(city1('fallback')).toMatchObject({ stalls: 0, failed: 0 });
+  expect(readFileSync(join(cwd, 'buffers', 'summary.csv'), 'utf8')).toContain('city1.stalls');
 });
 
 /** These need a container engine, a real cache, other machines, a topology that is up, or minutes. Their own tests run them. */

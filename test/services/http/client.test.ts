@@ -215,6 +215,15 @@ describe('on TCP', () => {
     ]);
   });
 
+  test('a refusal may make its listener cancel the others on the connection', () => {
+    const failed = vi.fn(() => pipeline.close());
+    const { fetch, tell, sentIn, pipeline, client } = openClient('tcp', { failed });
+    for (const index of [0, 1]) fetch(index);
+    const [{ id, connection }] = sentIn();
+    tell('origin', { type: 'reset', id, connection, isRefused: true });
+    expect([failed.mock.calls, sentIn(), client.fetches.size]).toEqual([[[0]], [], 0]);
+  });
+
   test('without keep-alive a request waits for the one before it', () => {
     const { fetch, answer, heard, sentIn } = openClient('closing');
     for (const index of [0, 1]) fetch(index);

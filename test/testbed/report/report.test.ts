@@ -37,6 +37,7 @@ describe('the report', () => {
       'Topology',
       'Start-up delay',
       'Prefix misses and delayed starts',
+      'How viewers ended',
       'Timeline',
       'The slowest starts',
       'All figures',

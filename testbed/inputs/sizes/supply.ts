@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import type { CatalogData, Packaging } from '../../../model/catalog.js';
 import { listSizes } from '../../../model/segment-sizes.js';
 import { sum } from '../../../model/statistics.js';
-import { communitiesOf } from '../../../services/world.js';
 import { valueAt } from '../../../topology/expectations.js';
 import { formatDuration } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
+import type { AdaptiveSettings } from '../../../topology/roles/adaptive-viewers.js';
 import { isFolder } from '../../system/paths.js';
 import { isManifest, listMedia } from '../media/folder.js';
 import { blaming, type Supplier } from '../supplier.js';
@@ -66,7 +66,7 @@ export const supply: Supplier = async (scenario, source) => {
   const { sizesPath, videos, segmentMs } = scenario.catalog;
   if (sizesPath === undefined) return {};
   const at = ['catalog', 'sizes'];
-  const hasPlayers = communitiesOf(scenario).some(({ settings }) => settings.player);
+  const hasPlayers = scenario.nodes.some(({ settings }) => (settings as AdaptiveSettings).player);
   const { packaging, ...clip } = await blaming(source, at, async () => {
     const path = isFolder(sizesPath) ? await manifestIn(sizesPath) : sizesPath;
     const read = clipOf(path, await readRenditions(path));

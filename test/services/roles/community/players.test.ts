@@ -1,9 +1,12 @@
 import { describe, expect, test } from 'vitest';
+import { segmentName } from '../../../../model/object-name.js';
+import { role as origin } from '../../../../services/roles/origin/role.js';
 import { warningsAbout } from '../../../../testbed/engines/experiment.js';
 import { runScenario } from '../../../../testbed/index.js';
 import { renderReport } from '../../../../testbed/report/render.js';
 import { playersParts, waterfallOf } from '../../../../testbed/report/waterfall.js';
 import { fixture, prepare } from '../../../support/scenarios.js';
+import { nodeOf, openBench } from '../../http/bench.js';
 
 const [START, OUTAGE] = [fixture('players/start.yaml'), fixture('players/outage.yaml')];
 
@@ -132,6 +135,20 @@ describe('on a live channel', () => {
     expect(at('origin').every(({ status }) => status === 200)).toBe(true);
     const direct = await play(START, { ...LIVE, 'nodes.city.parent': 'origin' });
     expect(totals.liveLatencyMs.p95).toBeGreaterThan(direct.totals.liveLatencyMs.p95 + 200);
+  });
+
+  test('a segment that is not there yet is a 404 to a player, and an ideal viewer waits', async () => {
+    const { world } = await prepare(START, 'sim', [
+      'catalog={ channels: 1, ladder: [400kbps], block: 2s }',
+      'transport=ideal',
+    ]);
+    const { context, ask, sentIn } = openBench(world);
+    origin.createService(context, nodeOf(world, 'origin'), undefined, new Map());
+    const object = segmentName({ video: 0, rendition: 0 }, context.catalog.segmentsBy(0, 0));
+    ask('city', { object, isForPlayer: true });
+    ask('city', { object, id: 2, connection: 'other' });
+    expect(sentIn(100).map(({ status }) => status)).toEqual([404]);
+    expect(sentIn(3000)[0].status).toBe(200);
   });
 
   test('DASH players go by the clock', async () => {

@@ -174,6 +174,34 @@ describeWithCaches('a real cache', () => {
     await eventually(() => groupOf(Number(/daemon (\d+)/.exec(stderr)[1])).length === 0, 5000);
   });
 
+  test.each([NGINX, VARNISH])(
+    '$software keeps what players load, and a live playlist only for its lifetime',
+    async (edge) => {
+      const scenario = edgeScenario(edge, { run: { duration: '8s', tolerance: '5s' } });
+      const { totals, out } = await finish(
+        scenario,
+        ...settings(
+          'catalog={ videos: 1, channels: 1, length: { min: 4s, max: 4s }, ladder: [200kbps], audio: 32kbps, block: 2s }',
+          'nodes.c1.player={ hlsjs: 50%, dashjs: 25%, shaka: 25% }',
+          'nodes.c1.live=50%',
+        ),
+      );
+      expect(totals).toMatchObject({ corruptFrames: 0, playerErrors: 0, started: totals.requests });
+      const lines = logOf(out, 'edge.access.log').split('\n');
+      const countsOf = (path) => {
+        const own = lines.filter((line) => line.includes(` /videos/${path} 200`));
+        const hits = loggedHits(own.join());
+        return { hits, misses: own.length - hits };
+      };
+      for (const file of ['master.m3u8', 'manifest.mpd', '0/playlist.m3u8', 'audio/init.mp4'])
+        expect(countsOf(`0/${file}`).hits, file).toBeGreaterThan(2);
+      expect(countsOf('1/0/playlist.m3u8').hits).toBeGreaterThan(2);
+      // A playlist that never changed would leave its viewers further behind with every second.
+      expect(lines.some((line) => /\/videos\/1\/0\/[5-9]\.m4s 200/.test(line))).toBe(true);
+      expect(totals.liveLatencyMs.p50).toBeLessThan(12_000);
+    },
+  );
+
   test('groups of both stand among modelled caches, with routes, a ladder and a channel', async () => {
     const viewers = { role: 'community', arrivals: '4/s', live: '40%' };
     const { nodes, totals, out } = await finish({

@@ -247,3 +247,17 @@ it("gives a player's requests the stalls and bit rates that it reports", async (
     { sid: 's', requests: 3, meanBitrateKbps: 700, switches: 1, stalls: 1 },
   ]);
 });
+
+it.each([
+  [{ error: 'origin', status: 404 }, 404],
+  [{ error: 'a1' }, 503],
+  [{ refuse: 'b1' }, 502],
+  [{ refuse: 'a1' }, 0],
+  [{ hang: 'a1' }, undefined],
+])('under %j a player gets %s at once, and no retry hides it', async (fault, status) => {
+  const { ask, pass } = await openTree([faults({ at: '0s', for: '0.5s', ...fault })]);
+  pass(1);
+  const player = ask('b.ts');
+  pass(3000);
+  expect([player.status, player.body.length]).toEqual([status, 0]);
+});
