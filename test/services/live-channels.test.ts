@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Catalog } from '../../model/catalog.js';
+import { isVideoSegment } from '../../model/object-name.js';
 import { faults, prepare, run } from '../support/scenarios.js';
 import { openSimulation } from '../support/simulation.js';
 
@@ -89,6 +90,7 @@ describe('live-event', () => {
     const counts = new Map();
     for (const { from, message } of sim.transmissions) {
       if (from !== 'origin' || message.offsetBytes !== 0) continue;
+      if (!isVideoSegment(message.object)) continue;
       const key = `${message.object?.rendition} ${message.object?.index}`;
       counts.set(key, (counts.get(key) ?? 0) + 1);
     }
