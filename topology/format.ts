@@ -44,3 +44,9 @@ export function formatCount(count: number): string {
 export function formatShare(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
 }
+
+/** Without a currency, since prices have none. */
+export function formatMoney(amount: number): string {
+  if (Math.abs(amount) >= 100) return formatCount(amount);
+  return Math.abs(amount) >= 1 ? amount.toFixed(2) : String(Number(amount.toPrecision(3)));
+}

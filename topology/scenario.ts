@@ -123,6 +123,8 @@ export interface RunSpec {
   frameBytes: number;
   /** Whether frames may be larger than that where it changes no timing. */
   joinsFrames: boolean;
+  /** Whether `sim` also runs without the faults. */
+  hasTwin: boolean;
 }
 
 export interface Timeouts {
@@ -132,6 +134,14 @@ export interface Timeouts {
   probeMs: number;
   failoverMs: number;
 }
+
+/** Each of one byte, one byte a millisecond or one piece. All but traffic are for a month. */
+export type Prices = Partial<
+  Record<
+    'originEgress' | 'cacheTraffic' | 'storage' | 'linkCapacity' | 'servers' | 'workers',
+    number
+  >
+>;
 
 export interface Scenario {
   version: FormatVersion;
@@ -149,6 +159,7 @@ export interface Scenario {
   faults: FaultSpec[];
   run: RunSpec;
   timeouts: Timeouts;
+  prices?: Prices;
   expect: Expectation[];
 }
 

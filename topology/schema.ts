@@ -25,6 +25,7 @@ import { groupFields } from './groups.js';
 import { suggest } from './input-error.js';
 import { linkSchema, nodeLinkSchema, type LinkEntry } from './links.js';
 import { placementFields } from './placement.js';
+import { pricesSchema } from './prices.js';
 import { ROLE_SPECS } from './roles/index.js';
 import type { RoleSpec } from './roles/role-spec.js';
 import type { LinkSpec, NodeSpec, RunSpec, Scenario, Timeouts } from './scenario.js';
@@ -120,6 +121,10 @@ const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
     frame: sizeBytes('1kB', `${MAX_FRAME_BYTES / 1024}KiB`)
       .optional()
       .describe('The most video in one frame.'),
+    twin: z
+      .boolean({ error: 'Expected true or false.' })
+      .prefault(true)
+      .describe('Whether sim also runs without the faults, to judge what each cost.'),
   })
     .refine((run) => run.requests === undefined || run.duration === undefined, ONE_RUN_LENGTH)
     .transform((run) => ({
@@ -134,6 +139,7 @@ const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
       rampUpMs: run.leadIn,
       frameBytes: Math.floor(run.frame ?? DEFAULT_FRAME_BYTES),
       joinsFrames: run.frame === undefined && run.payload === 'sized',
+      hasTwin: run.twin,
     }));
 
 const timeout = timeMs('1ms', '1d').optional();
@@ -179,6 +185,7 @@ export function scenarioSchema(
     faults: listOf(faultSchema).prefault([]),
     run: runSchema(version).prefault({}),
     timeouts: timeoutsSchema.prefault({}),
+    prices: pricesSchema.optional(),
     expect: listOf(readWith(parseExpectation)).prefault([]),
   }).transform(({ transport, links, nodes: entries, ...rest }) => {
     const tcp = tcpOf(transport ?? transportSchema.parse(DEFAULTS[version].transport));

@@ -8,6 +8,7 @@ import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { specOf } from '../../topology/roles/index.js';
 import type { EngineName, NodeSpec } from '../../topology/scenario.js';
 import { packageVersion } from '../system/paths.js';
+import { addCosts } from './costs.js';
 import { faultResults, idleFaultCaveats } from './fault-impact.js';
 import { judgeFidelity } from './fidelity.js';
 import { groupResults } from './groups.js';
@@ -166,6 +167,7 @@ export function buildResult(findings: Findings): Result {
     ];
     result.groups = groupResults(scenario.nodes, result, countersOf, figuresOf);
   }
+  addCosts({ world, measurements, result });
   result.expect = scenario.expect.map((expectation) => evaluate(expectation, result));
   return result;
 }

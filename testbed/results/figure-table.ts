@@ -26,7 +26,7 @@ export type Term = (row: ViewerColumns, own: Figure, delayedAfterMs: number) => 
 
 export interface FigureEntry {
   title: string;
-  unit: 'count' | 'share' | 'ms' | 'kbps' | 'bytes' | 'score';
+  unit: 'count' | 'share' | 'ms' | 'kbps' | 'bytes' | 'score' | 'money';
   better?: 'lower' | 'higher';
   /**
    * The terminal's table that has it, or `detail` for one that is only in files and metrics. Without
@@ -255,6 +255,7 @@ export const RUN_FIGURES = {
   originBytes: { title: 'Origin traffic', unit: 'bytes', better: 'lower', shownIn: 'detail' },
   originOffload: { title: 'Origin offload', unit: 'share', better: 'higher', shownIn: 'detail' },
   lastMileDrops: { title: 'Drops on last miles', unit: 'count', shownIn: 'detail' },
+  costPerMonth: { title: 'Cost a month', unit: 'money', better: 'lower' },
 } satisfies Record<string, FigureEntry>;
 
 export function viewerFigures(): [ViewerFigureKey, ViewerFigureEntry][] {

@@ -6,6 +6,7 @@ import {
   formatBytes,
   formatCount,
   formatDuration,
+  formatMoney,
   formatShare,
 } from '../../topology/format.js';
 import { allFigures, type FigureEntry } from './figure-table.js';
@@ -18,6 +19,7 @@ const UNITS: Record<FigureEntry['unit'], { name?: string; format: (value: number
   ms: { name: 'ms', format: formatDuration },
   kbps: { name: 'kbit/s', format: formatKbps },
   bytes: { name: 'bytes', format: formatBytes },
+  money: { format: formatMoney },
   score: { format: formatFigure },
 };
 

@@ -2,7 +2,7 @@
 import type { Ending, Hop, StartLoad } from '../../services/runtime/records.js';
 import type { ExpectationOutcome } from '../../topology/expectations.js';
 import type { FaultEffect } from '../../topology/faults.js';
-import type { EngineName } from '../../topology/scenario.js';
+import type { EngineName, Prices } from '../../topology/scenario.js';
 import type { VIEWER_FIGURES, ViewerColumns } from './figure-table.js';
 import type { ViewerTrack } from './playback.js';
 import type { Figure, Percentiles } from './values.js';
@@ -67,6 +67,8 @@ export type Totals = ViewerFigures & {
   segmentReplacements: number;
   originBytes: Figure;
   originOffload: Figure;
+  /** Only with `prices`. */
+  costPerMonth?: Figure;
 } & Record<string, unknown>;
 
 /** How a node's process is known to its machine. */
@@ -94,6 +96,13 @@ export type GroupResult = {
   /** The requests of the busiest member, divided by the mean. */
   imbalance: Figure;
 } & Record<string, unknown>;
+
+export interface CostItem {
+  item: keyof Prices;
+  /** Bytes a month, bytes, bytes a millisecond or pieces. */
+  amount: Figure;
+  costPerMonth: Figure;
+}
 
 export interface LinkResult {
   from: string;
@@ -225,6 +234,8 @@ export interface Result {
   /** Absent where the scenario has none. */
   groups?: Record<string, GroupResult>;
   links: LinkResult[];
+  /** One for each of the scenario's `prices`. */
+  costs?: CostItem[];
   /** By `prefixFrom`: percentiles 0 to 100 of start-up delay. */
   startupCurvesMs: Record<string, number[]> | null;
   timelineStepMs: number;

@@ -33,6 +33,7 @@ export const engine: Engine = {
     const snapshots = await warmUp(job);
     if (job.signal.aborted) return;
     const real = (): Promise<void> => simulateWithLogs(job, snapshots);
-    await (job.faults.windows.length > 0 ? withTwin(job, snapshots, real) : real());
+    const needsTwin = job.faults.windows.length > 0 && job.world.scenario.run.hasTwin;
+    await (needsTwin ? withTwin(job, snapshots, real) : real());
   },
 };

@@ -1,6 +1,7 @@
 import type { Result } from '../../results/result.js';
 import type { Panel } from '../charts/chart.js';
 import { clusterPanels } from './cluster.js';
+import { costPanels } from './costs.js';
 import { groupPanels } from './groups.js';
 import { sharedChannelPanels } from './shared-channels.js';
 import { transcodingPanels } from './transcoding.js';
@@ -9,6 +10,7 @@ import { transcodingPanels } from './transcoding.js';
 export type RolePanels = (result: Result) => Panel[];
 
 export const ROLE_PANELS: RolePanels[] = [
+  costPanels,
   groupPanels,
   clusterPanels,
   sharedChannelPanels,
