@@ -8,7 +8,7 @@ FROM ${NATS_IMAGE} AS nats
 
 FROM ${NODE_IMAGE} AS build
 COPY . /source
-RUN ["node", "/source/docker/assemble.js", "/opt/streambed"]
+RUN ["node", "/source/docker/assemble.js", "/opt/streambed", "/opt/streambed-bin"]
 
 # For a node that runs a real cache: the image that has the program, with Streambed added.
 FROM ${CACHE_IMAGE} AS external
@@ -20,5 +20,6 @@ STOPSIGNAL SIGTERM
 FROM ${NODE_IMAGE}
 COPY --from=nats /nats-server /usr/local/bin/nats-server
 COPY --from=build /opt/streambed /opt/streambed
+COPY --from=build /opt/streambed-bin /usr/local/bin
 USER 1000:1000
 ENTRYPOINT ["node", "/opt/streambed/dist/testbed/cli/main.js"]

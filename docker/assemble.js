@@ -1,10 +1,10 @@
 // The build stage of the image: turns a clone or a package into a folder with all that it needs.
 // Plain JavaScript, because it may run before anything is installed.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 
-const target = resolve(process.argv[2]);
+const [target, bin] = process.argv.slice(2).map((path) => resolve(path));
 process.chdir(resolve(import.meta.dirname, '..'));
 
 const run = (program, ...args) => execFileSync(program, args, { stdio: 'inherit' });
@@ -29,3 +29,7 @@ if (isClone) {
 
 const { copyPackage } = await import('../dist/testbed/engines/docker/package-copy.js');
 await copyPackage(target);
+
+mkdirSync(bin, { recursive: true });
+const command = `#!/bin/sh\nexec node ${target}/dist/testbed/cli/exec-main.js "$@"\n`;
+writeFileSync(`${bin}/streambed`, command, { mode: 0o755 });

@@ -6,7 +6,7 @@ import { prepareExperiment } from '../testbed/engines/experiment.js';
 import { openScenario } from '../testbed/inputs/scenario-file.js';
 import { PACKAGE_ROOT } from '../testbed/system/paths.js';
 
-const FROM_THIS_FOLDER: ImageSource = { tag: 'streambed:local', context: '../..', mayChange: true };
+const FROM_THIS_FOLDER: ImageSource = { tag: 'streambed:local', context: '../..' };
 
 /**
  * The thesis's catalogue and caches, with enough requests for a run of 40 s. Viewers leave soon

@@ -25,7 +25,7 @@ fi
 shift
 
 home=$(mktemp -d /tmp/streambed-engine-XXXXXX)
-export DOCKER_HOST=unix://$home/docker.sock STREAMBED_DOCKER_SOCKET=$home/docker.sock
+export DOCKER_HOST=unix://$home/docker.sock
 unset DOCKER_CONTEXT DOCKER_TLS_VERIFY DOCKER_CERT_PATH
 # The reaper of testcontainers is an image from a registry.
 export TESTCONTAINERS_RYUK_DISABLED=true

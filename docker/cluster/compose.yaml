@@ -8,6 +8,7 @@ x-common: &common1
     STREAMBED_BROKER_TOKEN: ${STREAMBED_BROKER_TOKEN:-streambed}
     STREAMBED_CONTROLLER: controller
   dns: [127.0.0.1]
+  dns_opt: [timeout:1, attempts:1]
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
@@ -21,7 +22,6 @@ services:
       args:
         NODE_IMAGE: ${STREAMBED_NODE_IMAGE:-node:22-slim}
         NATS_IMAGE: ${STREAMBED_NATS_IMAGE:-nats:2.11}
-    pull_policy: build
     entrypoint: [node, /opt/streambed/dist/testbed/engines/docker/keeper-main.js, broker]
     labels:
       streambed.node: broker
@@ -93,6 +93,11 @@ services:
     <<: *common1
     entrypoint: [node, /opt/streambed/dist/testbed/cli/controller-main.js]
     command: [run, scenario.yaml, --engine, docker]
+    environment:
+      STREAMBED_BROKER_TOKEN: ${STREAMBED_BROKER_TOKEN:-streambed}
+      STREAMBED_CONTROLLER: controller
+      STREAMBED_CONTAINERS: broker origin coordinator m1 m2 m3 c1
+      XDG_CACHE_HOME: /tmp
     depends_on: [origin, coordinator, m1, m2, m3, c1]
     stop_grace_period: 30s
     user: "0:0"

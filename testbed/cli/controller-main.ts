@@ -1,23 +1,33 @@
 // The process of a Compose project's controller. Its arguments are those of `streambed`.
-import { existsSync, statSync } from 'node:fs';
-import { PROJECT_PATH, SOCKET_PATH } from '../engines/docker/layout.js';
-import { lifelines } from '../engines/docker/lifelines.js';
+import { lookup } from 'node:dns/promises';
+import { hostname } from 'node:os';
+import { CONTROLLER } from '../engines/docker/layout.js';
+import { addressesOf, scaleRefusal } from '../engines/docker/lifeline-protocol.js';
+import { projectLifelines } from '../engines/docker/lifelines.js';
+import { enterProject } from './enter-project.js';
 
-/** A project cannot know who will run it, so it starts as root to become the owner of its folder. */
-function becomeOwner(): void {
-  if (process.getuid!() !== 0) return;
-  const { uid, gid } = statSync(PROJECT_PATH);
-  process.setgroups!(existsSync(SOCKET_PATH) ? [statSync(SOCKET_PATH).gid] : []);
-  process.setgid!(gid);
-  process.setuid!(uid);
+/** The other containers call the first. */
+async function isSurplus(): Promise<boolean> {
+  const { address } = await lookup(hostname(), 4);
+  return (await addressesOf(CONTROLLER)).indexOf(address) > 0;
 }
 
-lifelines.open();
-try {
-  becomeOwner();
-  process.chdir(PROJECT_PATH);
-  // Not through the bundle, which would have lifelines of its own.
-  await (await import('./run-command.js')).runCommand();
-} finally {
-  await lifelines.close();
+async function conduct(): Promise<void> {
+  const lifelines = projectLifelines();
+  lifelines.open();
+  try {
+    // Not through the bundle, which would have lifelines of its own.
+    const { runCommand } = await import('./run-command.js');
+    await runCommand((await import('./project-run.js')).createControllerProgram);
+  } finally {
+    await lifelines.close();
+  }
+}
+
+enterProject();
+if (process.argv[2] !== 'run') await import('./main.js');
+else if (!(await isSurplus())) await conduct();
+else {
+  console.error(scaleRefusal(CONTROLLER));
+  process.exitCode = 2;
 }

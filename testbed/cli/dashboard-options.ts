@@ -11,7 +11,7 @@ export interface DashboardOptions {
   metricsListen?: ListenAddress;
 }
 
-function parsePort(text: string): number {
+export function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
   throw new InvalidArgumentError('Expected a port number, up to 65535.');
 }

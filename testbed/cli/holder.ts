@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync } from 'node:fs';
+import type { Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { MAX_FAULT_WINDOWS, scheduleFaults } from '../../topology/fault-schedule.js';
@@ -8,6 +9,7 @@ import { serveControls } from '../control/held/control-socket.js';
 import { register, unregister, type HeldRun } from '../control/held/registry.js';
 import { MAX_NETWORK_REQUESTS, expectedRequests, type Experiment } from '../engines/experiment.js';
 import { Run } from '../engines/run.js';
+import type { Result } from '../results/result.js';
 import { RunFolder } from '../results/run-folder.js';
 import { dashboardFrom, type DashboardOptions } from './dashboard-options.js';
 import { experimentFrom, type ExperimentOptions } from './scenario-options.js';
@@ -36,7 +38,7 @@ function scheduleLimitS({ faults, seed }: Scenario, limitS: number): number {
 }
 
 /** Viewers keep arriving whatever length the scenario has, unless `--set` gives one. */
-async function prepareToHold({ scenario, options }: HoldRequest): Promise<Experiment> {
+export async function prepareToHold({ scenario, options }: HoldRequest): Promise<Experiment> {
   const lasting = (seconds: number): Promise<Experiment> =>
     experimentFrom(scenario, {
       ...options,
@@ -50,6 +52,40 @@ async function prepareToHold({ scenario, options }: HoldRequest): Promise<Experi
   return experiment;
 }
 
+export function describeHeld(
+  { world, engine }: Experiment,
+  folder: RunFolder,
+  dashboardUrl?: string,
+): HeldRun {
+  const holdsForMs = world.arrivalsEndMs / world.scenario.run.speed;
+  return {
+    id: randomBytes(3).toString('hex'),
+    name: world.scenario.name,
+    engine,
+    pid: process.pid,
+    socketPath: join(mkdtempSync(join(tmpdir(), 'streambed-')), 'control'),
+    runFolder: folder.path,
+    workingFolder: resolve(),
+    holdsForMs: holdsForMs < 1000 * LONGEST_HOLD_S ? holdsForMs : undefined,
+    dashboardUrl,
+  };
+}
+
+/** Lets `status`, `fault` and `down` find the run, and answers them. */
+export function offerControls(run: Run, finished: Promise<Result>, held: HeldRun): Server {
+  const server = serveControls(held.socketPath, {
+    status: () => run.snapshot(),
+    addFault: (entry) => run.addFault(entry),
+    mendFault: (id) => run.mendFault(id ?? undefined),
+    down() {
+      run.endArrivals();
+      return finished;
+    },
+  });
+  register(held);
+  return server;
+}
+
 /** Runs a topology until it is taken down, and calls `isUp` once it can be broken by hand. */
 export async function hold(
   request: HoldRequest,
@@ -57,21 +93,9 @@ export async function hold(
   isUp: (run: HeldRun) => void,
 ): Promise<void> {
   const experiment = await prepareToHold(request);
-  const { name } = experiment.world.scenario;
   const dashboard = await dashboardFrom(request.options);
-  const folder = new RunFolder(name, request.options.out);
-  const holdsForMs = experiment.world.arrivalsEndMs / experiment.world.scenario.run.speed;
-  const held: HeldRun = {
-    id: randomBytes(3).toString('hex'),
-    name,
-    engine: experiment.engine,
-    pid: process.pid,
-    socketPath: join(mkdtempSync(join(tmpdir(), 'streambed-')), 'control'),
-    runFolder: folder.path,
-    workingFolder: resolve(),
-    holdsForMs: holdsForMs < 1000 * LONGEST_HOLD_S ? holdsForMs : undefined,
-    dashboardUrl: dashboard?.url,
-  };
+  const folder = new RunFolder(experiment.world.scenario.name, request.options.out);
+  const held = describeHeld(experiment, folder, dashboard?.url);
   let hasComeUp = false;
   const run = new Run(experiment, {
     folder,
@@ -84,16 +108,7 @@ export async function hold(
   });
   dashboard?.show(run);
   const finished = run.execute();
-  const server = serveControls(held.socketPath, {
-    status: () => run.snapshot(),
-    addFault: (entry) => run.addFault(entry),
-    mendFault: (id) => run.mendFault(id ?? undefined),
-    down() {
-      run.endArrivals();
-      return finished;
-    },
-  });
-  register(held);
+  const server = offerControls(run, finished, held);
   try {
     const result = await finished;
     void dashboard?.close(result, folder.path);

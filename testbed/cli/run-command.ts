@@ -2,9 +2,9 @@ import { CommanderError } from 'commander';
 import { EXIT, reportFailure } from './exit.js';
 import { createProgram } from './program.js';
 
-export async function runCommand(): Promise<void> {
+export async function runCommand(create = createProgram): Promise<void> {
   try {
-    const program = await createProgram(process.argv[2]);
+    const program = await create(process.argv[2]);
     await program.parseAsync();
   } catch (error) {
     if (error instanceof CommanderError)

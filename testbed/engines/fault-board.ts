@@ -19,6 +19,8 @@ export class FaultBoard {
   readonly entries = new Map<string, FaultEntry>();
   /** By window id: the first window of the same fault, whose id mends them all. */
   private readonly madeWith = new Map<string, string>();
+  /** The windows of faults that were seen and not made here. Only whoever made one can end it. */
+  private readonly observed = new Set<string>();
 
   constructor(
     private readonly world: World,
@@ -61,11 +63,32 @@ export class FaultBoard {
     return windows[0]!;
   }
 
+  /** For a fault that has struck already, as by `docker compose kill`. */
+  observe(entry: FaultEntry, atMs: number): FaultWindow {
+    const window = this.add(entry, atMs);
+    this.observed.add(window.id);
+    return window;
+  }
+
+  observeEnd(id: string, atMs: number): void {
+    this.end(
+      this.windows.filter((window) => window.id === id),
+      atMs,
+    );
+  }
+
+  canMend(id: string): boolean {
+    return this.entries.has(id) && !this.observed.has(id);
+  }
+
   /** Ends a fault that was made by hand, or all of them, and returns those that it ended. */
   mend(id: string | undefined, atMs: number): FaultWindow[] {
-    const open = this.windows.filter(
-      (window) => this.entries.has(window.id) && window.endMs > atMs,
-    );
+    if (id !== undefined && this.observed.has(id)) {
+      throw new InputError(
+        `Docker made the fault ${id}. "docker compose start" or "unpause" ends such a one.`,
+      );
+    }
+    const open = this.windows.filter((window) => this.canMend(window.id) && window.endMs > atMs);
     const chosen = open.filter(
       (window) => id === undefined || id === window.id || id === this.madeWith.get(window.id),
     );
@@ -73,17 +96,21 @@ export class FaultBoard {
       const ids = open.map((window) => window.id).join(', ') || 'none';
       throw new InputError(`No fault "${id}" made by hand is in force. In force: ${ids}.`);
     }
-    for (const window of chosen) {
-      window.endMs = Math.max(Math.round(atMs), window.atMs + 1);
-      this.entries.get(window.id)!.for = seconds(window.endMs - window.atMs);
-    }
-    this.replace(this.windows);
+    this.end(chosen, atMs);
     return chosen;
   }
 
   /** For a run whose arrivals have been cut short. A surge needs them. */
   dropLateSurges(): void {
     this.replace(this.windows.filter((window) => !this.isIdleSurge(window)));
+  }
+
+  private end(windows: FaultWindow[], atMs: number): void {
+    for (const window of windows) {
+      window.endMs = Math.max(Math.round(atMs), window.atMs + 1);
+      this.entries.get(window.id)!.for = seconds(window.endMs - window.atMs);
+    }
+    this.replace(this.windows);
   }
 
   private isIdleSurge({ effect, atMs }: Pick<FaultWindow, 'effect' | 'atMs'>): boolean {

@@ -48,6 +48,7 @@ export class Run {
   private hasStarted = false;
   private isOver = false;
   private wasCutShort = false;
+  private savedRevision = 0;
 
   constructor(
     readonly experiment: Experiment,
@@ -90,6 +91,7 @@ export class Run {
       checkpoint,
     );
     this.isOver = true;
+    if (this.faults.revision !== this.savedRevision) this.trySaving(() => this.saveScenario());
     const partial = signal.aborted || this.failure !== undefined;
     if (!partial) measurements.ledger.failWaiting(measurements.elapsedMs);
     const rows = measurements.ledger.rows(measurements.elapsedMs);
@@ -133,7 +135,7 @@ export class Run {
 
   /** Only such a fault can be mended by hand. */
   isMadeByHand(faultId: string): boolean {
-    return this.faults.entries.has(faultId);
+    return this.faults.canMend(faultId);
   }
 
   /** Lets no more viewers arrive, so that the run ends as a whole one of this length would. */
@@ -226,6 +228,8 @@ export class Run {
       this.hasStarted ||= this.measurements.elapsedMs > 0;
       if (this.hasStarted && !hadStarted) this.options.onStart?.(world.gatewayUrls ?? {});
       this.options.onProgress?.(now);
+      // An engine adds the faults that it sees others make.
+      if (faults.revision !== this.savedRevision) this.saveScenario();
       checkpoint();
     };
     try {
@@ -288,6 +292,7 @@ export class Run {
         duration: `${world.arrivalsEndMs}ms`,
       };
     }
+    this.savedRevision = this.faults.revision;
     this.options.folder?.writeScenario(data);
   }
 }

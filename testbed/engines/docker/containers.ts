@@ -7,22 +7,18 @@ import type { Running } from '../processes/launcher.js';
 import { tailOfLog } from '../processes/processes.js';
 import { NODE_LABEL } from './layout.js';
 
-export const PROJECT_LABEL = 'com.docker.compose.project';
+const PROJECT_LABEL = 'com.docker.compose.project';
 const SHORT_ID_LENGTH = 12;
 const FREEZE_ATTEMPTS = 10;
 /** A container is paused and killed only while it runs; if it has just ended, that is the news. */
 const NOT_RUNNING = 409;
 
 /** The container of one node, or of the broker. It keeps its id through kills and restarts. */
-export class NodeContainer {
+class NodeContainer {
   constructor(
     private readonly name: string,
     private readonly container: Docker.Container,
   ) {}
-
-  async start(): Promise<void> {
-    await this.explaining('start', this.container.start());
-  }
 
   /** Starts it, and copies its output to a file until it ends. */
   async run(logPath: string): Promise<Running> {
@@ -37,7 +33,7 @@ export class NodeContainer {
     });
     (container.modem as Docker['modem']).demuxStream(output, log, log);
     const copied = finished(output, { writable: false }).catch(() => undefined);
-    await this.start();
+    await this.explaining('start', container.start());
     return {
       identity: { container: container.id.slice(0, SHORT_ID_LENGTH) },
       ended: copied.then(() => this.describeEnd()),

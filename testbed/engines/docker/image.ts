@@ -13,8 +13,6 @@ export interface ImageSource {
   tag: string;
   /** The root of the package, or of a copy of it, from the project's folder. */
   context: string;
-  /** Whether the context may have changed since an image of this tag was built. */
-  mayChange?: boolean;
 }
 
 /** The Dockerfile's arguments, each with its default and the variable that replaces it. */

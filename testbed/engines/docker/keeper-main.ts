@@ -1,90 +1,112 @@
 // The first process in the container of a node or the broker: `node keeper-main.js <name> [port]`.
-// Where the project has a controller, it holds a connection to it. That carries the log and tells
-// of a crash without the Docker socket, and its end, however the controller ends, stops the container.
-import { spawn, type ChildProcessByStdio } from 'node:child_process';
+// Where the project has a controller, it holds a connection to it, the lifeline. That carries orders
+// and the log, and shows what Docker does to the container. Its end stops the container.
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
-import { connect, createServer, type Socket } from 'node:net';
-import { constants, hostname } from 'node:os';
-import { pipeline, type Readable } from 'node:stream';
+import { connect, type Socket } from 'node:net';
+import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BROKER } from '../../../topology/scenario.js';
-import { BROKER_CONFIG_PATH } from '../processes/local-broker.js';
-import { nodeCommand } from '../processes/process-launcher.js';
-import { endOf } from '../processes/processes.js';
+import { FreezeWatch } from '../node/freeze-watch.js';
+import { UNANNOUNCED_FAULTS_VARIABLE } from '../node/pause-guard.js';
+import { forwardToLoopback } from './forward.js';
+import { KeptProcess } from './kept-process.js';
+import { CONTROLLER_VARIABLE } from './layout.js';
 import {
-  BROKER_PORT,
-  CONTROLLER_VARIABLE,
   LIFELINE_PORT,
-  READY_PATH,
-  TOKEN_VARIABLE,
-  projectBus,
-  type LifelineMessage,
-} from './layout.js';
+  addressesOf,
+  lineOf,
+  messagesFrom,
+  type ControllerMessage,
+  type KeeperMessage,
+  type Order,
+} from './lifeline-protocol.js';
 
-const CONNECT_EVERY_MS = 250;
+const CONNECT_EVERY_MS = 200;
 const PATIENCE_MS = 300_000;
-const READY_LINE = /"msg":"ready"|Server is ready/;
+/** After `docker stop`, the controller has this long to take the node's last measurements. */
+const STOP_TIMEOUT_MS = 2000;
 
-async function reach(controller: string): Promise<Socket> {
-  while (performance.now() < PATIENCE_MS) {
-    const socket = connect(LIFELINE_PORT, controller);
-    if (await once(socket, 'connect').catch(() => false)) return socket;
-    await sleep(CONNECT_EVERY_MS);
-  }
-  console.error(`The service "${controller}" did not come up. Start the whole project.`);
+// Whatever else runs in a container ends with its first process.
+const exit = (): never => process.exit(0);
+
+function fail(reason: string): never {
+  console.error(reason);
   return process.exit(1);
 }
 
-function start(name: string): ChildProcessByStdio<null, Readable, Readable> {
-  const listen = ['--addr', '0.0.0.0', '--port', String(BROKER_PORT)];
-  const { program, args, env } =
-    name === BROKER
-      ? {
-          program: 'nats-server',
-          args: ['--config', BROKER_CONFIG_PATH, ...listen],
-          // The server reads the variable as a piece of its configuration.
-          env: { [TOKEN_VARIABLE]: JSON.stringify(process.env[TOKEN_VARIABLE]) },
-        }
-      : nodeCommand(projectBus(), name);
-  return spawn(program, args, {
-    stdio: ['ignore', 'pipe', 'pipe'],
-    env: { ...process.env, ...env },
-  });
+async function reach(controller: string): Promise<Socket> {
+  while (performance.now() < PATIENCE_MS) {
+    const [host] = await addressesOf(controller);
+    const socket = host && connect({ host, port: LIFELINE_PORT, noDelay: true });
+    if (socket && (await once(socket, 'connect').catch(() => false))) return socket;
+    await sleep(CONNECT_EVERY_MS);
+  }
+  return fail(`The service "${controller}" did not come up. Start the whole project.`);
 }
 
-/** A gateway listens on loopback only, and a published port arrives at the container's address. */
-function forward(port: number): void {
-  createServer({ noDelay: true }, (player) => {
-    pipeline(player, connect({ port, host: '127.0.0.1', noDelay: true }), player, () => undefined);
-  }).listen(port, hostname());
+/** Runs the container's process as the controller orders. */
+class Keeper {
+  private kept: KeptProcess | undefined;
+  private isStopping = false;
+  private readonly watch = new FreezeWatch((froze) => void this.tell({ froze }));
+
+  constructor(
+    private readonly name: string,
+    private readonly lifeline: Socket,
+  ) {}
+
+  async run(): Promise<void> {
+    void this.tell({ hello: { name: this.name, container: hostname() } });
+    for await (const { order, refusal } of messagesFrom<ControllerMessage>(this.lifeline)) {
+      if (refusal !== undefined) fail(refusal);
+      if (order) await this.obey(order);
+    }
+  }
+
+  stop(): void {
+    if (!this.kept) exit();
+    this.isStopping = true;
+    void this.tell({ stopping: true });
+    setTimeout(exit, STOP_TIMEOUT_MS);
+  }
+
+  private async obey(order: Order): Promise<void> {
+    if (order === 'start') this.kept ??= this.start();
+    else if (order !== 'kill') this.kept?.signal(order === 'pause' ? 'SIGSTOP' : 'SIGCONT');
+    else {
+      await this.kept?.kill();
+      this.kept = undefined;
+      if (this.isStopping) exit();
+      void this.tell({ killed: true });
+    }
+  }
+
+  private start(): KeptProcess {
+    const env = { [UNANNOUNCED_FAULTS_VARIABLE]: '1' };
+    const kept = new KeptProcess(this.name, env, (output) => void this.tell({ output }));
+    void kept.ended.then(async ({ how, status }) => {
+      if (kept.wasKilled) return;
+      await this.tell({ ended: how });
+      process.exit(status);
+    });
+    return kept;
+  }
+
+  private tell(message: KeeperMessage): Promise<unknown> {
+    // After a freeze, word of it goes first.
+    this.watch.look();
+    return new Promise((sent) => this.lifeline.write(lineOf(message), sent));
+  }
 }
 
-// Whatever else runs in a container ends with its first process.
-const stop = (): never => process.exit(0);
-process.on('SIGTERM', stop).on('SIGINT', stop);
-
-const name = process.argv[2]!;
+const [name, port] = process.argv.slice(2) as [string, string?];
 const controller = process.env[CONTROLLER_VARIABLE];
-const lifeline = controller === undefined ? undefined : await reach(controller);
-lifeline?.on('error', stop).on('close', stop).resume();
-
-function tell(message: LifelineMessage): Promise<unknown> {
-  return new Promise((sent) =>
-    lifeline ? lifeline.write(`${JSON.stringify(message)}\n`, sent) : sent(undefined),
-  );
+let keeper: Keeper | undefined = undefined;
+for (const signal of ['SIGTERM', 'SIGINT'])
+  process.on(signal, () => (keeper ? keeper.stop() : exit()));
+if (port !== undefined) forwardToLoopback(Number(port));
+if (controller === undefined) {
+  process.exit((await new KeptProcess(name, {}, () => undefined).ended).status);
 }
-
-void tell({ hello: { name, container: hostname() } });
-if (process.argv[3] !== undefined) forward(Number(process.argv[3]));
-const child = start(name);
-for (const stream of [child.stdout, child.stderr]) {
-  stream.setEncoding('utf8').on('data', (output: string) => {
-    process.stdout.write(output);
-    void tell({ output });
-    if (READY_LINE.test(output)) writeFileSync(READY_PATH, '');
-  });
-}
-const [ended] = await Promise.all([endOf(child), once(child, 'close').catch(() => undefined)]);
-await tell({ ended });
-process.exit(child.signalCode ? 128 + constants.signals[child.signalCode] : (child.exitCode ?? 1));
+keeper = new Keeper(name, await reach(controller));
+await keeper.run();
+exit();

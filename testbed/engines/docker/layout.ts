@@ -1,16 +1,15 @@
 // What a Compose project and the programs inside its containers agree on.
+import { relative } from 'node:path';
 
 export const PACKAGE_PATH = '/opt/streambed';
 /** Where the controller sees the project's folder. */
 export const PROJECT_PATH = '/srv/streambed';
 export const SCENARIO_FILE = 'scenario.yaml';
-export const SOCKET_PATH = '/var/run/docker.sock';
-/** It exists once a container's node or broker is ready. */
+/** It exists while a container's node or broker is ready, and in the controller's once the run has begun. */
 export const READY_PATH = '/tmp/ready';
 
 export const CONTROLLER = 'controller';
 export const BROKER_PORT = 4222;
-export const LIFELINE_PORT = 4223;
 
 /** In a container of docker/swarm/stack.yaml: the machine's own server, and the Swarm's secret. */
 export const SWARM_BROKER = {
@@ -21,6 +20,8 @@ export const SWARM_BROKER = {
 export const TOKEN_VARIABLE = 'STREAMBED_BROKER_TOKEN';
 /** Names the controller's service, in a project that has one. */
 export const CONTROLLER_VARIABLE = 'STREAMBED_CONTROLLER';
+/** For the controller: the broker and the nodes that have a container, with spaces between. */
+export const CONTAINERS_VARIABLE = 'STREAMBED_CONTAINERS';
 
 /** On each container: the name of its node, or of the broker. */
 export const NODE_LABEL = 'streambed.node';
@@ -35,9 +36,13 @@ export function projectBus(
   return { url: `nats://${encodeURIComponent(token)}@${server}`, runId: 'compose' };
 }
 
-/** What a container tells the controller, one to a line as JSON, in this order. */
-export interface LifelineMessage {
-  hello?: { name: string; container: string };
-  output?: string;
-  ended?: string;
+/** No node's name has a dot. */
+export function serviceName(node: string): string {
+  return node.toLowerCase() === CONTROLLER ? `${node}.node` : node;
+}
+
+/** A path as the user knows it. A project's controller gives it from the project's folder. */
+export function shownPath(path: string): string {
+  const isInProject = CONTROLLER_VARIABLE in process.env && path.startsWith(`${PROJECT_PATH}/`);
+  return isInProject ? relative(PROJECT_PATH, path) : path;
 }

@@ -8,6 +8,7 @@ import { BROKER, type NodeSpec, type Scenario } from '../../../topology/scenario
 import { DOCKERFILE, baseImages, cacheImagesOf, type ImageSource } from './image.js';
 import {
   BROKER_PORT,
+  CONTAINERS_VARIABLE,
   CONTROLLER,
   CONTROLLER_VARIABLE,
   NODE_LABEL,
@@ -16,8 +17,8 @@ import {
   READY_PATH,
   RUN_LABEL,
   SCENARIO_FILE,
-  SOCKET_PATH,
   TOKEN_VARIABLE,
+  serviceName,
 } from './layout.js';
 
 export const COMPOSE_FILE = 'compose.yaml';
@@ -25,7 +26,14 @@ export const COMPOSE_FILE = 'compose.yaml';
 const CHECK_EVERY_S = 15;
 const CHECK_SPREAD_S = 30;
 
-export interface ProjectOptions {
+export interface ControllerOptions {
+  /** Viewers arrive until the project is taken down. */
+  hold?: boolean;
+  /** Published on the host's loopback. */
+  dashboardPort?: number;
+}
+
+export interface ProjectOptions extends ControllerOptions {
   image: ImageSource;
   /** What the scenario names, with absolute paths. */
   files: FileSetting[];
@@ -36,18 +44,6 @@ export interface ProjectOptions {
 }
 
 type Service = Record<string, unknown>;
-
-/** Only these faults act on containers. Nodes apply the others themselves. */
-export function needsDockerSocket({ faults }: Scenario): boolean {
-  return faults
-    .flatMap(({ effects }) => effects)
-    .some((effect) => effect.kind === 'kill' || effect.kind === 'pause');
-}
-
-/** No node's name has a dot. */
-function serviceName(node: string): string {
-  return node.toLowerCase() === CONTROLLER ? `${node}.node` : node;
-}
 
 function entrypoint(module: string): string[] {
   return ['node', `${PACKAGE_PATH}/dist/testbed/${module}.js`];
@@ -60,16 +56,21 @@ function mountsOf(paths: string[]): object[] {
     .map((path) => ({ type: 'bind', source: path, target: path, read_only: true }));
 }
 
-function commonSettings({ image, outside }: ProjectOptions): Service {
+function environmentOf({ outside }: ProjectOptions): Record<string, string> {
   return {
-    image: image.tag,
+    [TOKEN_VARIABLE]: `\${${TOKEN_VARIABLE}:-streambed}`,
+    ...(!outside && { [CONTROLLER_VARIABLE]: CONTROLLER }),
+  };
+}
+
+function commonSettings(options: ProjectOptions): Service {
+  return {
+    image: options.image.tag,
     pull_policy: 'never',
-    environment: {
-      [TOKEN_VARIABLE]: `\${${TOKEN_VARIABLE}:-streambed}`,
-      ...(!outside && { [CONTROLLER_VARIABLE]: CONTROLLER }),
-    },
+    environment: environmentOf(options),
     // The name of a container that is down must not be sought outside the project.
     dns: ['127.0.0.1'],
+    dns_opt: ['timeout:1', 'attempts:1'],
     read_only: true,
     tmpfs: ['/tmp'],
     cap_drop: ['ALL'],
@@ -111,7 +112,6 @@ function buildSettings(image: ImageSource, cacheImage?: string): Service {
       target: cacheImage && 'external',
       args: { ...Object.fromEntries(args), CACHE_IMAGE: cacheImage },
     },
-    ...(image.mayChange && { pull_policy: 'build' }),
   };
 }
 
@@ -162,23 +162,29 @@ function withItsImports(path: string): string {
   return OWN_POLICY.test(path) && !isTaken ? folder : path;
 }
 
-function controllerService(scenario: Scenario, { files }: ProjectOptions): Service {
+function controllerService(scenario: Scenario, options: ProjectOptions): Service {
+  const { files, hold, dashboardPort: port } = options;
+  const names = scenario.nodes.map(({ name }) => name);
   const paths = files.map(({ path }) => withItsImports(path));
   return {
     entrypoint: entrypoint('cli/controller-main'),
-    command: ['run', SCENARIO_FILE, '--engine', 'docker'],
+    command: [
+      ...['run', SCENARIO_FILE, '--engine', 'docker'],
+      ...(hold ? ['--hold'] : []),
+      ...(port ? ['--dashboard-port', String(port)] : []),
+    ],
+    environment: {
+      ...environmentOf(options),
+      [CONTAINERS_VARIABLE]: [BROKER, ...names].join(' '),
+      XDG_CACHE_HOME: '/tmp',
+    },
+    ...(port && { ports: [`127.0.0.1:${port}:${port}`] }),
     // It starts last and is stopped first, so Ctrl-C keeps what has been measured.
-    depends_on: scenario.nodes.map(({ name }) => serviceName(name)),
+    depends_on: names.map(serviceName),
     stop_grace_period: '30s',
     user: '0:0',
     cap_add: ['SETUID', 'SETGID'],
-    volumes: [
-      `.:${PROJECT_PATH}`,
-      ...mountsOf(paths),
-      ...(needsDockerSocket(scenario)
-        ? [`\${STREAMBED_DOCKER_SOCKET:-${SOCKET_PATH}}:${SOCKET_PATH}`]
-        : []),
-    ],
+    volumes: [`.:${PROJECT_PATH}`, ...mountsOf(paths)],
   };
 }
 

@@ -10,7 +10,7 @@ import type { Experiment } from '../experiment.js';
 import { imageOfThisPackage, type ImageSource } from './image.js';
 import { SCENARIO_FILE } from './layout.js';
 import { copyPackage } from './package-copy.js';
-import { COMPOSE_FILE, composeText } from './project.js';
+import { COMPOSE_FILE, composeText, type ControllerOptions } from './project.js';
 
 const HEADER = `# Written by "streambed compose".
 #   docker compose up      runs ${SCENARIO_FILE}, and leaves its results in runs/
@@ -18,7 +18,11 @@ const HEADER = `# Written by "streambed compose".
 `;
 
 /** By name: the files of a project that runs by itself. */
-export function projectFiles({ file, world }: Experiment, image: ImageSource): Map<string, string> {
+export function projectFiles(
+  { file, world }: Experiment,
+  image: ImageSource,
+  options: ControllerOptions = {},
+): Map<string, string> {
   const { scenario } = world;
   const files = resolveFiles(file);
   const gateways = nodesOfRole<GatewaySettings>(scenario, 'gateway');
@@ -31,9 +35,15 @@ export function projectFiles({ file, world }: Experiment, image: ImageSource): M
         message: 'A Compose project must know the port to publish. Give one, such as 8080.',
       })),
   );
+  const rival = gateways.find(({ settings }) => settings.port === options.dashboardPort);
+  if (rival) {
+    throw new InputError(
+      `The gateway ${rival.name} has port ${rival.settings.port}. Choose another with --dashboard-port.`,
+    );
+  }
   const data = { version: 1, name: scenario.name, ...file.source.data };
   return new Map([
-    [COMPOSE_FILE, HEADER + composeText(scenario, { image, files, gatewayPorts })],
+    [COMPOSE_FILE, HEADER + composeText(scenario, { image, files, gatewayPorts, ...options })],
     [SCENARIO_FILE, stringify(data, { aliasDuplicateObjects: false })],
   ]);
 }
@@ -55,9 +65,10 @@ export async function writeProject(
   experiment: Experiment,
   folder: string,
   isForced: boolean,
+  options: ControllerOptions = {},
 ): Promise<void> {
   const image = imageOfThisPackage();
-  const files = projectFiles(experiment, image);
+  const files = projectFiles(experiment, image, options);
   try {
     checkFolder(folder, isForced);
     mkdirSync(folder, { recursive: true });

@@ -8,6 +8,7 @@ import type { Bus } from '../nats/bus.js';
 import { ModelClock, machineMs } from '../nats/clock.js';
 import type { Launcher, Running } from '../processes/launcher.js';
 import { warmUp } from '../replay/replay.js';
+import { Interventions } from './interventions.js';
 import { rampUpMsOf } from './ramp-up.js';
 import { Supervisor, type SupervisorListener } from './supervisor.js';
 import { Switchboard } from './switchboard.js';
@@ -36,10 +37,12 @@ export class Controller implements SupervisorListener {
   private readonly rampUpMs: number;
   private readonly hosts: HostWatch;
   private readonly switchboard: Switchboard;
+  private readonly interventions: Interventions;
   private readonly nodes: Supervisor[];
   private readonly broker: Supervisor | undefined;
   /** By node: since when it has been able to speak. */
   private readonly ableSinceMs = new Map<string, number>();
+  private checkedAtMs = machineMs();
   private failure: { error: unknown } | undefined;
 
   constructor(
@@ -51,6 +54,7 @@ export class Controller implements SupervisorListener {
     this.rampUpMs = rampUpMsOf(job.world);
     this.hosts = new HostWatch(bus, job, hostOf);
     this.switchboard = new Switchboard(bus, job, this.clock, this.hosts);
+    this.interventions = new Interventions(launcher, job.faults, this.clock);
     this.nodes = nodes.map(({ name }) => new Supervisor(name, launcher, this));
     this.broker = broker && new Supervisor(BROKER, launcher, this);
     if (broker) this.broker?.adopt(broker);
@@ -104,7 +108,7 @@ export class Controller implements SupervisorListener {
       this.ableSinceMs.set(name, machineMs());
     }
     switchboard.open();
-    while (this.goesOn && switchboard.heardAtMs.size < nodes.length) {
+    while (this.goesOn && !(await this.areAllReady())) {
       const primed = [...switchboard.priming.values()].map(({ share }) => share);
       for (const [name, { atMs }] of switchboard.priming) this.ableSinceMs.set(name, atMs);
       this.job.progress({
@@ -115,6 +119,16 @@ export class Controller implements SupervisorListener {
       await this.checkSilence();
       await sleep(10);
     }
+  }
+
+  /** The run waits for a node that someone has stopped before it began. */
+  private async areAllReady(): Promise<boolean> {
+    const { interventions, switchboard, nodes } = this;
+    for (const name of interventions.takeReturned()) {
+      switchboard.heardAtMs.delete(name);
+      await (nodes.find((node) => node.name === name) ?? this.broker)?.start();
+    }
+    return switchboard.heardAtMs.size === nodes.length && !interventions.isAnyOpen;
   }
 
   private async rampUp(): Promise<void> {
@@ -133,6 +147,7 @@ export class Controller implements SupervisorListener {
     const { job, clock } = this;
     while (this.goesOn && !hasSettled(job)) {
       const nowMs = clock.nowMs();
+      this.interventions.record(nowMs);
       const { windows } = job.faults;
       job.measurements.elapsedMs = Math.max(0, nowMs);
       job.progress(measuringProgress(job));
@@ -154,9 +169,12 @@ export class Controller implements SupervisorListener {
   /** A process that hangs ends the run as surely as one that dies. */
   private async checkSilence(): Promise<void> {
     const limitMs = SILENCE_LIMIT_MS + SILENCE_LIMIT_PER_NODE_MS * this.nodes.length;
+    // This process may itself have been paused, and then could not hear.
+    const wasDeaf = machineMs() - this.checkedAtMs > limitMs / 2;
+    this.checkedAtMs = machineMs();
     for (const node of this.nodes) {
       const { name } = node;
-      if (!node.isAlive || node.isPaused || this.broker?.isAlive === false) {
+      if (wasDeaf || !node.isAlive || node.isPaused || this.broker?.isAlive === false) {
         this.ableSinceMs.set(name, machineMs());
       }
       const heardAtMs = this.switchboard.heardAtMs.get(name);
@@ -175,6 +193,7 @@ export class Controller implements SupervisorListener {
     await Promise.all(
       this.nodes.map(async (node) => {
         if (!(await node.release()) || !hasBegun || !switchboard.heardAtMs.has(node.name)) return;
+        if (this.interventions.holds(node.name)) return;
         const deadlineMs = machineMs() + LAST_REPORT_TIMEOUT_MS;
         while (!(await switchboard.collect(node.name, 'end', deadlineMs - machineMs() + TICK_MS))) {
           if (this.failure) return;

@@ -100,6 +100,12 @@ export function isUnheard(error: unknown): boolean {
   return hasCode(error, ErrorCode.NoResponders);
 }
 
+/** Whether the attempt reached no server at all. */
+function isAbsent(error: unknown): boolean {
+  const cause = (error as NatsError | undefined)?.chainedError ?? error;
+  return ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN'].some((code) => hasCode(cause, code));
+}
+
 function isRefusal(error: unknown): boolean {
   return error instanceof RunError || REFUSAL.test(messageOf(error));
 }
@@ -124,7 +130,8 @@ async function connectOnce(ways: Ways, hasGreeted: boolean): Promise<NatsConnect
     return await connect(upgraded);
   } catch (error) {
     if (hasCode(error, ErrorCode.ServerOptionNotAvailable)) return connect(plain);
-    if (isRefusal(error)) throw error;
+    // A server that is just starting would log a TLS handshake as an authentication error.
+    if (isRefusal(error) || isAbsent(error)) throw error;
     return connect(handshakeFirst).catch((second: unknown) => {
       throw isRefusal(second) ? second : error;
     });

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { loadRoles } from '../../../services/roles/index.js';
 import type { Roles } from '../../../services/roles/role.js';
 import { NodeHost, rolesNeededBy } from '../../../services/runtime/node-host.js';
@@ -15,12 +16,16 @@ import { Endpoint, fetchChunks, type Directions, type Schedule } from '../nats/h
 import type { NodeLog } from '../node-log.js';
 import { mediaFor, type NodeMedia } from './node-media.js';
 import { Pace } from './pace.js';
+import { PauseGuard, UNANNOUNCED_FAULTS_VARIABLE } from './pause-guard.js';
 import { Pump } from './pump.js';
 import { Reporter, reportGapMs } from './reporter.js';
 import type { Sidecar } from './sidecar/sidecar.js';
 import { Wire } from './wire.js';
 
 const MEAN_GAP_MS = 60_000;
+/** In real time: the controller knows of a fault without notice this soon. */
+const DETECTION_MS = 500;
+const hasUnannouncedFaults = process.env[UNANNOUNCED_FAULTS_VARIABLE] !== undefined;
 
 /**
  * Left alone, V8 lets tens of megabytes of dead frames gather in a quiet node before it looks for
@@ -98,7 +103,15 @@ class NodeProcess {
     });
     while (this.host.prepareNext());
     const pace = new Pace(setup.world.scenario, setup.name);
-    this.pump = new Pump(this.host, clock, pace, wire);
+    const guard = hasUnannouncedFaults
+      ? new PauseGuard(
+          setup.name,
+          clock,
+          () => this.schedule.faults,
+          () => this.pump.rearm(),
+        )
+      : undefined;
+    this.pump = new Pump(this.host, clock, pace, wire, guard);
     collectGarbageWhile(() => !pace.isBusy);
     this.reporter = new Reporter(new Endpoint(bus), (changed) => this.follow(changed));
   }
@@ -137,12 +150,19 @@ class NodeProcess {
     this.follow(await new Endpoint(bus).insist('ready', { node: setup.name }));
   }
 
-  /** Puts the run's timing in doubt, unless a scheduled fault explains what happened. */
-  warnOfTiming(event: string): void {
+  /** Puts the run's timing in doubt, unless a fault explains what happened. */
+  async warnOfTiming(event: string): Promise<void> {
     const { run } = this.setup.world.scenario;
-    const nowMs = this.clock.nowMs();
+    const timesMs = [this.clock.nowMs()];
+    if (hasUnannouncedFaults) {
+      await sleep(DETECTION_MS);
+      timesMs.push(this.clock.nowMs());
+      this.follow(await new Endpoint(this.bus).insist('directions', null));
+      await this.updateSchedule();
+      if (timesMs[0] === -Infinity) return;
+    }
     // A pause can outlast the broker's patience, and is noticed only once it is over.
-    if (isDisturbed(this.schedule.faults, nowMs, run.speed)) return;
+    if (timesMs.some((atMs) => isDisturbed(this.schedule.faults, atMs, run.speed))) return;
     this.reporter.warnOfTiming(`${this.setup.name} ${event}. ${overloadRemedy(run)}`);
   }
 
@@ -182,7 +202,7 @@ export async function joinRun(address: BusAddress, name: string, log: NodeLog): 
     relieved: () => node?.pump.arm(),
     disconnected() {
       log.write('warn', 'lost the broker');
-      node?.warnOfTiming('lost its connection to the broker, as a slow consumer does');
+      void node?.warnOfTiming('lost its connection to the broker, as a slow consumer does');
     },
   });
   // The controller learns of it from this process's end, and its log.

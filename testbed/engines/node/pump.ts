@@ -1,7 +1,9 @@
 import type { NodeHost } from '../../../services/runtime/node-host.js';
 import type { ModelClock } from '../nats/clock.js';
+import type { CpuWaitMeter } from '../../../services/runtime/own-work.js';
 import { CpuWait } from './cpu-wait.js';
 import type { Pace } from './pace.js';
+import type { PauseGuard } from './pause-guard.js';
 import type { Wire } from './wire.js';
 
 /** Node's timers may fire about a millisecond off, so they are set this much early. */
@@ -18,6 +20,10 @@ const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
  */
 export class Pump {
   private readonly cpuWait = new CpuWait();
+  /** Neither a wait for a core nor a freeze is a handler's own work. */
+  private readonly timeLost: CpuWaitMeter = {
+    takeMs: () => this.cpuWait.takeMs() + (this.guard?.frozenMs() ?? 0),
+  };
   private armedForMs = Infinity;
   private timer: NodeJS.Timeout | undefined;
   private isTurnQueued = false;
@@ -28,6 +34,7 @@ export class Pump {
     private readonly clock: ModelClock,
     private readonly pace: Pace,
     private readonly wire: Wire,
+    private readonly guard?: PauseGuard,
   ) {}
 
   /** To be called when the next event may have moved earlier, and when congestion ends. */
@@ -67,16 +74,17 @@ export class Pump {
   };
 
   private readonly turn = (): void => {
-    const { host, wire } = this;
+    const { host, wire, guard } = this;
     this.isTurnQueued = false;
-    if (this.isStopped) return;
+    if (this.isStopped || guard?.holds()) return;
     // A wait for a core before this turn is no part of any handler.
     this.cpuWait.takeMs();
     const nowMs = this.clock.nowMs();
     let events = 0;
     while (host.nextWakeMs() <= nowMs && events < EVENTS_PER_TURN && !wire.isCongested) {
-      host.runNext(this.cpuWait);
+      host.runNext(this.timeLost);
       events++;
+      if (guard?.holds()) break;
     }
     this.pace.noteTurn(nowMs, events > 0 && host.nextWakeMs() > nowMs && !wire.isFlooded);
     wire.flush();

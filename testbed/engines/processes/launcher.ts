@@ -11,8 +11,19 @@ export interface Running {
   logTail(): Promise<string>;
 }
 
+/** A kill or a pause that someone other than the controller has made. Times are the machine's. */
+export interface Intervention {
+  name: string;
+  kind: 'kill' | 'pause';
+  fromMs: number;
+  /** Infinity until it is over. */
+  toMs: number;
+}
+
 /** How an engine starts things. Ending what is left over is the engine's own job. */
 export interface Launcher {
   /** Starts a node, or the broker under its reserved name. Called again after a kill. */
   start(name: string): Promise<Running>;
+  /** Those that have begun since the last call, where the engine can tell them from a crash. */
+  takeInterventions?(): Intervention[];
 }

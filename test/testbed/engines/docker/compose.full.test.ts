@@ -57,8 +57,7 @@ describeWithDocker('Compose projects', () => {
       'run.duration=3s',
       faults({ at: '0.5s', for: '0.2s', kill: 'no' }),
     );
-    const { stdout } = await cli(['compose', CHAIN, '--out', folder, ...overrides]);
-    expect(stdout).toContain('gets the Docker socket');
+    await cli(['compose', CHAIN, '--out', folder, ...overrides]);
     expect(resultIn(await upAndDown(folder))).toMatchObject({
       error: null,
       nodes: { no: { restarts: 1 } },

@@ -6,6 +6,7 @@ import { composeProjects } from '../../../../scripts/compose-projects.js';
 import { connectDocker } from '../../../../testbed/engines/docker/docker-client.js';
 import { copyPackage, packageDigest } from '../../../../testbed/engines/docker/package-copy.js';
 import { projectFiles, writeProject } from '../../../../testbed/engines/docker/write-project.js';
+import { PACKAGE_ROOT } from '../../../../testbed/system/paths.js';
 import { cli } from '../../../support/cli.js';
 import { gatewayScenario, mediaFolder } from '../../../support/media.js';
 import { CHAIN, faults, prepare, scratchFolder } from '../../../support/scenarios.js';
@@ -34,14 +35,20 @@ describe('a Compose project', () => {
     expect(having(services, 'ports')).toEqual([]);
   });
 
-  test.each([
-    [{ cut: ['origin', 'b1'], for: '1s' }, []],
-    [{ flush: 'a1' }, []],
-    [{ pause: 'b1', for: '1s' }, ['controller']],
-    [{ kill: 'broker', for: '1s' }, ['controller']],
-  ])('with the fault %j gives the Docker socket to %j', async (fault, holders) => {
-    const services = await servicesOf(CHAIN, faults({ at: '1s', ...fault }));
-    expect(having(services, 'docker.sock')).toEqual(holders);
+  test('needs no Docker socket, even to kill and pause', async () => {
+    const schedule = faults({ at: '1s', kill: 'broker' }, { at: '1s', pause: 'b1' });
+    expect(having(await servicesOf(CHAIN, schedule), 'docker.sock')).toEqual([]);
+  });
+
+  test('in docker/ is built with every package that it needs', () => {
+    const read = (file) => readFileSync(join(PACKAGE_ROOT, file), 'utf8');
+    const leftOut = read('.dockerignore')
+      .match(/^node_modules\/.*/gm)
+      .map((line) => new RegExp(`^${line.replace('.', '\\.').replace('*', '.*')}(/|$)`));
+    const needed = Object.entries(JSON.parse(read('package-lock.json')).packages)
+      .filter(([path, { dev }]) => !dev || path === 'node_modules/typescript')
+      .map(([path]) => path);
+    expect(needed.filter((path) => leftOut.some((pattern) => pattern.test(path)))).toEqual([]);
   });
 
   test('shows media to origin and controller only, and a gateway to loopback only', async () => {
