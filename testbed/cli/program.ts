@@ -10,6 +10,7 @@ const COMMANDS = new Map<string, () => Promise<{ register: (program: Command) =>
   ['replay', () => import('./commands/replay.js')],
   ['check-policy', () => import('./commands/check-policy.js')],
   ['sweep', () => import('./commands/sweep.js')],
+  ['size', () => import('./commands/size.js')],
   ['compare', () => import('./commands/compare.js')],
   ['reproduce', () => import('./commands/reproduce.js')],
   ['report', () => import('./commands/report.js')],

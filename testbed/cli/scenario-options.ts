@@ -27,6 +27,11 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+export function parseCount(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a whole number above 0.');
+}
+
 function parseSeed(text: string): string {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Expected a whole number.');
   return text;
@@ -48,11 +53,10 @@ export function takingScenario(command: Command): Command {
 export function takingExperiment(
   command: Command,
   engines: readonly EngineName[] = ENGINE_NAMES,
+  usual: EngineName = 'live',
 ): Command {
   takingScenario(command)
-    .addOption(
-      new Option('--engine <name>', 'what runs the nodes').choices(engines).default('live'),
-    )
+    .addOption(new Option('--engine <name>', 'what runs the nodes').choices(engines).default(usual))
     .option('--nats <URL>', 'use this broker in place of starting one', parseNatsUrl)
     .option('--spread', 'share the work out among the agents on that broker');
   return takingBrokerFiles(command);

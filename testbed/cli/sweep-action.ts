@@ -12,7 +12,6 @@ import {
   troubleText,
   type Summary,
 } from '../studies/sweep/summary.js';
-import { SweepFolder } from '../studies/sweep/sweep-folder.js';
 import { Sweep, type Reading, type SweepOptions } from '../studies/sweep/sweep.js';
 import { parseVariations } from '../studies/sweep/variation.js';
 import { describeSweep, writeSweep } from '../studies/sweep/write-sweep.js';
@@ -143,8 +142,9 @@ export async function sweepAction(scenario: string, options: SweepCommandOptions
   if (!plan) return;
   const labels = parseLabels(options.label ?? [], plan.variations, plan.figures);
   const baseline = chooseBaseline(plan.variations, options.baseline);
-  const sweep = await withAgents(plan, options, async (agentsBus) => {
-    const begun = new Sweep(plan, new SweepFolder(plan, options.out));
+  const hasOwnCode = plan.trials.some(({ order }) => order.hasOwnCode);
+  const sweep = await withAgents(hasOwnCode, options, async (agentsBus) => {
+    const begun = new Sweep(plan, options.out);
     for (const advice of adviceOn(plan.sample)) console.error(advice);
     for (const cell of plan.cells) if (cell.refusal !== undefined) warn(refusalText(cell));
     await executeShowingProgress(begun, { signal, threads: options.jobs, agentsBus });

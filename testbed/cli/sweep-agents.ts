@@ -3,7 +3,6 @@ import { InputError } from '../../topology/input-error.js';
 import type { AgentCard } from '../engines/hosts/roll-call.js';
 import { runsInRealTime } from '../engines/index.js';
 import type { Bus } from '../engines/nats/bus.js';
-import type { SweepPlan } from '../studies/sweep/plan.js';
 import { RunError } from '../system/run-error.js';
 import { printable } from '../system/table.js';
 import { brokerFilesFrom } from './nats-options.js';
@@ -12,9 +11,8 @@ import { SPREAD_NEEDS_BROKER, type ExperimentOptions } from './scenario-options.
 const namesOf = (agents: AgentCard[]): string =>
   printable(agents.map(({ host }) => host).join(', '));
 
-/** Throws `RunError` if none may take the plan's runs. */
-function fitFor({ trials }: SweepPlan, agents: AgentCard[]): AgentCard[] {
-  if (!trials.some(({ order }) => order.hasOwnCode)) return agents;
+/** Throws `RunError` if none may take runs with the user's own code. */
+function trusting(agents: AgentCard[]): AgentCard[] {
   const wary = agents.filter(({ trustsScenarios }) => !trustsScenarios);
   const need = 'The scenario uses code of its own, which needs an agent with --trust-scenarios.';
   if (wary.length === agents.length) throw new RunError(`${need} None has it: ${namesOf(wary)}.`);
@@ -22,9 +20,9 @@ function fitFor({ trials }: SweepPlan, agents: AgentCard[]): AgentCard[] {
   return agents.filter(({ trustsScenarios }) => trustsScenarios);
 }
 
-/** With `--spread` it lends a bus to the agents, and refuses what would leave the sweep waiting. */
+/** With `--spread` it lends a bus to the agents, and refuses what would leave the runs waiting. */
 export async function withAgents<Value>(
-  plan: SweepPlan,
+  hasOwnCode: boolean,
   options: ExperimentOptions,
   use: (bus?: Bus) => Promise<Value>,
 ): Promise<Value> {
@@ -39,7 +37,8 @@ export async function withAgents<Value>(
   try {
     // Live runs go one at a time, each over all agents, and need no queue.
     if (!runsInRealTime(options.engine)) await requireJetStream(bus);
-    const agents = fitFor(plan, await findAgents(bus));
+    const found = await findAgents(bus);
+    const agents = hasOwnCode ? trusting(found) : found;
     const cores = sum(agents.map((agent) => agent.cores));
     console.error(`Agents: ${namesOf(agents)}. Cores in all: ${cores}.`);
     return await use(bus);

@@ -53,7 +53,7 @@ export class RunFolder {
   }
 
   writeScenario(data: Record<string, unknown>): void {
-    writeWhole(this.path, 'scenario.yaml', stringify(data, { aliasDuplicateObjects: false }));
+    writeWhole(this.path, 'scenario.yaml', scenarioText(data));
   }
 
   writeResult(result: Result): void {
@@ -73,6 +73,10 @@ export function writeWhole(folder: string, name: string, text: string): void {
       throw error;
     }
   });
+}
+
+export function scenarioText(data: Record<string, unknown>): string {
+  return stringify(data, { aliasDuplicateObjects: false });
 }
 
 export function resultText(result: Result): string {

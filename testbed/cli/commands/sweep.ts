@@ -1,11 +1,6 @@
-import { InvalidArgumentError, type Command } from 'commander';
-import { collect, takingExperiment } from '../scenario-options.js';
+import type { Command } from 'commander';
+import { collect, parseCount, takingExperiment } from '../scenario-options.js';
 import type { SweepCommandOptions } from '../sweep-action.js';
-
-function parseCount(text: string): number {
-  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Expected a whole number above 0.');
-}
 
 export function register(program: Command): void {
   takingExperiment(program.command('sweep'))

@@ -6,7 +6,7 @@ import { Run, type RunOptions } from '../../engines/run.js';
 import type { ScenarioFile } from '../../inputs/scenario-file.js';
 import type { Result } from '../../results/result.js';
 import { messageOf } from '../../system/run-error.js';
-import { inputsDigestOf } from './inputs-digest.js';
+import { hasOwnCode, inputsDigestOf } from './inputs-digest.js';
 
 /** One run as plain data. It holds the scenario itself, so a later edit of the file changes nothing. */
 export interface Order {
@@ -21,6 +21,22 @@ export interface Order {
 }
 
 export type Outcome = { result: Result } | { error: string };
+
+export function orderOf(experiment: Experiment): Order {
+  const { file, world, engine, options } = experiment;
+  return {
+    scenario: { version: 1, name: world.scenario.name, ...file.source.data },
+    engine,
+    options,
+    inputsDigest: inputsDigestOf(experiment),
+    hasOwnCode: hasOwnCode(experiment),
+  };
+}
+
+/** With other values for some of the scenario's top keys, which must name no files. */
+export function withSettings(order: Order, settings: Record<string, unknown>): Order {
+  return { ...order, scenario: { ...order.scenario, ...settings } };
+}
 
 export function fileOf({ scenario }: Order): ScenarioFile {
   return { source: new ScenarioSource(JSON.stringify(scenario), 'scenario'), folder: '.' };

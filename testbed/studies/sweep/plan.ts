@@ -5,9 +5,8 @@ import { InputError } from '../../../topology/input-error.js';
 import type { Experiment } from '../../engines/experiment.js';
 import type { ScenarioFile } from '../../inputs/scenario-file.js';
 import { checkExpectations } from '../../results/check-expectations.js';
-import { hasOwnCode, inputsDigestOf } from './inputs-digest.js';
-import type { Order } from './order.js';
-import { combinationsOf, labelOf, overridesOf, type Variation } from './variation.js';
+import { orderOf, withSettings, type Order } from './order.js';
+import { blamingVary, combinationsOf, labelOf, overridesOf, type Variation } from './variation.js';
 
 const MAX_RUNS = 100_000;
 
@@ -62,29 +61,9 @@ async function prepareCell(request: SweepRequest, cell: Cell): Promise<Experimen
     return await request.prepare(overrides);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    cell.refusal = overrides.reduce(
-      (message, override) => message.replaceAll(`--set ${override}:`, () => `--vary ${override}:`),
-      error.message,
-    );
+    cell.refusal = blamingVary(error, overrides);
     return undefined;
   }
-}
-
-function trialOf(cell: Cell, experiment: Experiment): Trial {
-  const { file, world, engine, options } = experiment;
-  const scenario = { version: 1, name: world.scenario.name, ...file.source.data };
-  const order = {
-    scenario,
-    engine,
-    options,
-    inputsDigest: inputsDigestOf(experiment),
-    hasOwnCode: hasOwnCode(experiment),
-  };
-  return { cell, seed: world.scenario.seed, order };
-}
-
-function reseeded({ order, ...trial }: Trial, seed: number): Trial {
-  return { ...trial, seed, order: { ...order, scenario: { ...order.scenario, seed } } };
 }
 
 /** Checks every cell before any runs. Throws `InputError` if none can. */
@@ -100,12 +79,12 @@ export async function planSweep(request: SweepRequest, signal: AbortSignal): Pro
     values,
     label: labelOf(variations, values),
   }));
-  const firstTrials: Trial[] = [];
+  const runnable: { cell: Cell; order: Order }[] = [];
   let sample: Experiment | undefined;
   for (const cell of cells) {
     await setImmediate(undefined, { signal });
     const experiment = await prepareCell(request, cell);
-    if (experiment) firstTrials.push(trialOf(cell, experiment));
+    if (experiment) runnable.push({ cell, order: orderOf(experiment) });
     sample ??= experiment;
   }
   if (!sample) throw new InputError(cells[0]!.refusal);
@@ -113,6 +92,8 @@ export async function planSweep(request: SweepRequest, signal: AbortSignal): Pro
 
   const firstSeed = sample.world.scenario.seed;
   const seeds = Array.from({ length: request.seeds }, (_, index) => firstSeed + index);
-  const trials = seeds.flatMap((seed) => firstTrials.map((trial) => reseeded(trial, seed)));
+  const trials = seeds.flatMap((seed) =>
+    runnable.map(({ cell, order }) => ({ cell, seed, order: withSettings(order, { seed }) })),
+  );
   return { variations, figures, base, sample, seeds, cells, trials };
 }

@@ -1,31 +1,13 @@
 import { ensure } from '../../../model/collections.js';
-import { BANDWIDTH, FREQUENCY, SIZE, TIME, parseQuantity } from '../../../topology/units.js';
 import type { Axis, Chart, Point } from '../../report/charts/chart.js';
 import { titleOf } from '../../results/figures.js';
 import type { Labels } from './labels.js';
 import type { CellSummary, Summary } from './summary.js';
+import { asQuantities } from './variation.js';
 
 /** More curves than this cannot be told apart. */
 const MAX_SERIES = 6;
 const LOG_FROM_RATIO = 50;
-
-/** The values as numbers in the unit of the first, if they are all quantities of one kind. */
-function asQuantities(values: string[]): { unit: string; numbers: number[] } | undefined {
-  const parts = values.map((value) => /^(-?[\d.]+(?:e[+-]?\d+)?)\s*(\D*)$/i.exec(value));
-  const numbers = parts.map((part) => Number(part?.[1]));
-  if (numbers.some(Number.isNaN)) return undefined;
-  const unit = parts[0]![2]!;
-  if (parts.every((part) => part![2] === unit)) return { unit, numbers };
-  for (const dimension of [TIME, SIZE, BANDWIDTH, FREQUENCY]) {
-    try {
-      const scale = parseQuantity(`1${unit}`, dimension);
-      return { unit, numbers: values.map((value) => parseQuantity(value, dimension) / scale) };
-    } catch {
-      // They may be of the next kind.
-    }
-  }
-  return undefined;
-}
 
 interface Abscissa {
   kind: Chart['kind'];

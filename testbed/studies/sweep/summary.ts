@@ -4,7 +4,7 @@ import type { Table } from '../../report/charts/chart.js';
 import { formatFigure, isRoleTotal, pathsShownIn, titleOf } from '../../results/figures.js';
 import { csvText, type CsvCell } from '../../system/csv.js';
 import type { Cell } from './plan.js';
-import type { Reading, Sweep } from './sweep.js';
+import { pathOf, type Reading, type Sweep } from './sweep.js';
 
 const USUAL_FIGURES = [
   'totals.byteHitRatio',
@@ -100,7 +100,7 @@ export function runsByAgent({ readings }: Sweep): Map<string, number> {
 
 /** A row for each run. Only a spread sweep has the column `agent`. */
 export function runsCsv({ varied, cells, figures }: Summary, sweep: Sweep): string {
-  const { plan, folder } = sweep;
+  const { plan } = sweep;
   const isSpread = runsByAgent(sweep).size > 0;
   const ifSpread = (cell: CsvCell): CsvCell[] => (isSpread ? [cell] : []);
   const blanks = figures.map(() => null);
@@ -120,7 +120,7 @@ export function runsCsv({ varied, cells, figures }: Summary, sweep: Sweep): stri
           reading.trial.seed,
           reading.status,
           ...figures.map((path) => reading.figures.get(path)),
-          folder.runPathOf(reading.trial),
+          pathOf(reading.trial),
           reading.reason,
           ...ifSpread(reading.agent),
         ]);
@@ -147,7 +147,7 @@ export function summaryCsv({ varied, cells }: Summary): string {
   return csvText([[...varied, 'figure', 'mean', 'low', 'high', 'runs', 'invalidRuns'], ...rows]);
 }
 
-function estimateText(estimate: Estimate | undefined): string {
+export function estimateText(estimate: Estimate | undefined): string {
   if (!estimate) return '-';
   const { mean, high } = estimate;
   if (high === undefined) return formatFigure(mean);

@@ -6,7 +6,7 @@ import type { Result } from '../../results/result.js';
 import { carryOut, type Outcome } from './order.js';
 import type { SweepPlan, Trial } from './plan.js';
 import { runInPool } from './pool.js';
-import type { SweepFolder } from './sweep-folder.js';
+import { StudyFolder, runPathOf } from './study-folder.js';
 
 /** What a sweep keeps in memory of one run. */
 export interface Reading {
@@ -40,17 +40,26 @@ function judge({ fidelity, expect }: Result): Pick<Reading, 'status' | 'reason'>
   return { status: 'unmet', reason: `Expected ${unmet.join(' and ')}.` };
 }
 
+/** Below the sweep's folder. */
+export function pathOf({ cell, order }: Trial): string {
+  return runPathOf(cell.values.join(' '), order);
+}
+
 /** The runs of a plan. It starts with those that its folder holds from an earlier command. */
 export class Sweep {
   readonly readings = new Map<Trial, Reading>();
+  readonly folder: StudyFolder;
 
   constructor(
     readonly plan: SweepPlan,
-    readonly folder: SweepFolder,
+    out?: string,
   ) {
+    const varied = plan.variations.map(({ name }) => name);
+    this.folder = new StudyFolder({ kind: 'sweep', ...plan, varied }, out);
     for (const trial of plan.trials) {
-      const result = folder.earlierResult(trial);
-      if (result) this.record(trial, { result }, folder.earlierAgent(trial));
+      const path = pathOf(trial);
+      const result = this.folder.earlierResult(path);
+      if (result) this.record(trial, { result }, this.folder.earlierAgent(path));
     }
   }
 
@@ -66,7 +75,7 @@ export class Sweep {
     for (const trial of trials) {
       const outcome = await carryOut(trial.order, {
         signal,
-        folder: this.folder.newRunFolder(trial),
+        folder: this.folder.newRunFolder(pathOf(trial)),
         onProgress: (progress) => options.onProgress(progress),
       });
       if (signal.aborted) return;
@@ -74,13 +83,9 @@ export class Sweep {
     }
   }
 
-  /** These runs repeat exactly from their scenario, so their requests are not kept. */
   private async runSideBySide(trials: Trial[], options: SweepOptions): Promise<void> {
     const keep = (trial: Trial, outcome: Outcome, agent?: string): void => {
-      const folder = this.folder.newRunFolder(trial);
-      folder.writeScenario(trial.order.scenario);
-      if (agent !== undefined) this.folder.noteAgent(trial, agent);
-      if ('result' in outcome) folder.writeResult(outcome.result);
+      this.folder.keep(pathOf(trial), trial.order, outcome, agent);
       options.onReading(this.record(trial, outcome, agent));
     };
     const { signal, threads, agentsBus: bus } = options;

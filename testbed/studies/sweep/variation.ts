@@ -1,5 +1,6 @@
 import { isNode, isSeq, parseDocument } from 'yaml';
 import { InputError } from '../../../topology/input-error.js';
+import { BANDWIDTH, FREQUENCY, SIZE, TIME, parseQuantity } from '../../../topology/units.js';
 
 /** One `--vary`: settings that take each of some values together. */
 export interface Variation {
@@ -82,4 +83,30 @@ export function overridesOf(variations: readonly Variation[], values: readonly s
 
 export function labelOf(variations: readonly Variation[], values: readonly string[]): string {
   return variations.map(({ name }, index) => `${name}=${values[index]!}`).join(' ');
+}
+
+/** The values as numbers in the unit of the first, if they are all quantities of one kind. */
+export function asQuantities(values: string[]): { unit: string; numbers: number[] } | undefined {
+  const parts = values.map((value) => /^(-?[\d.]+(?:e[+-]?\d+)?)\s*(\D*)$/i.exec(value));
+  const numbers = parts.map((part) => Number(part?.[1]));
+  if (numbers.some(Number.isNaN)) return undefined;
+  const unit = parts[0]![2]!;
+  if (parts.every((part) => part![2] === unit)) return { unit, numbers };
+  for (const dimension of [TIME, SIZE, BANDWIDTH, FREQUENCY]) {
+    try {
+      const scale = parseQuantity(`1${unit}`, dimension);
+      return { unit, numbers: values.map((value) => parseQuantity(value, dimension) / scale) };
+    } catch {
+      // They may be of the next kind.
+    }
+  }
+  return undefined;
+}
+
+/** The error's message, in which these overrides go by the flag that they came from. */
+export function blamingVary({ message }: InputError, overrides: readonly string[]): string {
+  return overrides.reduce(
+    (text, override) => text.replaceAll(`--set ${override}:`, () => `--vary ${override}:`),
+    message,
+  );
 }

@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { openScenario } from '../../../../testbed/inputs/scenario-file.js';
 import { planSweep } from '../../../../testbed/studies/sweep/plan.js';
-import { SweepFolder } from '../../../../testbed/studies/sweep/sweep-folder.js';
-import { Sweep } from '../../../../testbed/studies/sweep/sweep.js';
+import { Sweep, pathOf } from '../../../../testbed/studies/sweep/sweep.js';
 import { parseVariations } from '../../../../testbed/studies/sweep/variation.js';
 import { cli, eventually, startCli } from '../../../support/cli.js';
 import { CHAIN, prepare, run, scratchFolder } from '../../../support/scenarios.js';
@@ -29,7 +28,7 @@ function plan({
 
 async function openSweep(out: string, changes = {}) {
   const planned = await plan(changes);
-  return new Sweep(planned, new SweepFolder(planned, out));
+  return new Sweep(planned, out);
 }
 
 const execute = (sweep: Sweep) =>
@@ -135,7 +134,7 @@ describe("a sweep's folder", () => {
     const found = async (changes) => (await openSweep(out, changes)).readings.size;
     expect(await found({ seeds: 3 })).toBe(4);
     expect(await found({ seeds: 2, set: ['seed=2'] })).toBe(2);
-    writeFileSync(join(out, first.folder.runPathOf(first.plan.trials[0]), 'result.json'), '{"form');
+    writeFileSync(join(out, pathOf(first.plan.trials[0]), 'result.json'), '{"form');
     expect(await found({ seeds: 2 })).toBe(3);
   });
 
