@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<{ register: (program: Command) =>
   ['check-policy', () => import('./commands/check-policy.js')],
   ['sweep', () => import('./commands/sweep.js')],
   ['size', () => import('./commands/size.js')],
+  ['break', () => import('./commands/break.js')],
   ['compare', () => import('./commands/compare.js')],
   ['reproduce', () => import('./commands/reproduce.js')],
   ['report', () => import('./commands/report.js')],

@@ -11,8 +11,13 @@ const MAX_ROUTED_LINKS = 8;
 /** Up to so many boxes, so are the nodes that are in no group. */
 const MAX_BOXES = 100;
 
+/** A result with words to put on its nodes and links. Those of a run are its faults' kinds. */
+export interface Marked extends Omit<Result, 'faults'> {
+  faults: { kind: string; target: string }[];
+}
+
 /** What a drawing needs of a result. */
-export interface Drawable extends Pick<Result, 'faults'> {
+export interface Drawable extends Pick<Marked, 'faults'> {
   nodes: Record<
     string,
     { role: string; parent: string | null; parents?: string[] } & Record<string, unknown>
@@ -24,7 +29,7 @@ export interface Drawable extends Pick<Result, 'faults'> {
 }
 
 /** Parents before their children. */
-function topDown({ nodes }: Result): string[] {
+function topDown({ nodes }: Marked): string[] {
   const entries = Object.entries(nodes);
   const below = (above: string | null): string[] =>
     entries.filter(([, { parent }]) => parent === above).map(([name]) => name);
@@ -34,7 +39,7 @@ function topDown({ nodes }: Result): string[] {
 }
 
 /** Each box's nodes: a group's, or else those with one role below one box. */
-function boxesOf(result: Result): Map<string, string[]> {
+function boxesOf(result: Marked): Map<string, string[]> {
   const groupOf = new Map(
     Object.entries(result.groups ?? {}).flatMap(([group, { members }]) =>
       members.map((member) => [member, group]),
@@ -72,7 +77,7 @@ function joinLinks(links: LinkResult[], from: string, to: string): Drawable['lin
   };
 }
 
-export function fold(result: Result): Drawable {
+export function fold(result: Marked): Drawable {
   const all = Object.values(result.nodes);
   const routedLinks = sum(all.map(({ parents }) => parents?.length ?? 0));
   if (all.length <= MAX_NODES_UNFOLDED && routedLinks <= MAX_ROUTED_LINKS) return result;

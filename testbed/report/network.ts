@@ -2,8 +2,7 @@
 import { ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
-import type { FaultResult, Result } from '../results/result.js';
-import { fold, type Drawable } from './fold.js';
+import { fold, type Drawable, type Marked } from './fold.js';
 import { formatMbps, nameOfLink } from './wording.js';
 
 const LOAD = { busy: 0.6, full: 0.85 };
@@ -47,7 +46,7 @@ export interface Network {
 }
 
 /** The kinds of fault that struck each node or link. */
-function faultsByKey(faults: FaultResult[]): (ends: string[]) => string[] {
+function faultsByKey(faults: Marked['faults']): (ends: string[]) => string[] {
   const kinds = new Map<string, Set<string>>();
   for (const { kind, target } of faults) {
     ensure(kinds, nameOfLink(target.split(/ [–→] /)), () => new Set()).add(kind);
@@ -56,7 +55,7 @@ function faultsByKey(faults: FaultResult[]): (ends: string[]) => string[] {
 }
 
 /** A fault on a stack need not have struck all of it. */
-function struckMembers({ faults }: Result, members: string[] | undefined, kind: string): string {
+function struckMembers({ faults }: Marked, members: string[] | undefined, kind: string): string {
   if (!members) return '';
   const targets = new Set(
     faults.filter((fault) => fault.kind === kind).map(({ target }) => target),
@@ -122,7 +121,7 @@ function lastParentOf(result: Drawable, name: string): string | null {
   return parents?.toSorted((a, b) => depthOf(a) - depthOf(b)).at(-1) ?? parent;
 }
 
-export function networkOf(whole: Result): Network {
+export function networkOf(whole: Marked): Network {
   const result = fold(whole);
   const faultsOf = faultsByKey(result.faults);
   const wires = new Map<string, Wire>();

@@ -44,9 +44,7 @@ function sideList({ sideWires }: Network): Content {
   );
 }
 
-/** `loadPeriod` says what the links' `meanMbps` is the mean of. */
-export function topologySection(result: Result, loadPeriod = 'the run'): Markup {
-  const network = networkOf(result);
+export function topologyFigure(network: Network): Markup {
   const tree = drawTree(network);
   const body = [
     tree
@@ -54,6 +52,12 @@ export function topologySection(result: Result, loadPeriod = 'the run'): Markup 
       : outline(network),
     sideList(network),
   ];
+  return figure('', 'full', body);
+}
+
+/** `loadPeriod` says what the links' `meanMbps` is the mean of. */
+export function topologySection(result: Result, loadPeriod = 'the run'): Markup {
+  const network = networkOf(result);
   const caption =
     result.timeline === null
       ? 'Links show their one-way latency, and caches how full they were at the end.'
@@ -65,5 +69,5 @@ export function topologySection(result: Result, loadPeriod = 'the run'): Markup 
   const ofRoutes = network.nodes.some(({ route }) => route)
     ? ' The links of a route share one label: their total load, and the share of the fullest.'
     : '';
-  return section('Topology', caption + ofStacks + ofRoutes, figure('', 'full', body));
+  return section('Topology', caption + ofStacks + ofRoutes, topologyFigure(network));
 }

@@ -24,6 +24,8 @@ export function writeSearchPage(
     verdictBanner(verdict, { fidelity, expect: [], caveats: answer.notes }),
     parts.map((part) => (part instanceof Markup ? part : panelSection(part))),
   ];
-  const page = htmlDocument(title, body, { styleSheets: ['report/report.css'] });
+  const page = htmlDocument(title, body, {
+    styleSheets: ['report/report.css', 'studies/search/search.css'],
+  });
   writeWhole(folder, 'report.html', page);
 }

@@ -73,6 +73,7 @@ export class SearchRuns {
   private readonly ended = new AbortController();
   private readonly stopped: AbortSignal;
   private readonly pool: Pool;
+  private timer: NodeJS.Timeout | undefined;
   /** For the agents, who get their runs a batch at a time. */
   private nextBatch: Task[] = [];
   private lastBatch = Promise.resolve();
@@ -91,6 +92,10 @@ export class SearchRuns {
     this.setup.onProgress?.({ phase, runs: this.count });
   }
 
+  stopAfter(timeMs: number): void {
+    this.timer = setTimeout(() => this.ended.abort(new Stopped()), timeMs);
+  }
+
   /** The same order is run once. `label` is for its folder's name. Throws `Stopped`. */
   outcomeOf(order: Order, label: string): Promise<Outcome> {
     const path = runPathOf(label, order);
@@ -107,6 +112,7 @@ export class SearchRuns {
 
   /** Drops the runs that are under way. */
   async close(): Promise<void> {
+    clearTimeout(this.timer);
     this.ended.abort(new Stopped());
     await Promise.allSettled([...this.outcomes.values(), this.lastBatch]);
     await this.pool.close();
