@@ -4,11 +4,20 @@ import { scramble } from './random.js';
 
 export const ROUTE_KINDS = ['hash', 'spread'] as const;
 
-/** How a node uses the members of its parent group. */
+/** One of several CDNs. With a share of 0 it is used only when the others have failed. */
+export interface Pathway {
+  /** Of a node or a group. */
+  name: string;
+  share: number;
+  members: string[];
+}
+
+/** How a node uses the members of its parent group, or of its pathways. */
 export interface Route {
   /** `hash` goes by the video, and `spread` by the viewer. */
   kind: (typeof ROUTE_KINDS)[number];
   members: string[];
+  pathways?: Pathway[];
 }
 
 function hashOf(text: string): number {
@@ -27,7 +36,41 @@ export type Router = (
   isUp?: (member: string) => boolean,
 ) => string | undefined;
 
-export function routerOf({ kind, members }: Route): Router {
+export function routerOf(route: Route): Router {
+  return route.pathways ? pathwayRouter(route.kind, route.pathways) : memberRouter(route);
+}
+
+/** The same route with other shares. A pathway that is not named gets none. */
+export function steered(route: Route, shares: Record<string, number>): Route {
+  const shareOf = new Map(Object.entries(shares));
+  const pathways = route.pathways!.map((one) => ({ ...one, share: shareOf.get(one.name) ?? 0 }));
+  return { ...route, pathways };
+}
+
+/**
+ * Weighted as by Schindelhauer and Schomaker (2005): each pathway draws an exponential time for the
+ * viewer at the rate of its share, and the earliest takes it. New shares move only those who must move.
+ */
+function pathwayRouter(kind: Route['kind'], pathways: Pathway[]): Router {
+  const ways = pathways.map(({ name, share, members }) => ({
+    share,
+    salt: hashOf(`pathway ${name}`),
+    router: memberRouter({ kind, members }),
+  }));
+  return (video, session, isUp) => {
+    const key = hashOf(session);
+    let best: string | undefined;
+    let bestTime = Infinity;
+    for (const { share, salt, router } of ways) {
+      const time = -Math.log((scramble(key ^ salt) + 0.5) / 2 ** 32) / share;
+      const member = time < bestTime || !best ? router(video, session, isUp) : undefined;
+      if (member !== undefined) [best, bestTime] = [member, time];
+    }
+    return best;
+  };
+}
+
+function memberRouter({ kind, members }: Route): Router {
   const salts = members.map(hashOf);
   return (video, session, isUp) => {
     const key = kind === 'hash' ? scramble(video + 1) : hashOf(session);

@@ -1,6 +1,7 @@
 import { describeTarget, isServerFault } from './fault-schedule.js';
 import type { FaultEffect, FaultSpec, ServerFault } from './faults.js';
 import type { Problem } from './input-error.js';
+import { objectionToSteering } from './pathways.js';
 import type { CommunitySettings } from './roles/community.js';
 import { specOf } from './roles/index.js';
 import { objectionToChannel } from './roles/live-viewers.js';
@@ -14,6 +15,7 @@ import {
   type Scenario,
 } from './scenario.js';
 import { isPattern, objectionToSelector, select, selectPairs } from './selectors.js';
+import { objectionToServing } from './servers.js';
 
 function objectionToPair(scenario: Scenario, [a, b]: [string, string]): string | undefined {
   const { nodes } = scenario;
@@ -38,14 +40,13 @@ export function checkLinkEntries(entries: LinkSpec[], scenario: Scenario): Probl
 }
 
 function objectionToServerFault(
-  { nodes }: Scenario,
+  scenario: Scenario,
   node: NodeSpec,
-  { kind, only }: ServerFault,
+  { only }: ServerFault,
 ): string | undefined {
-  const { name, role, traits } = node;
-  if (traits.hasViewers) return `"${name}" is a ${role}, and no server. Name an origin or a cache.`;
-  if (traits.multicasts || (role === 'origin' && nodes.some((other) => other.traits.multicasts)))
-    return `"${name}" sends on shared channels, which have no requests to ${kind === 'error' ? 'answer' : kind}. Use kill, pause or cut.`;
+  const { nodes } = scenario;
+  const objection = objectionToServing(scenario, node);
+  if (objection) return node.traits.hasViewers ? objection : `${objection} Use kill, pause or cut.`;
   if (
     only === 'playlists' &&
     !nodes.some((other) => other.role === 'community' && other.traits.hasPlayers)
@@ -66,6 +67,7 @@ export function objectionToFault(scenario: Scenario, effect: FaultEffect): strin
     return `"${node.name}" has no cache to flush. Name a node that has one.`;
   }
   if (isServerFault(effect)) return objectionToServerFault(scenario, node, effect);
+  if (effect.kind === 'steer') return objectionToSteering(node, effect.to);
   if (effect.kind !== 'surge') return undefined;
   if (node.role !== 'community') return `A surge needs a community; "${node.name}" is not one.`;
   if ((node.settings as CommunitySettings).trace) {

@@ -61,7 +61,8 @@ function defaultTimeouts(scenario: Scenario): Timeouts {
       : 0;
   const hopMs = (node: NodeSpec, peer = ''): number => {
     const link = findLink(links, node.name, peer);
-    return answerMs(link, link?.tcp);
+    const workMs = findNode(scenario, peer)?.server?.responseTime.p99Ms ?? 0;
+    return answerMs(link, link?.tcp) + workMs;
   };
   const slowest = (times: number[]): number => times.reduce((a, b) => Math.max(a, b), 0);
   const onwardMs = new Map<string, number>();

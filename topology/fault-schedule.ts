@@ -70,7 +70,7 @@ export function scheduleFaults(
     .sort((a, b) => a.atMs - b.atMs);
 }
 
-export const SERVER_FAULT_KINDS = ['error', 'refuse', 'hang'] as const;
+export const SERVER_FAULT_KINDS = ['error', 'refuse', 'hang', 'slow'] as const;
 
 export function isServerFault(effect: FaultEffect): effect is ServerFault {
   return SERVER_FAULT_KINDS.some((kind) => kind === effect.kind);

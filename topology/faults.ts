@@ -1,22 +1,33 @@
 import * as z from 'zod';
 import type { LinkConditions } from '../model/links/conditions.js';
 import { bytesPerMs, decimal, nodeName, oneOf, section, share, timeMs, whole } from './fields.js';
+import { sharesField, type Shares } from './pathways.js';
 
 export type FaultEffect =
   | { kind: 'kill' | 'pause' | 'flush'; node: string }
   | ServerFault
   | LinkFault
+  | Steering
   | { kind: 'surge'; node: string; factor: number; video?: number };
 
 /** A node goes on running, and does not answer as it should. */
 export interface ServerFault {
-  kind: 'error' | 'refuse' | 'hang';
+  kind: 'error' | 'refuse' | 'hang' | 'slow';
   node: string;
   status?: number;
+  /** The work that it adds to a response. */
+  byMs?: number;
   /** Of the requests, if not all. */
   share?: number;
   /** Playlists include manifests, and segments init segments. */
   only?: 'playlists' | 'segments';
+}
+
+/** An operator gives a community's pathways other shares. */
+export interface Steering {
+  kind: 'steer';
+  node: string;
+  to: Shares;
 }
 
 /** Service Unavailable. */
@@ -63,9 +74,13 @@ const faultFields = section({
     .optional()
     .describe('Servers that reset their connections, and take no new ones.'),
   hang: targets.optional().describe('Servers that take requests, and never answer them.'),
+  slow: targets.optional().describe('Servers whose responses take more work.'),
   cut: ends.optional(),
   degrade: ends.optional(),
   surge: targets.optional().describe('Communities.'),
+  steer: targets.optional().describe('Communities with pathways.'),
+  to: sharesField().optional().describe('The new shares of their pathways.'),
+  by: timeMs('1ms', '1h').optional().describe('How much more work.'),
   status: whole(400, 599).optional().describe(`The default is ${DEFAULT_STATUS}.`),
   share: share().optional().describe('Of the requests.'),
   only: oneOf(['playlists', 'segments']).optional(),
@@ -87,9 +102,11 @@ const OPTIONS_OF_KIND = {
   error: ['status', 'share', 'only'],
   refuse: [],
   hang: ['share', 'only'],
+  slow: ['by', 'share', 'only'],
   cut: ['oneWay'],
   degrade: ['oneWay', 'latency', 'jitter', 'bandwidth', 'loss'],
   surge: ['factor', 'video'],
+  steer: ['to'],
 } satisfies Record<FaultEffect['kind'], Key[]>;
 
 const FAULT_KINDS = Object.keys(OPTIONS_OF_KIND) as FaultEffect['kind'][];
@@ -98,12 +115,14 @@ function effectsOf(kind: FaultEffect['kind'], fault: FaultFields): FaultEffect[]
   if (kind === 'surge') {
     return fault.surge!.map((node) => ({ kind, node, factor: fault.factor!, video: fault.video }));
   }
-  if (kind === 'error' || kind === 'hang') {
+  if (kind === 'steer') return fault.steer!.map((node) => ({ kind, node, to: fault.to! }));
+  if (kind === 'error' || kind === 'hang' || kind === 'slow') {
     const status = kind === 'error' ? (fault.status ?? DEFAULT_STATUS) : undefined;
     return fault[kind]!.map((node) => ({
       kind,
       node,
       status,
+      byMs: fault.by,
       share: fault.share,
       only: fault.only,
     }));
@@ -130,6 +149,8 @@ function objection(kinds: FaultEffect['kind'][], fault: FaultFields): string | u
   const foreign = allOptions.find((key) => has(key) && !own.includes(key));
   if (foreign) return `"${foreign}" does not apply to ${kind}. Leave it out.`;
   if (kind === 'surge' && !has('factor')) return 'A surge needs a factor, such as "factor: 4".';
+  if (kind === 'slow' && !has('by')) return 'Say how much slower, such as "by: 2s".';
+  if (kind === 'steer' && !has('to')) return 'Say where to, such as "to: { cdnB: 100% }".';
   if (kind === 'degrade' && !own.some((key) => key !== 'oneWay' && has(key))) {
     return 'Say what gets worse: latency, jitter, bandwidth or loss.';
   }

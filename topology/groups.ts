@@ -1,9 +1,10 @@
 // Turns an entry with a `count` into its members, in the scenario's data and before the schema sees it.
 import * as z from 'zod';
-import { ROUTE_KINDS } from '../model/routing.js';
+import { ROUTE_KINDS, type Route } from '../model/routing.js';
 import { isContainer, type Container } from './container.js';
 import { oneOf, whole } from './fields.js';
 import type { Problem } from './input-error.js';
+import { sharesField, type Shares } from './pathways.js';
 import { BROKER } from './scenario.js';
 
 export const MAX_NODES = 500;
@@ -17,7 +18,17 @@ export const groupFields = {
   route: oneOf(ROUTE_KINDS)
     .optional()
     .describe('Uses every member of the parent group: hash by video, or spread by viewer.'),
+  pathways: sharesField()
+    .optional()
+    .describe('For a community, in place of a parent: CDNs with shares.'),
 };
+
+/** Its members are filled in once all nodes are known. A pathway that is a group is spread over by default. */
+export function routeOf(kind: Route['kind'] | undefined, shares?: Shares): Route | undefined {
+  if (!shares) return kind && { kind, members: [] };
+  const pathways = Object.entries(shares).map(([name, share]) => ({ name, share, members: [] }));
+  return { kind: kind ?? 'spread', members: [], pathways };
+}
 
 /** A name becomes a broker subject, a file name and a container name, so it must suit all three. */
 export function objectionToName(name: string): string | undefined {

@@ -14,6 +14,7 @@ import { ROLE_SPECS, specOf } from './roles/index.js';
 import type { Complain, RoleSpec } from './roles/role-spec.js';
 import type { Scenario } from './scenario.js';
 import { NOMINAL_SCALE, ONE_RUN_LENGTH, scenarioSchema, type Draft } from './schema.js';
+import { checkServers } from './servers.js';
 import type { ScenarioSource } from './source.js';
 
 export function problemsOf(error: z.ZodError | undefined): Problem[] {
@@ -101,7 +102,7 @@ export function loadScenario(source: ScenarioSource, draft = draftScenario(sourc
     source.refuse([{ path: ['run'], message: ONE_RUN_LENGTH }]);
   }
   const scenario = completeScenario(draft, fileName.replace(/^.*[\\/]|\.[^.]*$/g, ''));
-  source.refuse(checkRoles(scenario));
+  source.refuse([...checkRoles(scenario), ...checkServers(scenario)]);
   source.refuse([...checkLinkEntries(draft.links, scenario), ...checkFaultTargets(scenario)]);
   return scenario;
 }

@@ -1,6 +1,7 @@
 // Checks routes, and deals a group's members out to the children that name it.
 import { objectionToName } from './groups.js';
 import { suggest, type Problem } from './input-error.js';
+import { resolvePathways } from './pathways.js';
 import { UPLINKS, findNode, type NodeSpec, type Scenario } from './scenario.js';
 import { groupsOf } from './selectors.js';
 
@@ -54,7 +55,11 @@ export function resolveUpstreams(tree: Tree): Problem[] {
   const groups = groupsOf(tree.nodes);
   const problems = checkGroupNames(tree, groups);
   for (const node of tree.nodes) {
-    if (!node.route) continue;
+    if (node.route?.pathways) {
+      const message = resolvePathways(tree.nodes, node);
+      if (message !== undefined) problems.push({ path: ['nodes', node.name, 'pathways'], message });
+    }
+    if (!node.route || node.route.pathways) continue;
     const message = objectionToRoute(node, groups);
     if (message !== undefined) problems.push({ path: ['nodes', node.name, 'route'], message });
     else node.route.members = groups.get(node.parent!)!.map(({ name }) => name);

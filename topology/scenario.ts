@@ -3,6 +3,8 @@ import type { CatalogSpec } from '../model/catalog.js';
 import type { LinkConditions } from '../model/links/conditions.js';
 import type { LinkTrace } from '../model/links/link-trace.js';
 import type { MediaListing } from '../model/media.js';
+import type { ResponseTime } from '../model/response-time.js';
+import type { RetryPolicy } from '../model/retry-policy.js';
 import type { Route } from '../model/routing.js';
 import type { TcpSettings } from '../model/tcp/settings.js';
 import type { Expectation } from './expectations.js';
@@ -31,6 +33,10 @@ export interface RoleTraits {
   hasViewers?: boolean;
   /** Its viewers have players, real or modelled, whose timeouts and retries are their own. */
   hasPlayers?: boolean;
+  /** It stands for a real program, whose timeouts and retries are its own. */
+  isProgram?: boolean;
+  /** It fetches nothing for a request, and leaves it to another node to answer. */
+  passesRequestsOn?: boolean;
   /** Its viewers find out for themselves that a parent has failed. */
   sendsNoProbes?: boolean;
   /** Each of its viewers asks for one segment at a time on a connection. */
@@ -47,6 +53,21 @@ export interface RoleTraits {
   portBytesPerMs?: number;
 }
 
+/** The work that a server does before a first byte. Both limits may be Infinity. */
+export interface ServerSpec {
+  responseTime: ResponseTime;
+  workers: number;
+  backlog: number;
+}
+
+/** How a cache treats its upstreams. Without it, a fetch waits for as long as anybody wants it. */
+export interface UpstreamSpec {
+  policy: RetryPolicy;
+  maxConnections?: number;
+  maxFails?: number;
+  failTimeoutMs?: number;
+}
+
 export interface NodeSpec<Settings = unknown> {
   name: string;
   role: string;
@@ -56,6 +77,8 @@ export interface NodeSpec<Settings = unknown> {
   parent?: string;
   route?: Route;
   fallback?: string;
+  server?: ServerSpec;
+  upstream?: UpstreamSpec;
   /** The machine whose agent starts it, if not the controller's. */
   host?: string;
   /** Limits of its container. */

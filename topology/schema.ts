@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { MAX_FRAME_BYTES } from '../model/synthetic-video.js';
 import { catalogSchema, type SuppliedCatalog } from './catalog-schema.js';
+import type { Container } from './container.js';
 import { parseExpectation } from './expectations.js';
 import { faultSchema } from './faults.js';
 import {
@@ -21,7 +22,7 @@ import {
   LATEST_VERSION,
   type FormatVersion,
 } from './format-versions.js';
-import { groupFields } from './groups.js';
+import { groupFields, routeOf } from './groups.js';
 import { suggest } from './input-error.js';
 import { linkSchema, nodeLinkSchema, type LinkEntry } from './links.js';
 import { placementFields } from './placement.js';
@@ -29,6 +30,7 @@ import { pricesSchema } from './prices.js';
 import { ROLE_SPECS } from './roles/index.js';
 import type { RoleSpec } from './roles/role-spec.js';
 import type { LinkSpec, NodeSpec, RunSpec, Scenario, Timeouts } from './scenario.js';
+import { serverFields, serverOf, type ServerFields } from './servers.js';
 import { tcpOf, transportSchema } from './transport.js';
 
 /** A scenario as the file has it: links to be completed, and timeouts to be derived from them. */
@@ -50,21 +52,31 @@ const commonNodeFields = {
   ...placementFields,
 };
 
+function partition(fields: object, isFirst: (key: string) => boolean): [Container, Container] {
+  const part = (wanted: boolean): Container =>
+    Object.fromEntries(Object.entries(fields).filter(([key]) => isFirst(key) === wanted));
+  return [part(true), part(false)];
+}
+
 function nodeSchema(
   scale: BlockScale,
   version: FormatVersion,
   specs: readonly RoleSpec[],
 ): z.ZodType<Omit<NodeSpec, 'name'> & { links: LinkKeys }> {
   const ownLink = nodeLinkSchema(version).optional();
-  const [first, ...rest] = specs.map((spec) =>
-    section({
+  const [first, ...rest] = specs.map((spec) => {
+    const ownFields = spec.fields(scale, version);
+    return section({
       role: z.literal(spec.name),
       ...commonNodeFields,
       link: ownLink.describe('Its links to its parents and its fallback.'),
       siblingLink: ownLink.describe('Its links to its siblings.'),
-      ...spec.fields(scale, version),
+      ...(spec.position !== 'leaf' && (serverFields as z.ZodRawShape)),
+      ...ownFields,
     }).transform(({ role, parent, fallback, host, cpus, memory, ...rest }) => {
-      const { group, route, link, siblingLink, ...fields } = rest;
+      const { group, route, pathways, link, siblingLink, ...given } = rest;
+      // A role's own key wins: a transcoder's `workers` are those that transcode.
+      const [fields, server] = partition(given, (key) => key in ownFields);
       const settings = spec.resolve(fields, scale);
       const traits = {
         hasViewers: spec.position === 'leaf',
@@ -76,7 +88,9 @@ function nodeSchema(
         traits,
         group,
         parent,
-        route: route && { kind: route, members: [] },
+        route: routeOf(route, pathways),
+        server: serverOf(server),
+        upstream: (server as ServerFields).upstream,
         fallback,
         host,
         cpus,
@@ -84,8 +98,8 @@ function nodeSchema(
         settings,
         links: { link, siblingLink },
       };
-    }),
-  );
+    });
+  });
   const roles = ROLE_SPECS.map((spec) => spec.name);
   return z.discriminatedUnion('role', [first!, ...rest], {
     error: ({ input }) => {

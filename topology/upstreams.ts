@@ -9,6 +9,12 @@ export function parentsOf({ parent, route }: NodeSpec): string[] {
   return route?.members ?? (parent === undefined ? [] : [parent]);
 }
 
+/** The share of its requests that goes to one of its parents, if a route splits them evenly. */
+export function shareOfParent({ route }: NodeSpec, parent: string): number {
+  const pathway = route?.pathways?.find(({ members }) => members.includes(parent));
+  return (pathway?.share ?? 1) / ((pathway ?? route)?.members.length ?? 1);
+}
+
 /** Its parents and its fallback. */
 export function upstreamsOf(node: NodeSpec): string[] {
   return node.fallback === undefined ? parentsOf(node) : [...parentsOf(node), node.fallback];
@@ -23,8 +29,8 @@ export function sharesAbove(tree: Tree, node: NodeSpec): Map<NodeSpec, number> {
   for (let level = new Map([[node, 1]]); level.size > 0;) {
     const next = new Map<NodeSpec, number>();
     for (const [below, share] of level) {
-      const parents = parentsOf(below);
-      for (const name of parents) addTo(next, findNode(tree, name)!, share / parents.length);
+      for (const name of parentsOf(below))
+        addTo(next, findNode(tree, name)!, share * shareOfParent(below, name));
     }
     for (const [above, share] of next) addTo(shares, above, share);
     level = next;

@@ -1,9 +1,10 @@
 import { SmallMap } from '../../model/collections.js';
 import { segmentName } from '../../model/object-name.js';
+import { Random } from '../../model/random.js';
 import { steadyRetries, type RetryPolicy } from '../../model/retry-policy.js';
 import type { ViewingNote } from '../../model/workload/arrivals.js';
 import type { NodeSpec } from '../../topology/scenario.js';
-import { nodesReached } from '../../topology/upstreams.js';
+import { nodesReached, upstreamsOf } from '../../topology/upstreams.js';
 import type { NodeContext } from '../runtime/context.js';
 import { ConnectionPool, warmConnections } from './connection-pool.js';
 import { Failover } from './failover.js';
@@ -19,8 +20,11 @@ export class HttpClient implements FetchHost {
   readonly fetches = new SmallMap<number, Fetch>();
   /** Whether any node above decides by whole viewings, and so is to be told of them. */
   readonly passesViewings: boolean;
-  private readonly failover: Failover;
+  readonly failover: Failover;
+  readonly random: Random;
   private readonly pool: ConnectionPool;
+  /** For `HEAD`s, which stand for no real request, and so count against no limit. */
+  private readonly headPool: ConnectionPool;
   private readonly policy: RetryPolicy;
   private lastId = 0;
 
@@ -33,14 +37,17 @@ export class HttpClient implements FetchHost {
     const { scenario } = context.world;
     this.policy = {
       ...steadyRetries(scenario.timeouts.retryMs),
-      standsForTcp: node.traits.hasPlayers,
+      standsForTcp: node.upstream !== undefined || node.traits.hasPlayers || node.traits.isProgram,
     };
+    this.random = new Random(scenario.seed, 'retries', context.name);
     this.passesViewings = nodesReached(scenario, node).some(
       ({ traits }) => traits.decidesByViewing,
     );
-    this.pool = new ConnectionPool(context, String(context.downSinceMs ?? ''), (peer) =>
-      warmConnections(context, peer),
-    );
+    const life = String(context.downSinceMs ?? '');
+    const connections = node.upstream?.maxConnections;
+    const limit = connections === undefined ? undefined : { connections, peers: upstreamsOf(node) };
+    this.pool = new ConnectionPool(context, life, (peer) => warmConnections(context, peer), limit);
+    this.headPool = limit ? new ConnectionPool(context, `${life} heads`) : this.pool;
     this.failover = new Failover(context, node, () => {
       upstreamMoved?.();
       for (const fetch of this.fetches.values()) fetch.ask();
@@ -58,9 +65,13 @@ export class HttpClient implements FetchHost {
     return this.failover.current;
   }
 
-  /** `isUp` is for a client that has its own opinion of its parents. */
-  upstreamOf(video: number, session: string, isUp?: (peer: string) => boolean): string {
-    return this.failover.upstreamOf(video, session, isUp);
+  upstreamOf(video: number, session: string): string {
+    return this.failover.upstreamOf(video, session);
+  }
+
+  /** For a viewer that sets out to get an object. Servers' requests are measured against these. */
+  noteNeed(): void {
+    this.context.loadAt(this.context.nowMs).neededRequests++;
   }
 
   nextId(): number {
@@ -83,7 +94,7 @@ export class HttpClient implements FetchHost {
       session,
       viewing,
     };
-    new Pipeline(this, policy, this.pool).fetch(order, { received: () => undefined });
+    new Pipeline(this, policy, this.headPool).fetch(order, { received: () => undefined });
   }
 
   private admit(frame: Frame, from: string): void {

@@ -37,9 +37,16 @@ export function warmConnections(context: NodeContext, peer: string): number {
   return Math.min(MOST_WARM_CONNECTIONS, 1 + Math.ceil(busy));
 }
 
+export interface Waiter {
+  /** A connection has come free. */
+  proceed(): void;
+}
+
 /** Idle connections by peer, kept alive for the next request. The last to be used is used first. */
 export class ConnectionPool {
   private readonly idle = new SmallMap<string, ClientConnection[]>();
+  /** By peer, where there is a limit: the connections in use, and who waits for one, in turn. */
+  private readonly limited: Map<string, { inUse: number; waiters: Set<Waiter> }> | undefined;
   private serial = 0;
 
   /** `name` begins the connections' ids, so no other pool of the node may have had it. */
@@ -47,10 +54,28 @@ export class ConnectionPool {
     private readonly context: NodeContext,
     private readonly name: string,
     private readonly warmCountOf: (peer: string) => number = () => 0,
-  ) {}
+    /** For each of these peers. */
+    private readonly limit?: { connections: number; peers: string[] },
+  ) {
+    if (limit)
+      this.limited = new Map(limit.peers.map((peer) => [peer, { inUse: 0, waiters: new Set() }]));
+  }
 
-  take(peer: string): ClientConnection {
+  isLimited(peer: string): boolean {
+    return this.limited?.has(peer) === true;
+  }
+
+  /** Nothing if the limit is reached. The waiter is then told when its turn has come. */
+  take(peer: string, waiter: Waiter): ClientConnection | undefined {
     const { context } = this;
+    const use = this.limited?.get(peer);
+    if (use) {
+      if (use.inUse === this.limit!.connections) {
+        use.waiters.add(waiter);
+        return undefined;
+      }
+      use.inUse++;
+    }
     const { keepAliveMs } = context.transportTo(peer);
     let idle = this.idle.get(peer);
     if (!idle) {
@@ -66,11 +91,29 @@ export class ConnectionPool {
   giveBack(peer: string, connection: ClientConnection): void {
     connection.idleSinceMs = this.context.nowMs;
     this.idle.get(peer)!.push(connection);
+    this.close(peer);
+  }
+
+  /** For a connection that was taken, and is not to be used again. */
+  close(peer: string): void {
+    const use = this.limited?.get(peer);
+    if (!use) return;
+    use.inUse--;
+    for (const waiter of use.waiters) {
+      if (use.inUse === this.limit!.connections) break;
+      use.waiters.delete(waiter);
+      waiter.proceed();
+    }
   }
 
   /** For a peer that has lost one connection, and so probably all. */
   forget(peer: string): void {
     this.idle.set(peer, []);
+    this.close(peer);
+  }
+
+  leaveQueues(waiter: Waiter): void {
+    if (this.limited) for (const { waiters } of this.limited.values()) waiters.delete(waiter);
   }
 
   private create(state: ConnectionState): ClientConnection {

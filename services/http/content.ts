@@ -29,8 +29,8 @@ export interface Reader {
   /** When it last asked. */
   readonly askedMs: number;
   grew(): void;
-  /** The rest will never come. */
-  fail(status: number): void;
+  /** The rest will never come. A stale copy may stand in for it. */
+  fail(status: number, stale?: Content): void;
   cancel(): void;
 }
 
@@ -109,8 +109,8 @@ export class ArrivingContent implements Content {
   }
 
   /** The error reaches all who wait. */
-  fail(status: number): void {
-    for (const reader of this.readers) reader.fail(status);
+  fail(status: number, stale?: Content): void {
+    for (const reader of this.readers) reader.fail(status, stale);
   }
 
   read(offsetBytes: number, bytes: number): Uint8Array | undefined {

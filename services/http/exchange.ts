@@ -6,6 +6,14 @@ import { noContent, type Content, type Reader } from './content.js';
 import { STATUS, isHit, type Frame, type Request } from './messages.js';
 import type { Pipeline } from './pipeline.js';
 
+/** A client that lets this many of its own repeats go by has left, and its cancel was lost. */
+const REPEATS_UNTIL_GONE = 3;
+
+/** A client that waits in silence, and last asked before this, is gone. */
+export function goneBeforeMs({ nowMs, world }: NodeContext): number {
+  return nowMs - REPEATS_UNTIL_GONE * world.scenario.timeouts.retryMs;
+}
+
 /** A server's side of one request and its response. Its connection takes bytes as it has room. */
 export class Exchange implements Body, Reader {
   endByte = Infinity;
@@ -65,12 +73,12 @@ export class Exchange implements Body, Reader {
     this.grew();
   }
 
-  /** Answers with the status alone. A response that has begun can only break off. */
-  fail(status: number): void {
+  /** Answers with the stale copy, or the status alone. A response that has begun can only break off. */
+  fail(status: number, stale?: Content): void {
     const { content } = this;
     if (this.writtenBytes > this.request.fromByte) this.cancel();
     else {
-      this.respond(noContent(status));
+      this.respond(stale ?? noContent(status), stale && 'stale');
       content?.removeReader?.(this);
     }
   }

@@ -1,4 +1,5 @@
-import { routerOf, type Router } from '../../model/routing.js';
+import { addTo } from '../../model/collections.js';
+import { routerOf, steered, type Route, type Router } from '../../model/routing.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import { parentsOf } from '../../topology/upstreams.js';
 import type { NodeContext } from '../runtime/context.js';
@@ -15,13 +16,20 @@ export function answerProbes(context: NodeContext): void {
   });
 }
 
+/** As Envoy's outlier detection, and for as long as nginx's `fail_timeout`. */
+const USUAL_EJECTION = { maxFails: 5, failTimeoutMs: 10_000 };
+
 /**
  * Failover between a node's upstreams. If it has a choice it health-checks each parent over their
  * link, passes over one that is silent or late, and goes back to it at its first timely answer.
+ * It also ejects one for a while whose requests keep failing.
  */
 export class Failover {
-  private readonly router: Router | undefined;
+  private router: Router | undefined;
   private readonly down = new Set<string>();
+  private readonly ejected = new Set<string>();
+  /** For each parent that can be left: how many requests have failed there in a row. */
+  private readonly failures = new Map<string, number>();
 
   constructor(
     private readonly context: NodeContext,
@@ -30,24 +38,69 @@ export class Failover {
   ) {
     const parents = parentsOf(node);
     this.router = node.route && routerOf(node.route);
+    if (node.route?.pathways) this.obeySteering(node.route);
     const hasChoice = node.fallback !== undefined || parents.length > 1;
-    if (hasChoice && !node.traits.sendsNoProbes) this.watch(parents);
+    if (!hasChoice || node.traits.sendsNoProbes) return;
+    for (const parent of parents) this.failures.set(parent, 0);
+    this.watch(parents);
   }
 
   /** The upstream of a node without a route. */
   get current(): string {
-    return this.down.size > 0 ? this.node.fallback! : this.node.parent!;
+    return this.choose(0, '', this.isUp);
   }
 
-  /** With every member silent and no fallback, it keeps trying the one that it would use. */
-  upstreamOf(video: number, session: string, isUp = this.isUp): string {
+  /** Of those that the caller has not `tried`, if there are any. An ejected one is the last resort. */
+  upstreamOf(video: number, session: string, tried?: ReadonlySet<string>): string {
+    if (!tried) return this.choose(video, session, this.isUp);
+    const healthy = this.choose(video, session, (peer) => this.isUp(peer) && !tried.has(peer));
+    if (!tried.has(healthy)) return healthy;
+    return this.choose(video, session, (peer) => !this.down.has(peer) && !tried.has(peer));
+  }
+
+  /** All that are on the same pathway as this upstream, if it is on one. */
+  pathwayOf(peer: string): string[] | undefined {
+    return this.node.route?.pathways?.find(({ members }) => members.includes(peer))?.members;
+  }
+
+  noteSuccess(peer: string): void {
+    if (this.failures.get(peer)) this.failures.set(peer, 0);
+  }
+
+  /** One that is tried again after its time is ejected at its next failure, unless a success comes first. */
+  noteFailure(peer: string): void {
+    const { context, failures, ejected } = this;
+    const { maxFails = USUAL_EJECTION.maxFails, failTimeoutMs = USUAL_EJECTION.failTimeoutMs } =
+      this.node.upstream ?? {};
+    if (!failures.has(peer) || ejected.has(peer)) return;
+    addTo(failures, peer, 1);
+    if (failures.get(peer)! < maxFails) return;
+    // As an event, so that the fetch that has failed is not asked for twice.
+    context.at(context.nowMs, () => {
+      if (ejected.has(peer)) return;
+      this.mark(ejected, peer, true);
+      context.at(context.nowMs + failTimeoutMs, () => this.mark(ejected, peer, false));
+    });
+  }
+
+  /** With every member down and no fallback, it keeps trying the one that it would use. */
+  private choose(video: number, session: string, isUp: (peer: string) => boolean): string {
     const { router, node } = this;
     if (!router)
       return node.fallback === undefined || isUp(node.parent!) ? node.parent! : node.fallback;
     return router(video, session, isUp) ?? node.fallback ?? router(video, session)!;
   }
 
-  private readonly isUp = (peer: string): boolean => !this.down.has(peer);
+  private readonly isUp = (peer: string): boolean =>
+    !this.down.has(peer) && !this.ejected.has(peer);
+
+  private obeySteering(route: Route): void {
+    const { context } = this;
+    context.whenFaultsChange(() => {
+      this.router = routerOf(context.steering ? steered(route, context.steering) : route);
+      this.moved();
+    });
+  }
 
   private watch(parents: string[]): void {
     const { context } = this;
@@ -59,7 +112,7 @@ export class Failover {
       serial++;
       for (const [parent, probes] of unanswered) {
         unanswered.set(parent, context.isOverloaded ? 0 : probes + 1);
-        if (probes * probeMs >= failoverMs) this.mark(parent, false);
+        if (probes * probeMs >= failoverMs) this.mark(this.down, parent, true);
         context.send(parent, { type: 'ping', serial });
       }
       context.at(context.nowMs + probeMs, probe);
@@ -68,15 +121,17 @@ export class Failover {
       const isLate = (serial - pong.serial) * probeMs >= failoverMs && !context.isOverloaded;
       if (isLate || !unanswered.has(from)) return;
       unanswered.set(from, 0);
-      this.mark(from, true);
+      this.mark(this.down, from, false);
     });
     context.at(context.nowMs, probe);
   }
 
-  private mark(parent: string, isUp: boolean): void {
-    if (this.isUp(parent) === isUp) return;
-    if (isUp) this.down.delete(parent);
-    else this.down.add(parent);
+  private mark(reason: Set<string>, parent: string, applies: boolean): void {
+    const wasUp = this.isUp(parent);
+    if (applies) reason.add(parent);
+    else reason.delete(parent);
+    const isUp = this.isUp(parent);
+    if (isUp === wasUp) return;
     this.context.count(isUp ? 'failbacks' : 'failovers');
     const news = this.router
       ? `now routing ${isUp ? 'to' : 'round'} ${parent}`

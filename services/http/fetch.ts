@@ -1,9 +1,24 @@
 import type { Timer } from '../../model/agenda.js';
 import type { SmallMap } from '../../model/collections.js';
 import { bytesOf, type ObjectName } from '../../model/object-name.js';
-import { retryDelayMs, type Backoff, type RetryPolicy } from '../../model/retry-policy.js';
+import type { Random } from '../../model/random.js';
+import {
+  retryDelayMs,
+  type Backoff,
+  type RetryPolicy,
+  type Timeouts,
+} from '../../model/retry-policy.js';
 import type { NodeContext } from '../runtime/context.js';
-import { STATUS, type Addressed, type Frame, type Request, type Reset } from './messages.js';
+import { Deadline } from './deadline.js';
+import type { Failover } from './failover.js';
+import {
+  blamesServer,
+  STATUS,
+  type Addressed,
+  type Frame,
+  type Request,
+  type Reset,
+} from './messages.js';
 
 /** What a fetch's requests say. */
 export type Order = Pick<
@@ -13,12 +28,14 @@ export type Order = Pick<
   Partial<Pick<Request, 'method'>> & {
     /** Whom to ask, for a client that chooses for itself. */
     upstream?: string;
+    /** A cache's own timeouts and retries. Each of those is a new request, unlike a pipeline's repeats. */
+    policy?: RetryPolicy;
   };
 
 export interface FetchListener {
   /** The next bytes of the object, which have not come before. */
   received(frame: Frame, isLast: boolean, from: string): void;
-  /** With this an error is final, and without it is retried. After silence the status is 504. */
+  /** With this an error is final, unless the order has a policy. After silence the status is 504. */
   failed?(status: number): void;
   /** After silence or an error, before it is asked for again. */
   tryFailed?(fetch: Fetch): void;
@@ -33,15 +50,20 @@ export interface FetchHost {
   /** By the id of their present exchange. */
   readonly fetches: SmallMap<number, Fetch>;
   nextId(): number;
-  upstreamOf(video: number, session: string): string;
+  readonly failover: Failover;
+  readonly random: Random;
 }
 
 /** What it needs of its pipeline. */
 export interface Carrier {
   readonly policy: RetryPolicy;
+  /** When bytes last came for any of its fetches. */
+  receivedMs: number;
   /** Makes room for one more request, unless it has to wait for those before it. */
   hold(peer: string, index: number): boolean;
   release(peer: string): void;
+  /** Has the connection closed, when it is released. */
+  spend(peer: string): void;
   send(peer: string, message: Addressed): void;
   heard(fetch: Fetch): void;
   ended(fetch: Fetch): void;
@@ -59,9 +81,12 @@ export class Fetch {
   private readonly sizeBytes: number;
   private receivedBytes = 0;
   private isBorrowing = false;
-  private timeouts = 0;
+  private repeats = 0;
   private errors = 0;
+  /** The upstreams that have failed it since its last retry. */
+  private tried: Set<string> | undefined;
   private backoffTimer: Timer | undefined;
+  private deadline: Timer | undefined;
 
   constructor(
     private readonly host: FetchHost,
@@ -77,24 +102,25 @@ export class Fetch {
     if (this.isOver || this.backoffTimer) return;
     const { host, carrier, order } = this;
     const lenders = this.listener.lendersOf?.(order.object);
-    const sources = lenders ?? [
-      order.upstream ?? host.upstreamOf(order.object.video, order.session),
-    ];
+    const sources = lenders ?? [this.upstream()];
     if (sources.length === 0) return;
     for (const peer of this.askedOf) if (!sources.includes(peer)) this.withdraw(peer);
-    if (this.askedOf.length === 0) {
+    const isNew = this.askedOf.length === 0;
+    if (isNew) {
       host.fetches.delete(this.id);
       host.fetches.set((this.id = host.nextId()), this);
     }
     this.isBorrowing = lenders !== undefined;
     for (const peer of sources) {
-      const isAsked = this.askedOf.includes(peer);
-      if (isAsked ? !isRetry : !carrier.hold(peer, order.object.index)) continue;
-      if (!isAsked) this.askedOf = this.askedOf.concat(peer);
+      const isRepeat = this.askedOf.includes(peer);
+      if (isRepeat ? !isRetry : !carrier.hold(peer, order.object.index)) continue;
+      if (!isRepeat) this.askedOf = this.askedOf.concat(peer);
       this.heardMs = host.context.nowMs;
       carrier.send(peer, this.request(isRetry));
       carrier.heard(this);
     }
+    // The wait for a connection has a timeout of its own.
+    if (order.policy && isNew && (isAsked(this) || !this.deadline)) this.setDeadline(order.policy);
   }
 
   cancel(): void {
@@ -102,6 +128,7 @@ export class Fetch {
     for (const peer of this.askedOf) this.withdraw(peer);
     this.isOver = true;
     this.backoffTimer?.cancel();
+    this.deadline?.cancel();
     this.host.fetches.delete(this.id);
     this.carrier.ended(this);
   }
@@ -120,52 +147,100 @@ export class Fetch {
     if (!this.lacks(frame)) return false;
     if (frame.status !== STATUS.ok) {
       if (this.askedOf.length === 0) return false;
-      this.forget(this.isBorrowing ? from : this.askedOf[0]);
-      this.refused(frame.status, from);
+      const peer = this.askedAs(from);
+      this.forget(peer);
+      this.refused(frame.status, peer);
       return true;
     }
     // A gap means that the broker or a shared link lost a frame, which the next retry mends.
     if (frame.offsetBytes > this.receivedBytes) return false;
     const fresh = withoutFirst(this.receivedBytes - frame.offsetBytes, frame);
     this.receivedBytes += fresh.bytes;
-    this.heardMs = this.host.context.nowMs;
+    this.heardMs = this.carrier.receivedMs = this.host.context.nowMs;
     const isLast = this.receivedBytes >= this.sizeBytes;
     if (isLast) {
-      // One that was handed over is answered by another than the one asked.
-      this.forget(this.isBorrowing ? from : this.askedOf[0]);
+      this.host.failover.noteSuccess(this.askedAs(from));
+      this.forget(this.askedAs(from));
       this.cancel();
     } else this.carrier.heard(this);
     this.listener.received(fresh, isLast, from);
     return true;
   }
 
-  timedOut(): void {
-    this.retry(this.carrier.policy.afterTimeout, ++this.timeouts, STATUS.gatewayTimeout);
+  /** After silence. A server that has the request takes this for no new one. */
+  repeat(): void {
+    this.retry(this.carrier.policy.afterTimeout, ++this.repeats, STATUS.gatewayTimeout);
   }
 
   /** For a peer that is no longer sending it. */
-  forget(peer: string | undefined): void {
-    if (peer === undefined || !this.askedOf.includes(peer)) return;
+  forget(peer: string): void {
+    if (!this.askedOf.includes(peer)) return;
     this.askedOf = this.askedOf.filter((other) => other !== peer);
     this.carrier.release(peer);
   }
 
-  refused(status: number, from: string): void {
-    const { policy } = this.carrier;
+  /** For a peer that it has forgotten. Each upstream gets its turn before any gets a retry. */
+  refused(status: number, peer: string | undefined): void {
+    const { order, listener } = this;
     if (this.isOver) return;
+    this.deadline?.cancel();
+    this.deadline = undefined;
+    const isBlamed = blamesServer(status);
+    const ownBackoff = isBlamed ? order.policy?.afterError : undefined;
+    const backoff = listener.failed ? ownBackoff : this.carrier.policy.afterError;
     if (this.isBorrowing) {
-      this.listener.declined?.(this.order.object, from);
+      listener.declined?.(order.object, peer!);
       this.ask();
-    } else if (this.listener.failed) this.giveUp(status);
-    else {
+    } else if (isBlamed && this.passOver(peer)) {
       this.host.context.count('retries');
-      this.retry(policy.afterError, ++this.errors, status);
-    }
+      this.ask();
+    } else if (backoff && this.errors < backoff.retries) {
+      this.host.context.count('retries');
+      this.tried = undefined;
+      this.retry(backoff, ++this.errors, status);
+    } else this.giveUp(status);
+  }
+
+  /** A request that was handed over is answered by another than the one asked. */
+  private askedAs(from: string): string {
+    return this.isBorrowing ? from : (this.askedOf[0] ?? from);
+  }
+
+  private upstream(): string {
+    const { upstream, object, session } = this.order;
+    return upstream ?? this.host.failover.upstreamOf(object.video, session, this.tried);
+  }
+
+  /** Says whether another upstream is left to try. */
+  private passOver(peer: string | undefined): boolean {
+    if (peer === undefined || this.order.upstream !== undefined) return false;
+    this.host.failover.noteFailure(peer);
+    return !(this.tried ??= new Set()).add(peer).has(this.upstream());
+  }
+
+  /** Siblings have timeouts of their own, and a live segment is not late before it exists. */
+  private setDeadline(timeouts: Timeouts): void {
+    const { context } = this.host;
+    const { video, index } = this.order.object;
+    const sinceMs = Math.max(context.nowMs, context.catalog.availableMs(video, index));
+    const expired = (): void => {
+      const [peer] = this.askedOf;
+      if (peer !== undefined) {
+        this.carrier.spend(peer);
+        this.withdraw(peer);
+      }
+      context.count('upstreamTimeouts');
+      this.refused(STATUS.gatewayTimeout, peer);
+    };
+    this.deadline?.cancel();
+    this.deadline = this.isBorrowing
+      ? undefined
+      : new Deadline(context, timeouts, this.carrier, expired, sinceMs);
   }
 
   private retry(backoff: Backoff, failures: number, status: number): void {
     const { context } = this.host;
-    const delayMs = retryDelayMs(backoff, failures);
+    const delayMs = retryDelayMs(backoff, failures, this.host.random);
     if (!this.isOver) this.listener.tryFailed?.(this);
     if (this.isOver) return;
     if (delayMs === undefined) this.giveUp(status);
@@ -215,6 +290,10 @@ export class Fetch {
     this.carrier.send(peer, { type: 'cancel', id: this.id, object, session, connection: '' });
     this.forget(peer);
   }
+}
+
+export function isAsked({ askedOf }: Fetch): boolean {
+  return askedOf.length > 0;
 }
 
 /** Two senders may cut an object differently, so a frame can overlap what has come. */

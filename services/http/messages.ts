@@ -14,19 +14,28 @@ export const STATUS = {
   /** As nginx logs it. */
   clientLeft: 499,
   badGateway: 502,
+  unavailable: 503,
   gatewayTimeout: 504,
 };
+
+/** Whether another server, or another try, may do better. */
+export function blamesServer(status: number): boolean {
+  return status === STATUS.refused || status >= 500;
+}
 
 /** A `HEAD` moves no video. It carries a viewing to the caches above one that had no need to fetch. */
 export type Method = 'GET' | 'HEAD';
 
-/** What a cache did with a request, in the terms of RFC 9211. `collapsed` joined another's fetch. */
-const CACHE_STATUSES = ['hit', 'collapsed', 'miss', 'stale'] as const;
+/**
+ * What a cache did with a request. As in RFC 9211, `collapsed` joined another's fetch. As in nginx's
+ * log, `expired` was fetched anew, and `stale` was served past its time.
+ */
+const CACHE_STATUSES = ['hit', 'stale', 'collapsed', 'expired', 'miss'] as const;
 export type CacheStatus = (typeof CACHE_STATUSES)[number];
 
-/** A hit is a request that a cache answered without a fetch of its own. */
+/** A hit is a request that a cache answered without waiting for a fetch of its own. */
 export function isHit(cache: CacheStatus | undefined): boolean {
-  return cache === 'hit' || cache === 'collapsed';
+  return cache === 'hit' || cache === 'stale' || cache === 'collapsed';
 }
 
 /** A connection is `warm` at its first use, if it stands for one that the warm-up left open. */

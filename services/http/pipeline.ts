@@ -2,8 +2,15 @@ import type { Timer } from '../../model/agenda.js';
 import { SmallMap } from '../../model/collections.js';
 import type { RetryPolicy } from '../../model/retry-policy.js';
 import { findNode } from '../../topology/scenario.js';
-import type { ClientConnection, ConnectionPool } from './connection-pool.js';
-import { Fetch, type Carrier, type FetchHost, type FetchListener, type Order } from './fetch.js';
+import type { ClientConnection, ConnectionPool, Waiter } from './connection-pool.js';
+import {
+  Fetch,
+  isAsked,
+  type Carrier,
+  type FetchHost,
+  type FetchListener,
+  type Order,
+} from './fetch.js';
 import { STATUS, type Addressed, type Reset } from './messages.js';
 
 /** How a viewer's messages reach its community's link. */
@@ -16,6 +23,8 @@ export interface Access {
 interface Hold {
   connection: ClientConnection;
   requests: number;
+  /** It is closed once its requests have ended. */
+  isSpent: boolean;
   /** The segments that may be asked for together, if not all may. */
   span: { from: number; to: number } | undefined;
 }
@@ -24,13 +33,13 @@ interface Hold {
  * Fetches that are needed one after another. They share a connection to each peer, which is taken
  * from the pool while they have requests under way. Most of a cache's have a single fetch.
  */
-export class Pipeline implements Carrier {
+export class Pipeline implements Carrier, Waiter {
   /** In the order of need. */
   readonly fetches: Fetch[] = [];
+  receivedMs = -Infinity;
   private readonly holds = new SmallMap<string, Hold>();
   /** Whether a fetch has been told to wait for those before it. */
   private hasWaiting = false;
-  private isAborted = false;
   private timer: Timer | undefined;
   private timerMs = Infinity;
 
@@ -59,8 +68,10 @@ export class Pipeline implements Carrier {
   hold(peer: string, index: number): boolean {
     const hold = this.holds.get(peer);
     if (!hold) {
-      const connection = this.pool.take(peer);
-      this.holds.set(peer, { connection, requests: 1, span: this.spanOf(peer, index) });
+      const connection = this.pool.take(peer, this);
+      if (!connection) return false;
+      const span = this.spanOf(peer, index);
+      this.holds.set(peer, { connection, requests: 1, isSpent: false, span });
     } else if (hold.span && (index < hold.span.from || index >= hold.span.to)) {
       this.hasWaiting = true;
       return false;
@@ -72,7 +83,17 @@ export class Pipeline implements Carrier {
     const hold = this.holds.get(peer);
     if (!hold || --hold.requests > 0) return;
     this.holds.delete(peer);
-    if (!this.isAborted) this.pool.giveBack(peer, hold.connection);
+    if (hold.isSpent) this.pool.close(peer);
+    else this.pool.giveBack(peer, hold.connection);
+  }
+
+  spend(peer: string): void {
+    this.holds.get(peer)!.isSpent = true;
+  }
+
+  proceed(): void {
+    this.hasWaiting = false;
+    for (const fetch of [...this.fetches]) fetch.ask();
   }
 
   /** Fills in the message's address, and sends it. */
@@ -102,13 +123,16 @@ export class Pipeline implements Carrier {
     else fetches.splice(at, 1);
     for (let later = at; later < fetches.length; later++)
       fetches[later]!.heardMs = Math.max(fetches[later]!.heardMs, fetch.heardMs || -Infinity);
-    if (fetches.length === 0) this.checkAt(Infinity);
-    if (this.hasWaiting) this.askAll();
+    if (fetches.length === 0) {
+      this.checkAt(Infinity);
+      this.pool.leaveQueues(this);
+    }
+    if (this.hasWaiting) this.proceed();
   }
 
   /** As a browser ends a download: by closing its connection. */
   abort(): void {
-    this.isAborted = true;
+    for (const hold of this.holds.values()) hold.isSpent = true;
     this.close();
   }
 
@@ -116,18 +140,13 @@ export class Pipeline implements Carrier {
   reset(peer: string, { connection, isRefused }: Reset): void {
     if (this.holds.get(peer)?.connection.id !== connection) return;
     this.host.context.count('connectionsReset');
-    this.pool.forget(peer);
     this.holds.delete(peer);
     const struck = this.fetches.filter(({ askedOf }) => askedOf.includes(peer));
     // All must have let go of the connection before any hears of it, and perhaps cancels the others.
     for (const fetch of struck) fetch.forget(peer);
+    this.pool.forget(peer);
     if (isRefused) for (const fetch of struck) fetch.refused(STATUS.refused, peer);
-    if (!isRefused || this.hasWaiting) this.askAll();
-  }
-
-  private askAll(): void {
-    this.hasWaiting = false;
-    for (const fetch of [...this.fetches]) fetch.ask();
+    if (!isRefused || this.hasWaiting) this.proceed();
   }
 
   /** When silence will have lasted too long. Only the first fetch can show it, since the others wait behind. */
@@ -151,28 +170,24 @@ export class Pipeline implements Carrier {
     const { context } = this.host;
     const [dueMs, latestMs] = [this.overdueMs(), context.nowMs + this.policy.silenceMs];
     this.checkAt(dueMs > context.nowMs ? Math.min(dueMs, latestMs) : latestMs);
-    if (this.hasWaiting) this.askAll();
+    if (this.hasWaiting) this.proceed();
     if (dueMs > context.nowMs || context.isOverloaded) return;
     if (!this.policy.standsForTcp) context.count('retries');
-    for (const fetch of this.fetches.filter(isAsked)) fetch.timedOut();
+    for (const fetch of this.fetches.filter(isAsked)) fetch.repeat();
   }
 
   /**
-   * Without keep-alive a connection carries one request. And a peer that hands requests over to
+   * Without keep-alive, or where connections are limited, each carries one request. And a peer that hands requests over to
    * other nodes is asked for one node's segments at a time, since each emulates the last mile itself.
    */
   private spanOf(peer: string, index: number): Hold['span'] {
     const { context } = this.host;
     let segments: number | undefined;
-    if (context.transportTo(peer).keepAliveMs === 0) segments = 1;
+    if (context.transportTo(peer).keepAliveMs === 0 || this.pool.isLimited(peer)) segments = 1;
     else if (this.access?.viewerSinceMs !== undefined)
       segments = findNode(context.world.scenario, peer)!.traits.handsOverSegments;
     if (segments === undefined) return undefined;
     const from = index - (index % segments);
     return { from, to: from + segments };
   }
-}
-
-function isAsked({ askedOf }: Fetch): boolean {
-  return askedOf.length > 0;
 }

@@ -1,18 +1,18 @@
 import { SmallMap } from '../../model/collections.js';
 import { bytesOf, keyOf, type ObjectName } from '../../model/object-name.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
+import type { RelaySettings } from '../../topology/roles/cache.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import type { NodeContext } from '../runtime/context.js';
 import { HttpClient } from './client.js';
-import { ArrivingContent, noContent } from './content.js';
-import type { Exchange } from './exchange.js';
+import { ArrivingContent, noContent, type Content } from './content.js';
+import { ErrorStore } from './error-store.js';
+import { goneBeforeMs, type Exchange } from './exchange.js';
 import type { Fetch, FetchListener } from './fetch.js';
-import { STATUS, type Frame } from './messages.js';
+import { blamesServer, STATUS, type Frame } from './messages.js';
+import type { Pipeline } from './pipeline.js';
 import { SegmentStore } from './segment-store.js';
 import { HttpServer } from './server.js';
-
-/** A client that lets this many of its own retries go by has left. */
-const RETRIES_UNTIL_GONE = 3;
 
 export interface RelayOwner extends Pick<FetchListener, 'lendersOf' | 'declined' | 'tryFailed'> {
   /** A viewing has come with a request. Gives the viewing that goes on to the upstream, if one does. */
@@ -28,6 +28,8 @@ export interface RelayOwner extends Pick<FetchListener, 'lendersOf' | 'declined'
 /** An object on its way through a cache. What is to be stored is fetched to its end, though nobody waits. */
 class Fill extends ArrivingContent implements FetchListener {
   fetch!: Fetch;
+  /** When a request that was served the stale copy last wanted it. */
+  wantedMs = -Infinity;
 
   constructor(
     private readonly relay: Relay,
@@ -47,16 +49,20 @@ class Fill extends ArrivingContent implements FetchListener {
   }
 
   failed(status: number): void {
+    const { relay, object } = this;
+    const { catalog, nowMs } = relay.context;
+    const answer = status === STATUS.refused ? STATUS.badGateway : status;
     this.end();
-    this.fail(status === STATUS.refused ? STATUS.badGateway : status);
+    relay.errors?.add(keyOf(catalog, object), answer, nowMs);
+    this.fail(answer, relay.staleAfter(answer, object));
   }
 
-  /** A cancel can be lost, so a fetch that is stuck ends when nobody asks for it any more. */
+  /** A cancel can be lost, so a fetch that is stuck ends when nobody asks for it any more, if no timeout ends it. */
   tryFailed(fetch: Fetch): void {
     const { context, owner } = this.relay;
-    const sinceMs = context.nowMs - RETRIES_UNTIL_GONE * context.world.scenario.timeouts.retryMs;
+    const sinceMs = goneBeforeMs(context);
     for (const reader of this.readers) if (reader.askedMs < sinceMs) reader.cancel();
-    if (this.readers.size === 0) this.end();
+    if (this.readers.size === 0 && this.wantedMs < sinceMs && !fetch.order.policy) this.end();
     owner.tryFailed?.(fetch);
   }
 
@@ -84,15 +90,16 @@ export class Relay {
   readonly client: HttpClient;
   /** By object: the fetches that a request may join. */
   readonly fills = new SmallMap<number, Fill>();
+  readonly errors: ErrorStore | undefined;
 
   constructor(
     readonly context: NodeContext,
-    node: NodeSpec,
+    private readonly node: NodeSpec,
     readonly owner: RelayOwner,
     readonly store = new SegmentStore(context),
-    /** If not, each miss is a fetch of its own. */
-    private readonly coalesces = true,
+    private readonly settings: RelaySettings = {},
   ) {
+    this.errors = settings.errorTtlMs ? new ErrorStore(settings.errorTtlMs) : undefined;
     this.client = new HttpClient(context, node);
     new HttpServer(context, { request: (exchange) => this.handle(exchange) });
   }
@@ -108,18 +115,35 @@ export class Relay {
 
   /** An object that the store lacks, as it arrives. The caller must add a reader to it. */
   fetch(object: ObjectName, cause: Exchange): ArrivingContent {
-    const { client, fills } = this;
-    const key = keyOf(this.context.catalog, object);
-    const known = fills.get(key);
+    const { coalesces = true } = this.settings;
+    const known = coalesces ? this.fills.get(keyOf(this.context.catalog, object)) : undefined;
     if (known) return known;
+    // Requests that are pipelined here stay so above, or later segments would slow the first.
+    cause.pipeline = cause.queue.pipelineInUse() ?? this.client.pipeline();
+    return this.beginFill(object, cause, cause.pipeline, coalesces);
+  }
+
+  /** The copy that may be served in place of this error, if there is one (RFC 5861). */
+  staleAfter(status: number, object: ObjectName): Content | undefined {
+    const { store, context, settings } = this;
+    if (!settings.stale || !blamesServer(status)) return undefined;
+    const cache = store.lookUp(object, object.index, context.nowMs, settings.stale.ifErrorMs);
+    return cache === 'stale' || cache === 'hit' ? store.contentOf(object) : undefined;
+  }
+
+  private beginFill(
+    object: ObjectName,
+    cause: Exchange,
+    pipeline: Pipeline,
+    isShared: boolean,
+  ): Fill {
     const fill = new Fill(this, object);
-    if (this.coalesces) fills.set(key, fill);
+    if (isShared) this.fills.set(keyOf(this.context.catalog, object), fill);
     const { session, isStart, isForPlayer } = cause.request;
     const viewing = cause.viewing && !this.owner.lendersOf?.(object) ? cause.viewing : undefined;
     if (viewing) cause.viewing = undefined;
-    // Requests that are pipelined here stay so above, or later segments would slow the first.
-    cause.pipeline = cause.queue.pipelineInUse() ?? client.pipeline();
-    fill.fetch = cause.pipeline.fetch({ object, session, isStart, isForPlayer, viewing }, fill);
+    const { policy } = this.node.upstream ?? {};
+    fill.fetch = pipeline.fetch({ object, session, isStart, isForPlayer, viewing, policy }, fill);
     return fill;
   }
 
@@ -135,14 +159,28 @@ export class Relay {
   }
 
   private serve(exchange: Exchange): void {
-    const { store } = this;
+    const { store, context, settings } = this;
     const { object, isOnlyIfCached } = exchange.request;
-    const cache = store.lookUp(object, object.index, this.context.nowMs);
-    if (cache === 'hit') exchange.respond(store.contentOf(object), cache);
-    else if (isOnlyIfCached) exchange.respond(noContent(STATUS.gatewayTimeout), cache);
-    else {
-      const status = this.isFetching(object) ? 'collapsed' : cache;
-      exchange.respond(this.fetch(object, exchange), status);
+    const graceMs = settings.stale?.whileRevalidateMs;
+    const cache = store.lookUp(object, object.index, context.nowMs, graceMs);
+    const error = this.errors?.statusOf(keyOf(context.catalog, object), context.nowMs);
+    if (cache === 'hit' || cache === 'stale') {
+      exchange.respond(store.contentOf(object), cache);
+      if (cache === 'stale' && error === undefined) this.revalidate(object, exchange);
+    } else if (isOnlyIfCached) exchange.respond(noContent(STATUS.gatewayTimeout), cache);
+    else if (error !== undefined) {
+      const stale = this.staleAfter(error, object);
+      exchange.respond(stale ?? noContent(error), stale ? 'stale' : 'hit');
+    } else {
+      const isJoined = settings.coalesces !== false && this.isFetching(object);
+      exchange.respond(this.fetch(object, exchange), isJoined ? 'collapsed' : cache);
     }
+  }
+
+  /** One fetch does it, also in a cache that does not coalesce. */
+  private revalidate(object: ObjectName, cause: Exchange): void {
+    const { context, fills, client } = this;
+    const known = fills.get(keyOf(context.catalog, object));
+    (known ?? this.beginFill(object, cause, client.pipeline(), true)).wantedMs = context.nowMs;
   }
 }

@@ -42,6 +42,12 @@ export class ResponseQueue implements Source {
     return undefined;
   }
 
+  /** A cancel can be lost, and a request that is never answered would then hold up all behind it. */
+  cancelHung(askedBeforeMs: number): void {
+    for (let exchange = this.unwritten; exchange; exchange = exchange.behind)
+      if (exchange.isHung && exchange.askedMs < askedBeforeMs) exchange.cancel();
+  }
+
   lastUnanswered(): Exchange | undefined {
     let last: Exchange | undefined;
     for (let exchange = this.first; exchange; exchange = exchange.behind)

@@ -46,9 +46,12 @@ export class SegmentStore {
     return this.runAt(series, index) !== undefined;
   }
 
-  lookUp(series: Series, index: number, nowMs: number): CacheStatus {
+  /** It is `stale` for `graceMs` after its time, and then `expired`. */
+  lookUp(series: Series, index: number, nowMs: number, graceMs = 0): CacheStatus {
     const run = this.runAt(series, index);
-    return run ? (nowMs < run.staleMs ? 'hit' : 'stale') : 'miss';
+    if (!run) return 'miss';
+    if (nowMs < run.staleMs) return 'hit';
+    return nowMs < run.staleMs + graceMs ? 'stale' : 'expired';
   }
 
   /** The next segment from which on it has what it lacked before, or lacks what it had. */

@@ -1,6 +1,7 @@
 // The faults that change how a server answers. They act before its role sees a request.
 import type { ObjectName } from '../../model/object-name.js';
 import { Random } from '../../model/random.js';
+import { sum } from '../../model/statistics.js';
 import type { ServerFault } from '../../topology/faults.js';
 import type { NodeContext } from '../runtime/context.js';
 
@@ -16,11 +17,23 @@ export class FaultLottery {
     this.random = new Random(context.world.scenario.seed, 'server faults', context.name);
   }
 
-  /** Of faults that overlap, the one that began first has the first turn. */
-  draw({ kind }: ObjectName): ServerFault | undefined {
-    const part = kind === 'manifest' || kind === 'playlist' ? 'playlists' : 'segments';
+  /** Of errors and hangs that overlap, the one that began first has the first turn. */
+  draw(object: ObjectName): ServerFault | undefined {
     return this.context.serverFaults.find(
-      ({ only = part, share = 1 }) => only === part && this.random.fraction() < share,
+      (fault) => fault.kind !== 'slow' && this.strikes(fault, object),
     );
+  }
+
+  /** Slowness that overlaps adds up. */
+  extraWorkMs(object: ObjectName): number {
+    const slow = this.context.serverFaults.filter(
+      (fault) => fault.kind === 'slow' && this.strikes(fault, object),
+    );
+    return sum(slow.map(({ byMs }) => byMs!));
+  }
+
+  private strikes({ only, share = 1 }: ServerFault, { kind }: ObjectName): boolean {
+    const part = kind === 'manifest' || kind === 'playlist' ? 'playlists' : 'segments';
+    return (only ?? part) === part && this.random.fraction() < share;
   }
 }

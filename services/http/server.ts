@@ -6,7 +6,7 @@ import { findLink } from '../../topology/scenario.js';
 import type { LastMile } from '../network/connection.js';
 import { lastMileOf } from '../network/last-mile.js';
 import type { NodeContext } from '../runtime/context.js';
-import { Exchange } from './exchange.js';
+import { Exchange, goneBeforeMs } from './exchange.js';
 import {
   CANCEL,
   REQUEST,
@@ -18,6 +18,7 @@ import {
 } from './messages.js';
 import { ResponseQueue } from './response-queue.js';
 import { FaultLottery, isRefusing } from './server-faults.js';
+import { ServerWork } from './server-work.js';
 
 /** How often idle connections are sought. */
 const SWEEP_MS = 5000;
@@ -36,14 +37,16 @@ export class HttpServer {
   /** By session: the last mile that a player's connections share. */
   private readonly lastMiles = new Map<string, LastMile>();
   private readonly faults: FaultLottery;
+  private readonly work: ServerWork;
   private sweepTimer: Timer | undefined;
 
   constructor(
     private readonly context: NodeContext,
-    private readonly handler: RequestHandler,
+    handler: RequestHandler,
   ) {
     this.faults = new FaultLottery(context);
-    context.whenServerFaultsChange(() => {
+    this.work = new ServerWork(context, this.faults, (exchange) => handler.request(exchange));
+    context.whenFaultsChange(() => {
       if (isRefusing(context)) this.resetAll();
     });
     context.on(REQUEST, (request, from) => {
@@ -102,6 +105,7 @@ export class HttpServer {
       if (known) known.askedMs = dueMs;
       else this.begin(queue, request, request.deliverTo ?? from);
       if (known?.isHung && request.isRetry) this.answer(known);
+      if (known) queue.cancelHung(goneBeforeMs(context));
     });
   }
 
@@ -120,6 +124,7 @@ export class HttpServer {
       }
     }
     this.queues.clear();
+    this.work.dropBacklog();
   }
 
   private begin(queue: ResponseQueue, request: Request, client: string): void {
@@ -144,7 +149,7 @@ export class HttpServer {
     else if (!exists(context.catalog, object)) exchange.fail(STATUS.notFound);
     else if (fromByte > 0 && fromByte >= bytesOf(context.catalog, object))
       exchange.fail(STATUS.badRange);
-    else this.handler.request(exchange);
+    else this.work.admit(exchange);
   }
 
   /** Nothing for a connection that this node should know, and does not. One that was handed over has had its handshake. */

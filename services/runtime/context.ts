@@ -1,10 +1,11 @@
 // All that an engine lends a role.
 import type { Scheduler } from '../../model/agenda.js';
 import type { Catalog } from '../../model/catalog.js';
-import type { ServerFault } from '../../topology/faults.js';
+import type { ServerFault, Steering } from '../../topology/faults.js';
 import type { Transport } from '../network/transport.js';
 import type { World } from '../world.js';
 import type { ExchangeRecord } from './exchange-record.js';
+import type { Load } from './load.js';
 import type { MediaPorts } from './media-ports.js';
 import type { Message, MessageType } from './message.js';
 import type { ProgramPorts } from './program-ports.js';
@@ -34,7 +35,10 @@ export interface NodeContext extends RoleContext, Scheduler {
   readonly isOverloaded: boolean;
   /** Those in force at this node. They are for its `HttpServer`, not for its role. */
   readonly serverFaults: readonly ServerFault[];
-  whenServerFaultsChange(action: () => void): void;
+  /** The shares that an operator has given its pathways for now. */
+  readonly steering: Steering['to'] | undefined;
+  /** Calls back when either of the two has changed. */
+  whenFaultsChange(action: () => void): void;
   /** Present for a role that handles media, if the scenario has real video. */
   readonly media?: MediaPorts;
   /** Present for a node that stands for a real program. */
@@ -50,6 +54,8 @@ export interface NodeContext extends RoleContext, Scheduler {
   send<Body extends Message>(to: string, message: Body): void;
   transportTo(peer: string): Transport;
   record(record: RequestRecord | ExchangeRecord): void;
+  /** That of the step in which this time lies, to be added to. */
+  loadAt(timeMs: number): Load;
   /** Calls back before the node's last report, for what is still under way to be recorded. */
   beforeLastReport(action: () => void): void;
   log(level: LogLevel, text: string, details?: object): void;

@@ -1,6 +1,7 @@
 // The one record that a server keeps of an exchange, and the sums that every count of requests comes from.
 import { addTo } from '../../model/collections.js';
 import type { ObjectName } from '../../model/object-name.js';
+import { sum } from '../../model/statistics.js';
 import { isHit, type CacheStatus, type Method } from '../http/messages.js';
 
 /** Like a line of an access log. */
@@ -54,7 +55,7 @@ export interface ExchangeTally {
   viewings: Count;
   expirations: number;
   /** By what a cache did. All that an origin sends is a miss. */
-  servedBytes: Record<'hit' | 'coalesced' | 'miss', number>;
+  servedBytes: Record<'hit' | 'stale' | 'coalesced' | 'miss', number>;
   /** By status. */
   responses: Map<number, number>;
 }
@@ -64,7 +65,7 @@ export function emptyExchangeTally(): ExchangeTally {
     objects: { requests: 0, hits: 0 },
     viewings: { requests: 0, hits: 0 },
     expirations: 0,
-    servedBytes: { hit: 0, coalesced: 0, miss: 0 },
+    servedBytes: { hit: 0, stale: 0, coalesced: 0, miss: 0 },
     responses: new Map(),
   };
 }
@@ -84,8 +85,8 @@ export function tallyExchange(tally: ExchangeTally, record: Tallied, exchanges =
   objects.requests += exchanges;
   objects.hits += hit * exchanges;
   if (status !== undefined) addTo(tally.responses, status, exchanges);
-  if (cache === 'stale') tally.expirations += exchanges;
-  if (cache === 'hit') servedBytes.hit += bytes;
+  if (cache === 'expired' || cache === 'stale') tally.expirations += exchanges;
+  if (cache === 'hit' || cache === 'stale') servedBytes[cache] += bytes;
   else if (cache === 'collapsed') servedBytes.coalesced += bytes;
   else servedBytes.miss += bytes;
 }
@@ -96,11 +97,11 @@ export function addExchanges(total: ExchangeTally, part: ExchangeTally): void {
     total[unit].hits += part[unit].hits;
   }
   total.expirations += part.expirations;
-  for (const source of ['hit', 'coalesced', 'miss'] as const)
+  for (const source of ['hit', 'stale', 'coalesced', 'miss'] as const)
     total.servedBytes[source] += part.servedBytes[source];
   for (const [status, count] of part.responses) addTo(total.responses, status, count);
 }
 
-export function sentBytesOf({ servedBytes: { hit, coalesced, miss } }: ExchangeTally): number {
-  return hit + coalesced + miss;
+export function sentBytesOf({ servedBytes }: ExchangeTally): number {
+  return sum(Object.values(servedBytes));
 }

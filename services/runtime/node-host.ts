@@ -1,12 +1,6 @@
 import type { Appointment, Timer } from '../../model/agenda.js';
 import { segmentName } from '../../model/object-name.js';
-import {
-  clearAt,
-  isActive,
-  isServerFault,
-  strikes,
-  type FaultWindow,
-} from '../../topology/fault-schedule.js';
+import { clearAt, isActive, strikes, type FaultWindow } from '../../topology/fault-schedule.js';
 import { findLink, findNode, type NodeSpec } from '../../topology/scenario.js';
 import { payloadOf } from '../http/content.js';
 import { answerProbes } from '../http/failover.js';
@@ -156,12 +150,8 @@ export class NodeHost {
     const { name, nowMs } = runtime;
     const active = faults.filter((fault) => isActive(fault, nowMs));
     runtime.links.applyFaults(active, faults);
-    runtime.setServerFaults(
-      active
-        .map(({ effect }) => effect)
-        .filter(isServerFault)
-        .filter(({ node }) => node === name),
-    );
+    const effects = active.map(({ effect }) => effect);
+    runtime.setFaults(effects.filter((effect) => 'node' in effect && effect.node === name));
     this.service.surgesChanged?.(active.filter((fault) => strikes(fault, 'surge', name)));
     let nextChangeMs = Infinity;
     for (const fault of faults) {

@@ -1,8 +1,8 @@
 import { Agenda, type Timer } from '../../model/agenda.js';
 import type { Catalog } from '../../model/catalog.js';
-import { addTo } from '../../model/collections.js';
-import type { FaultWindow } from '../../topology/fault-schedule.js';
-import type { ServerFault } from '../../topology/faults.js';
+import { addTo, ensure } from '../../model/collections.js';
+import { isServerFault, type FaultWindow } from '../../topology/fault-schedule.js';
+import type { FaultEffect, ServerFault, Steering } from '../../topology/faults.js';
 import { findNode } from '../../topology/scenario.js';
 import { NodeLinks } from '../network/node-links.js';
 import type { LinkHost } from '../network/outbound-link.js';
@@ -10,6 +10,7 @@ import type { Transport } from '../network/transport.js';
 import { catalogOf, type World } from '../world.js';
 import type { LogLevel, NodeContext } from './context.js';
 import { emptyExchangeTally, tallyExchange, type ExchangeRecord } from './exchange-record.js';
+import { emptyLoad, type Load } from './load.js';
 import type { MediaPorts } from './media-ports.js';
 import { isMessage, type Message, type MessageType } from './message.js';
 import type { ProgramPorts } from './program-ports.js';
@@ -70,13 +71,15 @@ export class NodeRuntime implements NodeContext, LinkHost {
   readonly links: NodeLinks;
   isOverloaded = false;
   serverFaults: readonly ServerFault[] = [];
-  private faultListener: (() => void) | undefined;
+  steering: Steering['to'] | undefined;
+  private readonly faultListeners: (() => void)[] = [];
   private readonly lastActions: (() => void)[] = [];
   private readonly handlers = new Map<string, Handler & { type: MessageType<Message> }>();
   private readonly ignoredByReason = new Map<string, number>();
   private records: NodeReport['records'] = [];
   private exchanges = emptyExchangeTally();
   private counters = new Map<string, number>();
+  private loads = new Map<number, Load>();
 
   constructor(
     { name, world, restart, rampUpMs = 0 }: NodeSetup,
@@ -141,18 +144,28 @@ export class NodeRuntime implements NodeContext, LinkHost {
 
   record(record: RequestRecord | ExchangeRecord): void {
     if (this.isRampingUp && !KEPT_IN_RAMP_UP.has(record.kind)) return;
-    if (record.kind === 'exchange') tallyExchange(this.exchanges, record);
+    if (record.kind === 'exchange') this.tally(record);
     if (record.kind !== 'exchange' || this.world.keepsAccessLog) this.records.push(record);
   }
 
-  whenServerFaultsChange(action: () => void): void {
-    this.faultListener = action;
+  loadAt(timeMs: number): Load {
+    if (this.isRampingUp) return emptyLoad();
+    const step = Math.floor(Math.max(0, timeMs) / this.world.timelineStepMs);
+    return ensure(this.loads, step, emptyLoad);
   }
 
-  setServerFaults(faults: readonly ServerFault[]): void {
-    this.serverFaults = faults;
-    // As an event, since faults also change between events, and before the neighbours exist.
-    if (faults.length > 0 && this.faultListener) this.at(this.nowMs, this.faultListener);
+  whenFaultsChange(action: () => void): void {
+    this.faultListeners.push(action);
+  }
+
+  /** Those in force at this node, in the order in which they began. */
+  setFaults(effects: readonly FaultEffect[]): void {
+    const steering = effects.findLast((effect) => effect.kind === 'steer')?.to;
+    const hasNews = effects.length > 0 || steering !== this.steering;
+    this.serverFaults = effects.filter(isServerFault);
+    this.steering = steering;
+    // As events, since faults also change between events, and before the neighbours exist.
+    if (hasNews) for (const listener of this.faultListeners) this.at(this.nowMs, listener);
   }
 
   beforeLastReport(action: () => void): void {
@@ -184,22 +197,33 @@ export class NodeRuntime implements NodeContext, LinkHost {
     this.counters.clear();
   }
 
-  takeReport(isLast = false): Pick<NodeReport, 'records' | 'exchanges' | 'counters' | 'links'> {
+  takeReport(
+    isLast = false,
+  ): Pick<NodeReport, 'records' | 'exchanges' | 'loads' | 'counters' | 'links'> {
     if (isLast) for (const action of this.lastActions) action();
     const links = new Map<string, LinkTally>();
     for (const [to, link] of this.links) {
       const tally = link.takeTally();
       if (tally) links.set(to, tally);
     }
-    const { records, exchanges, counters } = this;
+    const { records, exchanges, loads, counters } = this;
+    this.loads = new Map();
     this.records = [];
     this.exchanges = emptyExchangeTally();
     this.counters = new Map();
-    return { records, exchanges, counters, links };
+    return { records, exchanges, loads, counters, links };
   }
 
   transportTo(peer: string): Transport {
     return this.neighbour(this.links.transports, peer);
+  }
+
+  private tally(record: ExchangeRecord): void {
+    tallyExchange(this.exchanges, record);
+    if (record.method === 'HEAD') return;
+    const load = this.loadAt(record.atMs);
+    load.requests++;
+    if (record.status !== undefined) addTo(load.responses, record.status, 1);
   }
 
   private neighbour<End>(ends: ReadonlyMap<string, End>, peer: string): End {

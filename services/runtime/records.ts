@@ -3,6 +3,7 @@ import type { Title } from '../../model/catalog.js';
 import type { HistogramData } from '../../model/histogram.js';
 import type { Passage } from '../../model/links/link.js';
 import type { ExchangeRecord, ExchangeTally } from './exchange-record.js';
+import type { Load } from './load.js';
 import type { Work } from './own-work.js';
 
 /** One message of a request's start-up, on one link. */
@@ -132,6 +133,8 @@ export interface NodeReport {
   /** Those of exchanges only if the run keeps an access log. */
   records: (RequestRecord | ExchangeRecord)[];
   exchanges: ExchangeTally;
+  /** By step of the timeline. */
+  loads: Map<number, Load>;
   counters: Map<string, number>;
   /** The present state, which replaces the one before. */
   status: Figures;

@@ -57,6 +57,9 @@ const PLANTED_BUGS = {
   'records: a node that counts a request beside its record': (context) => {
     if (context.name === 'origin') context.count('requests');
   },
+  'limits: a pool that loses count of its connections': (_context, { relay }) => {
+    if (relay) relay.client.pool.close = () => {};
+  },
   'ending: a viewer whose start goes unrecorded': (context) => {
     const { record } = context;
     context.record = (entry) => entry.kind !== 'start' && record.call(context, entry);

@@ -10,13 +10,14 @@ import { interceptMessages, openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';
 import { channelViolations, withChannels } from './random-channels.js';
 import { playbackViolations, withPlayers } from './random-players.js';
+import { DURATION_MS, FAULTS_END_MS, randomScenario, withBursts } from './random-scenario.js';
 import {
-  DURATION_MS,
-  FAULTS_END_MS,
-  randomScenario,
-  withBursts,
+  TIGHT,
+  connectionViolations,
+  withLimits,
+  withPathways,
   withServerFaults,
-} from './random-scenario.js';
+} from './random-servers.js';
 import { withTraces } from './random-traces.js';
 import { recordViolations } from './records.js';
 
@@ -129,7 +130,7 @@ function* viewerViolations({ world, measurements }) {
     if (measurements.node(name).status.viewers > 0) yield `ending: viewers never leave ${name}`;
   }
   for (const { id, arrivalMs, outcome } of ledger.rows(DURATION_MS)) {
-    if (outcome !== 'failed') continue;
+    if (outcome !== 'failed' || world.scenario.description === TIGHT) continue;
     if (world.scenario.faults.length === 0)
       yield `delivery: ${id} failed, with no fault and ample links`;
     else if (arrivalMs > FAULTS_END_MS + RECOVERY_MS)
@@ -141,8 +142,10 @@ function* viewerViolations({ world, measurements }) {
 }
 
 export function scenarioOf(seed: number) {
-  return withBursts(
-    withPlayers(withServerFaults(withChannels(withTraces(randomScenario(seed), scratchFolder)))),
+  const steps = [withChannels, withServerFaults, withLimits, withPlayers, withPathways, withBursts];
+  return steps.reduce(
+    (scenario, step) => step(scenario),
+    withTraces(randomScenario(seed), scratchFolder),
   );
 }
 
@@ -150,7 +153,9 @@ export function scenarioOf(seed: number) {
 export async function violationsOf(seed: number, plant = undefined) {
   const violations = [];
   const [offered, received, controls] = [new Map(), new Map(), new Map()];
+  const services = new Map();
   const watch = (context, service) => {
+    services.set(context.name, service);
     const { name, transmit } = context;
     const provenance = new Provenance(context, service);
     for (const [to, link] of context.links) {
@@ -190,6 +195,7 @@ export async function violationsOf(seed: number, plant = undefined) {
     ...conservationViolations(sim, offered, received, DRAIN_MS),
     ...viewerViolations(sim),
     ...playbackViolations(sim),
+    ...connectionViolations(services),
     ...channelViolations(sim, DRAIN_MS),
   );
   sim.simulation.collectReports(true);

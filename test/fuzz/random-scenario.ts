@@ -84,30 +84,6 @@ export function randomScenario(seed: number) {
   };
 }
 
-/** Some servers answer with errors, refuse or hang, and some viewers then reload. */
-export function withServerFaults(scenario) {
-  const random = new Random(scenario.seed, 'fuzz servers');
-  const { pick, maybe, several } = new Grower(random);
-  const nodes = Object.entries(scenario.nodes);
-  if (scenario.faults.length === 0) return scenario;
-  for (const [, node] of nodes)
-    if (node.role === 'community') node.reload = maybe({ share: '50%', after: '500ms' });
-  if (nodes.some(([, node]) => specOf(node).traits?.multicasts)) return scenario;
-  const servers = nodes.filter(([, { role }]) => role !== 'community').map(([name]) => name);
-  const effects = [
-    () => ({ error: pick(servers), status: pick([404, 429, 500, 503, 504]), share: maybe('50%') }),
-    () => ({ refuse: pick(servers) }),
-    () => ({ hang: pick(servers), share: maybe('50%') }),
-  ];
-  const added = several(3, () => ({
-    at: `${random.below(FAULTS_END_MS / 2)}ms`,
-    for: `${random.between(1, FAULTS_END_MS / 2)}ms`,
-    ...pick(effects)(),
-  }));
-  if (maybe(true, 0.6)) scenario.faults.push(...added);
-  return scenario;
-}
-
 /** Some runs are sized, on links that are mostly idle, so that bytes go in bursts. */
 export function withBursts(scenario) {
   const random = new Random(scenario.seed, 'fuzz lumps');

@@ -3,7 +3,7 @@ import { sum } from '../../model/statistics.js';
 import { buildResult } from '../../testbed/results/build-result.js';
 import { Tallies } from '../../testbed/results/tallies.js';
 
-const isHit = ({ cache }) => cache === 'hit' || cache === 'collapsed';
+const isHit = ({ cache }) => ['hit', 'stale', 'collapsed'].includes(cache);
 const bytesOf = (records) => sum(records.map(({ bytes }) => bytes));
 
 /** What the result should say of a node with these records. */
@@ -18,6 +18,7 @@ function figuresOf({ traits }, records) {
     responses,
     servedBytes: {
       hit: bytesOf(gets.filter(({ cache }) => cache === 'hit')),
+      stale: bytesOf(gets.filter(({ cache }) => cache === 'stale')),
       coalesced: bytesOf(gets.filter(({ cache }) => cache === 'collapsed')),
       miss: bytesOf(gets.filter((record) => !isHit(record))),
     },
@@ -27,13 +28,19 @@ function figuresOf({ traits }, records) {
 /** To be called after the last reports. */
 export function* recordViolations({ world, roles, measurements, exchanges, transmissions }) {
   const run = { engine: 'sim', faults: [], rows: [], partial: false, error: null };
-  const { nodes, links } = buildResult({
+  const { nodes, links, tiers, timeline } = buildResult({
     world,
     roles,
     measurements,
     tallies: new Tallies(world, true),
     ...run,
   });
+  for (const [index, { name, members, requests }] of (tiers ?? []).entries()) {
+    const gets = exchanges.filter(({ node, method }) => members.includes(node) && method === 'GET');
+    const inSteps = sum(timeline.map((step) => step.tiers[index].requests));
+    if (requests !== gets.length || (timeline.length > 0 && inSteps !== requests))
+      yield `records: ${name} has ${gets.length}, ${requests} requests and ${inSteps} in its steps`;
+  }
   for (const node of world.scenario.nodes) {
     const { name } = node;
     const records = exchanges.filter((record) => record.node === name);
@@ -42,6 +49,8 @@ export function* recordViolations({ world, roles, measurements, exchanges, trans
       if (key in nodes[name] && shown !== summed)
         yield `records: ${name}.${key} is ${shown}, and they add up to ${summed}`;
     }
+    if (nodes[name].peakBacklog > node.server?.backlog)
+      yield `limits: ${nodes[name].peakBacklog} waited at ${name}`;
     for (const { from, to, bytesByTraffic } of links) {
       const { video = 0, copy = 0 } = bytesByTraffic;
       const recorded = bytesOf(records.filter(({ client }) => client === to));

@@ -1,6 +1,8 @@
 // What a community's viewers ask of the network at the run's busiest time, from a sample of them.
 import { Catalog } from '../../model/catalog.js';
 import { ensure } from '../../model/collections.js';
+import { hasAudio } from '../../model/packaging.js';
+import { PLAYERS } from '../../model/players/players.js';
 import { sum } from '../../model/statistics.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import { factorAt } from '../../model/workload/rate-curve.js';
@@ -22,6 +24,8 @@ export interface Sampled {
   watchedMs: number;
   /** How many such viewers watch at once. */
   viewers: number;
+  /** What each of them asks for, without retries. */
+  requestsPerMs: number;
 }
 
 /** The least and the most that these viewers may choose. Renditions fall in size. */
@@ -35,6 +39,16 @@ function versionsOf(
   const rule = settings.abr?.rule;
   const fixed = typeof rule === 'number' ? ladderKbps.indexOf(rule) : undefined;
   return [fixed ?? ladderKbps.length - 1, fixed ?? 0];
+}
+
+/** A player loads a manifest, and for each track an init segment, its segments, and with HLS its playlists. */
+function requestsOf(catalog: Catalog, { settings }: CommunitySpec, viewing: Viewing): number {
+  const segments = segmentCount(viewing);
+  if (!settings.player) return segments;
+  const hls = settings.player.filter(({ like }) => PLAYERS[like].format === 'hls');
+  const playlists =
+    sum(hls.map(({ share }) => share)) * (catalog.isLive(viewing.video) ? segments : 1);
+  return 1 + (1 + Number(hasAudio(catalog))) * (1 + segments + playlists);
 }
 
 /** By Little's law, at the busiest of some moments if the rate of arrivals follows a curve. */
@@ -75,6 +89,7 @@ export function sampleDemand(world: World, community: CommunitySpec, size: numbe
       mostBytesPerMs: rateOf(most),
       watchedMs: Math.min(lengthsMs[index]!, world.arrivalsEndMs - world.startMs),
       viewers: viewers[index]!,
+      requestsPerMs: requestsOf(catalog, community, viewing) / lengthsMs[index]!,
     };
   });
 }

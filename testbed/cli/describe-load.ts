@@ -1,5 +1,6 @@
-// What `streambed check` says of links and last miles that are too narrow for their viewers.
+// What `streambed check` says of links, last miles and servers that are too small for their viewers.
 import { ensure } from '../../model/collections.js';
+import { meanResponseMs } from '../../model/response-time.js';
 import { sum } from '../../model/statistics.js';
 import { MSS_BYTES, PACKET_BYTES } from '../../model/tcp/train.js';
 import { communitiesOf, type CommunitySpec, type World } from '../../services/world.js';
@@ -14,7 +15,8 @@ import {
   type NodeSpec,
   type Scenario,
 } from '../../topology/scenario.js';
-import { nodesAbove, parentsOf, sharesAbove } from '../../topology/upstreams.js';
+import { nodesAbove, parentsOf, shareOfParent, sharesAbove } from '../../topology/upstreams.js';
+import { formatFigure } from '../results/figures.js';
 import { leastLoadOf, loadPastBestStore, sampleDemand, type Sampled } from './demand.js';
 
 /** For the whole scenario, and the least for one community. */
@@ -89,23 +91,62 @@ function mostLoadOf({ settings: { access } }: CommunitySpec, sample: Sampled[]):
   return viewers * (kinds ? sum(kinds.map(([rate, share]) => share * Math.min(rate, top))) : top);
 }
 
-function uplinkFindings(scenario: Scenario, node: NodeSpec, flows: Flow[]): Finding[] {
-  const parents = parentsOf(node);
-  const wholeLoad = sum(flows.map(([sample, share]) => share * leastLoadOf(sample)));
-  const load = wholeLoad / parents.length;
-  const [sample] = flows[0]!;
-  const asked = `viewers ask for about ${formatBandwidth(load)}${atLeast(scenario, sample)}`;
-  let leftLoad: number | undefined;
+/** The load that passes a node's uplinks, if it and the caches behind it were ideal. */
+function loadPastCaches(scenario: Scenario, node: NodeSpec, flows: Flow[]): number {
+  const all = flows.flatMap(([each, share]) =>
+    each.map((one) => ({ ...one, viewers: one.viewers * share })),
+  );
   // A member of a hashed group sees only its part of the videos, so its store counts as the group's.
-  const leftByCaches = (): number => {
-    const all = flows.flatMap(([each, share]) =>
-      each.map((one) => ({ ...one, viewers: one.viewers * share })),
+  const storeBytes =
+    storeBytesBehind(scenario, node) / Math.min(...flows.map(([, share]) => share));
+  return loadPastBestStore(all, storeBytes);
+}
+
+function loadOf(flows: Flow[]): number {
+  return sum(flows.map(([sample, share]) => share * leastLoadOf(sample)));
+}
+
+/** Ideal caches are taken to spare a server as large a share of its requests as of its bytes. */
+function workerFindings(
+  scenario: Scenario,
+  node: NodeSpec,
+  flows: Map<NodeSpec, Flow[]>,
+): Finding[] {
+  const { server, name, group } = node;
+  if (!server) return [];
+  const capacity = server.workers / meanResponseMs(server.responseTime);
+  const children = [...flows].filter(([child]) => parentsOf(child).includes(name));
+  const asked = children.map(([child, through]) => {
+    const requests = through.flatMap(([sample, share]) =>
+      sample.map((one) => share * one.viewers * one.requestsPerMs),
     );
-    const storeBytes =
-      storeBytesBehind(scenario, node) / Math.min(...flows.map(([, share]) => share));
-    return loadPastBestStore(all, storeBytes) / parents.length;
-  };
-  return parents.flatMap((parent) => {
+    return shareOfParent(child, name) * sum(requests);
+  });
+  if (sum(asked) <= capacity) return [];
+  const left = sum(
+    children.map(([child, through], index) =>
+      child.traits.hasViewers
+        ? asked[index]!
+        : asked[index]! * (loadPastCaches(scenario, child, through) / loadOf(through) || 0),
+    ),
+  );
+  const perS = (perMs: number): string => formatFigure(Number((1000 * perMs).toPrecision(3)));
+  const facts = `can answer ${perS(capacity)} requests a second, and viewers make about ${perS(sum(asked))}`;
+  const text =
+    left > capacity
+      ? `is past its workers: it ${facts}${left < sum(asked) ? `, of which caches of this size leave ${perS(left)} at best` : ''}.`
+      : `${facts}. It is past its workers unless the caches below answer ${formatShare(1 - capacity / sum(asked))} of them.`;
+  return [{ place: `${group ?? name}: the server`, text, isCertain: left > capacity }];
+}
+
+function uplinkFindings(scenario: Scenario, node: NodeSpec, flows: Flow[]): Finding[] {
+  const wholeLoad = loadOf(flows);
+  const [sample] = flows[0]!;
+  let wholeLeftLoad: number | undefined;
+  return parentsOf(node).flatMap((parent) => {
+    const share = shareOfParent(node, parent);
+    const load = share * wholeLoad;
+    const asked = `viewers ask for about ${formatBandwidth(load)}${atLeast(scenario, sample)}`;
     const link = findLink(scenario.links, parent, node.name)!;
     const capacity = videoBytesPerMs(link, link.tcp !== undefined);
     const has = `${formatBandwidth(capacity)} for video`;
@@ -122,7 +163,7 @@ function uplinkFindings(scenario: Scenario, node: NodeSpec, flows: Flow[]): Find
     });
     if (node.traits.hasViewers) {
       if (load > capacity) return certain(asked);
-      const most = mostLoadOf(node as CommunitySpec, sample) / parents.length;
+      const most = share * mostLoadOf(node as CommunitySpec, sample);
       return most > capacity * MARGIN
         ? possible(
             `viewers could use about ${formatBandwidth(most)}, so they will keep to lower rungs`,
@@ -130,7 +171,7 @@ function uplinkFindings(scenario: Scenario, node: NodeSpec, flows: Flow[]): Find
         : [];
     }
     if (load <= capacity) return [];
-    leftLoad ??= leftByCaches();
+    const leftLoad = share * (wholeLeftLoad ??= loadPastCaches(scenario, node, flows));
     return leftLoad > capacity
       ? certain(`${asked}, of which caches of this size leave ${formatBandwidth(leftLoad)} at best`)
       : possible(
@@ -151,11 +192,15 @@ export function describeLoad(world: World): string[][] {
     // Viewers share what a channel carries, so their rates do not add up.
     if (![...above.keys()].some(({ traits }) => traits.multicasts)) {
       for (const [node, share] of [[community, 1] as const, ...above])
-        ensure(flows, node, () => []).push([sample, share]);
+        if (share > 0) ensure(flows, node, () => []).push([sample, share]);
     }
     return lastMileFindings(scenario, community, sample);
   });
-  for (const [node, through] of flows) findings.push(...uplinkFindings(scenario, node, through));
+  for (const [node, through] of flows)
+    findings.push(
+      ...uplinkFindings(scenario, node, through),
+      ...workerFindings(scenario, node, flows),
+    );
   const lines = new Map<string, string>();
   for (const { place, text } of findings.sort(
     (a, b) => Number(b.isCertain) - Number(a.isCertain),

@@ -1,5 +1,7 @@
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
+import type { Table } from '../report/charts/chart.js';
 import { groupTable } from '../report/panels/groups.js';
+import { serverTable } from '../report/servers.js';
 import { qualityColumns } from '../report/wording.js';
 import { viewerFigures } from '../results/figure-table.js';
 import {
@@ -60,10 +62,11 @@ function viewerTable(result: Result): string {
   ]);
 }
 
-function groupSummary(result: Result): string[] {
-  const { columns, rows } = groupTable(result);
+function tableIfAny({ columns, rows }: Table, textColumns: number): string[] {
   const header = columns.map((column) => column.toLowerCase());
-  return rows.length > 0 ? [table([header, ...rows.map((row) => row.map(String))], 2)] : [];
+  return rows.length > 0
+    ? [table([header, ...rows.map((row) => row.map(String))], textColumns)]
+    : [];
 }
 
 function qualityTable({ communities, totals }: Result): string {
@@ -128,7 +131,8 @@ export function summarise(result: Result): string {
     viewerTable(result),
     ...(hasAdaptiveViewers(result) ? [qualityTable(result)] : []),
     ...furtherLines(result),
-    ...groupSummary(result),
+    ...tableIfAny(groupTable(result), 2),
+    ...tableIfAny(serverTable(result), 1),
     ...(faults.length > 0 ? [faultTable(faults)] : []),
     ...sharingSummary(result),
     ...(result.caveats ?? []).map((caveat) => `Note: ${caveat}`),

@@ -13,7 +13,7 @@ import { loadWorld } from '../inputs/load-world.js';
 import type { ScenarioFile } from '../inputs/scenario-file.js';
 import { checkExpectations } from '../results/check-expectations.js';
 import type { EngineOptions } from './engine.js';
-import { fallbackLinkWarnings, idealStartWarnings } from './network-warnings.js';
+import { fallbackLinkWarnings, idealStartWarnings, staleWarnings } from './network-warnings.js';
 import { checkPrograms, primingWarnings } from './programs/checks.js';
 import { viewerWarnings } from './viewer-warnings.js';
 
@@ -110,6 +110,7 @@ export function warningsAbout({ file, world, engine }: Experiment): string[] {
   return [
     ...world.warnings,
     ...viewerWarnings(world),
+    ...staleWarnings(world),
     ...ofNetwork,
     ...idleFaults,
     ...primingWarnings(world, engine),

@@ -1,15 +1,17 @@
-// Where a scenario's defaults describe a kinder network than a real one.
+// Where a scenario's network or caches will not do what its author probably expects.
 import { sum } from '../../model/statistics.js';
 import { DEFAULT_TCP, coldRoundTrips } from '../../model/tcp/settings.js';
 import type { World } from '../../services/world.js';
 import { isContainer } from '../../topology/container.js';
 import { formatBandwidth, formatBytes, formatDuration } from '../../topology/format.js';
 import { localLink } from '../../topology/links.js';
+import type { CacheSettings } from '../../topology/roles/cache.js';
 import { specOf } from '../../topology/roles/index.js';
 import {
   ancestorsOf,
   findLink,
   findNode,
+  nodesOfRole,
   type NodeSpec,
   type Scenario,
 } from '../../topology/scenario.js';
@@ -72,4 +74,15 @@ export function fallbackLinkWarnings({ scenario }: World, entries: unknown): str
       `${formatBandwidth(standard.bytesPerMs)} and ${formatDuration(standard.latencyMs)}, and a crash can improve ` +
       'service. Add it, or use "version: 2", where it is like the link to the parent.',
   ];
+}
+
+/** Only a `ttl` or a live playlist makes anything stale. */
+export function staleWarnings({ scenario, catalog }: World): string[] {
+  const hasPlaylists = catalog.channels !== undefined && catalog.packaging !== undefined;
+  const idle = nodesOfRole<CacheSettings>(scenario, 'cache').filter(
+    ({ settings }) => settings.stale && settings.ttlMs === undefined && !hasPlaylists,
+  );
+  return [...new Set(idle.map(({ group, name }) => group ?? name))].map(
+    (name) => `nodes.${name}.stale has no effect: without a \`ttl\` nothing there ever goes stale.`,
+  );
 }

@@ -11,6 +11,8 @@ export const CAUSES = [
   'queueing',
   'recovery',
   'upstream',
+  'backlog',
+  'work',
   'waiting',
   'retry',
   'first byte',
@@ -37,7 +39,7 @@ const ROUNDING_MS = 0.002;
  * so a control message counts from when its first byte came.
  */
 function noticedMs({ message, startMs, endMs, dueMs }: Hop): number {
-  return message === 'frame' ? dueMs : dueMs - (endMs - startMs);
+  return message === 'frame' || message === 'work' ? dueMs : dueMs - (endMs - startMs);
 }
 
 function latest(hops: Hop[], byMs: number): Hop | undefined {
@@ -90,8 +92,8 @@ export function criticalPath(start: SlowStart): Leg[] {
     legs.push({ label, fromMs, isUpstream, parts: parts.filter(({ ms }) => ms > 0) });
   };
   for (const hop of chainOf(start)) {
-    // A handshake belongs to the link by which the request before it came.
-    if (hop.message !== 'handshake') isUpstream = !isOwn(hop);
+    // A handshake or a server's work belongs to the link by which the request before it came.
+    if (hop.from !== hop.to) isUpstream = !isOwn(hop);
     if (hop.offeredMs > nowMs + ROUNDING_MS) {
       const asked = earlierAttempt(start.hops, hop);
       if (asked) addLeg(`${hop.from} gets no answer from ${asked.to}`, ['retry', hop.offeredMs]);
@@ -99,6 +101,10 @@ export function criticalPath(start: SlowStart): Leg[] {
     }
     if (hop.message === 'handshake') {
       addLeg(`handshake with ${hop.to}`, ['handshake', hop.dueMs]);
+      continue;
+    }
+    if (hop.message === 'work') {
+      addLeg(`${hop.to} works on it`, ['backlog', hop.startMs], ['work', hop.dueMs]);
       continue;
     }
     const { offeredMs, slowStartMs = 0, recoveryMs = 0 } = hop;

@@ -8,6 +8,7 @@ import { keyFigures, verdictBanner, verdictOf } from './headline.js';
 import { lastMileSection } from './last-miles.js';
 import { ROLE_PANELS, type RolePanels } from './panels/index.js';
 import { playersSection } from './players.js';
+import { serversSection } from './servers.js';
 import { slowestStartsSection } from './slowest-starts.js';
 import { timelineSection } from './timeline.js';
 import { topologySection } from './topology.js';
@@ -41,6 +42,7 @@ export function renderReport(result: Result): string {
     lastMileSection(result),
     playersSection(result),
     ROLE_PANELS.map((panelsOf) => roleSections(panelsOf, result)),
+    serversSection(result),
     timelineSection(result),
     slowestStartsSection(result),
     detailsSection(result),

@@ -16,6 +16,8 @@ const LOOK: Record<Cause, { name: string; colour: string }> = {
   queueing: { name: 'queueing', colour: colourOf(1) },
   recovery: { name: 'loss recovery', colour: colourOf(6) },
   upstream: { name: 'waiting upstream', colour: colourOf(9) },
+  backlog: { name: 'in a server’s backlog', colour: colourOf(7) },
+  work: { name: 'a server’s work', colour: colourOf(8) },
   waiting: { name: 'waiting at a node', colour: colourOf(4) },
   retry: { name: 'timeout before a retry', colour: FAULT_COLOUR },
   'first byte': { name: 'waiting for the first byte', colour: colourOf(7) },

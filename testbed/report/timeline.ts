@@ -1,16 +1,16 @@
 import * as Plot from '@observablehq/plot';
 import { median, ratio, sum } from '../../model/statistics.js';
 import { MBPS_PER_BYTE_PER_MS, formatCount, formatDuration } from '../../topology/format.js';
-import type { FaultResult, Result, TimelineStep } from '../results/result.js';
-import type { Chart, Series, Table } from './charts/chart.js';
+import type { FaultResult, Result } from '../results/result.js';
+import type { Chart, Table } from './charts/chart.js';
 import { chartFigure, tableFigure } from './charts/figures.js';
 import { legible, type Content } from './charts/markup.js';
 import { section } from './charts/page.js';
 import { FAULT_COLOUR, shortened } from './charts/style.js';
+import { TimeCharts, periodsOf, type Period } from './periods.js';
+import { serverCharts } from './servers.js';
 import { nameOfFault, shown, timeUnitOf } from './wording.js';
 
-/** Few arrivals get few points, or most points would have none. */
-const POINTS = { least: 30, most: 120, arrivalsEach: 2 };
 const MAX_BANDS = 200;
 const MAX_LABELLED_FAULTS = 6;
 const MBPS_PER_BYTE_PER_S = MBPS_PER_BYTE_PER_MS / 1000;
@@ -22,35 +22,10 @@ const BASELINES = {
   quiet: ', estimated from the quiet parts of this run',
 };
 
-/** Steps that are drawn as one point. */
-interface Period {
-  fromMs: number;
-  toMs: number;
-  steps: TimelineStep[];
-}
-
 interface Band {
   from: number;
   to: number;
   label: string;
-}
-
-function periodsOf({ timelineStepMs, measuredMs }: Result, timeline: TimelineStep[]): Period[] {
-  // A run goes on for a moment after the last arrival, which would look like a collapse.
-  const last = timeline.at(-1);
-  const isRemnant =
-    last &&
-    last.atMs + timelineStepMs > measuredMs &&
-    last.requests + last.stalls + (last.abandoned ?? 0) + (last.waiting ?? 0) === 0;
-  const kept = isRemnant ? timeline.slice(0, -1) : timeline;
-  const filled = sum(kept.map(({ requests }) => requests)) / POINTS.arrivalsEach;
-  const points = Math.max(POINTS.least, Math.min(POINTS.most, filled));
-  const stride = Math.ceil(kept.length / points) || 1;
-  return Array.from({ length: Math.ceil(kept.length / stride) }, (_, index) => {
-    const steps = kept.slice(index * stride, (index + 1) * stride);
-    const toMs = Math.min(measuredMs, steps.at(-1)!.atMs + timelineStepMs);
-    return { fromMs: steps[0]!.atMs, toMs, steps };
-  });
 }
 
 /** None where most have not started, since the quick few would pass for all. */
@@ -105,45 +80,30 @@ function bandLabels(bands: Band[], [first, last]: number[]): Plot.Markish[] {
   });
 }
 
-function chartsOf(periods: Period[], [unit, unitMs]: [string, number]): Chart[] {
-  const series = (name: string, value: (period: Period) => number | null): Series => ({
-    name,
-    points: periods.map((period) => ({
-      x: (period.fromMs + period.toMs) / 2 / unitMs,
-      y: value(period) ?? NaN,
-    })),
-  });
-  const rate = (name: string, count: (step: TimelineStep) => number): Series =>
-    series(name, ({ fromMs, toMs, steps }) => (1000 * sum(steps.map(count))) / (toMs - fromMs));
-  const chart = (title: string, y: Chart['y'], lines: Series[]): Chart => ({
-    kind: 'lines',
-    title,
-    x: { label: `Time (${unit})` },
-    y,
-    series: lines,
-  });
+function viewerCharts(charts: TimeCharts): Chart[] {
+  const { periods } = charts;
   // Later viewers have had less time to wait, which would look like a recovery.
   const hasWaiting = ({ steps }: Period): boolean => steps.some(({ waiting = 0 }) => waiting > 0);
   const longestOpenMs = Math.max(...periods.filter(hasWaiting).map(slowestMs));
-  const startup = chart('Start-up delay', { label: 'Delay (ms, log scale)', log: true }, [
-    series('median', medianMs),
-    series('slowest', (period) => (hasWaiting(period) ? longestOpenMs : slowestMs(period))),
+  const startup = charts.chart('Start-up delay', { label: 'Delay (ms, log scale)', log: true }, [
+    charts.series('median', medianMs),
+    charts.series('slowest', (period) => (hasWaiting(period) ? longestOpenMs : slowestMs(period))),
   ]);
   const mishaps = [
-    rate('stalls', (step) => step.stalls),
-    rate('failed starts', (step) => step.failures),
-    rate('abandoned', (step) => step.abandoned ?? 0),
+    charts.rate('stalls', (step) => step.stalls),
+    charts.rate('failed starts', (step) => step.failures),
+    charts.rate('abandoned', (step) => step.abandoned ?? 0),
   ];
-  const viewers = chart('Viewers', { label: 'Events a second' }, [
-    rate('arrivals', (step) => step.requests + (step.waiting ?? 0)),
-    rate('delayed starts', (step) => step.delayedStarts),
+  const viewers = charts.chart('Viewers', { label: 'Events a second' }, [
+    charts.rate('arrivals', (step) => step.requests + (step.waiting ?? 0)),
+    charts.rate('delayed starts', (step) => step.delayedStarts),
     ...mishaps.slice(0, 1 + mishaps.findLastIndex(({ points }) => points.some(({ y }) => y > 0))),
   ]);
-  const traffic = chart('Traffic', { label: 'Video (Mbps)' }, [
-    rate('to viewers', (step) => step.viewerBytes * MBPS_PER_BYTE_PER_S),
-    rate('from the origin', (step) => step.originBytes * MBPS_PER_BYTE_PER_S),
+  const traffic = charts.chart('Traffic', { label: 'Video (Mbps)' }, [
+    charts.rate('to viewers', (step) => step.viewerBytes * MBPS_PER_BYTE_PER_S),
+    charts.rate('from the origin', (step) => step.originBytes * MBPS_PER_BYTE_PER_S),
   ]);
-  const bitrate = series('asked for', ({ steps }) => {
+  const bitrate = charts.series('asked for', ({ steps }) => {
     const rates = steps.flatMap((step) => step.meanBitrateKbps ?? []);
     return ratio(sum(rates), rates.length);
   });
@@ -153,7 +113,7 @@ function chartsOf(periods: Period[], [unit, unitMs]: [string, number]): Chart[] 
     viewers,
     traffic,
     ...(isAdaptive
-      ? [chart('Mean bit rate', { label: 'Segments asked for (kbit/s)' }, [bitrate])]
+      ? [charts.chart('Mean bit rate', { label: 'Segments asked for (kbit/s)' }, [bitrate])]
       : []),
   ];
 }
@@ -197,7 +157,8 @@ export function timelineSection(result: Result): Content {
   const labels = bands.length <= MAX_LABELLED_FAULTS ? bandLabels(bands, reach.x) : [];
   const ceilingMs =
     Math.max(...periods.map(slowestMs)) * LABEL_HEADROOM ** Math.min(labels.length, LABEL_LINES);
-  const figures = chartsOf(periods, unit).map((chart, index) =>
+  const charts = new TimeCharts(periods, unit);
+  const figures = [...viewerCharts(charts), ...serverCharts(result, charts)].map((chart, index) =>
     chartFigure(chart, 'full', {
       heightPx: index === 0 ? 230 : 190,
       marginLeftPx: 48,

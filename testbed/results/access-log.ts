@@ -1,5 +1,6 @@
 import { Catalog } from '../../model/catalog.js';
 import { bytesOf, pathOf } from '../../model/object-name.js';
+import type { CacheStatus } from '../../services/http/messages.js';
 import type { ExchangeRecord } from '../../services/runtime/exchange-record.js';
 import type { World } from '../../services/world.js';
 import { CsvFile } from './csv-file.js';
@@ -15,7 +16,7 @@ export interface AccessRow {
   url: string;
   /** 0 if it had no answer when its node, or the run, ended. */
   status: number;
-  cacheStatus: 'hit' | 'collapsed' | 'miss' | 'stale' | null;
+  cacheStatus: CacheStatus | null;
   size: number;
   sentBytes: number;
   durationMs: number;

@@ -27,6 +27,7 @@ import {
   type Result,
   type ViewerFigures,
 } from './result.js';
+import { ServerLoad } from './server-load.js';
 import type { Tallies } from './tallies.js';
 import { timelineOf } from './timeline.js';
 import { roundMs } from './values.js';
@@ -61,7 +62,7 @@ function exchangeFigures(node: NodeSpec, { roles, measurements, engine }: Findin
   return { ...Object.fromEntries(shown), ...(expirations > 0 && { expirations }) };
 }
 
-function nodeResult(node: NodeSpec, findings: Findings): NodeResult {
+function nodeResult(node: NodeSpec, findings: Findings, servers?: ServerLoad): NodeResult {
   const { roles, measurements } = findings;
   const { identities, restarts, counters, status } = measurements.node(node.name);
   const zeros = (roles.get(node.role)?.counters ?? []).map((counter) => [counter, 0] as const);
@@ -69,12 +70,16 @@ function nodeResult(node: NodeSpec, findings: Findings): NodeResult {
     role: node.role,
     parent: node.parent ?? null,
     ...(node.route && { route: node.route.kind, parents: node.route.members }),
+    ...(node.route?.pathways && {
+      pathways: Object.fromEntries(node.route.pathways.map(({ name, share }) => [name, share])),
+    }),
     pid: null,
     ...identities.at(-1),
     pids: identities.flatMap((identity) => identity.pid ?? []),
     restarts,
     ...roles.get(node.role)?.facts?.(node),
     ...exchangeFigures(node, findings),
+    ...servers?.figuresOf([node]),
     ...Object.fromEntries([...zeros, ...counters]),
     ...status,
   };
@@ -115,7 +120,11 @@ export function buildResult(findings: Findings): Result {
   const byAccess = [...tallies.byAccess].map(
     ([kind, tally]) => [kind, tally.figures(null)] as const,
   );
-  const nodes = scenario.nodes.map((node) => [node.name, nodeResult(node, findings)] as const);
+  const servers = ServerLoad.of(scenario, network);
+  const tiers = servers?.tierResults() ?? null;
+  const nodes = scenario.nodes.map(
+    (node) => [node.name, nodeResult(node, findings, servers)] as const,
+  );
   const replacements = scenario.nodes.map(
     ({ name }) => measurements.node(name).counters.get('segmentReplacements') ?? 0,
   );
@@ -137,15 +146,18 @@ export function buildResult(findings: Findings): Result {
       segmentReplacements: sum(replacements),
       originBytes,
       originOffload: originShare === null ? null : 1 - originShare,
+      neededRequests: servers?.neededRequests ?? null,
+      originAmplification: tiers?.[0]?.amplification ?? null,
       ...roleTotals(findings.roles, { nodes: nodes.map(([, node]) => node), originBytes }),
     },
     communities: Object.fromEntries(communities.map((name) => [name, figuresOf([name])])),
     ...(byAccess.length > 0 && { byAccess: Object.fromEntries(byAccess) }),
     nodes: Object.fromEntries(nodes),
+    tiers,
     links: linkResults(scenario, network),
     startupCurvesMs: network ? startupCurves(rows) : null,
     timelineStepMs: world.timelineStepMs,
-    timeline: network ? timelineOf(world, network, rows) : null,
+    timeline: network ? timelineOf(world, network, rows, servers) : null,
     faults: faultResults(world, findings.faults, measurements),
     slowestStarts: network ? network.ledger.slowestStarts(endMs) : null,
     viewerTracks: network ? network.ledger.playbacks.tracks(endMs) : null,
@@ -165,7 +177,9 @@ export function buildResult(findings: Findings): Result {
       ...(findings.roles.get(role)?.counters ?? []),
       ...measurements.node(name).counters.keys(),
     ];
-    result.groups = groupResults(scenario.nodes, result, countersOf, figuresOf);
+    result.groups = groupResults(scenario.nodes, result, countersOf, figuresOf, (members) =>
+      servers?.figuresOf(members),
+    );
   }
   addCosts({ world, measurements, result });
   result.expect = scenario.expect.map((expectation) => evaluate(expectation, result));

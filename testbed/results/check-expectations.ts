@@ -9,7 +9,7 @@ import { Tallies } from './tallies.js';
 
 /** Below these, which keys exist is known only after the run. */
 const OPEN_ENDED =
-  /^((nodes|groups)\.[^.]+|timeline|faults|slowestStarts|.*\.byPrefixFrom|.*\.bytesByTraffic)$/;
+  /^((nodes|groups)\.[^.]+|timeline|faults|slowestStarts|.*\.byPrefixFrom|.*\.bytesByTraffic|.*\.responses)$/;
 
 function objectionToPath(blank: unknown, path: string[]): string | undefined {
   let value = blank;

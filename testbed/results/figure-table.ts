@@ -254,6 +254,13 @@ export const RUN_FIGURES = {
   },
   originBytes: { title: 'Origin traffic', unit: 'bytes', better: 'lower', shownIn: 'detail' },
   originOffload: { title: 'Origin offload', unit: 'share', better: 'higher', shownIn: 'detail' },
+  neededRequests: { title: 'Objects that viewers needed', unit: 'count', shownIn: 'detail' },
+  originAmplification: {
+    title: 'Origin requests for each one needed',
+    unit: 'score',
+    better: 'lower',
+    shownIn: 'detail',
+  },
   lastMileDrops: { title: 'Drops on last miles', unit: 'count', shownIn: 'detail' },
   costPerMonth: { title: 'Cost a month', unit: 'money', better: 'lower' },
 } satisfies Record<string, FigureEntry>;

@@ -37,12 +37,13 @@ export function requestsOf(
   return typeof requests === 'number' ? requests : 0;
 }
 
-/** `viewersOf` gives the figures of some communities together. */
+/** `viewersOf` gives the figures of some communities together, and `serversOf` those of some servers. */
 export function groupResults(
   nodes: NodeSpec[],
   result: Pick<Result, 'nodes' | 'communities'>,
   countersOf: (node: NodeSpec) => string[],
   viewersOf: (communities: string[]) => ViewerFigures,
+  serversOf: (servers: NodeSpec[]) => object | undefined,
 ): Record<string, GroupResult> {
   const entries = [...groupsOf(nodes)].map(([name, specs]): [string, GroupResult] => {
     const members = specs.map((spec) => spec.name);
@@ -57,6 +58,7 @@ export function groupResults(
         new Set(counters),
       ),
       ...(communities.length > 0 && viewersOf(communities)),
+      ...serversOf(specs),
       imbalance: ratio(Math.max(...requests) * members.length, sum(requests)),
     };
     return [name, group];

@@ -5,6 +5,7 @@ import {
   emptyExchangeTally,
   type ExchangeRecord,
 } from '../../services/runtime/exchange-record.js';
+import { addLoad, emptyLoad, type Load } from '../../services/runtime/load.js';
 import { addWork, type Work } from '../../services/runtime/own-work.js';
 import {
   emptyLinkTally,
@@ -20,6 +21,8 @@ import type { NodeIdentity } from './result.js';
 export class NodeMeasurements {
   readonly counters = new Map<string, number>();
   readonly exchanges = emptyExchangeTally();
+  /** By step of the timeline. */
+  readonly loads = new Map<number, Load>();
   status: Figures = {};
   isBusy = false;
   readonly identities: NodeIdentity[] = [];
@@ -80,6 +83,7 @@ export class Measurements {
     for (const [counter, amount] of report.counters) addTo(node.counters, counter, amount);
     for (const [to, tally] of report.links) addTally(ensure(node.links, to, emptyLinkTally), tally);
     addExchanges(node.exchanges, report.exchanges);
+    for (const [step, load] of report.loads) addLoad(ensure(node.loads, step, emptyLoad), load);
     for (const record of report.records) {
       if (record.kind === 'exchange') this.logExchange(report.node, record);
       else this.ledger.add(report.node, record);

@@ -35,12 +35,20 @@ const link = z.object({
   ...all(['capacityMbps', 'bytes', 'meanMbps', 'meanQueueMs', 'maxQueueMs', 'drops'], figure),
 });
 
+const tierStep = z.object({
+  ...all(['requests', 'peakBacklog', 'workMs', 'wastedWorkMs'], number),
+  responses: z.record(text, number),
+});
+
+const tier = tierStep.extend({ name: text, ...all(['amplification', 'wastedWork'], figure) });
+
 const timelineStep = z.object({
   ...all(['atMs', 'requests', 'starts', 'delayedStarts', 'stalls', 'failures'], number),
   ...all(['originBytes', 'viewerBytes'], number),
   meanBitrateKbps: figure.optional(),
-  ...all(['abandoned', 'waiting'], number.optional()),
+  ...all(['abandoned', 'waiting', 'neededRequests'], number.optional()),
   longestWaitMs: figure.optional(),
+  tiers: z.array(tierStep).optional(),
   startupMs: percentiles,
 });
 
@@ -93,6 +101,7 @@ export const resultShape = z.object({
   byAccess: z.record(text, viewerFigures).optional(),
   nodes: z.record(text, z.object({ role: text, parent: text.nullable(), restarts: number })),
   groups: z.record(text, z.object({ role: text, members: z.array(text) })).optional(),
+  tiers: z.array(tier).nullish(),
   links: z.array(link),
   startupCurvesMs: z.record(text, z.array(number)).nullable(),
   timeline: z.array(timelineStep).nullable(),

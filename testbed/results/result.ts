@@ -122,6 +122,25 @@ export interface LinkResult {
   connectionsOpened: Figure;
 }
 
+/** What was asked of a tier's servers in some time. The backlog is that of the one with the longest. */
+export interface TierStep {
+  requests: number;
+  /** By status. */
+  responses: Record<string, number>;
+  peakBacklog: number;
+  workMs: number;
+  wastedWorkMs: number;
+}
+
+/** The servers at one distance from the origin, over the whole run. */
+export interface TierResult extends TierStep {
+  name: string;
+  members: string[];
+  /** Its requests for each one that viewers needed. */
+  amplification: Figure;
+  wastedWork: Figure;
+}
+
 export interface TimelineStep {
   atMs: number;
   requests: number;
@@ -139,6 +158,9 @@ export interface TimelineStep {
   viewerBytes: number;
   /** Of the segments that adaptive viewers asked for in this step, and went on to play. */
   meanBitrateKbps?: Figure;
+  /** Both present where the result has `tiers`, which are in the same order. */
+  neededRequests?: number;
+  tiers?: TierStep[];
 }
 
 export interface FaultResult {
@@ -233,6 +255,8 @@ export interface Result {
   nodes: Record<string, NodeResult>;
   /** Absent where the scenario has none. */
   groups?: Record<string, GroupResult>;
+  /** The origins first. Null without a network or with shared channels, and absent from older runs. */
+  tiers?: TierResult[] | null;
   links: LinkResult[];
   /** One for each of the scenario's `prices`. */
   costs?: CostItem[];

@@ -5,6 +5,7 @@ import { isDelayed } from './figure-table.js';
 import { talliesFromOrigins, talliesToViewers } from './links.js';
 import type { Measurements } from './measurements.js';
 import type { RequestRow, TimelineStep } from './result.js';
+import type { ServerLoad } from './server-load.js';
 import { hasAbandoned } from './session.js';
 import { roundMs, percentilesOf, type Figure } from './values.js';
 
@@ -13,6 +14,7 @@ export function timelineOf(
   world: World,
   measured: Measurements,
   rows: RequestRow[],
+  servers: ServerLoad | undefined,
 ): TimelineStep[] {
   const { scenario, timelineStepMs } = world;
   const steps = Array.from({ length: Math.ceil(measured.elapsedMs / timelineStepMs) }, () => ({
@@ -39,6 +41,7 @@ export function timelineOf(
   }
   const fromOrigins = talliesFromOrigins(scenario, measured);
   const toViewers = talliesToViewers(scenario, measured);
+  const loads = servers?.timeline(steps.length);
   return steps.map(({ rows, ...counts }, index) => {
     const bytesOn = (tallies: LinkTally[]): number =>
       sum(tallies.map((tally) => tally.bytesByStep.get(index) ?? 0));
@@ -57,6 +60,7 @@ export function timelineOf(
         index * timelineStepMs,
         (index + 1) * timelineStepMs,
       ),
+      ...loads?.[index],
     };
   });
 }

@@ -1,19 +1,27 @@
 import * as z from 'zod';
 import { policyName } from '../../model/object-cache/own-policy.js';
 import { BELADY, OBJECT_POLICY_NAMES } from '../../model/object-cache/policies.js';
-import { capacityBytes, oneOf, timeMs, whole } from '../fields.js';
+import { capacityBytes, oneOf, section, timeMs, whole } from '../fields.js';
 import { DEFAULTS } from '../format-versions.js';
 import { formatBytes, formatDuration } from '../format.js';
 import { policyField, type PolicySettings } from '../policy-field.js';
 import { defineRole } from './role-spec.js';
 
-export interface CacheSettings extends PolicySettings {
+/** What a cache does with its misses. */
+export interface RelaySettings {
+  /** If false, each miss is a fetch of its own. */
+  coalesces?: boolean;
+  /** How long after its time an object may still be served (RFC 5861). */
+  stale?: { whileRevalidateMs: number; ifErrorMs: number };
+  errorTtlMs?: number;
+}
+
+export interface CacheSettings extends PolicySettings, RelaySettings {
   capacityBytes: number;
   /** What an object is. */
   unit: 'video' | 'segment';
   ttlMs?: number;
   admitAfter?: number;
-  coalesces?: boolean;
   /** For `belady`: the key of every request that it will get, as an earlier pass has found them. */
   future?: Int32Array;
 }
@@ -36,17 +44,35 @@ export const cacheRole = defineRole({
       .prefault(DEFAULTS[version].unit)
       .describe('What its policy admits and evicts.'),
     ttl: timeMs('1ms').optional().describe('How long after its fetch an object may be served.'),
+    stale: section({
+      whileRevalidate: timeMs().prefault('0s').describe('It is served while it is fetched anew.'),
+      ifError: timeMs().prefault('0s').describe('It is served if that fetch fails.'),
+    })
+      .optional()
+      .describe('How long after its time an object may still be served.'),
+    errorTtl: timeMs('0ms', '1d').optional().describe('How long an error is cached.'),
     admitAfter: whole(1, 1e6).prefault(1).describe('The request at which an object is stored.'),
     coalesce: z
       .boolean({ error: 'Expected true or false.' })
       .prefault(true)
       .describe('Whether misses for one segment share a fetch.'),
   }),
-  resolve: ({ capacity, policy, unit, ttl, admitAfter, coalesce }): CacheSettings => ({
+  resolve: ({
+    capacity,
+    policy,
+    unit,
+    ttl,
+    stale,
+    errorTtl,
+    admitAfter,
+    coalesce,
+  }): CacheSettings => ({
     policy,
     capacityBytes: capacity,
     unit,
     ttlMs: ttl,
+    stale: stale && { whileRevalidateMs: stale.whileRevalidate, ifErrorMs: stale.ifError },
+    errorTtlMs: errorTtl,
     admitAfter,
     coalesces: coalesce,
   }),
@@ -54,11 +80,24 @@ export const cacheRole = defineRole({
     decidesByViewing: unit === 'video',
     servesLive: unit === 'segment',
   }),
-  describe: ({ policy, capacityBytes: bytes, unit, ttlMs, admitAfter = 1, coalesces = true }) =>
+  describe: ({
+    policy,
+    capacityBytes: bytes,
+    unit,
+    ttlMs,
+    admitAfter = 1,
+    coalesces = true,
+    stale,
+    errorTtlMs,
+  }) =>
     [
       policyName(policy),
       `${formatBytes(bytes)} of ${unit === 'video' ? 'whole objects' : 'segments'}`,
       ttlMs !== undefined && `fresh for ${formatDuration(ttlMs)}`,
+      stale?.whileRevalidateMs &&
+        `stale for ${formatDuration(stale.whileRevalidateMs)} while it revalidates`,
+      stale?.ifErrorMs && `stale for ${formatDuration(stale.ifErrorMs)} after errors`,
+      errorTtlMs && `errors kept for ${formatDuration(errorTtlMs)}`,
       admitAfter > 1 && `stored at request ${admitAfter}`,
       !coalesces && 'no coalescing',
     ]

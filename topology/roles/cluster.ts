@@ -143,7 +143,7 @@ export const coordinatorRole = defineRole({
   describe: ({ objectSegments, roundMs, policy, popularity }: CoordinatorSettings) =>
     `objects of ${formatCount(objectSegments)} blocks by ${policy.heuristic}, ` +
     `${policy.method} every ${formatDuration(roundMs)}, popularity ${popularity}`,
-  traits: { decidesByViewing: true },
+  traits: { decidesByViewing: true, passesRequestsOn: true },
   traitsOf: ({ objectSegments }: CoordinatorSettings) => ({ handsOverSegments: objectSegments }),
   check: checkCluster,
   links: bypasses,
@@ -167,7 +167,7 @@ export const memberRole = defineRole({
   describe: (settings) =>
     `${formatBytes(settings.spaceBytes)}, sends ${formatBandwidth(settings.bytesPerMs)}, ` +
     `copies at ${formatBandwidth(settings.copyBytesPerMs)}`,
-  traitsOf: ({ bytesPerMs: portBytesPerMs }) => ({ portBytesPerMs }),
+  traitsOf: ({ bytesPerMs: portBytesPerMs }) => ({ portBytesPerMs, passesRequestsOn: true }),
   check({ name, parent, fallback }, scenario, complain) {
     const { role } = findNode(scenario, parent)!;
     if (role !== 'coordinator') {

@@ -46,6 +46,7 @@ export const externalRole = defineRole({
   name: 'external',
   position: 'inner',
   traits: {
+    isProgram: true,
     carriesMedia: true,
     servesThirdParties: true,
     countsBySegment: true,

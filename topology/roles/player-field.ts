@@ -4,9 +4,10 @@ import type { PlayerNumbers } from '../../model/players/player-kind.js';
 import { PLAYERS, type PlayerName } from '../../model/players/players.js';
 import type { Backoff, RetryPolicy } from '../../model/retry-policy.js';
 import type { Mix } from '../../model/workload/mix.js';
+import { backoffFields } from '../backoff-fields.js';
 import { kbpsOf } from '../catalog-schema.js';
 import { isContainer } from '../container.js';
-import { bytesPerMs, decimal, oneOf, readWith, section, share, timeMs, whole } from '../fields.js';
+import { bytesPerMs, oneOf, readWith, section, timeMs } from '../fields.js';
 import { InputError } from '../input-error.js';
 import { readMix } from '../mix.js';
 
@@ -19,7 +20,6 @@ export interface PlayerSettings {
 
 const PLAYER_NAMES = Object.keys(PLAYERS) as PlayerName[];
 const NAME = 'A name has letters, digits, - and _, and at most 40 of them.';
-const retries = (): z.ZodOptional<z.ZodNumber> => whole(0, 10_000).optional();
 const ownTime = (): ReturnType<ReturnType<typeof timeMs>['optional']> =>
   timeMs('0ms', '1min').optional();
 
@@ -27,12 +27,8 @@ const policyFields = section({
   timeout: timeMs('10ms', '1d').optional().describe('For a whole request.'),
   firstByteTimeout: timeMs('10ms', '1d').optional(),
   silenceTimeout: timeMs('10ms', '1d').optional().describe('Between bytes.'),
-  retries: retries().describe('After errors, and after timeouts.'),
-  timeoutRetries: retries().describe('After timeouts, if that differs.'),
-  retryDelay: timeMs('0ms', '1h').optional().describe('Before the first retry.'),
-  backoff: decimal(1, 100).optional().describe('Each delay is so many times the one before.'),
-  maxRetryDelay: timeMs('0ms', '1h').optional(),
-  jitter: share().optional().describe('Of each delay, either way.'),
+  ...backoffFields,
+  timeoutRetries: backoffFields.retries.describe('After timeouts, if that differs.'),
 });
 type PolicyFields = z.output<typeof policyFields>;
 

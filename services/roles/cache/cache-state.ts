@@ -44,7 +44,7 @@ export class CacheState {
 
   constructor(
     protected readonly context: RoleContext & { takesSnapshot?: boolean },
-    private readonly settings: CacheSettings,
+    protected readonly settings: CacheSettings,
     private readonly evicted?: (first: ObjectName) => void,
   ) {
     this.store = new SegmentStore(context, settings.ttlMs);
@@ -63,7 +63,7 @@ export class CacheState {
     const { from = 0, segments, atMs } = viewing;
     const isHeld = this.isOfVideos
       ? this.cache.request(context.catalog.keyOf(viewing), atMs) &&
-        store.lookUp(viewing, from, atMs) !== 'stale'
+        store.lookUp(viewing, from, atMs) !== 'expired'
       : store.hasAll(viewing, from, segments, atMs);
     return isHeld ? undefined : viewing;
   }

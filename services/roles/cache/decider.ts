@@ -6,7 +6,7 @@ import { CacheState } from './cache-state.js';
 export class CacheDecider extends CacheState implements Decider {
   serve(series: Series, index: number, _to: number, atMs: number): Served {
     const object = objectOf(series, index);
-    const cache = this.store.lookUp(series, index, atMs);
+    const cache = this.store.lookUp(series, index, atMs, this.settings.stale?.whileRevalidateMs);
     this.request(object, atMs);
     if (cache !== 'hit' && this.keeps(object)) {
       const lifetimeMs = lifetimeMsOf(this.context.catalog, series);

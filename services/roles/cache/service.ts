@@ -32,7 +32,7 @@ export class CacheService implements Service {
         return false;
       },
     };
-    this.relay = new Relay(context, node, owner, state.store, node.settings.coalesces);
+    this.relay = new Relay(context, node, owner, state.store, node.settings);
   }
 
   status(): Figures {
@@ -41,5 +41,6 @@ export class CacheService implements Service {
 
   flush(): void {
     this.state.flush();
+    this.relay.errors?.clear();
   }
 }

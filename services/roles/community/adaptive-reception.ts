@@ -24,7 +24,11 @@ import { SessionEstimator } from './session-estimate.js';
 class IdealFeed extends AdaptiveFeed implements Loader, FetchListener {
   private readonly pipeline: Pipeline;
 
-  constructor(client: HttpClient, viewer: FedViewer, setup: PlayerSetup) {
+  constructor(
+    private readonly client: HttpClient,
+    viewer: FedViewer,
+    setup: PlayerSetup,
+  ) {
     super(client, viewer, setup);
     this.player = new AdaptivePlayer(client.context, setup, viewer.playout, this);
     this.pipeline = pipelineOf(client, viewer);
@@ -49,6 +53,7 @@ class IdealFeed extends AdaptiveFeed implements Loader, FetchListener {
   load(choice: Choice): void {
     const { id: session, hasStarted } = this.viewer;
     const object = segmentName(choice, choice.index);
+    this.client.noteNeed();
     this.pipeline.fetch(
       { object, session, isStart: !hasStarted, viewing: this.notes?.noteFor(object) },
       this,

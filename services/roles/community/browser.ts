@@ -5,8 +5,9 @@ import type { Timeouts } from '../../../model/retry-policy.js';
 import type { ViewingNote } from '../../../model/workload/arrivals.js';
 import type { HttpClient } from '../../http/client.js';
 import { ConnectionPool } from '../../http/connection-pool.js';
+import { Deadline } from '../../http/deadline.js';
 import type { FetchListener, Order } from '../../http/fetch.js';
-import { STATUS, type Frame } from '../../http/messages.js';
+import { blamesServer, STATUS, type Frame } from '../../http/messages.js';
 import type { Pipeline } from '../../http/pipeline.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { FedViewer } from './reception.js';
@@ -15,16 +16,15 @@ import { carriesNote } from './viewing-notes.js';
 interface TryHost {
   readonly context: NodeContext;
   readonly viewer: FedViewer;
-  /** It has had no answer, or one that blames the server. Gives another that has not failed, if there is one. */
-  passOver(upstream: string): string | undefined;
+  /** After a failure. Gives another upstream, if that is to be asked without the player's knowledge. */
+  passOver(upstream: string, status: number | undefined): string | undefined;
 }
 
 /** One request, on a connection of its own, until it is whole or has failed. */
 class Try implements FetchListener, Timer {
   private readonly askedMs: number;
   private firstByteMs: number | undefined;
-  private heardMs = NaN;
-  private timer: Timer | undefined;
+  private deadline!: Timer;
   private isOver = false;
 
   constructor(
@@ -35,27 +35,23 @@ class Try implements FetchListener, Timer {
     private readonly listener: TryListener,
   ) {
     this.askedMs = host.context.nowMs;
-    pipeline.fetch(order, this);
-    this.check();
+    this.ask();
   }
 
   received(frame: Frame, isLast: boolean): void {
-    const isFirst = this.firstByteMs === undefined;
-    this.heardMs = this.host.context.nowMs;
-    this.firstByteMs ??= this.heardMs;
+    this.firstByteMs ??= this.host.context.nowMs;
     if (isLast) this.end(STATUS.ok, frame.source);
-    else if (isFirst && this.timeouts.silenceMs < Infinity) this.check();
     this.host.viewer.receive(frame.object, frame, isLast);
     this.listener.received(frame, isLast);
   }
 
   failed(status?: number): void {
     const { host, order } = this;
-    const isBlamed = status === undefined || status === STATUS.refused || status >= 500;
-    const upstream = isBlamed ? host.passOver(order.upstream!) : undefined;
-    // A browser that is refused tries the name's next address, and the player learns nothing of it.
-    if (upstream !== undefined && status === STATUS.refused && this.firstByteMs === undefined) {
-      this.pipeline.fetch((this.order = { ...order, upstream }), this);
+    const upstream = host.passOver(order.upstream!, status);
+    if (upstream !== undefined && this.firstByteMs === undefined) {
+      this.order = { ...order, upstream };
+      this.deadline.cancel();
+      this.ask();
       return;
     }
     this.end(status ?? 'timeout');
@@ -68,25 +64,19 @@ class Try implements FetchListener, Timer {
     this.pipeline.abort();
   }
 
-  /** Gives up if it is overdue, and otherwise looks again when it could be. */
-  private check(): void {
-    const { context } = this.host;
-    const { firstByteMs, silenceMs, totalMs } = this.timeouts;
-    const quietMs =
-      this.firstByteMs === undefined ? this.askedMs + firstByteMs : this.heardMs + silenceMs;
-    const dueMs = Math.min(quietMs, this.askedMs + totalMs);
-    this.timer?.cancel();
-    if (dueMs > context.nowMs) this.timer = context.at(dueMs, () => this.check());
-    else {
-      this.pipeline.abort();
+  private ask(): void {
+    const { pipeline } = this;
+    pipeline.fetch(this.order, this);
+    this.deadline = new Deadline(this.host.context, this.timeouts, pipeline, () => {
+      pipeline.abort();
       this.failed();
-    }
+    });
   }
 
   private end(ending: number | 'timeout' | 'dropped', source?: string): void {
     const { context, viewer } = this.host;
     this.isOver = true;
-    this.timer?.cancel();
+    this.deadline.cancel();
     if (viewer.hasStarted) return;
     context.record({
       kind: 'load',
@@ -129,11 +119,9 @@ export class Browser implements Http, TryHost {
   }
 
   get(object: ObjectName, timeouts: Timeouts, isRetry: boolean, listener: TryListener): Timer {
-    const { client, context, viewer } = this;
-    if (isRetry) {
-      context.count('retries');
-      viewer.noteRetry();
-    }
+    const { client, viewer } = this;
+    if (isRetry) this.noteRetry();
+    else client.noteNeed();
     const order: Order = {
       object,
       session: viewer.id,
@@ -145,17 +133,30 @@ export class Browser implements Http, TryHost {
     return new Try(this, client.pipeline(this.pool, viewer), order, timeouts, listener);
   }
 
-  passOver(upstream: string): string | undefined {
-    const failing = (this.failing ??= new Set()).add(upstream);
+  /**
+   * A browser that is refused tries the name's next address by itself. After any other failure the
+   * whole of a pathway is left, and the request goes to the next before the player spends a retry.
+   */
+  passOver(upstream: string, status: number | undefined): string | undefined {
+    const isRefused = status === STATUS.refused;
+    const pathway = isRefused ? undefined : this.client.failover.pathwayOf(upstream);
+    if (!pathway && status !== undefined && !blamesServer(status)) return undefined;
+    const failing = (this.failing ??= new Set());
+    for (const peer of pathway ?? [upstream]) failing.add(peer);
     const next = this.upstream();
-    if (!failing.has(next)) return next;
-    this.failing = undefined;
-    return undefined;
+    if (failing.has(next)) this.failing = undefined;
+    else if (pathway) this.noteRetry();
+    return this.failing && (isRefused || pathway) ? next : undefined;
+  }
+
+  private noteRetry(): void {
+    this.context.count('retries');
+    this.viewer.noteRetry();
   }
 
   private upstream(): string {
     const { client, viewer, failing } = this;
-    return client.upstreamOf(viewer.viewing.video, viewer.id, (peer) => !failing?.has(peer));
+    return client.failover.upstreamOf(viewer.viewing.video, viewer.id, failing);
   }
 
   private takeNote(object: ObjectName): ViewingNote | undefined {

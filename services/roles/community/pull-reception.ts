@@ -36,6 +36,7 @@ class SteadyFeed implements Feed, FetchListener {
       const object = segmentName(viewing, indexAt(viewing, this.nextPosition));
       const isStart = this.nextPosition === 0;
       const note = isStart && this.client.passesViewings ? viewing : undefined;
+      this.client.noteNeed();
       this.pipeline.fetch({ object, session, isStart, viewing: note }, this);
     }
   }

@@ -99,13 +99,14 @@ export class ProgramResponse extends ArrivingContent {
     });
   }
 
-  /** An answer that begins before any fetch has brought a byte came from the store. */
+  /** An answer that begins before any fetch has brought a byte came from the store, and is stale if one was begun. */
   private classify(): Provenance {
     this.settled();
     const own = this.ownFills.find((fill) => fill.provenance && !fill.isClaimed);
     const fill = own ?? this.fills.find((other) => other.provenance);
     if (own) own.isClaimed = true;
-    const cache = (this.exchange.record.cache = own ? 'miss' : fill ? 'collapsed' : 'hit');
+    const stored = this.fills.length > 0 ? 'stale' : 'hit';
+    const cache = (this.exchange.record.cache = own ? 'miss' : fill ? 'collapsed' : stored);
     return fill?.provenance ?? { source: 'local', cache };
   }
 }

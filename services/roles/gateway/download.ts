@@ -138,6 +138,7 @@ export class Download implements FetchListener {
     const { id: session, title, firstSegment: from, endSegment: segments } = this;
     const isStart = index === from;
     const viewing = isStart ? { ...title, from, segments } : undefined;
+    this.host.client.noteNeed();
     this.pipeline.fetch({ object: segmentName(title, index), session, isStart, viewing }, this);
   }
 

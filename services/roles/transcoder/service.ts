@@ -2,6 +2,7 @@ import type { Title } from '../../../model/catalog.js';
 import { bytesOf, keyOf, type ObjectName } from '../../../model/object-name.js';
 import { only, type RenditionSet } from '../../../model/transcoding/graph.js';
 import type { RenditionCache } from '../../../model/transcoding/rendition-cache.js';
+import { WorkerPool } from '../../../model/worker-pool.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { bytesOfRange } from '../../../model/workload/segment-range.js';
 import {
@@ -27,7 +28,6 @@ import {
 } from './cache.js';
 import { Planner } from './planner.js';
 import { countRequest } from './tally.js';
-import { Workers } from './workers.js';
 
 const FROM_STORE = { source: 'transcoded', cache: 'hit' } as const;
 
@@ -48,7 +48,8 @@ export class TranscoderService implements Service, RelayOwner {
   private cache: RenditionCache;
   private planner: Planner;
   private readonly relay: Relay;
-  private readonly workers: Workers;
+  private readonly workers: WorkerPool;
+  private peakQueuedBlocks = 0;
   private readonly making = new Map<number, Making>();
 
   constructor(
@@ -57,7 +58,7 @@ export class TranscoderService implements Service, RelayOwner {
     snapshot: TranscoderSnapshot | undefined,
   ) {
     this.relay = new Relay(context, node, this);
-    this.workers = new Workers(context, node.settings.workers);
+    this.workers = new WorkerPool(context, node.settings.workers);
     this.cache = this.emptyCache();
     this.planner = new Planner(context, this.cache);
     if (snapshot) this.cache.restore(snapshot.policy);
@@ -66,7 +67,7 @@ export class TranscoderService implements Service, RelayOwner {
 
   status(): Figures {
     const { storedBytes } = this.relay.store;
-    const { peakQueuedBlocks } = this.workers;
+    const { peakQueuedBlocks } = this;
     return { ...cacheStatus(this.cache, this.node), storedBytes, peakQueuedBlocks };
   }
 
@@ -165,15 +166,22 @@ export class TranscoderService implements Service, RelayOwner {
     const { video, rendition, index } = object;
     const key = keyOf(context.catalog, object);
     const originalBytes = context.catalog.rangeBytes(video, index, index + 1);
+    const durationMs = this.cache.delays.transcodeMs(originalBytes, from, rendition);
     this.workers.add({
-      durationMs: this.cache.delays.transcodeMs(originalBytes, from, rendition),
-      isAwaited: () => content.readers.size > 0,
+      begin(waitedMs) {
+        if (content.readers.size === 0) return undefined;
+        context.count('transcodedBlocks');
+        context.count('transcodeMs', durationMs);
+        context.count('transcodeWaitMs', waitedMs);
+        return durationMs;
+      },
       finished: () => {
         if (this.making.get(key) === making) this.making.delete(key);
         if (this.keeps(object)) this.relay.store.add(object, index, index + 1);
         content.become(wholeContent(context, object, head));
       },
     });
+    this.peakQueuedBlocks = Math.max(this.peakQueuedBlocks, this.workers.waitingJobs);
   }
 
   private sourceFor({ video, rendition }: Title, stored: RenditionSet): number | undefined {

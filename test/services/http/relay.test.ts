@@ -19,7 +19,9 @@ function openRelay(owner = {}, { coalesces = true, world = worlds.plain } = {}) 
   const plain = { decide: (viewing) => viewing, keeps: () => false };
   return {
     ...bench,
-    relay: new Relay(bench.context, nodeOf(world), { ...plain, ...owner }, undefined, coalesces),
+    relay: new Relay(bench.context, nodeOf(world), { ...plain, ...owner }, undefined, {
+      coalesces,
+    }),
     give: (more = {}) => bench.answer('origin', more),
     heard: (ms?) => outline(bench.sentIn(ms)),
     records: () =>
@@ -108,7 +110,7 @@ test('an object is served for its lifetime, which is passed on, and then fetched
   ask('peer');
   expect([heard(), records().map(([, , cache]) => cache)]).toEqual([
     ['GET 0 to origin'],
-    ['miss', 'hit', 'stale'],
+    ['miss', 'hit', 'expired'],
   ]);
 });
 

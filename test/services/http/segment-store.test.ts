@@ -23,7 +23,7 @@ test.each([Infinity, 3])(
           else store.remove(TITLE, from, to);
           storedMs.fill(adds ? nowMs : undefined, from, to);
           const expected = storedMs.map((ms) =>
-            ms === undefined ? 'miss' : nowMs < ms + ttlMs ? 'hit' : 'stale',
+            ms === undefined ? 'miss' : nowMs < ms + ttlMs ? 'hit' : 'expired',
           );
           expect(INDEXES.map((index) => store.lookUp(TITLE, index, nowMs))).toEqual(expected);
           expect(store.hasAll(TITLE, 5, 9, nowMs)).toBe(

@@ -42,7 +42,13 @@ function judge(steps: [string, (node: Punctuality) => void][], faults = [], spee
     node.faults = excusesOf(scenario, name, faults);
     step(node);
     const rest = { untilMs: 0, records: [], counters: new Map(), status: {}, links: new Map() };
-    measured.add({ node: name, ...rest, exchanges: emptyExchangeTally(), ...node.takeReport() });
+    measured.add({
+      node: name,
+      ...rest,
+      exchanges: emptyExchangeTally(),
+      loads: new Map(),
+      ...node.takeReport(),
+    });
   }
   return judgeFidelity(scenario, measured);
 }

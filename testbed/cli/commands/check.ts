@@ -13,6 +13,7 @@ import {
 import { capacityBytesPerMs } from '../../../topology/link-traces.js';
 import { specOf } from '../../../topology/roles/index.js';
 import type { LinkSpec, NodeSpec, Scenario } from '../../../topology/scenario.js';
+import { describeServer } from '../../../topology/servers.js';
 import { describeTransport } from '../../../topology/transport.js';
 import { expectedRequests } from '../../engines/experiment.js';
 import { printable, table } from '../../system/table.js';
@@ -25,7 +26,9 @@ const MAX_FAULTS_SHOWN = 20;
 
 function describeParents({ parent, route }: NodeSpec): string {
   if (!route) return parent === undefined ? '' : `under ${parent}`;
-  const { kind, members } = route;
+  const { kind, members, pathways } = route;
+  if (pathways)
+    return pathways.map(({ name, share }) => `${formatShare(share)} ${name}`).join(', ');
   return `${kind} over ${members.length > 2 ? `${parent!} … ${members.at(-1)!}` : members.join(', ')}`;
 }
 
@@ -84,7 +87,7 @@ function describeWorld(world: World): string {
         node.name,
         node.role,
         describeParents(node),
-        specOf(node).describe(node.settings),
+        [specOf(node).describe(node.settings), ...describeServer(node)].join(', '),
       ]),
     ),
     ...section('Links', links.map(describeLink)),

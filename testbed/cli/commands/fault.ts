@@ -18,6 +18,10 @@ const FORMS: Record<FaultEffect['kind'], (command: Command) => Command> = {
   refuse: (command) =>
     lasting(command).description('make a server refuse connections').argument('<node>'),
   hang: (command) => onRequests(command).description('make a server leave requests unanswered'),
+  slow: (command) =>
+    onRequests(command)
+      .description("make a server's responses take more work")
+      .requiredOption('--by <TIME>', 'how much more'),
   cut: (command) => onLink(command).description('lose everything on a link'),
   degrade: (command) =>
     onLink(command)
@@ -32,6 +36,11 @@ const FORMS: Record<FaultEffect['kind'], (command: Command) => Command> = {
       .argument('<community>')
       .requiredOption('--factor <N>', 'times the usual rate', Number)
       .option('--video <N>', 'the one video that they all ask for', Number),
+  steer: (command) =>
+    lasting(command)
+      .description("give a community's pathways other shares")
+      .argument('<community>')
+      .requiredOption('--to <SHARES>', 'one pathway, or such as cdnA=20%,cdnB=80%'),
 };
 
 function lasting(command: Command): Command {

@@ -11,7 +11,7 @@ import type { FaultResult } from '../../results/result.js';
 
 type Kind = FaultEffect['kind'];
 
-const NODE_KINDS = ['kill', 'pause', 'flush', ...SERVER_FAULT_KINDS, 'surge'] as const;
+const NODE_KINDS = ['kill', 'pause', 'flush', ...SERVER_FAULT_KINDS, 'surge', 'steer'] as const;
 const LINK_KINDS = ['cut', 'degrade'] as const;
 
 /** Each is a key of a fault, as a scenario has it. */
@@ -19,11 +19,13 @@ const FIELDS: { key: string; label: string; kinds: Kind[]; value?: string; hint?
   {
     key: 'for',
     label: 'For',
-    kinds: ['kill', 'pause', ...SERVER_FAULT_KINDS, 'surge', ...LINK_KINDS],
+    kinds: ['kill', 'pause', ...SERVER_FAULT_KINDS, 'surge', 'steer', ...LINK_KINDS],
     hint: 'until mended',
   },
   { key: 'status', label: 'Status', kinds: ['error'], value: '503' },
-  { key: 'share', label: 'Share', kinds: ['error', 'hang'], hint: 'all requests' },
+  { key: 'share', label: 'Share', kinds: ['error', 'hang', 'slow'], hint: 'all requests' },
+  { key: 'by', label: 'Slower by', kinds: ['slow'], value: '2s' },
+  { key: 'to', label: 'Steer to', kinds: ['steer'], hint: 'a=20%,b=80%' },
   { key: 'factor', label: 'Surge factor', kinds: ['surge'], value: '4' },
   { key: 'latency', label: 'Latency', kinds: ['degrade'], value: '200ms', hint: 'unchanged' },
   { key: 'bandwidth', label: 'Bandwidth', kinds: ['degrade'], hint: 'unchanged' },
@@ -33,7 +35,7 @@ const FIELDS: { key: string; label: string; kinds: Kind[]; value?: string; hint?
 /** A group can take what its first member can. */
 function nodeOption(experiment: Experiment, name: string, node = name): Content {
   const kinds = NODE_KINDS.filter((kind) => {
-    const effect = { kind, node, factor: 1 };
+    const effect = { kind, node, factor: 1, to: {} };
     return !(
       objectionToFault(experiment.world.scenario, effect) ?? objectionOfEngine(experiment, effect)
     );

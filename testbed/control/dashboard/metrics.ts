@@ -1,7 +1,7 @@
 // A run's figures so far, in Prometheus's text format. Times are model time, in seconds.
 import { viewerFigures, type ViewerFigureEntry } from '../../results/figure-table.js';
 import { numberAt } from '../../results/figures.js';
-import { isInForce, type LinkResult, type Result } from '../../results/result.js';
+import { isInForce, type LinkResult, type Result, type TierResult } from '../../results/result.js';
 import { QUANTILES, type Figure } from '../../results/values.js';
 
 export const METRICS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
@@ -103,6 +103,38 @@ function networkFamilies({ links, nodes, totals }: Result): Family[] {
   ];
 }
 
+function serverFamilies({ nodes, tiers, timeline, totals }: Result): Family[] {
+  const responses = Object.entries(nodes).flatMap(([node, own]) =>
+    Object.entries(own.responses ?? {}).map(([status, count]): Sample => [
+      { node, status },
+      Number(count),
+    ]),
+  );
+  const eachTier = (pick: (tier: TierResult, index: number) => Figure): Sample[] =>
+    (tiers ?? []).map((tier, index) => [{ tier: tier.name }, pick(tier, index)]);
+  // The last step has only begun.
+  const backlogOf = (_tier: TierResult, index: number): number =>
+    Math.max(0, ...(timeline ?? []).slice(-2).map((step) => step.tiers?.[index]?.peakBacklog ?? 0));
+  return [
+    ['responses_total', 'counter', "A server's responses, by status.", responses],
+    [
+      'needed_requests_total',
+      'counter',
+      'Objects that viewers needed.',
+      [[{}, numberAt(totals, 'neededRequests')]],
+    ],
+    ['tier_requests_total', 'counter', 'Requests at a tier.', eachTier((tier) => tier.requests)],
+    ['tier_backlog', 'gauge', 'The longest backlog in a tier, of late.', eachTier(backlogOf)],
+    ['tier_work_seconds_total', 'counter', 'Work done.', eachTier((tier) => seconds(tier.workMs))],
+    [
+      'tier_wasted_work_seconds_total',
+      'counter',
+      'Work whose client had left.',
+      eachTier((tier) => seconds(tier.wastedWorkMs)),
+    ],
+  ];
+}
+
 function runFamilies(result: Result): Family[] {
   const { name, engine, seed, measuredMs, fidelity, faults } = result;
   const inForce = faults
@@ -141,7 +173,12 @@ function labelText(labels: Labels): string {
 
 /** A figure that has not been measured yet has no sample. */
 export function metricsText(result: Result): string {
-  return [...runFamilies(result), ...viewerFamilies(result), ...networkFamilies(result)]
+  return [
+    ...runFamilies(result),
+    ...viewerFamilies(result),
+    ...networkFamilies(result),
+    ...serverFamilies(result),
+  ]
     .flatMap(([name, type, help, samples]) => [
       `# HELP streambed_${name} ${help}\n`,
       `# TYPE streambed_${name} ${type}\n`,

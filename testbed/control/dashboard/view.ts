@@ -5,6 +5,7 @@ import type { Run } from '../../engines/run.js';
 import { markup, type Content } from '../../report/charts/markup.js';
 import { htmlDocument, OFFLINE_POLICY, pageHeader } from '../../report/charts/page.js';
 import { keyFigures, verdictBanner, verdictOf, type Verdict } from '../../report/headline.js';
+import { serversSection } from '../../report/servers.js';
 import { timelineSection } from '../../report/timeline.js';
 import { topologySection } from '../../report/topology.js';
 import { lossesOf } from '../../results/figures.js';
@@ -40,6 +41,7 @@ export function dashboardPage(experiment: Experiment): string {
       <ul id="in-force"></ul>
     </section>
     <div id="topology"></div>
+    <div id="servers"></div>
     <div id="timeline"></div>
     <footer>For Prometheus: <a href="/metrics">/metrics</a></footer>
     <script type="module" src="/client.js"></script>`;
@@ -79,6 +81,7 @@ export function liveView(run: Run, watch: Watch): View {
       { ...result, links, faults },
       `the last ${formatDuration(Math.round(periodMs / 1000) * 1000 || periodMs)}`,
     ),
+    servers: serversSection(result),
     timeline: timelineSection({ ...result, timeline }),
   });
 }
@@ -90,6 +93,7 @@ export function finalView(result: Result, folder: string): View {
     verdict: verdictBanner({ ...verdict, detail }, result),
     figures: keyFigures(result),
     topology: topologySection(result),
+    servers: serversSection(result),
     timeline: timelineSection(result),
   });
 }

@@ -144,10 +144,13 @@ export class DeciderTree {
       const { to: end, cache, source, asks = series } = decider.serve(series, from, to, atMs);
       this.record(client, at, 'GET', series, from, end, atMs, cache, notes?.[at]);
       if (notes) notes[at] = false;
+      const isHeld = cache === 'hit' || source !== undefined;
+      const above = isHeld ? undefined : this.pull(client, asks, from, end, atMs, at + 1, notes);
+      // A stale copy is served while it is fetched anew.
       const found =
-        cache === 'hit' || source !== undefined
-          ? { source: source ?? (at === 0 ? 'local' : 'parent'), isHit: true }
-          : this.pull(client, asks, from, end, atMs, at + 1, notes);
+        above && cache !== 'stale'
+          ? above
+          : { source: source ?? (at === 0 ? 'local' : 'parent'), isHit: true };
       first ??= found;
       from = end;
     }

@@ -2,26 +2,17 @@ import { describe, expect, test } from 'vitest';
 import { segmentName } from '../../../../model/object-name.js';
 import { role as origin } from '../../../../services/roles/origin/role.js';
 import { warningsAbout } from '../../../../testbed/engines/experiment.js';
-import { runScenario } from '../../../../testbed/index.js';
 import { renderReport } from '../../../../testbed/report/render.js';
 import { playersParts, waterfallOf } from '../../../../testbed/report/waterfall.js';
+import { runLogged } from '../../../support/exchanges.js';
 import { fixture, prepare } from '../../../support/scenarios.js';
 import { nodeOf, openBench } from '../../http/bench.js';
 
 const [START, OUTAGE] = [fixture('players/start.yaml'), fixture('players/outage.yaml')];
 
 async function play(scenario, set = {}, engine = 'sim') {
-  const [rows, log] = [[], []];
-  const result = await runScenario(scenario, {
-    engine,
-    set,
-    onRequest: (row) => rows.push(row),
-    onExchange: (row) => log.push(row),
-  });
-  log.sort((a, b) => a.timeMs - b.timeMs);
-  const at = (node) => log.filter((row) => row.node === node && row.method === 'GET');
-  const files = (node) => at(node).map(({ url }) => url.replace('/videos/0/', ''));
-  return { result, totals: result.totals, rows, at, files };
+  const run = await runLogged(scenario, set, engine);
+  return { ...run, files: (node) => run.at(node).map(({ url }) => url.replace('/videos/0/', '')) };
 }
 
 const ONE = { 'run.requests': 1, 'run.end': 'finished' };
