@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { ACCESS_LOG, REQUEST_ID_HEADER, type Site, type Software } from './software.js';
 
 const CONFIG_NAME = 'varnish.vcl';
-const LOG_FORMAT = `%{sec}t %m %U %s %b %{Varnish:handling}x %D %{${REQUEST_ID_HEADER}}i`;
+/** Varnish 6.0, which is the image `varnish:stable`, has `strftime`'s formats but no `%{sec}t`. */
+const LOG_FORMAT = `%{%s}t %m %U %s %b %{Varnish:handling}x %D %{${REQUEST_ID_HEADER}}i`;
 
 /** Varnish joins subroutines of one name in order, so the user's `vcl_recv` follows this one. */
 function configText({ upstreamPort }: Site, own: string): string {
