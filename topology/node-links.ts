@@ -40,6 +40,16 @@ export function checkNodeLinks(draft: Draft): Problem[] {
   return [{ path: ['nodes'], message }];
 }
 
+/** A link between peers of which one has `siblings: []`. It may stay, so that cooperation can be varied. */
+function isSwitchedOff(draft: Draft, neighbours: Pair[], between: Pair): boolean {
+  const [a, b] = between.map((name) => findNode(draft, name));
+  if (!a || !b || a === b || a.role !== b.role) return false;
+  return (
+    [a, b].some((node) => specOf(node).declinesSiblings?.(node.settings)) &&
+    !neighbours.some((pair) => pairKey(...pair) === pairKey(...between))
+  );
+}
+
 /**
  * One entry for each pair. An entry of `links` for two nodes wins over one for a group, and that
  * over a node's own keys. An entry that stands for no pair is left as it is, to be refused.
@@ -50,6 +60,7 @@ export function expandLinks(draft: Draft): WrittenLink[] {
   const exact: WrittenLink[] = [];
   const general: WrittenLink[] = [];
   draft.links.forEach((link, index) => {
+    if (isSwitchedOff(draft, neighbours, link.between)) return;
     const at = ['links', index];
     const isExact = link.between.every((word) => select(nodes, word)[0]?.name === word);
     const pairs = isExact ? [] : selectPairs(nodes, neighbours, link.between);

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { openScenario } from '../../testbed/inputs/scenario-file.js';
 import { parseVariations } from '../../testbed/studies/sweep/variation.js';
 import { evaluate, parseExpectation } from '../../topology/expectations.js';
 import { describeTarget, scheduleFaults } from '../../topology/fault-schedule.js';
@@ -162,4 +163,23 @@ test.each([
   };
   const outcome = evaluate(parseExpectation(condition), { nodes, groups: { e: { hits: 8 } } });
   expect(outcome).toEqual({ condition, measured, passed });
+});
+
+describe('cooperation can be varied, with the links as they are written', () => {
+  const preset = (name, ...overrides) => loadScenario(openScenario(name, overrides).source);
+
+  test('an empty list leaves the links between siblings out', () => {
+    const { links } = preset('thesis-cooperative', 'nodes.a*.siblings=[]');
+    expect(links).toEqual(preset('thesis-tree').links);
+  });
+
+  test('"all" outside a group means the others below the same parent', () => {
+    const all = preset('thesis-cooperative', 'nodes.a*.siblings=all');
+    expect(findNode(all, 'a2').settings.siblings).toEqual(['a1', 'a3']);
+    expect(all.links).toEqual(preset('thesis-cooperative').links);
+  });
+
+  test('a link between proxies whose siblings were forgotten is refused', () => {
+    expect(() => preset('thesis-tree', 'links=[{between: [a1, a2]}]')).toThrow('not neighbours');
+  });
 });

@@ -28,6 +28,8 @@ export interface ProxySettings extends PolicySettings {
   siblings: string[];
   /** Written as `siblings: all`, from which `siblings` is filled in. */
   hasAllSiblings?: boolean;
+  /** Written as `siblings: []`, which is not the same as having forgotten them. */
+  hasNoSiblings?: boolean;
 }
 
 const PROXY_ROLES = ['proxy', 'proxy-a', 'proxy-b'];
@@ -138,28 +140,34 @@ export const proxyARole = defineRole({
       .union([listOf(nodeName()), z.literal('all')], {
         error: 'Expected a list, such as [a, b], or "all".',
       })
-      .prefault([])
-      .describe('Asked for a prefix before the parent is.'),
+      .optional()
+      .describe('Asked for a prefix before the parent is.')
+      .meta({ default: [] }),
   }),
   resolve: ({ policy, capacity, siblings }): ProxySettings => ({
     policy,
     prefixCapacityBytes: capacity,
     segments: { kind: 'pyramid' },
-    ...(siblings === 'all' ? { siblings: [], hasAllSiblings: true } : { siblings }),
+    ...(siblings === 'all' ? { siblings: [], hasAllSiblings: true } : { siblings: siblings ?? [] }),
+    ...(siblings?.length === 0 && { hasNoSiblings: true }),
   }),
   fillIn(node, tree) {
-    const { name, group, parent, settings } = node;
+    const { name, role, group, parent, settings } = node;
     fillInOriginals(node, tree);
-    if (!settings.hasAllSiblings || group === undefined) return;
+    if (!settings.hasAllSiblings) return;
     settings.siblings = tree.nodes
-      .filter((peer) => peer.group === group && peer.parent === parent && peer.name !== name)
+      .filter((peer) => peer.role === role && peer.parent === parent && peer.name !== name)
+      .filter((peer) => group === undefined || peer.group === group)
       .map((peer) => peer.name);
   },
   describe,
   check({ name, group, parent, fallback, settings }, scenario, complain) {
     const { siblings, hasAllSiblings } = settings;
-    if (hasAllSiblings && group === undefined) {
-      complain(['siblings'], '"all" means the others of its group. Give it a count, or list them.');
+    if (hasAllSiblings && group === undefined && siblings.length === 0) {
+      complain(
+        ['siblings'],
+        'No other proxy-a has the same parent. Give it a count, or list them.',
+      );
     }
     const peers = nodesOfRole(scenario, 'proxy-a')
       .map((peer) => peer.name)
@@ -178,6 +186,7 @@ export const proxyARole = defineRole({
     });
   },
   siblings: ({ siblings }) => siblings,
+  declinesSiblings: ({ hasNoSiblings }) => hasNoSiblings === true,
   links: ({ name, settings }, scenario) =>
     settings.siblings.map((sibling) => localLink(scenario, [name, sibling])),
 });

@@ -50,6 +50,8 @@ export interface RoleSpec<Settings = unknown, Shape extends z.ZodRawShape = z.Zo
   lastMiles?(settings: Settings): LinkSettings[] | undefined;
   /** The neighbours that it asks before its parent. */
   siblings?(settings: Settings): readonly string[];
+  /** Whether the scenario says outright that it has none. */
+  declinesSiblings?(settings: Settings): boolean;
   /**
    * Links beside those to parent and fallback, as they are unless the scenario has an entry.
    * `scenario.links` holds the scenario's entries and the links to parents.
