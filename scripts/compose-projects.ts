@@ -8,32 +8,20 @@ import { PACKAGE_ROOT } from '../testbed/system/paths.js';
 
 const FROM_THIS_FOLDER: ImageSource = { tag: 'streambed:local', context: '../..' };
 
-/**
- * The thesis's catalogue and caches, with enough requests for a run of 40 s. Viewers leave soon
- * after the prefix, and a block is one frame without bytes, so that two cores can carry them.
- */
-const THESIS_IN_A_MINUTE = [
-  'run.warmup=20000',
-  'run.duration=40s',
-  'run.payload=sized',
-  'run.frame=512KiB',
-  'nodes.c*.arrivals=40/min',
-  'nodes.c*.watch=40 blocks',
-];
-
-const OVERRIDES_OF_PRESET = {
-  'thesis-tree': THESIS_IN_A_MINUTE,
-  'thesis-cooperative': THESIS_IN_A_MINUTE,
-  cluster: [],
+/** By a project's folder: its preset. */
+const PRESETS = {
+  'thesis-tree': 'thesis-tree-tcp',
+  'thesis-cooperative': 'thesis-cooperative-tcp',
+  cluster: 'cluster-tcp',
 };
 
 /** By path: the text of each file. */
 export async function composeProjects(): Promise<Map<string, string>> {
   const files = new Map<string, string>();
-  for (const [preset, overrides] of Object.entries(OVERRIDES_OF_PRESET)) {
-    const experiment = await prepareExperiment(openScenario(preset, overrides), 'docker');
+  for (const [folder, preset] of Object.entries(PRESETS)) {
+    const experiment = await prepareExperiment(openScenario(preset), 'docker');
     for (const [name, text] of projectFiles(experiment, FROM_THIS_FOLDER)) {
-      files.set(join(PACKAGE_ROOT, 'docker', preset, name), text);
+      files.set(join(PACKAGE_ROOT, 'docker', folder, name), text);
     }
   }
   return files;

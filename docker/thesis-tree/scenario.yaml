@@ -1,6 +1,5 @@
-version: 1
-name: thesis-tree
-seed: 1
+version: 2
+name: thesis-tree-tcp
 catalog:
   videos: 2000
   length:
@@ -9,6 +8,7 @@ catalog:
   bitrate: 1.5Mbps
   block: 1.8s
   prefix: 32 blocks
+transport: tcp
 nodes:
   origin:
     role: origin
@@ -16,92 +16,89 @@ nodes:
     role: proxy-b
     parent: origin
     capacity: 1080000 blocks
-    policy: lrlfu
-    segments: pyramid
+    link:
+      latency: 100ms
+      bandwidth: 1Gbps
   a1:
     role: proxy-a
     parent: b1
     capacity: 40000 blocks
-    policy: lrlfu
+    siblings: []
+    link:
+      latency: 10ms
+      bandwidth: 1Gbps
+    siblingLink:
+      latency: 5ms
+      bandwidth: 1Gbps
+    group: a
   a2:
     role: proxy-a
     parent: b1
     capacity: 40000 blocks
-    policy: lrlfu
+    siblings: []
+    link:
+      latency: 10ms
+      bandwidth: 1Gbps
+    siblingLink:
+      latency: 5ms
+      bandwidth: 1Gbps
+    group: a
   a3:
     role: proxy-a
     parent: b1
     capacity: 40000 blocks
-    policy: lrlfu
+    siblings: []
+    link:
+      latency: 10ms
+      bandwidth: 1Gbps
+    siblingLink:
+      latency: 5ms
+      bandwidth: 1Gbps
+    group: a
   c1:
     role: community
-    parent: a1
-    arrivals: 40/min
+    parent: a
+    fallback: a
+    link:
+      latency: 2ms
+      bandwidth: 1Gbps
+    arrivals: 1/s
     zipf: 0.8
     drift:
       every: 200
       distance: 10
-    tasteShift: 0
     watch: 40 blocks
+    group: c
   c2:
     role: community
-    parent: a2
-    arrivals: 40/min
+    parent: a
+    fallback: a
+    link:
+      latency: 2ms
+      bandwidth: 1Gbps
+    arrivals: 1/s
     zipf: 0.8
     drift:
       every: 200
       distance: 10
-    tasteShift: 0
     watch: 40 blocks
+    group: c
   c3:
     role: community
-    parent: a3
-    arrivals: 40/min
+    parent: a
+    fallback: a
+    link:
+      latency: 2ms
+      bandwidth: 1Gbps
+    arrivals: 1/s
     zipf: 0.8
     drift:
       every: 200
       distance: 10
-    tasteShift: 0
     watch: 40 blocks
-links:
-  - between:
-      - origin
-      - b1
-    latency: 100ms
-    bandwidth: 1Gbps
-  - between:
-      - b1
-      - a1
-    latency: 10ms
-    bandwidth: 1Gbps
-  - between:
-      - b1
-      - a2
-    latency: 10ms
-    bandwidth: 1Gbps
-  - between:
-      - b1
-      - a3
-    latency: 10ms
-    bandwidth: 1Gbps
-  - between:
-      - a1
-      - c1
-    latency: 2ms
-    bandwidth: 1Gbps
-  - between:
-      - a2
-      - c2
-    latency: 2ms
-    bandwidth: 1Gbps
-  - between:
-      - a3
-      - c3
-    latency: 2ms
-    bandwidth: 1Gbps
+    group: c
 run:
-  delayedAfter: 150ms
-  warmup: 20000
-  duration: 40s
+  warmup: 30000
+  duration: 60s
+  delayedAfter: 200ms
   payload: sized
-  frame: 512KiB

@@ -1,9 +1,11 @@
-import { execFile } from 'node:child_process';
-import { readFileSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { execFile, spawnSync } from 'node:child_process';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
+import { expect, onTestFinished } from 'vitest';
 import { EXIT } from '../../testbed/cli/exit.js';
-import { findCompose } from '../../testbed/engines/docker/compose-command.js';
+import { cli } from './cli.js';
+import { scratchFolder } from './scenarios.js';
 import { describeUnless } from './skipping.js';
 
 /** These tests build images, so they use no engine but one that they are given. */
@@ -32,10 +34,80 @@ export async function remainsOf(project: string) {
   ];
 }
 
-export async function compose(cwd: string, ...args: string[]) {
-  await (
-    await findCompose()
-  )(args, 'Compose failed.', { cwd });
+/** The words that run Compose: those of COMPOSE_COMMAND, or else the newest that is installed. */
+export function composeCommand() {
+  const hasPlugin = () => spawnSync('docker', ['compose', 'version']).status === 0;
+  process.env.COMPOSE_COMMAND ??= hasPlugin() ? 'docker compose' : 'docker-compose';
+  return process.env.COMPOSE_COMMAND.split(' ');
+}
+
+/** Less than containers wait for a controller, so that an `up` which hangs is found. */
+const COMPOSE_TIMEOUT_MS = 200_000;
+
+/** A project's folder as its user has it. It is taken down when the test ends. */
+export class Project {
+  constructor(readonly folder: string) {
+    onTestFinished(async () => void (await this.attempt('down', '--timeout', '1')));
+  }
+
+  static async write(scenario: string, ...args: string[]) {
+    const folder = scratchFolder();
+    const { status, stderr } = await cli(['compose', scenario, '--out', folder, ...args]);
+    expect(status, stderr).toBe(0);
+    return new Project(folder);
+  }
+
+  get name() {
+    return basename(this.folder).toLowerCase();
+  }
+
+  attempt(...args: string[]) {
+    const [program, ...words] = composeCommand();
+    const options = { cwd: this.folder, timeout: COMPOSE_TIMEOUT_MS, killSignal: 9 };
+    return new Promise<{ status: unknown; stdout: string; output: string }>((resolve) => {
+      execFile(program, [...words, ...args], options, (error, stdout, stderr) =>
+        resolve({ status: error ? error.code : 0, stdout, output: stdout + stderr }),
+      ).stdin.end();
+    });
+  }
+
+  /** Gives all that it printed. */
+  async compose(...args: string[]) {
+    const { status, output } = await this.attempt(...args);
+    expect(status, output).toBe(0);
+    return output;
+  }
+
+  streambed(...args: string[]) {
+    return this.attempt('exec', '-T', 'controller', 'streambed', ...args);
+  }
+
+  async status() {
+    const { status, stdout, output } = await this.streambed('status', '--json');
+    expect(status, output).toBe(0);
+    return JSON.parse(stdout);
+  }
+
+  edit(file: string, change: (text: string) => string) {
+    const path = join(this.folder, file);
+    writeFileSync(path, change(readFileSync(path, 'utf8')));
+  }
+
+  async containerOf(service: string) {
+    const labels = [`project=${this.name}`, `service=${service}`];
+    const filters = labels.map((label) => `--filter=label=com.docker.compose.${label}`);
+    return (await docker('ps', '--all', '--quiet', ...filters))[0];
+  }
+
+  /** Waits for the controller to end, and gives its exit status. */
+  async exitStatus() {
+    return Number(await docker('wait', await this.containerOf('controller')));
+  }
+
+  async down() {
+    await this.compose('down');
+    expect(await remainsOf(this.name)).toEqual([]);
+  }
 }
 
 /** The exit statuses of a whole run. Its verdict depends on what else the machine is doing. */

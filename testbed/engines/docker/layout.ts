@@ -36,9 +36,9 @@ export function projectBus(
   return { url: `nats://${encodeURIComponent(token)}@${server}`, runId: 'compose' };
 }
 
-/** No node's name has a dot. */
+/** No node's name begins with an underscore. */
 export function serviceName(node: string): string {
-  return node.toLowerCase() === CONTROLLER ? `${node}.node` : node;
+  return node.toLowerCase() === CONTROLLER ? `_${node}` : node;
 }
 
 /** A path as the user knows it. A project's controller gives it from the project's folder. */

@@ -1,66 +1,114 @@
-import { chownSync, cpSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chownSync, cpSync, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../../../testbed/system/paths.js';
-import { cli } from '../../../support/cli.js';
 import {
-  compose,
+  FINISHED,
+  Project,
   describeWithDocker,
+  docker,
+  inspect,
   onlyRunOf,
-  remainsOf,
   resultIn,
   settings,
 } from '../../../support/docker.js';
 import { CHAIN, faults, scratchFolder } from '../../../support/scenarios.js';
 
-function rewrite(path, change) {
-  writeFileSync(path, change(readFileSync(path, 'utf8')));
-}
-
-/** `up` returns only when every container has ended by itself. */
-async function upAndDown(folder) {
-  const down = () => compose(folder, 'down');
-  onTestFinished(down);
-  await compose(folder, 'up');
-  const project = basename(folder).toLowerCase();
-  expect(await remainsOf(project)).not.toEqual([]);
-  await down();
-  expect(await remainsOf(project)).toEqual([]);
-  return onlyRunOf(folder);
-}
-
 describeWithDocker('Compose projects', () => {
   test('the cooperative tree builds from the clone, and leaves its run to its owner', async () => {
-    const folder = scratchFolder();
+    const project = new Project(scratchFolder());
+    const { folder } = project;
     for (const name of ['compose.yaml', 'scenario.yaml']) {
       cpSync(join(PACKAGE_ROOT, 'docker', 'thesis-cooperative', name), join(folder, name));
     }
-    rewrite(join(folder, 'compose.yaml'), (text) => text.replace('../..', PACKAGE_ROOT));
-    rewrite(join(folder, 'scenario.yaml'), (text) => text.replace('duration: 40s', 'duration: 3s'));
+    project.edit('compose.yaml', (text) => text.replace('../..', PACKAGE_ROOT));
+    project.edit('scenario.yaml', (text) => text.replace('duration: 60s', 'duration: 3s'));
     if (process.getuid() === 0) chownSync(folder, 4321, 4321);
-    const run = await upAndDown(folder);
+    // It returns only when every container has ended by itself.
+    const output = await project.compose('up', '--build');
+    const run = onlyRunOf(folder);
+    expect(output).toContain(`Results: runs/${basename(run)}`);
+    expect(output).not.toMatch(/authentication error|\/srv\/streambed/);
     const result = resultIn(run);
     expect(result).toMatchObject({ engine: 'docker', partial: false, totals: { failed: 0 } });
     expect(result.totals.started).toBeGreaterThan(0);
     expect(result.nodes.a3.container).toMatch(/^[\da-f]{12}$/);
     expect(readFileSync(join(run, 'logs', 'a3.log'), 'utf8')).toContain('"msg":"ready"');
     expect(statSync(join(run, 'result.json')).uid).toBe(statSync(folder).uid);
-  }, 300_000);
+    expect(await project.compose('up', '--no-start')).not.toMatch(/buil[dt]/i);
+    await project.down();
 
-  test("a written project reads the scenario's files, and restarts a container", async () => {
+    // The stage that holds the whole context is in the cache by now.
+    const [context] = await docker(
+      ...['build', '--quiet', '--target=build', '-f', join(PACKAGE_ROOT, 'docker', 'Dockerfile')],
+      ...['NODE', 'NATS'].flatMap((kind) => {
+        const image = process.env[`STREAMBED_${kind}_IMAGE`];
+        return image ? [`--build-arg=${kind}_IMAGE=${image}`] : [];
+      }),
+      PACKAGE_ROOT,
+    );
+    const list = 'fs.readdirSync("/source/docker").join(" ")';
+    expect(await docker('run', '--rm', context, 'node', '-p', list)).toEqual([
+      'Dockerfile assemble.js',
+    ]);
+  });
+
+  test("reads the scenario's files, takes a first kill in place, and a second up during it", async () => {
     const trace = join(scratchFolder(), 'a $5 line.trace');
     writeFileSync(trace, '1\n'.repeat(5));
-    const folder = scratchFolder();
-    const overrides = settings(
-      'nodes={no: {role: origin}, controller: {role: community, parent: no, arrivals: 5/s}}',
-      `links=[{between: [no, controller], trace: "${trace}"}]`,
-      'run.duration=3s',
-      faults({ at: '0.5s', for: '0.2s', kill: 'no' }),
+    const project = await Project.write(
+      CHAIN,
+      ...settings(
+        'nodes={no: {role: origin}, controller: {role: community, parent: no, arrivals: 5/s}}',
+        `links=[{between: [no, controller], trace: "${trace}"}]`,
+        'run.duration=100s',
+        faults(),
+      ),
     );
-    await cli(['compose', CHAIN, '--out', folder, ...overrides]);
-    expect(resultIn(await upAndDown(folder))).toMatchObject({
+    const schedule = 'faults: [{ at: 0.1s, for: 0.2s, kill: "no" }, { at: 2s, kill: "no" }]';
+    project.edit('scenario.yaml', (text) => text.replace('faults: []', schedule));
+    await project.compose('up', '-d');
+    await expect
+      .poll(async () => (await project.status()).faults, { timeout: 60_000 })
+      .toHaveLength(2);
+    const ids = () => Promise.all(['no', 'controller'].map((name) => project.containerOf(name)));
+    const before = await ids();
+    await project.compose('up', '-d');
+    expect(await ids()).toEqual(before);
+    expect((await project.streambed('status')).stdout).toMatch(/^no +origin +dead/m);
+
+    const { status, stdout } = await project.streambed('down');
+    expect([status, stdout]).toEqual([
+      expect.toBeOneOf(FINISHED),
+      expect.stringContaining('Results: runs/'),
+    ]);
+    expect(resultIn(onlyRunOf(project.folder))).toMatchObject({
       error: null,
+      partial: false,
       nodes: { no: { restarts: 1 } },
     });
-  }, 300_000);
+    await project.down();
+  });
+
+  test('says what is wrong with a scenario or with --scale, and then all containers end', async () => {
+    const project = await Project.write(CHAIN);
+    const sound = readFileSync(join(project.folder, 'scenario.yaml'), 'utf8');
+    const refusalOf = async (scenario, ...args) => {
+      project.edit('scenario.yaml', () => scenario);
+      const output = await project.compose('up', ...args);
+      expect(await project.exitStatus()).toBe(2);
+      expect((await inspect(await project.containerOf('c2'))).State.Running).toBe(false);
+      return output;
+    };
+    expect(await refusalOf(sound.replace('arrivals:', 'arivals:'))).toMatch(
+      /scenario.yaml:\d+: .*arivals.*Did you mean "arrivals"/,
+    );
+    const third = 'nodes:\n  c3: { role: community, parent: a1, arrivals: 1/s }';
+    expect(await refusalOf(sound.replace('nodes:', third))).toContain(
+      'The project has no container for c3. Write it again',
+    );
+    expect(existsSync(join(project.folder, 'runs'))).toBe(false);
+    expect(await refusalOf(sound, '--scale', 'a2=2')).toContain('a2 has more than one container');
+    await project.down();
+  });
 });
