@@ -1,20 +1,31 @@
 // The package's library. Whatever this file exports is a promise to its users.
 import { fileURLToPath } from 'node:url';
+import { stringify } from 'yaml';
 import { InputError, suggest } from '../topology/input-error.js';
 import { ENGINE_NAMES, type EngineName } from '../topology/scenario.js';
+import type { WrittenScenario } from '../topology/written-scenario.js';
 import { prepareExperiment } from './engines/experiment.js';
 import { runsInRealTime } from './engines/index.js';
 import { Run } from './engines/run.js';
 import { openScenario, type ScenarioFile } from './inputs/scenario-file.js';
 import type { AccessRow } from './results/access-log.js';
-import type { RequestRow, Result } from './results/result.js';
+import type { NodeResult, RequestRow, Result } from './results/result.js';
 import { RunFolder } from './results/run-folder.js';
+import type { BreakAnswer, Finding } from './studies/search/break/answer.js';
+import { searchBreak } from './studies/search/break/break.js';
+import { planBreak, type BreakBounds } from './studies/search/break/plan.js';
+import { withRuns, type RunsSetup, type SearchProgress } from './studies/search/search-runs.js';
+import type { SizeAnswer } from './studies/search/size/answer.js';
+import { planSize } from './studies/search/size/designs.js';
+import { searchSize } from './studies/search/size/size.js';
+import { StudyFolder, type Study } from './studies/sweep/study-folder.js';
 
 export type { AbrDownload, AbrFactory, AbrRule, AbrSetup, AbrState } from '../model/abr/rule.js';
 export { checkPolicy } from '../model/object-cache/conformance.js';
 export type { Cache, Policy, PolicyFactory } from '../model/object-cache/policy.js';
 export { InputError };
-export type { AccessRow, RequestRow, Result };
+export type { AccessRow, NodeResult as NodeFigures, RequestRow, Result };
+export type { BreakAnswer, Finding, SizeAnswer, WrittenScenario as Scenario };
 
 export interface RunScenarioOptions {
   /** As `--engine`. The default is `live`. */
@@ -38,11 +49,54 @@ export interface RunScenarioOptions {
   during?: (running: { gateways: Record<string, string> }) => Promise<void>;
 }
 
-function fileOf(scenario: string | URL | object, set: Record<string, unknown>): ScenarioFile {
+interface SearchOptions extends Pick<RunScenarioOptions, 'set' | 'out'> {
+  /** As `--engine`. The default is `sim`. */
+  engine?: 'sim' | 'replay';
+  /** As `--seeds`: how many others the answer is checked on. */
+  seeds?: number;
+  /** As `--jobs`. The default is all cores. */
+  jobs?: number;
+  /** Stops the search, which then gives what it has, marked `partial`. */
+  signal?: AbortSignal;
+  onProgress?: (progress: SearchProgress) => void;
+}
+
+export interface SizeScenarioOptions extends SearchOptions {
+  /** As `--vary`, by dotted path: a range such as `'100MB..20GB'`, or a list of values. */
+  vary: Record<string, string | readonly unknown[]>;
+}
+
+export interface BreakScenarioOptions extends SearchOptions, BreakBounds {}
+
+function checkOptions(engine: EngineName, others: object): void {
+  const [stray] = Object.keys(others);
+  if (stray !== undefined) {
+    throw new InputError(`"${stray}" is not an option. A scenario's settings go in \`set\`.`);
+  }
+  if (!ENGINE_NAMES.includes(engine)) {
+    throw new InputError(`"${engine}" is not an engine. ${suggest(engine, ENGINE_NAMES)}`);
+  }
+}
+
+function checkCounts(counts: Record<string, number | undefined>): void {
+  for (const [name, count = 1] of Object.entries(counts)) {
+    if (!Number.isInteger(count) || count < 1)
+      throw new InputError(`\`${name}\` is a whole number above 0.`);
+  }
+}
+
+function fileOf(
+  scenario: string | URL | object,
+  set: Record<string, unknown>,
+  more: string[] = [],
+): ScenarioFile {
   const overrides = Object.entries(set)
     .filter(([, value]) => value !== undefined)
     .map(([path, value]) => `${path}=${JSON.stringify(value)}`);
-  return openScenario(scenario instanceof URL ? fileURLToPath(scenario) : scenario, overrides);
+  return openScenario(scenario instanceof URL ? fileURLToPath(scenario) : scenario, [
+    ...overrides,
+    ...more,
+  ]);
 }
 
 /**
@@ -65,13 +119,7 @@ export async function runScenario(
     during,
     ...others
   } = options;
-  const [stray] = Object.keys(others);
-  if (stray !== undefined) {
-    throw new InputError(`"${stray}" is not an option. A scenario's settings go in \`set\`.`);
-  }
-  if (!ENGINE_NAMES.includes(engine)) {
-    throw new InputError(`"${engine}" is not an engine. ${suggest(engine, ENGINE_NAMES)}`);
-  }
+  checkOptions(engine, others);
   if (during && !runsInRealTime(engine)) {
     throw new InputError(`Nothing can act during a ${engine} run. Use the live engine.`);
   }
@@ -97,4 +145,75 @@ export async function runScenario(
   if (run.failure !== undefined) throw run.failure as Error;
   if (!result.partial) await visit;
   return result;
+}
+
+function setupOf(
+  study: Study,
+  { out, jobs, signal = new AbortController().signal, onProgress }: SearchOptions,
+): RunsSetup {
+  const folder = out === undefined ? undefined : new StudyFolder(study, out);
+  return { folder, signal, onProgress, threads: jobs };
+}
+
+/**
+ * As `streambed size`: finds the least or cheapest settings that meet the scenario's `expect`, and
+ * gives what `--json` prints. It rejects with an `InputError` for bad input.
+ */
+export async function sizeScenario(
+  scenario: string | URL | object,
+  options: SizeScenarioOptions,
+): Promise<SizeAnswer> {
+  const {
+    engine = 'sim',
+    set = {},
+    seeds,
+    vary = {},
+    out,
+    jobs,
+    signal,
+    onProgress,
+    ...others
+  } = { ...options } as Partial<SizeScenarioOptions>;
+  checkOptions(engine, others);
+  checkCounts({ seeds, jobs });
+  const textOf = (value: unknown): string =>
+    stringify(value, { collectionStyle: 'flow', lineWidth: 0 }).trim();
+  const plan = await planSize({
+    open: (overrides) => fileOf(scenario, set, overrides),
+    vary: Object.entries(vary).map(
+      ([path, values]) =>
+        `${path}=${Array.isArray(values) ? textOf(values).slice(1, -1) : String(values)}`,
+    ),
+    engine,
+    seeds,
+  });
+  return withRuns(setupOf(plan, { out, jobs, signal, onProgress }), (runs) =>
+    searchSize(plan, runs),
+  );
+}
+
+/**
+ * As `streambed break`: finds the smallest faults that make the scenario's `expect` fail, and gives
+ * what `--json` prints. It rejects with an `InputError` for bad input, or if the scenario fails as it is.
+ */
+export async function breakScenario(
+  scenario: string | URL | object,
+  options: BreakScenarioOptions = {},
+): Promise<BreakAnswer> {
+  const { engine = 'sim', set = {}, seeds, out, jobs, signal, onProgress, ...bounds } = options;
+  const { kinds, atOnce, at, for: longest, time, exhaustive, ...others } = bounds;
+  checkOptions(engine, others);
+  checkCounts({ seeds, jobs, atOnce });
+  const plan = await planBreak(fileOf(scenario, set), engine, {
+    kinds,
+    atOnce,
+    at,
+    for: longest,
+    time,
+    exhaustive,
+    seeds,
+  });
+  return withRuns(setupOf(plan, { out, jobs, signal, onProgress }), (runs) =>
+    searchBreak(plan, runs),
+  );
 }

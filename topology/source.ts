@@ -18,11 +18,16 @@ export class ScenarioSource {
   /** The entry of `nodes` that each member of a group was made from. */
   private entryOf = new Map<string, string>();
 
+  /** Without a file there are no lines, and a problem goes by its path alone. */
+  private readonly hasFile: boolean;
+
   constructor(
-    text: string,
+    textOrData: string | object,
     readonly fileName: string,
     overrides: readonly string[] = [],
   ) {
+    this.hasFile = typeof textOrData === 'string';
+    const text = typeof textOrData === 'string' ? textOrData : JSON.stringify(textOrData);
     this.document = parseDocument(text.replace(/\r\n?/g, '\n'), {
       lineCounter: this.lines,
       merge: true,
@@ -89,15 +94,15 @@ export class ScenarioSource {
     }
     if (isContainer(data) && !Array.isArray(data)) return data;
     throw new InputError(
-      `${this.fileName}:1: A scenario is a mapping of keys. "streambed init demo" writes an example.`,
+      `${this.hasFile ? `${this.fileName}:1: ` : ''}A scenario is a mapping of keys. "streambed init demo" writes an example.`,
     );
   }
 
   private describe(problem: Problem): string {
     const { path, override } = this.originOf(problem.path);
-    const place =
-      override === undefined ? `${this.fileName}:${this.lineOf(path)}` : `--set ${override}`;
-    return `${place}: ${path.length > 0 ? `${path.join('.')}: ` : ''}${problem.message}`;
+    const line = this.hasFile && `${this.fileName}:${this.lineOf(path)}`;
+    const place = override === undefined ? line : `--set ${override}`;
+    return [place, path.join('.'), problem.message].filter(Boolean).join(': ');
   }
 
   /** The line of the deepest key on the path that the file has. */

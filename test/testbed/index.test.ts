@@ -5,7 +5,9 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { SCENARIO_TYPE_FILE, scenarioTypeText } from '../../scripts/scenario-type.js';
 import * as library from '../../testbed/index.js';
+import { presetNames, presetText } from '../../testbed/inputs/presets.js';
 import { PACKAGE_ROOT } from '../../testbed/system/paths.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';
 
@@ -14,7 +16,13 @@ const SHORT = { engine: 'sim', set: { 'run.duration': '2s', 'run.warmup': 100 } 
 
 describe('the library', () => {
   it('exports no more than it means to keep', () => {
-    expect(Object.keys(library).sort()).toEqual(['InputError', 'checkPolicy', 'runScenario']);
+    expect(Object.keys(library).sort()).toEqual([
+      'InputError',
+      'breakScenario',
+      'checkPolicy',
+      'runScenario',
+      'sizeScenario',
+    ]);
   });
 
   it('gives the same result for a path, a URL and data, and leaves the data alone', async () => {
@@ -53,6 +61,18 @@ describe('the library', () => {
     expect(error.message).toContain(message);
   });
 
+  it('names only the path of a mistake in data, which has no lines', async () => {
+    const data = parse(readFileSync(CHAIN, 'utf8'));
+    await expect(runScenario({ ...data, run: { duration: 5 } })).rejects.toThrow(
+      /^run\.duration: A time needs a unit/,
+    );
+  });
+
+  it('has a current type for a scenario: run "npm run schema" if not', async () => {
+    const written = readFileSync(join(PACKAGE_ROOT, SCENARIO_TYPE_FILE), 'utf8');
+    expect(written).toBe(await scenarioTypeText());
+  });
+
   it("runs the manual's example in a user's own project, which also gets the types", async () => {
     const project = scratchFolder();
     const modules = join(PACKAGE_ROOT, 'node_modules');
@@ -63,11 +83,14 @@ describe('the library', () => {
     writeFileSync(join(project, 'own.test.mts'), /```ts\n(.*?)```/s.exec(manual)[1]);
     writeFileSync(
       join(project, 'types.mts'),
-      `import { checkPolicy, type PolicyFactory, type Result } from 'streambed';
+      `import { checkPolicy, type PolicyFactory, type Result, type Scenario } from 'streambed';
        const never: PolicyFactory = (cache) => ({ hit() {}, miss: () => cache.freeBytes < 0 });
        export const faults: string[] = checkPolicy(never);
        // @ts-expect-error -- fails if the types have decayed to any
-       export const wrong = (result: Result): string => result.totals.requests;`,
+       export const wrong = (result: Result): string => result.totals.requests;
+       export const presets: Scenario[] = ${JSON.stringify(presetNames().map((name) => parse(presetText(name), { merge: true })))};
+       // @ts-expect-error -- an origin has no capacity
+       export const nodes: Scenario['nodes'] = { origin: { role: 'origin', capacity: '1GB' } };`,
     );
     const node = (tool: string, args: string) =>
       promisify(execFile)(process.execPath, [join(modules, tool), ...args.split(' ')], {

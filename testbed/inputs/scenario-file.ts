@@ -35,8 +35,7 @@ export function openScenario(
   overrides: readonly string[] = [],
 ): ScenarioFile {
   if (typeof scenario === 'string') return openNamed(scenario, overrides);
-  const text = JSON.stringify(scenario, undefined, 2);
-  return { source: new ScenarioSource(text, 'scenario', overrides), folder: resolve() };
+  return { source: new ScenarioSource(scenario, 'scenario', overrides), folder: resolve() };
 }
 
 /** A file wins over a preset of the same name; a folder does not. */

@@ -39,7 +39,7 @@ export function withSettings(order: Order, settings: Record<string, unknown>): O
 }
 
 export function fileOf({ scenario }: Order): ScenarioFile {
-  return { source: new ScenarioSource(JSON.stringify(scenario), 'scenario'), folder: '.' };
+  return { source: new ScenarioSource(scenario, 'scenario'), folder: '.' };
 }
 
 export async function prepareOrder(order: Order): Promise<Experiment> {

@@ -47,8 +47,14 @@ export interface BestDesign {
   heldOn: number;
   /** Each condition's figure over those seeds, if it is a number. */
   conditions: ({ condition: string; heldOn: number } & Partial<Estimate>)[];
-  /** For each amount: the conditions that fail with `less` of it. None fail if none binds. */
-  limits: { setting: string; isLowest: boolean; less: string | null; unmet: string[] }[];
+  /** For each amount: the conditions that fail with `less` of it, at that `seed`. None fail if none binds. */
+  limits: {
+    setting: string;
+    isLowest: boolean;
+    less: string | null;
+    seed: number | null;
+    unmet: string[];
+  }[];
   /** The path of a scenario with these settings. */
   scenario: string | null;
 }
@@ -89,6 +95,7 @@ function bestOf(
       setting: settings[axis]!.name,
       isLowest: own.design[axis] === 0,
       less: failure ? valuesOf(settings, failure.design)[axis]! : null,
+      seed: failure?.seed ?? null,
       unmet: failure?.unmet ?? [],
     })),
     scenario: folder === undefined ? null : join(folder, BEST_SCENARIO),
@@ -100,7 +107,7 @@ function nameOf({ settings }: SizePlan, { design }: Trial): string {
 }
 
 /** How far a run is from meeting a condition, in the figure's unit. */
-function shortfallOf({ sample }: SizePlan, { result }: Trial, index: number): number {
+export function shortfallOf({ sample }: SizePlan, { result }: Trial, index: number): number {
   const { measured, passed } = result?.expect[index] ?? {};
   const { expected } = sample.world.scenario.expect[index]!;
   if (passed) return 0;

@@ -1,6 +1,6 @@
 // Searches on the scenario's own seed, and spends other seeds only on the answer.
 import { untilStopped, type SearchRuns } from '../search-runs.js';
-import { answerOf, type Candidate, type Limit, type SizeAnswer } from './answer.js';
+import { answerOf, shortfallOf, type Candidate, type Limit, type SizeAnswer } from './answer.js';
 import { Designs, type SizePlan, type Trial } from './designs.js';
 import { Optimiser, type Reading } from './optimiser.js';
 import { largestDesigns, type Design } from './settings.js';
@@ -82,18 +82,34 @@ class SizeSearch {
         [ownSeed, ...seeds].map((seed) => designs.trial(design, seed)),
       );
       const [own, ...fresh] = trials as [Trial, ...Trial[]];
-      const failing = trials.filter(({ holds }) => !holds).map(({ seed }) => seed);
+      const failing = trials.filter(({ holds }) => !holds);
       const isConfirmed = own.holds && failing.length <= FAILURES_ALLOWED * plan.seeds;
       const candidate = { own, fresh, demandingSeeds, isConfirmed };
       const isSettled = round === 0 ? failing.length === 0 : isConfirmed;
       if (isSettled || round === MAX_CONFIRMATIONS - 1) return candidate;
+      demandingSeeds = this.worstSeedsOf(failing);
       const raised =
-        (await this.optimiserOn(failing).raise(design)) ??
-        (await this.optimiserOn([...new Set([...failing, ownSeed])]).cheapest(largest));
+        (await this.optimiserOn(demandingSeeds).raise(design)) ??
+        (await this.optimiserOn([...new Set([...demandingSeeds, ownSeed])]).cheapest(largest));
       if (!raised) return candidate;
       design = raised.design;
-      demandingSeeds = failing;
     }
+  }
+
+  /** For each condition that failed: the seed that was furthest from it. What suits those suits the rest. */
+  private worstSeedsOf(failing: Trial[]): number[] {
+    const { plan } = this;
+    const seeds = failing
+      .flatMap(({ unmet }) => unmet)
+      .map((condition) => {
+        const index = plan.sample.world.scenario.expect.findIndex(({ text }) => text === condition);
+        const shortfall = (trial: Trial): number =>
+          index < 0 ? 0 : shortfallOf(plan, trial, index);
+        return failing
+          .filter(({ unmet }) => unmet.includes(condition))
+          .reduce((a, b) => (shortfall(b) > shortfall(a) ? b : a)).seed;
+      });
+    return [...new Set(seeds)];
   }
 
   /** What goes wrong with less of one setting. */

@@ -35,7 +35,7 @@ function limitText(path: string, { limits }: BestDesign): string {
   if (limit.isLowest) return 'the lower end of its range';
   return limit.less === null
     ? 'no condition: a little less holds too, and is no cheaper'
-    : `${limit.unmet.join(' and ')}, which fails at ${limit.less}`;
+    : `${limit.unmet.join(' and ')}, which fails at ${limit.less} on seed ${limit.seed!}`;
 }
 
 export function bestTables(best: BestDesign): Table[] {
