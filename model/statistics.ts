@@ -22,3 +22,13 @@ export function ratio(part: number, whole: number): number | null {
 export function chanceOfRequest(requestsPerTime: number, span: number): number {
   return -Math.expm1(-requestsPerTime * span);
 }
+
+/** The least value up to which this share of all weight lies; null if there is none. */
+export function weightedQuantile(
+  entries: readonly [value: number, weight: number][],
+  share: number,
+): number | null {
+  let left = share * sum(entries.map(([, weight]) => weight));
+  const sorted = entries.filter(([, weight]) => weight > 0).sort(([a], [b]) => a - b);
+  return (sorted.find(([, weight]) => (left -= weight) <= 0) ?? sorted.at(-1))?.[0] ?? null;
+}

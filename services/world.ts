@@ -41,13 +41,18 @@ export interface World {
   plans: Map<string, unknown>;
 }
 
-export function communitiesOf(scenario: Scenario): CommunitySpec[] {
+export function communitiesOf(scenario: Pick<Scenario, 'nodes'>): CommunitySpec[] {
   return nodesOfRole<CommunitySettings>(scenario, 'community');
 }
 
 /** Whether its viewers choose among renditions. */
 export function isAdaptive({ player, abr }: CommunitySettings): boolean {
   return (player ?? abr) !== undefined;
+}
+
+/** Whether its viewers repeat a log's sessions, in the renditions that those had. */
+export function isLogged(settings: CommunitySettings): boolean {
+  return settings.trace?.summary?.sessions !== undefined && !isAdaptive(settings);
 }
 
 /** The catalogue as a node knows it. */

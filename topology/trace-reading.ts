@@ -9,6 +9,7 @@ export const TRACE_FORMATS = [
   's3',
   'haproxy',
   'akamai',
+  'bunny',
   'twitter',
   'movielens',
 ] as const;

@@ -11,7 +11,7 @@ export class UsualRequests {
 
   constructor(
     private readonly catalog: Catalog,
-    private readonly kind: PlayerKind,
+    private readonly kind: Pick<PlayerKind, 'format' | 'keepsInits'>,
   ) {}
 
   /** In their order. A download that is not whole is asked for again, but its audio is not. */

@@ -1,10 +1,6 @@
 // An object that is fetched in byte ranges is cut wherever one begins or ends. Every range is then
 // a run of whole pieces, and two ranges share bytes exactly if they share a piece.
 
-export function sortedCuts(offsets: Iterable<number>): Float64Array {
-  return Float64Array.from(offsets).sort();
-}
-
 /** The piece that holds a byte. Piece `n` lies from cut `n` up to the next. */
 export function pieceAt(cuts: Float64Array, offset: number): number {
   let [low, high] = [0, cuts.length - 2];
@@ -22,4 +18,13 @@ const HEADER_BYTES = 4096;
 /** Where a whole answer ends. One that falls short of the largest only by its headers has all. */
 export function wholeEnd(sizeBytes: number, largestEnd: number): number {
   return largestEnd - sizeBytes <= Math.min(HEADER_BYTES, largestEnd / 10) ? largestEnd : sizeBytes;
+}
+
+/** Ascending. Answers that end where none begins, and only headers short of the last, have all. */
+export function sortedCuts(starts: ReadonlySet<number>, ends: ReadonlySet<number>): Float64Array {
+  const cuts = Float64Array.from(new Set([0, ...starts, ...ends])).sort();
+  const last = cuts.at(-1)!;
+  const isHeaders = (cut: number): boolean =>
+    cut < last && last - cut <= Math.min(HEADER_BYTES, last / 100) && !starts.has(cut);
+  return cuts.filter((cut) => !isHeaders(cut));
 }

@@ -119,7 +119,8 @@ export class TraceCatalog {
   private pieceSizes(video: number, { bytes, ranges }: WholeObject): number[] | undefined {
     if (!ranges) return undefined;
     const segmentBytes = this.segmentBytesOf(bytes);
-    let ends = sortedCuts(new Set([0, bytes, ...ranges]));
+    const every = (half: number): number[] => ranges.filter((_, at) => at % 2 === half);
+    let ends = sortedCuts(new Set(every(0)), new Set([bytes, ...every(1)]));
     let [pieces, segments] = [0, 0];
     for (let at = 0; at < ranges.length; at += 2) {
       pieces += pieceAt(ends, ranges[at + 1]! - 1) - pieceAt(ends, ranges[at]!) + 1;

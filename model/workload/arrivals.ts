@@ -9,6 +9,8 @@ export interface ViewingNote extends SegmentRange {
 /** One viewer's request, for the segments that the viewer means to watch. */
 export interface Viewing extends ViewingNote {
   atMs: number;
+  /** Of a logged session: its choice at each position, and its `LOADS`. */
+  logged?: { choices: number[]; loads: number };
 }
 
 /** A community's requests in time order. */

@@ -5,7 +5,7 @@ import type { Catalog, Title } from '../catalog.js';
 export interface SegmentRange extends Title {
   segments: number;
   from?: number;
-  /** For a viewer who skips some: all the others, ascending. The first is `from`. */
+  /** For a viewer who skips some: all the others, from `from` on. Only a logged session goes back. */
   only?: number[];
 }
 

@@ -1,4 +1,4 @@
-// What `streambed check` says of a scenario's link traces and real video.
+// What `streambed check` says of a scenario's files: link traces, logs and real video.
 import { dirname } from 'node:path';
 import {
   isRateTrace,
@@ -8,7 +8,7 @@ import {
 } from '../../model/links/link-trace.js';
 import { meanRoundTripMs } from '../../model/links/rate-trace.js';
 import { sum } from '../../model/statistics.js';
-import { communitiesOf } from '../../services/world.js';
+import { communitiesOf, type World } from '../../services/world.js';
 import { byKind } from '../../topology/access.js';
 import {
   formatBandwidth,
@@ -82,6 +82,43 @@ export function describeLinkTraces(scenario: Scenario): string[][] {
       ),
     ),
   ];
+}
+
+const rate = (kbps: number): string => formatBandwidth(kbps / 8);
+
+/** One that a file gave, since the scenario does not spell it out. */
+export function describeLadder({ catalog }: World): string[][] {
+  const { ladderKbps, listedSizes, packaging } = catalog;
+  if (!ladderKbps || !listedSizes) return [];
+  const audio = packaging?.audioKbps ? `, and audio of ${rate(packaging.audioKbps)}` : '';
+  return [[ladderKbps.toReversed().map(rate).join(', ') + audio]];
+}
+
+const SEGMENT_SOURCES = {
+  given: 'as catalog.block says',
+  stated: 'as the log states',
+  pace: 'by the pace of requests',
+  names: "by the rates in the renditions' names",
+  assumed: 'by assumption',
+};
+
+export function describeLogs(scenario: Scenario): string[][] {
+  const rows = communitiesOf(scenario).flatMap((node) => {
+    const { trace, player, abr } = node.settings;
+    if (!trace?.summary) return [];
+    const { titles, loggedViewings, segmented, sessions } = trace.summary;
+    const counts = `${formatCount(loggedViewings)} ${segmented ? 'sessions' : 'viewings'} of ${formatCount(titles)} ${segmented ? 'titles' : 'objects'}`;
+    const facts = sessions
+      ? [
+          `${counts}, told apart by ${sessions.toldBy === 'nothing' ? 'the order of segments' : sessions.toldBy}`,
+          `segments of ${formatDuration(sessions.segmentMs)} ${SEGMENT_SOURCES[sessions.segmentSource]}`,
+          (player ?? abr) ? 'played anew' : 'replayed as logged',
+        ]
+      : [counts, segmented ? 'each in one rendition' : 'not of segments', ''];
+    return [[node.group ?? node.name, ...facts]];
+  });
+  // A group's members have one row.
+  return [...new Map(rows.map((row) => [row.join(), row])).values()];
 }
 
 export function describeMedia({ media }: Scenario): string[][] {

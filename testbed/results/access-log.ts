@@ -20,11 +20,13 @@ export interface AccessRow {
   size: number;
   sentBytes: number;
   durationMs: number;
+  /** Of a segment: its playing time. */
+  segmentMs: number | null;
 }
 
 const COLUMNS = [
   ...['timeMs', 'node', 'from', 'session', 'method', 'url', 'status', 'cacheStatus'],
-  ...['size', 'sentBytes', 'durationMs'],
+  ...['size', 'sentBytes', 'durationMs', 'segmentMs'],
 ] as (keyof AccessRow)[];
 
 export function accessRows(world: World): (node: string, record: ExchangeRecord) => AccessRow {
@@ -42,6 +44,8 @@ export function accessRows(world: World): (node: string, record: ExchangeRecord)
     size: bytesOf(catalog, object),
     sentBytes: bytes,
     durationMs: roundMs(durationMs),
+    segmentMs:
+      object.kind === 'segment' && !catalog.isMedia(object.video) ? catalog.segmentMs : null,
   });
 }
 

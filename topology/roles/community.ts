@@ -47,7 +47,17 @@ const preferenceSchema: z.ZodType<Preference> = section({
 const ORACLES = ['popularity', 'rates'];
 
 /** A trace has requests but no true rates, so the nodes above it must estimate. */
-function checkTrace(community: NodeSpec, scenario: Scenario, complain: Complain): void {
+function checkTrace(
+  community: NodeSpec<CommunitySettings>,
+  scenario: Scenario,
+  complain: Complain,
+): void {
+  const { player, abr, seekEverySegments } = community.settings;
+  if (seekEverySegments && !player && !abr)
+    complain(
+      ['seek'],
+      'Logged viewers have their own seeks. Leave this out, or give `player` or `abr`.',
+    );
   for (const { name, settings } of nodesAbove(scenario, community)) {
     const oracle = ORACLES.find((key) => (settings as Record<string, unknown>)[key] === 'known');
     if (oracle === undefined) continue;
@@ -175,17 +185,27 @@ export const communityRole = defineRole({
     access: fields.access,
   }),
   describe: ({ audience, trace, player, abr }) =>
-    `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, ` +
-    (trace ? `as in ${trace.file}` : `Zipf ${audience.zipf}`) +
+    (audience.arrivalsPerMs > 0
+      ? `a viewer every ${formatDuration(1 / audience.arrivalsPerMs)}, `
+      : 'no viewers, ') +
+    (trace
+      ? `${trace.scale === 1 ? '' : `${trace.scale} times as many `}as in ${trace.file}`
+      : `Zipf ${audience.zipf}`) +
     (player ? `, ${player.map(({ name }) => name).join(' and ')}` : '') +
     (abr ? `, ${describeAbr(abr)}` : ''),
   lastMiles: ({ access }) => access,
   fillIn(node, tree) {
     const { settings } = node;
     fillInLive(settings.audience, tree);
-    if (tree.catalog.ladderKbps && !settings.audience.devices && !settings.player)
-      settings.abr ??= { rule: DEFAULT_RULE };
-    node.traits = { ...node.traits, ...adaptiveTraits(settings) };
+    // A log's sessions have chosen already.
+    const hasChoice = tree.catalog.ladderKbps && !settings.audience.devices && !settings.trace;
+    if (hasChoice && !settings.player) settings.abr ??= { rule: DEFAULT_RULE };
+    const isLogged = settings.trace && tree.catalog.ladderKbps;
+    node.traits = {
+      ...node.traits,
+      ...(isLogged && { asksInTurn: true }),
+      ...adaptiveTraits(settings),
+    };
   },
   check(node, scenario, complain) {
     const { audience, trace } = node.settings;
@@ -194,7 +214,8 @@ export const communityRole = defineRole({
       complain(['prefers', 'of'], `There are only ${videos} videos to make groups of.`);
     }
     checkLiveViewers(node, audience, scenario, complain);
-    checkAdaptiveViewers(node, scenario, complain);
+    if (!trace || node.settings.player || node.settings.abr)
+      checkAdaptiveViewers(node, scenario, complain);
     if (trace) checkTrace(node, scenario, complain);
     else if (audience.arrivalsPerMs === 0)
       complain(['arrivals'], `${MISSING} Or give a \`trace\`.`);

@@ -1,7 +1,7 @@
 import type { AdaptivePlayer, PlayerSetup } from '../../../model/abr/adaptive-player.js';
 import type { HttpClient } from '../../http/client.js';
 import type { NodeContext } from '../../runtime/context.js';
-import type { FedViewer, Feed } from './reception.js';
+import { recordPlay, type FedViewer, type Feed } from './reception.js';
 import type { Download } from './session-estimate.js';
 import { ViewingNotes } from './viewing-notes.js';
 
@@ -39,16 +39,6 @@ export abstract class AdaptiveFeed implements Feed {
   }
 
   playing(): void {
-    const { context, viewer } = this;
-    const { rendition, requestedMs } = this.player.play();
-    context.record({
-      kind: 'play',
-      request: viewer.id,
-      atMs: context.nowMs,
-      requestedMs,
-      rendition,
-      kbps: context.catalog.data.ladderKbps![rendition]!,
-      bufferMs: viewer.playout.bufferedMs,
-    });
+    recordPlay(this.context, this.viewer, this.player.play());
   }
 }

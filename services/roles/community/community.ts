@@ -11,7 +11,14 @@ import type { Reload } from '../../../topology/roles/people.js';
 import { countsBySegment } from '../../../topology/upstreams.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { Figures } from '../../runtime/records.js';
-import { arrivalsOf, isAdaptive, nextTryOf, requestId, type CommunitySpec } from '../../world.js';
+import {
+  arrivalsOf,
+  isAdaptive,
+  isLogged,
+  nextTryOf,
+  requestId,
+  type CommunitySpec,
+} from '../../world.js';
 import type { Service } from '../role.js';
 import type { Past, Reception } from './reception.js';
 import { Surges } from './surges.js';
@@ -49,7 +56,8 @@ export class Community implements Service {
     this.host = {
       context,
       settings,
-      isBySegment: isAdaptive(settings) || countsBySegment(context.world.scenario, node),
+      isBySegment:
+        isAdaptive(settings) || isLogged(settings) || countsBySegment(context.world.scenario, node),
       reception,
       left,
     };

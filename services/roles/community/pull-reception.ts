@@ -8,15 +8,19 @@ import type { Frame } from '../../http/messages.js';
 import type { Pipeline } from '../../http/pipeline.js';
 import type { NodeContext } from '../../runtime/context.js';
 import type { CommunitySpec } from '../../world.js';
+import { LoggedFeed } from './logged-feed.js';
 import type { Feed, Past, FedViewer, Reception } from './reception.js';
 import { requestsBy } from './steady-requests.js';
 
-/** Over the viewer's own connections and last mile. One from the warm-up has its connection open. */
-export function pipelineOf(client: HttpClient, viewer: FedViewer): Pipeline {
-  const { id, viewing, hasStarted } = viewer;
+/** A viewer's own connections. One from the warm-up has one open. */
+function poolOf(client: HttpClient, { id, viewing, hasStarted }: FedViewer): ConnectionPool {
   const warmPeer = hasStarted && client.upstreamOf(viewing.video, id);
-  const pool = new ConnectionPool(client.context, id, (peer) => Number(peer === warmPeer));
-  return client.pipeline(pool, viewer);
+  return new ConnectionPool(client.context, id, (peer) => Number(peer === warmPeer));
+}
+
+/** Over the viewer's own connections and last mile. */
+export function pipelineOf(client: HttpClient, viewer: FedViewer): Pipeline {
+  return client.pipeline(poolOf(client, viewer), viewer);
 }
 
 class SteadyFeed implements Feed, FetchListener {
@@ -66,7 +70,7 @@ export class PullReception implements Reception {
   }
 
   tune(viewer: FedViewer): Feed {
-    return new SteadyFeed(this.client, viewer, 0);
+    return this.feedOf(viewer, 0);
   }
 
   pastOf(_id: string, viewing: Viewing): Past {
@@ -78,7 +82,14 @@ export class PullReception implements Reception {
       nextPosition,
       segmentEndMs: viewing.atMs + nextPosition * catalog.segmentMs,
       bufferedEnd,
-      tune: (viewer) => new SteadyFeed(this.client, viewer, bufferedEnd),
+      tune: (viewer) => this.feedOf(viewer, bufferedEnd),
     };
+  }
+
+  private feedOf(viewer: FedViewer, nextPosition: number): Feed {
+    const { client } = this;
+    return viewer.viewing.logged
+      ? new LoggedFeed(client, viewer, nextPosition, poolOf(client, viewer))
+      : new SteadyFeed(client, viewer, nextPosition);
   }
 }

@@ -2,6 +2,7 @@ import type { ObjectName } from '../../../model/object-name.js';
 import type { Playout } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { CacheStatus, Chunk } from '../../http/messages.js';
+import type { NodeContext } from '../../runtime/context.js';
 import type { Message } from '../../runtime/message.js';
 import type { Figures } from '../../runtime/records.js';
 
@@ -41,12 +42,29 @@ export interface Feed {
   /** The rest is for a feed that chooses renditions. Whether the viewer seeks here, which empties its buffer. */
   seeksAt?(position: number): boolean;
   /** The next segment begins to play. */
-  playing?(): void;
+  playing?(position: number): void;
   /** The segment of the video that it plays at this position. */
   indexAt?(position: number): number;
   /** The rest is for a real player. See `PlayoutListener`. */
   soundMs?(position: number): number;
   stalled?(): void;
+}
+
+/** For a feed with renditions, when a segment begins to play. */
+export function recordPlay(
+  context: NodeContext,
+  viewer: FedViewer,
+  { rendition, requestedMs }: { rendition: number; requestedMs: number },
+): void {
+  context.record({
+    kind: 'play',
+    request: viewer.id,
+    atMs: context.nowMs,
+    requestedMs,
+    rendition,
+    kbps: context.catalog.data.ladderKbps![rendition]!,
+    bufferMs: viewer.playout.bufferedMs,
+  });
 }
 
 /** Where the warm-up has left a viewer. */

@@ -2,6 +2,7 @@ import type { Timer } from '../../../model/agenda.js';
 import { bytesOf, type ObjectName } from '../../../model/object-name.js';
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
+import { restOf } from '../../../model/workload/logged-viewing.js';
 import {
   indexAt,
   positionOf,
@@ -126,7 +127,7 @@ export class Viewer implements FedViewer, PlayoutListener {
   }
 
   played(position: number): void {
-    this.feed.playing?.();
+    this.feed.playing?.(position);
     this.feed.fill(this.bufferEnd(position + 1));
   }
 
@@ -188,11 +189,7 @@ export class Viewer implements FedViewer, PlayoutListener {
     this.patienceTimer?.cancel();
     context.record({ kind: 'give-up', request, atMs: context.nowMs, by });
     const isListed = only && !this.feed.indexAt;
-    this.finished(
-      isListed
-        ? { ...viewing, from, only: only.slice(position) }
-        : { video, rendition, from, segments: end },
-    );
+    this.finished(isListed ? restOf(viewing, position) : { video, rendition, from, segments: end });
   }
 
   private bufferEnd(nextPosition: number): number {

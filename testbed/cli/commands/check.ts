@@ -18,7 +18,12 @@ import { describeTransport } from '../../../topology/transport.js';
 import { expectedRequests } from '../../engines/experiment.js';
 import { printable, table } from '../../system/table.js';
 import { adviceOn } from '../advice.js';
-import { describeLinkTraces, describeMedia } from '../describe-files.js';
+import {
+  describeLadder,
+  describeLinkTraces,
+  describeLogs,
+  describeMedia,
+} from '../describe-files.js';
 import { describeLoad } from '../describe-load.js';
 import { experimentFrom, takingExperiment, type ExperimentOptions } from '../scenario-options.js';
 
@@ -81,6 +86,8 @@ function describeWorld(world: World): string {
       `Run: ${formatCount(run.warmupRequests)} requests of warm-up, then about ` +
       `${formatCount(expectedRequests(world))} in ${formatDuration(world.arrivalsEndMs)}, ` +
       `with a ${run.payload} payload at speed ${run.speed}.`,
+    ...section('Ladder', describeLadder(world)),
+    ...section('Request traces', describeLogs(world.scenario)),
     ...section(
       'Nodes',
       nodes.map((node) => [

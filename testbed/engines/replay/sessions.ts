@@ -8,9 +8,14 @@ import {
   type TrackName,
 } from '../../../model/object-name.js';
 import type { PlayerKind } from '../../../model/players/player-kind.js';
+import { PLAYERS } from '../../../model/players/players.js';
 import { UsualRequests } from '../../../model/players/usual-requests.js';
 import type { Viewing, ViewingNote } from '../../../model/workload/arrivals.js';
 import { indexAt, segmentCount } from '../../../model/workload/segment-range.js';
+import {
+  LoggedRequests,
+  type LoggedRequest,
+} from '../../../services/roles/community/logged-requests.js';
 import type { SessionEstimate } from '../../../services/roles/community/session-estimate.js';
 import { leavingMs, requestMs } from '../../../services/roles/community/steady-requests.js';
 import { ViewingNotes, carriesNote } from '../../../services/roles/community/viewing-notes.js';
@@ -28,7 +33,7 @@ export interface Session extends Series {
   advance(): void;
 }
 
-export class SteadySession implements Session {
+class SteadySession implements Session {
   nextMs = Infinity;
   readonly video: number;
   readonly rendition: number;
@@ -59,7 +64,47 @@ export class SteadySession implements Session {
   }
 }
 
-export class AdaptiveSession implements Session {
+/** A logged session, which asks when a viewer at one bit rate would. */
+class LoggedSession implements Session {
+  nextMs = Infinity;
+  kind: ObjectKind = 'segment';
+  readonly video: number;
+  track: TrackName = 'video';
+  rendition = 0;
+  index = 0;
+  readonly isWhole = true;
+  note: ViewingNote | undefined;
+  readonly endMs: number;
+  private readonly requests: LoggedRequests;
+  private due: LoggedRequest[] = [];
+  private position = -1;
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly viewing: Viewing,
+    private readonly bufferSegments: number,
+  ) {
+    this.video = viewing.video;
+    this.endMs = leavingMs(catalog, viewing);
+    this.requests = new LoggedRequests(catalog, viewing);
+    this.advance();
+  }
+
+  advance(): void {
+    const { catalog, viewing } = this;
+    if (this.due.length === 0) {
+      this.nextMs = Infinity;
+      if (++this.position >= segmentCount(viewing)) return;
+      this.nextMs = requestMs(catalog, viewing, this.bufferSegments, this.position);
+      this.due = this.requests.next();
+    }
+    const { object, note } = this.due.shift()!;
+    ({ kind: this.kind, track: this.track, rendition: this.rendition, index: this.index } = object);
+    this.note = note;
+  }
+}
+
+class AdaptiveSession implements Session {
   nextMs = Infinity;
   readonly video: number;
   rendition = 0;
@@ -93,7 +138,7 @@ export class AdaptiveSession implements Session {
 }
 
 /** An adaptive viewer's requests, each with those that its player makes beside it. */
-export class PlayerSession implements Session {
+class PlayerSession implements Session {
   nextMs = Infinity;
   kind: ObjectKind = 'segment';
   readonly video: number;
@@ -142,6 +187,20 @@ export class PlayerSession implements Session {
     this.untold = segments.note;
     this.advance();
   }
+}
+
+/** `estimate` is an adaptive viewer's. */
+export function sessionOf(
+  catalog: Catalog,
+  viewing: Viewing,
+  bufferSegments: number,
+  estimate: SessionEstimate | undefined,
+): Session {
+  if (!estimate)
+    return new (viewing.logged ? LoggedSession : SteadySession)(catalog, viewing, bufferSegments);
+  const segments = new AdaptiveSession(catalog, viewing, estimate);
+  const { player } = estimate.setup;
+  return player ? new PlayerSession(catalog, PLAYERS[player.like], segments) : segments;
 }
 
 /** What an adaptive viewer has fetched by then, as one viewing for each rendition. The first begins it. */

@@ -1,7 +1,6 @@
 // How `replay` plays one community's viewers: segment by segment, or below the papers' roles all at once.
 import { Heap } from '../../../model/heap.js';
 import { isVideoSegment, seriesBytes } from '../../../model/object-name.js';
-import { PLAYERS } from '../../../model/players/players.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { bytesOfRange, forEachRun, indexAt } from '../../../model/workload/segment-range.js';
 import type { CommunitySnapshot } from '../../../services/roles/community/community.js';
@@ -12,6 +11,7 @@ import { Outcome } from '../../../services/roles/outcome.js';
 import {
   communitiesOf,
   isAdaptive,
+  isLogged,
   requestId,
   type CommunitySpec,
   type World,
@@ -20,13 +20,7 @@ import { countsBySegment } from '../../../topology/upstreams.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
 import { NO_SOURCE, type RequestRow } from '../../results/result.js';
 import type { Client, DeciderTree, Hop } from './decider-tree.js';
-import {
-  AdaptiveSession,
-  PlayerSession,
-  SteadySession,
-  renditionsOf,
-  type Session,
-} from './sessions.js';
+import { renditionsOf, sessionOf, type Session } from './sessions.js';
 
 interface Lane {
   node: CommunitySpec;
@@ -71,7 +65,10 @@ export class Viewers {
     this.lanes = communitiesOf(world.scenario).map((node) => ({
       node,
       pathOf: tree.pathsOf(node),
-      isBySegment: countsBySegment(world.scenario, node) || node.settings.player !== undefined,
+      isBySegment:
+        countsBySegment(world.scenario, node) ||
+        node.settings.player !== undefined ||
+        isLogged(node.settings),
       estimator: isAdaptive(node.settings)
         ? new SessionEstimator({ world, catalog, evaluate }, node)
         : undefined,
@@ -101,12 +98,8 @@ export class Viewers {
     if (!lane.isBySegment) this.playAtOnce(viewer);
     else {
       const estimate = lane.estimator?.begin(session, viewing);
-      viewer.requests = estimate
-        ? new AdaptiveSession(tree.catalog, viewing, estimate)
-        : new SteadySession(tree.catalog, viewing, settings.bufferSegments);
+      viewer.requests = sessionOf(tree.catalog, viewing, settings.bufferSegments, estimate);
       const player = estimate?.setup.player;
-      if (player)
-        viewer.requests = new PlayerSession(tree.catalog, PLAYERS[player.like], viewer.requests);
       if (player && row) row.player = player.name;
       this.schedule(viewer);
     }

@@ -36,6 +36,10 @@ export function isColumnName(cell: string, { id, size, time, client }: TraceRead
   return (isSaid && /\D/.test(cell)) || isMainName(cell) || isVendorsName(cell);
 }
 
+export function isSessionName(name: string): boolean {
+  return /session|^(cmcd)?sid$/.test(plainName(name));
+}
+
 class ColumnChooser {
   private readonly said: Partial<Record<Purpose, string>>;
   private readonly taken: number[];
@@ -65,6 +69,12 @@ class ColumnChooser {
     at.size = this.find('size');
     if (consumer.clients) at.client = this.find('client');
     for (const purpose of ['method', 'status', 'count'] as const) at[purpose] = this.find(purpose);
+    if (consumer.noteMarks) at.segmentMs = this.find('segmentMs');
+    // A size that the user has named is taken as it is.
+    if (at.size !== NO_COLUMN && said.size === undefined) {
+      at.length = this.find('length');
+      if (!/body/i.test(this.heading.names[at.size]!)) at.headerBytes = this.find('headerBytes');
+    }
     if (said.range !== 'none') {
       for (const purpose of ['contentRange', 'range', 'rangeStart', 'rangeEnd'] as const) {
         if (said.range === undefined || purpose === 'range') at[purpose] = this.find(purpose);
@@ -127,6 +137,8 @@ class ColumnChooser {
     // Ranges and queries may be rare, but a blank column must not filter every row out.
     const mayBeBlank = purpose !== 'method' && purpose !== 'status';
     if (form) return found.find((column) => this.mostly(column, form, mayBeBlank)) ?? NO_COLUMN;
+    const sessions = found.filter((column) => isSessionName(names[column]!));
+    if (purpose === 'client' && sessions.length === 1) return sessions[0]!;
     const rivals = purpose === 'id' ? found.filter((column) => !this.countsRows(column)) : found;
     if (rivals.length < found.length && rivals.length === 0) {
       throw new InputError(

@@ -18,6 +18,8 @@ import {
 } from './segment-urls.js';
 
 const NO_VIDEO = -1;
+/** So few bytes may be left out of sessions. */
+const MOST_RANGED_SHARE = 0.01;
 /** How an object was fetched. */
 const [IN_ONE, FROM_THE_START, IN_RANGES] = [0, 1, 2];
 
@@ -30,15 +32,17 @@ export class CommunityTrace {
   /** What had to be guessed. */
   readonly notes: string[] = [];
   /** These are by key. */
-  private readonly largestEnds: Float64Array;
+  readonly ids: string[];
+  readonly found: Found;
+  readonly largestEnds: Float64Array;
   private readonly totalBytes: Float64Array;
   private readonly fetched: Uint8Array;
   private videos: number[] = [];
   private segments: (number | undefined)[] = [];
 
   constructor(
-    private readonly settings: TraceSettings,
-    private readonly list: RequestList,
+    readonly settings: TraceSettings,
+    readonly list: RequestList,
     private readonly hasSizes: boolean,
   ) {
     const { size } = list.objects;
@@ -57,12 +61,23 @@ export class CommunityTrace {
       if (start === WHOLE || !hasSizes) continue;
       fetched[key] = Math.max(fetched[key]!, start > 0 ? IN_RANGES : FROM_THE_START);
     }
+    this.ids = list.ids();
+    this.found = this.findSegments(this.ids);
+  }
+
+  /** Why its requests cannot be joined into sessions, in words that follow its name. */
+  get objectionToSessions(): string | undefined {
+    const { found, fetched, totalBytes } = this;
+    if (!this.isSegmented) return 'has mostly whole files or byte ranges';
+    if (!this.hasSizes) return 'has no sizes';
+    const ranged = totalBytes.filter((_, key) => fetched[key] === IN_RANGES && !found[key]);
+    return sum(ranged) > MOST_RANGED_SHARE * sum(totalBytes)
+      ? 'also has files that are loaded in byte ranges'
+      : undefined;
   }
 
   enterInto(catalog: TraceCatalog, segmentBytes: number): void {
-    const { list, largestEnds, fetched, hasSizes } = this;
-    const ids = list.objects.ids();
-    const found = this.findSegments(ids);
+    const { list, ids, found, largestEnds, fetched, hasSizes } = this;
     const hasRanges = fetched.some((way) => way !== IN_ONE);
     this.segments = found.map((segment) => segment?.number);
     this.videos = ids.map((id, key) => {

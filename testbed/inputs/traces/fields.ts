@@ -4,6 +4,8 @@ export const PURPOSES = [
   ...['id', 'size', 'time', 'date', 'client', 'method', 'status', 'host', 'query'],
   // `request` is a whole line such as `GET /a HTTP/1.1`, and `count` is how many requests a row is.
   ...['request', 'contentRange', 'range', 'rangeStart', 'rangeEnd', 'count'],
+  // `length` is the most that the body can be, and `segmentMs` a segment's playing time.
+  ...['headerBytes', 'length', 'segmentMs'],
 ] as const;
 export type Purpose = (typeof PURPOSES)[number];
 
@@ -40,6 +42,9 @@ export const HTTP_FIELDS: Partial<Record<Purpose, { name: RegExp; form: RegExp }
   contentRange: { name: /^(senthttp|response)?contentrange$/, form: /\d-/ },
   range: { name: /^(http|req|request|byte)?range(header)?$/, form: /\d-|bytes=/ },
   rangeStart: { name: /^(sc)?range(start|from|begin)$/, form: /^-?\d+(\.0)?$/ },
+  headerBytes: { name: /^(resp|response)headers?(size|bytes)(written)?$/, form: /^\d+$/ },
+  length: { name: /^(senthttpcontentlength|sccontentlen)$/, form: /^\d+$/ },
+  segmentMs: { name: /^segmentms$/, form: /^\d/ },
   rangeEnd: { name: /^(sc)?range(end|to)$/, form: /^-?\d+(\.0)?$/ },
 };
 

@@ -6,11 +6,15 @@ import { TimeOrder } from './time-order.js';
 /** Large enough that each of several caches works for long on its own memory. */
 const BATCH_REQUESTS = 65_536;
 const BAD_ROWS_KEPT = 20;
-const NODES_KEPT = 8;
+/** More than a scenario may have. */
+const NODES_KEPT = 1000;
 
 /** In place of a first byte: the answer was the whole object, or a part that the log does not place. */
 export const WHOLE = -1;
 export const UNKNOWN_OFFSET = -2;
+
+/** Begins a client's id that is a session's, and not an address which people may share. */
+export const SESSION_MARK = '\0';
 
 /** Requests in file order, as columns. The arrays are used again for the next batch. */
 export interface Batch {
@@ -42,6 +46,17 @@ export interface Consumer extends Caller {
   /** Reading times costs time, and a row without one is a bad row. */
   times: 'required' | 'if present' | 'unused';
   take(batch: Batch): void;
+  /** The rest is for those who look for sessions. Whether the query adds nothing to this path. */
+  knowsByPath?(path: string): boolean;
+  /** For each request to a URL: the viewer's token or '', and the playing time that it states or NaN. */
+  noteMarks?(request: number, token: string, segmentMs: number): void;
+  /** The host of the ids that begin with a path, if the log names one. */
+  site?: string;
+  /** In a log of several nodes: those whose own requests are left out. */
+  innerNodes?: ReadonlySet<string>;
+  /** All that such a log names, and whether it says who sent each request. */
+  nodes?: ReadonlySet<string>;
+  namesSenders?: boolean;
 }
 
 export interface Skipped {
@@ -49,6 +64,8 @@ export interface Skipped {
   sizeZero: number;
   /** Not a GET, or not answered with a status of 2xx. */
   notCacheable: number;
+  /** Requests from one of the CDN's caches to another, if there are any. */
+  internal?: number;
 }
 
 /** How a trace was read. It quotes no row, so it can hold no client's address. */
@@ -68,7 +85,7 @@ export interface TraceSummary {
   /** The first malformed ones. In a binary trace a line is a record. */
   badRows: { file?: string; line: number; reason: string }[];
   /** Counts of rows, and a share of them, that may make the figures wrong. */
-  anomalies: Intake['anomalies'] & { outOfOrderShare: number };
+  anomalies: Intake['anomalies'] & { outOfOrderShare: number; hostlessPaths: number };
 }
 
 export function hasSizes({ format, columns }: Pick<TraceSummary, 'format' | 'columns'>): boolean {
@@ -77,12 +94,20 @@ export function hasSizes({ format, columns }: Pick<TraceSummary, 'format' | 'col
 
 /** Where a format's reader puts each row. It gathers requests into batches, and counts the rest. */
 export class Intake {
-  /** The first few that the log names. */
+  /** Those that the log names. */
   readonly nodes = new Set<string>();
   requests = 0;
   readonly skipped: Skipped = { malformed: 0, sizeZero: 0, notCacheable: 0 };
   readonly badRows: TraceSummary['badRows'] = [];
-  readonly anomalies = { unknownOffsets: 0, mergedQueries: 0, strippedQueries: 0 };
+  readonly anomalies = {
+    unknownOffsets: 0,
+    mergedQueries: 0,
+    strippedQueries: 0,
+    droppedTokens: 0,
+    splitQueries: 0,
+  };
+  /** In a log that has no field for the host. */
+  readonly hosts = { first: undefined as string | undefined, areSeveral: false, pathsAlone: 0 };
   readonly order = new TimeOrder();
   /** The one being read, if there are several. */
   file: string | undefined;
@@ -92,6 +117,11 @@ export class Intake {
   private readonly timesMs = new Float64Array(BATCH_REQUESTS);
 
   constructor(readonly consumer: Consumer) {}
+
+  /** The number of the request that is added next. */
+  get nextRequest(): number {
+    return this.requests + this.length;
+  }
 
   /** Completes a request whose id, and client if any, the consumer's tables have noted. */
   add(sizeBytes: number, timeMs: number): void {
@@ -111,6 +141,10 @@ export class Intake {
   readsNode(node: string, chosen = node): boolean {
     if (this.nodes.size < NODES_KEPT) this.nodes.add(node);
     return node === chosen;
+  }
+
+  skipInternal(): void {
+    this.skipped.internal = (this.skipped.internal ?? 0) + 1;
   }
 
   keepStarts(): Float64Array {

@@ -19,6 +19,7 @@ import { checkMostIsRead } from './warnings.js';
 /** The first that recognises a file reads it. */
 const TEXT_FORMATS = [cloudfront, jsonLines, ...lineFormats, table];
 const SAMPLE_LINES = 200;
+const NODES_SHOWN = 8;
 
 class EmptyFile extends InputError {}
 
@@ -156,7 +157,9 @@ export async function readTrace(
   const { format, vendor, columns } = first;
   const { requests, skipped, badRows } = intake;
   const skippedRows = sum(Object.values({ ...skipped }));
-  const nodes = [...intake.nodes];
+  const nodes = [...intake.nodes].slice(0, NODES_SHOWN);
+  const { hosts } = intake;
+  Object.assign(consumer, { site: hosts.first, nodes: intake.nodes });
   const isOfOneNode = reading.node === undefined ? nodes.length < 2 : requests + skippedRows > 0;
   if (reading.node !== undefined && nodes.length === 0)
     throw new InputError(
@@ -166,7 +169,11 @@ export async function readTrace(
     ...{ file, files: files.length > 1 ? files : undefined, format, vendor, columns },
     ...{ rows: requests + skippedRows, requests, skippedRows, skipped, badRows },
     ...(!isOfOneNode && { nodes }),
-    anomalies: { ...intake.anomalies, outOfOrderShare: intake.order.lateShare },
+    anomalies: {
+      ...intake.anomalies,
+      outOfOrderShare: intake.order.lateShare,
+      hostlessPaths: hosts.areSeveral ? hosts.pathsAlone : 0,
+    },
   };
   checkMostIsRead(summary, consumer);
   return summary;

@@ -1,12 +1,21 @@
 // What is a request and what is an object, for every text format. A format only finds the fields.
 import { InputError } from '../../../topology/input-error.js';
 import type { TraceReading } from '../../../topology/trace-reading.js';
-import { NO_COLUMN, chooseColumns, type Columns, type Heading } from './columns.js';
+import { NO_COLUMN, chooseColumns, isSessionName, type Columns, type Heading } from './columns.js';
 import { PURPOSES } from './fields.js';
-import { UNKNOWN_OFFSET, WHOLE, optionName, type Intake, type TraceSummary } from './intake.js';
+import {
+  SESSION_MARK,
+  UNKNOWN_OFFSET,
+  WHOLE,
+  optionName,
+  type Intake,
+  type TraceSummary,
+} from './intake.js';
 import { ObjectNamer } from './object-namer.js';
 import type { Row } from './row.js';
 import { TimeReader, unitInName } from './times.js';
+import { internalMarksIn } from './vendors.js';
+import { segmentMsIn, sessionIn } from './viewer-marks.js';
 
 /** With the forms that key-value traces have. */
 const READS = /^GET(S|_LEASE)?$/i;
@@ -49,7 +58,9 @@ export class RequestRules {
   private readonly hasFractions: boolean;
   private readonly ignoresRanges: boolean;
   /** For a log of several nodes: the column that names them, and the one to read. */
-  private readonly node: { at: number; name: string | undefined } | undefined;
+  private readonly node: { at: number; name: string | undefined; fromAt: number } | undefined;
+  private readonly internalMarks: [column: number, value: RegExp][];
+  private readonly namesSessions: boolean;
   /** Until a time is next checked. */
   private rowsLeft = 0;
   private rowsChecked = 0;
@@ -63,17 +74,24 @@ export class RequestRules {
     const { names, vendor, sample } = heading;
     const at = (this.at = chooseColumns(heading, reading, consumer));
     const has = (column: number): boolean => column !== NO_COLUMN;
-    this.used = [...new Set(PURPOSES.map((purpose) => at[purpose]).filter(has))];
     const hasUrls = [at.status, at.host, at.query, at.request].some(has);
     if (hasUrls || at.withQuery !== undefined) this.namer = new ObjectNamer(at, intake);
     this.isHttp =
       this.namer !== undefined ||
-      [at.method, at.contentRange, at.range, at.rangeStart, at.count].some(has);
+      [at.method, at.contentRange, at.range, at.rangeStart, at.count, at.headerBytes].some(has);
     const nodeAt = this.isHttp ? names.indexOf('node') : NO_COLUMN;
     if (has(nodeAt)) {
-      this.node = { at: nodeAt, name: reading.node };
-      this.used = [...new Set([...this.used, nodeAt])];
+      this.node = { at: nodeAt, name: reading.node, fromAt: names.indexOf('from') };
+      consumer.namesSenders = has(this.node.fromAt);
     }
+    this.internalMarks = internalMarksIn(names, vendor);
+    this.namesSessions = isSessionName(names[at.client] ?? '');
+    const others = [
+      nodeAt,
+      this.node?.fromAt ?? NO_COLUMN,
+      ...this.internalMarks.map(([column]) => column),
+    ];
+    this.used = [...new Set([...PURPOSES.map((purpose) => at[purpose]), ...others].filter(has))];
     if (has(at.status)) intake.keepStarts();
     this.ignoresRanges = reading.range === 'none';
     const unit = reading.timeUnit ?? vendor?.timeUnit ?? unitInName(names[at.time] ?? '');
@@ -105,6 +123,10 @@ export class RequestRules {
     let status = 0;
     if (this.node && !intake.readsNode(row.text(this.node.at), this.node.name)) return undefined;
     if (this.isHttp) {
+      if (this.isInternal(row)) {
+        intake.skipInternal();
+        return undefined;
+      }
       status = this.statusOf(row);
       if (Number.isNaN(status)) return 'it has no HTTP status';
       if (status < 200 || status > 299 || !this.isRead(row)) {
@@ -137,9 +159,11 @@ export class RequestRules {
     const count = at.count === NO_COLUMN ? 1 : row.digits(at.count);
     if (!(count >= 1 && count <= MAX_COUNT)) return 'its count is not from 1 to a million';
     const [start, end] = this.rangeOf(row, status);
-    // What was sent may include the headers, or end early.
-    const sizeBytes =
-      at.size !== NO_COLUMN && end >= start ? Math.min(sent, end - start + 1) : sent;
+    const sizeBytes = at.size === NO_COLUMN ? sent : this.bodyBytes(row, sent, end - start + 1);
+    if (sizeBytes <= 0) {
+      intake.skipped.sizeZero++;
+      return undefined;
+    }
     for (let left = count; left > 0; left--) {
       this.noteIds(row, start === WHOLE ? sizeBytes : 0);
       intake.addPart(sizeBytes, timeMs, start);
@@ -147,19 +171,44 @@ export class RequestRules {
     return undefined;
   }
 
+  /** What was sent may include the headers, or end early. */
+  private bodyBytes(row: Row, sent: number, rangeBytes: number): number {
+    const { headerBytes, length } = this.at;
+    const body = headerBytes === NO_COLUMN ? sent : sent - (row.digits(headerBytes) || 0);
+    const most = length === NO_COLUMN ? Infinity : row.digits(length) || Infinity;
+    return Math.min(body, most, rangeBytes > 0 ? rangeBytes : Infinity);
+  }
+
+  private isInternal(row: Row): boolean {
+    for (const [column, value] of this.internalMarks) if (value.test(row.text(column))) return true;
+    const fromAt = this.node?.fromAt ?? NO_COLUMN;
+    return fromAt !== NO_COLUMN && this.intake.consumer.innerNodes?.has(row.text(fromAt)) === true;
+  }
+
   private noteIds(row: Row, wholeBytes: number): void {
-    const { at } = this;
+    const { at, namer } = this;
     const { objects, clients } = this.intake.consumer;
     const { view } = row.block;
-    if (this.namer) this.namer.note(row, wholeBytes);
+    if (namer) namer.note(row, wholeBytes);
     else objects.note(view, row.starts[at.id]!, row.ends[at.id]!);
-    if (at.client === NO_COLUMN) {
-      // Another file of the same trace may have clients.
-      clients?.note(view, 0, 0);
-    } else {
-      const start = row.isEmpty(at.client) ? 0 : row.starts[at.client]!;
-      clients!.note(view, start, row.isEmpty(at.client) ? 0 : row.ends[at.client]!);
-    }
+    if (!clients) return;
+    const hasClient = at.client !== NO_COLUMN && !row.isEmpty(at.client);
+    const session = namer && this.sessionOf(row, namer, hasClient);
+    if (session) namer.write(clients, SESSION_MARK + session);
+    else if (hasClient) clients.note(view, row.starts[at.client]!, row.ends[at.client]!);
+    // Another file of the same trace may have clients.
+    else clients.note(view, 0, 0);
+  }
+
+  /** It also passes on what else the row says of its viewer. */
+  private sessionOf(row: Row, { marks }: ObjectNamer, hasClient: boolean): string | undefined {
+    const { at, intake } = this;
+    const { token, cmcd } = marks;
+    let segmentMs = cmcd === '' ? NaN : segmentMsIn(cmcd);
+    if (at.segmentMs !== NO_COLUMN) segmentMs = parseFloat(row.text(at.segmentMs));
+    intake.consumer.noteMarks?.(intake.nextRequest, token, segmentMs);
+    const named = hasClient && this.namesSessions ? row.text(at.client) : '-';
+    return named !== '-' ? named : cmcd === '' ? undefined : sessionIn(cmcd);
   }
 
   /** 0 for a request that was never answered. */
@@ -186,7 +235,9 @@ export class RequestRules {
     const text = (column: number): string => (column === NO_COLUMN ? '' : row.text(column));
     const header = ONE_RANGE.exec(text(at.contentRange)) ?? ONE_RANGE.exec(text(at.range));
     const start = parseInt(header?.[1] ?? text(at.rangeStart));
-    if (start >= 0) return [start, parseInt(header?.[2] ?? text(at.rangeEnd))];
+    const end = parseInt(header?.[2] ?? text(at.rangeEnd));
+    // Meta writes a whole object as the range from 0 to -1.
+    if (start > 0 || (start === 0 && (isPartial || end !== -1))) return [start, end];
     return [isPartial ? UNKNOWN_OFFSET : WHOLE, NaN];
   }
 

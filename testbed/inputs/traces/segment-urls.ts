@@ -24,12 +24,18 @@ const USUAL_NAMES = [
 const AMBIGUOUS_NAME = new RegExp(`(?<=[a-z][^/]*[-_])${LAST_NUMBER}${FILE_ENDING}`, 'di');
 /** The last number in a file's name, whatever the name. */
 const ANY_NUMBERED = /(?<=\/[^/]*)(?<!\d)(?<segment>\d+)[^\d/.]*(?:\.\w+)?$/d;
+const ONLY_SEGMENTS = new RegExp(`\\d${SEGMENT_ENDING}`, 'i');
+const MEDIA_ENDING = new RegExp(`${SEGMENT_ENDING}|${FILE_ENDING}`, 'i');
 const INIT_SEGMENT = /(?:init(?![a-z])|initiali[sz])[^/]*$/i;
 
 export interface Segment {
   video: string;
   number: number;
+  /** Where a pattern names the video: what tells its renditions and its audio apart. */
+  stream?: string;
 }
+
+export const pathOf = (id: string): string => id.split('?', 1)[0]!;
 
 type Finder = (id: string) => Segment | undefined;
 
@@ -39,10 +45,11 @@ function segmentIn(text: string, pattern: RegExp): Segment | undefined {
   const number = Number(match?.groups?.segment);
   if (!match || Number.isNaN(number)) return undefined;
   const [start, end] = match.indices!.groups!.segment!;
-  return { video: match.groups!.video ?? `${text.slice(0, start)}#${text.slice(end)}`, number };
+  const { video, rendition } = match.groups!;
+  const rest = `${text.slice(0, start)}#${text.slice(end)}`;
+  if (video === undefined) return { video: rest, number };
+  return { video, number, stream: `${video}/${rendition ?? pathOf(rest)}` };
 }
-
-const pathOf = (id: string): string => id.split('?', 1)[0]!;
 
 function byNames(names: RegExp[]): Finder {
   return (id) => {
@@ -66,12 +73,27 @@ export function segmentFinder(source?: string): Finder {
       segmentIn(path, pattern);
     const host = id.slice(0, id.length - path.length);
     // Videos of one name on two hosts are two.
-    return found && /\.|:\d/.test(host) ? { ...found, video: `${host} ${found.video}` } : found;
+    return found && /\.|:\d/.test(host)
+      ? {
+          ...found,
+          video: `${host} ${found.video}`,
+          stream: found.stream && `${host} ${found.stream}`,
+        }
+      : found;
   };
 }
 
 export const findAmbiguousSegment = byNames([AMBIGUOUS_NAME]);
 export const findNumbered = byNames([ANY_NUMBERED]);
+
+export function isInitSegment(path: string): boolean {
+  return INIT_SEGMENT.test(path) && MEDIA_ENDING.test(path);
+}
+
+/** Without a pattern, such a file is known by its path. */
+export function hasSegmentEnding(path: string): boolean {
+  return ONLY_SEGMENTS.test(path);
+}
 
 export function isManifest(id: string): boolean {
   return /\.(m3u8?|mpd)$/i.test(pathOf(id));

@@ -1,20 +1,21 @@
+import { ensure } from '../../../model/collections.js';
+import { Random } from '../../../model/random.js';
 import { sum } from '../../../model/statistics.js';
-import { TraceCatalog } from '../../../model/trace/trace-catalog.js';
+import { dealt, scaled } from '../../../model/trace/scale.js';
 import type { ViewingList } from '../../../model/workload/listed-arrivals.js';
+import { communitiesOf, type CommunitySpec } from '../../../services/world.js';
 import { valueAt } from '../../../topology/expectations.js';
-import { formatCount, formatDuration } from '../../../topology/format.js';
+import { formatCount } from '../../../topology/format.js';
 import type { KeyPath } from '../../../topology/input-error.js';
-import type { CommunitySettings } from '../../../topology/roles/community.js';
-import { ancestorsOf, findNode, nodesOfRole, type RunSpec } from '../../../topology/scenario.js';
+import { ancestorsOf, findNode, type RunSpec } from '../../../topology/scenario.js';
 import type { Draft } from '../../../topology/schema.js';
 import type { ScenarioSource } from '../../../topology/source.js';
-import { printable } from '../../system/table.js';
 import { blaming, type Supplier } from '../supplier.js';
-import { CommunityTrace } from './community-trace.js';
-import { hasSizes, type TraceSummary } from './intake.js';
-import { readTrace } from './read-trace.js';
-import { RequestList } from './request-list.js';
-import { warningsOf } from './warnings.js';
+import { play, type SharedReading } from './catalogs.js';
+import { readForViewers, warningsOn } from './readings.js';
+
+/** As many as a trace may have requests. */
+const MAX_SCALED_STEPS = 100_000_000;
 
 /** The settings of a synthetic audience, all of which a trace answers. */
 const AUDIENCE_KEYS = [
@@ -22,37 +23,41 @@ const AUDIENCE_KEYS = [
   ...['rankChanges', 'prefers', 'tasteShift', 'devices', 'watch'],
 ];
 
-interface Reading {
-  community: string;
-  trace: CommunityTrace;
-  summary: TraceSummary;
-}
-
 const positionOf = (community: string, key = 'trace'): KeyPath => ['nodes', community, key];
 
-async function readAll(
-  draft: Draft,
-  source: ScenarioSource,
-  catalog: TraceCatalog,
-): Promise<Reading[]> {
-  const readings: Reading[] = [];
-  for (const { name, settings } of nodesOfRole<CommunitySettings>(draft, 'community')) {
-    const { trace: given } = settings;
-    if (!given) continue;
+async function readAll(draft: Draft, source: ScenarioSource): Promise<SharedReading[]> {
+  const groups = new Map<string, CommunitySpec[]>();
+  for (const node of communitiesOf(draft)) {
+    const { name, group, settings } = node;
+    if (!settings.trace) continue;
     source.refuse(
       AUDIENCE_KEYS.map((key) => positionOf(name, key))
         .filter((path) => valueAt(source.data, path) !== undefined)
         .map((path) => ({ path, message: 'Leave this out: the trace says who watches what.' })),
     );
-    await blaming(source, positionOf(name), async () => {
-      const list = new RequestList();
-      const summary = await readTrace(given.file, given, list);
-      const trace = new CommunityTrace(given, list, hasSizes(summary));
-      readings.push({ community: name, trace, summary });
-      trace.enterInto(catalog, draft.catalog.segmentBytes);
-    });
+    ensure(groups, JSON.stringify([group ?? name, settings.trace]), () => []).push(node);
+  }
+  const readings: SharedReading[] = [];
+  for (const members of groups.values()) {
+    const { name, settings } = members[0]!;
+    const read = await blaming(source, positionOf(name), () =>
+      readForViewers([settings.trace!.file], settings.trace!, { isScenario: true }),
+    );
+    readings.push({ ...read, members });
   }
   return readings;
+}
+
+function checkScale(
+  list: ViewingList,
+  { name, settings }: CommunitySpec,
+  source: ScenarioSource,
+): void {
+  const { scale } = settings.trace!;
+  const most = MAX_SCALED_STEPS / (list.logged?.steps.length ?? list.atMs.length);
+  if (scale <= Math.max(1, most)) return;
+  const message = `This trace can be scaled by at most ${Math.floor(10 * most) / 10}. Take a shorter part, or use "streambed fit".`;
+  source.refuse([{ path: [...positionOf(name), 'scale'], message }]);
 }
 
 /** Puts all lists on one clock, which starts at the first viewing. Returns the time of the last. */
@@ -93,62 +98,60 @@ function fitRun(run: RunSpec, viewings: number, source: ScenarioSource): string[
 
 /** Reads the communities' traces, which give the catalogue and may give the run's length. */
 export const supply: Supplier = async (draft, source) => {
-  const hasLengths = valueAt(source.data, ['catalog', 'length']) !== undefined;
-  const catalog = new TraceCatalog(draft.catalog, hasLengths ? draft.seed : undefined);
-  const readings = await readAll(draft, source, catalog);
+  const readings = await readAll(draft, source);
   if (readings.length === 0) return {};
-  const sizeless = readings.filter(
-    ({ trace, summary }) => !hasSizes(summary) && !trace.isSegmented,
-  );
-  const data = catalog.build();
-  const lists = readings.map(({ trace }) => trace.viewings(catalog, data));
-  const spanMs = Math.max(1, startAtZero(lists));
-  const warnings = readings.flatMap(({ trace, summary }) => [
-    ...warningsOf(summary, { isScenario: true }),
-    ...trace.notes.map((note) => printable(`${summary.file}: ${note}`)),
-  ]);
-  if (!hasLengths) {
-    const note =
-      'It has no sizes, so every object counts as one byte. Set catalog.length to give them lengths.';
-    warnings.push(...sizeless.map(({ summary }) => printable(`${summary.file}: ${note}`)));
-  }
-  if (catalog.evenlyCut > 0) {
-    warnings.push(
-      `The byte ranges of ${formatCount(catalog.evenlyCut)} objects end in too many places, ` +
-        'so each is rounded to whole blocks.',
+  const at = positionOf(readings[0]!.members[0]!.name);
+  const played = await blaming(source, at, () => play(readings, draft, source));
+  const warnings = [
+    ...readings.flatMap((reading) => warningsOn(reading, { isScenario: true })),
+    ...played.warnings,
+  ];
+  const spanMs = Math.max(1, startAtZero(played.lists));
+  let { data } = played;
+  const shares = readings.flatMap(({ members, summary }, index) => {
+    const { name, group = name, settings } = members[0]!;
+    const logged = played.lists[index]!;
+    checkScale(logged, members[0]!, source);
+    const { list, catalog } = scaled(
+      logged,
+      data,
+      settings.trace!.scale,
+      new Random(draft.seed, 'scale', group),
     );
-  }
-  readings.forEach(({ community }, index) => {
-    warnings.push(...fitChannels(draft, community, lists[index]!));
+    data = catalog;
+    if (list.atMs.length === 0)
+      source.refuse([
+        { path: [...positionOf(name), 'scale'], message: 'This leaves no viewer. Raise it.' },
+      ]);
+    return dealt(list, members.length, new Random(draft.seed, 'members', group)).map(
+      (viewings, member) => {
+        const figures = {
+          ...summary,
+          ...played.recognised[index]!,
+          viewings: viewings.atMs.length,
+        };
+        return { community: members[member]!.name, viewings, figures };
+      },
+    );
   });
-  const isBlockGiven = valueAt(source.data, ['catalog', 'block']) !== undefined;
-  if (!isBlockGiven && readings.some(({ trace }) => trace.isSegmented)) {
-    warnings.push(
-      `Segments are taken to play for ${formatDuration(data.segmentMs)}. Set catalog.block if they do not.`,
-    );
-  }
+  for (const { community, viewings } of shares)
+    warnings.push(...fitChannels(draft, community, viewings));
   const run = { ...draft.run };
-  if (readings.length === nodesOfRole(draft, 'community').length) {
-    warnings.push(...fitRun(run, sum(lists.map(({ atMs }) => atMs.length)), source));
-  }
+  if (shares.length === communitiesOf(draft).length)
+    warnings.push(...fitRun(run, sum(shares.map(({ viewings }) => viewings.atMs.length)), source));
   return {
-    catalog: {
-      data: { ...data, hasDrawnLengths: sizeless.length > 0 },
-      at: positionOf(readings[0]!.community),
-    },
+    catalog: { data, at },
     warnings,
     fill(final) {
       final.run.requests = run.requests;
       final.run.end = run.end;
-      const communities = nodesOfRole<CommunitySettings>(final, 'community');
-      readings.forEach(({ community, trace, summary }, index) => {
-        const { settings } = communities.find(({ name }) => name === community)!;
-        const viewings = lists[index]!;
-        const { isSegmented: segmented, notSegments } = trace;
-        const figures = { ...summary, segmented, notSegments, viewings: viewings.atMs.length };
+      for (const { community, viewings, figures } of shares) {
+        const { settings } = findNode(final, community) as CommunitySpec;
         settings.trace = { ...settings.trace!, viewings, summary: figures };
         settings.audience.arrivalsPerMs = viewings.atMs.length / spanMs;
-      });
+        if (settings.bufferMs === undefined)
+          settings.bufferSegments = figures.sessions?.bufferSegments ?? settings.bufferSegments;
+      }
     },
   };
 };

@@ -10,7 +10,18 @@ export interface Vendor {
   /** A field that is not found by these is sought by its usual names. */
   fields: FieldNames;
   timeUnit?: TimeUnit;
+  /** By field: the values that mark a request from one of its own caches, and not from a viewer. */
+  internal?: Record<string, RegExp>;
 }
+
+const FALSE = /^(false|0)$/i;
+const TRUE = /^(true|1)$/i;
+
+/** Azure nests its fields in a storage account, and adds their types in Log Analytics. */
+const azure = (name: string): string[] => [
+  `properties.${name}`,
+  ...['', '_s', '_d', '_b'].map((type) => name + type),
+];
 
 /** Each may come as JSON, as a table or in the W3C's format. */
 const VENDORS: Vendor[] = [
@@ -28,6 +39,7 @@ const VENDORS: Vendor[] = [
       range: ['RequestHeaders.range'],
       size: ['EdgeResponseBodyBytes', 'EdgeResponseBytes'],
     },
+    internal: { ClientRequestSource: /^(?!eyeball$)./, WorkerSubrequest: TRUE },
   },
   {
     name: 'Akamai DataStream',
@@ -43,6 +55,7 @@ const VENDORS: Vendor[] = [
       range: ['range'],
       size: ['bytes', 'rspContentLen', 'objSize', 'totalBytes'],
     },
+    internal: { isMidgress: TRUE },
   },
   {
     name: 'Fastly',
@@ -61,6 +74,36 @@ const VENDORS: Vendor[] = [
       id: ['url'],
       size: ['response_body_size', 'resp_body_size'],
     },
+    internal: { fastly_is_edge: FALSE },
+  },
+  {
+    name: 'Google Cloud CDN',
+    marks: [['httpRequest.requestUrl']],
+    fields: {
+      time: ['timestamp'],
+      client: ['httpRequest.remoteIp'],
+      method: ['httpRequest.requestMethod'],
+      status: ['httpRequest.status'],
+      host: [],
+      id: ['httpRequest.requestUrl'],
+      range: ['jsonPayload.rangeHeader'],
+      size: ['httpRequest.responseSize'],
+    },
+    internal: { 'jsonPayload.parentInsertId': /./, 'httpRequest.userAgent': /^Cloud-CDN-Google/ },
+  },
+  {
+    name: 'Azure Front Door',
+    marks: azure('requestUri').map((name) => [name, name.replace('requestUri', 'responseBytes')]),
+    fields: {
+      time: ['time', 'TimeGenerated', 'TimeGenerated [UTC]'],
+      client: azure('clientIp'),
+      method: azure('httpMethod'),
+      status: azure('httpStatusCode'),
+      host: [],
+      id: azure('requestUri'),
+      size: azure('responseBytes'),
+    },
+    internal: Object.fromEntries(azure('isReceivedFromClient').map((name) => [name, FALSE])),
   },
   {
     name: 'CloudFront or W3C',
@@ -77,6 +120,7 @@ const VENDORS: Vendor[] = [
       rangeStart: ['sc-range-start'],
       rangeEnd: ['sc-range-end'],
       size: ['sc-bytes', 'sc-content-len'],
+      length: ['sc-content-len'],
     },
   },
   {
@@ -148,7 +192,7 @@ const VENDORS: Vendor[] = [
   {
     name: 'Meta CDN',
     marks: [['cacheKey', 'objectSize', 'responseSize']],
-    fields: { id: ['cacheKey'], size: ['responseSize'] },
+    fields: { id: ['cacheKey'], size: ['responseSize'], length: ['objectSize'], headerBytes: [] },
   },
   {
     name: 'Meta key-value',
@@ -167,6 +211,14 @@ export function vendorOf(names: string[]): Vendor | undefined {
   return VENDORS.find(({ marks }) =>
     marks.some((all) => all.every((name) => plain.has(plainName(name)))),
   );
+}
+
+/** The columns that can mark a row as internal, each with the values that do. */
+export function internalMarksIn(names: string[], vendor?: Vendor): [number, RegExp][] {
+  const plain = names.map(plainName);
+  return Object.entries(vendor?.internal ?? {})
+    .map(([name, value]): [number, RegExp] => [plain.indexOf(plainName(name)), value])
+    .filter(([column]) => column >= 0);
 }
 
 export function isVendorsName(name: string): boolean {

@@ -15,6 +15,7 @@ function skipsOf({ file, rows, skippedRows, skipped, badRows }: TraceSummary): s
     [skipped.malformed, 'malformed'],
     [skipped.sizeZero, 'of size 0'],
     [skipped.notCacheable, 'not a GET answered with 2xx'],
+    [skipped.internal ?? 0, 'between caches, and not from viewers'],
   ] as const;
   const counts = causes.filter(([n]) => n > 0).map(([n, cause]) => `${formatCount(n)} ${cause}`);
   const share = `${formatCount(skippedRows)} of ${formatCount(rows)} rows`;
@@ -31,7 +32,7 @@ export function checkMostIsRead(summary: TraceSummary, caller: Caller): void {
   const { file, rows, requests, skipped } = summary;
   const isTelling = rows >= TELLING_ROWS;
   const unread = skipped.malformed + (isTelling ? skipped.sizeZero : 0);
-  const isFilteredOut = isTelling && requests < LEAST_KEPT_SHARE * rows;
+  const isFilteredOut = isTelling && requests < LEAST_KEPT_SHARE * (rows - (skipped.internal ?? 0));
   if (requests > 0 && 2 * unread <= rows && !isFilteredOut) return;
   const [format, size, method, status] = ['format', 'size', 'method', 'status'].map((key) =>
     optionName(caller, key),
@@ -45,7 +46,7 @@ export function checkMostIsRead(summary: TraceSummary, caller: Caller): void {
   const lines = [
     printable(`${file}: ${verdict}`),
     ...skipsOf(summary),
-    ...(rows > 0 ? [fix] : nodes),
+    ...(rows > (skipped.internal ?? 0) ? [fix] : nodes),
   ];
   throw new InputError(lines.join('\n'));
 }
@@ -75,6 +76,24 @@ export function warningsOf(summary: TraceSummary, caller: Caller = {}): string[]
     notes.push(
       `Leaving the query out merges objects of different sizes, in ${formatCount(anomalies.mergedQueries)} ` +
         `rows. If it tells objects apart, set ${option('id')} to url.`,
+    );
+  }
+  if (anomalies.droppedTokens > 0 && !caller.isScenario) {
+    notes.push(
+      `Viewers' tokens are left out of ${formatCount(anomalies.droppedTokens)} URLs of video. ` +
+        `If your cache keeps them in its keys, set ${option('id')} to url.`,
+    );
+  }
+  if (anomalies.splitQueries > 0) {
+    notes.push(
+      `In ${formatCount(anomalies.splitQueries)} rows only the query tells a video file from another of ` +
+        `its size, so they count as two objects. If it is a token for each viewer, set ${option('id')} to path.`,
+    );
+  }
+  if (anomalies.hostlessPaths > 0) {
+    notes.push(
+      `${formatCount(anomalies.hostlessPaths)} rows have a path and no host, and others name several ` +
+        'hosts. Those paths are taken to be on the first. Log the Host header.',
     );
   }
   if (anomalies.strippedQueries > 0) {

@@ -20,7 +20,7 @@ export interface Lookups extends Omit<Requests, 'starts'> {
 
 /** Finds where a trace's objects must be cut. */
 export class RangeSurvey {
-  private readonly offsets = new Map<number, Set<number>>();
+  private readonly offsets = new Map<number, { starts: Set<number>; ends: Set<number> }>();
   private largestEnds = new Float64Array(0);
 
   get hasRanges(): boolean {
@@ -30,8 +30,12 @@ export class RangeSurvey {
   noteRanges({ keys, sizes, starts }: Requests): void {
     starts?.forEach((start, index) => {
       if (start < 0) return;
-      const offsets = ensure(this.offsets, keys[index]!, () => new Set([0]));
-      offsets.add(start).add(start + sizes[index]!);
+      const offsets = ensure(this.offsets, keys[index]!, () => ({
+        starts: new Set<number>(),
+        ends: new Set<number>(),
+      }));
+      offsets.starts.add(start);
+      offsets.ends.add(start + sizes[index]!);
     });
   }
 
@@ -46,12 +50,14 @@ export class RangeSurvey {
   noteWholes({ keys, sizes, starts }: Requests): void {
     keys.forEach((key, index) => {
       if ((starts?.[index] ?? WHOLE) !== WHOLE) return;
-      this.offsets.get(key)?.add(wholeEnd(sizes[index]!, this.largestEnds[key]!));
+      this.offsets.get(key)?.ends.add(wholeEnd(sizes[index]!, this.largestEnds[key]!));
     });
   }
 
   cuts(): Map<number, Float64Array> {
-    return new Map([...this.offsets].map(([key, offsets]) => [key, sortedCuts(offsets)]));
+    return new Map(
+      [...this.offsets].map(([key, { starts, ends }]) => [key, sortedCuts(starts, ends)]),
+    );
   }
 }
 

@@ -55,10 +55,10 @@ describe('a log of segments', () => {
     expect(await viewingsIn({ file, client: 'none' })).toEqual(expected);
   });
 
-  test("joins a video's renditions by a pattern, and is left as it is with none", async () => {
+  test("joins a video's renditions, also by a pattern, and is left as it is with none", async () => {
     const urls = ['/a/low/0.ts', '/a/high/1.ts', '/a/high/2.ts'];
     const file = scratchFile('a.log', urls.map((url, i) => logLine(i, ANN, url, 9000)).join(''));
-    expect(await viewingsIn(file)).toHaveLength(2);
+    expect(await viewingsIn(file)).toEqual([[0, 0, 3]]);
     expect(await viewingsIn({ file, pattern: '/{video}/*/{segment}.ts' })).toEqual([[0, 0, 3]]);
     expect(await viewingsIn({ file, pattern: '(?<video>a)/\\w+/(?<segment>\\d)' })).toEqual([
       [0, 0, 3],

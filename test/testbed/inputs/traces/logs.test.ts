@@ -17,7 +17,7 @@ async function readAt(paths, reading = {}, more = {}) {
   const [ids, addresses] = [objects.ids(), clients.ids()];
   return {
     ...summary,
-    ids: rows.map(([key]) => ids[key]),
+    ids: rows.map(([key]) => ids[key].replace(/^(?=\/)/, consumer.site ?? '')),
     sizes: rows.map((row) => row[1]),
     timesMs: rows.map((row) => row[2]),
     starts: rows.map((row) => row[3]),

@@ -39,7 +39,8 @@ function rarePaths(vendor: Vendor | undefined): string[][] {
     rangeStart = [],
     rangeEnd = [],
   } = vendor?.fields ?? {};
-  return [query, contentRange, range, rangeStart, rangeEnd].flatMap(([name]) =>
+  const internal = Object.keys(vendor?.internal ?? {}).map((name) => [name]);
+  return [query, contentRange, range, rangeStart, rangeEnd, ...internal].flatMap(([name]) =>
     name ? [name.split('.')] : [],
   );
 }
@@ -47,7 +48,9 @@ function rarePaths(vendor: Vendor | undefined): string[][] {
 /** Caddy writes a header as a list of its values. */
 function textOf(value: unknown): string | undefined {
   if (Array.isArray(value)) return textOf(value[0]);
-  return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean'
+    ? String(value)
+    : undefined;
 }
 
 /** One object on each line. A nested value's column is called as in `request.uri`. */

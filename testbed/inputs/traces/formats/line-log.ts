@@ -82,6 +82,16 @@ const LINE_LOGS: LineLog[] = [
     ),
   },
   {
+    format: 'bunny',
+    name: 'Bunny',
+    entry: joined(
+      /^[A-Z_-]+\|(?<status>\d{1,3})\|(?<time>\d{13})\|(?<size>\d+)\|\d+\|(?<client>[^|]*)\|/,
+      /[^|]*\|(?<url>[^|]+)\|/,
+      // Extended logging adds the body's bytes and the range, after the request's id and the country.
+      /(?:.*\|[\da-f]{32}\|[^|]*\|(?<length>\d+)\|(?<range>[^|]*))?/,
+    ),
+  },
+  {
     format: 'twitter',
     name: 'Twitter',
     entry: joined(
