@@ -32,7 +32,11 @@ function paperText(
   );
   const table = [CLAIM_COLUMNS, CLAIM_COLUMNS.map(() => '---'), ...rows].map(rowText).join('\n');
   const about = `${tallyText(own)} ${method ?? ''}`;
-  return [`### ${name}`, escaped(citation), escaped(about), table].join('\n\n');
+  const reasons = own.flatMap(({ statement, reason }) =>
+    reason ? `- **${escaped(statement.replace(/\.?$/, '.'))}** ${escaped(reason)}` : [],
+  );
+  const why = reasons.length > 0 ? ['Why some differ:', reasons.join('\n')] : [];
+  return [`### ${name}`, escaped(citation), escaped(about), table, ...why].join('\n\n');
 }
 
 function fail(message: string): never {

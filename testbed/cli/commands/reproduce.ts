@@ -5,6 +5,7 @@ import {
   claimValueText,
   examine,
   tallyText,
+  type ExplainedClaim,
   type Finding,
 } from '../../studies/reproduce/findings.js';
 import { PAPERS } from '../../studies/reproduce/papers.js';
@@ -22,15 +23,22 @@ function choosePapers(names: string[]): string[] {
   return names.length > 0 ? [...new Set(names)] : known;
 }
 
+function claimText(claim: ExplainedClaim): string {
+  const rows = [
+    ['where', claim.where],
+    ['paper', claimValueText(claim.paper)],
+    ['measured', claimValueText(claim.measured)],
+    ['criterion', claim.criterion],
+    ['why', claim.reason],
+  ].flatMap(([label, text]) => (text ? [[`  ${label!}`, text]] : []));
+  return `${claim.id}: ${claim.verdict}\n  ${claim.statement}\n${table(rows, 2)}\n`;
+}
+
+/** Those that differ come last, where they are seen first. */
 function findingText({ name, claims, error }: Finding): string {
   if (error !== null) return `${name} failed: ${error}\n`;
-  const rows = claims.map(({ id, verdict, paper, measured }) => [
-    id,
-    verdict,
-    claimValueText(paper),
-    claimValueText(measured),
-  ]);
-  return `${table([['claim', 'verdict', 'paper', 'measured'], ...rows], 4)}\n\n${name}: ${tallyText(claims)}\n`;
+  const inOrder = claims.toSorted((a, b) => b.verdict.localeCompare(a.verdict));
+  return [...inOrder.map(claimText), `${name}: ${tallyText(claims)}\n`].join('\n');
 }
 
 async function reproduceCommand(

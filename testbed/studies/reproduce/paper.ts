@@ -14,10 +14,19 @@ export interface Claim {
   verdict: 'reproduced' | 'differs';
 }
 
+/** What a reader needs beside a paper's verdicts. Ids are without the paper's name. */
+export interface Commentary {
+  /** By a place in the paper: the claims that it makes there. */
+  places: Record<string, string[]>;
+  /** By claim: why it differs, if it does. Each gives its evidence, or says that it is a guess. */
+  reasons: Partial<Record<string, string>>;
+}
+
 export interface Reproduction {
   /** What was run, and at which seeds, in a sentence or two. */
   method?: string;
   claims: Claim[];
+  commentary?: Commentary;
   /** The paper's figures, drawn from this run. */
   panels: Panel[];
 }

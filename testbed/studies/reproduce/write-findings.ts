@@ -14,16 +14,22 @@ function chartsOf({ panels }: Finding): Chart[] {
 
 function claimsPanel({ name, citation, method = '', claims, error }: Finding): Panel {
   if (error !== null) return { title: `${name}: failed`, caption: error, figures: [] };
-  const tableOf = (verdict: Claim['verdict'], title: string): Table => {
-    const rows = claims.filter((claim) => claim.verdict === verdict).map(claimRow);
-    return { kind: 'table', title: `${title} (${rows.length})`, columns: CLAIM_COLUMNS, rows };
-  };
+  const having = (verdict: Claim['verdict']): Finding['claims'] =>
+    claims.filter((claim) => claim.verdict === verdict);
+  const tableOf = (title: string, columns: string[], rows: string[][]): Table => ({
+    kind: 'table',
+    title: `${title} (${rows.length})`,
+    columns,
+    rows,
+  });
+  const reasons = having('differs').map(({ statement, reason }) => [statement, reason ?? '']);
   return {
     title: `${name}: ${tallyText(claims)}`,
     caption: `${citation} ${method}`,
     figures: [
-      tableOf('differs', 'Claims that differ'),
-      tableOf('reproduced', 'Claims reproduced'),
+      tableOf('Claims that differ', CLAIM_COLUMNS, having('differs').map(claimRow)),
+      tableOf('Why they differ', ['Claim', 'Reason'], reasons),
+      tableOf('Claims reproduced', CLAIM_COLUMNS, having('reproduced').map(claimRow)),
     ].filter(({ rows }) => rows.length > 0),
   };
 }

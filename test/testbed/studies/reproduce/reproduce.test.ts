@@ -25,6 +25,10 @@ const sound: Paper = {
       claimNear('sound.hits', 'Hits | misses', 0.5, 0.51234567, 0.02),
       claimNear('sound.gain', 'Gain', 2, 1, 0.1),
     ],
+    commentary: {
+      places: { 'Section 2': ['hits', 'gain'] },
+      reasons: { hits: 'Unused.', gain: 'A misprint.' },
+    },
     panels: [{ title: 'Hits', caption: '', figures: [chart, chart] }],
   }),
 };
@@ -49,8 +53,8 @@ describe('streambed reproduce', () => {
     expect(JSON.parse(read('claims.json'))).toMatchObject({
       papers: [{ error: 'No luck.' }, { name: 'sound', method: 'Seed 1.', error: null }],
       claims: [
-        { source: 'sound', paper: 0.5, measured: 0.51234567, verdict: 'reproduced' },
-        { verdict: 'differs' },
+        { source: 'sound', paper: 0.5, measured: 0.51234567, verdict: 'reproduced', reason: null },
+        { verdict: 'differs', where: 'Section 2', reason: 'A misprint.' },
       ],
     });
     expect(readdirSync(join(folder, 'figures', 'sound'))).toEqual([
@@ -59,6 +63,7 @@ describe('streambed reproduce', () => {
     ]);
     expect(read('figures.csv')).toContain('sound,Figure 1,LRU,Size (GB),1,Hits,0.5,0.4,0.6\n');
     expect(read('report.html')).toContain('1 of 2 claims reproduced.');
+    expect(read('report.html')).toContain('A misprint.');
   });
 
   it('suggests the paper that was meant', async () => {
@@ -94,7 +99,8 @@ it('rewrites the tables of the docs, and nothing around them', async () => {
   const [before, tables, after] = readFileSync(page, 'utf8').split(/<!--.*-->/);
   expect(original.split(/<!--.*-->/)).toEqual([before, expect.any(String), after]);
   expect(tables).toMatch(
-    /\| Hits \\\| misses +\| 0.5 +\| 0.5123 +\| within 0.02 +\| reproduced +\|/,
+    /\| Hits \\\| misses +\| Section 2 +\| 0.5 +\| 0.5123 +\| within 0.02 +\| reproduced +\|/,
   );
+  expect(tables).toContain('- **Gain.** A misprint.');
   expect(tables).not.toContain('satsiou');
 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { openScenario } from '../../../../testbed/inputs/scenario-file.js';
+import { explained } from '../../../../testbed/studies/reproduce/findings.js';
 import {
   distinctSetups,
   reproductionFrom,
@@ -74,6 +75,11 @@ describe("the thesis's reproduction", () => {
       Array.from({ length: to - from + 1 }, (_, index) => `${chapter}.${from + index}`);
     const drawn = titles.flatMap((title) => /^Figure ([\d.]+)/.exec(title)?.[1] ?? []);
     expect(new Set(drawn)).toEqual(new Set([...numbers(2, 2, 23), ...numbers(3, 4, 12)]));
+  });
+
+  it('says where the thesis makes each claim', () => {
+    const claims = explained(reproductionWith(() => 0.5));
+    expect(claims.filter(({ where }) => where === null)).toEqual([]);
   });
 
   it('judges a number by its tolerance', () => {

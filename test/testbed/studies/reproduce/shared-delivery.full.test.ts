@@ -3,6 +3,7 @@ import type { Allocation } from '../../../../model/patching/candidates.js';
 import { allocateExactly } from '../../../../model/patching/exact-allocation.js';
 import { allocateByA1, allocateByHull } from '../../../../model/patching/greedy-allocation.js';
 import { paper as eager } from '../../../../testbed/studies/reproduce/eager/paper.js';
+import { explained } from '../../../../testbed/studies/reproduce/findings.js';
 import type { Claim } from '../../../../testbed/studies/reproduce/paper.js';
 import {
   BATCH_PATCHING,
@@ -21,7 +22,14 @@ const idsOf = (claims: Claim[], verdict: string) =>
   claims.filter((claim) => claim.verdict === verdict).map(({ id }) => id.split('.')[1]);
 
 test("Eager's section D gives the contents that an independent implementation found", async () => {
-  const { claims, panels } = await eager.reproduce(() => {}, new AbortController().signal);
+  const reproduction = await eager.reproduce(() => {}, new AbortController().signal);
+  const { claims, panels } = reproduction;
+  for (const { id, where, reason } of explained(reproduction)) {
+    expect([where, reason], id).toEqual([
+      expect.any(String),
+      expect.not.stringMatching(/^The cause/),
+    ]);
+  }
   expect(Object.fromEntries(claims.map(({ id, measured }) => [id, measured]))).toMatchObject({
     'eager.many-leading-sets': '94 leading sets, 6 whole objects',
     'eager.dearer-channels': expect.stringContaining('whole 1-6; whole 9-14; whole 95-100'),

@@ -5,6 +5,7 @@ import { loadSolver } from '../../../planners/solver.js';
 import { RunError } from '../../../system/run-error.js';
 import { reproduceInParts } from '../in-parts.js';
 import { claimNear, type Paper, type Reproduction } from '../paper.js';
+import { COMMENTARY } from './commentary.js';
 import { countOf, LEADING, wholeOf } from './contents.js';
 import { figure3, figure4 } from './heavy-proxy.js';
 import { figure1, figure2 } from './light-proxy.js';
@@ -67,6 +68,7 @@ export const paper: Paper = {
     const parts = [layout, figure1, figure2, figure3, figure4, figures5to7, sensitivity];
     const bound = parts.map((part) => () => part(solver));
     return {
+      commentary: COMMENTARY,
       method:
         'Every case of section D, solved to optimality. Sections D.1 and D.2 are taken to have ' +
         '100 objects, and a cluster to reserve its channels whole. Nothing is random.',

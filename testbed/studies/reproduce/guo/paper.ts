@@ -1,6 +1,7 @@
 import { sum } from '../../../../model/statistics.js';
 import { joined } from '../in-parts.js';
 import type { Paper, Reproduction } from '../paper.js';
+import { COMMENTARY } from './commentary.js';
 import { compareMethods } from './methods.js';
 import { varyObjectSize } from './object-size.js';
 import { compareHeuristics } from './placement.js';
@@ -34,6 +35,7 @@ export const paper: Paper = {
       parts.push(await run(pauseFor(advance, signal)));
     }
     return {
+      commentary: COMMENTARY,
       method:
         "The planner's algorithms on variations of the preset guo-cluster, at seeds 1 to 8: 40 " +
         'rounds in the main setting, 20 for each space skew and rate of change, and 288 at seeds ' +

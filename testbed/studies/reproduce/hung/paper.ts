@@ -6,6 +6,7 @@ import {
 import type { Chart, Panel } from '../../../report/charts/chart.js';
 import type { Paper, Reproduction } from '../paper.js';
 import { claimsFrom } from './claims.js';
+import { COMMENTARY } from './commentary.js';
 import {
   overDiversities,
   overSkews,
@@ -71,6 +72,7 @@ function panelsFrom(samples: Samples): Panel[] {
 
 export function reproductionFrom(samples: Samples): Reproduction {
   return {
+    commentary: COMMENTARY,
     method:
       `The preset hung-transcoding on the replay engine, at seeds ${SEEDS.join(', ')}: known rates, ` +
       '10,000 requests of warm-up and 10,000 measured. Claims compare runs of the same seed; plots ' +

@@ -1,5 +1,6 @@
 import type { Paper, Reproduction } from '../paper.js';
 import { replaySeeds } from '../replay-seeds.js';
+import { commentaryOn } from './commentary.js';
 import { Evidence } from './evidence.js';
 import { chartOf, setupsAlong } from './figure.js';
 import { keyOf, metricOf, variantOf, type Samples, type Setup } from './setup.js';
@@ -38,6 +39,7 @@ export function reproductionFrom(samples: Samples): Reproduction {
       'means over the seeds; plots add 95% confidence intervals. A gain or a cut is a share of ' +
       'the figure that it improves on.',
     claims: [...singleClaims(evidence), ...treeClaims(evidence)],
+    commentary: commentaryOn(evidence),
     panels: SECTIONS.map((section) => ({
       ...section,
       figures: section.figures

@@ -2,6 +2,7 @@ import { loadSolver } from '../../../planners/solver.js';
 import { reproduceInParts, type Part } from '../in-parts.js';
 import type { Paper } from '../paper.js';
 import { limitedBandwidth, unlimitedBandwidth } from './allocation.js';
+import { COMMENTARY } from './commentary.js';
 import { delivery } from './delivery.js';
 import { cachedPatches, prefixLength } from './one-asset.js';
 import { reasoning } from './reasoning.js';
@@ -25,6 +26,7 @@ export const paper: Paper = {
       timetable,
     ];
     return {
+      commentary: COMMENTARY,
       method:
         'Fifty assets drawn at seed 1, with one request a second in all, which the paper does not ' +
         'give. Storage goes in grains of 1.8 MB, or 18 MB under a bandwidth limit. Plans use the ' +
