@@ -1,5 +1,6 @@
 import { addTo, ensure } from '../../model/collections.js';
 import { Histogram } from '../../model/histogram.js';
+import { withEarlierPlans, type PlanFigures } from '../../services/roles/cluster/journal.js';
 import {
   addExchanges,
   emptyExchangeTally,
@@ -51,6 +52,13 @@ function addTally(total: LinkTally, part: LinkTally): void {
   for (const [step, bytes] of part.bytesByStep) addTo(total.bytesByStep, step, bytes);
 }
 
+/** A status replaces the one before, but for the list that tells of the node's past. */
+function continued(earlier: Figures, status: Figures): Figures {
+  if (!earlier.plans || !status.plans) return status;
+  const plans = withEarlierPlans(status.plans as PlanFigures[], earlier.plans as PlanFigures[]);
+  return { ...status, plans };
+}
+
 /** What an engine has measured so far. */
 export class Measurements {
   readonly ledger = new Ledger();
@@ -73,7 +81,7 @@ export class Measurements {
 
   add(report: NodeReport): void {
     const node = this.node(report.node);
-    node.status = report.status;
+    node.status = continued(node.status, report.status);
     node.isBusy = report.isBusy === true;
     node.untilMs = report.untilMs;
     node.slippedMs += report.slippedMs;

@@ -35,6 +35,12 @@ export interface JournalFigures {
   hottestVideos: { video: number; objects: Record<string, number> }[];
 }
 
+/** A coordinator that was killed knows only the plans since, so the result adds those from before. */
+export function withEarlierPlans(plans: PlanFigures[], known: PlanFigures[]): PlanFigures[] {
+  const sinceMs = plans[0]?.atMs ?? Infinity;
+  return [...known.filter(({ atMs }) => atMs < sinceMs), ...plans].slice(-PLANS_KEPT);
+}
+
 /** What the coordinator has decided, for the result. */
 export class Journal {
   private readonly plans: PlanFigures[] = [];

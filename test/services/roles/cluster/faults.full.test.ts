@@ -46,7 +46,7 @@ describe('killing a member, then the coordinator, in mid-copy', () => {
     const living = MEMBERS.filter((member) => comesBack || member !== victim);
     const result = await expectToRecover([...setting, faults(first, second)], living);
     expect(result.nodes.coordinator.restarts).toBe(1);
-    expect(result.nodes.coordinator.plans[0].cause).toBe('start');
+    expect(result.nodes.coordinator.plans.find(({ atMs }) => atMs > secondMs).cause).toBe('start');
   });
 });
 
@@ -74,7 +74,8 @@ test.each(['known', 'estimated'])(
     ]);
     expect(totals.stalls).toBe(0);
     expect(nodes.c1).toMatchObject({ failovers: 1, failbacks: 1 });
-    expect(nodes.coordinator.plans[0]).toMatchObject({ cause: 'start', copies: 0 });
+    const sinceRestart = nodes.coordinator.plans.filter(({ atMs }) => atMs >= 11_000);
+    expect(sinceRestart[0]).toMatchObject({ cause: 'start', copies: 0 });
     expect(MEMBERS.map((member) => nodes[member].objects)).toEqual([25, 25, 25]);
   },
 );
@@ -95,6 +96,19 @@ test.each([
   const overrides = ['nodes.coordinator.reconfiguration=mwpm', faults({ at: '1.2s', ...fault })];
   const result = await expectToRecover(overrides);
   expect(result.totals.stalls).toBe(0);
+});
+
+test('the plans from before a kill of the coordinator stay in the result', async () => {
+  const plansOf = async (...schedule) =>
+    (await run('cluster-tcp', 'sim', ['run.duration=45s', faults(...schedule)])).result.nodes
+      .coordinator.plans;
+  const [first, second, third] = await plansOf();
+  // While the copies of the third are being made.
+  const at = `${third.atMs + 500}ms`;
+  const before = [first, second, { ...third, copyMs: null }];
+  expect(await plansOf({ at, kill: 'coordinator' })).toEqual(before);
+  const plans = await plansOf({ at, for: '3s', kill: 'coordinator' });
+  expect(plans.slice(0, 4)).toEqual([...before, expect.objectContaining({ cause: 'start' })]);
 });
 
 test('members that fall silent and come back together keep what they hold', async () => {
