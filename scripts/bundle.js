@@ -21,8 +21,8 @@ function bundle(name, entryPoint) {
     bundle: true,
     // Each role stays a file of its own, which only its nodes load.
     splitting: true,
-    // These find binary files beside their own.
-    external: ['esbuild', 'highs', 'dockerode'],
+    // These find binary files beside their own, or are large and seldom needed.
+    external: ['esbuild', 'highs', 'dockerode', 'undici'],
     banner: { js: PREAMBLE },
     platform: 'node',
     format: 'esm',

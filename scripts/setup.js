@@ -12,5 +12,9 @@ const needsInstall =
 
 // The standard output is left to the caller: `npm pack` prints the name of its file there.
 const options = { stdio: ['inherit', process.stderr, 'inherit'] };
-if (needsInstall) execSync('npm ci --ignore-scripts --include=dev --no-dry-run', options);
+if (needsInstall) {
+  console.error('Installing the dependencies. This is needed once, and can take a minute.');
+  execSync('npm ci --ignore-scripts --include=dev --no-dry-run', options);
+}
+console.error('Building Streambed.');
 execSync('npm run -s build', options);

@@ -8,6 +8,7 @@ import type { BrokerFiles } from './nats/bus.js';
 
 export interface Progress {
   phase:
+    | 'fetching the broker'
     | 'building the image'
     | 'warming up'
     | 'starting'

@@ -15,10 +15,12 @@ import { spreadOverAgents } from './spread-run.js';
 
 async function runProcesses(job: Job, processes: ProcessGroup, logsPath: string): Promise<void> {
   const { natsUrl, natsFiles: files } = job.options;
+  const fetching = (): void =>
+    job.progress({ phase: 'fetching the broker', share: 0, requests: 0 });
   const ownBroker =
     natsUrl === undefined
       ? new LocalBroker(
-          await findBrokerBinary(job.signal),
+          await findBrokerBinary(job.signal, fetching),
           processes,
           join(logsPath, `${BROKER}.log`),
         )

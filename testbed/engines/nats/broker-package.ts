@@ -27,7 +27,15 @@ function throwCause(error: unknown): never {
 
 /** Unpacks the package in an empty folder, and gives the server's path. */
 export async function unpackPackage(folder: string, signal: AbortSignal): Promise<string> {
-  const options = { cwd: folder, signal };
+  // apt reads the proxy variables in lower case only.
+  const { HTTP_PROXY, HTTPS_PROXY, NO_PROXY } = process.env;
+  const env = {
+    http_proxy: HTTP_PROXY,
+    https_proxy: HTTPS_PROXY,
+    no_proxy: NO_PROXY,
+    ...process.env,
+  };
+  const options = { cwd: folder, signal, env };
   const apt = (...args: string[]): Promise<unknown> => run('apt-get', ['-qq', ...args], options);
   try {
     await apt('-o', `Dir::Cache=${folder}`, 'download', 'nats-server');

@@ -4,10 +4,12 @@ import { createHash } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import type { Dispatcher } from 'undici';
 import { messageOf } from '../../system/run-error.js';
 
 export const RELEASE_VERSION = '2.14.0';
-const RELEASES_URL = 'https://github.com/nats-io/nats-server/releases/download';
+export const RELEASES_PAGE = 'https://github.com/nats-io/nats-server/releases';
+const RELEASES_URL = `${RELEASES_PAGE}/download`;
 /** Names a mirror with the same layout, for a network that cannot reach GitHub. */
 const MIRROR_VARIABLE = 'STREAMBED_NATS_RELEASES';
 const CHECKSUMS = 'SHA256SUMS';
@@ -20,14 +22,25 @@ const TARGETS: Partial<Record<string, string>> = {
   'linux-x64': 'linux-amd64',
 };
 
+/** `fetch` itself says only that it failed. */
+function rootCauseOf(error: unknown): unknown {
+  const { cause } = error as Error;
+  return cause === undefined ? error : rootCauseOf(cause);
+}
+
 async function download(url: string, signal: AbortSignal): Promise<Buffer> {
+  // Node's own `fetch` ignores HTTPS_PROXY, HTTP_PROXY and NO_PROXY.
+  const { EnvHttpProxyAgent, fetch } = await import('undici');
+  let dispatcher: Dispatcher | undefined;
   try {
-    const response = await fetch(url, { signal });
+    dispatcher = new EnvHttpProxyAgent();
+    const response = await fetch(url, { signal, dispatcher });
     if (!response.ok) throw new Error(`status ${response.status}`);
     return Buffer.from(await response.arrayBuffer());
   } catch (error) {
-    // `fetch` itself says only that it failed.
-    throw new Error(`${url}: ${messageOf((error as Error).cause ?? error)}`, { cause: error });
+    throw new Error(`${url}: ${messageOf(rootCauseOf(error))}`, { cause: error });
+  } finally {
+    await dispatcher?.destroy();
   }
 }
 

@@ -1,6 +1,5 @@
 // What Streambed must know of a cache program in order to run it.
-import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { findExecutable, installCommand } from '../../system/programs.js';
 
 /** Servers are installed here, which is often not on a user's PATH. */
 const SERVER_FOLDERS = ['/usr/local/sbin', '/usr/sbin', '/sbin', '/opt/homebrew/sbin'];
@@ -38,26 +37,14 @@ export interface Software {
 }
 
 export function findProgram(name: string): string | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), ...SERVER_FOLDERS];
-  return folders
-    .filter((folder) => folder !== '')
-    .map((folder) => join(folder, name))
-    .find((path) => {
-      try {
-        accessSync(path, constants.X_OK);
-        return statSync(path).isFile();
-      } catch {
-        return false;
-      }
-    });
+  return findExecutable(name, SERVER_FOLDERS);
 }
 
 /** What to install, if one of its programs is missing. */
 export function lackOf({ programs, packageName }: Software): string | undefined {
   const missing = programs.find((name) => findProgram(name) === undefined);
-  return (
-    missing &&
-    `${missing} is not installed. Install it with "sudo apt-get install ${packageName}" ` +
-      `or "brew install ${packageName}".`
-  );
+  if (missing === undefined) return undefined;
+  const command = installCommand(packageName);
+  const how = command ? `it with "${command}"` : `the package ${packageName}`;
+  return `${missing} is not installed. Install ${how}.`;
 }

@@ -27,7 +27,7 @@ test.each([
 });
 
 test('a missing program gets its install line', () => {
-  expect(lackOf({ ...nginx, programs: ['no-such-nginx'] })).toContain('apt-get install nginx');
+  expect(lackOf({ ...nginx, programs: ['no-such-nginx'] })).toMatch(/Install .* nginx/);
 });
 
 test('a command is shown as it is written', async () => {

@@ -3,13 +3,20 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { connect } from 'node:net';
 import { delimiter, join } from 'node:path';
-import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { pipeline } from 'node:stream';
+import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { fetchBroker } from '../../../../testbed/engines/nats/broker-binary.js';
 import { RELEASE_VERSION } from '../../../../testbed/engines/nats/broker-release.js';
 import { scratchFolder } from '../../../support/scenarios.js';
 import { describeUnless } from '../../../support/skipping.js';
 
+const PROXY_VARIABLES = ['http_proxy', 'https_proxy', 'no_proxy'].flatMap((name) => [
+  name,
+  name.toUpperCase(),
+]);
+beforeEach(() => PROXY_VARIABLES.forEach((name) => vi.stubEnv(name, undefined)));
 afterEach(() => void vi.unstubAllEnvs());
 
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
@@ -122,4 +129,39 @@ test('a release that cannot be checked is not kept, and each cause is named', as
   await fetching('linux-arm64').toThrow(/SHA256SUMS: status 404/);
   await fetching('win32-x64').toThrow(/fetches none for win32-x64/);
   expect(readdirSync(cache)).toEqual([]);
+});
+
+test('the release comes through the proxy that the environment names, unless NO_PROXY exempts it', async () => {
+  await serveRelease(['linux-amd64']);
+  const { host, port } = new URL(process.env.STREAMBED_NATS_RELEASES);
+  const tunnels = [];
+  const proxy = createServer().on('connect', ({ url }, client) => {
+    tunnels.push(url);
+    client.write('HTTP/1.1 200 OK\r\n\r\n');
+    pipeline(client, connect(Number(port), '127.0.0.1'), client, () => undefined);
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void proxy.close());
+  vi.stubEnv('HTTP_PROXY', `http://127.0.0.1:${proxy.address().port}`);
+  await fetchBroker('linux-x64', join(scratchFolder(), 'nats-server'));
+  expect(new Set(tunnels.splice(0))).toEqual(new Set([host]));
+  vi.stubEnv('NO_PROXY', '127.0.0.1');
+  await fetchBroker('linux-x64', join(scratchFolder(), 'nats-server'));
+  expect(tunnels).toEqual([]);
+});
+
+test.each([
+  ['dnf', 'Install one with:  sudo dnf install nats-server'],
+  ['apk', 'Install one with:  sudo apk add nats-server'],
+  ['unheard-of', 'Put one from'],
+])('a machine with %s is told "%s", and nothing of apt', async (manager, advice) => {
+  await serve(new Map());
+  const bin = scratchFolder();
+  writeFileSync(join(bin, manager), '', { mode: 0o755 });
+  vi.stubEnv('PATH', bin);
+  const { message } = await fetchBroker('linux-x64', join(bin, 'nats-server')).catch(
+    (error) => error,
+  );
+  expect(message).toContain(advice);
+  expect(message).not.toMatch(/\bapt\b/);
 });
