@@ -10,6 +10,8 @@ import { PAGES, segmentsOf, commandsOf } from '../support/docs.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';
 
 const TUTORIAL = 'docs/guides/tutorial.md';
+/** These run as whole scripts, here and in thesis-guide.full.test.ts. */
+const SCRIPTS = [TUTORIAL, 'docs/guides/thesis.md'];
 
 test('the tutorial runs as it is written, and finds what it says', async () => {
   const [bin, cwd] = [scratchFolder(), scratchFolder()];
@@ -58,7 +60,7 @@ function shortened(args) {
 
 const runnable = (page) => commandsOf(page).filter((args) => !NEEDS_MORE.test(args.join(' ')));
 
-test.each(PAGES.filter((page) => page !== TUTORIAL && runnable(page).length > 0))(
+test.each(PAGES.filter((page) => !SCRIPTS.includes(page) && runnable(page).length > 0))(
   'the commands of %s run',
   async (page) => {
     const cwd = scratchFolder();
