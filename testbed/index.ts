@@ -64,6 +64,8 @@ interface SearchOptions extends Pick<RunScenarioOptions, 'set' | 'out'> {
 export interface SizeScenarioOptions extends SearchOptions {
   /** As `--vary`, by dotted path: a range such as `'100MB..20GB'`, or a list of values. */
   vary: Record<string, string | readonly unknown[]>;
+  /** As `--hold-on`. The default is `80%`. */
+  holdOn?: string;
 }
 
 export interface BreakScenarioOptions extends SearchOptions, BreakBounds {}
@@ -168,6 +170,7 @@ export async function sizeScenario(
     set = {},
     seeds,
     vary = {},
+    holdOn,
     out,
     jobs,
     signal,
@@ -186,6 +189,7 @@ export async function sizeScenario(
     ),
     engine,
     seeds,
+    holdOn,
   });
   return withRuns(setupOf(plan, { out, jobs, signal, onProgress }), (runs) =>
     searchSize(plan, runs),

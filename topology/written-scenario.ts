@@ -108,10 +108,18 @@ interface Fault {
   refuse?: string | string[];
   /** Servers that take requests, and never answer them. */
   hang?: string | string[];
+  /** Servers whose responses take more work. */
+  slow?: string | string[];
   cut?: [string | string[], string | string[]];
   degrade?: [string | string[], string | string[]];
   /** Communities. */
   surge?: string | string[];
+  /** Communities with pathways. */
+  steer?: string | string[];
+  /** The new shares of their pathways. */
+  to?: Record<string, unknown> | string;
+  /** How much more work. */
+  by?: string;
   /** The default is 503. */
   status?: number;
   /** Of the requests. */
@@ -162,6 +170,8 @@ interface TranscoderNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -172,13 +182,19 @@ interface TranscoderNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many blocks are transcoded at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   /** A size, or a share of all originals together. */
   capacity: string;
   policy?: 'mpr' | 'ae' | 'lru' | 'knapsack-delay' | 'knapsack-hits';
   /** How fast a worker reads its source. By default 20 times the video's bit rate. */
   transcodeRate?: string;
-  /** How many blocks are transcoded at once. */
-  workers?: number;
   /** Which version makes which, counting from 0. By default each makes the smaller. */
   graph?: Graph[];
   /** Whether the policy learns the request rates, or is told them. */
@@ -205,6 +221,8 @@ interface MemberNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -215,6 +233,14 @@ interface MemberNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   capacity: string;
   /** The most that it sends, over all its links together. */
   bandwidth: string;
@@ -234,6 +260,8 @@ interface CoordinatorNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -244,6 +272,14 @@ interface CoordinatorNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   /** The playing time of the unit of placement. */
   object?: string;
   /** How often the placement is revised. */
@@ -271,6 +307,8 @@ interface ExternalNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -281,6 +319,14 @@ interface ExternalNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   /** The installed program to run. */
   software?: 'nginx' | 'varnish';
   capacity?: string;
@@ -306,6 +352,8 @@ interface CacheNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -316,16 +364,35 @@ interface CacheNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   capacity: string;
   policy?: 'lru' | 'fifo' | 'lfu' | 'gdsf' | 'sieve' | 's3fifo' | 'arc' | 'belady' | string;
   /** What its policy admits and evicts. */
   unit?: 'video' | 'segment';
   /** How long after its fetch an object may be served. */
   ttl?: string;
+  /** How long after its time an object may still be served. */
+  stale?: Stale;
+  /** How long an error is cached. */
+  errorTtl?: string;
   /** The request at which an object is stored. */
   admitAfter?: number;
   /** Whether misses for one segment share a fetch. */
   coalesce?: boolean;
+}
+
+interface Stale {
+  /** It is served while it is fetched anew. */
+  whileRevalidate?: string;
+  /** It is served if that fetch fails. */
+  ifError?: string;
 }
 
 interface SkyscraperProxyNode {
@@ -340,6 +407,8 @@ interface SkyscraperProxyNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -350,6 +419,14 @@ interface SkyscraperProxyNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   capacity: string;
   /** Requests queue when all are taken. */
   channels?: number;
@@ -369,6 +446,8 @@ interface PatchingProxyNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -379,6 +458,14 @@ interface PatchingProxyNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   /** For prefixes, buffers and patches. */
   capacity?: string;
   /** The mean rate to viewers that a plan may need. */
@@ -414,6 +501,8 @@ interface ProxyBNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -424,6 +513,14 @@ interface ProxyBNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   capacity: string;
   policy?: 'lrlfu' | 'lru-i' | 'adaptive' | string;
   segments?: 'pyramid' | 'fixed';
@@ -443,6 +540,8 @@ interface ProxyANode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -453,6 +552,14 @@ interface ProxyANode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   capacity: string;
   policy?: 'lrlfu' | 'lru-i' | 'adaptive' | string;
   /** Asked for a prefix before the parent is. */
@@ -471,6 +578,8 @@ interface ProxyNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -481,6 +590,14 @@ interface ProxyNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   capacity: string;
   policy?: 'lrlfu' | 'lru-i' | 'adaptive' | string;
   segments?: 'pyramid' | 'fixed';
@@ -502,6 +619,8 @@ interface GatewayNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -532,6 +651,8 @@ interface CommunityNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -660,8 +781,6 @@ interface Player {
   silenceTimeout?: string;
   /** After errors, and after timeouts. */
   retries?: number;
-  /** After timeouts, if that differs. */
-  timeoutRetries?: number;
   /** Before the first retry. */
   retryDelay?: string;
   /** Each delay is so many times the one before. */
@@ -669,6 +788,8 @@ interface Player {
   maxRetryDelay?: string;
   /** Of each delay, either way. */
   jitter?: string;
+  /** After timeouts, if that differs. */
+  timeoutRetries?: number;
   manifest?: Manifest;
   playlist?: Manifest;
   segment?: Manifest;
@@ -694,8 +815,6 @@ interface Manifest {
   silenceTimeout?: string;
   /** After errors, and after timeouts. */
   retries?: number;
-  /** After timeouts, if that differs. */
-  timeoutRetries?: number;
   /** Before the first retry. */
   retryDelay?: string;
   /** Each delay is so many times the one before. */
@@ -703,6 +822,8 @@ interface Manifest {
   maxRetryDelay?: string;
   /** Of each delay, either way. */
   jitter?: string;
+  /** After timeouts, if that differs. */
+  timeoutRetries?: number;
 }
 
 interface RankChanges {
@@ -776,6 +897,8 @@ interface OriginNode {
   group?: string;
   /** Uses every member of the parent group: hash by video, or spread by viewer. */
   route?: 'hash' | 'spread';
+  /** For a community, in place of a parent: CDNs with shares. */
+  pathways?: Record<string, unknown> | string;
   /** The machine whose agent starts the node. */
   host?: string;
   /** The cores that the node's container may use. */
@@ -786,6 +909,14 @@ interface OriginNode {
   link?: Link;
   /** Its links to its siblings. */
   siblingLink?: Link;
+  /** The work before a first byte: a time, or { median, p99 }. */
+  responseTime?: string | Record<string, unknown>;
+  /** How many requests it works on at once. */
+  workers?: number;
+  /** How many may wait. The rest get 503. */
+  backlog?: number;
+  /** Its timeouts and retries towards its parent. */
+  upstream?: Upstream;
   /** A folder of HLS or DASH media, for gateways. */
   media?: string;
   /** What its skyscraper proxies have in common. */
@@ -809,6 +940,26 @@ interface Skyscraper {
   contents?: 'social' | 'selfish';
   /** How long one integer programme may take. */
   timeLimit?: string;
+}
+
+interface Upstream {
+  /** For a first byte, and between bytes. */
+  timeout?: string;
+  /** After errors, and after timeouts. */
+  retries?: number;
+  /** Before the first retry. */
+  retryDelay?: string;
+  /** Each delay is so many times the one before. */
+  backoff?: number;
+  maxRetryDelay?: string;
+  /** Of each delay, either way. */
+  jitter?: string;
+  /** To each upstream. Other fetches wait. */
+  maxConnections?: number;
+  /** The failures in a row at which a parent is left. */
+  maxFails?: number;
+  /** For how long it is left. */
+  failTimeout?: string;
 }
 
 interface Link {

@@ -119,7 +119,14 @@ export const COST_ITEMS: Record<keyof Prices, ItemEntry> = {
     title: 'Workers',
     format: formatCount,
     amountOf: ({ world }) =>
-      sum(world.scenario.nodes.map(({ settings }) => numberAt(settings, 'workers') ?? 0)),
+      sum(
+        world.scenario.nodes
+          .flatMap(({ server, settings }) => [
+            server?.workers ?? 0,
+            numberAt(settings, 'workers') ?? 0,
+          ])
+          .filter(Number.isFinite),
+      ),
   },
 };
 

@@ -87,6 +87,26 @@ export type NodeResult = Omit<NodeIdentity, 'pid'> & {
   /** Every process that played the node, in order. */
   pids: number[];
   restarts: number;
+  /** These are of servers. Roles add figures of their own. */
+  requests?: number;
+  hits?: number;
+  /** By status. */
+  responses?: Record<string, number> | null;
+  servedBytes?: Partial<Record<'hit' | 'coalesced' | 'miss' | 'stale', number>> | null;
+  amplification?: Figure;
+  peakBacklog?: Figure;
+  wastedWork?: Figure;
+  /** Of caches. */
+  capacityBytes?: number;
+  usedBytes?: number;
+  storedBytes?: number;
+  segmentReplacements?: number;
+  /** Of communities. */
+  viewers?: number;
+  peakViewers?: number;
+  /** Absent where they are zero. */
+  retries?: number;
+  failovers?: number;
 } & Record<string, unknown>;
 
 /** Its members' counters and bytes added up, and for communities their viewers' figures together. */

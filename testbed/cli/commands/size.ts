@@ -5,6 +5,7 @@ import { takingSearch } from '../search-options.js';
 
 interface SizeOptions extends SearchCommandOptions {
   vary?: string[];
+  holdOn?: string;
 }
 
 async function size(scenario: string, options: SizeOptions): Promise<void> {
@@ -12,13 +13,16 @@ async function size(scenario: string, options: SizeOptions): Promise<void> {
   const { planSize } = await import('../../studies/search/size/designs.js');
   const { searchSize } = await import('../../studies/search/size/size.js');
   const { bestTables, verdictOf } = await import('../../studies/search/size/wording.js');
-  const { engine, seed, seeds, set = [], vary = [] } = options;
+  const { engine, seed, seeds, holdOn, set = [], vary = [] } = options;
   await searchAction(
     {
       plan: () =>
         planSize({
           open: (overrides) => scenarioFrom(scenario, { seed, set: [...set, ...overrides] }),
-          ...{ engine, vary, seeds },
+          engine,
+          vary,
+          seeds,
+          holdOn,
         }),
       search: searchSize,
       verdictOf,
@@ -35,6 +39,7 @@ export function register(program: Command): void {
       .command('size')
       .description("find the least or cheapest settings that meet the scenario's expect")
       .option('--vary <path=LOW..HIGH>', 'a setting and its range, or a,b,c (repeatable)', collect)
-      .option('--seeds <N>', 'fresh seeds to confirm the answer on (default: 5)', parseCount),
+      .option('--seeds <N>', 'fresh seeds to confirm the answer on (default: 5)', parseCount)
+      .option('--hold-on <share>', 'how many of those it must hold on (default: 80%)'),
   ).action(size);
 }

@@ -1,13 +1,8 @@
 // The runs of a search. A search goes only by their results, so it resumes by asking for them again.
 import { setImmediate } from 'node:timers/promises';
 import { ensure } from '../../../model/collections.js';
-import { InputError } from '../../../topology/input-error.js';
-import type { EngineName } from '../../../topology/scenario.js';
-import { prepareExperiment, type Experiment } from '../../engines/experiment.js';
-import { runsInRealTime } from '../../engines/index.js';
 import type { Bus } from '../../engines/nats/bus.js';
-import type { ScenarioFile } from '../../inputs/scenario-file.js';
-import { withSettings, type Order, type Outcome } from '../sweep/order.js';
+import type { Order, Outcome } from '../sweep/order.js';
 import { Pool } from '../sweep/pool.js';
 import { runPathOf, type StudyFolder } from '../sweep/study-folder.js';
 
@@ -33,29 +28,6 @@ export class Stopped extends Error {}
 interface Task {
   order: Order;
   resolve(outcome: Outcome): void;
-}
-
-/** Checks what every search needs. Throws `InputError`. */
-export async function prepareSearch(file: ScenarioFile, engine: EngineName): Promise<Experiment> {
-  if (runsInRealTime(engine)) {
-    throw new InputError(
-      `A search needs many runs that repeat exactly, which the ${engine} engine cannot give. ` +
-        `Search on sim, and run the scenario that it writes on ${engine}.`,
-    );
-  }
-  const experiment = await prepareExperiment(file, engine);
-  if (experiment.world.scenario.expect.length === 0) {
-    throw new InputError(
-      'The scenario has no `expect`, so no run can fail. Say what must hold, as in "expect: [totals.failed == 0]".',
-    );
-  }
-  return experiment;
-}
-
-/** A twin doubles a run's work, and only the figures in `faults` depend on it. */
-export function withoutTwin(order: Order, { world }: Experiment): Order {
-  if (world.scenario.expect.some(({ path }) => path[0] === 'faults')) return order;
-  return withSettings(order, { run: { ...(order.scenario.run as object), twin: false } });
 }
 
 /** Without the parts that only a run's own report shows, since a search keeps every result. */

@@ -1,5 +1,6 @@
 // What `break` has found, as plain data.
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { formatCount, formatDuration, formatShare } from '../../../../topology/format.js';
 import type { FaultEntry } from '../../../engines/fault-board.js';
 import type { Result } from '../../../results/result.js';
@@ -142,12 +143,17 @@ export function answerOf(
     const lead = leadOf(cause);
     const struck = lead.strikes.flatMap(({ candidate }) => candidate.target);
     const alike = new Set(struck.flatMap((name) => likeness.nodesLike(name)));
+    const own = breakageOf(lead, shrunk, `${index + 1}`);
+    const isOwn = collapse && isDeepStrictEqual(attempts.faultsOf(collapse.trial), own.faults);
+    const name = isOwn ? `${index + 1}` : `${index + 1}-stays-down`;
     return {
-      ...breakageOf(lead, shrunk, `${index + 1}`),
+      ...own,
       why: explain(plan.sample.world.scenario, lead),
-      sameCause: trials.slice(1).map((trial) => attempts.faultsOf(trial)),
+      sameCause: trials
+        .filter((trial) => trial !== (shrunk?.found ?? lead))
+        .map((trial) => attempts.faultsOf(trial)),
       alike: [...alike].filter((name) => !struck.includes(name)),
-      staysDown: collapse ? breakageOf(collapse.trial, collapse, `${index + 1}-stays-down`) : null,
+      staysDown: collapse ? breakageOf(collapse.trial, collapse, name) : null,
     };
   });
   const answer = {

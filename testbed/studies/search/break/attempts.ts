@@ -4,7 +4,8 @@ import { longestWaitMs } from '../../../../services/world.js';
 import type { FaultEntry } from '../../../engines/fault-board.js';
 import type { Result, TimelineStep } from '../../../results/result.js';
 import { withSettings, type Order } from '../../sweep/order.js';
-import { withoutTwin, type SearchRuns } from '../search-runs.js';
+import { withoutTwin } from '../preparation.js';
+import type { SearchRuns } from '../search-runs.js';
 import { entryOf, type Strike } from './candidates.js';
 import type { BreakPlan } from './plan.js';
 

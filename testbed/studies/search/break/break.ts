@@ -137,12 +137,13 @@ class BreakSearch implements Progress {
     const { attempts } = this;
     const staysDown = (trial: Trial): boolean =>
       hasBroken(trial) && attempts.staysDown(trial, this.healthy!);
-    if (this.causes.some(({ shrunk }) => !shrunk)) this.runs.begin('shrinking the findings');
+    if (this.causes.length > 0) this.runs.begin('shrinking the findings');
+    // A cause that has gained no faults asks only for runs that are done.
     await Promise.all(
       this.causes.map(async (cause) => {
-        cause.shrunk ??= await shrink(attempts, cause.trials[0]!, hasBroken);
-        const trigger = cause.trials.find(staysDown);
-        if (trigger) cause.collapse ??= await shrink(attempts, trigger, staysDown);
+        cause.shrunk = await shrink(attempts, cause.trials, hasBroken);
+        const triggers = cause.trials.filter(staysDown);
+        if (triggers.length > 0) cause.collapse = await shrink(attempts, triggers, staysDown);
       }),
     );
   }

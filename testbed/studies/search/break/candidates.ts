@@ -55,7 +55,7 @@ const SURGES = [1.25, 1.5, 2, 3, 4];
 
 /** What lies beyond these is not tried, and the report says so. */
 export const HARSHEST =
-  `${formatDuration(ADDED_MS.at(-1)!)} of added delay, ${LOSSES.at(-1)!} loss, a bandwidth of ` +
+  `${formatDuration(ADDED_MS.at(-1)!)} of added delay or work, ${LOSSES.at(-1)!} loss, a bandwidth of ` +
   `${100 * SHARES_OF_LOAD.at(-1)!}% of the load, or ${SURGES.at(-1)!} times the viewers`;
 
 function degradations(link: LinkSpec, loadBytesPerMs: number): Strengths[] {
@@ -70,16 +70,21 @@ function degradations(link: LinkSpec, loadBytesPerMs: number): Strengths[] {
 }
 
 /** In the order in which they are tried, and in which one stands for others of the same cause. */
-const KINDS: Partial<Record<Kind, KindEntry>> = {
+const KINDS: Record<Kind, KindEntry> = {
   kill: { ofServer: PLAIN },
   cut: { ofLink: () => PLAIN },
   refuse: { ofServer: PLAIN },
   pause: { ofServer: PLAIN },
   error: { ofServer: BY_SHARE },
   hang: { ofServer: BY_SHARE },
+  slow: { ofServer: [ADDED_MS.map((addedMs) => ({ by: timeText(addedMs) }))] },
   degrade: { ofLink: degradations },
   flush: { ofServer: PLAIN },
   surge: { ofViewers: () => [SURGES.map((factor) => ({ factor }))] },
+  steer: {
+    ofViewers: ({ route }) =>
+      (route?.pathways ?? []).map(({ name }) => [{ to: { [name]: '100%' } }]),
+  },
 };
 
 export const KIND_NAMES = Object.keys(KINDS) as Kind[];
@@ -129,7 +134,7 @@ export function candidatesOf(
       .parse(entryOf(harshest(candidate), 0, 1))
       .effects.every((effect) => objectionToFault(scenario, effect) === undefined);
   return KIND_NAMES.filter((kind) => kinds.includes(kind)).flatMap((kind) => {
-    const entry = KINDS[kind]!;
+    const entry = KINDS[kind];
     const on = (target: Target, ways: Strengths[] = []): Candidate[] =>
       ways
         .map((strengths, way) => ({ kind, target, strengths, type: `${kind} ${way}` }))

@@ -11,7 +11,7 @@ import { isRare, type Shrunk } from './shrink.js';
 const NAMES_SHOWN = 4;
 
 export interface Cause {
-  /** As they were found. The first stands for all. */
+  /** As they were found. The first is the plainest. */
   trials: Trial[];
   shrunk?: Shrunk;
   /** The smallest of them after which the system does not recover. */
@@ -56,7 +56,7 @@ export function ranked(causes: Cause[]): Cause[] {
       Number(cause.shrunk !== undefined && isRare(cause.shrunk)),
       strikes.length,
       Number(cause.collapse === undefined),
-      strikes.filter(({ candidate }) => !isOutage(candidate)).length,
+      cause.trials[0]!.strikes.filter(({ candidate }) => !isOutage(candidate)).length,
       forMs,
       -result!.totals.failed,
     ];

@@ -1,11 +1,11 @@
 import { formatDuration } from '../../../../topology/format.js';
 import { InputError, suggest } from '../../../../topology/input-error.js';
 import type { EngineName } from '../../../../topology/scenario.js';
-import { TIME, parseWithin } from '../../../../topology/units.js';
+import { TIME } from '../../../../topology/units.js';
 import type { ScenarioFile } from '../../../inputs/scenario-file.js';
 import { orderOf, type Order } from '../../sweep/order.js';
 import type { Study } from '../../sweep/study-folder.js';
-import { prepareSearch } from '../search-runs.js';
+import { parseOption, prepareSearch } from '../preparation.js';
 import { KIND_NAMES, type Kind } from './candidates.js';
 
 const DEFAULTS = { atOnce: 2, seeds: 4 };
@@ -41,13 +41,7 @@ export interface BreakPlan extends Study {
 }
 
 function timeOf(option: string, text: string | undefined, least: string): number | undefined {
-  try {
-    return text === undefined ? undefined : parseWithin(text, TIME, least, '20d');
-  } catch (error) {
-    throw error instanceof InputError
-      ? new InputError(`${option} ${text!}: ${error.message}`)
-      : error;
-  }
+  return text === undefined ? undefined : parseOption(option, text, TIME, least, '20d');
 }
 
 function kindsOf(names: readonly string[] = KIND_NAMES): Kind[] {

@@ -18,6 +18,7 @@ function findingItem(finding: Finding): Markup {
   const commands = [finding, finding.staysDown].map(
     (one) =>
       one !== null &&
+      (one === finding || one.scenario !== finding.scenario) &&
       markup`<dd><code>streambed run ${FINDINGS_FOLDER}/${basename(one.scenario!)} --engine sim</code></dd>`,
   );
   const facts = factsOf(finding).map(([label, text]) => markup`<dt>${label}</dt><dd>${text}</dd>`);
@@ -27,7 +28,7 @@ function findingItem(finding: Finding): Markup {
 function findingsSection({ findings }: BreakAnswer): Markup {
   return section(
     'Findings',
-    'Fewer faults come first. Among those, one that leaves the system down, then a plain kill or cut, then the ' +
+    'Fewer faults come first. Among those, one that leaves the system down, then one that a plain kill or cut shows, then the ' +
       'shorter. A finding that breaks under half of the other seeds comes last.',
     figure('', 'full', markup`<ol class="findings">${findings.map(findingItem)}</ol>`),
   );

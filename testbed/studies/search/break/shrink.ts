@@ -9,6 +9,8 @@ const STEPS_BACK = [1, 3, 6];
 
 export interface Shrunk {
   trial: Trial;
+  /** What it was shrunk from. */
+  found: Attempt;
   /** The other seeds that hold without these faults, and those of them that they break. */
   seedsTried: number;
   seedsBroken: number;
@@ -47,7 +49,7 @@ async function smallest(
  * The smallest faults only just break the scenario's own seed. So they grow again, towards those that
  * were `found`, until they break half of the other seeds. If none do, the smallest stand.
  */
-export async function shrink(
+async function shrinkOne(
   attempts: Attempts,
   found: Attempt,
   shows: (trial: Trial) => boolean,
@@ -63,7 +65,12 @@ export async function shrink(
     const [trial, ...trials] = await Promise.all(
       [ownSeed, ...seeds].map((seed) => attempts.trial(attempt, seed)),
     );
-    return { trial: trial!, seedsTried: seeds.length, seedsBroken: trials.filter(shows).length };
+    return {
+      trial: trial!,
+      found,
+      seedsTried: seeds.length,
+      seedsBroken: trials.filter(shows).length,
+    };
   };
   const first = await check(small);
   if (!isRare(first)) return first;
@@ -77,4 +84,22 @@ export async function shrink(
     if (shows(checked.trial) && !isRare(checked)) return checked;
   }
   return first;
+}
+
+/** Shrinks the first of some faults with one cause. Another takes its place if it needs only half the time. */
+export async function shrink(
+  attempts: Attempts,
+  [first, ...others]: Attempt[],
+  shows: (trial: Trial) => boolean,
+): Promise<Shrunk> {
+  let best = await shrinkOne(attempts, first!, shows);
+  for (let rivals = others; rivals.length > 0 && best.trial.forMs >= 2 * SHORTEST_MS;) {
+    const forMs = Number((best.trial.forMs / 2).toPrecision(STEP.digits));
+    const trials = await Promise.all(rivals.map((rival) => attempts.trial({ ...rival, forMs })));
+    const [rival, ...rest] = rivals.filter((_, index) => shows(trials[index]!));
+    const shrunk = rival && (await shrinkOne(attempts, rival, shows));
+    if (shrunk && !isRare(shrunk) && (isRare(best) || shrunk.trial.forMs <= forMs)) best = shrunk;
+    rivals = rest;
+  }
+  return best;
 }

@@ -67,7 +67,12 @@ export function factsOf(finding: Finding): [label: string, text: string][] {
   const facts: [string, string][] = [
     ['Fails', `${failures.join(' and ')}; ${seedsText(finding)}`],
     ['Why', why],
-    ['Stays down', staysDown ? `after ${titleOf(staysDown)}; ${seedsText(staysDown)}` : ''],
+    [
+      'Stays down',
+      staysDown
+        ? `to the end of the run, after ${titleOf(staysDown)}; ${seedsText(staysDown)}`
+        : '',
+    ],
     ['Same cause', listed([...new Set(others)])],
     ['Alike', listed(alike)],
   ];

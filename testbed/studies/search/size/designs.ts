@@ -3,6 +3,7 @@ import { ensure } from '../../../../model/collections.js';
 import { sum } from '../../../../model/statistics.js';
 import { InputError } from '../../../../topology/input-error.js';
 import type { EngineName } from '../../../../topology/scenario.js';
+import { SHARE } from '../../../../topology/units.js';
 import type { Experiment } from '../../../engines/experiment.js';
 import type { ScenarioFile } from '../../../inputs/scenario-file.js';
 import { COST_ITEMS } from '../../../results/costs.js';
@@ -12,11 +13,14 @@ import { orderOf, withSettings, type Order } from '../../sweep/order.js';
 import type { Study } from '../../sweep/study-folder.js';
 import { blamingVary, labelOf, overridesOf } from '../../sweep/variation.js';
 import { NEGLIGIBLE_LOSS, unboundedLoss } from '../lost-viewers.js';
-import { prepareSearch, withoutTwin, type SearchRuns } from '../search-runs.js';
+import { parseOption, prepareSearch, withoutTwin } from '../preparation.js';
+import type { SearchRuns } from '../search-runs.js';
 import type { Reading } from './optimiser.js';
 import { largestDesigns, parseSettings, valuesOf, type Design, type Setting } from './settings.js';
 
 const DEFAULT_SEEDS = 5;
+/** To ask for every seed would size a design for the worst that happened to be drawn. */
+const DEFAULT_HOLD_ON = '80%';
 const MAX_CHOICES = 100;
 
 /** Stands among the unmet conditions. */
@@ -29,11 +33,15 @@ export interface SizeRequest {
   vary: readonly string[];
   /** The fresh ones on which an answer is confirmed. */
   seeds?: number;
+  /** The share of them on which it must hold. */
+  holdOn?: string;
 }
 
 export interface SizePlan extends Study {
   settings: Setting[];
   seeds: number;
+  /** How many of them may fail. */
+  seedsSpared: number;
   hasOwnCode: boolean;
   prepare(design: Design): Promise<Experiment>;
 }
@@ -41,6 +49,9 @@ export interface SizePlan extends Study {
 /** Checks both ends of every range, with every choice. Throws `InputError`. */
 export async function planSize(request: SizeRequest): Promise<SizePlan> {
   const settings = parseSettings(request.vary);
+  const seeds = request.seeds ?? DEFAULT_SEEDS;
+  const holdOn = parseOption('--hold-on', request.holdOn ?? DEFAULT_HOLD_ON, SHARE, '1%', '100%');
+  const seedsSpared = Math.floor((1 - holdOn) * seeds + 1e-9);
   const base = request.open([]);
   const prepare = async (design: Design): Promise<Experiment> => {
     const overrides = overridesOf(settings, valuesOf(settings, design));
@@ -71,8 +82,17 @@ export async function planSize(request: SizeRequest): Promise<SizePlan> {
     );
   }
   const varied = settings.map(({ name }) => name);
-  const seeds = request.seeds ?? DEFAULT_SEEDS;
-  return { kind: 'size', base, sample: sample!, varied, settings, seeds, hasOwnCode, prepare };
+  return {
+    kind: 'size',
+    base,
+    sample: sample!,
+    varied,
+    settings,
+    seeds,
+    seedsSpared,
+    hasOwnCode,
+    prepare,
+  };
 }
 
 /** One design at one seed. */

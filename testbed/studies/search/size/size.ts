@@ -6,12 +6,7 @@ import { Optimiser, type Reading } from './optimiser.js';
 import { largestDesigns, type Design } from './settings.js';
 import { writeSize } from './write-size.js';
 
-const MAX_CONFIRMATIONS = 4;
-/**
- * Once a design has been raised, this share of fresh seeds may fail. To chase every one of them
- * would size it for the worst seed that there is.
- */
-const FAILURES_ALLOWED = 0.2;
+const MAX_CONFIRMATIONS = 6;
 /** So far below an answer, in steps, it looks for the condition that binds. */
 const STEPS_BELOW = [1, 10];
 
@@ -68,7 +63,7 @@ class SizeSearch {
     return new Optimiser(this.plan.settings, (design) => this.designs.onSeeds(design, seeds));
   }
 
-  /** Tries a design on fresh seeds. If they fail, it is raised to hold on them, and tried on new ones. */
+  /** Tries a design on fresh seeds. If too many fail, it is raised to hold on them, and tried on new ones. */
   private async confirm(start: Reading, largest: Design): Promise<Candidate> {
     const { ownSeed, designs, plan } = this;
     let { design } = start;
@@ -82,12 +77,11 @@ class SizeSearch {
         [ownSeed, ...seeds].map((seed) => designs.trial(design, seed)),
       );
       const [own, ...fresh] = trials as [Trial, ...Trial[]];
-      const failing = trials.filter(({ holds }) => !holds);
-      const isConfirmed = own.holds && failing.length <= FAILURES_ALLOWED * plan.seeds;
+      const failing = fresh.filter(({ holds }) => !holds);
+      const isConfirmed = own.holds && failing.length <= plan.seedsSpared;
       const candidate = { own, fresh, demandingSeeds, isConfirmed };
-      const isSettled = round === 0 ? failing.length === 0 : isConfirmed;
-      if (isSettled || round === MAX_CONFIRMATIONS - 1) return candidate;
-      demandingSeeds = this.worstSeedsOf(failing);
+      if (isConfirmed || round === MAX_CONFIRMATIONS - 1) return candidate;
+      demandingSeeds = this.seedsToSuit(own, failing);
       const raised =
         (await this.optimiserOn(demandingSeeds).raise(design)) ??
         (await this.optimiserOn([...new Set([...demandingSeeds, ownSeed])]).cheapest(largest));
@@ -96,19 +90,21 @@ class SizeSearch {
     }
   }
 
-  /** For each condition that failed: the seed that was furthest from it. What suits those suits the rest. */
-  private worstSeedsOf(failing: Trial[]): number[] {
-    const { plan } = this;
-    const seeds = failing
+  /** For each condition, the seed that failed it by most, apart from the few that may fail. */
+  private seedsToSuit(own: Trial, failing: Trial[]): number[] {
+    const { expect } = this.plan.sample.world.scenario;
+    const shortfall = (trial: Trial): number =>
+      Math.max(
+        ...expect.map(
+          ({ expected }, index) =>
+            shortfallOf(this.plan, trial, index) / (Math.abs(Number(expected)) || 1),
+        ),
+      );
+    const worstFirst = failing.toSorted((a, b) => shortfall(b) - shortfall(a) || 0);
+    const trials = [own, ...worstFirst.slice(this.plan.seedsSpared)];
+    const seeds = trials
       .flatMap(({ unmet }) => unmet)
-      .map((condition) => {
-        const index = plan.sample.world.scenario.expect.findIndex(({ text }) => text === condition);
-        const shortfall = (trial: Trial): number =>
-          index < 0 ? 0 : shortfallOf(plan, trial, index);
-        return failing
-          .filter(({ unmet }) => unmet.includes(condition))
-          .reduce((a, b) => (shortfall(b) > shortfall(a) ? b : a)).seed;
-      });
+      .map((condition) => trials.find(({ unmet }) => unmet.includes(condition))!.seed);
     return [...new Set(seeds)];
   }
 
