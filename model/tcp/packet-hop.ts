@@ -20,7 +20,7 @@ export class PacketHop implements Stage {
   constructor(
     scheduler: Scheduler,
     private current: LinkConditions,
-    readonly queueLimitBytes: number,
+    public queueLimitBytes: number,
     private readonly random: Random,
     private readonly listener: HopListener,
     private readonly options: TransmitterOptions = {},

@@ -18,7 +18,7 @@ const MOST_LEAD_MS = { first: 100, later: 2000 };
 /** The hops of one TCP connection: those that its node's connections share, then a viewer's own. */
 export class ConnectionPath implements PacketPath, Stage {
   readonly hops: readonly Stage[];
-  readonly queueLimitBytes: number;
+  private readonly ownQueueBytes: number = Infinity;
   private isPrivate = false;
   private readonly ownBytesPerMs: number = Infinity;
   private readonly isSteady: boolean = false;
@@ -31,7 +31,6 @@ export class ConnectionPath implements PacketPath, Stage {
   ) {
     const { packetHops, random } = link;
     this.hops = packetHops;
-    this.queueLimitBytes = Math.min(...packetHops.map((hop) => hop.queueLimitBytes));
     if (!lastMile) return;
     const { settings, down } = lastMile;
     const dropped = (packets: number): void => void (link.tally.lastMileDrops += packets);
@@ -44,7 +43,7 @@ export class ConnectionPath implements PacketPath, Stage {
       down,
     ));
     this.hops = clock === link.host ? packetHops.concat(own) : [this, own];
-    this.queueLimitBytes = Math.min(this.queueLimitBytes, own.queueLimitBytes);
+    this.ownQueueBytes = own.queueLimitBytes;
     this.ownBytesPerMs = own.meanBytesPerMs;
     // With a short queue the rate depends on just when packets are lost.
     const leastQueueBytes = Math.max(
@@ -53,6 +52,12 @@ export class ConnectionPath implements PacketPath, Stage {
     );
     const isEven = !settings.traces && settings.loss + settings.jitterMs === 0;
     this.isSteady = isEven && own.queueLimitBytes >= leastQueueBytes;
+  }
+
+  get queueLimitBytes(): number {
+    let least = this.ownQueueBytes;
+    for (const hop of this.link.packetHops) least = Math.min(least, hop.queueLimitBytes);
+    return least;
   }
 
   get bytesPerMs(): number {

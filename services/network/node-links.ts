@@ -47,7 +47,9 @@ export class NodeLinks extends Map<string, OutboundLink> {
 
   applyFaults(active: readonly FaultWindow[], schedule: readonly FaultWindow[]): void {
     for (const [via, hop] of this.sharedHops) {
-      hop.setRate(conditionsUnder(active, this.get(via)!.spec, this.host.name, via).bytesPerMs);
+      const { spec } = this.get(via)!;
+      const { bytesPerMs } = conditionsUnder(active, spec, this.host.name, via);
+      hop.setRate(bytesPerMs, queueBytesOf({ ...spec, bytesPerMs }));
     }
     for (const link of this.values()) link.applyFaults(active, schedule);
   }

@@ -12,7 +12,7 @@ import {
   queueBytesOf,
   traceOptionsOf,
 } from '../../topology/link-traces.js';
-import { findNode, type LinkSpec } from '../../topology/scenario.js';
+import { findNode, type Direction, type LinkSpec } from '../../topology/scenario.js';
 import { sizeOf, type Message } from '../runtime/message.js';
 import { emptyLinkTally, type LinkTally, type RequestRecord } from '../runtime/records.js';
 import type { World } from '../world.js';
@@ -65,6 +65,7 @@ export class OutboundLink implements LinkListener<Payload> {
   readonly lostByRestart = new Set<Source>();
   private returnLatencyMs: number;
   private isPeerDead = false;
+  private readonly direction: Direction;
   private readonly capacityBytesPerMs: number;
   private readonly options: TransmitterOptions;
   private readonly link: Link<Payload>;
@@ -77,7 +78,7 @@ export class OutboundLink implements LinkListener<Payload> {
     readonly sharedHop?: SharedHop,
   ) {
     const { scenario } = host.world;
-    const direction = directionFrom(scenario, spec, host.name);
+    const direction = (this.direction = directionFrom(scenario, spec, host.name));
     const options = (this.options = traceOptionsOf(spec, direction));
     const queueBytes = queueBytesOf(spec, direction);
     this.random = new Random(scenario.seed, 'link', host.name, to);
@@ -185,10 +186,15 @@ export class OutboundLink implements LinkListener<Payload> {
     const out = conditionsUnder(active, spec, name, to);
     const back = conditionsUnder(active, spec, to, name);
     const wasPeerDead = this.isPeerDead;
+    // A queue that is given as a time follows the rate.
+    const queueBytes = queueBytesOf({ ...spec, ...out }, this.direction);
     out.bytesPerMs = Math.min(out.bytesPerMs, this.sharedHop?.bytesPerMs ?? Infinity);
     this.link.conditions = out;
     const ownHop = this.packetHops.at(-1);
-    if (ownHop) ownHop.conditions = out;
+    if (ownHop) {
+      ownHop.conditions = out;
+      ownHop.queueLimitBytes = queueBytes;
+    }
     this.isPeerDead = active.some((fault) => strikes(fault, 'kill', to));
     this.returnLatencyMs = back.latencyMs;
     this.returnBytesPerMs = back.bytesPerMs;

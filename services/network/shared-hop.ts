@@ -36,7 +36,8 @@ export class SharedHop {
     return this.frames.conditions.bytesPerMs;
   }
 
-  setRate(bytesPerMs: number): void {
+  setRate(bytesPerMs: number, queueBytes: number): void {
+    this.packets.queueLimitBytes = queueBytes;
     this.packets.conditions = this.frames.conditions = { ...this.frames.conditions, bytesPerMs };
   }
 

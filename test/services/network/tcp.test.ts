@@ -150,6 +150,16 @@ test('a deep queue delays all who use it', async () => {
   expect(await queueMs('2s')).toBeGreaterThan(500);
 });
 
+test('under a degrade, a queue that is given as a time keeps that time, and a size its size', async () => {
+  const narrowed = faults({ at: '0s', degrade: ['origin', 'c1'], bandwidth: '5Mbps' });
+  const queueMs = async (queue) => {
+    const set = ['run.requests=8', 'nodes.c1.arrivals=1/s', narrowed, `links.0.queue=${queue}`];
+    return linkOf((await run(DOWNLOAD, 'sim', set)).result, 'origin', 'c1').maxQueueMs;
+  };
+  expect(await queueMs('50ms')).toBeLessThan(55);
+  expect(await queueMs('312500B')).toBeGreaterThan(400);
+});
+
 test('a pool is not empty after a warm-up', async () => {
   const opened = async (...set) =>
     linkOf(

@@ -56,15 +56,40 @@ function outcomesOf({ at }) {
     const statuses = new Map();
     for (const { status } of during('edge', fromMs + AGED_MS + MARGIN_MS))
       addTo(statuses, status, 1);
-    return { originRequests: during('origin', fromMs).length, statuses: [...statuses.keys()] };
+    return {
+      originRequests: during('origin', fromMs + AGED_MS + MARGIN_MS).length,
+      statuses: [...statuses.keys()],
+    };
   });
 }
 
+async function compare(config, settings) {
+  const nginx = { role: 'external', software: 'nginx', config: `${NGINX} ${config}` };
+  const real = await runLogged(scenarioWith(nginx), {}, 'live');
+  return [real, await runLogged(scenarioWith({ ...MODEL, ...settings }))].map(outcomesOf);
+}
+
 describeWithCaches('under error, refuse, hang and slow', () => {
-  test.each(SETUPS)('a cache does as nginx does, %s', async (name, config, settings, expected) => {
-    const nginx = { role: 'external', software: 'nginx', config: `${NGINX} ${config}` };
-    const real = outcomesOf(await runLogged(scenarioWith(nginx), {}, 'live'));
-    const model = outcomesOf(await runLogged(scenarioWith({ ...MODEL, ...settings })));
-    console.log(name, JSON.stringify({ real, model }));
-  });
+  test.concurrent.each(SETUPS)(
+    'a cache does as nginx does, %s',
+    async (_name, config, settings, expected) => {
+      const [real, model] = await compare(config, settings);
+      for (const [index, status] of expected.entries()) {
+        const { originRequests } = real[index];
+        expect([real[index].statuses, model[index].statuses]).toEqual([[status], [status]]);
+        expect(Math.abs(model[index].originRequests - originRequests)).toBeLessThanOrEqual(
+          0.1 * originRequests,
+        );
+        expect(originRequests > 50).toBe(!FAULTS[index].refuse);
+      }
+    },
+  );
+
+  test.concurrent(
+    'nginx’s lock lets each waiter try again, where coalescing shares the failure',
+    async () => {
+      const [real, model] = await compare('proxy_cache_lock on;', { coalesce: true });
+      expect(real[2].originRequests).toBeGreaterThan(3 * model[2].originRequests);
+    },
+  );
 });
