@@ -38,7 +38,9 @@ export interface CatalogSpec {
   channels?: number;
   minSegments: number;
   maxSegments: number;
-  /** Drawn lengths go up from `minSegments` in steps of this many segments, or of one. */
+  /** Where `assets` lists only the first videos: the lengths of the others. */
+  drawnSegments?: { min: number; max: number };
+  /** Drawn lengths go up from the least in steps of this many segments, or of one. */
   stepSegments?: number;
   segmentMs: number;
   segmentBytes: number;
@@ -56,7 +58,9 @@ export interface CatalogSpec {
 /** Lengths are uniform, and independent of popularity. */
 export function generateCatalog(spec: CatalogSpec, seed: number): CatalogData {
   const random = new Random(seed, 'catalog');
-  const { minSegments, maxSegments, stepSegments = 1 } = spec;
+  const { min: minSegments = spec.minSegments, max: maxSegments = spec.maxSegments } =
+    spec.drawnSegments ?? {};
+  const { stepSegments = 1 } = spec;
   const steps = Math.floor((maxSegments - minSegments) / stepSegments);
   const videoSegments = new Uint32Array(spec.videos).map(
     (_, video) =>

@@ -94,7 +94,7 @@ export function catalogSchema(
     assets: listOf(section({ length, bitrate: bytesPerMs().optional() }))
       .min(1, 'List at least one video.')
       .optional()
-      .describe('Videos one by one, most popular first, in place of `videos` and `length`.'),
+      .describe('Videos one by one, most popular first. `videos` and `length` may add others.'),
     ...(supplied ? suppliedBlockFields : blockFields),
     variation: share().optional().describe("The standard deviation of segments' sizes."),
     audio: bytesPerMs()
@@ -152,27 +152,37 @@ export function catalogSchema(
     if (variation ? leastBytes < MIN_VARYING_BLOCK_BYTES : ladder && leastBytes < MIN_BLOCK_BYTES) {
       refuse('block', 'At the lowest bit rate a block is too small. Make it longer.');
     }
+    const hasOthers = catalog.length !== undefined && (catalog.videos ?? 0) > (assets?.length ?? 0);
     for (const key of ['videos', 'length', 'assets'] as const) {
       if (sizes && key === 'videos') continue;
       if (key === 'length' && typeof supplied === 'object' && supplied.hasDrawnLengths) continue;
       if (outline && catalog[key]) refuse(key, 'Leave this out: a file supplies the videos.');
       if (supplied || key === 'assets') continue;
-      if (assets && catalog[key]) refuse(key, 'Leave this out: `assets` lists the videos.');
+      if (assets && catalog[key] && !hasOthers)
+        refuse(
+          key,
+          'Leave this out: `assets` lists the videos. For others after them, give `length` and more `videos`.',
+        );
       const isOnlyLive = catalog.channels !== undefined && !catalog.videos && !catalog.length;
       if (!assets && !isOnlyLive && !catalog[key]) refuse(key, 'This setting is required.');
     }
-    const lengths = assets?.map((asset) => asset.segments) ?? [1];
-    const minSegments = catalog.length?.min ?? lengths.reduce((a, b) => Math.min(a, b));
-    const maxSegments = catalog.length?.max ?? lengths.reduce((a, b) => Math.max(a, b));
+    const lengths = assets?.map((asset) => asset.segments) ?? [catalog.length?.min ?? 1];
+    const [shortest, longest] = [
+      lengths.reduce((a, b) => Math.min(a, b)),
+      lengths.reduce((a, b) => Math.max(a, b)),
+    ];
+    const minSegments = catalog.length?.min ?? shortest;
+    const maxSegments = catalog.length?.max ?? longest;
     if (minSegments > maxSegments) refuse('length', '`min` is above `max`. Exchange them.');
     if (renditionShares[0] !== 1 || renditionShares.includes(0)) {
       refuse('versions', 'The first version is the original, 100%, and none may be 0%.');
     }
     return {
-      videos: assets?.length ?? catalog.videos ?? 0,
+      videos: catalog.videos ?? assets?.length ?? 0,
       ...(catalog.channels && { channels: catalog.channels }),
-      minSegments,
-      maxSegments,
+      minSegments: Math.min(minSegments, shortest),
+      maxSegments: Math.max(maxSegments, longest),
+      ...(assets && hasOthers && { drawnSegments: { min: minSegments, max: maxSegments } }),
       stepSegments: catalog.length?.step,
       assets,
       segmentMs: catalog.block,

@@ -8,6 +8,7 @@ const COMMANDS = new Map<string, () => Promise<{ register: (program: Command) =>
   ['presets', () => import('./commands/presets.js')],
   ['plan', () => import('./commands/plan.js')],
   ['replay', () => import('./commands/replay.js')],
+  ['fit', () => import('./commands/fit.js')],
   ['check-policy', () => import('./commands/check-policy.js')],
   ['sweep', () => import('./commands/sweep.js')],
   ['size', () => import('./commands/size.js')],

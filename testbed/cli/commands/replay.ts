@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { OWN_POLICY } from '../../../model/object-cache/own-policy.js';
 import { OBJECT_POLICY_NAMES } from '../../../model/object-cache/policies.js';
 import { formatCount } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
 import { readPolicy } from '../../../topology/policy-name.js';
-import { TIME_UNITS, TRACE_FORMATS, type TraceReading } from '../../../topology/trace-reading.js';
-import { SHARE, SIZE, TIME, parseWithin } from '../../../topology/units.js';
+import type { TraceReading } from '../../../topology/trace-reading.js';
+import { SHARE, TIME, parseWithin } from '../../../topology/units.js';
 import { warningsOf } from '../../inputs/traces/warnings.js';
 import { missRatioCharts, summariseReplay } from '../../studies/trace-replay/replay-report.js';
 import {
@@ -17,11 +17,13 @@ import {
 import { EXIT } from '../exit.js';
 import { interruption } from '../interruption.js';
 import { ProgressLine } from '../progress-line.js';
-
-interface Capacity {
-  bytes?: number;
-  share?: number;
-}
+import {
+  asArgument,
+  listed,
+  readCapacities,
+  takingTrace,
+  type Capacity,
+} from '../trace-options.js';
 
 interface ReplayOptions extends TraceReading {
   policy?: string[];
@@ -31,44 +33,11 @@ interface ReplayOptions extends TraceReading {
   json?: boolean;
 }
 
-function asArgument<Value>(read: (text: string) => Value): (text: string) => Value {
-  return (text) => {
-    try {
-      return read(text);
-    } catch (error) {
-      throw error instanceof InputError ? new InvalidArgumentError(error.message) : error;
-    }
-  };
-}
-
-/** For an option that takes a list with commas, and may be given many times. */
-function listed<Value>(
-  read: (text: string) => Value[],
-): (text: string, earlier?: Value[]) => Value[] {
-  return (text, earlier = []) => [...new Set([...earlier, ...asArgument(read)(text)])];
-}
-
 function readPolicies(text: string): string[] {
   return text
     .split(/\s*,\s*/)
     .map((name) => (OWN_POLICY.test(name) ? name : name.toLowerCase()))
     .map((name) => readPolicy(name, OBJECT_POLICY_NAMES));
-}
-
-/** A bare number is bytes here, as it is for other simulators. */
-function readCapacities(text: string): Capacity[] {
-  if (/^\d{1,3}(,\d{3})+$|^[\d,]+,\d+\s*[a-z%]+$/i.test(text)) {
-    throw new InputError(
-      'This could be one number or a list. Give each size a unit, as in 1.5GB,2GB.',
-    );
-  }
-  return text
-    .split(/\s*,\s*/)
-    .map((size) =>
-      size.endsWith('%')
-        ? { share: parseWithin(size, SHARE, '0.000001%', '100%') }
-        : { bytes: parseWithin(/^\d+$/.test(size) ? `${size}B` : size, SIZE, '1B', '1000PB') },
-    );
 }
 
 function readWarmup(text: string): Warmup {
@@ -116,13 +85,9 @@ async function replayCommand(trace: string[], options: ReplayOptions): Promise<v
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command('replay')
     .description('play a request trace through whole-object caches, and give their miss ratios')
-    .argument(
-      '<trace...>',
-      'files, folders or patterns, plain, gzip or Zstandard; - for standard input',
-    )
     .option(
       '--policy <P,…>',
       `${OBJECT_POLICY_NAMES.join(', ')}, or your own .ts or .js file (default: lru)`,
@@ -137,23 +102,8 @@ export function register(program: Command): void {
       '--warmup <N>',
       'count only after so many requests, a share such as 20%, or a time such as 1h',
       asArgument(readWarmup),
-    )
-    .option(
-      '--id <COLUMN>',
-      "the column of the object's id: a name, or a number from 1; url keeps the query, path drops it",
-    )
-    .option('--size <COLUMN>', 'the column of its size in bytes, or none')
-    .option('--time <COLUMN>', "the column of the request's time, or none")
-    .option('--host <COLUMN>', 'the column of the host, or none')
-    .option('--method <COLUMN>', 'the column of the HTTP method, or none to keep all')
-    .option('--status <COLUMN>', 'the column of the HTTP status, or none to keep all')
-    .option(
-      '--range <COLUMN>',
-      'the column of the byte range, or none to take every answer as whole',
-    )
-    .option('--node <NAME>', "read only this node's rows, in a log such as a run's access.csv")
-    .addOption(new Option('--time-unit <unit>', 'of times that are numbers').choices(TIME_UNITS))
-    .addOption(new Option('--format <name>', 'in place of the detected one').choices(TRACE_FORMATS))
+    );
+  takingTrace(command, 'trace')
     .option('--out <DIR>', 'the folder for result.json and the curves')
     .option('--json', 'print result.json, and nothing else, on standard output')
     .action(replayCommand);

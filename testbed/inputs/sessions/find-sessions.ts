@@ -43,11 +43,12 @@ export interface Sessions {
   leftOut: number;
 }
 
-/** One viewer's runs of one title. Those that are `open` are in the order of their last requests. */
+/** One viewer's runs of one title. */
 interface Visit {
   viewer: number;
   video: number;
-  open: Run[];
+  /** By their last place, and in the order of their last requests. */
+  open: Map<number, Run[]>;
   runs: Run[];
   hasAudio: boolean;
 }
@@ -87,7 +88,7 @@ class RunFinder {
     }
     const { video, rendition } = stream;
     const visit = ensure(this.visits, viewer * this.places.length + video, () => {
-      return { viewer, video, open: [], runs: [], hasAudio: false };
+      return { viewer, video, open: new Map<number, Run[]>(), runs: [], hasAudio: false };
     });
     if (stream.isAudio) visit.hasAudio = true;
     else {
@@ -120,16 +121,12 @@ class RunFinder {
     const { open, viewer } = visit;
     const prelude = this.preludes.get(viewer);
     const manifests = prelude?.manifests ?? [];
-    while (open[0] && atMs - lastMsOf(open[0]) > gapMs) open.shift();
     while (manifests[0] && atMs - manifests[0].atMs > gapMs) manifests.shift();
-    // People may share an address, so a run that awaits this very segment comes first.
-    const awaits = (run: Run): boolean => lastPlaceOf(run) === place - 1;
-    let at = open.findIndex((run) => awaits(run) && renditionOf(run.choices.at(-1)!) === rendition);
-    if (at < 0) at = open.findIndex(awaits);
+    const awaiting = this.takeAwaiting(visit, atMs, place, rendition);
     const isNamed = viewers.isNamed(viewer);
-    if (at < 0 && (isNamed || (viewers.toldBy !== 'nothing' && manifests.length === 0))) {
+    if (!awaiting && (isNamed || (viewers.toldBy !== 'nothing' && manifests.length === 0))) {
       // A player tries again, or in another rendition. One who does so every time is another person.
-      const run = open.findLast((each) => lastPlaceOf(each) === place);
+      const run = open.get(place)?.findLast((each) => atMs - lastMsOf(each) <= gapMs);
       if (run && (isNamed || run.repeated !== place - 1)) {
         const before = renditionOf(run.choices.at(-1)!);
         if (before !== rendition)
@@ -142,15 +139,34 @@ class RunFinder {
         return;
       }
     }
-    const run = at >= 0 ? open.splice(at, 1)[0]! : this.begin(visit, atMs, place, prelude);
+    const run = awaiting ?? this.begin(visit, atMs, place, prelude);
     run.timesMs.push(atMs);
     run.choices.push(choiceOf(rendition));
     run.isCutShort = !isWhole;
-    open.push(run);
+    ensure(open, place, () => []).push(run);
     if (!prelude) return;
     run.loads |= prelude.loads;
     prelude.loads = 0;
     if (manifests.length === 0) this.preludes.delete(viewer);
+  }
+
+  /** People may share an address, so the run that awaits this very segment is found first. */
+  private takeAwaiting(
+    { open }: Visit,
+    atMs: number,
+    place: number,
+    rendition: number,
+  ): Run | undefined {
+    const runs = open.get(place - 1) ?? [];
+    const latest = runs.at(-1);
+    if (!latest || atMs - lastMsOf(latest) > this.log.gapMs) return undefined;
+    // One that ended before the latest began is the same viewer's, who has gone back.
+    const sinceMs = Math.max(latest.timesMs[0]!, atMs - this.log.gapMs);
+    const at = runs.findLastIndex(
+      (run) => lastMsOf(run) > sinceMs && renditionOf(run.choices.at(-1)!) === rendition,
+    );
+    if (runs.length === 1) open.delete(place - 1);
+    return runs.splice(at, 1)[0];
   }
 
   private begin(visit: Visit, atMs: number, first: number, prelude?: Prelude): Run {

@@ -59,6 +59,8 @@ function clockMs(text: string): number {
 /** Reads one trace's times. Its first settles the unit of numbers, and the order of day and month. */
 export class TimeReader {
   private isDayFirst: boolean | undefined;
+  /** A busy log has many rows to a second. */
+  private last = { text: '', ms: NaN };
 
   /** 0 where numbers are dates, and NaN until that is settled. */
   private msPerUnit: number;
@@ -90,6 +92,11 @@ export class TimeReader {
 
   /** NaN if it is no time. */
   fromText(text: string): number {
+    if (text !== this.last.text) this.last = { text, ms: this.parse(text) };
+    return this.last.ms;
+  }
+
+  private parse(text: string): number {
     if (NUMBER.test(text)) return this.fromDigits(text.replace(',', '.'));
     const date = DATE.exec(text);
     if (!date) return COMPACT.test(text) ? compactMs(text) : clockMs(text);
