@@ -6,6 +6,8 @@ import type { Design, Setting } from './settings.js';
 const COST_TOLERANCE = 0.02;
 /** Less of a setting is preferred at this much more cost, which is within the noise of traffic. */
 const COST_NOISE = 0.002;
+/** Of a result's costs. */
+const ROUNDING = 1e-5;
 /** A cost is flat near its least, so amounts closer than this factor are not compared. */
 const NEAR_FACTOR = 1.25;
 /** The readings side by side when there is only one setting, and so nothing else to run. */
@@ -25,6 +27,11 @@ function cheapestOf<One extends Reading>(readings: (One | undefined)[]): One | u
     (best, one) => (one?.holds && (!best || one.cost < best.cost) ? one : best),
     undefined,
   );
+}
+
+/** The least that a design between two on one line can cost. */
+function floorBetween(below: Reading, above: Reading): number {
+  return below.fixedCost + Math.min(below.cost - below.fixedCost, above.cost - above.fixedCost);
 }
 
 /** Varies the settings that are amounts, its axes, and leaves the choices as it is given them. */
@@ -94,7 +101,7 @@ export class Optimiser {
     return cheapestOf(await Promise.all(designs.map((design) => this.read(design))));
   }
 
-  /** Where other readings put the least value on this line, if more is better. Then as found on it. */
+  /** The places to try first on a line: where other readings say that it fails and holds, and its end. */
   private guessesFor(design: Design, axis: number): number[] {
     const others = this.axes.filter((other) => other !== axis);
     const placesOf = (holds: boolean, sign: number): number[] =>
@@ -117,24 +124,45 @@ export class Optimiser {
       line.set(place, await this.read(design.with(axis, place)));
       return line.get(place)!.holds;
     };
-    const isHopeless = (low: number): boolean =>
-      toBeat !== undefined && (line.get(low)?.fixedCost ?? 0) >= toBeat;
     const isNarrowEnough = ({ low, high }: Bracket): boolean => {
       const [below, above] = [line.get(low), line.get(high)!];
-      if (toBeat === undefined || !below) return false;
-      return isHopeless(low) || above.fixedCost - below.fixedCost <= COST_TOLERANCE * above.cost;
+      if (!below || this.axes.length === 1) return false;
+      const saving = (above.fixedCost - below.fixedCost) / above.cost;
+      // What has no price is still brought down to the least that holds.
+      if (toBeat === undefined) return saving > ROUNDING && saving <= COST_TOLERANCE / 4;
+      return saving <= COST_TOLERANCE || floorBetween(below, above) >= toBeat;
     };
     let low = -1;
-    for (const guess of this.guessesFor(design, axis)) {
-      if (guess <= low || isHopeless(low)) continue;
-      if (await holds(guess)) {
-        const width = this.axes.length === 1 ? LONE_WIDTH : 1;
-        await bisect({ low, high: guess }, holds, { width, isNarrowEnough });
-        break;
+    for (let high of this.guessesFor(design, axis)) {
+      if (high <= low || (line.get(low)?.fixedCost ?? 0) >= (toBeat ?? Infinity)) continue;
+      if (!(await holds(high))) {
+        low = high;
+        continue;
       }
-      low = guess;
+      const decisive = this.breakEven(axis, line.get(low), line.get(high)!, toBeat);
+      if (decisive !== undefined && !(await holds(decisive))) break;
+      high = decisive ?? high;
+      const width = this.axes.length === 1 ? LONE_WIDTH : 1;
+      await bisect({ low, high }, holds, { width, isNarrowEnough });
+      break;
     }
     return [...line].sort(([a], [b]) => a - b).flatMap(([, one]) => (one.holds ? one : []));
+  }
+
+  /** The most of a setting that would still beat a cost. If that fails, one reading has settled its line. */
+  private breakEven(
+    axis: number,
+    below: Reading | undefined,
+    above: Reading,
+    toBeat = Infinity,
+  ): number | undefined {
+    if (!below || above.cost <= toBeat) return undefined;
+    const amounts = this.settings[axis]!.amounts!;
+    const [low, high] = [below.design[axis]!, above.design[axis]!];
+    const share = (toBeat - floorBetween(below, above)) / (above.fixedCost - below.fixedCost);
+    const most = amounts[low]! + share * (amounts[high]! - amounts[low]!);
+    const place = amounts.findLastIndex((amount) => amount <= most);
+    return low < place && place < high ? place : undefined;
   }
 
   private isNear(axis: number, low: number, high: number): boolean {
@@ -157,8 +185,9 @@ export class Optimiser {
       const readings = await Promise.all(places.map((place) => readAt(place, best.cost)));
       best = cheapestOf([best, ...readings])!;
     };
-    // The ends come second, when a cost to beat can cut their searches short.
-    await tryAll(placesBetween(first, last, 3));
+    // From the middle outwards, so that a cost to beat can cut the later searches short.
+    await tryAll(placesBetween(first, last, 1));
+    await tryAll(placesBetween(first, last, 3).filter((place) => !tried.includes(place)));
     for (let places = [first, last]; places.length > 0;) {
       await tryAll(places);
       const at = best.design[axis]!;

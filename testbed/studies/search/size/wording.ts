@@ -34,7 +34,7 @@ function limitText(path: string, { limits }: BestDesign): string {
   if (!limit) return '';
   if (limit.isLowest) return 'the lower end of its range';
   return limit.less === null
-    ? 'no condition: a little less holds too, and is no cheaper'
+    ? 'no condition: a little less holds too, and saves next to nothing'
     : `${limit.unmet.join(' and ')}, which fails at ${limit.less} on seed ${limit.seed!}`;
 }
 
