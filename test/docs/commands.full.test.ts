@@ -10,7 +10,7 @@ import { PAGES, segmentsOf, commandsOf } from '../support/docs.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';
 
 const TUTORIAL = 'docs/guides/tutorial.md';
-/** These run as whole scripts, here and in thesis-guide.full.test.ts. */
+/** These run as whole scripts, here and in thesis-*.full.test.ts. */
 const SCRIPTS = [TUTORIAL, 'docs/guides/thesis.md'];
 
 test('the tutorial runs as it is written, and finds what it says', async () => {

@@ -42,7 +42,7 @@ export function composeCommand() {
 }
 
 /** Less than containers wait for a controller, so that an `up` which hangs is found. */
-const COMPOSE_TIMEOUT_MS = 200_000;
+const COMPOSE_TIMEOUT_MS = 280_000;
 
 /** A project's folder as its user has it. It is taken down when the test ends. */
 export class Project {

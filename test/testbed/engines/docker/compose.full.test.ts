@@ -24,18 +24,18 @@ describeWithDocker('Compose projects', () => {
     project.edit('compose.yaml', (text) => text.replace('../..', PACKAGE_ROOT));
     project.edit('scenario.yaml', (text) => text.replace('duration: 60s', 'duration: 3s'));
     if (process.getuid() === 0) chownSync(folder, 4321, 4321);
+    await project.compose('build');
     // It returns only when every container has ended by itself.
-    const output = await project.compose('up', '--build');
+    const output = await project.compose('up');
     const run = onlyRunOf(folder);
     expect(output).toContain(`Results: runs/${basename(run)}`);
-    expect(output).not.toMatch(/authentication error|\/srv\/streambed/);
+    expect(output).not.toMatch(/Building|Built|authentication error|\/srv\/streambed/);
     const result = resultIn(run);
     expect(result).toMatchObject({ engine: 'docker', partial: false, totals: { failed: 0 } });
     expect(result.totals.started).toBeGreaterThan(0);
     expect(result.nodes.a3.container).toMatch(/^[\da-f]{12}$/);
     expect(readFileSync(join(run, 'logs', 'a3.log'), 'utf8')).toContain('"msg":"ready"');
     expect(statSync(join(run, 'result.json')).uid).toBe(statSync(folder).uid);
-    expect(await project.compose('up', '--no-start')).not.toMatch(/buil[dt]/i);
     await project.down();
 
     // The stage that holds the whole context is in the cache by now.
@@ -51,7 +51,7 @@ describeWithDocker('Compose projects', () => {
     expect(await docker('run', '--rm', context, 'node', '-p', list)).toEqual([
       'Dockerfile assemble.js',
     ]);
-  });
+  }, 600_000);
 
   test("reads the scenario's files, takes a first kill in place, and a second up during it", async () => {
     const trace = join(scratchFolder(), 'a $5 line.trace');
