@@ -23,6 +23,8 @@ export interface CatalogData {
   ladderKbps?: number[];
   variation?: Variation;
   listedSizes?: ListedSizes;
+  /** Of a real film whose segments differ in length: when each begins, and then when it ends. */
+  startsMs?: Float64Array;
   /** A file names the videos, and the scenario's `length` says how long they are. */
   hasDrawnLengths?: boolean;
   /** Live channels, which follow the videos on demand. Their first segment begins at `startMs`. */
@@ -136,6 +138,13 @@ export class Catalog {
 
   segments(video: number): number {
     return this.data.videoSegments[video] ?? 0;
+  }
+
+  /** The playing time of so many segments from this one on. */
+  playingMs(from: number, count: number): number {
+    const { startsMs } = this.data;
+    const listedMs = startsMs && (startsMs[from + count] ?? NaN) - (startsMs[from] ?? NaN);
+    return listedMs === undefined || Number.isNaN(listedMs) ? count * this.segmentMs : listedMs;
   }
 
   prefixSegments(video: number): number {

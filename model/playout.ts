@@ -23,6 +23,8 @@ export class Playout {
   isWaiting = true;
   /** When the segment that plays is over, or the last one was. */
   segmentEndMs = -Infinity;
+  /** Where segments differ in length: the playing time of so many from this one on. */
+  playingMs: ((from: number, count: number) => number) | undefined;
   private timer: Timer | undefined;
   /** How far it has played past what it has, and since when it has been adding to that. */
   private overrunMs = 0;
@@ -52,9 +54,7 @@ export class Playout {
   aheadMs(index: number): number {
     const { nowMs } = this.scheduler;
     const pastMs = this.overrunMs + (nowMs - (this.overrunSinceMs ?? nowMs));
-    return (
-      Math.max(0, this.segmentEndMs - nowMs) + (index - this.nextSegment) * this.segmentMs - pastMs
-    );
+    return Math.max(0, this.segmentEndMs - nowMs) + this.nextMs(index - this.nextSegment) - pastMs;
   }
 
   discard(): void {
@@ -95,6 +95,10 @@ export class Playout {
     this.overrunSinceMs = undefined;
   }
 
+  private nextMs(count: number): number {
+    return this.playingMs ? this.playingMs(this.nextSegment, count) : count * this.segmentMs;
+  }
+
   private playUntil(segmentEndMs: number): void {
     this.segmentEndMs = segmentEndMs;
     this.timer = this.scheduler.at(segmentEndMs, this.playNext);
@@ -112,9 +116,10 @@ export class Playout {
     listener.reached?.(this.nextSegment);
     if (this.nextSegment >= this.endSegment) listener.finished();
     else if (this.nextSegment < this.bufferedEnd) {
-      const skippedMs = Math.min(this.overrunMs, this.segmentMs);
+      const segmentMs = this.nextMs(1);
+      const skippedMs = Math.min(this.overrunMs, segmentMs);
       this.overrunMs -= skippedMs;
-      this.playUntil(scheduler.nowMs + (this.segmentMs - skippedMs));
+      this.playUntil(scheduler.nowMs + (segmentMs - skippedMs));
       listener.played(this.nextSegment++);
     } else this.runDry((listener.soundMs?.(this.nextSegment) ?? 0) - this.overrunMs);
   };

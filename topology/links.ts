@@ -7,13 +7,46 @@ import type { Scenario, LinkTraces, LinkSettings, LinkSpec } from './scenario.js
 import { transportSchema, type TransportChoice } from './transport.js';
 import { SHARE, SIZE, TIME, parseWithin } from './units.js';
 
+const column = z
+  .union([z.string(), z.number()], { error: "Expected a column's name, or its number." })
+  .transform(String)
+  .optional();
+const unit = z.string({ error: 'Expected a unit, such as kbps or ms.' }).optional();
+
+const traceInFull = section({
+  file: filePath().optional().describe('For both directions.'),
+  down: filePath().optional(),
+  up: filePath().optional(),
+  column: column.describe("A table's column with the throughput down."),
+  upColumn: column.describe('The same for the way up.'),
+  unit: unit.describe('Of the throughput, such as kbps or MB/s.'),
+  timeColumn: column,
+  durationColumn: column.describe('In place of times: how long each row lasts.'),
+  timeUnit: unit.describe('Of the times or durations, such as ms.'),
+});
+
 const traceSchema = z
-  .union([filePath(), section({ down: filePath().optional(), up: filePath().optional() })], {
-    error: "Expected a file's path, or { down, up } with a path for either direction.",
+  .union([filePath(), traceInFull], {
+    error: `Expected a file's path, or a mapping with some of: ${Object.keys(traceInFull.shape).join(', ')}.`,
   })
-  .transform((trace): LinkTraces => {
-    const { down, up } = typeof trace === 'string' ? { down: trace, up: trace } : trace;
-    return { down: down ? { path: down } : undefined, up: up ? { path: up } : undefined };
+  .transform((trace, context): LinkTraces => {
+    const {
+      file,
+      down = file,
+      up = file,
+      upColumn,
+      ...reading
+    } = typeof trace === 'string' ? traceInFull.parse({ file: trace }) : trace;
+    const isSaid = Object.keys(reading).length > 0 || upColumn !== undefined;
+    if (isSaid && !down && !up) context.addIssue('Give its `file`, or `down` or `up`.');
+    const upReading = {
+      ...reading,
+      column: upColumn ?? (up === down || !down ? reading.column : undefined),
+    };
+    return {
+      down: down ? { path: down, ...(isSaid && { reading }) } : undefined,
+      up: up ? { path: up, ...(isSaid && { reading: upReading }) } : undefined,
+    };
   });
 
 const SIZE_OR_TIME = 'Expected a size, such as 150kB, or a time at the bandwidth, such as 100ms.';

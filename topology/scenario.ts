@@ -94,7 +94,15 @@ export const UPLINKS = ['parent', 'fallback'] as const;
 export const DIRECTIONS = ['down', 'up'] as const;
 export type Direction = (typeof DIRECTIONS)[number];
 
+/** What a user may say about a link trace that is a table. A column is a name, or a number from 1. */
+export type TableReading = Partial<
+  Record<'column' | 'unit' | 'timeColumn' | 'durationColumn' | 'timeUnit', string>
+>;
+
 export interface TraceSetting {
+  reading?: TableReading;
+  /** Of a table with a header: the one that has the throughput. */
+  column?: string;
   path: string;
   /** Both absent until the scenario's files have been read. */
   trace?: LinkTrace;

@@ -72,7 +72,11 @@ export class AdaptivePlayer {
     private readonly setup: PlayerSetup,
     private readonly playout: Playout,
     private readonly loader: Loader,
-  ) {}
+  ) {
+    const { catalog } = setup;
+    if (catalog.data.startsMs)
+      playout.playingMs = (from, count) => catalog.playingMs(this.indexAt(from), count);
+  }
 
   /** Takes over in mid-video, with segments of these levels buffered from the playout's next on. */
   continueWith(levels: readonly number[], lastLevel: number | undefined): void {

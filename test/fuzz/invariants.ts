@@ -9,6 +9,7 @@ import { scratchFolder } from '../support/scenarios.js';
 import { interceptMessages, openSimulation } from '../support/simulation.js';
 import { Provenance } from './provenance.js';
 import { channelViolations, withChannels } from './random-channels.js';
+import { withLogs } from './random-logs.js';
 import { playbackViolations, withPlayers } from './random-players.js';
 import { DURATION_MS, FAULTS_END_MS, randomScenario, withBursts } from './random-scenario.js';
 import {
@@ -143,8 +144,8 @@ function* viewerViolations({ world, measurements }) {
 
 export function scenarioOf(seed: number) {
   const steps = [withChannels, withServerFaults, withLimits, withPlayers, withPathways, withBursts];
-  return steps.reduce(
-    (scenario, step) => step(scenario),
+  return [...steps, withLogs].reduce(
+    (scenario, step) => step(scenario, scratchFolder),
     withTraces(randomScenario(seed), scratchFolder),
   );
 }

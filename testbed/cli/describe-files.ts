@@ -48,7 +48,11 @@ function describeTraces(place: string, links: LinkSettings[], direction: Directi
   const roundTripsMs = traces.filter(isRateTrace).map(meanRoundTripMs).filter(Boolean);
   const paths = [...new Set(settings.map(({ path }) => path))];
   const formats = [...new Set(settings.map(({ format }) => format))].slice(0, MAX_FORMATS_SHOWN);
+  const columns = [
+    ...new Set(settings.flatMap(({ column }) => (column ? `"${column}"` : []))),
+  ].slice(0, MAX_FORMATS_SHOWN);
   const reading = [
+    ...(columns.length > 0 ? [printable(`column ${columns.join(' or ')}`)] : []),
     `read as ${formats.join(', or as ')}`,
     ...(traceScale === 1 ? [] : [`scaled to ${formatShare(traceScale)}`]),
     ...(traceStartMs === undefined ? [] : [`from ${formatDuration(traceStartMs)}`]),

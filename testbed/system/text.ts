@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { formatBytes } from '../../topology/format.js';
 import { InputError } from '../../topology/input-error.js';
 import { RunError, messageOf } from './run-error.js';
@@ -51,11 +52,22 @@ function readAtMost(path: string, limitBytes: number): Buffer {
   }
 }
 
-/** Reads a small text file of the user's, however their editor saved it. */
+/** As `readAtMost`, it gives more than the limit if there is more. */
+function unzipped(bytes: Buffer, limitBytes: number): Buffer {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b || bytes.length > limitBytes) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: limitBytes });
+  } catch (error) {
+    if (error instanceof RangeError) return Buffer.allocUnsafe(limitBytes + 1);
+    throw new Error('its gzip data is damaged or cut short', { cause: error });
+  }
+}
+
+/** Reads a small text file of the user's, however their editor saved it. It may be gzip. */
 export function readText(path: string, limitBytes: number): string {
   let bytes: Buffer;
   try {
-    bytes = readAtMost(path, limitBytes);
+    bytes = unzipped(readAtMost(path, limitBytes), limitBytes);
   } catch (error) {
     throw new InputError(`Cannot read ${path}: ${reasonOf(error)}.`);
   }

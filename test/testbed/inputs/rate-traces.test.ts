@@ -19,7 +19,10 @@ function folderWith(files: Record<string, string>) {
 
 function read(text: string) {
   const files = new LinkTraceFiles();
-  return { ...files.read(join(folderWith({ t: text }), 't')), warnings: files.warnings() };
+  return {
+    ...files.read({ path: join(folderWith({ t: text }), 't') }, 'down'),
+    warnings: files.warnings(),
+  };
 }
 
 /** Viewers of one block of 1 Mbit, over a link that takes no time. */

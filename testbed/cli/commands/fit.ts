@@ -87,13 +87,14 @@ async function fitCommand(paths: string[], options: FitOptions): Promise<void> {
     capacitiesBytes: capacity.flatMap(({ bytes }) => bytes ?? []),
     capacityShares: capacity.flatMap(({ share }) => share ?? []),
   });
-  const { text, ...figures } = result;
+  const { text, log, curve, renditions, warnings } = result;
   writing(out, () => {
     makeFolder(dirname(out));
     writeFileSync(out, text);
   });
-  for (const warning of result.warnings) console.error(warning);
-  if (json) console.log(JSON.stringify({ scenario: out, ...figures }, null, 2));
+  for (const warning of warnings) console.error(warning);
+  if (json)
+    console.log(JSON.stringify({ scenario: out, log, curve, renditions, warnings }, null, 2));
   (json ? console.error : console.log)(`${summarise(result)}\n\nScenario: ${printable(out)}`);
 }
 
@@ -124,6 +125,6 @@ export function register(program: Command): void {
     )
     .option('--client <COLUMN>', 'the column that tells viewers apart, or none');
   takingTrace(command, 'log')
-    .option('--json', 'print what was fitted as JSON, and nothing else, on standard output')
+    .option('--json', 'print the comparison as JSON, and nothing else, on standard output')
     .action(fitCommand);
 }

@@ -1,3 +1,4 @@
+import { nginxDirectives } from './own-config.js';
 import { ACCESS_LOG, CACHE_FOLDER, type Site, type Software } from './software.js';
 
 /** A megabyte of the zone holds about 8,000 keys, so this is room for segments of 16 kB. */
@@ -31,8 +32,7 @@ ${TEMPORARY_PATHS.map((kind) => `  ${kind}_temp_path ${kind}_temp;`).join('\n')}
   }
   server {
     listen 127.0.0.1:${port} backlog=4096;
-    location / { proxy_pass http://parent; }
-${own}
+${nginxDirectives(own)}
   }
 }
 `;

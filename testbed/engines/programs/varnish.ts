@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { vclWithBackends } from './own-config.js';
 import { ACCESS_LOG, REQUEST_ID_HEADER, type Site, type Software } from './software.js';
 
 const CONFIG_NAME = 'varnish.vcl';
@@ -8,14 +9,13 @@ const LOG_FORMAT = `%{%s}t %m %U %s %b %{Varnish:handling}x %D %{${REQUEST_ID_HE
 /** Varnish joins subroutines of one name in order, so the user's `vcl_recv` follows this one. */
 function configText({ upstreamPort }: Site, own: string): string {
   return `vcl 4.1;
-backend parent { .host = "127.0.0.1"; .port = "${upstreamPort}"; }
 sub vcl_recv {
   if (req.method == "BAN") {
     ban("obj.status != 0");
     return (synth(200));
   }
 }
-${own}
+${vclWithBackends(own, upstreamPort)}
 `;
 }
 

@@ -2,19 +2,34 @@
 import type { RateInterval } from '../../../model/links/rate-trace.js';
 import { sum } from '../../../model/statistics.js';
 import { InputError } from '../../../topology/input-error.js';
-import { NUMBER, TIME_NAME, tableOf, withDatesAsSeconds, type Row } from './table-rows.js';
-import { MBPS, MILLISECONDS, RATE_UNITS, SECONDS, TIME_UNITS, unitOf } from './units.js';
+import type { Direction, TableReading } from '../../../topology/scenario.js';
+import { NO_COLUMN, findColumns, type RateColumns } from './rate-columns.js';
+import {
+  NUMBER,
+  TIME_NAME,
+  tableOf,
+  withDatesAsSeconds,
+  type Row,
+  type Table,
+} from './table-rows.js';
+import {
+  KBPS,
+  MBPS,
+  SECONDS,
+  rateUnitIn,
+  rateUnitOf,
+  timeUnitIn,
+  wordsOf,
+  type Unit,
+} from './units.js';
 
 export interface RateTable {
   intervals: RateInterval[];
   /** How it was read, in words that follow "read as". */
   format: string;
+  column?: string;
   warning?: string;
 }
-
-const RATE_NAME = /throughput|bandwidth|capacity|rate\b|speed|\b(bw|tput)\b/;
-/** Puffer's and the FCC's own files hold many clients, told apart by these. */
-const CLIENT_NAME = /^(session|unit) id$/;
 
 /** Beyond these, numbers without a unit are more likely milliseconds and kbit/s. */
 const USUAL = { stepSeconds: 100, meanMbps: 500 };
@@ -25,12 +40,20 @@ const LEAST_EPOCH_MS = 1e11;
 const SPREADSHEET_DAYS = { least: 36_526, most: 54_789, longestStep: 0.001 };
 const SAMPLE_CHARS = 10_000;
 const WRITE_TIMES = 'Write seconds, or dates such as 2024-03-15 12:00:00.';
-const NAME_THE_UNITS = 'Name the units in a first line, such as "time_ms kbps" or "time_s Mbps".';
+const NAME_THE_UNITS =
+  'Name the units in a first line, such as "time_ms kbps", or with trace.timeUnit and trace.unit.';
+/** G-NetTrack's columns, which most published drive tests have, are in kbit/s. */
+const DRIVE_TEST_RATE = /^[du]l bitrate$/;
+const RATE_WORD = /throughput|bandwidth|rate|speed|capacity/;
+
 /** Mahimahi's has one number on a line. A table has more, or a header that promises more. */
 export function isRateTable(text: string): boolean {
   const { names, rows } = tableOf(text.slice(0, SAMPLE_CHARS));
   const isHeader = names.length > 1 && names.some((name) => TIME_NAME.test(name));
-  return isHeader || (rows[0]?.cells.length ?? 0) > 1;
+  const hasUnit =
+    rows[0]?.units !== undefined ||
+    (names.length === 1 && (rateUnitIn(names[0]) !== undefined || RATE_WORD.test(names[0]!)));
+  return isHeader || hasUnit || (rows[0]?.cells.length ?? 0) > 1;
 }
 
 function numbersOf(rows: Row[], column: number, noun: string, fileName: string): number[] {
@@ -41,25 +64,6 @@ function numbersOf(rows: Row[], column: number, noun: string, fileName: string):
     const fix = noun === 'time' ? ` ${WRITE_TIMES}` : '';
     throw new InputError(`${fileName}:${line}: ${shown} is not a ${noun} of 0 or more.${fix}`);
   });
-}
-
-function findColumns(names: string[], rows: Row[], fileName: string): [time: number, rate: number] {
-  const client = names.findIndex((name) => CLIENT_NAME.test(name));
-  const other = rows.find(({ cells }) => cells[client] !== rows[0]!.cells[client]);
-  if (other) {
-    throw new InputError(
-      `${fileName}:${other.line}: A second ${names[client]} begins here, and a trace is one client's. Put each in a file of its own, and name their folder.`,
-    );
-  }
-  const time = names.findIndex((name) => TIME_NAME.test(name));
-  const withUnit = names.flatMap((name, index) => (unitOf(RATE_UNITS, name) ? [index] : []));
-  const named = names.flatMap((name, index) => (RATE_NAME.test(name) ? [index] : []));
-  const rates = withUnit.length > 0 ? withUnit : named;
-  if (time >= 0 && rates.length === 1) return [time, rates[0]!];
-  if (rows[0]!.cells.length === 2) return time === 1 || rates[0] === 0 ? [1, 0] : [0, 1];
-  throw new InputError(
-    `${fileName}:${rows[0]!.line}: Which of these ${rows[0]!.cells.length} columns are the time and the throughput? Keep only those two, or name them in a first line, such as "time_s" and "Mbps".`,
-  );
 }
 
 /** Oboe has a row for the start and the end of each download, and interpolates between downloads. */
@@ -80,50 +84,101 @@ function readMobileLog(rows: Row[], fileName: string): RateTable {
   return { intervals, format: 'a mobile log of bytes and milliseconds' };
 }
 
-/** A row's rate holds from the row before to its own time, as in Pensieve. */
-export function parseRateTable(text: string, fileName: string): RateTable {
-  const { names, rows, ambiguous } = tableOf(text);
+function saidUnit(
+  text: string | undefined,
+  read: (text: string) => Unit | undefined,
+  usual: string,
+): Unit | undefined {
+  const unit = text === undefined ? undefined : read(text);
+  if (text !== undefined && !unit)
+    throw new InputError(`"${text}" is not a unit such as ${usual}.`);
+  return unit;
+}
+
+/** Each row's end, with the unit if that is known. Durations count from a row of 0 that is put first. */
+function timesOf(
+  { names, rows }: Table,
+  { time, isDuration }: RateColumns,
+  reading: TableReading,
+  fileName: string,
+): { times: number[]; unit?: Unit } {
+  const said = saidUnit(reading.timeUnit, (text) => timeUnitIn(wordsOf(text)), 's or ms');
+  if (time === NO_COLUMN)
+    return { times: [0, ...rows.map((_, at) => at + 1)], unit: said ?? SECONDS };
+  const named = said ?? timeUnitIn(names[time]);
+  if (isDuration) {
+    let end = 0;
+    return {
+      times: [0, ...numbersOf(rows, time, 'duration', fileName).map((length) => (end += length))],
+      unit: named,
+    };
+  }
+  const times = numbersOf(withDatesAsSeconds(rows, time), time, 'time', fileName);
+  const back = times.findIndex((each, index) => each < (times[index - 1] ?? 0));
+  if (back >= 0) {
+    throw new InputError(
+      `${fileName}:${rows[back]!.line}: ${rows[back]!.cells[time]} comes after ${rows[back - 1]!.cells[time]}, and times may not decrease. If they are durations, name their column with trace.durationColumn.`,
+    );
+  }
+  if (!NUMBER.test(rows[0]!.cells[time]!)) return { times, unit: SECONDS };
+  const byEpoch = ['ms', 'us', 'ns'].findLast(
+    (_, power) => times[0]! > LEAST_EPOCH_MS * 1000 ** power,
+  );
+  const unit = named ?? timeUnitIn(byEpoch);
+  const { least, most, longestStep } = SPREADSHEET_DAYS;
+  if (!unit && times[0]! >= least && times[0]! < most && stepOf(times) < longestStep) {
+    throw new InputError(
+      `${fileName}:${rows[0]!.line}: The time ${times[0]} looks like a spreadsheet's count of days. ${WRITE_TIMES}`,
+    );
+  }
+  return { times, unit };
+}
+
+const stepOf = (times: number[]): number => (times.at(-1)! - times[0]!) / (times.length - 1);
+
+function checkShape({ names, rows, ambiguous }: Table, fileName: string): void {
   if (ambiguous) {
     throw new InputError(
       `${fileName}:${ambiguous.line}: The comma in "${ambiguous.cell}" could mark thousands or decimals. Write plain digits, with a point for decimals.`,
     );
   }
-  if (rows.length < 2) {
+  if (rows.length < 2)
     throw new InputError(`${fileName} needs two rows or more of a time and a throughput.`);
-  }
-  const { cells } = rows[0]!;
-  if (names.length === 0 && cells.length === 6 && Number(cells[0]) > 1e9) {
-    return readMobileLog(rows, fileName);
-  }
-  const [timeColumn, rateColumn] = findColumns(names, rows, fileName);
-  const ragged = rows.find((row) => names.length <= 2 && row.cells.length > 2);
-  if (ragged) {
-    throw new InputError(`${fileName}:${ragged.line}: Expected only a time and a throughput.`);
-  }
-  const times = numbersOf(withDatesAsSeconds(rows, timeColumn), timeColumn, 'time', fileName);
-  const rates = numbersOf(rows, rateColumn, 'throughput', fileName);
-  const back = times.findIndex((time, index) => time < (times[index - 1] ?? 0));
-  if (back >= 0) {
+  const width = Math.max(names.length, rows[0]!.cells.length);
+  const ragged = rows.find(({ cells }) => width <= 2 && cells.length > width);
+  if (ragged)
     throw new InputError(
-      `${fileName}:${rows[back]!.line}: ${times[back]} comes after ${times[back - 1]}, and times may not decrease.`,
+      `${fileName}:${ragged.line}: Expected only ${width === 1 ? '' : 'a time and '}a throughput.`,
     );
-  }
+}
 
-  const isSeconds = !NUMBER.test(cells[timeColumn]!);
-  const byEpoch = times[0]! > LEAST_EPOCH_MS ? MILLISECONDS : isSeconds ? SECONDS : undefined;
-  const timeUnit = unitOf(TIME_UNITS, names[timeColumn]) ?? byEpoch;
-  const rateUnit = unitOf(RATE_UNITS, names[rateColumn]);
-  const step = (times.at(-1)! - times[0]!) / (times.length - 1);
-  const { least, most, longestStep } = SPREADSHEET_DAYS;
-  if (!timeUnit && times[0]! >= least && times[0]! < most && step < longestStep) {
-    throw new InputError(
-      `${fileName}:${rows[0]!.line}: The time ${times[0]} looks like a spreadsheet's count of days. ${WRITE_TIMES}`,
-    );
-  }
-  const meanRate = sum(rates) / rates.length;
+/** A row's rate holds from the row before to its own time, as in Pensieve. */
+export function parseRateTable(
+  text: string,
+  fileName: string,
+  reading: TableReading,
+  direction: Direction,
+): RateTable {
+  const table = tableOf(text);
+  const { titles, names, rows } = table;
+  checkShape(table, fileName);
+  const { cells } = rows[0]!;
+  const isPlain = names.length === 0 && reading.column === undefined;
+  if (isPlain && cells.length === 6 && Number(cells[0]) > 1e9) return readMobileLog(rows, fileName);
+  const columns = findColumns(table, reading, direction, fileName);
+  const { times, unit: timeUnit } = timesOf(table, columns, reading, fileName);
+  const rates = numbersOf(rows, columns.rate, 'throughput', fileName);
+  const name = names[columns.rate] ?? '';
+  const rateUnit =
+    saidUnit(reading.unit, rateUnitOf, 'kbps or MB/s') ??
+    rows[0]!.units?.[columns.rate] ??
+    rateUnitIn(name) ??
+    (DRIVE_TEST_RATE.test(name) ? KBPS : undefined);
+  const [step, meanRate] = [stepOf(times), sum(rates) / rates.length];
   const isSlow = !timeUnit && step > USUAL.stepSeconds;
   const isFast = !rateUnit && meanRate > USUAL.meanMbps;
-  const isPaired = rates.every((rate, index) => rate === rates[index ^ 1]);
+  const isPaired =
+    rates.length === times.length && rates.every((rate, index) => rate === rates[index ^ 1]);
   if (isSlow && !rateUnit && isPaired && meanRate > USUAL.meanMbps / 10) {
     return { intervals: oboeIntervals(times, rates), format: "Oboe's milliseconds and kbit/s" };
   }
@@ -131,16 +186,30 @@ export function parseRateTable(text: string, fileName: string): RateTable {
     ...(isSlow ? [`its rows are ${Math.round(step)} s apart`] : []),
     ...(isFast ? [`its mean is ${Math.round(meanRate)} Mbit/s`] : []),
   ].join(' and ');
-  const [timeName, , msScale] = timeUnit ?? SECONDS;
-  const [rateName, , rateScale] = rateUnit ?? MBPS;
-  const format = `${timeName} and ${rateName}`;
+  const [time, rate] = [timeUnit ?? SECONDS, rateUnit ?? MBPS];
+  const isAmount = rate.isAmount === true && !RATE_WORD.test(name);
+  const timing =
+    columns.time === NO_COLUMN
+      ? `rows of 1 ${time.name.slice(0, -1)}`
+      : `${columns.isDuration ? 'durations in ' : ''}${time.name}`;
+  const format = `${timing} and ${isAmount ? rate.name.replace('/s', ' in each row') : rate.name}`;
   const warning = oddities
     ? `${fileName}: Read as ${format}, ${oddities}. ${NAME_THE_UNITS}`
     : undefined;
   if (isFast && (isSlow || meanRate > MOST_UNNAMED_MBPS)) throw new InputError(warning);
-  const intervals = times.slice(1).map((time, index) => ({
-    durationMs: (time - times[index]!) * msScale,
-    bytesPerMs: rates[index + 1]! * rateScale,
-  }));
-  return { intervals, format, warning };
+  const skipped = rates.length - (times.length - 1);
+  const intervals = times.slice(1).map((end, index) => {
+    const durationMs = (end - times[index]!) * time.scale;
+    const { scale } = rows[index + skipped]!.units?.[columns.rate] ?? rate;
+    const bytesPerMs = rates[index + skipped]! * scale;
+    return {
+      durationMs,
+      bytesPerMs: isAmount ? (bytesPerMs * SECONDS.scale) / durationMs : bytesPerMs,
+    };
+  });
+  const untimed =
+    columns.time === NO_COLUMN && reading.timeUnit === undefined
+      ? `${fileName} has no times, so each row is taken to last a second.`
+      : undefined;
+  return { intervals, format, column: titles[columns.rate], warning: warning ?? untimed };
 }

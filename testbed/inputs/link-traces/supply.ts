@@ -35,7 +35,7 @@ function lastMilesOf(draft: Draft): Written[] {
 
 function readForLink(files: LinkTraceFiles, { down, up }: LinkTraces): LinkTraces {
   const folder = [down, up].find((setting) => setting && isFolder(setting.path));
-  if (!folder) return { down: down && files.read(down.path), up: up && files.read(up.path) };
+  if (!folder) return { down: down && files.read(down, 'down'), up: up && files.read(up, 'up') };
   throw new InputError(
     `${folder.path} is a folder, and a link follows one trace. Name a file in it, or give the folder to a community's access.`,
   );

@@ -1,24 +1,31 @@
 // Cuts a table of throughput into cells, and finds its header, however a spreadsheet saved it.
-import { RATE_UNITS, TIME_UNITS, unitOf, wordsOf } from './units.js';
+import { rateUnitIn, rateUnitOf, timeUnitIn, wordsOf, type Unit } from './units.js';
 
 export interface Row {
   line: number;
   cells: string[];
+  /** By column: a unit that stood beside the number, as iperf writes it. */
+  units?: Partial<Record<number, Unit>>;
 }
 
 export interface Table {
-  /** The header's cells as words. Empty if there is none. */
+  /** The header's cells, as they are and as words. Empty if there is none. */
+  titles: string[];
   names: string[];
   rows: Row[];
   /** The first cell such as `1,200`, if no other shows that a comma is the decimal sign. */
   ambiguous?: { line: number; cell: string };
 }
 
-export const TIME_NAME = /^(d?time|timestamp|ts?|elapsed|s|secs?|seconds|ms)\b/;
+export const TIME_NAME = /^(d?time|date ?time|timestamp|ts?|elapsed|s|secs?|seconds|ms)\b/;
 /** A spreadsheet's `#N/A` or `#REF!` is a damaged cell, and no comment. */
 const COMMENT = /^\s*"?(#(?!N\/A|[A-Z/\d]+[!?])|sep=)/;
 export const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const DATE = /^(\d{4}-\d\d-\d\d)[ T]([\d:.]+)(Z|[+-]\d\d:?\d\d)?$/;
+/** With the year first, as in G-NetTrack's `2024.03.15_12.00.00`, or a time of day alone. */
+const DATE =
+  /^(?:(\d{4})[-./](\d\d)[-./](\d\d)[ T_]|(?=\d+:\d\d:))(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:\.\d+)?))? ?(Z|[+-]\d\d:?\d\d)?$/;
+const WITH_UNIT = /^([\d.,]+) ?([a-z].*)$/i;
+const DAY_MS = 86_400_000;
 const WITH_COMMA = /^(\d+),(\d+)$/;
 const THOUSANDS = /^[1-9]\d{0,2},\d{3}$/;
 
@@ -35,6 +42,20 @@ function cellsOf(line: string): string[] {
 
 const isNumber = (cell: string): boolean => NUMBER.test(cell) || WITH_COMMA.test(cell);
 
+/** A unit of rate may follow its number, in the same cell or in the next. */
+function withUnitsApart(line: number, written: string[]): Row {
+  if (written.every(isNumber)) return { line, cells: written };
+  const row: Row = { line, cells: [] };
+  for (const cell of written) {
+    const [, number, rest = cell] = WITH_UNIT.exec(cell) ?? [];
+    const follows = isNumber(number ?? row.cells.at(-1) ?? '');
+    const unit = follows && /b/i.test(rest) ? rateUnitOf(rest) : undefined;
+    if (!unit || number !== undefined) row.cells.push(unit ? number! : cell);
+    if (unit) (row.units ??= {})[row.cells.length - 1] = unit;
+  }
+  return row;
+}
+
 function rowsOf(text: string): Row[] {
   const rows: Row[] = [];
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
@@ -44,9 +65,9 @@ function rowsOf(text: string): Row[] {
     const isHeader = (): boolean =>
       rows.length === 0 &&
       cells.length === 2 &&
-      unitOf(RATE_UNITS, wordsOf(cells[1]!)) !== undefined &&
+      rateUnitIn(wordsOf(cells[1]!)) !== undefined &&
       !isNumber(cells[0]!);
-    if (isComment ? isHeader() : cells.length > 0) rows.push({ line: index + 1, cells });
+    if (isComment ? isHeader() : cells.length > 0) rows.push(withUnitsApart(index + 1, cells));
   }
   return rows;
 }
@@ -61,18 +82,20 @@ function firstDataRow(rows: Row[]): number {
 }
 
 /** The last row above the data, or the last two where the units have a row of their own. */
-function namesIn(above: Row[]): string[] {
+function titlesIn(above: Row[]): string[] {
   const [last = [], before = []] = above
     .slice(-2)
     .reverse()
-    .map(({ cells }) => cells.map(wordsOf));
+    .map(({ cells }) => cells);
   const isUnit = (words: string): boolean =>
-    words === '' || unitOf([...TIME_UNITS, ...RATE_UNITS], words) !== undefined;
+    words === '' || (timeUnitIn(words) ?? rateUnitIn(words)) !== undefined;
   const hasUnitsRow =
     before.length >= last.length &&
-    last.every(isUnit) &&
-    before.some((name) => TIME_NAME.test(name));
-  return hasUnitsRow ? before.map((name, column) => `${name} ${last[column] ?? ''}`.trim()) : last;
+    last.map(wordsOf).every(isUnit) &&
+    before.map(wordsOf).some((name) => TIME_NAME.test(name) || name.startsWith('duration'));
+  return hasUnitsRow
+    ? before.map((title, column) => `${title} ${last[column] ?? ''}`.trim())
+    : last;
 }
 
 function findAmbiguous(rows: Row[]): Table['ambiguous'] {
@@ -91,14 +114,25 @@ export function tableOf(text: string): Table {
   const rows = all.slice(first);
   const ambiguous = findAmbiguous(rows);
   for (const row of rows) row.cells = row.cells.map((cell) => cell.replace(WITH_COMMA, '$1.$2'));
-  return { names: namesIn(all.slice(0, first)), rows, ambiguous };
+  const titles = titlesIn(all.slice(0, first));
+  return { titles, names: titles.map(wordsOf), rows, ambiguous };
 }
 
 /** Dates become seconds. Only differences count, so a missing zone is taken for UTC. */
 export function withDatesAsSeconds(rows: Row[], column: number): Row[] {
-  return rows.map(({ line, cells }) => {
-    const [, day, time, zone] = DATE.exec(cells[column] ?? '') ?? [];
-    const ms = day ? Date.parse(`${day}T${time}${zone ?? 'Z'}`) : NaN;
-    return { line, cells: Number.isNaN(ms) ? cells : cells.with(column, String(ms / 1000)) };
+  let [days, lastMs] = [0, 0];
+  return rows.map((row) => {
+    const [, year, month = '01', day = '01', hours, minutes, seconds = '00', zone = 'Z'] =
+      DATE.exec(row.cells[column] ?? '') ?? [];
+    const ms = hours
+      ? Date.parse(
+          `${year ?? '2000'}-${month}-${day}T${hours.padStart(2, '0')}:${minutes!}:${seconds}${zone}`,
+        )
+      : NaN;
+    if (Number.isNaN(ms)) return row;
+    // A time of day begins again at midnight.
+    if (!year && lastMs - ms > DAY_MS / 2) days++;
+    lastMs = ms;
+    return { ...row, cells: row.cells.with(column, String((ms + days * DAY_MS) / 1000)) };
   });
 }

@@ -1,39 +1,76 @@
-// The units that a column's name may give.
+// The units that a column's name, or a cell, may give.
 
 /** `scale` gives milliseconds, or bytes in a millisecond. */
-type Unit = [name: string, pattern: RegExp, scale: number];
+export interface Unit {
+  name: string;
+  scale: number;
+  /** It names no time, as in `bytes`, and so may be what came in a row's interval. */
+  isAmount?: boolean;
+}
 
-export const SECONDS: Unit = ['seconds', /\b(s|secs?|seconds?)\b/, 1000];
-export const MILLISECONDS: Unit = ['milliseconds', /\b(ms|msec|millis(econds?)?)\b/, 1];
-export const TIME_UNITS: Unit[] = [
-  ['nanoseconds', /\bns\b/, 1e-6],
-  ['microseconds', /\b(us|usec|microseconds?)\b/, 1e-3],
-  MILLISECONDS,
-  ['minutes', /\b(min|minutes?)\b/, 60_000],
-  SECONDS,
+export const SECONDS: Unit = { name: 'seconds', scale: 1000 };
+const TIME_UNITS: [RegExp, Unit][] = [
+  [/\b(ns|nsecs?|nanos(econds?)?)\b/, { name: 'nanoseconds', scale: 1e-6 }],
+  [/\b(us|usecs?|micros(econds?)?)\b/, { name: 'microseconds', scale: 1e-3 }],
+  [/\b(ms|msecs?|millis(ecs?|econds?)?)\b/, { name: 'milliseconds', scale: 1 }],
+  [/\b(mins?|minutes?)\b/, { name: 'minutes', scale: 60_000 }],
+  [/\b(h|hrs?|hours?)\b/, { name: 'hours', scale: 3_600_000 }],
+  [/\b(s|secs?|seconds?)\b/, SECONDS],
 ];
-export const MBPS: Unit = ['Mbit/s', /\bm(bps|bits?|b s)\b/, 125];
-export const RATE_UNITS: Unit[] = [
-  ['Gbit/s', /\bg(bps|bits?|b s)\b/, 125_000],
-  ['MB/s', /\bmbytes?\b/, 1000],
-  ['kB/s', /\bkbytes?\b/, 1],
-  MBPS,
-  ['kbit/s', /\bk(bps|bits?|b s)\b/, 0.125],
-  // Puffer's `delivery_rate` and the FCC's `bytes_sec`.
-  ['bytes/s', /\bbytes? (per )?s|\bdelivery rate$/, 0.001],
-  ['bit/s', /\b(bps|bits?)\b/, 0.000125],
-];
-/** A name in lower case, with spaces for its punctuation, as the units' patterns expect it. */
+
+const PREFIXES: Record<string, [symbol: string, factor: number]> = {
+  ...{ '': ['', 1], k: ['k', 1e3], m: ['M', 1e6], g: ['G', 1e9] },
+  ...{ ki: ['Ki', 2 ** 10], mi: ['Mi', 2 ** 20], gi: ['Gi', 2 ** 30] },
+};
+const PER = '(?: ?(?:per|p))? ?(s|secs?|seconds?|ms|min|minute)';
+const RATE = new RegExp(
+  `\\b(?:(kilo|mega|giga|kibi|mebi|gibi|[kmg]i?) ?)?(?:(bits?|bytes?|octets?)(?:${PER})?|b${PER})\\b`,
+);
+
+/** A name in lower case, with spaces for its punctuation. A capital B has become `byte`. */
 export function wordsOf(name: string): string {
   return name
-    .replace(/([kKM]?)B(?=\/s|ps)/, '$1bytes ')
-    .replace(/bytes ps/, 'bytes s')
+    .replace(/[µμ]/g, 'u')
+    .replace(/(?<=[kKMG]i?)B(?=its?|ytes?)/g, 'b')
+    .replace(
+      /(?<=[kKMG]i?|(?<![A-Za-z]))B(?=\s*\/|ps|[_ ](?:per|s))|(?<=[kKMG]i?)B(?![A-Za-z])/g,
+      'byte',
+    )
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
+    .replace(/(?<=[a-z]{2})(?=[kmg]bps)/, ' ')
     .replace(/[^a-z]+/g, ' ')
     .trim();
 }
 
-export function unitOf(units: Unit[], words = ''): Unit | undefined {
-  return units.find(([, pattern]) => pattern.test(words));
+export function timeUnitIn(words = ''): Unit | undefined {
+  return TIME_UNITS.find(([form]) => form.test(words))?.[1];
 }
+
+export function rateUnitIn(words = ''): Unit | undefined {
+  // Puffer's `delivery_rate`. A `bit rate` says nothing of its unit.
+  const match = RATE.exec(
+    words.replace(/\bdelivery rate$/, 'bytes s').replace(/\bbit rate\b/, 'rate'),
+  );
+  if (!match) return undefined;
+  const [, prefix = '', noun = 'bit', per = match[4]] = match;
+  const [symbol, factor] =
+    PREFIXES[prefix.length > 2 ? prefix[0]! + (prefix.endsWith('bi') ? 'i' : '') : prefix]!;
+  const isBits = noun.startsWith('bit');
+  const time = timeUnitIn(per) ?? SECONDS;
+  const amount = isBits ? `${symbol}bit` : symbol === '' ? 'bytes' : `${symbol}B`;
+  return {
+    name: `${amount}/${time === SECONDS ? 's' : per!}`,
+    scale: factor / (isBits ? 8 : 1) / time.scale,
+    isAmount: per === undefined,
+  };
+}
+
+/** Of text that is a unit of rate and nothing else. */
+export function rateUnitOf(text: string): Unit | undefined {
+  const words = wordsOf(text);
+  return RATE.exec(words)?.[0] === words && !/\d/.test(text) ? rateUnitIn(words) : undefined;
+}
+
+export const MBPS = rateUnitIn('mbps')!;
+export const KBPS = rateUnitIn('kbps')!;

@@ -216,8 +216,10 @@ export function findSessions(log: StreamLog, places: Map<number, number>[]): Ses
       const showsStarts = recent.some(({ loads }) => (loads & LOADS.manifest) !== 0);
       const isStart =
         !isNamed && ((run.loads & LOADS.manifest) !== 0 || (run.first === 0 && !showsStarts));
-      const isSeek = !isStart && ended.length === 1 && viewers.toldBy !== 'nothing';
-      if (isSeek) append(ended[0]!, run);
+      // Where starts show, a lone session is the only one that a seek can be of.
+      const owners = showsStarts && recent.length === 1 ? recent : ended;
+      const isSeek = !isStart && owners.length === 1 && viewers.toldBy !== 'nothing';
+      if (isSeek) append(owners[0]!, run);
       else {
         if (ended.length < recent.length) crowded++;
         if (!isStart && run.first > 0 && ended.length > 0) doubtful++;

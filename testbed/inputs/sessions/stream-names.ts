@@ -48,20 +48,27 @@ export function wordsOf(name: string): string[] {
 
 export const folderOf = (name: string): string => name.slice(0, Math.max(0, name.lastIndexOf('/')));
 
+const withoutRendition = (name: string): string =>
+  name
+    .replace(RENDITION_WORD, '')
+    .replace(/([-_./])[-_.]+/g, '$1')
+    .replace(/[-_./]*\//g, '/');
+
 /**
  * What its title may be called, from the narrowest guess to the widest: its name without the words
  * of a rendition, then without the last words of its file, then its folder and those above.
  */
 export function titleNames(name: string): string[] {
-  const bare = name
-    .replace(RENDITION_WORD, '')
-    .replace(ENDING, '')
-    .replace(/([-_./])[-_.]+/g, '$1')
-    .replace(/[-_./]*\//g, '/');
+  const bare = withoutRendition(name).replace(ENDING, '');
   const folder = folderOf(bare);
   const words = wordsOf(bare.slice(folder.length));
   const stems = [0, 1, 2, 3].map(
     (cut) => `${folder}/${words.slice(0, Math.max(0, words.length - cut)).join('-')}`,
   );
-  return [...stems, folder, folderOf(folder), folderOf(folderOf(folder))];
+  const above = folderOf(folderOf(name));
+  return [
+    ...stems,
+    folder,
+    ...[above, folderOf(above)].map((path) => folderOf(withoutRendition(`${path}/`))),
+  ];
 }

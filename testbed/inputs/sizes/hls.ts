@@ -1,10 +1,16 @@
 import { pathToFileURL } from 'node:url';
-import { Parser, type Manifest } from 'm3u8-parser';
+import { Parser, type Manifest, type Variant } from 'm3u8-parser';
 import { InputError } from '../../../topology/input-error.js';
 import { readText } from '../../system/text.js';
-import { MAX_MANIFEST_BYTES, fileBytes, meanKbps, pathOf, type Rendition } from './clip.js';
-
-const AUDIO_CODEC = /^\s*(mp4a|ac-[34]|ec-3|opus|flac)/i;
+import {
+  MAX_MANIFEST_BYTES,
+  fileBytes,
+  meanKbps,
+  pathOf,
+  type Film,
+  type Rendition,
+} from './clip.js';
+import { familyOf, isWithoutVideo, ofOneCodec } from './codecs.js';
 
 export function readPlaylist(path: string): Manifest {
   const text = readText(path, MAX_MANIFEST_BYTES).trimStart();
@@ -28,27 +34,31 @@ export function segmentsOf(path: string): Rendition['segments'] {
   }));
 }
 
+/** The same video may be listed again with other audio, or as a spare at the same rate. */
+export function variantsOf({ playlists = [] }: Manifest): { variants: Variant[]; note?: string } {
+  const { tracks, note } = ofOneCodec(
+    playlists.filter(({ attributes }) => !isWithoutVideo(attributes.CODECS)),
+    ({ attributes }) => familyOf(attributes.CODECS, attributes['VIDEO-RANGE']),
+  );
+  const variants = tracks.filter(
+    ({ uri, attributes }, index) =>
+      tracks.findIndex(
+        (other) => other.uri === uri || other.attributes.BANDWIDTH === attributes.BANDWIDTH,
+      ) === index,
+  );
+  return { variants, note };
+}
+
 /** Each variant at its BANDWIDTH. A media playlist by itself declares no rate, so it has its mean. */
-export function readHls(path: string): Rendition[] {
-  const { playlists = [] } = readPlaylist(path);
-  if (playlists.length === 0) {
+export function readHls(path: string): Film {
+  if (!isMultivariant(path)) {
     const segments = segmentsOf(path);
-    return [{ kbps: meanKbps(segments), segments }];
+    return { renditions: [{ kbps: meanKbps(segments), segments }], notes: [] };
   }
-  // The same video may be listed again with other audio, or as a spare at the same rate.
-  const variants = playlists
-    .filter(
-      ({ attributes }) =>
-        attributes.CODECS?.split(',').every((codec) => AUDIO_CODEC.test(codec)) !== true,
-    )
-    .filter(
-      ({ uri, attributes }, index, all) =>
-        all.findIndex(
-          (other) => other.uri === uri || other.attributes.BANDWIDTH === attributes.BANDWIDTH,
-        ) === index,
-    );
-  return variants.map(({ uri, attributes }) => ({
+  const { variants, note } = variantsOf(readPlaylist(path));
+  const renditions = variants.map(({ uri, attributes }) => ({
     kbps: (attributes.BANDWIDTH ?? 0) / 1000,
     segments: segmentsOf(pathOf(uri, pathToFileURL(path))),
   }));
+  return { renditions, notes: note === undefined ? [] : [note] };
 }

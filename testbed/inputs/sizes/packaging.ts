@@ -3,8 +3,8 @@ import { pathToFileURL } from 'node:url';
 import type { Part } from 'mpd-parser';
 import type { Packaging } from '../../../model/catalog.js';
 import { fileBytes, meanKbps, pathOf } from './clip.js';
-import { readManifest } from './dash.js';
-import { readPlaylist, segmentsOf } from './hls.js';
+import { laddersOf, readRepresentations, tracksOf } from './dash.js';
+import { readPlaylist, segmentsOf, variantsOf } from './hls.js';
 
 function partBytes(uri: string, range: Part['byterange'], manifest: string): number {
   return Number(range?.length ?? fileBytes(pathOf(uri, pathToFileURL(manifest))));
@@ -12,7 +12,9 @@ function partBytes(uri: string, range: Part['byterange'], manifest: string): num
 
 /** The first variant's playlist and init segment stand for all. */
 export function readHlsPackaging(path: string): Packaging {
-  const { playlists: [variant] = [], mediaGroups } = readPlaylist(path);
+  const manifest = readPlaylist(path);
+  const { mediaGroups } = manifest;
+  const [variant] = variantsOf(manifest).variants;
   const beside = (uri: string): string => pathOf(uri, pathToFileURL(path));
   const playlist = variant ? beside(variant.uri) : path;
   const map = readPlaylist(playlist).segments[0]?.map;
@@ -29,11 +31,12 @@ export function readHlsPackaging(path: string): Packaging {
 }
 
 export function readDashPackaging(path: string): Packaging {
-  const { playlists: [first] = [], mediaGroups } = readManifest(path);
-  const map = first?.sidx?.map ?? first?.segments[0]?.map;
-  const [audio] = Object.values(mediaGroups?.AUDIO?.audio ?? {});
+  const all = readRepresentations(path);
+  const first = laddersOf(all).periods[0]?.[0];
+  const map = first?.sidx?.map ?? first?.segments?.[0]?.map;
+  const [audio] = tracksOf(all, 'audio');
   return {
-    audioKbps: (audio?.playlists[0]?.attributes.BANDWIDTH ?? 0) / 1000,
+    audioKbps: (audio?.attributes.bandwidth ?? 0) / 1000,
     listedBytes: {
       dash: fileBytes(path),
       init:

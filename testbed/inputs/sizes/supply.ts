@@ -9,7 +9,7 @@ import type { AdaptiveSettings } from '../../../topology/roles/adaptive-viewers.
 import { isFolder } from '../../system/paths.js';
 import { isManifest, listMedia } from '../media/folder.js';
 import { blaming, type Supplier } from '../supplier.js';
-import { clipOf, type Clip, type Rendition } from './clip.js';
+import { clipOf, type Clip, type Film } from './clip.js';
 import { readSabreMovie } from './sabre.js';
 
 const HLS = /\.m3u8$/i;
@@ -33,10 +33,10 @@ async function manifestIn(folder: string): Promise<string> {
   return join(folder, found!);
 }
 
-async function readRenditions(path: string): Promise<Rendition[]> {
+async function readFilm(path: string): Promise<Film> {
   if (HLS.test(path)) return (await import('./hls.js')).readHls(path);
   if (DASH.test(path)) return (await import('./dash.js')).readDash(path);
-  return readSabreMovie(path);
+  return { renditions: readSabreMovie(path), notes: [] };
 }
 
 async function readPackaging(path: string): Promise<Packaging | undefined> {
@@ -46,7 +46,10 @@ async function readPackaging(path: string): Promise<Packaging | undefined> {
 }
 
 /** Every video of the catalogue has the clip's sizes. */
-function catalogOf({ segmentMs, ladderKbps, sizesBytes }: Clip, videos: number): CatalogData {
+function catalogOf(
+  { segmentMs, ladderKbps, sizesBytes, startsMs }: Clip,
+  videos: number,
+): CatalogData {
   const { length: segments } = sizesBytes[0]!;
   const bytes = sum(sizesBytes[0]!);
   return {
@@ -57,6 +60,7 @@ function catalogOf({ segmentMs, ladderKbps, sizesBytes }: Clip, videos: number):
     videoBytes: new Float64Array(videos).fill(bytes),
     renditionShares: ladderKbps.map((kbps) => kbps / ladderKbps[0]!),
     ladderKbps,
+    ...(startsMs && { startsMs }),
     listedSizes: { ...listSizes([sizesBytes]), firsts: new Int32Array(videos) },
   };
 }
@@ -69,7 +73,7 @@ export const supply: Supplier = async (scenario, source) => {
   const hasPlayers = scenario.nodes.some(({ settings }) => (settings as AdaptiveSettings).player);
   const { packaging, ...clip } = await blaming(source, at, async () => {
     const path = isFolder(sizesPath) ? await manifestIn(sizesPath) : sizesPath;
-    const read = clipOf(path, await readRenditions(path));
+    const read = clipOf(path, await readFilm(path));
     return { ...read, packaging: hasPlayers ? await readPackaging(path) : undefined };
   });
   if (

@@ -2,7 +2,7 @@
 import type { CatalogData } from '../../../model/catalog.js';
 import { TraceCatalog } from '../../../model/trace/trace-catalog.js';
 import type { ViewingList } from '../../../model/workload/listed-arrivals.js';
-import { isAdaptive, type CommunitySpec } from '../../../services/world.js';
+import { communitiesOf, isAdaptive, type CommunitySpec } from '../../../services/world.js';
 import { valueAt } from '../../../topology/expectations.js';
 import { formatCount, formatDuration } from '../../../topology/format.js';
 import type { Draft } from '../../../topology/schema.js';
@@ -115,9 +115,9 @@ export function play(readings: SharedReading[], draft: Draft, source: ScenarioSo
   const fit = readings.filter(({ trace }) => trace.objectionToSessions === undefined);
   const streams = new Streams(fit.map(({ trace }) => trace));
   const unfit = readings.find((reading) => !fit.includes(reading));
-  const plain = members
+  const plain = communitiesOf(draft)
     .flatMap((node) => nodesReached(draft, node))
-    .find(({ traits }) => !traits.servesRenditions);
+    .find(({ role, traits }) => !traits.servesRenditions || role === 'transcoder');
   const objection = unfit
     ? `${unfit.summary.file} ${unfit.trace.objectionToSessions!}`
     : streams.objection;
@@ -129,9 +129,11 @@ export function play(readings: SharedReading[], draft: Draft, source: ScenarioSo
     source.refuse([{ path: ['nodes', choosing.name, key], message }]);
   }
   if (!choosing && !streams.hasSeveralToATitle) return asViewings(readings, draft, source);
-  const reason =
-    objection ??
-    (choosing ? undefined : plain && `"${plain.name}" is a ${plain.role}, which serves no ladder`);
+  const unserved = plain && `"${plain.name}" is a ${plain.role}, which serves no ladder`;
+  const rival = isGiven(source, 'versions')
+    ? 'catalog.versions takes the place of their ladder'
+    : undefined;
+  const reason = objection ?? (choosing ? undefined : (unserved ?? rival));
   if (reason === undefined) return asSessions(streams, readings, draft, source);
   const played = asViewings(readings, draft, source);
   const note = `The log's renditions and audio are not joined into sessions, so the count of viewers is not to be trusted: ${reason}.`;

@@ -40,7 +40,8 @@ export class ObjectNamer {
     const { anomalies, consumer } = this.intake;
     let target = textOf(row, at.id);
     if (at.request === at.id) target = REQUEST_LINE.exec(target)?.[1] ?? target;
-    let host = textOf(row, at.host);
+    const logged = textOf(row, at.host);
+    let host = logged;
     const absolute = ABSOLUTE_URL.exec(target);
     if (absolute) [, host = '', target = ''] = absolute;
     const mark = target.indexOf('?');
@@ -55,7 +56,7 @@ export class ObjectNamer {
     const { path, query, token } = marks;
     const keepsQuery = at.withQuery ?? mark >= 0;
     if (token !== '' && (keepsQuery || path !== given)) anomalies.droppedTokens++;
-    const site = this.siteOf(host, path);
+    const site = this.siteOf(host, logged === '' && path.startsWith('/'));
     const name = site === '' || path.startsWith('/') ? site + path : `${site}/${path}`;
     if (query === '') return name;
     if (consumer.knowsByPath?.(path)) {
@@ -68,10 +69,10 @@ export class ObjectNamer {
   }
 
   /** HTTP/2 is logged with whole URLs, and HTTP/1.1 beside it with paths. Those are the first host's. */
-  private siteOf(host: string, path: string): string {
+  private siteOf(host: string, mayLackHost: boolean): string {
     const { hosts } = this.intake;
     const site = host.toLowerCase().replace(/:(80|443)$/, '');
-    if (this.at.host !== NO_COLUMN || !path.startsWith('/')) return site;
+    if (!mayLackHost) return site;
     if (site === '') hosts.pathsAlone++;
     else if (site === (hosts.first ??= site)) return '';
     else hosts.areSeveral = true;

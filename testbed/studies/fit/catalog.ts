@@ -10,7 +10,9 @@ const LISTED_TITLES = 20;
 const LEAST_VARIATION = 0.01;
 
 export interface Lengths {
-  /** In segments. Those of the most popular titles, and the range of the others. */
+  /** In segments, by the log's titles. */
+  logged: number[];
+  /** Those of the most popular, and the range of the others. */
   listed: number[];
   min: number;
   max: number;
@@ -29,6 +31,7 @@ export function fitLengths(log: VideoLog, sessions: Session[]): Lengths {
   const mean = meanOf((length) => length);
   const reach = Math.min(mean - 1, Math.sqrt(3 * meanOf((length) => (length - mean) ** 2)));
   return {
+    logged: lengths,
     listed: ranked.slice(0, LISTED_TITLES).map(([video]) => lengths[video]!),
     min: Math.round(mean - reach),
     max: Math.round(mean + reach),

@@ -76,6 +76,7 @@ function fitTo(log: VideoLog, sessions: Session[], isLive: boolean, capacityByte
   const arrivals = fitArrivals(sessions.map(({ atMs }) => atMs));
   const loading = (flags: number): boolean =>
     2 * sessions.filter(({ loads }) => (loads & flags) !== 0).length > sessions.length;
+  const lengths = isLive ? undefined : fitLengths(log, sessions);
   const hasPlayers = audioKbps > 0 || loading(LOADS.manifest | LOADS.playlist);
   return {
     ...{ sessions: sessions.length, segmentMs, audioKbps, bufferSegments, capacityBytes },
@@ -83,12 +84,11 @@ function fitTo(log: VideoLog, sessions: Session[], isLive: boolean, capacityByte
     ...fitPopularity(
       Uint32Array.from(sessions, ({ video }) => video),
       arrivals.arrivalsPerMs,
-      !isLive,
+      lengths,
     ),
     isSegmentGuessed: segmentSource === 'assumed' || segmentSource === 'names',
     ladderKbps: ladderKbps.toReversed(),
     variation: fitVariation(log),
-    lengths: isLive ? undefined : fitLengths(log, sessions),
     watch: fitWatch(log, sessions, isLive),
     seekEverySegments: isLive ? undefined : fitSeeks(sessions),
     player: hasPlayers ? (loading(LOADS.dash) ? 'dashjs' : 'hlsjs') : undefined,

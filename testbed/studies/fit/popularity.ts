@@ -5,9 +5,12 @@ import { ensure } from '../../../model/collections.js';
 import { Random } from '../../../model/random.js';
 import { sum } from '../../../model/statistics.js';
 import { Audience, type AudienceSpec } from '../../../model/workload/audience.js';
+import type { Lengths } from './catalog.js';
+import { minimise } from './pattern-search.js';
 
 /** A trial draws at least this many choices, in repeats of a short log, and a long log gives its last. */
-const DRAWS = { least: 30_000, most: 200_000 };
+const DRAWS = { least: 80_000, most: 200_000 };
+const MOST_SEEDS = 50;
 const SHUFFLES = 8;
 /** Drift must stand out from the shuffled logs by so many of their standard deviations. */
 const DRIFT_DEVIATIONS = 4;
@@ -16,12 +19,22 @@ const MAX_VIDEOS = 1_000_000;
 const MOST_VIDEOS_PER_SEEN = 20;
 /** Each shift moves every video, which a run must afford. */
 const MOST_MOVES_PER_REQUEST = 20;
-const HALVINGS = 5;
+/** The most by which the seed may move a share of reuse, as a standard deviation over so many seeds. */
+const SEED_NOISE = { most: 0.01, seeds: 8 };
 
 export type Popularity = Pick<AudienceSpec, 'zipf' | 'drift' | 'rankChanges'> & { videos: number };
 
+interface Choices {
+  /** The videos, in the order of their viewers' arrival. */
+  choices: Uint32Array;
+  arrivalsPerMs: number;
+  /** How many titles the whole log has. */
+  seen: number;
+  profile: Profile;
+}
+
 interface Profile {
-  /** The share of choices whose title was among the last 1, 2, 4, … choices. It decides LRU's hits. */
+  /** The share of the chosen video whose title was among the last 1, 2, 4, … choices. It decides LRU's hits. */
   reuse: number[];
   /** The share that went to the first 1, 2, 4, … titles. */
   top: number[];
@@ -31,11 +44,14 @@ interface Profile {
 const doublings = (most: number): number[] =>
   Array.from({ length: Math.ceil(Math.log2(most)) + 1 }, (_, power) => 2 ** power);
 
-function profileOf(choices: Uint32Array, videos: number, topTitles: number): Profile {
-  const [lasts, counts] = [new Int32Array(videos).fill(-1), new Int32Array(videos)];
+/** `lengths` is by video. A long one weighs more in a cache's bytes. */
+function profileOf(choices: Uint32Array, lengths: ArrayLike<number>, topTitles: number): Profile {
+  const [lasts, counts] = [new Int32Array(lengths.length).fill(-1), new Int32Array(lengths.length)];
+  let total = 0;
   const within = doublings(choices.length).map(() => 0);
   choices.forEach((video, at) => {
-    if (counts[video]!++ > 0) within[32 - Math.clz32(at - lasts[video]! - 1)]!++;
+    if (counts[video]!++ > 0) within[32 - Math.clz32(at - lasts[video]! - 1)]! += lengths[video]!;
+    total += lengths[video]!;
     lasts[video] = at;
   });
   const sorted = counts
@@ -43,16 +59,16 @@ function profileOf(choices: Uint32Array, videos: number, topTitles: number): Pro
     .sort()
     .reverse();
   return {
-    reuse: within.map((_, power) => sum(within.slice(0, power + 1)) / choices.length),
+    reuse: within.map((_, power) => sum(within.slice(0, power + 1)) / total),
     top: doublings(topTitles).map((titles) => sum(sorted.subarray(0, titles)) / choices.length),
     titles: sorted.length,
   };
 }
 
 /** Whether titles come back sooner than they do when the choices are in random order. */
-function hasDrift(choices: Uint32Array, videos: number): boolean {
+function hasDrift(choices: Uint32Array, lengths: number[]): boolean {
   const random = new Random(1, 'shuffles');
-  const soonness = (order: Uint32Array): number => sum(profileOf(order, videos, 1).reuse);
+  const soonness = (order: Uint32Array): number => sum(profileOf(order, lengths, 1).reuse);
   const order = choices.slice();
   const shuffled = Array.from({ length: SHUFFLES }, () => {
     order.forEach((video, at) => {
@@ -61,88 +77,61 @@ function hasDrift(choices: Uint32Array, videos: number): boolean {
     });
     return soonness(order);
   });
-  const mean = sum(shuffled) / SHUFFLES;
-  const deviation = Math.sqrt(sum(shuffled.map((value) => (value - mean) ** 2)) / (SHUFFLES - 1));
-  return soonness(choices) - mean > DRIFT_DEVIATIONS * deviation;
-}
-
-/** Hooke and Jeeves's pattern search, which needs no gradient. */
-function minimise(
-  loss: (point: number[]) => number,
-  start: number[],
-  firstSteps: number[],
-): { point: number[]; loss: number } {
-  let best = { point: start, loss: loss(start) };
-  const improves = (point: number[]): boolean => {
-    const value = loss(point);
-    if (value >= best.loss) return false;
-    best = { point, loss: value };
-    return true;
-  };
-  for (let halvings = 0; halvings < HALVINGS;) {
-    const base = best.point;
-    firstSteps.forEach((first, axis) => {
-      const moved = (sign: number): number[] =>
-        best.point.with(axis, best.point[axis]! + (sign * first) / 2 ** halvings);
-      if (!improves(moved(1))) improves(moved(-1));
-    });
-    if (best.point === base) halvings++;
-    else improves(best.point.map((value, axis) => 2 * value - base[axis]!));
-  }
-  return best;
+  return soonness(choices) - sum(shuffled) / SHUFFLES > DRIFT_DEVIATIONS * deviationOf(shuffled);
 }
 
 const clamp = (value: number, least: number, most: number): number =>
   Math.max(least, Math.min(most, value));
 
-/** `all` has the videos in the order of their viewers' arrival. `mayDrift` is false for live channels. */
-export function fitPopularity(
-  all: Uint32Array,
-  arrivalsPerMs: number,
-  mayDrift: boolean,
-): Popularity {
-  const choices = all.subarray(-DRAWS.most);
-  const seen = new Set(all).size;
-  if (seen === 1) return { videos: 1, zipf: 0 };
-  const numbers = all.reduce((a, b) => Math.max(a, b)) + 1;
-  const logged = profileOf(choices, numbers, seen);
-  const seeds = Array.from(
-    { length: Math.min(50, Math.ceil(DRAWS.least / choices.length)) },
-    (_, seed) => seed,
-  );
-  const drawn = new Uint32Array(choices.length);
+function deviationOf(values: number[]): number {
+  const mean = sum(values) / values.length;
+  return Math.sqrt(sum(values.map((value) => (value - mean) ** 2)) / (values.length - 1));
+}
+
+/** What the audiences of so many seeds do in the time of the log. Live channels have no `lengths`. */
+function trialsOf(
+  popularity: Popularity,
+  lengths: Lengths | undefined,
+  { choices, arrivalsPerMs, seen }: Choices,
+  seeds: number,
+): Profile[] {
+  const spec = {
+    ...{
+      videos: popularity.videos,
+      minSegments: lengths?.min ?? 1,
+      maxSegments: lengths?.max ?? 1,
+    },
+    ...{ segmentMs: 1, segmentBytes: 1, prefixSegments: 1, renditionShares: [1] },
+    assets: lengths?.listed.map((segments) => ({ segments, segmentBytes: 1 })),
+  };
+  return Array.from({ length: seeds }, (_, seed) => {
+    const catalog = new Catalog(generateCatalog(spec, seed));
+    const audience = new Audience(
+      { ...popularity, arrivalsPerMs, tasteShift: 0 },
+      catalog,
+      seed,
+      'fit',
+    );
+    return profileOf(
+      choices.map(() => audience.take().video),
+      catalog.data.videoSegments,
+      seen,
+    );
+  });
+}
+
+function searchFor(log: Choices, lengths: Lengths | undefined, mayDrift: boolean): Popularity {
+  const { choices, arrivalsPerMs, seen, profile: logged } = log;
+  const seeds = Math.min(MOST_SEEDS, Math.ceil(DRAWS.least / choices.length));
   const known = new Map<string, number>();
   const lossOf = (popularity: Popularity): number => {
-    const { videos } = popularity;
-    const spec = {
-      videos,
-      minSegments: 1,
-      maxSegments: 1,
-      segmentMs: 1,
-      segmentBytes: 1,
-      prefixSegments: 1,
-      renditionShares: [1],
-    };
-    const catalog = new Catalog(generateCatalog(spec, 0));
-    const trials = seeds.map((seed) => {
-      const audience = new Audience(
-        { ...popularity, arrivalsPerMs, tasteShift: 0 },
-        catalog,
-        seed,
-        'fit',
-      );
-      for (let at = 0; at < drawn.length; at++) drawn[at] = audience.take().video;
-      return profileOf(drawn, videos, seen);
-    });
-    const mean = (of: (trial: Profile) => number): number => sum(trials.map(of)) / trials.length;
+    const trials = trialsOf(popularity, lengths, log, seeds);
+    const mean = (of: (trial: Profile) => number): number => sum(trials.map(of)) / seeds;
     const misfit = (key: 'reuse' | 'top'): number =>
       sum(logged[key].map((share, at) => (mean((trial) => trial[key][at]!) - share) ** 2));
-    // A tenth too many titles weighs as much as one share that is a point off.
-    return (
-      misfit('reuse') +
-      misfit('top') +
-      (Math.log(mean(({ titles }) => titles) / logged.titles) / 10) ** 2
-    );
+    const excess = Math.log(mean(({ titles }) => titles) / logged.titles);
+    // Reuse decides hits, and the rest steadies it. A tenth too many titles weighs as one point.
+    return misfit('reuse') + misfit('top') / 4 + (excess / 10) ** 2;
   };
   const search = (
     start: number[],
@@ -164,7 +153,7 @@ export function fitPopularity(
     return { ...best, popularity: at(best.point) };
   };
   const still = search([0.8, 0], [0.16, 0.32], () => ({}));
-  if (!mayDrift || !hasDrift(choices, numbers)) return still.popularity;
+  if (!mayDrift) return still.popularity;
   // Both kinds count their changes over the whole log, in powers of 2.
   const requestsBetween = (changes: number): number =>
     Math.max(1, choices.length / 2 ** Math.max(0, changes));
@@ -186,4 +175,32 @@ export function fitPopularity(
     return { rankChanges: { everyMs: Math.max(1, Math.round(everyMs)), pairs } };
   });
   return [still, shifting, swapping].reduce((a, b) => (b.loss < a.loss ? b : a)).popularity;
+}
+
+/**
+ * Under drift the seed decides which video becomes the most popular. Where its length would then
+ * decide the hits, all videos get one length.
+ */
+export function fitPopularity(
+  all: Uint32Array,
+  arrivalsPerMs: number,
+  lengths: Lengths | undefined,
+): Popularity & { lengths: Lengths | undefined } {
+  const seen = new Set(all).size;
+  if (seen === 1) return { videos: 1, zipf: 0, lengths };
+  const choices = all.subarray(-DRAWS.most);
+  const titles =
+    lengths?.logged ?? new Array<number>(all.reduce((a, b) => Math.max(a, b)) + 1).fill(1);
+  const log = { choices, arrivalsPerMs, seen, profile: profileOf(choices, titles, seen) };
+  const drifts = lengths !== undefined && hasDrift(choices, titles);
+  const popularity = searchFor(log, lengths, drifts);
+  if (!drifts) return { ...popularity, lengths };
+  const trials = trialsOf(popularity, lengths, log, SEED_NOISE.seeds);
+  const noises = log.profile.reuse.map((_, at) =>
+    deviationOf(trials.map(({ reuse }) => reuse[at]!)),
+  );
+  if (Math.max(...noises) <= SEED_NOISE.most) return { ...popularity, lengths };
+  const mean = Math.round(sum(all.map((video) => titles[video]!)) / all.length);
+  const even = { logged: titles, listed: [], min: mean, max: mean };
+  return { ...searchFor(log, even, drifts), lengths: even };
 }

@@ -58,7 +58,7 @@ function videoLines({ videos, lengths, segmentMs }: Fitted): string[] {
   const time = (segments: number): string => seconds(segments * segmentMs);
   const range = [
     `videos: ${videos} # with those that nobody happened to ask for`,
-    `length: { min: ${time(min)}, max: ${time(max)} }`,
+    `length: { min: ${time(min)}, max: ${time(max)} }${listed.length === 0 ? ' # the mean; with a range, hits would hang on which video drifts to the top' : ''}`,
   ];
   if (min === max && listed.every((length) => length === min)) return range;
   const assets = listed.map((length) => `{ length: ${time(length)} }`);

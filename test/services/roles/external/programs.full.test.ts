@@ -76,6 +76,23 @@ describeWithCaches('a real cache', () => {
     expect(totals).toMatchObject({ corruptFrames: 0, started: totals.requests });
   });
 
+  test.each([
+    {
+      ...NGINX,
+      config:
+        'location / { proxy_pass http://127.0.0.1:1; proxy_cache mine; proxy_cache_lock on; }',
+    },
+    {
+      ...VARNISH,
+      config:
+        'vcl 4.1;\nbackend default { .host = "127.0.0.1"; .port = "1"; .probe = { .url = "/up"; } }',
+    },
+  ])("$software reaches its parent through the user's own location or backend", async (edge) => {
+    const { totals } = await finish(edgeScenario(edge), ...settings('run.duration=1s'));
+    expect(totals).toMatchObject({ corruptFrames: 0, started: totals.requests });
+    expect(totals.originBytes).toBeGreaterThan(0);
+  });
+
   test("a surge reaches the origin once only if the program's own lock says so", async () => {
     const surge = (edge) =>
       finish(
