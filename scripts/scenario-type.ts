@@ -32,7 +32,11 @@ class TypeWriter {
       values?.map((value) => JSON.stringify(value)) ??
       options?.map((option) => this.typeOf(option, key)) ??
       [schema.type ?? 'unknown'].flat().map((type) => this.plainTypeOf(type, schema, key));
-    return [...new Set(types)].join(' | ');
+    const parts = new Set(
+      types.flatMap((type) => (type.startsWith('"') ? type.split(' | ') : type)),
+    );
+    // Any text takes in the names that are known, as a policy's file does.
+    return [...parts].filter((part) => !(part.startsWith('"') && parts.has('string'))).join(' | ');
   }
 
   private plainTypeOf(type: string, schema: Schema, key: string): string {

@@ -373,7 +373,7 @@ interface CacheNode {
   /** Its timeouts and retries towards its parent. */
   upstream?: Upstream;
   capacity: string;
-  policy?: 'lru' | 'fifo' | 'lfu' | 'gdsf' | 'sieve' | 's3fifo' | 'arc' | 'belady' | string;
+  policy?: string;
   /** What its policy admits and evicts. */
   unit?: 'video' | 'segment';
   /** How long after its fetch an object may be served. */
@@ -522,7 +522,7 @@ interface ProxyBNode {
   /** Its timeouts and retries towards its parent. */
   upstream?: Upstream;
   capacity: string;
-  policy?: 'lrlfu' | 'lru-i' | 'adaptive' | string;
+  policy?: string;
   segments?: 'pyramid' | 'fixed';
   /** The length of a fixed segment. */
   segmentLength?: string;
@@ -561,7 +561,7 @@ interface ProxyANode {
   /** Its timeouts and retries towards its parent. */
   upstream?: Upstream;
   capacity: string;
-  policy?: 'lrlfu' | 'lru-i' | 'adaptive' | string;
+  policy?: string;
   /** Asked for a prefix before the parent is. */
   siblings?: string[] | 'all';
 }
@@ -599,7 +599,7 @@ interface ProxyNode {
   /** Its timeouts and retries towards its parent. */
   upstream?: Upstream;
   capacity: string;
-  policy?: 'lrlfu' | 'lru-i' | 'adaptive' | string;
+  policy?: string;
   segments?: 'pyramid' | 'fixed';
   /** The length of a fixed segment. */
   segmentLength?: string;
@@ -691,7 +691,7 @@ interface CommunityNode {
   player?:
     'hlsjs' | 'dashjs' | 'shaka' | Player | Record<string, unknown> | Record<string, unknown>[];
   /** How viewers choose among the renditions of a ladder. */
-  abr?: 'throughput' | 'bba' | 'bola' | 'mpc' | 'hlsjs' | string;
+  abr?: string;
   /** Viewers jump to other places in the video. */
   seek?: Seek;
   /** How far a viewer fetches ahead. */
@@ -866,6 +866,7 @@ interface Trace2 {
     | 's3'
     | 'haproxy'
     | 'akamai'
+    | 'bunny'
     | 'twitter'
     | 'movielens';
   id?: string | number;
@@ -879,10 +880,12 @@ interface Trace2 {
   /** In a log with a column "node": the one whose rows are read. */
   node?: string | number;
   timeUnit?: 'd' | 's' | 'ms' | 'us' | 'ns';
-  /** Groups URLs into videos, as in /vod/{video}/seg-{segment}.ts. */
+  /** Groups URLs into videos, as in /vod/{video}/{rendition}/seg-{segment}.ts. */
   pattern?: string;
   /** A longer silence ends a viewing. */
   gap?: string;
+  /** So many times the logged audience. */
+  scale?: number;
 }
 
 interface OriginNode {
@@ -996,8 +999,21 @@ interface Transport {
 }
 
 interface Trace {
+  /** For both directions. */
+  file?: string;
   down?: string;
   up?: string;
+  /** A table's column with the throughput down. */
+  column?: string | number;
+  /** The same for the way up. */
+  upColumn?: string | number;
+  /** Of the throughput, such as kbps or MB/s. */
+  unit?: string;
+  timeColumn?: string | number;
+  /** In place of times: how long each row lasts. */
+  durationColumn?: string | number;
+  /** Of the times or durations, such as ms. */
+  timeUnit?: string;
 }
 
 interface Catalog {
@@ -1006,7 +1022,7 @@ interface Catalog {
   channels?: number;
   /** Lengths are drawn uniformly from this range. */
   length?: Length;
-  /** Videos one by one, most popular first, in place of `videos` and `length`. */
+  /** Videos one by one, most popular first. `videos` and `length` may add others. */
   assets?: Asset[];
   /** The bit rates of the renditions, in place of `bitrate`. */
   ladder?: string[];

@@ -3,14 +3,14 @@ import { Optimiser } from '../../../../testbed/studies/search/size/optimiser.js'
 import { largestDesigns, parseSettings } from '../../../../testbed/studies/search/size/settings.js';
 
 /** Searches made-up functions of the amounts, and counts the designs that it asked about. */
-async function search(ranges: string[], holds, fixedCost, trafficCost = (..._: number[]) => 0) {
+async function search(ranges: string[], holds, fixedCost, trafficCost?) {
   const settings = parseSettings(ranges.map((range, index) => `x${index}=${range}`));
   const amountsOf = (design) => design.map((place, axis) => settings[axis].amounts[place]);
   const asked = new Set();
   const best = await new Optimiser(settings, async (design) => {
     asked.add(design.join());
     const amounts = amountsOf(design);
-    const cost = fixedCost(...amounts) + trafficCost(...amounts);
+    const cost = fixedCost(...amounts) + (trafficCost?.(...amounts) ?? 0);
     return { design, holds: holds(...amounts), cost, fixedCost: fixedCost(...amounts) };
   }).cheapest(largestDesigns(settings)[0]);
   return { amounts: best && amountsOf(best.design), cost: best?.cost, readings: asked.size };

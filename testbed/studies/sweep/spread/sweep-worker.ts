@@ -13,6 +13,8 @@ import type { Invitation, SweepEndpoint } from './protocol.js';
 const MAX_ATTEMPTS = 5;
 const CALL_TIMEOUT_MS = 20_000;
 const RETRY_AFTER_MS = 500;
+/** A search is many small sweeps in a row, and a new thread takes seconds to get up to speed. */
+const KEEP_THREADS_MS = 10_000;
 
 interface JoinedSweep {
   queue: WorkQueue;
@@ -45,6 +47,11 @@ async function persist<Answer>(call: () => Promise<Answer>, signal: AbortSignal)
 export class SweepWorker {
   private readonly sweeps = new Map<string, JoinedSweep>();
   private readonly loops = new Set<Promise<void>>();
+  private readonly idleThreads: Thread<Uint8Array, Uint8Array>[] = [];
+  private readonly idleTimer = setTimeout(
+    () => void this.stopIdleThreads(),
+    KEEP_THREADS_MS,
+  ).unref();
   private isClosed = false;
 
   constructor(
@@ -64,6 +71,11 @@ export class SweepWorker {
     this.isClosed = true;
     for (const id of this.sweeps.keys()) this.leave(id, 'the agent stops');
     await Promise.all(this.loops);
+    await this.stopIdleThreads();
+  }
+
+  private async stopIdleThreads(): Promise<void> {
+    await Promise.all(this.idleThreads.splice(0).map((thread) => thread.stop()));
   }
 
   private join({ id, version, needsTrust }: Invitation): boolean {
@@ -96,7 +108,9 @@ export class SweepWorker {
   }
 
   private async work(): Promise<void> {
-    const thread = new Thread<Uint8Array, Uint8Array>('studies/sweep/spread/thread-main.js');
+    const thread =
+      this.idleThreads.pop() ??
+      new Thread<Uint8Array, Uint8Array>('studies/sweep/spread/thread-main.js');
     while (this.sweeps.size > 0) {
       for (const [id, sweep] of this.sweeps) {
         try {
@@ -108,7 +122,8 @@ export class SweepWorker {
         }
       }
     }
-    await thread.stop();
+    this.idleThreads.push(thread);
+    this.idleTimer.refresh();
   }
 
   /** The ticket is acknowledged only when the controller has filed the outcome. */
