@@ -8,6 +8,7 @@ import { PACKAGE_ROOT, compiledModule } from '../../testbed/system/paths.js';
 import { cli } from '../support/cli.js';
 import { PAGES, segmentsOf, commandsOf } from '../support/docs.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';
+import { videoLog } from '../support/video-logs.js';
 
 const TUTORIAL = 'docs/guides/tutorial.md';
 /** These run as whole scripts, here and in thesis-*.full.test.ts. */
@@ -41,6 +42,7 @@ function standInsForTheReadersFiles(folder) {
     writeFileSync(join(folder, name), 'time,id,lbn,size\n1,a,1,512\n2,a,1,512\n');
   writeFileSync(join(folder, 'access.log.gz'), gzipSync(log + log));
   copyFileSync(join(PACKAGE_ROOT, 'examples', 'second-request.ts'), join(folder, 'my-policy.ts'));
+  writeFileSync(join(folder, 'video.log'), videoLog().text);
   copyFileSync(CHAIN, join(folder, 'my.yaml'));
 }
 

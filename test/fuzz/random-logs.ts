@@ -30,6 +30,7 @@ export function withLogs(scenario, newFolder: () => string) {
   });
   const file = join(newFolder(), 'log.csv');
   writeFileSync(file, text);
+  scenario.run.warmup &&= 3;
   scenario.catalog = { block: catalog.block, prefix: catalog.prefix };
   for (const node of Object.values(nodes).filter(({ role }) => role === 'community')) {
     const isLogged = maybe(true, 0.6) || /^\d/.test(node.abr);

@@ -13,7 +13,8 @@ import { DEFAULT_GAP, readPattern } from '../../../topology/trace-field.js';
 import type { TraceReading } from '../../../topology/trace-reading.js';
 import { TIME, parseWithin } from '../../../topology/units.js';
 import { traceFiles } from '../../inputs/traces/trace-files.js';
-import { PARTING, fit, type FitResult } from '../../studies/fit/fit.js';
+import { PARTING } from '../../studies/fit/calibrate.js';
+import { fit, type FitResult } from '../../studies/fit/fit.js';
 import { printable, table } from '../../system/table.js';
 import { makeFolder, writing } from '../../system/writing.js';
 import {

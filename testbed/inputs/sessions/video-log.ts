@@ -1,6 +1,5 @@
 // Logs of segments as what they came from: a catalogue with a ladder, and sessions that watch it.
 import type { CatalogData, Packaging } from '../../../model/catalog.js';
-import { Random } from '../../../model/random.js';
 import { listSizes } from '../../../model/segment-sizes.js';
 import { median, sum } from '../../../model/statistics.js';
 import { ViewingListWriter, type ViewingList } from '../../../model/workload/listed-arrivals.js';
@@ -12,6 +11,7 @@ import type { Recognised } from '../../../topology/trace-field.js';
 import type { CommunityTrace } from '../traces/community-trace.js';
 import { findSessions, lastPlaceOf, type Session, type Sessions } from './find-sessions.js';
 import { findLadder, kbpsOf, placeSegments, sizesOf, type Rung } from './ladder.js';
+import type { SeenTitle } from './lengths.js';
 import { bufferSegmentsOf, paceMsOf, roundedMs, timingsOf } from './pace.js';
 import { meanBytesOf, streamLogOf, type Stream, type StreamLog } from './streams.js';
 import { findTitles, type Title } from './titles.js';
@@ -65,9 +65,7 @@ export class VideoLog {
   /** Highest first. */
   readonly ladderKbps: number[];
   readonly audioKbps: number;
-  /** By title: its segments up to the last that was loaded, and whether that is its end. */
-  readonly seenSegments: number[];
-  readonly isComplete: boolean[];
+  readonly seen: SeenTitle[];
   private readonly rungs: Rung[];
   private readonly places: Map<number, number>[];
 
@@ -78,7 +76,6 @@ export class VideoLog {
     const { logs, titles } = streams;
     this.rungs = findLadder(titles);
     this.places = placeSegments(titles);
-    this.seenSegments = this.places.map((places) => [...places.values()].at(-1)! + 1);
     this.sessions = logs.map((log) => findSessions(log, this.places));
     const timings = timingsOf(this.sessions.flatMap(({ all }) => all));
     const byNames = median(
@@ -98,7 +95,7 @@ export class VideoLog {
     this.bufferSegments = bufferSegmentsOf(timings, this.segmentMs);
     this.ladderKbps = kbpsOf(this.rungs, this.segmentMs);
     this.audioKbps = this.measureAudio();
-    this.isComplete = this.findComplete();
+    this.seen = this.survey();
   }
 
   /** Whether it may have gone on after its log's end. */
@@ -107,29 +104,15 @@ export class VideoLog {
     return timesMs[order.at(-1)!]! - lastMs < 2 * this.segmentMs;
   }
 
-  /** By title. One whose end nobody reached is as long as some longer title whose end is known. */
-  guessLengths(seed: number): number[] {
-    const random = new Random(seed, 'unseen lengths');
-    const known = this.seenSegments
-      .filter((_, video) => this.isComplete[video])
-      .sort((a, b) => a - b);
-    return this.seenSegments.map((seen, video) => {
-      const first = this.isComplete[video] ? -1 : known.findIndex((length) => length >= seen);
-      return first < 0 ? seen : known[random.between(first, known.length - 1)]!;
-    });
-  }
-
-  sizesOf(video: number, segments = this.seenSegments[video]!): number[][] {
-    return sizesOf(this.streams.titles[video]!, this.places[video]!, segments, this.rungs);
-  }
-
   catalog(lengths: number[]): CatalogData {
     const { segmentMs, ladderKbps } = this;
     if (sum(lengths) * ladderKbps.length > MAX_SIZES)
       throw new InputError(
         `Its titles have over ${formatCount(MAX_SIZES)} segments. Take a shorter part of it.`,
       );
-    const sizes = lengths.map((segments, video) => this.sizesOf(video, segments));
+    const sizes = lengths.map((segments, video) =>
+      sizesOf(this.streams.titles[video]!, this.places[video]!, segments, this.rungs),
+    );
     const videoBytes = Float64Array.from(sizes, ([top]) => sum(top!));
     return {
       segmentMs,
@@ -202,17 +185,21 @@ export class VideoLog {
     return Number(((8 * each) / this.segmentMs).toPrecision(3));
   }
 
-  /** One viewer may leave anywhere. Two who leave at the last segment seen have come to the end. */
-  private findComplete(): boolean[] {
-    const endings = this.seenSegments.map(() => 0);
+  private survey(): SeenTitle[] {
+    const seen = this.places.map((places) => ({
+      segments: [...places.values()].at(-1)! + 1,
+      sessions: 0,
+      endings: 0,
+    }));
     this.sessions.forEach(({ all }, trace) => {
       for (const session of all) {
-        const { video, runs } = session;
-        const isAtEnd = lastPlaceOf(runs.at(-1)!) + 1 === this.seenSegments[video];
-        if (isAtEnd && !this.isCutOff(session, trace)) endings[video]!++;
+        const title = seen[session.video]!;
+        const isAtEnd = lastPlaceOf(session.runs.at(-1)!) + 1 === title.segments;
+        title.sessions++;
+        if (isAtEnd && !this.isCutOff(session, trace)) title.endings++;
       }
     });
-    return endings.map((count) => count >= 2);
+    return seen;
   }
 
   private packaging(): Packaging {

@@ -1,5 +1,6 @@
 // What a scenario's traces are played as: sessions of titles with a ladder, or else plain viewings.
 import type { CatalogData } from '../../../model/catalog.js';
+import { Random } from '../../../model/random.js';
 import { TraceCatalog } from '../../../model/trace/trace-catalog.js';
 import type { ViewingList } from '../../../model/workload/listed-arrivals.js';
 import { communitiesOf, isAdaptive, type CommunitySpec } from '../../../services/world.js';
@@ -10,6 +11,7 @@ import type { ScenarioSource } from '../../../topology/source.js';
 import type { Recognised } from '../../../topology/trace-field.js';
 import { nodesReached } from '../../../topology/upstreams.js';
 import { printable } from '../../system/table.js';
+import { guessLengths } from '../sessions/lengths.js';
 import { Streams, VideoLog } from '../sessions/video-log.js';
 import { hasSizes } from './intake.js';
 import type { Reading } from './readings.js';
@@ -80,7 +82,11 @@ function asSessions(
     return doubt ? about(reading, doubt.text) : [];
   });
   const isScaledUp = readings.some(({ members }) => members[0]!.settings.trace!.scale > 1);
-  const data = log.catalog(isScaledUp ? log.guessLengths(draft.seed) : log.seenSegments);
+  const data = log.catalog(
+    isScaledUp
+      ? guessLengths(log.seen, new Random(draft.seed, 'lengths'))
+      : log.seen.map(({ segments }) => segments),
+  );
   data.packaging!.audioKbps = draft.catalog.audioKbps ?? log.audioKbps;
   const lists = readings.map((_, at) => log.viewings(at));
   const { ladderKbps, audioKbps, segmentMs, segmentSource, bufferSegments } = log;

@@ -1,7 +1,9 @@
 // A synthetic catalogue like a log's titles.
 import { addTo } from '../../../model/collections.js';
+import { Random } from '../../../model/random.js';
 import { sum } from '../../../model/statistics.js';
 import type { Session } from '../../inputs/sessions/find-sessions.js';
+import { guessLengths } from '../../inputs/sessions/lengths.js';
 import { meanBytesOf } from '../../inputs/sessions/streams.js';
 import type { VideoLog } from '../../inputs/sessions/video-log.js';
 
@@ -20,7 +22,7 @@ export interface Lengths {
 
 /** The range has the mean and the spread of the lengths that viewers met. */
 export function fitLengths(log: VideoLog, sessions: Session[]): Lengths {
-  const lengths = log.guessLengths(1);
+  const lengths = guessLengths(log.seen, new Random(1, 'lengths'));
   const counts = new Map<number, number>();
   for (const { video } of sessions) addTo(counts, video, 1);
   const ranked = [...counts].sort((a, b) => b[1] - a[1]);

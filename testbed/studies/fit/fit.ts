@@ -3,26 +3,23 @@ import { sum } from '../../../model/statistics.js';
 import { LOADS } from '../../../model/workload/logged-viewing.js';
 import { formatCount, formatShare } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
-import { ScenarioSource } from '../../../topology/source.js';
 import type { TraceSettings } from '../../../topology/trace-field.js';
-import { loadWorld } from '../../inputs/load-world.js';
 import type { Session } from '../../inputs/sessions/find-sessions.js';
 import { Streams, VideoLog } from '../../inputs/sessions/video-log.js';
 import { readForViewers, warningsOn, type Reading } from '../../inputs/traces/readings.js';
 import { printable } from '../../system/table.js';
 import { fitArrivals } from './arrivals.js';
+import { PARTING, calibrate } from './calibrate.js';
 import { fitLengths, fitVariation } from './catalog.js';
-import { fittedCurve, loggedCurve } from './curves.js';
+import { loggedCurve } from './curves.js';
 import { fitLastMiles, fitSeeks, fitWatch, liveShareOf, renditionMix } from './habits.js';
 import { fitPopularity } from './popularity.js';
-import { scenarioText, type Fitted } from './scenario-text.js';
+import type { Fitted } from './scenario-text.js';
 
 const SESSIONS = { least: 10, telling: 500 };
 /** Of the log's distinct bytes: the sizes on the curves, and that of the scenario's cache. */
 const CAPACITY_SHARES = { curve: [0.003, 0.01, 0.03, 0.1, 0.3, 1], cache: 0.1 };
 const TOLD_SHARE = 0.1;
-/** Curves that are further apart than this are said to part. */
-export const PARTING = 0.03;
 
 export interface FitPlan {
   paths: string[];
@@ -90,7 +87,7 @@ function fitTo(log: VideoLog, sessions: Session[], isLive: boolean, capacityByte
     ladderKbps: ladderKbps.toReversed(),
     variation: fitVariation(log),
     watch: fitWatch(log, sessions, isLive),
-    seekEverySegments: isLive ? undefined : fitSeeks(sessions),
+    seekEverySegments: isLive ? undefined : fitSeeks(log, sessions),
     player: hasPlayers ? (loading(LOADS.dash) ? 'dashjs' : 'hlsjs') : undefined,
     lastMiles: fitLastMiles(log, sessions),
   };
@@ -134,15 +131,13 @@ export async function fit(plan: FitPlan): Promise<FitResult> {
   const bytesAt = (share: number): number =>
     Math.ceil(Number((share * distinctBytes).toPrecision(2)));
   const isLive = liveShareOf(log, sessions) > 0.5;
-  const fitted = fitTo(log, sessions, isLive, bytesAt(CAPACITY_SHARES.cache));
-  const text = scenarioText(fitted);
+  const first = fitTo(log, sessions, isLive, bytesAt(CAPACITY_SHARES.cache));
+  const usual = CAPACITY_SHARES.curve.map(bytesAt);
   const given = [...plan.capacitiesBytes, ...plan.capacityShares.map(bytesAt)];
-  const capacitiesBytes = [
-    ...new Set(given.length > 0 ? given : CAPACITY_SHARES.curve.map(bytesAt)),
-  ].sort((a, b) => a - b);
+  const capacitiesBytes = [...new Set([...usual, ...given])].sort((a, b) => a - b);
   const logged = await loggedCurve(log.streams.logs[0]!, capacitiesBytes);
-  const world = await loadWorld({ source: new ScenarioSource(text, 'fitted', []), folder: '.' });
-  const { curve, mix } = await fittedCurve(world, capacitiesBytes);
+  // The sizes that are asked for do not change the scenario.
+  const { fitted, text, curve, mix } = await calibrate(first, logged, usual);
   const loggedMix = renditionMix(log.sessions[0]!.all, log.ladderKbps.length);
   return {
     text,
@@ -153,15 +148,17 @@ export async function fit(plan: FitPlan): Promise<FitResult> {
       titles: log.streams.titles.length,
       distinctBytes,
     },
-    curve: logged.map(({ capacityBytes, byteMissRatio }, at) => {
-      const own = curve[at]!.byteMissRatio;
-      return {
-        capacityBytes,
-        logged: byteMissRatio,
-        fitted: own,
-        parts: Math.abs(own - byteMissRatio) > PARTING,
-      };
-    }),
+    curve: logged
+      .map(({ capacityBytes, byteMissRatio }, at) => {
+        const own = curve[at]!.byteMissRatio;
+        return {
+          capacityBytes,
+          logged: byteMissRatio,
+          fitted: own,
+          parts: Math.abs(own - byteMissRatio) > PARTING,
+        };
+      })
+      .filter(({ capacityBytes }) => given.length === 0 || given.includes(capacityBytes)),
     renditions: log.ladderKbps
       .map((kbps, at) => ({ kbps, logged: loggedMix[at]!, fitted: mix[at]! }))
       .reverse(),

@@ -4,6 +4,7 @@ import { median, sum, weightedQuantile } from '../../../model/statistics.js';
 import type { AudienceSpec } from '../../../model/workload/audience.js';
 import { renditionOf } from '../../../model/workload/logged-viewing.js';
 import { lastPlaceOf, type Session } from '../../inputs/sessions/find-sessions.js';
+import { isComplete } from '../../inputs/sessions/lengths.js';
 import type { VideoLog } from '../../inputs/sessions/video-log.js';
 
 /** A stay of up to this time, and this share of a title, is a look at it, whatever its length. */
@@ -11,14 +12,22 @@ const LOOK = { ms: 120_000, share: 0.1 };
 const RANGES = { looks: 2, stays: 5 };
 /** Stays count as shares if so many sessions are of titles whose length is known. */
 const LEAST_KNOWN_SHARE = 0.3;
+/** A rarer title's length is known only if unusually many of its viewers finished it. */
+const LEAST_TITLE_SESSIONS = 15;
 const LEAST_SHARE = 0.001;
 /** The `throughput` rule takes 90% of what it measures, and headers take 5% of a line. */
 const USABLE_SHARE = 0.85;
 
 type Watch = NonNullable<AudienceSpec['watch']>;
 
-export const segmentsIn = ({ runs }: Session): number =>
-  sum(runs.map(({ choices }) => choices.length));
+/** What a player had loaded ahead of a seek was not played. */
+function playedIn({ runs }: Session, { bufferSegments = 0 }: VideoLog): number {
+  return sum(
+    runs.map(({ choices }, at) =>
+      Math.max(1, choices.length - (at < runs.length - 1 ? bufferSegments : 0)),
+    ),
+  );
+}
 
 interface Stay {
   ms: number;
@@ -68,11 +77,13 @@ function rangesOf(stays: Stay[], unit: 'ms' | 'share', count: number): Watch {
 
 /** Empty if everybody watches to the end. */
 export function fitWatch(log: VideoLog, sessions: Session[], isLive: boolean): Watch {
-  const { segmentMs, seenSegments, isComplete } = log;
-  const known = isLive ? [] : sessions.filter(({ video }) => isComplete[video]);
+  const { segmentMs, seen } = log;
+  const complete = isLive ? [] : sessions.filter(({ video }) => isComplete(seen[video]!));
+  const popular = complete.filter(({ video }) => seen[video]!.sessions >= LEAST_TITLE_SESSIONS);
+  const known = popular.length >= LEAST_KNOWN_SHARE * sessions.length ? popular : complete;
   const byShare = known.length >= LEAST_KNOWN_SHARE * sessions.length;
   const stays = (byShare ? known : sessions).map((session): Stay => {
-    const [segments, length] = [segmentsIn(session), seenSegments[session.video]!];
+    const [segments, length] = [playedIn(session, log), seen[session.video]!.segments];
     const share = byShare ? Math.min(1, segments / length) : NaN;
     const isAtEnd = byShare && lastPlaceOf(session.runs.at(-1)!) + 1 === length;
     return {
@@ -101,9 +112,11 @@ export function fitWatch(log: VideoLog, sessions: Session[], isLive: boolean): W
 }
 
 /** The mean number of segments between seeks, if there are any. */
-export function fitSeeks(sessions: Session[]): number | undefined {
+export function fitSeeks(log: VideoLog, sessions: Session[]): number | undefined {
   const seeks = sum(sessions.map(({ runs }) => runs.length - 1));
-  return seeks === 0 ? undefined : Math.max(2, sum(sessions.map(segmentsIn)) / seeks);
+  return seeks === 0
+    ? undefined
+    : Math.max(2, sum(sessions.map((session) => playedIn(session, log))) / seeks);
 }
 
 /** By rendition: its share of the segments, from each session's segment `from` on. */

@@ -9,8 +9,8 @@ import type { Lengths } from './catalog.js';
 import { minimise } from './pattern-search.js';
 
 /** A trial draws at least this many choices, in repeats of a short log, and a long log gives its last. */
-const DRAWS = { least: 80_000, most: 200_000 };
-const MOST_SEEDS = 50;
+const DRAWS = { least: 50_000, most: 200_000 };
+const MOST_SEEDS = 12;
 const SHUFFLES = 8;
 /** Drift must stand out from the shuffled logs by so many of their standard deviations. */
 const DRIFT_DEVIATIONS = 4;
@@ -19,7 +19,7 @@ const MAX_VIDEOS = 1_000_000;
 const MOST_VIDEOS_PER_SEEN = 20;
 /** Each shift moves every video, which a run must afford. */
 const MOST_MOVES_PER_REQUEST = 20;
-/** The most by which the seed may move a share of reuse, as a standard deviation over so many seeds. */
+/** The most by which drawn lengths may move a share of reuse, as a standard deviation over so many seeds. */
 const SEED_NOISE = { most: 0.01, seeds: 8 };
 
 export type Popularity = Pick<AudienceSpec, 'zipf' | 'drift' | 'rankChanges'> & { videos: number };
@@ -194,13 +194,16 @@ export function fitPopularity(
   const log = { choices, arrivalsPerMs, seen, profile: profileOf(choices, titles, seen) };
   const drifts = lengths !== undefined && hasDrift(choices, titles);
   const popularity = searchFor(log, lengths, drifts);
-  if (!drifts) return { ...popularity, lengths };
-  const trials = trialsOf(popularity, lengths, log, SEED_NOISE.seeds);
-  const noises = log.profile.reuse.map((_, at) =>
-    deviationOf(trials.map(({ reuse }) => reuse[at]!)),
-  );
-  if (Math.max(...noises) <= SEED_NOISE.most) return { ...popularity, lengths };
+  if (!popularity.drift && !popularity.rankChanges) return { ...popularity, lengths };
   const mean = Math.round(sum(all.map((video) => titles[video]!)) / all.length);
   const even = { logged: titles, listed: [], min: mean, max: mean };
-  return { ...searchFor(log, even, drifts), lengths: even };
+  const [varied, alike] = [lengths, even].map((each) => {
+    const trials = trialsOf(popularity, each, log, SEED_NOISE.seeds);
+    return Math.max(
+      ...log.profile.reuse.map((_, at) => deviationOf(trials.map(({ reuse }) => reuse[at]!))),
+    );
+  });
+  return varied! ** 2 - alike! ** 2 <= SEED_NOISE.most ** 2
+    ? { ...popularity, lengths }
+    : { ...searchFor(log, even, drifts), lengths: even };
 }

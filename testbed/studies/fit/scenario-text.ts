@@ -24,6 +24,8 @@ export interface Fitted extends ArrivalFit, Popularity {
   bufferSegments: number | undefined;
   lastMiles: { rungKbps: number; kbps: number; share: number }[];
   capacityBytes: number;
+  /** The exponent that the choices of titles gave, if the miss ratios have moved it. */
+  measuredZipf?: number;
 }
 
 const round = (value: number, digits = 3): number => Number(value.toPrecision(digits));
@@ -80,7 +82,14 @@ function catalogLines(fitted: Fitted): string[] {
   ];
 }
 
-function choiceLines({ arrivalsPerMs, rateCurve, zipf, drift, rankChanges }: Fitted): string[] {
+function choiceLines({
+  arrivalsPerMs,
+  rateCurve,
+  zipf,
+  drift,
+  rankChanges,
+  measuredZipf,
+}: Fitted): string[] {
   const lines = [
     `arrivals: ${round(60_000 * arrivalsPerMs, 4)}/min${rateCurve ? '' : ' # steady, as far as the log shows'}`,
   ];
@@ -95,7 +104,9 @@ function choiceLines({ arrivalsPerMs, rateCurve, zipf, drift, rankChanges }: Fit
     ];
     lines.push("rateCurve: # from the log's first arrival on", ...indented(curve));
   }
-  lines.push(`zipf: ${zipf}`);
+  lines.push(
+    `zipf: ${zipf}${measuredZipf === undefined ? '' : ` # moved from ${measuredZipf}, towards the log's miss ratios`}`,
+  );
   const changing = ' # tastes changed during the log';
   if (drift)
     lines.push(`drift: { every: ${drift.everyRequests}, distance: ${drift.distance} }${changing}`);

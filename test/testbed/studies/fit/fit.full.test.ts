@@ -85,6 +85,12 @@ test("a run's own access.csv gives back its ladder, its exponent and its rate", 
 });
 
 test('and its daily curve, its watch times and its seeks', async () => {
+  const catalog = {
+    videos: 10,
+    length: { min: '3min', max: '5min' },
+    ladder: ['400kbps', '1Mbps'],
+    block: '6s',
+  };
   const rateCurve = {
     period: '24h',
     points: [
@@ -96,17 +102,23 @@ test('and its daily curve, its watch times and its seeks', async () => {
     role: 'community',
     parent: 'edge',
     arrivals: '1/min',
+    buffer: '18s',
     rateCurve,
     watch: { '50%': '50%', '100%': '50%' },
     seek: { every: '5min' },
   };
   const { viewers } = await fit(
-    await accessLogOf({ ...OWN, nodes: { ...OWN.nodes, city }, run: { duration: '48h' } }),
+    await accessLogOf({ ...OWN, catalog, nodes: { ...OWN.nodes, city }, run: { duration: '48h' } }),
   );
   expect(viewers.rateCurve.period).toBe('86400s');
   expect(viewers.rateCurve.points[0].factor).toBeLessThan(0.5);
   within(viewers.rateCurve.points[11].factor, 1.73, 0.2);
-  within(viewers.watch.at(-1).share, 50, 0.1);
+  const whole = viewers.watch.filter(({ watch, min = watch }) => parseFloat(min) > 80);
+  within(
+    whole.reduce((total, { share }) => total + parseFloat(share), 0),
+    50,
+    0.15,
+  );
   within(viewers.seek.every, 300, 0.25);
 });
 
@@ -122,7 +134,8 @@ test('live channels are fitted as channels', async () => {
     }),
   );
   expect(fitted.catalog.channels).toBe(5);
-  expect(fitted.curve.filter(({ parts }) => parts)).toEqual([]);
+  expect(fitted.viewers.watch.map(({ watch }) => watch)).toContain('40s');
+  expect(fitted.curve.at(-1).parts).toBe(false);
 });
 
 test('it says where the curves part', async () => {

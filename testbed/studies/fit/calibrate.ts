@@ -1,0 +1,65 @@
+// Plays a fitted scenario, and corrects what its simple kinds of drift leave of the distance to the log.
+import { ScenarioSource } from '../../../topology/source.js';
+import { loadWorld } from '../../inputs/load-world.js';
+import type { CacheFigures } from '../trace-replay/contest.js';
+import { fittedCurve } from './curves.js';
+import { scenarioText, type Fitted } from './scenario-text.js';
+
+/** Curves that are further apart than this are said to part. */
+export const PARTING = 0.03;
+/** Each try plays the whole scenario, so a distance that is well short of parting is left. */
+const NEAR = 0.02;
+const MOST_TRIES = 3;
+/** The first step in the exponent, and the furthest that it may go. */
+const ZIPF = { step: 0.05, reach: 0.2 };
+
+interface Played {
+  fitted: Fitted;
+  text: string;
+  curve: CacheFigures[];
+  mix: number[];
+  /** How much more it misses than the log: at the worst size, and midway between the extremes. */
+  widest: number;
+  middle: number;
+}
+
+/** `judgedBytes` are those of the log's sizes that count. Without drift, the exponent stays as it was measured. */
+export async function calibrate(
+  first: Fitted,
+  logged: CacheFigures[],
+  judgedBytes: number[],
+): Promise<Played> {
+  const play = async (fitted: Fitted): Promise<Played> => {
+    const text = scenarioText(fitted);
+    const world = await loadWorld({ source: new ScenarioSource(text, 'fitted', []), folder: '.' });
+    const { curve, mix } = await fittedCurve(
+      world,
+      logged.map(({ capacityBytes }) => capacityBytes),
+    );
+    const gaps = logged.flatMap(({ capacityBytes, byteMissRatio }, at) =>
+      judgedBytes.includes(capacityBytes) ? curve[at]!.byteMissRatio - byteMissRatio : [],
+    );
+    return {
+      fitted,
+      text,
+      curve,
+      mix,
+      widest: Math.max(...gaps.map(Math.abs)),
+      middle: (Math.min(...gaps) + Math.max(...gaps)) / 2,
+    };
+  };
+  const start = await play(first);
+  if (!first.drift && !first.rankChanges) return start;
+  const tried = [start];
+  for (let last = start; last.widest > NEAR && tried.length <= MOST_TRIES; tried.push(last)) {
+    // By the secant through the first try and the last.
+    const slope = (last.middle - start.middle) / (last.fitted.zipf - first.zipf);
+    const step = slope < 0 ? -start.middle / slope : Math.sign(start.middle) * ZIPF.step;
+    const zipf = Number(
+      Math.max(0, first.zipf + Math.max(-ZIPF.reach, Math.min(ZIPF.reach, step))).toFixed(2),
+    );
+    if (tried.some(({ fitted }) => fitted.zipf === zipf)) break;
+    last = await play({ ...first, zipf, measuredZipf: first.zipf });
+  }
+  return tried.reduce((a, b) => (b.widest < a.widest ? b : a));
+}
