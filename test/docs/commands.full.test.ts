@@ -11,8 +11,8 @@ import { CHAIN, scratchFolder } from '../support/scenarios.js';
 import { videoLog } from '../support/video-logs.js';
 
 const TUTORIAL = 'docs/guides/tutorial.md';
-/** These run as whole scripts, here and in thesis-*.full.test.ts. */
-const SCRIPTS = [TUTORIAL, 'docs/guides/thesis.md'];
+/** These run as whole scripts, here and in tests of their own. */
+const SCRIPTS = [TUTORIAL, 'docs/guides/thesis.md', 'docs/guides/search.md'];
 
 test('the tutorial runs as it is written, and finds what it says', async () => {
   const [bin, cwd] = [scratchFolder(), scratchFolder()];

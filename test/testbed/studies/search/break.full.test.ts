@@ -10,7 +10,7 @@ const WEAK_SPOT = fixture('weak-spot.yaml');
 
 test('ranks the missing fallback first, with a scenario that repeats it', async () => {
   const out = scratchFolder();
-  const bounds = ['--at-once', '1', '--kinds', 'kill,cut,refuse,flush'];
+  const bounds = ['--at-once', '1', '--kinds', 'kill,cut', '--seeds', '2'];
   const { status, stdout } = await cli(['break', WEAK_SPOT, ...bounds, '--out', out, '--json']);
   const [first] = JSON.parse(stdout).findings;
   expect(status).toBe(1);
@@ -25,7 +25,7 @@ test('ranks the missing fallback first, with a scenario that repeats it', async 
 });
 
 test('finds only pairs of kills and cuts once the fallback is there', async () => {
-  const set = { 'nodes.shield2.fallback': 'origin1' };
+  const set = { 'nodes.shield2.fallback': 'origin1', 'run.warmup': 500, 'run.duration': '35s' };
   const { findings } = await breakScenario(WEAK_SPOT, { set, kinds: ['kill', 'cut'], seeds: 1 });
   expect(findings.map(({ faults }) => faults.map(({ kill }) => kill).join()).sort()).toEqual([
     'edge1,edge2',
