@@ -8,7 +8,8 @@ x-common: &common1
     STREAMBED_BROKER_TOKEN: ${STREAMBED_BROKER_TOKEN:-streambed}
     STREAMBED_CONTROLLER: controller
   dns: [127.0.0.1]
-  dns_opt: [timeout:1, attempts:1]
+  dns_opt: [ndots:1]
+  dns_search: ["."]
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]

@@ -22,6 +22,8 @@ async function conduct(): Promise<void> {
   } finally {
     await lifelines.close();
   }
+  // An attempt to reach a broker whose container had gone would hold the process for two minutes.
+  process.exit();
 }
 
 enterProject();

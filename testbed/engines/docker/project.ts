@@ -70,7 +70,9 @@ function commonSettings(options: ProjectOptions): Service {
     environment: environmentOf(options),
     // The name of a container that is down must not be sought outside the project.
     dns: ['127.0.0.1'],
-    dns_opt: ['timeout:1', 'attempts:1'],
+    // With this Docker says at once that there is none, so nodes find a broker as soon as it is back.
+    dns_opt: ['ndots:1'],
+    dns_search: ['.'],
     read_only: true,
     tmpfs: ['/tmp'],
     cap_drop: ['ALL'],

@@ -32,6 +32,7 @@ export interface Stage {
 
 /** Conducts a run in real time, whatever its nodes run in: starts them, applies faults, ends it. */
 export class Controller implements SupervisorListener {
+  private readonly bus: Bus;
   private readonly clock: ModelClock;
   /** In real time. */
   private readonly rampUpMs: number;
@@ -50,6 +51,7 @@ export class Controller implements SupervisorListener {
     { bus, launcher, broker, hostOf }: Stage,
   ) {
     const { nodes, run } = job.world.scenario;
+    this.bus = bus;
     this.clock = new ModelClock(run.speed);
     this.rampUpMs = rampUpMsOf(job.world);
     this.hosts = new HostWatch(bus, job, hostOf);
@@ -184,11 +186,23 @@ export class Controller implements SupervisorListener {
     }
   }
 
+  private async reviveBroker(): Promise<void> {
+    if (!this.broker) return;
+    await this.broker.revive();
+    // A call made before this process is connected again would be dropped, and take its whole timeout.
+    const deadlineMs = machineMs() + LAST_REPORT_TIMEOUT_MS;
+    let isConnected = false;
+    const confirm = (): void => void (isConnected = true);
+    while (!(isConnected as boolean) && !this.failure && machineMs() < deadlineMs) {
+      await Promise.race([this.bus.flush().then(confirm, () => sleep(TICK_MS)), sleep(TICK_MS)]);
+    }
+  }
+
   private async collectLastReports(): Promise<void> {
     const { job, clock, switchboard, broker } = this;
     const hasBegun = clock.epochMs < Infinity;
     // Nodes hold on to their reports while the broker is dead, so it is brought back for them.
-    await broker?.revive();
+    await this.reviveBroker();
     job.measurements.elapsedMs = Math.max(0, clock.nowMs());
     await Promise.all(
       this.nodes.map(async (node) => {

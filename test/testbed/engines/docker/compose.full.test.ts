@@ -59,18 +59,19 @@ describeWithDocker('Compose projects', () => {
     const project = await Project.write(
       CHAIN,
       ...settings(
-        'nodes={no: {role: origin}, controller: {role: community, parent: no, arrivals: 5/s}}',
+        'nodes={no: {role: origin}, controller: {role: community, parent: no, arrivals: 5/s, patience: 2s}}',
         `links=[{between: [no, controller], trace: "${trace}"}]`,
         'run.duration=100s',
         faults(),
       ),
     );
-    const schedule = 'faults: [{ at: 0.1s, for: 0.2s, kill: "no" }, { at: 2s, kill: "no" }]';
+    const schedule =
+      'faults: [{ at: 0.1s, for: 0.2s, kill: "no" }, { at: 3s, kill: ["no", broker] }]';
     project.edit('scenario.yaml', (text) => text.replace('faults: []', schedule));
     await project.compose('up', '-d');
     await expect
       .poll(async () => (await project.status()).faults, { timeout: 60_000 })
-      .toHaveLength(2);
+      .toHaveLength(3);
     const ids = () => Promise.all(['no', 'controller'].map((name) => project.containerOf(name)));
     const before = await ids();
     await project.compose('up', '-d');
@@ -82,6 +83,8 @@ describeWithDocker('Compose projects', () => {
       expect.toBeOneOf(FINISHED),
       expect.stringContaining('Results: runs/'),
     ]);
+    // The broker is brought back for the last reports.
+    expect(stdout).not.toContain('did not hand in');
     expect(resultIn(onlyRunOf(project.folder))).toMatchObject({
       error: null,
       partial: false,
