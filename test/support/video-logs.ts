@@ -18,7 +18,9 @@ const USUAL = {
   zipf: 0.8,
   segments: [20, 30],
   segmentMs: 2000,
+  /** So many segments come at first, each in this time. */
   ahead: 3,
+  fillingMs: 50,
   ladderKbps: [300, 900, 2400],
   audioKbps: 96,
   switchChance: 0.1,
@@ -62,7 +64,7 @@ export function videoLog(settings = {}) {
         known.add(track);
         ask('segment', track, index, ((track === 'audio' ? all.audioKbps : track) * segmentMs) / 8);
       }
-      atMs += played < all.ahead ? 50 : segmentMs;
+      atMs += played < all.ahead ? all.fillingMs : segmentMs;
     }
   }
   rows.sort((a, b) => a.atMs - b.atMs);

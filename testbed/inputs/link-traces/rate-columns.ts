@@ -56,22 +56,20 @@ function rateCandidates({ names, rows }: Table, direction: Direction): number[] 
     DIRECTION_NAMES[direction],
     DIRECTION_NAMES[direction === 'up' ? 'down' : 'up'],
   ];
-  const columns = rows[0]!.cells
-    .map((_, at) => {
-      const name = names[at] ?? '';
-      const unit = rows[0]!.units?.[at] ?? rateUnitIn(name);
-      const isNamed =
-        RATE_NAME.test(name) ||
-        Object.values(DIRECTION_NAMES).some((way) => way.exec(name)?.[0] === name);
-      return {
-        at,
-        name,
-        isNamed,
-        isAmount: unit?.isAmount && !isNamed,
-        hasUnit: unit && (!unit.isAmount || isNamed),
-      };
-    })
-    .filter(({ name }) => !OTHER_NAME.test(name) && !opposite.test(name));
+  const columns = Array.from({ length: Math.max(names.length, rows[0]!.cells.length) }, (_, at) => {
+    const name = names[at] ?? '';
+    const unit = rows[0]!.units?.[at] ?? rateUnitIn(name);
+    const isNamed =
+      RATE_NAME.test(name) ||
+      Object.values(DIRECTION_NAMES).some((way) => way.exec(name)?.[0] === name);
+    return {
+      at,
+      name,
+      isNamed,
+      isAmount: unit?.isAmount && !isNamed,
+      hasUnit: unit && (!unit.isAmount || isNamed),
+    };
+  }).filter(({ name }) => !OTHER_NAME.test(name) && !opposite.test(name));
   const kinds = [
     columns.filter(({ name, hasUnit }) => hasUnit && own.test(name)),
     columns.filter(({ name, hasUnit, isNamed }) => hasUnit === true || (isNamed && own.test(name))),
@@ -90,7 +88,7 @@ export function findColumns(
 ): RateColumns {
   const { titles, names, rows } = table;
   checkOneClient(table, fileName);
-  const width = Math.max(titles.length > 1 ? 2 : 1, rows[0]!.cells.length);
+  const width = Math.max(titles.length, rows[0]!.cells.length);
   const said = named(table, reading.column, fileName);
   const own = said === undefined ? rateCandidates(table, direction) : [said];
   const rates = own.length === 0 && direction === 'up' ? rateCandidates(table, 'down') : own;

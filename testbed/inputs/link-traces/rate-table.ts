@@ -139,13 +139,18 @@ const stepOf = (times: number[]): number => (times.at(-1)! - times[0]!) / (times
 function checkShape({ names, rows, ambiguous }: Table, fileName: string): void {
   if (ambiguous) {
     throw new InputError(
-      `${fileName}:${ambiguous.line}: The comma in "${ambiguous.cell}" could mark thousands or decimals. Write plain digits, with a point for decimals.`,
+      `${fileName}:${ambiguous.line}: The ${ambiguous.cell.includes(',') ? 'comma' : 'point'} in "${ambiguous.cell}" could mark thousands or decimals. Write plain digits, with a point for decimals and commas between the columns.`,
     );
   }
   if (rows.length < 2)
     throw new InputError(`${fileName} needs two rows or more of a time and a throughput.`);
   const width = Math.max(names.length, rows[0]!.cells.length);
   const ragged = rows.find(({ cells }) => width <= 2 && cells.length > width);
+  const wide = rows.find(({ cells }) => names.length > 2 && cells.length > width);
+  if (wide)
+    throw new InputError(
+      `${fileName}:${wide.line}: This row has ${wide.cells.length} cells, and the header ${width}.`,
+    );
   if (ragged)
     throw new InputError(
       `${fileName}:${ragged.line}: Expected only ${width === 1 ? '' : 'a time and '}a throughput.`,

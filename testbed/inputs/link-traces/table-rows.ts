@@ -13,7 +13,7 @@ export interface Table {
   titles: string[];
   names: string[];
   rows: Row[];
-  /** The first cell such as `1,200`, if no other shows that a comma is the decimal sign. */
+  /** The first cell such as `1,200`, or between semicolons `1.200`, if no other shows that to be the decimal sign. */
   ambiguous?: { line: number; cell: string };
 }
 
@@ -28,14 +28,23 @@ const WITH_UNIT = /^([\d.,]+) ?([a-z].*)$/i;
 const DAY_MS = 86_400_000;
 const WITH_COMMA = /^(\d+),(\d+)$/;
 const THOUSANDS = /^[1-9]\d{0,2},\d{3}$/;
+const THOUSANDS_BY_POINT = /^[1-9]\d{0,2}\.\d{3}$/;
+const QUOTED = '\0';
 
 /** A comma stays in its cell where something else parts the cells. */
 function cellsOf(line: string): string[] {
-  const text = line.replaceAll('"', '').trim();
+  // A sign within quotes parts nothing, unless they are round the whole line.
+  const quoted = /^\s*"[^"]*"\s*$/.test(line) ? [] : (line.match(/"[^"]*"/g) ?? []);
+  const text = quoted
+    .reduce((rest, cell) => rest.replace(cell, QUOTED), line)
+    .replaceAll('"', '')
+    .trim();
   const parting = [/[;\t]/, /^[\d,]+\s+[\d,]+$/.test(text) && !/,\s/.test(text) ? /\s+/ : /,/].find(
     (sign) => sign.test(text),
   );
-  const cells = text.split(parting ?? /\s+(?![([])/).map((cell) => cell.trim());
+  const cells = text
+    .split(parting ?? /\s+(?![([])/)
+    .map((cell) => cell.replaceAll(QUOTED, () => quoted.shift()?.slice(1, -1) ?? '').trim());
   while (cells.at(-1) === '') cells.pop();
   return cells;
 }
@@ -98,11 +107,11 @@ function titlesIn(above: Row[]): string[] {
     : last;
 }
 
-function findAmbiguous(rows: Row[]): Table['ambiguous'] {
-  const isDecimal = (cell: string): boolean => WITH_COMMA.test(cell) && !THOUSANDS.test(cell);
+function findAmbiguous(rows: Row[], withSign: RegExp, thousands: RegExp): Table['ambiguous'] {
+  const isDecimal = (cell: string): boolean => withSign.test(cell) && !thousands.test(cell);
   if (rows.some(({ cells }) => cells.some(isDecimal))) return undefined;
   for (const { line, cells } of rows) {
-    const cell = cells.find((each) => THOUSANDS.test(each));
+    const cell = cells.find((each) => thousands.test(each));
     if (cell !== undefined) return { line, cell };
   }
   return undefined;
@@ -112,7 +121,9 @@ export function tableOf(text: string): Table {
   const all = rowsOf(text);
   const first = firstDataRow(all);
   const rows = all.slice(first);
-  const ambiguous = findAmbiguous(rows);
+  const ambiguous =
+    findAmbiguous(rows, WITH_COMMA, THOUSANDS) ??
+    (/\d;/.test(text) ? findAmbiguous(rows, /^\d*\.\d+$/, THOUSANDS_BY_POINT) : undefined);
   for (const row of rows) row.cells = row.cells.map((cell) => cell.replace(WITH_COMMA, '$1.$2'));
   const titles = titlesIn(all.slice(0, first));
   return { titles, names: titles.map(wordsOf), rows, ambiguous };

@@ -29,18 +29,22 @@ const RATE = new RegExp(
 
 /** A name in lower case, with spaces for its punctuation. A capital B has become `byte`. */
 export function wordsOf(name: string): string {
-  return name
-    .replace(/[µμ]/g, 'u')
-    .replace(/(?<=[kKMG]i?)B(?=its?|ytes?)/g, 'b')
-    .replace(
-      /(?<=[kKMG]i?|(?<![A-Za-z]))B(?=\s*\/|ps|[_ ](?:per|s))|(?<=[kKMG]i?)B(?![A-Za-z])/g,
-      'byte',
-    )
-    .replace(/([a-z])([A-Z])/g, '$1 $2')
-    .toLowerCase()
-    .replace(/(?<=[a-z]{2})(?=[kmg]bps)/, ' ')
-    .replace(/[^a-z]+/g, ' ')
-    .trim();
+  return (
+    name
+      .replace(/[µμ]/g, 'u')
+      // In one case throughout, a binary prefix is more likely that of bytes.
+      .replace(/\b(?:([kmg])ib|([KMG])IB)\b/g, '$1$2ibyte')
+      .replace(/(?<=[kKMG]i?)B(?=its?|ytes?)/g, 'b')
+      .replace(
+        /(?<=[kKMG]i?|(?<![A-Za-z]))B(?=\s*\/|ps|[_ ](?:per|s))|(?<=[kKMG]i?)B(?![A-Za-z])/g,
+        'byte',
+      )
+      .replace(/([a-z])([A-Z])/g, '$1 $2')
+      .toLowerCase()
+      .replace(/(?<=[a-z]{2})(?=[kmg]bps)/, ' ')
+      .replace(/[^a-z]+/g, ' ')
+      .trim()
+  );
 }
 
 export function timeUnitIn(words = ''): Unit | undefined {

@@ -12,7 +12,7 @@ import type { CommunityTrace } from '../traces/community-trace.js';
 import { findSessions, lastPlaceOf, type Session, type Sessions } from './find-sessions.js';
 import { findLadder, kbpsOf, placeSegments, sizesOf, type Rung } from './ladder.js';
 import type { SeenTitle } from './lengths.js';
-import { bufferSegmentsOf, paceMsOf, roundedMs, timingsOf } from './pace.js';
+import { bufferSegmentsOf, paceMsOf, roundedMs, timesOf } from './pace.js';
 import { meanBytesOf, streamLogOf, type Stream, type StreamLog } from './streams.js';
 import { findTitles, type Title } from './titles.js';
 
@@ -77,7 +77,7 @@ export class VideoLog {
     this.rungs = findLadder(titles);
     this.places = placeSegments(titles);
     this.sessions = logs.map((log) => findSessions(log, this.places));
-    const timings = timingsOf(this.sessions.flatMap(({ all }) => all));
+    const runTimesMs = timesOf(this.sessions.flatMap(({ all }) => all));
     const byNames = median(
       this.rungs.flatMap(({ meanBytes, namedKbps }) =>
         namedKbps ? (8 * meanBytes) / namedKbps : [],
@@ -86,13 +86,13 @@ export class VideoLog {
     const sources: [SegmentSource, number | null | undefined][] = [
       ['given', givenSegmentMs],
       ['stated', median(logs.flatMap(({ list }) => list.statedSegmentsMs))],
-      ['pace', paceMsOf(timings)],
+      ['pace', paceMsOf(runTimesMs)],
       ['names', byNames && roundedMs(byNames)],
       ['assumed', ASSUMED_SEGMENT_MS],
     ];
     const [source, segmentMs] = sources.find(([, ms]) => ms)!;
     [this.segmentSource, this.segmentMs] = [source, segmentMs!];
-    this.bufferSegments = bufferSegmentsOf(timings, this.segmentMs);
+    this.bufferSegments = bufferSegmentsOf(runTimesMs, this.segmentMs);
     this.ladderKbps = kbpsOf(this.rungs, this.segmentMs);
     this.audioKbps = this.measureAudio();
     this.seen = this.survey();

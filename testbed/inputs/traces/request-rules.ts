@@ -135,7 +135,7 @@ export class RequestRules {
       }
     }
     if (row.isEmpty(at.id)) return 'it has no id';
-    const sizeBytes = at.size === NO_COLUMN ? 1 : this.sizeBytes(row);
+    const sizeBytes = at.size === NO_COLUMN ? 1 : this.bytesIn(row, at.size);
     if (Number.isNaN(sizeBytes)) {
       return row.isEmpty(at.size) ? 'it has no size' : 'its size is not a number of bytes';
     }
@@ -174,8 +174,8 @@ export class RequestRules {
   /** What was sent may include the headers, or end early. */
   private bodyBytes(row: Row, sent: number, rangeBytes: number): number {
     const { headerBytes, length } = this.at;
-    const body = headerBytes === NO_COLUMN ? sent : sent - (row.digits(headerBytes) || 0);
-    const most = length === NO_COLUMN ? Infinity : row.digits(length) || Infinity;
+    const body = headerBytes === NO_COLUMN ? sent : sent - (this.bytesIn(row, headerBytes) || 0);
+    const most = length === NO_COLUMN ? Infinity : this.bytesIn(row, length) || Infinity;
     return Math.min(body, most, rangeBytes > 0 ? rangeBytes : Infinity);
   }
 
@@ -241,9 +241,9 @@ export class RequestRules {
     return [isPartial ? UNKNOWN_OFFSET : WHOLE, NaN];
   }
 
-  private sizeBytes(row: Row): number {
-    const digits = row.digits(this.at.size);
-    return Number.isNaN(digits) ? parseSize(row.text(this.at.size), this.hasFractions) : digits;
+  private bytesIn(row: Row, column: number): number {
+    const digits = row.digits(column);
+    return Number.isNaN(digits) ? parseSize(row.text(column), this.hasFractions) : digits;
   }
 
   private timeMs(row: Row): number {

@@ -1,4 +1,4 @@
-// Plays a fitted scenario, and corrects what its simple kinds of drift leave of the distance to the log.
+// Plays a fitted scenario, and moves its Zipf exponent if its miss ratios are far from the log's.
 import { ScenarioSource } from '../../../topology/source.js';
 import { loadWorld } from '../../inputs/load-world.js';
 import type { CacheFigures } from '../trace-replay/contest.js';
@@ -8,10 +8,10 @@ import { scenarioText, type Fitted } from './scenario-text.js';
 /** Curves that are further apart than this are said to part. */
 export const PARTING = 0.03;
 /** Each try plays the whole scenario, so a distance that is well short of parting is left. */
-const NEAR = 0.02;
+const NEAR = 0.025;
 const MOST_TRIES = 3;
-/** The first step in the exponent, and the furthest that it may go. */
-const ZIPF = { step: 0.05, reach: 0.2 };
+/** The first step in the exponent, and the furthest that it may go. Without drift, that is about its own uncertainty. */
+const ZIPF = { step: 0.05, reach: 0.2, stillShare: 0.04 };
 
 interface Played {
   fitted: Fitted;
@@ -23,7 +23,7 @@ interface Played {
   middle: number;
 }
 
-/** `judgedBytes` are those of the log's sizes that count. Without drift, the exponent stays as it was measured. */
+/** `judgedBytes` are those of the log's sizes that count. */
 export async function calibrate(
   first: Fitted,
   logged: CacheFigures[],
@@ -49,14 +49,14 @@ export async function calibrate(
     };
   };
   const start = await play(first);
-  if (!first.drift && !first.rankChanges) return start;
+  const reach = (first.drift ?? first.rankChanges) ? ZIPF.reach : ZIPF.stillShare * first.zipf;
   const tried = [start];
   for (let last = start; last.widest > NEAR && tried.length <= MOST_TRIES; tried.push(last)) {
     // By the secant through the first try and the last.
     const slope = (last.middle - start.middle) / (last.fitted.zipf - first.zipf);
     const step = slope < 0 ? -start.middle / slope : Math.sign(start.middle) * ZIPF.step;
     const zipf = Number(
-      Math.max(0, first.zipf + Math.max(-ZIPF.reach, Math.min(ZIPF.reach, step))).toFixed(2),
+      Math.max(0, first.zipf + Math.max(-reach, Math.min(reach, step))).toFixed(2),
     );
     if (tried.some(({ fitted }) => fitted.zipf === zipf)) break;
     last = await play({ ...first, zipf, measuredZipf: first.zipf });

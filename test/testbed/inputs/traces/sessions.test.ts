@@ -153,6 +153,16 @@ test("a segment's length is the stated one, or a guess that is told", async () =
   expect((await recognise({ ahead: 100 })).warnings).toMatch(/2 s, by the rates in their names/);
 });
 
+test('the pace is that of full buffers, however long they take to fill', async () => {
+  const slow = { ahead: 14, fillingMs: 1300, seekChance: 0 };
+  expect(await recognise(slow)).toMatchObject({
+    segmentMs: 2000,
+    segmentSource: 'pace',
+    bufferSegments: 5,
+  });
+  expect((await recognise({ ...slow, ahead: 100 })).segmentSource).toBe('names');
+});
+
 describe('logged sessions', () => {
   const { text, rows: logged } = videoLog();
   const video = logged.filter(({ kind, rung }) => kind === 'segment' && rung !== 'audio');
