@@ -53,3 +53,46 @@ export function estimateMean(samples: readonly number[]): Estimate {
   const margin = student975(count - 1) * Math.sqrt(variance / count);
   return { mean, low: mean - margin, high: mean + margin };
 }
+
+/** The interval of Σ part ÷ Σ whole, from batches that are about independent of each other. */
+export function ratioInterval(
+  batches: readonly { part: number; whole: number }[],
+): Interval | undefined {
+  const meanWhole = sum(batches.map(({ whole }) => whole)) / batches.length;
+  const value = sum(batches.map(({ part }) => part)) / batches.length / meanWhole;
+  const { low, high } = estimateMean(
+    batches.map(({ part, whole }) => value + (part - value * whole) / meanWhole),
+  );
+  return low === undefined || high === undefined ? undefined : { low, high };
+}
+
+/** Wilson's, for a share of so many independent trials. It is wide even if none succeeded. */
+export function shareInterval(share: number, trials: number): Interval {
+  const weight = NORMAL_975 ** 2 / trials;
+  const margin = Math.sqrt(weight * share * (1 - share) + weight ** 2 / 4);
+  const at = (sign: number): number => (share + weight / 2 + sign * margin) / (1 + weight);
+  return { low: at(-1), high: at(1) };
+}
+
+/** The two samples between which a quantile lies, whatever the distribution. One that is not among them is absent. */
+export function quantileInterval(sorted: Float64Array, quantile: number): Partial<Interval> {
+  const { length } = sorted;
+  const margin = NORMAL_975 * Math.sqrt(length * quantile * (1 - quantile));
+  const isBeyond = (share: number): boolean => share ** length > 0.025;
+  const at = (rank: number): number => sorted[Math.max(0, Math.min(length - 1, rank))]!;
+  return {
+    low: isBeyond(1 - quantile) ? undefined : at(Math.floor(length * quantile - margin) - 1),
+    high: isBeyond(quantile) ? undefined : at(Math.ceil(length * quantile + margin)),
+  };
+}
+
+/** The least-squares slope of evenly spaced values, for each step, and how many standard errors it is from 0. */
+export function trendOf(values: readonly number[]): { slope: number; deviations: number } {
+  const { length } = values;
+  const mean = sum(values) / length;
+  const offsets = values.map((_, index) => index - (length - 1) / 2);
+  const spread = sum(offsets.map((offset) => offset ** 2));
+  const slope = sum(values.map((value, index) => value * offsets[index]!)) / spread;
+  const residual = sum(values.map((value, index) => (value - mean - slope * offsets[index]!) ** 2));
+  return { slope, deviations: Math.abs(slope) / Math.sqrt(residual / (length - 2) / spread) };
+}

@@ -1,13 +1,16 @@
 import { Catalog, generateCatalog, type CatalogData } from '../model/catalog.js';
 import { MAX_CHANNEL_SEGMENTS, withChannels } from '../model/live-channels.js';
 import { withMedia } from '../model/media.js';
+import { ROUNDING_MS } from '../model/playout.js';
+import { sum } from '../model/statistics.js';
 import { earliest, type Arrivals } from '../model/workload/arrivals.js';
-import { Audience, liveDelayOf } from '../model/workload/audience.js';
+import { Audience, liveDelayOf, meanWatchedMs } from '../model/workload/audience.js';
 import { ListedArrivals } from '../model/workload/listed-arrivals.js';
 import { formatCount } from '../topology/format.js';
 import { InputError } from '../topology/input-error.js';
 import type { CommunitySettings } from '../topology/roles/community.js';
 import { nodesOfRole, type NodeSpec, type Scenario } from '../topology/scenario.js';
+import { warmupPlaceMs } from './workload-start.js';
 
 /** A long run gets wider steps than a second, so that its timeline stays this short. */
 const MAX_TIMELINE_STEPS = 3600;
@@ -26,6 +29,8 @@ export interface World {
   catalog: CatalogData;
   /** When the workload began: 0, or before it if there is a warm-up. */
   startMs: number;
+  /** The place in the traces at which it began. */
+  traceStartMs: number;
   /** The one thing that can change: it moves earlier when a run is ended by hand. */
   arrivalsEndMs: number;
   /** By community: its requests from `first` up to `end`, counted from 0, are measured. */
@@ -70,7 +75,10 @@ export function audienceOf(world: World, community: CommunitySpec): Audience {
 /** A community's requests from the very first, those of the warm-up included. */
 export function arrivalsOf(world: World, community: CommunitySpec): Arrivals {
   const viewings = community.settings.trace?.viewings;
-  return viewings ? new ListedArrivals(viewings, world.startMs) : audienceOf(world, community);
+  if (!viewings) return audienceOf(world, community);
+  const listed = new ListedArrivals(viewings, world.startMs - world.traceStartMs);
+  while (listed.nextMs < world.startMs - ROUNDING_MS) listed.skip();
+  return listed;
 }
 
 /** Warm-up requests get numbers below 1, so that the first measured one is `<community>-1`. */
@@ -106,11 +114,17 @@ export function latestEndMs({ scenario, catalog, arrivalsEndMs }: World): number
 }
 
 /** Passes over the next requests of all communities together, and gives the time of the last. */
-function countOff(streams: Arrivals[], counts: number[], requests: number, fromMs: number): number {
+function countOff(
+  streams: Arrivals[],
+  counts: number[],
+  requests: number,
+  fromMs: number,
+  beforeMs = Infinity,
+): number {
   let lastMs = fromMs;
   for (let n = 0; n < requests; n++) {
     const index = earliest(streams);
-    if (index < 0) break;
+    if (index < 0 || streams[index]!.nextMs >= beforeMs) break;
     lastMs = streams[index]!.nextMs;
     streams[index]!.skip();
     counts[index]!++;
@@ -143,8 +157,20 @@ function onTheAir(
   return withChannels(catalog, { count, segmentBytes, startMs: -before * segmentMs, segments });
 }
 
+/** With `run.startAt` the warm-up ends at a time, and not after a count. Gives its length. */
+function placeWarmup(world: World): number | undefined {
+  const { startAtMs, warmupRequests } = world.scenario.run;
+  if (startAtMs === undefined) return undefined;
+  const communities = communitiesOf(world.scenario).map(({ settings }) => settings);
+  const placeMs = warmupPlaceMs(communities, startAtMs, warmupRequests);
+  world.traceStartMs = placeMs;
+  for (const { audience } of communities)
+    audience.rateCurve &&= { ...audience.rateCurve, phaseMs: placeMs };
+  return startAtMs - placeMs;
+}
+
 export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
-  const { warmupRequests, requests, durationMs } = scenario.run;
+  const { requests, durationMs } = scenario.run;
   const { prefixSegments, renditionShares } = scenario.catalog;
   const world: World = {
     scenario,
@@ -152,6 +178,7 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
       ? { ...supplied, prefixSegments, renditionShares }
       : generateCatalog(scenario.catalog, scenario.seed),
     startMs: 0,
+    traceStartMs: 0,
     arrivalsEndMs: 0,
     measured: new Map(),
     timelineStepMs: 0,
@@ -159,9 +186,22 @@ export function createWorld(scenario: Scenario, supplied?: CatalogData): World {
     plans: new Map(),
   };
   const communities = communitiesOf(scenario);
+  for (const { settings } of communities) {
+    const { audience, viewers } = settings;
+    if (viewers) audience.arrivalsPerMs = viewers / meanWatchedMs(audience, world.catalog);
+  }
+  const spanMs = placeWarmup(world);
   const streams = communities.map((community) => arrivalsOf(world, community));
   const counts = streams.map(() => 0);
-  const warmupMs = countOff(streams, counts, warmupRequests, 0);
+  const lastWarmMs = countOff(
+    streams,
+    counts,
+    spanMs === undefined ? scenario.run.warmupRequests : Infinity,
+    0,
+    spanMs,
+  );
+  const warmupMs = spanMs ?? lastWarmMs;
+  if (spanMs !== undefined) scenario.run.warmupRequests = sum(counts);
   const firsts = [...counts];
   const lastMs = countOff(streams, counts, requests ?? 0, warmupMs);
   communities.forEach(({ name }, index) => {

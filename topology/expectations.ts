@@ -27,6 +27,8 @@ export interface ExpectationOutcome {
   /** Null where the run has no such figure, which fails the condition. */
   measured: Comparable | null;
   passed: boolean;
+  /** Present if it failed only once the lost viewers were counted: the figure then, or null if it has no bound. */
+  withLostViewers?: number | null;
 }
 
 /** Splits `links[0].latency` or `links.0.latency` into its keys. */
@@ -98,10 +100,14 @@ export function figuresAt(result: unknown, path: string[]): string[][] {
 }
 
 /** A condition on several figures must hold for each, and the worst of them is reported. */
-export function evaluate(expectation: Expectation, result: unknown): ExpectationOutcome {
+export function evaluate(
+  expectation: Expectation,
+  result: unknown,
+  read = (figure: string[]): unknown => valueAt(result, figure),
+): ExpectationOutcome {
   const { text, path, operator, expected } = expectation;
   const values = figuresAt(result, path).map((figure) => {
-    const value = valueAt(result, figure);
+    const value = read(figure);
     return typeof value === typeof expected ? (value as Comparable) : null;
   });
   const passes = (value: Comparable | null): boolean =>

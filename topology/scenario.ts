@@ -139,7 +139,11 @@ export interface LinkSpec extends LinkSettings {
 }
 
 export interface RunSpec {
+  /** With `auto` it is 0 until a run has found out. */
   warmupRequests: number;
+  isWarmupAuto: boolean;
+  /** The place in the rate curves or the traces that is time 0. */
+  startAtMs?: number;
   /** Exactly one of `requests` and `durationMs` is set. */
   requests?: number;
   durationMs?: number;

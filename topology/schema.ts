@@ -117,7 +117,15 @@ export const ONE_RUN_LENGTH = 'Give either `requests` or `duration`, and not bot
 
 const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
   section({
-    warmup: whole(0, 1e8).prefault(0).describe('Requests played through the caches first.'),
+    warmup: z
+      .union([whole(0, 1e8), z.literal('auto')], {
+        error: 'Expected a whole number from 0 to 100,000,000, or auto.',
+      })
+      .prefault(0)
+      .describe('Requests played through the caches first, or auto: until they have settled.'),
+    startAt: timeMs()
+      .optional()
+      .describe('The place in a rate curve or a trace at which measuring begins.'),
     requests: whole(1, 1e8).optional().describe('How many requests to measure.'),
     duration: timeMs('1ms').optional().describe('How long viewers keep arriving.'),
     end: oneOf(['started', 'finished'])
@@ -142,7 +150,9 @@ const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
   })
     .refine((run) => run.requests === undefined || run.duration === undefined, ONE_RUN_LENGTH)
     .transform((run) => ({
-      warmupRequests: run.warmup,
+      warmupRequests: run.warmup === 'auto' ? 0 : run.warmup,
+      isWarmupAuto: run.warmup === 'auto',
+      startAtMs: run.startAt,
       requests: run.requests,
       durationMs: run.duration,
       end: run.end,

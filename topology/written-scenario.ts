@@ -62,8 +62,10 @@ interface Timeouts {
 }
 
 interface Run {
-  /** Requests played through the caches first. */
-  warmup?: number;
+  /** Requests played through the caches first, or auto: until they have settled. */
+  warmup?: number | 'auto';
+  /** The place in a rate curve or a trace at which measuring begins. */
+  startAt?: string;
   /** How many requests to measure. */
   requests?: number;
   /** How long viewers keep arriving. */
@@ -667,6 +669,8 @@ interface CommunityNode {
   trace?: string | Trace2;
   /** The mean rate of Poisson arrivals. */
   arrivals?: string;
+  /** The mean number watching, in place of `arrivals`. */
+  viewers?: number;
   /** Multiplies `arrivals` over a repeating period. */
   rateCurve?: RateCurve;
   /** Rank x is chosen in proportion to x^−zipf. */

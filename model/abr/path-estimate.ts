@@ -25,6 +25,8 @@ export class PathEstimate {
   private roundMs = 0;
   private latencyMs = 0;
   private doneMs = -Infinity;
+  private firstByteMs = 0;
+  private stretch = 1;
 
   constructor(private readonly path: EstimatedPath) {
     const isLossBased = path.tcp?.congestion === 'cubic';
@@ -33,21 +35,26 @@ export class PathEstimate {
       : Infinity;
   }
 
-  /** Gives the time at which the answer's first byte arrives. */
-  request(atMs: number): number {
+  /** Whether a request at this time follows a pause. */
+  isIdleAt(atMs: number): boolean {
+    return atMs - this.doneMs > LEAST_TIMEOUT_MS;
+  }
+
+  /** Gives the time at which the answer's first byte arrives. The rest takes `stretch` times the estimate. */
+  request(atMs: number, stretch = 1): number {
     const { tcp } = this.path;
     const idleMs = atMs - this.doneMs;
     this.latencyMs = this.path.latencyMs(atMs);
     this.roundMs = atMs + this.latencyMs;
     if (tcp) {
       const isNew = idleMs >= tcp.keepAliveMs;
-      const restarts =
-        tcp.congestion === 'cubic' && tcp.slowStartAfterIdle && idleMs > LEAST_TIMEOUT_MS;
+      const restarts = tcp.congestion === 'cubic' && tcp.slowStartAfterIdle && this.isIdleAt(atMs);
       if (isNew) this.roundMs += 2 * this.latencyMs * handshakeRoundTrips(tcp);
       if (isNew || restarts) this.windowBytes = tcp.initialWindowPackets * MSS_BYTES;
     }
     this.roomBytes = this.windowBytes;
-    return this.roundMs + this.latencyMs;
+    this.stretch = stretch;
+    return (this.firstByteMs = this.roundMs + this.latencyMs);
   }
 
   /** Gives the time at which so many more bytes of the answer have arrived. */
@@ -63,6 +70,7 @@ export class PathEstimate {
       this.roomBytes -= sentBytes;
       leftBytes -= sentBytes;
     }
-    return (this.doneMs = hop.endMs + this.latencyMs);
+    const bodyMs = hop.endMs + this.latencyMs - this.firstByteMs;
+    return (this.doneMs = this.firstByteMs + this.stretch * bodyMs);
   }
 }

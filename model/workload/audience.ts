@@ -1,4 +1,5 @@
 import type { Catalog, CatalogData } from '../catalog.js';
+import { firstPassing } from '../collections.js';
 import { Random } from '../random.js';
 import { sum } from '../statistics.js';
 import type { Arrivals, Viewing } from './arrivals.js';
@@ -43,24 +44,44 @@ export function joiningSegment(
   return Math.max(0, Math.min(catalog.segments(video) - 1, from));
 }
 
-/** About how long a viewer stays. */
-export function meanWatchedMs({ watch, live }: AudienceSpec, catalog: CatalogData): number {
+/** Ranks and amounts are taken at so many even steps of probability. */
+const MEAN_STEPS = { ranks: 2000, amounts: 32 };
+
+/** How long a viewer means to stay, by the common ranking. A channel that is not on the air yet has no end. */
+export function meanWatchedMs(spec: AudienceSpec, catalog: CatalogData): number {
+  const { watch, live, zipf, preference } = spec;
   const { segmentMs, videoSegments, channels, firstMediaVideo } = catalog;
-  const onDemand = videoSegments.subarray(0, channels?.firstVideo ?? firstMediaVideo);
-  const watchedMs = (segments: number): number => {
-    if (!watch) return segments * segmentMs;
-    const lengthMs = segments * segmentMs;
-    return sum(
-      watch.map(({ share, unit, min, max }) => {
-        const amount = (min + max) / 2;
-        return share * (unit === 'share' ? amount * lengthMs : Math.min(amount, lengthMs));
-      }),
+  const videos = channels?.firstVideo ?? firstMediaVideo ?? videoSegments.length;
+  const meanOf = (steps: number, valueAt: (share: number) => number): number =>
+    sum(Array.from({ length: steps }, (_, step) => valueAt((step + 0.5) / steps))) / steps;
+  const watchedOf = (segments: number): number =>
+    sum(
+      watch?.map(({ share, unit, min, max }) => {
+        const at = (part: number): number =>
+          segmentsWatched(segments, unit, min + part * (max - min), segmentMs);
+        return share * meanOf(min === max ? 1 : MEAN_STEPS.amounts, at);
+      }) ?? [segments],
     );
-  };
-  const onDemandMs = watchedMs(sum(onDemand) / Math.max(1, onDemand.length));
-  return channels && live
-    ? live.share * watchedMs(videoSegments[channels.firstVideo]!) + (1 - live.share) * onDemandMs
-    : onDemandMs;
+  const upTo = rankWeights(videos, zipf, preference);
+  for (let rank = 1; rank < videos; rank++) upTo[rank]! += upTo[rank - 1]!;
+  const ofRank = (share: number): number =>
+    watchedOf(
+      videoSegments[firstPassing(videos, (rank) => upTo[rank]! >= share * upTo[videos - 1]!)]!,
+    );
+  const liveShare = live?.share ?? 0;
+  const onDemand = liveShare < 1 ? (1 - liveShare) * meanOf(MEAN_STEPS.ranks, ofRank) : 0;
+  const onAir = channels ? videoSegments[channels.firstVideo]! : Infinity;
+  return segmentMs * (onDemand + (liveShare && liveShare * watchedOf(onAir)));
+}
+
+function segmentsWatched(
+  segments: number,
+  unit: 'share' | 'ms',
+  amount: number,
+  segmentMs: number,
+): number {
+  const watched = unit === 'share' ? amount * segments : amount / segmentMs;
+  return Math.min(segments, Math.max(1, Math.round(watched)));
 }
 
 /**
@@ -182,8 +203,6 @@ export class Audience implements Arrivals {
     const { watch } = this.spec;
     if (!watch) return segments;
     const kind = drawKind(watch, random);
-    const amount = drawWithin(kind, random);
-    const watched = kind.unit === 'share' ? amount * segments : amount / this.catalog.segmentMs;
-    return Math.min(segments, Math.max(1, Math.round(watched)));
+    return segmentsWatched(segments, kind.unit, drawWithin(kind, random), this.catalog.segmentMs);
   }
 }

@@ -71,7 +71,14 @@ export type RequestRecord = { request: string } &
     | { kind: 'player'; name: string }
     | ({ kind: 'load' } & StartLoad)
     // Playing is measured from now on. A viewer without `steadyKbps` reports each segment as it plays.
-    | { kind: 'watch'; atMs: number; segmentMs: number; topKbps: number; steadyKbps?: number }
+    | {
+        kind: 'watch';
+        atMs: number;
+        video: number;
+        segmentMs: number;
+        topKbps: number;
+        steadyKbps?: number;
+      }
     | {
         kind: 'play';
         atMs: number;

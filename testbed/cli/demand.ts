@@ -51,13 +51,18 @@ function requestsOf(catalog: Catalog, { settings }: CommunitySpec, viewing: View
   return 1 + (1 + Number(hasAudio(catalog))) * (1 + segments + playlists);
 }
 
+/** An `auto` warm-up goes on until the audience has built up. */
+function withinRunMs({ scenario, startMs }: World, watchedMs: number, timeMs: number): number {
+  return scenario.run.isWarmupAuto ? watchedMs : Math.min(watchedMs, timeMs - startMs);
+}
+
 /** By Little's law, at the busiest of some moments if the rate of arrivals follows a curve. */
 function viewersAtOnce(world: World, { settings }: CommunitySpec, watchedMs: number[]): number[] {
   const { arrivalsPerMs, rateCurve } = settings.audience;
   const at = (timeMs: number): number[] =>
     watchedMs.map((wholeMs, index) => {
       const runMs = timeMs - world.startMs;
-      const ms = Math.min(wholeMs, runMs);
+      const ms = withinRunMs(world, wholeMs, timeMs);
       const factor = rateCurve ? factorAt(rateCurve, runMs - ms * ((index * GOLDEN_RATIO) % 1)) : 1;
       return (arrivalsPerMs * factor * ms) / watchedMs.length;
     });
@@ -87,7 +92,7 @@ export function sampleDemand(world: World, community: CommunitySpec, size: numbe
       isLive: catalog.isLive(video),
       leastBytesPerMs: rateOf(least),
       mostBytesPerMs: rateOf(most),
-      watchedMs: Math.min(lengthsMs[index]!, world.arrivalsEndMs - world.startMs),
+      watchedMs: withinRunMs(world, lengthsMs[index]!, world.arrivalsEndMs),
       viewers: viewers[index]!,
       requestsPerMs: requestsOf(catalog, community, viewing) / lengthsMs[index]!,
     };

@@ -180,11 +180,24 @@ function uplinkFindings(scenario: Scenario, node: NodeSpec, flows: Flow[]): Find
   });
 }
 
+function sampleSize(communities: number): number {
+  return Math.max(SAMPLE.least, SAMPLE.all / communities);
+}
+
+/** How many watch at once, with each community at its busiest. */
+export function busiestAudience(world: World): number {
+  const communities = communitiesOf(world.scenario);
+  const samples = communities.flatMap((node) =>
+    sampleDemand(world, node, sampleSize(communities.length)),
+  );
+  return sum(samples.map(({ viewers }) => viewers));
+}
+
 /** One row for each finding, those that are certain first. Faults are left out. */
 export function describeLoad(world: World): string[][] {
   const { scenario } = world;
   const communities = communitiesOf(scenario);
-  const size = Math.max(SAMPLE.least, SAMPLE.all / communities.length);
+  const size = sampleSize(communities.length);
   const flows = new Map<NodeSpec, Flow[]>();
   const findings = communities.flatMap((community) => {
     const sample = sampleDemand(world, community, size);

@@ -1,14 +1,16 @@
-import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
+import { formatBytes, formatCount, formatDuration, formatShare } from '../../topology/format.js';
 import type { Table } from '../report/charts/chart.js';
 import { groupTable } from '../report/panels/groups.js';
 import { serverTable } from '../report/servers.js';
-import { qualityColumns } from '../report/wording.js';
+import { costText } from '../report/wording.js';
 import { viewerFigures } from '../results/figure-table.js';
 import {
+  boundsAt,
   formatIn,
   furtherFigures,
   hasAdaptiveViewers,
   lossesOf,
+  measuredText,
   numberAt,
 } from '../results/figures.js';
 import { viewerRows } from '../results/groups.js';
@@ -24,7 +26,8 @@ function shown(figure: Figure | undefined, format: (value: number) => string): s
 interface Column {
   /** On two lines. */
   heading: [string, string];
-  cellOf(figures: ViewerFigures): string;
+  path: string[];
+  format: (value: number) => string;
 }
 
 /** A capital that only begins a label goes. */
@@ -37,14 +40,31 @@ function viewerColumns(): Column[] {
     const words = inLowerCase(entry.label ?? entry.title).split(' ');
     if (entry.addsUp.as !== 'percentiles') {
       const heading: Column['heading'] = [words.slice(0, -1).join(' '), words.at(-1)!];
-      return [{ heading, cellOf: (figures) => shown(numberAt(figures, key), formatIn(entry)) }];
+      return [{ heading, path: [key], format: formatIn(entry) }];
     }
     const above = [words.join(' '), `(${entry.unit})`, ''];
     return ['p50', 'p95', 'p99'].map((percentile, at) => ({
       heading: [above[at]!, percentile],
-      cellOf: (figures) => shown(numberAt(figures, key, percentile), (value) => value.toFixed(1)),
+      path: [key, percentile],
+      format: (value) => value.toFixed(1),
     }));
   });
+}
+
+function cellsOf(figures: ViewerFigures, columns: Column[]): string[] {
+  return columns.map(({ path, format }) => shown(numberAt(figures, ...path), format));
+}
+
+/** The ends of the totals' confidence intervals. One that too few viewers leave open is a question mark. */
+function boundRows(result: Result, columns: Column[]): string[][] {
+  const bounds = columns.map(({ path }) => boundsAt(result, ['totals', ...path].join('.')));
+  if (!bounds.some((one) => one && one.low !== null)) return [];
+  const row = (end: 'low' | 'high'): string[] =>
+    bounds.map((one, at) => (one ? (one[end] === null ? '?' : columns[at]!.format(one[end])) : ''));
+  return [
+    ['95% from', ...row('low')],
+    ['      to', ...row('high')],
+  ];
 }
 
 function viewerTable(result: Result): string {
@@ -58,7 +78,8 @@ function viewerTable(result: Result): string {
   return table([
     ['', ...columns.map(({ heading }) => heading[0])],
     ['community', ...columns.map(({ heading }) => heading[1])],
-    ...rows.map(([name, figures]) => [name, ...columns.map((column) => column.cellOf(figures))]),
+    ...rows.map(([name, figures]) => [name, ...cellsOf(figures, columns)]),
+    ...boundRows(result, columns),
   ]);
 }
 
@@ -69,12 +90,37 @@ function tableIfAny({ columns, rows }: Table, textColumns: number): string[] {
     : [];
 }
 
-function qualityTable({ communities, totals }: Result): string {
-  const columns = qualityColumns(shown);
-  const rows = [...Object.entries(communities), ['(all)', totals] as const].map(
-    ([name, figures]) => [name, ...columns.map((column) => column.cellOf(figures))],
+function qualityTable(result: Result): string {
+  const columns = viewerFigures().flatMap(([key, entry]): Column[] =>
+    entry.shownIn === 'quality'
+      ? [
+          {
+            heading: ['', inLowerCase(entry.label ?? entry.title)],
+            path: [key],
+            format: formatIn(entry),
+          },
+        ]
+      : [],
   );
-  return table([['community', ...columns.map(({ label }) => inLowerCase(label))], ...rows]);
+  const rows = [...viewerRows(result), ['(all)', result.totals] as const];
+  return table([
+    ['community', ...columns.map(({ heading }) => heading[1])],
+    ...rows.map(([name, figures]) => [name, ...cellsOf(figures, columns)]),
+    ...boundRows(result, columns),
+  ]);
+}
+
+/** The table of quality has the rebuffering of adaptive viewers. */
+function trafficLines(result: Result): string[] {
+  const { originBytes, originOffload, stallMs, rebufferRatio } = result.totals;
+  const lines = [
+    originBytes !== null &&
+      `Origin traffic: ${formatBytes(originBytes)}, an offload of ${shown(originOffload, formatShare)}`,
+    Boolean(stallMs) &&
+      !hasAdaptiveViewers(result) &&
+      `Rebuffering: ${shown(rebufferRatio, formatShare)}, or ${shown(stallMs, formatDuration)} in all`,
+  ].filter((line) => line !== false);
+  return lines.length > 0 ? [lines.join('\n')] : [];
 }
 
 function furtherLines(result: Result): string[] {
@@ -93,11 +139,23 @@ function faultTable(faults: FaultResult[]): string {
       `${fault.kind} ${fault.target}`,
       formatDuration(fault.atMs),
       shown(fault.endMs, formatDuration),
-      formatCount(fault.viewersAffected),
-      shown(fault.extraDelayedStarts, String),
+      ...[fault.viewersAffected, fault.extraViewersLost, fault.extraDelayedStarts].map((count) =>
+        costText(count, formatCount),
+      ),
+      costText(fault.extraStallMs, formatDuration),
       shown(fault.recoveryMs, formatDuration),
     ]);
-  const header = ['id', 'fault', 'from', 'to', 'viewers hit', 'extra delayed', 'recovery'];
+  const header = [
+    'id',
+    'fault',
+    'from',
+    'to',
+    'viewers hit',
+    'lost',
+    'extra delayed',
+    'extra stalled',
+    'recovery',
+  ];
   const more = faults.length > rows.length ? `\n… and ${faults.length - rows.length} more` : '';
   const method =
     faults[0]?.baseline === 'quiet' ? '\nEstimated from the quiet parts of this run.' : '';
@@ -115,9 +173,9 @@ function verdictLines({ fidelity, expect, totals }: Result): string[] {
     `Fidelity: ${verdict}${lateness}`,
     ...(losses === undefined ? [] : [`  This verdict is about timing. ${losses}`]),
     ...[...new Set([...reasons, ...(fidelity.hosts?.warnings ?? [])])].map((line) => `  ${line}`),
-    ...expect.map(({ condition, measured, passed }) =>
+    ...expect.map((outcome) =>
       printable(
-        `Expected ${condition}: ${passed ? 'met' : 'NOT MET'} (${measured ?? 'not measured'})`,
+        `Expected ${outcome.condition}: ${outcome.passed ? 'met' : 'NOT MET'} (${measuredText(outcome)})`,
       ),
     ),
   ];
@@ -130,6 +188,7 @@ export function summarise(result: Result): string {
     `${printable(name)} on ${engine}, seed ${seed}: ${formatDuration(measuredMs)} measured`,
     viewerTable(result),
     ...(hasAdaptiveViewers(result) ? [qualityTable(result)] : []),
+    ...trafficLines(result),
     ...furtherLines(result),
     ...tableIfAny(groupTable(result), 2),
     ...tableIfAny(serverTable(result), 1),

@@ -128,7 +128,10 @@ function jsonOf(sweep: Sweep, { varied, cells }: Summary): object {
 }
 
 function textOf(sweep: Sweep, summary: Summary): string {
-  const { columns, rows } = summaryTable(summary, summary.headlines.slice(0, FIGURES_SHOWN));
+  const { columns, rows } = summaryTable(
+    summary,
+    summary.headlines.slice(0, Math.max(FIGURES_SHOWN, summary.essentials)),
+  );
   const cells = [columns, ...rows].map((row) => row.map((cell) => printable(String(cell))));
   return `${printable(describeSweep(sweep))}\n\n${table(cells, summary.varied.length)}\n`;
 }

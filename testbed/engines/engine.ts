@@ -10,6 +10,7 @@ export interface Progress {
   phase:
     | 'fetching the broker'
     | 'building the image'
+    | 'sizing the warm-up'
     | 'warming up'
     | 'starting'
     | 'priming'

@@ -22,6 +22,8 @@ const NOTICE_MS = 300;
 /** A fault that was due this long ago, in real time, may not have been applied yet. */
 const LOOK_BACK_MS = 50;
 
+type JobParts = Pick<Job, 'signal' | 'addRow' | 'areRowsRead'>;
+
 export interface RunOptions {
   /** Without one the run writes no files. */
   folder?: RunFolder;
@@ -42,7 +44,9 @@ export class Run {
   failure: unknown;
   private readonly measurements: Measurements;
   private accessCsv: AccessCsv | undefined;
-  private readonly faults: FaultBoard;
+  private faults: FaultBoard;
+  /** Made at the first exchange, when the world is settled. */
+  private rowOf: ReturnType<typeof accessRows> | undefined;
   /** Stops the engine for a failure that happens outside its own calls. */
   private readonly breakdown = new AbortController();
   private hasStarted = false;
@@ -55,12 +59,11 @@ export class Run {
     private readonly options: RunOptions = {},
   ) {
     const { world } = experiment;
-    const rowOf = accessRows(world);
     world.keepsAccessLog = options.writesAccessLog === true || options.onExchange !== undefined;
-    this.measurements = new Measurements((node, record) => this.logExchange(rowOf(node, record)));
-    this.faults = new FaultBoard(experiment.world, (effect) =>
-      objectionOfEngine(experiment, effect),
+    this.measurements = new Measurements((node, record) =>
+      this.logExchange((this.rowOf ??= accessRows(world))(node, record)),
     );
+    this.faults = this.scheduledFaults();
   }
 
   /** Whether faults can strike: while viewers arrive, and while the last of them start or watch. */
@@ -72,6 +75,7 @@ export class Run {
   async execute(): Promise<Result> {
     const { measurements, options } = this;
     const { folder, signal = new AbortController().signal } = options;
+    if (this.experiment.world.scenario.run.isWarmupAuto) await this.sizeWarmup(signal);
     const tallies = this.emptyTallies();
     if (folder && options.writesAccessLog)
       this.accessCsv = new AccessCsv(join(folder.path, 'access.csv'));
@@ -148,6 +152,24 @@ export class Run {
     this.saveScenario();
   }
 
+  private scheduledFaults(): FaultBoard {
+    const { experiment } = this;
+    return new FaultBoard(experiment.world, (effect) => objectionOfEngine(experiment, effect));
+  }
+
+  /** The warm-up's length fixes every viewer's time, so the world is made anew in its place. */
+  private async sizeWarmup(signal: AbortSignal): Promise<void> {
+    const { world } = this.experiment;
+    const unrecorded = { signal, addRow: () => undefined, areRowsRead: false };
+    try {
+      const { withSettledWarmup } = await import('./replay/auto-warm-up.js');
+      Object.assign(world, await withSettledWarmup(this.jobOf(unrecorded, () => undefined)));
+      this.faults = this.scheduledFaults();
+    } catch (error) {
+      if (!signal.aborted) this.failure = error;
+    }
+  }
+
   private emptyTallies(): Tallies {
     const { world, engine } = this.experiment;
     return new Tallies(world, engine !== 'replay');
@@ -215,11 +237,8 @@ export class Run {
     );
   }
 
-  private async runEngine(
-    parts: Pick<Job, 'signal' | 'addRow' | 'areRowsRead'>,
-    checkpoint: () => void,
-  ): Promise<void> {
-    const { file, world, roles, engine, options } = this.experiment;
+  private jobOf(parts: JobParts, checkpoint: () => void): Job {
+    const { file, world, roles, options } = this.experiment;
     const { faults, measurements } = this;
     const logsPath = this.options.folder?.logsPath;
     const progress = (now: Progress): void => {
@@ -232,20 +251,15 @@ export class Run {
       if (faults.revision !== this.savedRevision) this.saveScenario();
       checkpoint();
     };
+    return { file, world, roles, options, faults, measurements, logsPath, progress, ...parts };
+  }
+
+  private async runEngine(parts: JobParts, checkpoint: () => void): Promise<void> {
+    const { world, engine } = this.experiment;
+    if (this.failure !== undefined) return;
     try {
       if (world.scenario.media) world.gatewayUrls = await chooseGatewayUrls(world.scenario);
-      const job = {
-        file,
-        world,
-        roles,
-        options,
-        faults,
-        measurements,
-        logsPath,
-        progress,
-        ...parts,
-      };
-      await (await ENGINES[engine]()).engine.run(job);
+      await (await ENGINES[engine]()).engine.run(this.jobOf(parts, checkpoint));
     } catch (error) {
       if (!parts.signal.aborted) this.failure = error;
     }

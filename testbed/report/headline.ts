@@ -7,7 +7,16 @@ import {
   formatCount,
   formatShare,
 } from '../../topology/format.js';
-import { formatKbps, furtherFigures, hasAdaptiveViewers, lossesOf } from '../results/figures.js';
+import {
+  boundsAt,
+  entryAt,
+  formatIn,
+  formatKbps,
+  furtherFigures,
+  hasAdaptiveViewers,
+  lossesOf,
+  measuredText,
+} from '../results/figures.js';
 import type { Result } from '../results/result.js';
 import { markup, type Markup } from './charts/markup.js';
 import { formatNumber } from './charts/style.js';
@@ -51,10 +60,10 @@ export function verdictOf(result: Result): Verdict {
   return { tone: losses === undefined ? 'good' : 'warn', word: 'Valid', detail: detail.trim() };
 }
 
-function expectationItem({ condition, measured, passed }: Result['expect'][number]): Markup {
-  const value = typeof measured === 'number' ? formatNumber(measured) : String(measured);
+function expectationItem(outcome: Result['expect'][number]): Markup {
+  const { condition, passed } = outcome;
   return markup`<li class="${passed ? 'good' : 'bad'}"><b>${passed ? 'Met' : 'Not met'}</b>
-    <code>${condition}</code> (${measured === null ? 'not measured' : `measured ${value}`})</li>`;
+    <code>${condition}</code> (${measuredText(outcome)})</li>`;
 }
 
 export function verdictBanner(
@@ -73,14 +82,33 @@ export function verdictBanner(
     </div>`;
 }
 
-type Tile = [label: string, value: string, note: string];
+/** `figure` is its place among the totals, if it has an interval. */
+type Tile = [label: string, value: string, note: string, figure?: string];
+
+function intervalOf(result: Result, figure: string): string | undefined {
+  const path = `totals.${figure}`;
+  const { low = null, high = null } = boundsAt(result, path) ?? {};
+  if (low === null || high === null) return undefined;
+  const format = formatIn(entryAt(path)!);
+  return `95%: ${format(low)} to ${format(high)}`;
+}
 
 function tilesOf({ totals, delayedAfterMs, measuredMs, timeline }: Result): Tile[] {
   const { startupMs, originBytes } = totals;
   const whole = shown(totals.requestHitRatio, formatShare);
   const cacheTiles: Tile[] = [
-    ['Prefix misses', shown(totals.prefixMissRatio, formatShare), 'started from the origin'],
-    ['Byte hit ratio', shown(totals.byteHitRatio, formatShare), `${whole} held whole`],
+    [
+      'Prefix misses',
+      shown(totals.prefixMissRatio, formatShare),
+      'started from the origin',
+      'prefixMissRatio',
+    ],
+    [
+      'Byte hit ratio',
+      shown(totals.byteHitRatio, formatShare),
+      `${whole} held whole`,
+      'byteHitRatio',
+    ],
   ];
   if (!startupMs) {
     return [
@@ -97,14 +125,20 @@ function tilesOf({ totals, delayedAfterMs, measuredMs, timeline }: Result): Tile
       shown(startupMs.p50, formatDuration),
       `p95 ${shown(startupMs.p95, formatDuration)}` +
         (waiting > 0 ? `, ${formatCount(waiting)} still waiting` : ''),
+      'startupMs.p50',
     ],
     [
       'Delayed starts',
       shown(totals.delayedStartRatio, formatShare),
       `over ${formatDuration(delayedAfterMs)}, or failed`,
+      'delayedStartRatio',
     ],
     ...cacheTiles,
-    ['From the origin', shown(originBytes, formatBytes), `mean ${shown(originBytes, meanRate)}`],
+    [
+      'From the origin',
+      shown(originBytes, formatBytes),
+      `mean ${shown(originBytes, meanRate)}, offload ${shown(totals.originOffload, formatShare)}`,
+    ],
     [
       'Stalls',
       shown(totals.stalls, formatCount),
@@ -126,8 +160,14 @@ function qualityTiles(result: Result): Tile[] {
       'Mean bit rate',
       shown(meanBitrateKbps, formatKbps),
       `${shown(switches, formatCount)} switches`,
+      'meanBitrateKbps',
     ],
-    ['Rebuffering', shown(rebufferRatio, formatShare), `QoE ${shown(qoe, formatNumber)}`],
+    [
+      'Rebuffering',
+      shown(rebufferRatio, formatShare),
+      `QoE ${shown(qoe, formatNumber)}`,
+      'rebufferRatio',
+    ],
   ];
 }
 
@@ -141,7 +181,10 @@ function furtherTiles(result: Result): Tile[] {
 
 export function keyFigures(result: Result): Markup {
   const tiles = [...tilesOf(result), ...qualityTiles(result), ...furtherTiles(result)].map(
-    ([label, value, note]) => markup`<div><dt>${label}</dt><dd>${value}</dd><dd>${note}</dd></div>`,
+    ([label, value, note, figure]) => {
+      const interval = figure && intervalOf(result, figure);
+      return markup`<div><dt>${label}</dt><dd>${value}</dd><dd>${note}</dd>${interval && markup`<dd>${interval}</dd>`}</div>`;
+    },
   );
   return markup`<dl class="tiles">${tiles}</dl>`;
 }

@@ -9,7 +9,7 @@ import { section } from './charts/page.js';
 import { FAULT_COLOUR, shortened } from './charts/style.js';
 import { TimeCharts, periodsOf, type Period } from './periods.js';
 import { serverCharts } from './servers.js';
-import { nameOfFault, shown, timeUnitOf } from './wording.js';
+import { costText, nameOfFault, shown, timeUnitOf } from './wording.js';
 
 const MAX_BANDS = 200;
 const MAX_LABELLED_FAULTS = 6;
@@ -103,9 +103,13 @@ function viewerCharts(charts: TimeCharts): Chart[] {
     charts.rate('to viewers', (step) => step.viewerBytes * MBPS_PER_BYTE_PER_S),
     charts.rate('from the origin', (step) => step.originBytes * MBPS_PER_BYTE_PER_S),
   ]);
-  const bitrate = charts.series('asked for', ({ steps }) => {
-    const rates = steps.flatMap((step) => step.meanBitrateKbps ?? []);
-    return ratio(sum(rates), rates.length);
+  const bitrate = charts.series('played', ({ steps }) => {
+    // Older runs do not say how many segments a step has.
+    const weighed = steps.filter(({ meanBitrateKbps }) => meanBitrateKbps);
+    const sumKbps = sum(
+      weighed.map(({ segments = 1, meanBitrateKbps }) => segments * meanBitrateKbps!),
+    );
+    return ratio(sumKbps, sum(weighed.map(({ segments = 1 }) => segments)));
   });
   const isAdaptive = bitrate.points.some(({ y }) => y > 0);
   return [
@@ -113,7 +117,7 @@ function viewerCharts(charts: TimeCharts): Chart[] {
     viewers,
     traffic,
     ...(isAdaptive
-      ? [charts.chart('Mean bit rate', { label: 'Segments asked for (kbit/s)' }, [bitrate])]
+      ? [charts.chart('Mean bit rate', { label: 'Segments played (kbit/s)' }, [bitrate])]
       : []),
   ];
 }
@@ -128,6 +132,7 @@ function faultTable(faults: FaultResult[]): Table {
       'From',
       'To',
       'Viewers affected',
+      'Extra viewers lost',
       'Extra delayed starts',
       'Recovery after its end',
       'Extra time stalled',
@@ -137,10 +142,11 @@ function faultTable(faults: FaultResult[]): Table {
       nameOfFault(fault),
       formatDuration(fault.atMs),
       shown(fault.endMs, formatDuration),
-      formatCount(fault.viewersAffected),
-      fault.extraDelayedStarts,
+      ...[fault.viewersAffected, fault.extraViewersLost, fault.extraDelayedStarts].map((count) =>
+        costText(count, formatCount),
+      ),
       shown(fault.recoveryMs, formatDuration),
-      shown(fault.extraStallMs, formatDuration),
+      costText(fault.extraStallMs, formatDuration),
       ...(hasRates ? [fault.bitrateChangeKbps ?? null] : []),
     ]),
   };

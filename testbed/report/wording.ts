@@ -12,6 +12,12 @@ export function shown(figure: Figure | undefined, format: (value: number) => str
   return figure === null || figure === undefined ? '–' : format(figure);
 }
 
+/** A fault's cost is null where it cannot be told from chance, and below 0 where the twin fared worse. */
+export function costText(cost: Figure | undefined, format: (value: number) => string): string {
+  if (cost === null || cost === undefined) return cost === null ? 'unknown' : '–';
+  return cost < 0 ? `−${format(-cost)}` : format(cost);
+}
+
 /** The figures of quality, as columns. */
 export function qualityColumns(
   show = shown,

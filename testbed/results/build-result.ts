@@ -3,13 +3,12 @@ import type { WholeRun, Roles } from '../../services/roles/role.js';
 import { sentBytesOf } from '../../services/runtime/exchange-record.js';
 import type { Figures } from '../../services/runtime/records.js';
 import type { World } from '../../services/world.js';
-import { evaluate } from '../../topology/expectations.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import { specOf } from '../../topology/roles/index.js';
 import type { EngineName, NodeSpec } from '../../topology/scenario.js';
 import { packageVersion } from '../system/paths.js';
 import { addCosts } from './costs.js';
-import { faultResults, idleFaultCaveats } from './fault-impact.js';
+import { faultCosts, idleFaultCaveats } from './faults/fault-costs.js';
 import { judgeFidelity } from './fidelity.js';
 import { groupResults } from './groups.js';
 import {
@@ -28,8 +27,11 @@ import {
   type ViewerFigures,
 } from './result.js';
 import { ServerLoad } from './server-load.js';
+import { settlingCaveats } from './settling.js';
+import { judge } from './survivors.js';
 import type { Tallies } from './tallies.js';
 import { timelineOf } from './timeline.js';
+import { uncertaintyCaveats } from './uncertainty.js';
 import { roundMs } from './values.js';
 import { startupCurves } from './viewer-figures.js';
 
@@ -131,6 +133,7 @@ export function buildResult(findings: Findings): Result {
   const originBytes = originBytesOf(findings);
   const viewerBytes = network ? bytesToViewers(scenario, network) : tallies.total().bytes;
   const originShare = originBytes === null ? null : ratio(originBytes, viewerBytes);
+  const struck = faultCosts(world, findings.faults, measurements);
   const result: Result = {
     formatVersion: RESULT_FORMAT_VERSION,
     streambedVersion: packageVersion(),
@@ -139,6 +142,7 @@ export function buildResult(findings: Findings): Result {
     seed: scenario.seed,
     partial: findings.partial,
     error: findings.error,
+    warmup: { requests: scenario.run.warmupRequests, durationMs: roundMs(0 - world.startMs) },
     measuredMs: roundMs(endMs),
     delayedAfterMs: scenario.run.delayedAfterMs,
     totals: {
@@ -150,6 +154,7 @@ export function buildResult(findings: Findings): Result {
       originAmplification: tiers?.[0]?.amplification ?? null,
       ...roleTotals(findings.roles, { nodes: nodes.map(([, node]) => node), originBytes }),
     },
+    intervals: tallies.headlines.intervals(rows),
     communities: Object.fromEntries(communities.map((name) => [name, figuresOf([name])])),
     ...(byAccess.length > 0 && { byAccess: Object.fromEntries(byAccess) }),
     nodes: Object.fromEntries(nodes),
@@ -158,14 +163,15 @@ export function buildResult(findings: Findings): Result {
     startupCurvesMs: network ? startupCurves(rows) : null,
     timelineStepMs: world.timelineStepMs,
     timeline: network ? timelineOf(world, network, rows, servers) : null,
-    faults: faultResults(world, findings.faults, measurements),
+    faults: struck.faults,
     slowestStarts: network ? network.ledger.slowestStarts(endMs) : null,
     viewerTracks: network ? network.ledger.playbacks.tracks(endMs) : null,
     fidelity: network
       ? judgeFidelity(scenario, network)
       : { verdict: 'valid', latenessMs: null, excusedShare: null, reasons: [] },
     caveats: [
-      ...(network ? tallies.caveats.ofNetwork(network.ledger, endMs) : tallies.caveats.ofReplay()),
+      ...(network ? tallies.caveats.ofNetwork() : tallies.caveats.ofReplay()),
+      ...struck.caveats,
       ...(findings.partial ? [] : idleFaultCaveats(world, endMs)),
     ],
     expect: [],
@@ -182,6 +188,11 @@ export function buildResult(findings: Findings): Result {
     );
   }
   addCosts({ world, measurements, result });
-  result.expect = scenario.expect.map((expectation) => evaluate(expectation, result));
+  result.expect = scenario.expect.map((expectation) => judge(expectation, result));
+  if (!findings.partial && result.totals.requests > 0)
+    result.caveats!.push(
+      ...settlingCaveats(world, result, tallies.headlines),
+      ...uncertaintyCaveats(result, scenario.expect),
+    );
   return result;
 }

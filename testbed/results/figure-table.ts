@@ -19,6 +19,17 @@ export interface ViewerColumns {
   segments?: Figure;
   /** Its `qoe` before that is divided by its segments. */
   qoeSum?: Figure;
+  /** NaN for a viewer from the warm-up. */
+  arrivalMs: number;
+  endedBy?: string;
+}
+
+/** How many of some viewers were lost. */
+export interface Losses {
+  failed: number;
+  failedShare: number;
+  lostShare: number;
+  delayedAfterMs: number;
 }
 
 /** What one viewer adds. `own` is its value in the figure's own column. */
@@ -35,6 +46,8 @@ export interface FigureEntry {
   shownIn?: 'viewers' | 'quality' | 'detail';
   /** For a narrow column or a tile, if not its title. */
   label?: string;
+  /** For a figure that losing viewers can improve: its value had they counted, at their worst. */
+  withLost?(value: number, losses: Losses): number;
 }
 
 export interface ViewerFigureEntry extends FigureEntry {
@@ -45,6 +58,8 @@ export interface ViewerFigureEntry extends FigureEntry {
   needsNetwork?: true;
   /** Whether the viewers from the warm-up count too, who have no rows. */
   countsAll?: true;
+  /** Whether a result gives its confidence interval. */
+  isHeadline?: true;
   /** Its name in `/metrics`, if that does not follow from its key and its unit. */
   metric?: string;
 }
@@ -59,7 +74,16 @@ export function isWholeHit({ bytes, hitBytes, outcome }: ViewerColumns): boolean
 
 const SUM = { as: 'sum' } as const;
 const PERCENTILES = { as: 'percentiles' } as const;
-const each: Term = () => 1;
+export const each: Term = () => 1;
+type WithLost = NonNullable<FigureEntry['withLost']>;
+/** The lost got none of something good. */
+const withNone: WithLost = (value, { lostShare }) => value - lostShare * Math.abs(value);
+/** They would have added their part to a cost. */
+const withTheirPart: WithLost = (value, { lostShare }) => value && value / (1 - lostShare);
+
+function isLost({ endedBy = 'finished', outcome, arrivalMs }: ViewerColumns): boolean {
+  return endedBy !== 'finished' || (outcome === 'failed' && !Number.isNaN(arrivalMs));
+}
 
 function ofPlaying(pick: (playing: Playing) => Figure): NonNullable<ViewerFigureEntry['measure']> {
   return (session, endMs) => {
@@ -87,6 +111,8 @@ export const VIEWER_FIGURES = {
     label: 'Byte hits',
     unit: 'share',
     better: 'higher',
+    isHeadline: true,
+    withLost: withNone,
     shownIn: 'viewers',
     addsUp: { as: 'ratio', of: ({ hitBytes }) => hitBytes, over: ({ bytes }) => bytes },
     countsAll: true,
@@ -103,6 +129,8 @@ export const VIEWER_FIGURES = {
     label: 'Prefix misses',
     unit: 'share',
     better: 'lower',
+    isHeadline: true,
+    withLost: (value, { failedShare }) => value + failedShare,
     shownIn: 'viewers',
     addsUp: { as: 'ratio', of: ({ prefixFrom }) => Number(prefixFrom === 'origin'), over: each },
   },
@@ -111,6 +139,7 @@ export const VIEWER_FIGURES = {
     label: 'Delayed starts',
     unit: 'share',
     better: 'lower',
+    isHeadline: true,
     shownIn: 'viewers',
     addsUp: {
       as: 'ratio',
@@ -123,15 +152,24 @@ export const VIEWER_FIGURES = {
     title: 'Start-up',
     unit: 'ms',
     better: 'lower',
+    isHeadline: true,
     shownIn: 'viewers',
     measure: ({ arrival, startMs }) =>
       arrival && startMs !== undefined ? roundMs(startMs - arrival.atMs) : null,
     addsUp: PERCENTILES,
   },
+  startupOfAllMs: {
+    title: 'Start-up of all who came',
+    unit: 'ms',
+    shownIn: 'detail',
+    addsUp: { as: 'percentiles', of: ({ startupMs }) => startupMs ?? Infinity },
+    needsNetwork: true,
+  },
   stalls: {
     title: 'Stalls',
     unit: 'count',
     better: 'lower',
+    withLost: (value, { failed }) => value + failed,
     shownIn: 'viewers',
     measure: (session) => (hidesStalls(session) ? null : session.stalls.length),
     addsUp: SUM,
@@ -141,6 +179,7 @@ export const VIEWER_FIGURES = {
     title: 'Time stalled',
     unit: 'ms',
     better: 'lower',
+    withLost: (value, { failed, delayedAfterMs }) => value + failed * delayedAfterMs,
     shownIn: 'detail',
     measure: (session, endMs) => (hidesStalls(session) ? null : roundMs(stallMsOf(session, endMs))),
     addsUp: SUM,
@@ -164,6 +203,15 @@ export const VIEWER_FIGURES = {
     shownIn: 'viewers',
     addsUp: { as: 'sum', of: ({ outcome }) => Number(outcome === 'failed') },
   },
+  lostRatio: {
+    title: 'Viewers lost',
+    unit: 'share',
+    better: 'lower',
+    shownIn: 'detail',
+    addsUp: { as: 'ratio', of: (row) => Number(isLost(row)), over: each },
+    needsNetwork: true,
+    countsAll: true,
+  },
   playerErrors: {
     title: 'Player errors',
     unit: 'count',
@@ -177,6 +225,8 @@ export const VIEWER_FIGURES = {
     label: 'Bit rate',
     unit: 'kbps',
     better: 'higher',
+    isHeadline: true,
+    withLost: withNone,
     shownIn: 'quality',
     measure: ofPlaying(({ sumKbps, segments }) => ratio(sumKbps, segments)),
     addsUp: {
@@ -192,6 +242,8 @@ export const VIEWER_FIGURES = {
     label: 'Rebuffering',
     unit: 'share',
     better: 'lower',
+    isHeadline: true,
+    withLost: (value, { lostShare }) => value + lostShare * (1 - value),
     shownIn: 'quality',
     measure: ofPlaying(({ stallMs, playedMs }) => ratio(stallMs, stallMs + playedMs)),
     addsUp: {
@@ -205,6 +257,7 @@ export const VIEWER_FIGURES = {
     title: 'Switches',
     unit: 'count',
     better: 'lower',
+    withLost: withTheirPart,
     shownIn: 'quality',
     measure: ofPlaying(({ switches }) => switches),
     addsUp: SUM,
@@ -214,6 +267,7 @@ export const VIEWER_FIGURES = {
     title: 'QoE',
     unit: 'score',
     better: 'higher',
+    withLost: withNone,
     shownIn: 'quality',
     measure: ofPlaying((playing) => ratio(playing.qoeSum, scoredOf(playing))),
     // Older run folders have only the mean.
@@ -250,10 +304,23 @@ export const RUN_FIGURES = {
     title: 'Segment replacements',
     unit: 'count',
     better: 'lower',
+    withLost: withTheirPart,
     shownIn: 'detail',
   },
-  originBytes: { title: 'Origin traffic', unit: 'bytes', better: 'lower', shownIn: 'detail' },
-  originOffload: { title: 'Origin offload', unit: 'share', better: 'higher', shownIn: 'detail' },
+  originBytes: {
+    title: 'Origin traffic',
+    unit: 'bytes',
+    better: 'lower',
+    withLost: withTheirPart,
+    shownIn: 'detail',
+  },
+  originOffload: {
+    title: 'Origin offload',
+    unit: 'share',
+    better: 'higher',
+    withLost: withNone,
+    shownIn: 'detail',
+  },
   neededRequests: { title: 'Objects that viewers needed', unit: 'count', shownIn: 'detail' },
   originAmplification: {
     title: 'Origin requests for each one needed',

@@ -10,7 +10,7 @@ import {
   formatShare,
 } from '../../topology/format.js';
 import { allFigures, type FigureEntry } from './figure-table.js';
-import type { Result, ViewerFigures } from './result.js';
+import type { Bounds, Result, ViewerFigures } from './result.js';
 import type { Figure } from './values.js';
 
 const UNITS: Record<FigureEntry['unit'], { name?: string; format: (value: number) => string }> = {
@@ -84,6 +84,24 @@ export function furtherFigures({ totals }: Result): FurtherFigure[] {
 
 export function figureAt(result: Result, path: string): Figure {
   return numberAt(result, ...splitPath(path));
+}
+
+/** The interval of a path such as `totals.startupMs.p95`, if it has one. */
+export function boundsAt({ intervals }: Result, path: string): Bounds | undefined {
+  const [section, ...keys] = splitPath(path);
+  const bounds = section === 'totals' ? valueAt(intervals, keys) : undefined;
+  return isContainer(bounds) && 'low' in bounds
+    ? { low: numberAt(bounds, 'low'), high: numberAt(bounds, 'high') }
+    : undefined;
+}
+
+/** What is said beside "met" or "not met". */
+export function measuredText({ measured, withLostViewers }: Result['expect'][number]): string {
+  if (measured === null) return 'not measured';
+  const text = `measured ${typeof measured === 'number' ? formatFigure(measured) : String(measured)}`;
+  if (withLostViewers === undefined) return text;
+  const worst = withLostViewers === null ? 'without bound' : formatFigure(withLostViewers);
+  return `${text}, but ${worst} with the lost viewers counted`;
 }
 
 export function numberAt(root: unknown, ...path: string[]): Figure {

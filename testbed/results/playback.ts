@@ -113,12 +113,39 @@ export function playingOf(
   return { playedMs, stallMs, segments, sumKbps, switches, qoeSum };
 }
 
+interface Rates {
+  segments: number;
+  sumKbps: number;
+}
+
+export function meanKbpsOf({ segments, sumKbps }: Rates): Figure {
+  return roundMean(ratio(sumKbps, segments));
+}
+
+function addRate(bySecond: Map<number, Rates>, atMs: number, kbps: number): void {
+  const rates = ensure(bySecond, Math.floor(atMs / 1000), () => ({ segments: 0, sumKbps: 0 }));
+  rates.segments++;
+  rates.sumKbps += kbps;
+}
+
+function ratesBetween(bySecond: Map<number, Rates>, fromMs: number, toMs: number): Rates {
+  const rates = { segments: 0, sumKbps: 0 };
+  for (let at = Math.ceil(fromMs / 1000); bySecond.size > 0 && at < toMs / 1000; at++) {
+    rates.segments += bySecond.get(at)?.segments ?? 0;
+    rates.sumKbps += bySecond.get(at)?.sumKbps ?? 0;
+  }
+  return rates;
+}
+
 /** What the ledger keeps of all viewers' playing. */
 export class Playbacks {
   /** The measured viewers who have started, and not yet left. */
   readonly watching = new Set<Watched>();
-  /** By the second in which adaptive viewers asked for them: the segments that were then played. */
-  private readonly bySecond = new Map<number, { segments: number; sumKbps: number }>();
+  /** The longest that a segment has waited in a buffer. */
+  longestLeadMs = 0;
+  /** Adaptive viewers' segments, by the second in which they began to play and in which they were asked for. */
+  private readonly played = new Map<number, Rates>();
+  private readonly asked = new Map<number, Rates>();
   private readonly firsts: Watched[] = [];
   private worst: Watched[] = [];
 
@@ -132,7 +159,7 @@ export class Playbacks {
 
   play({ playback }: Watched, record: RecordOf<'play'>): void {
     if (!playback) return;
-    const { kbps, requestedMs } = record;
+    const { kbps, requestedMs, atMs } = record;
     const change = Math.abs(kbps - (playback.lastKbps ?? kbps));
     playback.first ??= record;
     playback.lastKbps = kbps;
@@ -141,13 +168,10 @@ export class Playbacks {
     playback.switches += Number(change > 0);
     playback.switchedKbps += change;
     if (playback.track && playback.track.length < TRACK_SEGMENTS) playback.track.push(record);
+    addRate(this.played, Math.max(0, atMs), kbps);
     if (requestedMs <= 0) return;
-    const second = ensure(this.bySecond, Math.floor(requestedMs / 1000), () => ({
-      segments: 0,
-      sumKbps: 0,
-    }));
-    second.segments++;
-    second.sumKbps += kbps;
+    addRate(this.asked, requestedMs, kbps);
+    this.longestLeadMs = Math.max(this.longestLeadMs, atMs - requestedMs);
   }
 
   leave(session: Watched, atMs: number): void {
@@ -161,14 +185,13 @@ export class Playbacks {
     this.worst = ranked;
   }
 
-  /** Of the segments asked for in the whole seconds that begin in this time. */
-  meanKbpsBetween(fromMs: number, toMs: number): number | null {
-    let [segments, sumKbps] = [0, 0];
-    for (let at = Math.ceil(fromMs / 1000); this.bySecond.size > 0 && at < toMs / 1000; at++) {
-      segments += this.bySecond.get(at)?.segments ?? 0;
-      sumKbps += this.bySecond.get(at)?.sumKbps ?? 0;
-    }
-    return roundMean(ratio(sumKbps, segments));
+  /** Both count the whole seconds that begin in this time. */
+  playedBetween(fromMs: number, toMs: number): Rates {
+    return ratesBetween(this.played, fromMs, toMs);
+  }
+
+  meanAskedKbps(fromMs: number, toMs: number): Figure {
+    return meanKbpsOf(ratesBetween(this.asked, fromMs, toMs));
   }
 
   /** The first adaptive viewers to start, and those with the lowest QoE. */

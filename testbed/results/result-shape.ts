@@ -46,7 +46,7 @@ const timelineStep = z.object({
   ...all(['atMs', 'requests', 'starts', 'delayedStarts', 'stalls', 'failures'], number),
   ...all(['originBytes', 'viewerBytes'], number),
   meanBitrateKbps: figure.optional(),
-  ...all(['abandoned', 'waiting', 'neededRequests'], number.optional()),
+  ...all(['abandoned', 'waiting', 'segments', 'neededRequests'], number.optional()),
   longestWaitMs: figure.optional(),
   tiers: z.array(tierStep).optional(),
   startupMs: percentiles,
@@ -54,9 +54,9 @@ const timelineStep = z.object({
 
 const fault = z.object({
   ...all(['id', 'kind', 'target'], text),
-  ...all(['atMs', 'viewersAffected'], number),
-  ...all(['endMs', 'extraDelayedStarts', 'recoveryMs'], figure),
-  ...all(['extraStallMs', 'bitrateChangeKbps'], figure.optional()),
+  atMs: number,
+  ...all(['endMs', 'viewersAffected', 'extraDelayedStarts', 'recoveryMs'], figure),
+  ...all(['extraViewersLost', 'extraStallMs', 'bitrateChangeKbps'], figure.optional()),
 });
 
 const hop = z.object({

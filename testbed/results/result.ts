@@ -62,6 +62,15 @@ export interface ViewerFigures extends TableFigures {
   endedBy?: Partial<Record<Ending, number>> | null;
 }
 
+/** A 95% confidence interval. An end is null where there were too few viewers to bound it. */
+export interface Bounds {
+  low: Figure;
+  high: Figure;
+}
+
+/** By the figure's key, and below that for percentiles by `p50`, `p95` and `p99`. */
+export type Intervals = Record<string, Bounds | Record<string, Bounds>>;
+
 /** Roles add entries of their own. */
 export type Totals = ViewerFigures & {
   segmentReplacements: number;
@@ -176,7 +185,8 @@ export interface TimelineStep {
   longestWaitMs?: Figure;
   originBytes: number;
   viewerBytes: number;
-  /** Of the segments that adaptive viewers asked for in this step, and went on to play. */
+  /** The segments that adaptive viewers began to play in this step, and their mean rate. */
+  segments?: number;
   meanBitrateKbps?: Figure;
   /** Both present where the result has `tiers`, which are in the same order. */
   neededRequests?: number;
@@ -189,7 +199,9 @@ export interface FaultResult {
   target: string;
   atMs: number;
   endMs: Figure;
-  viewersAffected: number;
+  /** Without a twin, these are null where harm cannot be told from chance. */
+  viewersAffected: Figure;
+  extraViewersLost?: Figure;
   extraDelayedStarts: Figure;
   recoveryMs: Figure;
   extraStallMs?: Figure;
@@ -266,9 +278,13 @@ export interface Result {
   /** The run was interrupted or broke; the figures cover what had been measured by then. */
   partial: boolean;
   error: string | null;
+  /** Absent from older runs. */
+  warmup?: { requests: number; durationMs: number };
   measuredMs: number;
   delayedAfterMs: number;
   totals: Totals;
+  /** Of the headline figures among the totals. Absent from older runs. */
+  intervals?: Intervals;
   communities: Record<string, ViewerFigures>;
   /** By the kind of last mile, if any has a name. */
   byAccess?: Record<string, ViewerFigures>;

@@ -3,6 +3,7 @@ import { communitiesOf, type World } from '../../services/world.js';
 import type { Scenario } from '../../topology/scenario.js';
 import { HitCaveats } from './hit-caveats.js';
 import type { RequestRow } from './result.js';
+import { HeadlineBatches } from './uncertainty.js';
 import { ViewerTally, type TallySetup } from './viewer-figures.js';
 
 /** A run's viewers, added up by community and by the kind of their last mile. */
@@ -10,6 +11,7 @@ export class Tallies {
   readonly byCommunity = new Map<string, ViewerTally>();
   readonly byAccess = new Map<string, ViewerTally>();
   readonly caveats: HitCaveats;
+  readonly headlines: HeadlineBatches;
   /** Whether a viewer's kind depends on its id. */
   readonly hasMix: boolean;
   private readonly scenario: Scenario;
@@ -20,6 +22,7 @@ export class Tallies {
     const scenario = (this.scenario = world.scenario);
     const setup = (this.setup = { delayedAfterMs: scenario.run.delayedAfterMs, hasNetwork });
     this.caveats = new HitCaveats(world);
+    this.headlines = new HeadlineBatches(setup, world.arrivalsEndMs);
     for (const { name, traits } of scenario.nodes)
       if (traits.hasViewers) this.byCommunity.set(name, new ViewerTally(setup));
     for (const { name, settings } of communitiesOf(scenario)) {
@@ -35,6 +38,7 @@ export class Tallies {
   add(row: RequestRow): void {
     this.byCommunity.get(row.community)!.add(row);
     this.caveats.add(row);
+    this.headlines.add(row);
     const kind = this.kindOf(row);
     if (kind === undefined) return;
     row.access = kind;
@@ -43,6 +47,7 @@ export class Tallies {
 
   addCarriedOver(row: RequestRow): void {
     this.byCommunity.get(row.community)!.addCarriedOver(row);
+    this.headlines.addCarriedOver(row);
     const kind = this.kindOf(row);
     if (kind !== undefined) this.byAccess.get(kind)!.addCarriedOver(row);
   }

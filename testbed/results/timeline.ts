@@ -4,6 +4,7 @@ import type { World } from '../../services/world.js';
 import { isDelayed } from './figure-table.js';
 import { talliesFromOrigins, talliesToViewers } from './links.js';
 import type { Measurements } from './measurements.js';
+import { meanKbpsOf } from './playback.js';
 import type { RequestRow, TimelineStep } from './result.js';
 import type { ServerLoad } from './server-load.js';
 import { hasAbandoned } from './session.js';
@@ -25,7 +26,7 @@ export function timelineOf(
     longestWaitMs: null as Figure,
   }));
   const stepAt = (timeMs: number): (typeof steps)[number] | undefined =>
-    steps[Math.min(steps.length - 1, Math.floor(timeMs / timelineStepMs))];
+    steps[Math.min(steps.length - 1, Math.floor(Math.max(0, timeMs) / timelineStepMs))];
   for (const row of rows) stepAt(row.arrivalMs)?.rows.push(row);
   const { ledger, elapsedMs } = measured;
   for (const session of ledger.sessions.values()) {
@@ -44,7 +45,16 @@ export function timelineOf(
   const loads = servers?.timeline(steps.length);
   return steps.map(({ rows, ...counts }, index) => {
     const bytesOn = (tallies: LinkTally[]): number =>
-      sum(tallies.map((tally) => tally.bytesByStep.get(index) ?? 0));
+      sum(
+        tallies.flatMap(({ bytesByStep }) =>
+          index < steps.length - 1
+            ? (bytesByStep.get(index) ?? 0)
+            : [...bytesByStep].flatMap(([step, bytes]) => (step >= index ? bytes : [])),
+        ),
+      );
+    // What comes at the very end counts in the last step.
+    const endStep = index + (index === steps.length - 1 ? 2 : 1);
+    const played = ledger.playbacks.playedBetween(index * timelineStepMs, endStep * timelineStepMs);
     const startupsMs = rows.flatMap((row) => row.startupMs ?? []);
     return {
       atMs: index * timelineStepMs,
@@ -56,10 +66,8 @@ export function timelineOf(
       failures: rows.length - startupsMs.length,
       originBytes: bytesOn(fromOrigins),
       viewerBytes: bytesOn(toViewers),
-      meanBitrateKbps: ledger.playbacks.meanKbpsBetween(
-        index * timelineStepMs,
-        (index + 1) * timelineStepMs,
-      ),
+      segments: played.segments,
+      meanBitrateKbps: meanKbpsOf(played),
       ...loads?.[index],
     };
   });

@@ -17,9 +17,13 @@ export const QUANTILES: Record<keyof Percentiles, number> = {
   max: 1,
 };
 
+/** One that falls among those who waited for ever is null. */
 export function percentilesOf(values: number[]): Percentiles {
   const sorted = Float64Array.from(values).sort();
-  const at = (key: keyof Percentiles): Figure => quantileOfSorted(sorted, QUANTILES[key]);
+  const at = (key: keyof Percentiles): Figure => {
+    const value = quantileOfSorted(sorted, QUANTILES[key]);
+    return value === Infinity ? null : value;
+  };
   return { p50: at('p50'), p95: at('p95'), p99: at('p99'), max: at('max') };
 }
 

@@ -66,6 +66,10 @@ export interface TallySetup {
   hasNetwork: boolean;
 }
 
+export function isMeasurable(entry: ViewerFigureEntry, { hasNetwork }: TallySetup): boolean {
+  return hasNetwork || !(entry.needsNetwork ?? entry.measure);
+}
+
 /** All figures over some viewers. It keeps no rows. */
 export class ViewerTally {
   private readonly byKey = new Map<ViewerFigureKey, FigureTally>();
@@ -75,7 +79,7 @@ export class ViewerTally {
 
   constructor(private readonly setup: TallySetup) {
     for (const [key, entry] of viewerFigures()) {
-      if (setup.hasNetwork || !(entry.needsNetwork ?? entry.measure))
+      if (isMeasurable(entry, setup))
         this.byKey.set(key, new FigureTally(key, entry, setup.delayedAfterMs));
     }
     this.all = [...this.byKey.values()];

@@ -65,12 +65,32 @@ function checkTrace(
   }
 }
 
+function checkAudienceSize(
+  { audience, trace, viewers }: CommunitySettings,
+  complain: Complain,
+): void {
+  const { arrivalsPerMs, live, watch } = audience;
+  if (viewers === undefined) {
+    if (!trace && arrivalsPerMs === 0)
+      complain(['arrivals'], `${MISSING} Or give \`viewers\` or a \`trace\`.`);
+  } else if (trace)
+    complain(['viewers'], 'A trace brings its own viewers. Give it a `scale` instead.');
+  else if (arrivalsPerMs > 0) complain(['viewers'], 'Give `viewers` or `arrivals`, not both.');
+  else if (live?.share && !watch?.every(({ unit }) => unit === 'ms'))
+    complain(
+      ['viewers'],
+      'A channel has no end, so say how long its viewers stay, as in "watch: 20min".',
+    );
+}
+
 const DEFAULT_BUFFER_MS = 10_000;
 
 export interface CommunitySettings extends AdaptiveSettings {
   /** With a trace, only its mean rate is true. */
   audience: AudienceSpec;
   trace?: TraceSettings;
+  /** If given, the rate of arrivals follows from it once the catalogue is known. */
+  viewers?: number;
   bufferSegments: number;
   patience: Mix<Range>;
   /** The longest of those. */
@@ -121,6 +141,9 @@ export const communityRole = defineRole({
   fields: ({ segmentMs }, version) => ({
     trace: traceField.optional().describe('A file of requests, in place of synthetic viewers.'),
     arrivals: perMs().optional().describe('The mean rate of Poisson arrivals.'),
+    viewers: decimal(0.001, 1e8)
+      .optional()
+      .describe('The mean number watching, in place of `arrivals`.'),
     rateCurve: rateCurveSchema
       .optional()
       .describe('Multiplies `arrivals` over a repeating period.'),
@@ -172,6 +195,7 @@ export const communityRole = defineRole({
       live: liveOf(fields),
     },
     trace: fields.trace,
+    viewers: fields.viewers,
     player: fields.player,
     abr: fields.abr,
     seekEverySegments: fields.seek?.every,
@@ -217,8 +241,7 @@ export const communityRole = defineRole({
     if (!trace || node.settings.player || node.settings.abr)
       checkAdaptiveViewers(node, scenario, complain);
     if (trace) checkTrace(node, scenario, complain);
-    else if (audience.arrivalsPerMs === 0)
-      complain(['arrivals'], `${MISSING} Or give a \`trace\`.`);
+    checkAudienceSize(node.settings, complain);
     if (!audience.devices) return;
     if (scenario.catalog.ladderKbps) {
       complain(

@@ -1,18 +1,13 @@
 // Adaptive viewers without a network, for `replay` and the warm-up. Their rule and buffer are the real
 // ones; downloads are estimated, as if the community's parent held every segment.
 import { AdaptivePlayer, type Choice, type Loader } from '../../../model/abr/adaptive-player.js';
-import { PathEstimate } from '../../../model/abr/path-estimate.js';
 import { Agenda, type Timer } from '../../../model/agenda.js';
-import { Transmitter, traceLatencyMs } from '../../../model/links/transmitter.js';
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
-import { meanWatchedMs } from '../../../model/workload/audience.js';
-import { capacityBytesPerMs } from '../../../topology/link-traces.js';
-import { findLink, type LinkSpec } from '../../../topology/scenario.js';
-import { lastMileOf } from '../../network/last-mile.js';
 import type { CommunitySpec } from '../../world.js';
 import { patienceOf } from './people.js';
 import { playerSetups, type PlayerContext, type ViewerSetup } from './player-setup.js';
+import { ViewerPaths, type ViewerPath } from './viewer-paths.js';
 
 /** A request of an adaptive viewer's, and whether it waited for the whole answer. */
 export interface Download extends Choice {
@@ -26,13 +21,14 @@ export class SessionEstimate implements Loader, PlayoutListener {
   endMs = Infinity;
   /** Those that have ended, and have not been taken. */
   private readonly downloads: Download[] = [];
+  private loads = 0;
   private transfer: Timer | undefined;
   private patience: Timer | undefined;
 
   constructor(
     private readonly agenda: Agenda,
     readonly setup: ViewerSetup,
-    private readonly path: PathEstimate,
+    private readonly path: ViewerPath,
     private readonly limits: { patienceMs: number; frameBytes: number },
   ) {
     this.playout = new Playout(agenda, setup.catalog.segmentMs, 0, setup.seekPlan.positions, this);
@@ -55,7 +51,8 @@ export class SessionEstimate implements Loader, PlayoutListener {
   }
 
   load(choice: Choice): void {
-    const { agenda, path, player, setup } = this;
+    const { agenda, player, setup } = this;
+    const { estimate: path, calibration } = this.path;
     // Only a rule that may abandon a download needs to see it grow.
     const stepBytes = setup.rule.abandon ? this.limits.frameBytes : Infinity;
     const arrive = (atMs: number, bytes: number, leftBytes: number): void => {
@@ -67,7 +64,16 @@ export class SessionEstimate implements Loader, PlayoutListener {
       });
     };
     const askedMs = Math.max(agenda.nowMs, setup.catalog.availableMs(choice.video, choice.index));
-    arrive(path.request(askedMs), 0, setup.catalog.segmentBytes(choice, choice.index));
+    const { ladderKbps, segmentMs } = setup.catalog.data;
+    const usualBytes = Math.ceil((ladderKbps![choice.rendition]! * segmentMs) / 8);
+    // Viewers of different videos begin at different places among a lossy path's downloads.
+    const stretch = calibration?.factorOf(
+      usualBytes,
+      path.isIdleAt(askedMs),
+      this.loads++,
+      choice.video,
+    );
+    arrive(path.request(askedMs, stretch), 0, setup.catalog.segmentBytes(choice, choice.index));
   }
 
   cancel(choice: Choice): void {
@@ -115,25 +121,14 @@ function downloadOf(
 
 /** Plays the viewers of one community, each by itself. */
 export class SessionEstimator {
-  private readonly link: LinkSpec;
-  /** How many others watch at a time, by Little's law. */
-  private readonly others: number;
+  private readonly paths: ViewerPaths;
 
   constructor(
     private readonly context: PlayerContext,
     private readonly node: CommunitySpec,
     private readonly setupOf = playerSetups(context, node.settings),
   ) {
-    const { catalog, world } = context;
-    const { audience } = node.settings;
-    const { warmupRequests, requests = Infinity } = world.scenario.run;
-    const viewers = audience.arrivalsPerMs * meanWatchedMs(audience, catalog.data);
-    this.link = findLink(world.scenario.links, node.name, node.parent!)!;
-    const all = Math.min(
-      warmupRequests + requests - 1,
-      audience.arrivalsPerMs * (world.arrivalsEndMs - world.startMs),
-    );
-    this.others = Math.min(viewers, all) / (node.route?.members.length ?? 1);
+    this.paths = new ViewerPaths(context.world, node);
   }
 
   begin(session: string, viewing: Viewing): SessionEstimate {
@@ -145,35 +140,8 @@ export class SessionEstimator {
     return new SessionEstimate(
       agenda,
       this.setupOf(session, viewing),
-      this.pathOf(agenda, session),
+      this.paths.of(session, agenda),
       limits,
     );
-  }
-
-  private pathOf(agenda: Agenda, session: string): PathEstimate {
-    const { link, others, context, node } = this;
-    const lastMile = lastMileOf(context.world, node.name, session, agenda.nowMs);
-    const own = lastMile?.settings;
-    const linkBytesPerMs = capacityBytesPerMs(link, 'down');
-    const usedBytesPerMs = Math.min(
-      context.catalog.data.ladderKbps![0]! / 8,
-      own ? capacityBytesPerMs(own, 'down') : Infinity,
-    );
-    // What the others leave of the community's link, and a fair share when they fill it.
-    const shareBytesPerMs = Math.max(
-      linkBytesPerMs - others * usedBytesPerMs,
-      linkBytesPerMs / (others + 1),
-    );
-    return new PathEstimate({
-      hop: new Transmitter(
-        agenda,
-        Math.min(shareBytesPerMs, own?.bytesPerMs ?? Infinity),
-        lastMile?.down ?? { announcesAtOnce: true },
-      ),
-      latencyMs: (atMs) =>
-        link.latencyMs + (own?.latencyMs ?? 0) + traceLatencyMs(lastMile?.down, atMs),
-      loss: 1 - (1 - link.loss) * (1 - (own?.loss ?? 0)),
-      tcp: link.tcp,
-    });
   }
 }

@@ -172,7 +172,15 @@ export class Viewer implements FedViewer, PlayoutListener {
     const steadyKbps = this.feed.playing
       ? undefined
       : topKbps * renditionShares[viewing.rendition]!;
-    context.record({ kind: 'watch', request, atMs, segmentMs: segmentMs, topKbps, steadyKbps });
+    context.record({
+      kind: 'watch',
+      request,
+      atMs,
+      video: viewing.video,
+      segmentMs,
+      topKbps,
+      steadyKbps,
+    });
   }
 
   private waitFrom(sinceMs: number): void {

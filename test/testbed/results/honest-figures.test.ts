@@ -6,7 +6,7 @@ import { warningsAbout } from '../../../testbed/engines/experiment.js';
 import { Run } from '../../../testbed/engines/run.js';
 import { verdictOf, keyFigures } from '../../../testbed/report/headline.js';
 import { timelineSection } from '../../../testbed/report/timeline.js';
-import { faultResults } from '../../../testbed/results/fault-impact.js';
+import { faultCosts } from '../../../testbed/results/faults/fault-costs.js';
 import { readRequests } from '../../../testbed/results/read-run.js';
 import { RequestsCsv } from '../../../testbed/results/requests-csv.js';
 import { RunFolder } from '../../../testbed/results/run-folder.js';
@@ -42,7 +42,7 @@ async function estimated(overrides: string[]) {
   const { world, measurements, finish } = await openSimulation(WARM, overrides);
   await finish();
   const windows = scheduleFaults(world.scenario.faults, world.scenario.seed, world.arrivalsEndMs);
-  return faultResults(world, windows, measurements)[0];
+  return faultCosts(world, windows, measurements).faults[0];
 }
 
 describe("a fault's cost", () => {
@@ -53,7 +53,7 @@ describe("a fault's cost", () => {
     const { result } = await run(WARM, 'sim', harmless());
     expect(result.totals.delayedStartRatio).toBeGreaterThan(0.1);
     expect(result.faults[0]).toMatchObject({ ...nothing, baseline: 'twin' });
-    expect(await estimated(harmless())).toMatchObject({ ...nothing, baseline: 'quiet' });
+    expect(await estimated(harmless())).toMatchObject({ viewersAffected: null, baseline: 'quiet' });
   });
 
   it('is the difference from a run without it, which the quiet rate comes close to', async () => {
@@ -74,7 +74,7 @@ describe("a fault's cost", () => {
     const delayed = ({ totals }) => Math.round(totals.delayedStartRatio * totals.requests);
     const extra = delayed(result) - delayed(quiet);
     expect(result.faults[0].extraDelayedStarts).toBe(extra);
-    expect((await estimated([bumpy(), brief])).extraDelayedStarts).toBeLessThan(extra);
+    expect((await estimated([bumpy(), brief])).extraDelayedStarts).toBeNull();
   });
 
   it('counts as hit whoever it pushed just over the limit', async () => {
@@ -91,9 +91,12 @@ describe("a fault's cost", () => {
     }
   });
 
-  it('leaves out the viewers of a surge who fare as others do', async () => {
+  it('has what the viewers of a surge suffer, and nothing if they are served well', async () => {
     const surge = faults({ at: '5s', for: '5s', surge: 'c1', factor: 3 });
-    expect((await run(WARM, 'sim', [bumpy(), surge])).result.faults[0]).toMatchObject(nothing);
+    expect((await run(WARM, 'sim', [surge])).result.faults[0]).toMatchObject(nothing);
+    const { result, rows } = await run(WARM, 'sim', [bumpy(), surge]);
+    const late = rows.filter(({ id, startupMs }) => id.includes('surge') && startupMs > 150);
+    expect(result.faults[0].extraDelayedStarts).toBe(late.length);
   });
 });
 
@@ -159,13 +162,7 @@ describe('hits on replay and over a network', () => {
     const [replay, sim] = await onBoth(...LONG, PROXY);
     expect(replay.totals.requestHitRatio).toBeGreaterThan(2 * sim.totals.requestHitRatio);
     expect(summarise(replay)).toContain('Expect fewer hits on sim or live');
-    expect(sim.caveats).toEqual([expect.stringContaining('Expect more hits on replay')]);
-  });
-
-  it.each(['segment', 'video'])('come with another below a cache of %ss', async (unit) => {
-    for (const { caveats } of await onBoth(...LONG, `nodes.edge.unit=${unit}`)) {
-      expect(caveats).toEqual([expect.stringContaining('received before the run ends')]);
-    }
+    expect(sim.caveats[0]).toContain('Expect more hits on replay');
   });
 
   it('have none if the run waits for every viewer to finish', async () => {

@@ -1,4 +1,7 @@
 import type { Command } from 'commander';
+import { Catalog } from '../../../model/catalog.js';
+import { seriesBytes } from '../../../model/object-name.js';
+import { hasAudio } from '../../../model/packaging.js';
 import { sum } from '../../../model/statistics.js';
 import { latestEndMs, communitiesOf, type World } from '../../../services/world.js';
 import { byKind } from '../../../topology/access.js';
@@ -24,7 +27,7 @@ import {
   describeLogs,
   describeMedia,
 } from '../describe-files.js';
-import { describeLoad } from '../describe-load.js';
+import { busiestAudience, describeLoad } from '../describe-load.js';
 import { experimentFrom, takingExperiment, type ExperimentOptions } from '../scenario-options.js';
 
 const MAX_FAULTS_SHOWN = 20;
@@ -73,19 +76,36 @@ function describeFaults(world: World): string[][] {
     ]);
 }
 
+/** With all that a cache could be asked for, so renditions that viewers choose among count too. */
+function describeSize(world: World): string {
+  const catalog = new Catalog(world.catalog);
+  const videos = world.catalog.firstMediaVideo ?? catalog.videos;
+  const renditions = world.catalog.ladderKbps?.length ?? 1;
+  let bytes = 0;
+  for (let video = 0; video < videos; video++) {
+    const segments = catalog.segments(video);
+    for (let rendition = 0; rendition < renditions; rendition++)
+      bytes += catalog.rangeBytes(video, 0, segments, rendition);
+    if (hasAudio(catalog))
+      bytes += seriesBytes(catalog, { video, rendition: 0, track: 'audio' }, 0, segments);
+  }
+  return `${formatCount(videos)} videos, ${formatBytes(bytes)}${renditions > 1 ? ` in all ${renditions} renditions` : ''}`;
+}
+
 function describeWorld(world: World): string {
   const { name, seed, nodes, links, run } = world.scenario;
-  const { firstMediaVideo, segmentMs, prefixSegments } = world.catalog;
-  const videoBytes = world.catalog.videoBytes.subarray(0, firstMediaVideo);
+  const { segmentMs, prefixSegments } = world.catalog;
+  const isSized = !run.isWarmupAuto || run.warmupRequests > 0;
   const section = (title: string, rows: string[][]): string[] =>
     rows.length === 0 ? [] : [`${title}\n${table(rows, Infinity).replace(/^/gm, '  ')}`];
   return [
     `${printable(name)} is valid (seed ${seed}).`,
-    `Catalogue: ${formatCount(videoBytes.length)} videos, ${formatBytes(sum(videoBytes))}, ` +
+    `Catalogue: ${describeSize(world)}, ` +
       `in blocks of ${formatDuration(segmentMs)}, with a prefix of ${prefixSegments}.\n` +
-      `Run: ${formatCount(run.warmupRequests)} requests of warm-up, then about ` +
+      `Run: ${isSized ? `${formatCount(run.warmupRequests)} requests of warm-up` : 'a warm-up until the caches have settled'}, then about ` +
       `${formatCount(expectedRequests(world))} in ${formatDuration(world.arrivalsEndMs)}, ` +
-      `with a ${run.payload} payload at speed ${run.speed}.`,
+      `with a ${run.payload} payload at speed ${run.speed}.\n` +
+      `Audience: up to about ${formatCount(busiestAudience(world))} watching at once.`,
     ...section('Ladder', describeLadder(world)),
     ...section('Request traces', describeLogs(world.scenario)),
     ...section(

@@ -21,7 +21,7 @@ interface Phase {
 }
 
 /** Plays all viewers' requests through the caches, in time order. */
-class Replay {
+export class Replay {
   private readonly tree: DeciderTree;
   private readonly viewers: Viewers;
   private readonly breather = new Breather();
@@ -85,6 +85,13 @@ class Replay {
     for (const { row } of this.measured.slice(this.unreported))
       if (row!.bytes > 0) this.job.addRow(row!);
     this.tree.reportStatus();
+  }
+
+  /** For a trial: lets so many more viewers arrive and be counted, and says how many did. */
+  async admitMore(viewers: number, progress: () => Progress): Promise<number> {
+    await this.admit({ isMeasured: true, viewers, untilMs: Infinity, progress });
+    this.tree.reportStatus();
+    return this.arrived;
   }
 
   snapshots(): Snapshots {

@@ -1,11 +1,11 @@
-import { ensure } from '../../../model/collections.js';
+import { ensure, firstPassing } from '../../../model/collections.js';
 import { Random } from '../../../model/random.js';
 import { sum } from '../../../model/statistics.js';
 import { dealt, scaled } from '../../../model/trace/scale.js';
 import type { ViewingList } from '../../../model/workload/listed-arrivals.js';
 import { communitiesOf, type CommunitySpec } from '../../../services/world.js';
 import { valueAt } from '../../../topology/expectations.js';
-import { formatCount } from '../../../topology/format.js';
+import { formatCount, formatDuration } from '../../../topology/format.js';
 import type { KeyPath } from '../../../topology/input-error.js';
 import { ancestorsOf, findNode, type RunSpec } from '../../../topology/scenario.js';
 import type { Draft } from '../../../topology/schema.js';
@@ -81,8 +81,19 @@ function fitChannels(draft: Draft, community: string, list: ViewingList): string
 }
 
 /** Where there are only traces, a run ends with them. Returns a warning if it asked for more. */
-function fitRun(run: RunSpec, viewings: number, source: ScenarioSource): string[] {
-  const left = viewings - run.warmupRequests;
+function fitRun(run: RunSpec, lists: ViewingList[], source: ScenarioSource): string[] {
+  const { startAtMs, warmupRequests } = run;
+  const countFrom = (fromMs: number): number =>
+    sum(
+      lists.map(({ atMs }) => atMs.length - firstPassing(atMs.length, (at) => atMs[at]! >= fromMs)),
+    );
+  const viewings = countFrom(0);
+  const left = startAtMs === undefined ? viewings - warmupRequests : countFrom(startAtMs);
+  if (left === 0 && startAtMs !== undefined) {
+    const lastMs = Math.max(...lists.map(({ atMs }) => atMs.at(-1) ?? 0));
+    const message = `The traces end after ${formatDuration(lastMs)}. Name an earlier place.`;
+    source.refuse([{ path: ['run', 'startAt'], message }]);
+  }
   if (left <= 0) {
     const message = `The traces have only ${formatCount(viewings)} viewings. Leave some to measure.`;
     source.refuse([{ path: ['run', 'warmup'], message }]);
@@ -138,7 +149,13 @@ export const supply: Supplier = async (draft, source) => {
     warnings.push(...fitChannels(draft, community, viewings));
   const run = { ...draft.run };
   if (shares.length === communitiesOf(draft).length)
-    warnings.push(...fitRun(run, sum(shares.map(({ viewings }) => viewings.atMs.length)), source));
+    warnings.push(
+      ...fitRun(
+        run,
+        shares.map(({ viewings }) => viewings),
+        source,
+      ),
+    );
   return {
     catalog: { data, at },
     warnings,

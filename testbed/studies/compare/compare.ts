@@ -1,14 +1,17 @@
 import type { Interval } from '../../../model/confidence.js';
-import { formatCount, formatDuration } from '../../../topology/format.js';
+import { formatCount, formatDuration, formatShare } from '../../../topology/format.js';
 import { allFigures } from '../../results/figure-table.js';
 import { figureAt, isRoleTotal, totalsOf } from '../../results/figures.js';
 import { readResult } from '../../results/read-run.js';
 import type { Fidelity, Result } from '../../results/result.js';
+import { gapOf, isFlattered, lostShareOf } from '../../results/survivors.js';
 import { QUANTILES, type Figure, type Percentiles } from '../../results/values.js';
 import { Batches, type Weights } from './batches.js';
 import { Bootstrap, MIN_REQUESTS } from './bootstrap.js';
 import { pairRequests } from './pairs.js';
 
+/** A smaller difference in the share of viewers lost is told only if it turns a figure round. */
+const NOTABLE_LOSS = 0.01;
 const COMPARED_PERCENTILES = ['p50', 'p95', 'p99'];
 /** A row's means have seven digits. */
 const ROUNDING_OF_MEANS = 1e-5;
@@ -140,6 +143,28 @@ function warningsAboutBoth(a: Result, b: Result, paired: number): string[] {
   ].filter((warning) => warning !== false);
 }
 
+/** Such a difference gets no interval, and so is never called significant. */
+function isBySurvivors({ figure }: Difference, [a, b]: readonly [Result, Result]): boolean {
+  const [lostA, lostB] = [lostShareOf(a.totals), lostShareOf(b.totals)];
+  return lostA !== lostB && isFlattered(gapOf(a, b, figure.replace(/^measured/, 'totals')));
+}
+
+function warningsAboutLosses(
+  results: readonly [Result, Result],
+  flattered: Difference[],
+): string[] {
+  const [lostA, lostB] = results.map(({ totals }) => lostShareOf(totals)) as [number, number];
+  if (Math.abs(lostA - lostB) < NOTABLE_LOSS && flattered.length === 0) return [];
+  const figures = [...new Set(flattered.map(({ figure }) => figure.split('.')[1]!))];
+  const withheld =
+    figures.length > 0
+      ? ` These look better only for that, and get no interval: ${figures.join(', ')}.`
+      : '';
+  return [
+    `Run A lost ${formatShare(lostA)} of its viewers, and run B ${formatShare(lostB)}. Most figures leave them out.${withheld}`,
+  ];
+}
+
 function describe({ folder, result }: Side): ComparedRun {
   const { name, engine, seed, partial, totals, fidelity } = result;
   return {
@@ -164,16 +189,20 @@ export async function compareRuns(folderA: string, folderB: string): Promise<Com
   const [a, b] = [sideOf('A', folderA, results[0]), sideOf('B', folderB, results[1])];
   const pairedRequests = await fillBatches(a, b);
   const roleTotals = results.flatMap((result) => [...totalsOf(result).keys()]).filter(isRoleTotal);
+  const differences = [...new Set([...comparedPaths(), ...roleTotals])]
+    .flatMap((figure) => differencesIn(figure, a, b, bootstrap))
+    .filter((one) => one.a !== null || one.b !== null);
+  const flattered = differences.filter((one) => isBySurvivors(one, results));
+  for (const one of flattered) one.low = one.high = null;
   return {
     a: describe(a),
     b: describe(b),
     pairedRequests,
-    differences: [...new Set([...comparedPaths(), ...roleTotals])]
-      .flatMap((figure) => differencesIn(figure, a, b, bootstrap))
-      .filter((one) => one.a !== null || one.b !== null),
+    differences,
     warnings: [
       ...[a, b].flatMap(warningsAboutRun),
       ...warningsAboutBoth(...results, pairedRequests),
+      ...warningsAboutLosses(results, flattered),
     ],
   };
 }

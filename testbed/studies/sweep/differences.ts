@@ -1,6 +1,8 @@
 // Differences between cells, seed by seed. What a seed does to both cells cancels out.
 import { estimateMean } from '../../../model/confidence.js';
+import { sum } from '../../../model/statistics.js';
 import { InputError } from '../../../topology/input-error.js';
+import { isFlattered } from '../../results/survivors.js';
 import type { CellEstimate, CellSummary, Summary } from './summary.js';
 import type { Variation } from './variation.js';
 
@@ -40,14 +42,18 @@ function pairedEstimate(
     if (own === undefined || usual === undefined) return [];
     return {
       difference: own - usual,
+      withLost: (reading.withLost?.get(path) ?? own) - (other!.withLost?.get(path) ?? usual),
       isInvalid: [reading.status, other?.status].includes('invalid'),
     };
   });
   if (pairs.length === 0) return undefined;
+  const estimate = estimateMean(pairs.map(({ difference }) => difference));
+  const withLost = sum(pairs.map((pair) => pair.withLost));
+  const isBySurvivors = isFlattered({ measured: estimate.mean, withLost });
   return {
     runs: pairs.length,
     invalidRuns: pairs.filter(({ isInvalid }) => isInvalid).length,
-    ...estimateMean(pairs.map(({ difference }) => difference)),
+    ...(isBySurvivors ? { mean: estimate.mean, isBySurvivors } : estimate),
   };
 }
 

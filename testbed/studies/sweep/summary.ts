@@ -4,8 +4,9 @@ import type { Table } from '../../report/charts/chart.js';
 import { formatFigure, isRoleTotal, pathsShownIn, titleOf } from '../../results/figures.js';
 import { csvText, type CsvCell } from '../../system/csv.js';
 import type { Cell } from './plan.js';
-import { pathOf, type Reading, type Sweep } from './sweep.js';
+import { figureOf, pathOf, type Reading, type Sweep } from './sweep.js';
 
+const LOST = 'totals.lostRatio';
 const USUAL_FIGURES = [
   'totals.byteHitRatio',
   'totals.prefixMissRatio',
@@ -21,6 +22,8 @@ const USUAL_FIGURES = [
 export interface CellEstimate extends Estimate {
   runs: number;
   invalidRuns: number;
+  /** Of a difference: it is a gain only because more viewers were lost, and so has no interval. */
+  isBySurvivors?: boolean;
 }
 
 export interface CellSummary extends Cell {
@@ -38,6 +41,8 @@ export interface Summary {
   figures: string[];
   /** Those of them to show and plot. */
   headlines: string[];
+  /** How many of those a table must show: the ones asked for, those of `expect`, and the viewers lost. */
+  essentials: number;
 }
 
 /** Invalid runs stay in: they tend to be the overloaded ones, and a mean without them would flatter. */
@@ -79,6 +84,9 @@ export function summariseSweep({ plan, readings }: Sweep): Summary {
           ...(varies ? pathsShownIn('quality') : []),
           ...figures.filter(isRoleTotal),
         ];
+  // These come first, since a terminal has room for few.
+  const expected = plan.sample.world.scenario.expect.map(({ text }) => figureOf(text));
+  const lost = inOrder.some((reading) => reading.figures.get(LOST)) ? [LOST] : [];
   return {
     varied: plan.variations.map(({ name }) => name),
     cells: plan.cells.map((cell) => {
@@ -86,7 +94,12 @@ export function summariseSweep({ plan, readings }: Sweep): Summary {
       return { ...cell, readings: own, estimates: estimatesOf(own, figures) };
     }),
     figures,
-    headlines: [...new Set(chosen)].filter((path) => figures.includes(path)),
+    essentials: new Set(
+      [...plan.figures, ...expected, ...lost].filter((path) => figures.includes(path)),
+    ).size,
+    headlines: [...new Set([...plan.figures, ...expected, ...lost, ...chosen])].filter((path) =>
+      figures.includes(path),
+    ),
   };
 }
 
@@ -147,9 +160,12 @@ export function summaryCsv({ varied, cells }: Summary): string {
   return csvText([[...varied, 'figure', 'mean', 'low', 'high', 'runs', 'invalidRuns'], ...rows]);
 }
 
-export function estimateText(estimate: Estimate | undefined): string {
+export function estimateText(
+  estimate: (Estimate & Pick<CellEstimate, 'isBySurvivors'>) | undefined,
+): string {
   if (!estimate) return '-';
-  const { mean, high } = estimate;
+  const { mean, high, isBySurvivors } = estimate;
+  if (isBySurvivors) return `${formatFigure(mean)}, by losing viewers`;
   if (high === undefined) return formatFigure(mean);
   // Equal samples can leave a margin that is only the rounding of their sum.
   const margin = high - mean < 1e-12 * Math.abs(mean) ? 0 : high - mean;
@@ -158,13 +174,17 @@ export function estimateText(estimate: Estimate | undefined): string {
 
 /** A row for each cell, for people to read. */
 export function summaryTable({ varied, cells }: Summary, figures: string[]): Table {
+  const hasConditions = cells.some(({ readings }) => readings.some(({ passed }) => passed?.length));
+  const metIn = (readings: Reading[]): string =>
+    `${readings.filter(({ passed }) => passed?.every(Boolean)).length} of ${readings.length}`;
   return {
     kind: 'table',
     title: 'Means, with the half-width of the 95% confidence interval',
-    columns: [...varied, 'Runs', ...figures.map(titleOf)],
+    columns: [...varied, 'Runs', ...(hasConditions ? ['Expect met'] : []), ...figures.map(titleOf)],
     rows: cells.map(({ values, readings, estimates }) => [
       ...values,
       readings.filter(({ status }) => status !== 'failed').length,
+      ...(hasConditions ? [metIn(readings)] : []),
       ...figures.map((path) => estimateText(estimates.get(path))),
     ]),
   };

@@ -1,8 +1,10 @@
+import { parseExpectation, splitPath } from '../../../topology/expectations.js';
 import type { Progress } from '../../engines/engine.js';
 import { runsInRealTime } from '../../engines/index.js';
 import type { Bus } from '../../engines/nats/bus.js';
 import { figureAt, totalsOf } from '../../results/figures.js';
 import type { Result } from '../../results/result.js';
+import { withLostViewers } from '../../results/survivors.js';
 import { carryOut, type Outcome } from './order.js';
 import type { SweepPlan, Trial } from './plan.js';
 import { runInPool } from './pool.js';
@@ -17,6 +19,10 @@ export interface Reading {
   reason: string;
   /** By path. */
   figures: Map<string, number>;
+  /** Those of them that are different with the lost viewers counted. */
+  withLost?: Map<string, number>;
+  /** For each condition of `expect`. */
+  passed?: boolean[];
   /** The host whose agent ran it, in a spread sweep. */
   agent?: string;
 }
@@ -38,6 +44,11 @@ function judge({ fidelity, expect }: Result): Pick<Reading, 'status' | 'reason'>
   const unmet = expect.filter(({ passed }) => !passed).map(({ condition }) => condition);
   if (unmet.length === 0) return { status: 'done', reason: '' };
   return { status: 'unmet', reason: `Expected ${unmet.join(' and ')}.` };
+}
+
+/** The path that a condition names. */
+export function figureOf(condition: string): string {
+  return parseExpectation(condition).path.join('.');
 }
 
 /** Below the sweep's folder. */
@@ -103,18 +114,26 @@ export class Sweep {
   private record(trial: Trial, outcome: Outcome, agent?: string): Reading {
     const reading: Reading =
       'result' in outcome
-        ? { trial, agent, ...judge(outcome.result), figures: this.figuresOf(outcome.result) }
+        ? { trial, agent, ...judge(outcome.result), ...this.figuresOf(outcome.result) }
         : { trial, agent, status: 'failed', reason: outcome.error, figures: new Map() };
     this.readings.set(trial, reading);
     return reading;
   }
 
-  private figuresOf(result: Result): Map<string, number> {
+  private figuresOf(result: Result): Pick<Reading, 'figures' | 'withLost' | 'passed'> {
     const figures = totalsOf(result);
     for (const path of this.plan.figures) {
       const value = figureAt(result, path);
       if (value !== null) figures.set(path, value);
     }
-    return figures;
+    for (const { condition, measured } of result.expect) {
+      if (typeof measured === 'number') figures.set(figureOf(condition), measured);
+    }
+    const withLost = new Map<string, number>();
+    for (const [path, value] of result.totals.lostRatio ? figures : []) {
+      const worst = withLostViewers(result, splitPath(path)) ?? value;
+      if (worst !== value) withLost.set(path, worst);
+    }
+    return { figures, withLost, passed: result.expect.map(({ passed }) => passed) };
   }
 }

@@ -55,8 +55,5 @@ test(
     const long = (await run('cdn', 'sim', ['run.duration=600s', 'faults=[]'])).result;
     expect(Math.abs(result.totals.byteHitRatio - long.totals.byteHitRatio)).toBeLessThan(0.03);
     expect(byteHits(rows)).toBeGreaterThan(long.totals.byteHitRatio + 0.03);
-    expect(result.caveats).toEqual([
-      expect.stringMatching(/^Hits in requests.csv tend to be lower/),
-    ]);
   },
 );
