@@ -9,9 +9,10 @@ import { scenarioText, type Fitted } from './scenario-text.js';
 export const PARTING = 0.03;
 /** Each try plays the whole scenario, so a distance that is well short of parting is left. */
 const NEAR = 0.025;
-const MOST_TRIES = 3;
-/** The first step in the exponent, and the furthest that it may go. Without drift, that is about its own uncertainty. */
-const ZIPF = { step: 0.05, reach: 0.2, stillShare: 0.04 };
+/** Further tries, of which a long log gets one. */
+const TRIES = { most: 3, requests: 4_000_000 };
+/** The first step in the exponent for a distance of 1, and the furthest that it may go. Without drift, that is about its own uncertainty. */
+const ZIPF = { step: 2, reach: 0.2, stillShare: 0.03 };
 
 interface Played {
   fitted: Fitted;
@@ -50,11 +51,12 @@ export async function calibrate(
   };
   const start = await play(first);
   const reach = (first.drift ?? first.rankChanges) ? ZIPF.reach : ZIPF.stillShare * first.zipf;
+  const tries = Math.max(1, Math.min(TRIES.most, Math.floor(TRIES.requests / logged[0]!.requests)));
   const tried = [start];
-  for (let last = start; last.widest > NEAR && tried.length <= MOST_TRIES; tried.push(last)) {
+  for (let last = start; last.widest > NEAR && tried.length <= tries; tried.push(last)) {
     // By the secant through the first try and the last.
     const slope = (last.middle - start.middle) / (last.fitted.zipf - first.zipf);
-    const step = slope < 0 ? -start.middle / slope : Math.sign(start.middle) * ZIPF.step;
+    const step = slope < 0 ? -start.middle / slope : start.middle * ZIPF.step;
     const zipf = Number(
       Math.max(0, first.zipf + Math.max(-reach, Math.min(reach, step))).toFixed(2),
     );

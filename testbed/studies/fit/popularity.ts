@@ -10,6 +10,8 @@ import { minimise } from './pattern-search.js';
 
 /** A trial draws at least this many choices, in repeats of a short log, and a long log gives its last. */
 const DRAWS = { least: 50_000, most: 200_000 };
+/** With fewer in the time of the log, each would be an upheaval that the seed decides. */
+const LEAST_CHANGES = 8;
 const MOST_SEEDS = 12;
 const SHUFFLES = 8;
 /** Drift must stand out from the shuffled logs by so many of their standard deviations. */
@@ -127,8 +129,9 @@ function searchFor(log: Choices, lengths: Lengths | undefined, mayDrift: boolean
   const lossOf = (popularity: Popularity): number => {
     const trials = trialsOf(popularity, lengths, log, seeds);
     const mean = (of: (trial: Profile) => number): number => sum(trials.map(of)) / seeds;
+    // Each seed's own error counts, so that a setting which is right only on average loses.
     const misfit = (key: 'reuse' | 'top'): number =>
-      sum(logged[key].map((share, at) => (mean((trial) => trial[key][at]!) - share) ** 2));
+      mean((trial) => sum(logged[key].map((share, at) => (trial[key][at]! - share) ** 2)));
     const excess = Math.log(mean(({ titles }) => titles) / logged.titles);
     // Reuse decides hits, and the rest steadies it. A tenth too many titles weighs as one point.
     return misfit('reuse') + misfit('top') / 4 + (excess / 10) ** 2;
@@ -156,7 +159,7 @@ function searchFor(log: Choices, lengths: Lengths | undefined, mayDrift: boolean
   if (!mayDrift) return still.popularity;
   // Both kinds count their changes over the whole log, in powers of 2.
   const requestsBetween = (changes: number): number =>
-    Math.max(1, choices.length / 2 ** Math.max(0, changes));
+    Math.max(1, choices.length / 2 ** Math.max(Math.log2(LEAST_CHANGES), changes));
   const shifting = search(
     [...still.point, 4, 3],
     [0.16, 0.32, 2, 2],
