@@ -40,6 +40,10 @@ test('says when the least is enough, when nothing is, and when more is worse', a
     best: null,
     notes: [expect.stringMatching(/closest measured 0\.\d+, at nodes.edge.capacity=5MB/)],
   });
+  expect(await size('20MB..1GB', ['totals.byteHitRatio <= 1%'])).toMatchObject({
+    status: 'none',
+    moreMadeItWorse: true,
+  });
   const band = ['totals.byteHitRatio >= 30%', 'totals.byteHitRatio <= 80%'];
   expect(await size('1MB..1GB', band)).toMatchObject({ status: 'found', moreMadeItWorse: true });
 });

@@ -3,7 +3,7 @@ import type { Scenario } from '../../../../topology/scenario.js';
 import { upstreamsOf } from '../../../../topology/upstreams.js';
 import { numberAt } from '../../../results/figures.js';
 import type { Trial } from './attempts.js';
-import { isOutage, type Candidate, type Strike } from './candidates.js';
+import { isOutage, type Candidate, type Kind, type Strike } from './candidates.js';
 import type { Likeness } from './likeness.js';
 import { isCutOff } from './reach.js';
 import { isRare, type Shrunk } from './shrink.js';
@@ -33,12 +33,22 @@ export function strikeTheSame(likeness: Likeness, first: Strike[], second: Strik
   );
 }
 
-/** Adds a run that broke to the cause that it shares a place and a condition with, or to a new one. */
+/** These all take their target out of service, whichever condition then fails first. */
+const OUT_OF_SERVICE: Kind[] = ['kill', 'cut', 'refuse', 'pause', 'error', 'hang'];
+
+function haveOneEffect(first: Trial, second: Trial): boolean {
+  const strikes = [...first.strikes, ...second.strikes];
+  return (
+    strikes.every(({ candidate }) => OUT_OF_SERVICE.includes(candidate.kind)) ||
+    first.unmet.some((condition) => second.unmet.includes(condition))
+  );
+}
+
+/** Adds a run that broke to the cause that it shares a place and an effect with, or to a new one. */
 export function fileUnderCause(causes: Cause[], likeness: Likeness, trial: Trial): void {
   const cause = causes.find(
     ({ trials: [first] }) =>
-      strikeTheSame(likeness, first!.strikes, trial.strikes) &&
-      first!.unmet.some((condition) => trial.unmet.includes(condition)),
+      strikeTheSame(likeness, first!.strikes, trial.strikes) && haveOneEffect(first!, trial),
   );
   if (cause) cause.trials.push(trial);
   else causes.push({ trials: [trial] });
@@ -80,14 +90,15 @@ export function explain(scenario: Scenario, { strikes, result }: Trial): string 
   const lone: string[] = [];
   const bereft: string[] = [];
   const loyal: string[] = [];
+  const slow: string[] = [];
   for (const node of scenario.nodes) {
     const upstreams = upstreamsOf(node);
     const lost = upstreams.filter((upstream) => isCutOff(targets, upstream, node.name));
     if (lost.length === 0 || targets.some((target) => target.join() === node.name)) continue;
     if (lost.length === upstreams.length) (lost.length === 1 ? lone : bereft).push(node.name);
-    else if (!node.traits.hasPlayers && lost.some((name) => name !== node.fallback)) {
-      if (!numberAt(result, 'nodes', node.name, 'failovers')) loyal.push(node.name);
-    }
+    else if (lost.every((name) => name === node.fallback)) continue;
+    else if (node.traits.hasPlayers) slow.push(node.name);
+    else if (!numberAt(result, 'nodes', node.name, 'failovers')) loyal.push(node.name);
   }
   const sentence = (names: string[], ofOne: string, ofMany: string): string[] =>
     names.length === 0 ? [] : [`${listed(names)} ${names.length === 1 ? ofOne : ofMany}.`];
@@ -99,5 +110,10 @@ export function explain(scenario: Scenario, { strikes, result }: Trial): string 
       'has another upstream, and did not fail over',
       'have other upstreams, and did not fail over',
     ),
+    ...(slow.length > 0
+      ? [
+          `The players of ${listed(slow)} leave an upstream only after their own timeouts and retries.`,
+        ]
+      : []),
   ].join(' ');
 }

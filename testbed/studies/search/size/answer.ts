@@ -115,7 +115,7 @@ export function shortfallOf({ sample }: SizePlan, { result }: Trial, index: numb
 }
 
 /** A sentence on a run that failed, though one with less of something held on the same seed. */
-function worseWithMore({ plan, trials }: SizeFindings): string | undefined {
+function worseWithMore({ plan, trials, best }: SizeFindings): string | undefined {
   const hasMore = (larger: Trial, smaller: Trial): boolean => {
     const factors = plan.settings.map(({ amounts }, axis) => {
       const [more, less] = [larger.design[axis]!, smaller.design[axis]!];
@@ -133,7 +133,18 @@ function worseWithMore({ plan, trials }: SizeFindings): string | undefined {
       `${failed.unmet.join(' and ')}. The search takes more to be better, so it may have missed a cheaper design.`
     );
   }
-  return undefined;
+  if (best) return undefined;
+  // Where nothing holds, only the conditions' figures can tell.
+  const [smallest, largest] = [trials[0], trials.at(-1)];
+  if (!smallest || !largest || !hasMore(largest, smallest)) return undefined;
+  const worse = plan.sample.world.scenario.expect.find(
+    (_, index) =>
+      shortfallOf(plan, largest, index) > CLEARLY_MORE * shortfallOf(plan, smallest, index),
+  );
+  return (
+    worse &&
+    `More made things worse: ${nameOf(plan, largest)} is further from ${worse.text} than ${nameOf(plan, smallest)} is.`
+  );
 }
 
 /** For each condition that no run met: the run that came closest. */
