@@ -1,5 +1,7 @@
+import { ensure } from '../model/collections.js';
 import { Random } from '../model/random.js';
 import type { FaultEffect, FaultSpec, ServerFault } from './faults.js';
+import { groupsOf, type Named } from './selectors.js';
 
 export const MAX_FAULT_WINDOWS = 10_000;
 
@@ -92,4 +94,23 @@ export function clearAt(windows: readonly FaultWindow[], timeMs: number): number
 
 export function describeTarget(effect: FaultEffect): string {
   return 'link' in effect ? effect.link.join(effect.oneWay ? ' → ' : ' – ') : effect.node;
+}
+
+/** For one fault with these windows. The members of a whole group go by its name. */
+export function describeFault(nodes: readonly Named[], windows: readonly FaultWindow[]): string {
+  const targets = new Set(windows.map(({ effect }) => describeTarget(effect)));
+  for (const [group, members] of groupsOf(nodes)) {
+    if (members.length < 2 || !members.every(({ name }) => targets.has(name))) continue;
+    for (const { name } of members) targets.delete(name);
+    targets.add(`${group} ×${members.length}`);
+  }
+  return `${windows[0]!.effect.kind} ${[...targets].join(', ')}`;
+}
+
+/** Windows of one kind and one time are one fault. */
+export function groupWindows(windows: readonly FaultWindow[]): FaultWindow[][] {
+  const groups = new Map<string, FaultWindow[]>();
+  for (const window of windows)
+    ensure(groups, [window.effect.kind, window.atMs, window.endMs].join(), () => []).push(window);
+  return [...groups.values()];
 }

@@ -53,6 +53,7 @@ function shortened(args) {
   return [
     ...args.filter((arg) => arg !== '--dashboard'),
     ...engine,
+    ...(args.includes('--seeds') ? ['--seeds', '1'] : []),
     '--set',
     'run.requests=20',
     '--set',

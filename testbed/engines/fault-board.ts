@@ -77,6 +77,11 @@ export class FaultBoard {
     );
   }
 
+  /** The windows that one fault by hand has made, one for each of its targets. */
+  madeTogether(id: string): FaultWindow[] {
+    return this.windows.filter((window) => this.madeWith.get(window.id) === id);
+  }
+
   canMend(id: string): boolean {
     return this.entries.has(id) && !this.observed.has(id);
   }

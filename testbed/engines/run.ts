@@ -137,6 +137,19 @@ export class Run {
     return mended;
   }
 
+  /** The faults in force, with those made by hand that are about to strike. */
+  openFaults(): FaultWindow[] {
+    const { elapsedMs } = this.measurements;
+    return this.faults.windows.filter(
+      ({ id, atMs, endMs }) => endMs > elapsedMs && (atMs <= elapsedMs || this.isMadeByHand(id)),
+    );
+  }
+
+  /** All the windows of the fault whose first has this id. */
+  windowsOf(faultId: string): FaultWindow[] {
+    return this.faults.madeTogether(faultId);
+  }
+
   /** Only such a fault can be mended by hand. */
   isMadeByHand(faultId: string): boolean {
     return this.faults.canMend(faultId);

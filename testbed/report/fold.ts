@@ -17,7 +17,9 @@ export interface Marked extends Omit<Result, 'faults'> {
 }
 
 /** What a drawing needs of a result. */
-export interface Drawable extends Pick<Marked, 'faults'> {
+export interface Drawable {
+  /** `struck` is the target's own name, where a box stands in its place. */
+  faults: (Marked['faults'][number] & { struck?: string })[];
   nodes: Record<
     string,
     { role: string; parent: string | null; parents?: string[] } & Record<string, unknown>
@@ -111,6 +113,7 @@ export function fold(result: Marked): Drawable {
     ),
     faults: result.faults.map((fault) => ({
       ...fault,
+      struck: fault.target,
       target: fault.target.replace(/[\w-]+/g, rename),
     })),
     boxes: new Map([...boxes].filter(([, members]) => members.length > 1)),

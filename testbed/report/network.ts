@@ -1,5 +1,5 @@
 // A result's nodes and links as a tree, with the figures that a drawing of it shows.
-import { ensure } from '../../model/collections.js';
+import { addTo, ensure } from '../../model/collections.js';
 import { sum } from '../../model/statistics.js';
 import { formatCount, formatDuration, formatShare } from '../../topology/format.js';
 import { fold, type Drawable, type Marked } from './fold.js';
@@ -17,6 +17,8 @@ export interface Wire {
   load: number | null;
   carriesVideo: boolean;
   faults: string[];
+  /** By kind of fault: how many of its links that struck. */
+  struck: Map<string, number>;
   /** How many links it stands for. */
   count: number;
 }
@@ -45,13 +47,22 @@ export interface Network {
   sideWires: Wire[];
 }
 
-/** The kinds of fault that struck each node or link. */
-function faultsByKey(faults: Marked['faults']): (ends: string[]) => string[] {
-  const kinds = new Map<string, Set<string>>();
-  for (const { kind, target } of faults) {
-    ensure(kinds, nameOfLink(target.split(/ [–→] /)), () => new Set()).add(kind);
+/** For each node or link, by kind of fault: how many of those that it stands for were struck. */
+function faultsByKey(faults: Drawable['faults']): (ends: string[]) => Map<string, number> {
+  const keyOf = (target: string): string => nameOfLink(target.split(/ [–→] /));
+  const byKey = new Map<string, Map<string, Set<string>>>();
+  for (const { kind, target, struck = target } of faults) {
+    const kinds = ensure(byKey, keyOf(target), () => new Map<string, Set<string>>());
+    ensure(kinds, kind, () => new Set()).add(keyOf(struck));
   }
-  return (ends) => [...(kinds.get(nameOfLink(ends)) ?? [])];
+  return (ends) =>
+    new Map([...(byKey.get(nameOfLink(ends)) ?? [])].map(([kind, { size }]) => [kind, size]));
+}
+
+function faultTexts(struck: Wire['struck'], count: number): string[] {
+  return [...struck].map(([kind, links]) =>
+    links < count ? `${kind} ${links} of ${count}` : kind,
+  );
 }
 
 /** A fault on a stack need not have struck all of it. */
@@ -92,23 +103,27 @@ function wireOf(
     bytesByTraffic,
     count = 1,
   }: Drawable['links'][number],
-  faults: string[],
+  struck: Wire['struck'],
 ): Wire {
+  const faults = faultTexts(struck, count);
   const load = meanMbps === null ? null : meanMbps / (capacityMbps || Infinity);
   const carriesVideo = sum(Object.values(bytesByTraffic ?? {})) > 0;
-  return { ends: [from, to], latencyMs, mbps: meanMbps, load, carriesVideo, faults, count };
+  return { ends: [from, to], latencyMs, mbps: meanMbps, load, carriesVideo, faults, struck, count };
 }
 
 /** Like the links of a stack: their total load, the share of the fullest, the latency of the slowest. */
 function joinWires(wires: Wire[]): Wire | undefined {
   const [first] = wires;
   if (!first || wires.length === 1) return first;
+  const struck = new Map<string, number>();
+  for (const [kind, links] of wires.flatMap((wire) => [...wire.struck])) addTo(struck, kind, links);
   return {
     ...first,
     latencyMs: Math.max(...wires.map(({ latencyMs }) => latencyMs)),
     mbps: first.mbps === null ? null : sum(wires.map(({ mbps }) => mbps ?? 0)),
     load: first.load === null ? null : Math.max(...wires.map(({ load }) => load ?? 0)),
-    faults: [...new Set(wires.flatMap(({ faults }) => faults))],
+    faults: faultTexts(struck, wires.length),
+    struck,
     count: wires.length,
   };
 }
@@ -146,7 +161,7 @@ export function networkOf(whole: Marked): Network {
           depth,
           hasViewers: Object.hasOwn(result.communities, name),
           gauge: gaugeOf(result, name),
-          faults: faultsOf([name]).map(
+          faults: [...faultsOf([name]).keys()].map(
             (kind) => kind + struckMembers(whole, result.boxes?.get(name), kind),
           ),
           uplink: joinWires(uplinks),
@@ -162,9 +177,9 @@ export function networkOf(whole: Marked): Network {
   return { roots, nodes, sideWires: [...wires.values()] };
 }
 
-/** How a link is coloured, as a class of report.css. */
-export function classOf({ load, faults }: Wire): string {
-  if (faults.length > 0) return 'struck';
+/** How a link is coloured, as a class of report.css. A bundle that is struck only in part keeps its load's. */
+export function classOf({ load, struck, count }: Wire): string {
+  if ([...struck.values()].some((links) => links >= count)) return 'struck';
   if (load === null) return 'idle';
   return load >= LOAD.full ? 'saturated' : load >= LOAD.busy ? 'busy' : 'light';
 }

@@ -184,7 +184,7 @@ export function prefixSection(result: Result): Markup {
   };
   const caption = hasDelays
     ? 'A delayed start is one that a viewer timed, or that failed and so came from “none”. The two differ where a hit was slow or a miss was fast.'
-    : 'To measure the delay itself, run on sim or live.';
+    : 'That is what Satsiou’s thesis calls a delayed start. To measure the delay itself, run on sim or live.';
   return section(
     hasDelays ? 'Prefix misses and delayed starts' : 'Hits and prefix misses',
     `In a prefix miss no cache in reach held the start of the video, so it came from the origin. ${caption}`,

@@ -142,7 +142,6 @@ export function buildResult(findings: Findings): Result {
     seed: scenario.seed,
     partial: findings.partial,
     error: findings.error,
-    warmup: { requests: scenario.run.warmupRequests, durationMs: roundMs(0 - world.startMs) },
     measuredMs: roundMs(endMs),
     delayedAfterMs: scenario.run.delayedAfterMs,
     totals: {
@@ -154,6 +153,7 @@ export function buildResult(findings: Findings): Result {
       originAmplification: tiers?.[0]?.amplification ?? null,
       ...roleTotals(findings.roles, { nodes: nodes.map(([, node]) => node), originBytes }),
     },
+    warmup: { requests: scenario.run.warmupRequests, durationMs: roundMs(0 - world.startMs) },
     intervals: tallies.headlines.intervals(rows),
     communities: Object.fromEntries(communities.map((name) => [name, figuresOf([name])])),
     ...(byAccess.length > 0 && { byAccess: Object.fromEntries(byAccess) }),

@@ -220,5 +220,7 @@ it('the slowest start does not fall towards the present while viewers wait', asy
 
 it('the dashboard says that no fault is in force only once the run has said so', () => {
   expect(readAsset('control/dashboard/dashboard.css')).not.toContain('No fault');
-  expect(markup`${faultsInForce([], () => false)}`.source).toContain('No fault is in force.');
+  expect(markup`${faultsInForce({ openFaults: () => [] })}`.source).toContain(
+    'No fault is in force.',
+  );
 });

@@ -10,7 +10,7 @@ import { readResult } from '../../../testbed/results/read-run.js';
 import { lacksBrowser, launchBrowser } from '../../support/browser.js';
 import { cli, eventually, startCli } from '../../support/cli.js';
 import { runIntoFolder } from '../../support/run-folders.js';
-import { CHAIN, faults, scratchFolder } from '../../support/scenarios.js';
+import { CHAIN, faults, fixture, scratchFolder } from '../../support/scenarios.js';
 
 const AWKWARD = '<img src=x> & "co"';
 const LIGHT_LIVE_RUN = [
@@ -130,6 +130,10 @@ describe.skipIf(lacksBrowser())('in Chromium', () => {
       'kill',
       'pause',
       'flush',
+      'error',
+      'refuse',
+      'hang',
+      'slow',
     ]);
     await page.click('button[value=kill]');
     await page.locator('.node.struck[data-target="a2"]').waitFor();
@@ -159,6 +163,75 @@ describe.skipIf(lacksBrowser())('in Chromium', () => {
       { kind: 'kill', target: 'a2', endMs: expect.any(Number) },
     ]);
     expect(new Set(result.nodes.a2.pids).size).toBe(2);
+  });
+
+  test('the dashboard shows each kind of fault as it is', { timeout: 180_000 }, async () => {
+    const settings = [
+      'faults=[]',
+      'run={ duration: 5min, payload: sized, tolerance: 10s }',
+      'nodes.cdnA.count=2',
+      'nodes.city.pathways={ cdnA: 100%, cdnB: 0% }',
+    ].flatMap((setting) => ['--set', setting]);
+    const out = scratchFolder();
+    const running = startCli([
+      'run',
+      fixture('two-cdns.yaml'),
+      ...settings,
+      '--dashboard',
+      '--out',
+      out,
+    ]);
+    const url = await eventually(() => urlIn(running.output.stderr));
+    const { page, complaints } = await open(url);
+    await page.locator('.verdict', { hasText: 'Running' }).waitFor({ timeout: 120_000 });
+    const strike = async (target, kind, fields = {}) => {
+      await page.selectOption('#target', target);
+      for (const [name, value] of Object.entries(fields))
+        await page.fill(`input[name=${name}]`, value);
+      await page.dblclick(`button[value=${kind}]`);
+      await page.locator('#answer.good', { hasText: `Done: ${kind}` }).waitFor();
+    };
+    const mend = async () => {
+      await page.click('button[data-mend]');
+      await page.locator('#in-force .none').waitFor();
+    };
+
+    await strike('cdnA', 'error', { status: '500' });
+    expect(await page.textContent('#answer')).toContain('error cdnA ×2 at');
+    await page.locator('#in-force b').waitFor();
+    expect(await page.locator('#in-force b').allTextContents()).toEqual(['error cdnA ×2']);
+    await page.locator('#servers td', { hasText: '× 500' }).waitFor();
+    await mend();
+
+    await strike('origin', 'slow', { by: '50ms' });
+    await eventually(async () =>
+      /tier_work_seconds_total\{tier="origin"\} (?!0\n)/.test(
+        await (await fetch(`${url}metrics`)).text(),
+      ),
+    );
+    await mend();
+
+    await strike('city', 'steer', { to: 'cdnB' });
+    await strike('cdnB – city', 'degrade', { latency: '40ms', bandwidth: '500kbps' });
+    const title = page.locator('.wire[data-target="cdnB – city"] title');
+    await eventually(async () =>
+      /· (8\d|9\d|1\d\d)% · 40 ms · degrade/.test(await title.textContent()),
+    );
+
+    await strike('broker', 'kill', { for: '4s' });
+    await page.locator('.verdict', { hasText: 'The broker is down' }).waitFor();
+    await page.locator('.verdict', { hasText: 'Running' }).waitFor();
+    expect(complaints).toEqual([]);
+    running.child.kill('SIGINT');
+    await running.done;
+    expect(readResult(out).faults.map(({ kind }) => kind)).toEqual([
+      'error',
+      'error',
+      'slow',
+      'steer',
+      'degrade',
+      'kill',
+    ]);
   });
 
   test('a topology that is held up has a dashboard until it goes down', async () => {

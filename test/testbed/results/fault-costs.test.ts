@@ -111,7 +111,7 @@ describe('without a twin', () => {
     });
     expect(summarise(result)).toMatch(/degrade origin – a1 .* unknown/);
     expect(
-      (await sim('cold-restart', ...set, 'run.delayedAfter=2s')).faults[0].viewersAffected,
+      (await sim('cold-restart', ...set, 'run.delayedAfter=2s')).faults[0].extraDelayedStarts,
     ).toBe(0);
   });
 });

@@ -61,11 +61,14 @@ function onLink(command: Command): Command {
     .option('--one-way', 'only from the first to the second');
 }
 
-function describe({ id, effect, atMs, endMs }: FaultWindow): string {
+/** `named` is what the user called its target, which may be a group. */
+function describe({ id, effect, atMs, endMs }: FaultWindow, named?: string[]): string {
+  const target =
+    named?.join('link' in effect && effect.oneWay ? ' → ' : ' – ') ?? describeTarget(effect);
   const end = Number.isFinite(endMs)
     ? `to ${formatDuration(endMs)}`
     : `until: streambed fault mend ${id}`;
-  return `${id}  ${effect.kind} ${describeTarget(effect)} from ${formatDuration(atMs)} ${end}`;
+  return `${id}  ${effect.kind} ${target} from ${formatDuration(atMs)} ${end}`;
 }
 
 export function register(program: Command): void {
@@ -75,7 +78,12 @@ export function register(program: Command): void {
     command.action(async () => {
       const { run, ...settings } = command.opts<HeldOptions>();
       const target = command.args.length === 1 ? command.args[0] : command.args;
-      console.log(describe(await ask(chooseRun(run), 'addFault', { [kind]: target, ...settings })));
+      console.log(
+        describe(
+          await ask(chooseRun(run), 'addFault', { [kind]: target, ...settings }),
+          command.args,
+        ),
+      );
     });
   }
   takingHeldRun(fault.command('mend'))
@@ -83,6 +91,8 @@ export function register(program: Command): void {
     .argument('[id]')
     .action(async (id: string | undefined, { run }: HeldOptions) => {
       const mended = await ask(chooseRun(run), 'mendFault', id ?? null);
-      console.log(mended.map(describe).join('\n') || 'No fault made by hand is in force.');
+      console.log(
+        mended.map((window) => describe(window)).join('\n') || 'No fault made by hand is in force.',
+      );
     });
 }

@@ -42,7 +42,9 @@ async function post(path, body) {
 }
 
 target.addEventListener('change', showChoice);
-byId('faults').addEventListener('click', ({ target: clicked }) => {
+byId('faults').addEventListener('click', ({ target: clicked, detail: clicks }) => {
+  // The second half of a double click is no second fault.
+  if (clicks > 1) return;
   if (clicked.dataset.mend) post('/mend', { id: clicked.dataset.mend });
   else if (clicked.matches('button')) post('/faults', faultOf(clicked.value));
 });

@@ -1,13 +1,17 @@
 import { objectionToFault } from '../../../topology/check-references.js';
-import { SERVER_FAULT_KINDS } from '../../../topology/fault-schedule.js';
+import {
+  describeFault,
+  groupWindows,
+  SERVER_FAULT_KINDS,
+} from '../../../topology/fault-schedule.js';
 import type { FaultEffect } from '../../../topology/faults.js';
 import { formatDuration } from '../../../topology/format.js';
 import { BROKER } from '../../../topology/scenario.js';
 import { groupsOf } from '../../../topology/selectors.js';
 import { objectionOfEngine, type Experiment } from '../../engines/experiment.js';
+import type { Run } from '../../engines/run.js';
 import { markup, type Content, type Markup } from '../../report/charts/markup.js';
-import { nameOfFault, nameOfLink } from '../../report/wording.js';
-import type { FaultResult } from '../../results/result.js';
+import { nameOfLink } from '../../report/wording.js';
 
 type Kind = FaultEffect['kind'];
 
@@ -70,14 +74,16 @@ export function faultForm(experiment: Experiment): Markup {
     </fieldset>`;
 }
 
-export function faultsInForce(faults: FaultResult[], canMend: (id: string) => boolean): Content {
+export function faultsInForce(run: Run): Content {
+  const faults = groupWindows(run.openFaults());
   if (faults.length === 0) return markup`<li class="none">No fault is in force.</li>`;
-  return faults.map((fault) => {
-    const { id, atMs, endMs } = fault;
-    const until = endMs === null ? '' : ` until ${formatDuration(endMs)}`;
-    const action = canMend(id)
+  return faults.map((windows) => {
+    const { id, atMs, endMs } = windows[0]!;
+    const name = describeFault(run.experiment.world.scenario.nodes, windows);
+    const until = endMs === Infinity ? '' : ` until ${formatDuration(endMs)}`;
+    const action = run.isMadeByHand(id)
       ? markup`<button type="button" data-mend="${id}">mend</button>`
       : markup`<small>(scheduled)</small>`;
-    return markup`<li><b>${nameOfFault(fault)}</b> from ${formatDuration(atMs)}${until} ${action}</li>`;
+    return markup`<li><b>${name}</b> from ${formatDuration(atMs)}${until} ${action}</li>`;
   });
 }

@@ -6,7 +6,7 @@ import { messageOf } from '../../system/run-error.js';
 import { listenOn, urlOf, type ListenAddress } from './listen.js';
 import { Refusal, refuseOtherSites } from './requests.js';
 import { replyTo, replyToError, type Reply } from './routes.js';
-import { finalView, liveView, type View } from './view.js';
+import { faultsView, finalView, liveView, type View } from './view.js';
 import { Watch } from './watch.js';
 
 const LOOK_EVERY_MS = 250;
@@ -40,6 +40,8 @@ function send(response: ServerResponse, { status = 200, type, body }: Reply): vo
 export class Dashboard {
   private readonly pages = new Set<ServerResponse>();
   private drawn: { of: Result; event: string } | undefined;
+  /** What open pages were last told of the faults. */
+  private faultsEvent = '';
   private timer: NodeJS.Timeout | undefined;
 
   private constructor(
@@ -103,8 +105,10 @@ export class Dashboard {
   ): Promise<void> {
     refuseOtherSites(request);
     const route = routeOf(request);
-    if (route === 'GET /views') this.addPage(response, this.currentEvent(run, watch));
+    if (route === 'GET /views')
+      this.addPage(response, this.currentEvent(run, watch) + eventOf(faultsView(run)));
     else send(response, await replyTo(route, request, run, watch));
+    this.showFaults(run);
   }
 
   private addPage(page: ServerResponse, event: string): void {
@@ -121,8 +125,17 @@ export class Dashboard {
     return this.drawn.event;
   }
 
+  /** At once, since the figures may be drawn only every few seconds. */
+  private showFaults(run: Run): void {
+    const event = eventOf(faultsView(run));
+    if (event === this.faultsEvent) return;
+    this.faultsEvent = event;
+    for (const page of this.pages) page.write(event);
+  }
+
   private refresh(run: Run, watch: Watch): void {
     try {
+      if (this.pages.size > 0) this.showFaults(run);
       if (this.pages.size === 0 || this.drawn?.of === watch.snapshot()) return;
       const event = this.currentEvent(run, watch);
       // A page that is not reading misses a view, so that nothing piles up for it.

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { describeTarget, type FaultWindow } from '../../../topology/fault-schedule.js';
+import { describeFault, groupWindows, type FaultWindow } from '../../../topology/fault-schedule.js';
 import { formatDuration } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
 import type { Run } from '../../engines/run.js';
@@ -20,8 +20,11 @@ function json(body: { message: string; id?: string }): Reply {
   return { type: 'application/json', body: `${JSON.stringify(body)}\n` };
 }
 
-function nameOf({ effect }: FaultWindow): string {
-  return `${effect.kind} ${describeTarget(effect)}`;
+function namesOf(run: Run, windows: FaultWindow[]): string {
+  const { nodes } = run.experiment.world.scenario;
+  return groupWindows(windows)
+    .map((fault) => describeFault(nodes, fault))
+    .join(', ');
 }
 
 /** `route` is the method and the path. */
@@ -45,14 +48,14 @@ export async function replyTo(
       const fault = run.addFault(await jsonBody(request));
       return json({
         id: fault.id,
-        message: `Done: ${nameOf(fault)} at ${formatDuration(fault.atMs)}.`,
+        message: `Done: ${namesOf(run, run.windowsOf(fault.id))} at ${formatDuration(fault.atMs)}.`,
       });
     }
     case 'POST /mend': {
       const { id } = await jsonBody(request);
       if (id !== undefined && typeof id !== 'string')
         throw new Refusal(400, 'An id is text, such as "0.0".');
-      return json({ message: `Mended: ${run.mendFault(id).map(nameOf).join(', ') || 'nothing'}.` });
+      return json({ message: `Mended: ${namesOf(run, run.mendFault(id)) || 'nothing'}.` });
     }
     default:
       throw new Refusal(404, 'There is GET / and /metrics, and POST /faults and /mend.');

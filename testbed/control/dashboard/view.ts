@@ -1,5 +1,8 @@
 // The dashboard is drawn here, by the report's own code. The page only puts each part in its place.
-import { formatCount, formatDuration } from '../../../topology/format.js';
+import { conditionsUnder } from '../../../services/network/link-faults.js';
+import { strikes } from '../../../topology/fault-schedule.js';
+import { formatCount, formatDuration, toMbps } from '../../../topology/format.js';
+import { BROKER, findLink } from '../../../topology/scenario.js';
 import type { Experiment } from '../../engines/experiment.js';
 import type { Run } from '../../engines/run.js';
 import { markup, type Content } from '../../report/charts/markup.js';
@@ -9,7 +12,7 @@ import { serversSection } from '../../report/servers.js';
 import { timelineSection } from '../../report/timeline.js';
 import { topologySection } from '../../report/topology.js';
 import { lossesOf } from '../../results/figures.js';
-import { isInForce, type Result } from '../../results/result.js';
+import { isInForce, type LinkResult, type Result } from '../../results/result.js';
 import { faultForm, faultsInForce } from './controls.js';
 import type { Watch } from './watch.js';
 
@@ -25,6 +28,10 @@ export interface View {
 function viewOf(state: View['state'], parts: Record<string, Content>): View {
   const sources = Object.entries(parts).map(([id, part]) => [id, markup`${part}`.source] as const);
   return { state, parts: Object.fromEntries(sources) };
+}
+
+function stateOf({ isUnderWay }: Run): View['state'] {
+  return isUnderWay ? 'measuring' : 'waiting';
 }
 
 export function dashboardPage(experiment: Experiment): string {
@@ -49,7 +56,23 @@ export function dashboardPage(experiment: Experiment): string {
   return htmlDocument(name, body, { styleSheets, policy: POLICY });
 }
 
-function verdictSoFar({ progress: { phase, share } }: Run, result: Result): Verdict {
+/** A link with the latency and the capacity that it has now. */
+function asDegraded(link: LinkResult, run: Run): LinkResult {
+  const { from, to } = link;
+  const base = findLink(run.experiment.world.scenario.links, from, to);
+  if (!base) return link;
+  const { latencyMs, bytesPerMs } = conditionsUnder(run.openFaults(), base, from, to);
+  const capacityMbps = bytesPerMs === base.bytesPerMs ? link.capacityMbps : toMbps(bytesPerMs);
+  return { ...link, latencyMs: link.latencyMs + latencyMs - base.latencyMs, capacityMbps };
+}
+
+function verdictSoFar(run: Run, result: Result): Verdict {
+  const { phase, share } = run.progress;
+  if (run.openFaults().some((fault) => strikes(fault, 'kill', BROKER))) {
+    const detail =
+      'The broker is down, so no node can report. The figures below stand still until it is back.';
+    return { tone: 'warn', word: 'Cut off', detail };
+  }
   if (phase !== 'measuring' && phase !== 'finishing') {
     return {
       tone: 'warn',
@@ -73,17 +96,21 @@ export function liveView(run: Run, watch: Watch): View {
   const timeline = (result.timeline ?? [])
     .filter(({ atMs }) => atMs + timelineStepMs <= measuredMs)
     .slice(-TIMELINE_STEPS);
-  return viewOf(run.isUnderWay ? 'measuring' : 'waiting', {
+  return viewOf(stateOf(run), {
     verdict: verdictBanner(verdictSoFar(run, result), { ...result, expect: [] }),
     figures: keyFigures(result),
-    'in-force': faultsInForce(faults, (id) => run.isMadeByHand(id)),
     topology: topologySection(
-      { ...result, links, faults },
+      { ...result, links: links.map((link) => asDegraded(link, run)), faults },
       `the last ${formatDuration(Math.round(periodMs / 1000) * 1000 || periodMs)}`,
     ),
     servers: serversSection(result),
     timeline: timelineSection({ ...result, timeline }),
   });
+}
+
+/** The part that changes with every fault, and costs nothing to draw. */
+export function faultsView(run: Run): View {
+  return viewOf(stateOf(run), { 'in-force': faultsInForce(run) });
 }
 
 export function finalView(result: Result, folder: string): View {

@@ -117,7 +117,8 @@ export function drawChart(chart: Chart, options: DrawOptions): Markup {
     className: 'plot',
     width: widthPx,
     height: Math.round(heightPx + downPx),
-    marginTop: MARGIN.top,
+    // The value over a bar that reaches the top must stay below the axis's label.
+    marginTop: MARGIN.top + (chart.kind === 'bars' ? FONT_PX + 4 : 0),
     marginRight: MARGIN.right,
     marginBottom: Math.round(MARGIN.bottom + downPx),
     marginLeft: Math.round(Math.max(leastLeftPx, leftPx - innerPx / (2 * x.ticks.length))),

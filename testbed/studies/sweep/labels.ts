@@ -5,6 +5,12 @@ import type { Variation } from './variation.js';
 /** By a variation's name, a figure's path, or `name=value` for one value of a variation. */
 export type Labels = ReadonlyMap<string, string>;
 
+/** A label in place of a title, with the title's unit unless it has brackets of its own. */
+export function relabelled(title: string, label: string | undefined): string {
+  const [unit = ''] = / \([^()]*\)$/.exec(title) ?? [];
+  return label === undefined ? title : label + (/[([]/.test(label) ? '' : unit);
+}
+
 /** What may be written before a label's `=`, with the key of each. */
 function spellingsOf(variations: Variation[]): [spelling: string, key: string][] {
   return variations.flatMap(({ name, paths, values }) => [

@@ -1,7 +1,7 @@
 import { ensure } from '../../../model/collections.js';
 import type { Axis, Chart, Point } from '../../report/charts/chart.js';
 import { titleOf } from '../../results/figures.js';
-import type { Labels } from './labels.js';
+import { relabelled, type Labels } from './labels.js';
 import type { CellSummary, Summary } from './summary.js';
 import { asQuantities } from './variation.js';
 
@@ -31,7 +31,7 @@ function abscissaOf(name: string, values: string[], labels: Labels): Abscissa {
   const log = least > 0 && Math.max(...numbers) >= LOG_FROM_RATIO * least;
   return {
     kind: 'lines',
-    axis: { label: label ?? (unit ? `${name} (${unit})` : name), log },
+    axis: { label: relabelled(unit ? `${name} (${unit})` : name, label), log },
     places,
   };
 }
@@ -65,7 +65,7 @@ export function chartsOf(
   const firstValues = [...new Set(measured.map(({ values }) => values[0]!))];
   const { kind, axis, places } = abscissaOf(varied[0]!, firstValues, labels);
   const split = measured.length > MAX_SERIES * firstValues.length ? 2 : varied.length;
-  const title = labels.get(figure) ?? titleOf(figure);
+  const title = relabelled(titleOf(figure), labels.get(figure));
   const pointOf = ({ values, estimates }: CellSummary): Point => {
     const { mean, low, high } = estimates.get(figure)!;
     return { x: places.get(values[0]!)!, y: mean, low, high };

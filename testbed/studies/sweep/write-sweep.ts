@@ -6,7 +6,7 @@ import { writePlots } from '../../report/charts/plot-files.js';
 import { titleOf } from '../../results/figures.js';
 import { writeWhole } from '../../results/run-folder.js';
 import { differencesFrom, type Baseline } from './differences.js';
-import type { Labels } from './labels.js';
+import { relabelled, type Labels } from './labels.js';
 import { chartsOf, settingText } from './plots.js';
 import {
   runsByAgent,
@@ -73,7 +73,10 @@ function writeDifferences(
   writeWhole(path, 'differences.csv', summaryCsv({ ...all, varied, cells: rows }));
   const titles = all.headlines.map(
     (figure) =>
-      [figure, `${labels.get(figure) ?? titleOf(figure)} minus that of ${setting}`] as const,
+      [
+        figure,
+        `${relabelled(titleOf(figure), labels.get(figure))} minus that of ${setting}`,
+      ] as const,
   );
   const charts = plotsOf(sweep, all, new Map([...labels, ...titles]));
   writePlots(join(path, 'plots', 'differences'), charts);
