@@ -9,7 +9,7 @@ export const lruScenario = (videos: number, requests: number) => ({
     edge: { role: 'cache', parent: 'origin', capacity: '1MB' },
     city: { role: 'community', parent: 'edge', arrivals: '20/s', zipf: 0.8 },
   },
-  run: { warmup: 2 * videos, requests, payload: 'sized' },
+  run: { warmup: 5 * videos, requests, payload: 'sized' },
   expect: ['totals.byteHitRatio >= 50%'],
 });
 
