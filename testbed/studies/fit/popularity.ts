@@ -195,18 +195,21 @@ export function fitPopularity(
   const titles =
     lengths?.logged ?? new Array<number>(all.reduce((a, b) => Math.max(a, b)) + 1).fill(1);
   const log = { choices, arrivalsPerMs, seen, profile: profileOf(choices, titles, seen) };
-  const drifts = lengths !== undefined && hasDrift(choices, titles);
-  const popularity = searchFor(log, lengths, drifts);
-  if (!popularity.drift && !popularity.rankChanges) return { ...popularity, lengths };
+  const withoutDrift = (): Popularity & { lengths: Lengths | undefined } => ({
+    ...searchFor(log, lengths, false),
+    lengths,
+  });
+  if (!lengths || !hasDrift(choices, titles)) return withoutDrift();
   const mean = Math.round(sum(all.map((video) => titles[video]!)) / all.length);
   const even = { logged: titles, listed: [], min: mean, max: mean };
+  const popularity = searchFor(log, even, true);
+  if (!popularity.drift && !popularity.rankChanges) return withoutDrift();
   const [varied, alike] = [lengths, even].map((each) => {
     const trials = trialsOf(popularity, each, log, SEED_NOISE.seeds);
     return Math.max(
       ...log.profile.reuse.map((_, at) => deviationOf(trials.map(({ reuse }) => reuse[at]!))),
     );
   });
-  return varied! ** 2 - alike! ** 2 <= SEED_NOISE.most ** 2
-    ? { ...popularity, lengths }
-    : { ...searchFor(log, even, drifts), lengths: even };
+  const isSteady = varied! ** 2 - alike! ** 2 <= SEED_NOISE.most ** 2;
+  return { ...popularity, lengths: isSteady ? lengths : even };
 }
