@@ -76,27 +76,22 @@ class LoggedSession implements Session {
   note: ViewingNote | undefined;
   readonly endMs: number;
   private readonly requests: LoggedRequests;
+  private readonly steady: SteadySession;
   private due: LoggedRequest[] = [];
-  private position = -1;
 
-  constructor(
-    private readonly catalog: Catalog,
-    private readonly viewing: Viewing,
-    private readonly bufferSegments: number,
-  ) {
-    this.video = viewing.video;
-    this.endMs = leavingMs(catalog, viewing);
+  constructor(catalog: Catalog, viewing: Viewing, bufferSegments: number) {
+    this.steady = new SteadySession(catalog, viewing, bufferSegments);
+    ({ video: this.video, endMs: this.endMs } = this.steady);
     this.requests = new LoggedRequests(catalog, viewing);
     this.advance();
   }
 
   advance(): void {
-    const { catalog, viewing } = this;
     if (this.due.length === 0) {
-      this.nextMs = Infinity;
-      if (++this.position >= segmentCount(viewing)) return;
-      this.nextMs = requestMs(catalog, viewing, this.bufferSegments, this.position);
+      this.nextMs = this.steady.nextMs;
+      if (this.nextMs === Infinity) return;
       this.due = this.requests.next();
+      this.steady.advance();
     }
     const { object, note } = this.due.shift()!;
     ({ kind: this.kind, track: this.track, rendition: this.rendition, index: this.index } = object);
