@@ -1,6 +1,6 @@
 // Most figures leave out the viewers who were lost, so a run can meet its conditions by losing them.
 import { sum } from '../../../model/statistics.js';
-import type { Expectation } from '../../../topology/expectations.js';
+import type { Expectation, ExpectationOutcome } from '../../../topology/expectations.js';
 import type { Result } from '../../results/result.js';
 
 /** A search overlooks the loss of this share of the viewers. */
@@ -19,4 +19,12 @@ export function unboundedLoss({ totals }: Result, expect: readonly Expectation[]
     .filter((way) => !BOUNDED_BY[way].some((figure) => named.has(figure)))
     .map((way) => totals[way] ?? 0);
   return sum(lost) / Math.max(1, totals.requests);
+}
+
+/** The figure by which a condition was judged. Null if there is none, or the lost viewers leave it no bound. */
+export function judgedFigure({
+  measured,
+  withLostViewers,
+}: ExpectationOutcome): ExpectationOutcome['measured'] {
+  return withLostViewers === undefined ? measured : withLostViewers;
 }

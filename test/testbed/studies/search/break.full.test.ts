@@ -42,7 +42,7 @@ test('finds a slow origin after which the retry storm stays down', async () => {
 });
 
 test('shrinks the strength of a fault, and finds a set of three', async () => {
-  const set = { expect: ['totals.startupMs.max <= 300ms'], 'nodes.city.fallback': null };
+  const set = { expect: ['totals.startupMs.max <= 300ms'], 'nodes.city.patience': '10s' };
   const mild = await breakScenario(TINY_CDN, { set, kinds: ['slow'], atOnce: 1, jobs: 1 });
   expect(mild.findings.map(({ faults }) => faults[0].by)).toEqual(['500ms', '500ms']);
 
@@ -61,7 +61,7 @@ test('shrinks the strength of a fault, and finds a set of three', async () => {
 
 test('says when the conditions overlook lost viewers, fail already, or run out of time', async () => {
   const options = { kinds: ['kill'], atOnce: 1, jobs: 1 };
-  const blind = { ...TINY_CDN, expect: ['totals.stalls == 0'] };
+  const blind = { ...TINY_CDN, expect: ['totals.originBytes <= 1GB'] };
   expect(await breakScenario(blind, options)).toMatchObject({
     findings: [],
     notes: [expect.stringContaining('they hold under kill origin')],

@@ -6,7 +6,7 @@ import type { FaultEntry } from '../../../engines/fault-board.js';
 import type { Result } from '../../../results/result.js';
 import { slugOf } from '../../../results/run-folder.js';
 import type { Order } from '../../sweep/order.js';
-import { NEGLIGIBLE_LOSS, unboundedLoss } from '../lost-viewers.js';
+import { NEGLIGIBLE_LOSS, judgedFigure, unboundedLoss } from '../lost-viewers.js';
 import type { SearchRuns } from '../search-runs.js';
 import { labelOf, type Attempts, type Trial } from './attempts.js';
 import { HARSHEST, KIND_NAMES } from './candidates.js';
@@ -34,7 +34,7 @@ export interface Progress {
 export interface Breakage {
   /** As a scenario has them. They come on top of the scenario's own. */
   faults: FaultEntry[];
-  /** The conditions that failed, and in the same order what was measured. */
+  /** The conditions that failed, and in the same order their figures, with lost viewers counted. */
   unmet: string[];
   measured: Result['expect'][number]['measured'][];
   /** Null if the search stopped before it had shrunk and checked this one. */
@@ -131,9 +131,7 @@ export function answerOf(
     return {
       faults: attempts.faultsOf(trial),
       unmet: trial.unmet,
-      measured: trial
-        .result!.expect.filter(({ passed }) => !passed)
-        .map(({ measured }) => measured),
+      measured: trial.result!.expect.filter(({ passed }) => !passed).map(judgedFigure),
       otherSeeds: shrunk ? { tried: shrunk.seedsTried, broken: shrunk.seedsBroken } : null,
       scenario,
     };

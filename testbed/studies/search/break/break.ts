@@ -2,6 +2,7 @@
 import { InputError } from '../../../../topology/input-error.js';
 import type { Result } from '../../../results/result.js';
 import { RunError } from '../../../system/run-error.js';
+import { judgedFigure } from '../lost-viewers.js';
 import { untilStopped, type SearchRuns } from '../search-runs.js';
 import { answerOf, type BreakAnswer, type Progress } from './answer.js';
 import { Attempts, NO_FAULT, hasBroken, type Trial } from './attempts.js';
@@ -66,7 +67,7 @@ class BreakSearch implements Progress {
     if (!result) throw new RunError([...this.attempts.errors.values()].join());
     const unmet = result.expect
       .filter(({ passed }) => !passed)
-      .map(({ condition, measured }) => `${condition} (${measured ?? 'not measured'})`);
+      .map((outcome) => `${outcome.condition} (${judgedFigure(outcome) ?? 'no figure'})`);
     if (unmet.length === 0) return result;
     throw new InputError(
       this.plan.sample.world.scenario.faults.length > 0

@@ -75,11 +75,12 @@ async function shrinkOne(
   const first = await check(small);
   if (!isRare(first)) return first;
   const lengths = lengthsUpTo(found);
-  const longer = STEPS_BACK.map((steps, index) => ({
-    strikes: (index === 0 ? small : found).strikes,
+  const longer = STEPS_BACK.map((steps) => ({
+    strikes: small.strikes,
     forMs: lengths[lengths.indexOf(small.forMs) + steps] ?? found.forMs,
   }));
-  for (const attempt of [...longer, found]) {
+  const harsher = longer.map(({ forMs }) => ({ strikes: found.strikes, forMs }));
+  for (const attempt of [...longer, ...harsher, found]) {
     const checked = await check(attempt);
     if (shows(checked.trial) && !isRare(checked)) return checked;
   }

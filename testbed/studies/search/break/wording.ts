@@ -58,7 +58,7 @@ function seedsText({ otherSeeds }: Breakage): string {
 export function factsOf(finding: Finding): [label: string, text: string][] {
   const { unmet, measured, why, sameCause, alike, staysDown } = finding;
   const failures = unmet.map((condition, index) => {
-    const figure = measured[index] ?? 'not measured';
+    const figure = measured[index] ?? 'no figure, since viewers were lost';
     return `${condition} (${typeof figure === 'number' ? formatFigure(figure) : String(figure)})`;
   });
   const others = sameCause.map((faults) =>

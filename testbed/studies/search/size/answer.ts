@@ -4,6 +4,7 @@ import { estimateMean, type Estimate } from '../../../../model/confidence.js';
 import { formatKbps, lossesOf } from '../../../results/figures.js';
 import type { CostItem } from '../../../results/result.js';
 import { labelOf } from '../../sweep/variation.js';
+import { judgedFigure } from '../lost-viewers.js';
 import type { SearchRuns } from '../search-runs.js';
 import { KEEPS_VIEWERS, type SizePlan, type Trial } from './designs.js';
 import { settingsByPath, valuesOf } from './settings.js';
@@ -108,9 +109,10 @@ function nameOf({ settings }: SizePlan, { design }: Trial): string {
 
 /** How far a run is from meeting a condition, in the figure's unit. */
 export function shortfallOf({ sample }: SizePlan, { result }: Trial, index: number): number {
-  const { measured, passed } = result?.expect[index] ?? {};
+  const outcome = result?.expect[index];
+  const measured = outcome && judgedFigure(outcome);
   const { expected } = sample.world.scenario.expect[index]!;
-  if (passed) return 0;
+  if (outcome?.passed) return 0;
   return typeof measured === 'number' ? Math.abs(measured - Number(expected)) : Infinity;
 }
 
@@ -153,7 +155,10 @@ function closestCalls({ plan, trials }: SizeFindings): string[] {
     const shortfall = (trial: Trial): number => shortfallOf(plan, trial, index);
     if (trials.some(({ result }) => result?.expect[index]?.passed)) return [];
     const closest = trials.reduce((a, b) => (shortfall(b) < shortfall(a) ? b : a));
-    const measured = closest.result?.expect[index]?.measured ?? null;
+    const outcome = closest.result?.expect[index];
+    if (outcome?.withLostViewers !== undefined)
+      return `No run met ${text}, once the viewers whom it lost were counted.`;
+    const measured = outcome?.measured ?? null;
     if (measured === null) return `No run measured the figure of ${text}.`;
     const figure = typeof measured === 'number' ? Number(measured.toPrecision(4)) : measured;
     const isFlat = trials.every((trial) => shortfall(trial) === shortfall(closest));
