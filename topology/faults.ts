@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { LinkConditions } from '../model/links/conditions.js';
 import { bytesPerMs, decimal, nodeName, oneOf, section, share, timeMs, whole } from './fields.js';
-import { sharesField, type Shares } from './pathways.js';
+import { sharesField, type Shares } from './shares-field.js';
 
 export type FaultEffect =
   | { kind: 'kill' | 'pause' | 'flush'; node: string }

@@ -43,7 +43,7 @@ export function oneOf<const Word extends string>(words: readonly Word[]): z.ZodT
 }
 
 /** Digits in quotes are text to YAML, which is easy to overlook. */
-function mindingQuotes(message: string): (issue: { input?: unknown }) => string {
+export function mindingQuotes(message: string): (issue: { input?: unknown }) => string {
   return ({ input }) =>
     typeof input === 'string' && /^[\d.]+$/.test(input)
       ? `${message} Leave out the quotes.`

@@ -4,8 +4,8 @@ import { ROUTE_KINDS, type Route } from '../model/routing.js';
 import { isContainer, type Container } from './container.js';
 import { oneOf, whole } from './fields.js';
 import type { Problem } from './input-error.js';
-import { sharesField, type Shares } from './pathways.js';
 import { BROKER } from './scenario.js';
+import { sharesField, type Shares } from './shares-field.js';
 
 export const MAX_NODES = 500;
 

@@ -7,6 +7,7 @@ import { faultSchema } from './faults.js';
 import {
   decimal,
   listOf,
+  mindingQuotes,
   nodeName,
   oneOf,
   readWith,
@@ -119,7 +120,7 @@ const runSchema = (version: FormatVersion): z.ZodType<RunSpec> =>
   section({
     warmup: z
       .union([whole(0, 1e8), z.literal('auto')], {
-        error: 'Expected a whole number from 0 to 100,000,000, or auto.',
+        error: mindingQuotes('Expected a whole number from 0 to 100,000,000, or auto.'),
       })
       .prefault(0)
       .describe('Requests played through the caches first, or auto: until they have settled.'),

@@ -27,5 +27,5 @@ export function adaptiveCrowd(viewers: number): Crowd {
 }
 
 export function viewersAtEnd({ nodes }: Result): number {
-  return sum(Object.values(nodes).map((node) => Number(node.viewers ?? 0)));
+  return sum(Object.values(nodes).map((node) => node.viewers ?? 0));
 }

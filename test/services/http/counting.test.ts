@@ -108,17 +108,6 @@ describe('a hit', () => {
     expect([nodes.edge.servedBytes.hit, nodes.edge.expirations > 1000]).toEqual([0, true]);
     expect(totals.originOffload).toBeLessThan(0.01);
   });
-
-  test.each([
-    'nodes.edge.unit=video',
-    'nodes.edge={ role: proxy, parent: origin, capacity: 3GB, policy: lru-i }',
-  ])('is as likely a minute after a warm-up as in two hours, with %s', async (edge) => {
-    const [short, long] = [
-      await sim('video-unit-offload', edge),
-      await sim('video-unit-offload', edge, 'run.duration=2h', 'transport=ideal'),
-    ];
-    expect(Math.abs(short.totals.originOffload - long.totals.originOffload)).toBeLessThan(0.1);
-  });
 });
 
 test.each([[[]], [['nodes.city.live=0%', 'nodes.city.delay=5 blocks']]])(

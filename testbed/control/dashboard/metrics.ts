@@ -105,10 +105,7 @@ function networkFamilies({ links, nodes, totals }: Result): Family[] {
 
 function serverFamilies({ nodes, tiers, timeline, totals }: Result): Family[] {
   const responses = Object.entries(nodes).flatMap(([node, own]) =>
-    Object.entries(own.responses ?? {}).map(([status, count]): Sample => [
-      { node, status },
-      Number(count),
-    ]),
+    Object.entries(own.responses ?? {}).map(([status, count]): Sample => [{ node, status }, count]),
   );
   const eachTier = (pick: (tier: TierResult, index: number) => Figure): Sample[] =>
     (tiers ?? []).map((tier, index) => [{ tier: tier.name }, pick(tier, index)]);
