@@ -24,3 +24,11 @@ export function unboundedLoss({ totals }: Result, expect: readonly Expectation[]
     .map((way) => totals[way] ?? 0);
   return Math.max(0, lostShareOf(totals) - sum(bounded) / Math.max(1, totals.requests));
 }
+
+/** The figure by which a condition was judged. Null if there is none, or the lost viewers leave it no bound. */
+export function judgedFigure({
+  measured,
+  withLostViewers,
+}: ExpectationOutcome): ExpectationOutcome['measured'] {
+  return withLostViewers === undefined ? measured : withLostViewers;
+}
