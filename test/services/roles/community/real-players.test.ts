@@ -1,4 +1,4 @@
-// Beside hls.js 1.7.5, dash.js 5.3.0 and Shaka 5.3.8 in Chromium. docs/guides/players.md gives the method.
+// Beside hls.js 1.7.5, dash.js 5.3.0 and Shaka 5.3.8 in Chromium. docs/reference/accuracy.md gives the method.
 import { describe, expect, test } from 'vitest';
 import { faults, fixture, run } from '../../../support/scenarios.js';
 import { median, readTable } from '../../../support/tables.js';
