@@ -39,6 +39,7 @@ const LAYOUT = [
         'gateway-urls',
         'network-warnings',
         'viewer-warnings',
+        'cache-checks',
         'nats',
       ],
       ['engine', 'processes', 'programs'],

@@ -22,7 +22,7 @@ import { StudyFolder, type Study } from './studies/sweep/study-folder.js';
 
 export type { AbrDownload, AbrFactory, AbrRule, AbrSetup, AbrState } from '../model/abr/rule.js';
 export { checkPolicy } from '../model/object-cache/conformance.js';
-export type { Cache, Policy, PolicyFactory } from '../model/object-cache/policy.js';
+export type { Cache, Policy, PolicyFactory, VideoRequest } from '../model/object-cache/policy.js';
 export { InputError };
 export type { AccessRow, NodeResult as NodeFigures, RequestRow, Result };
 export type { BreakAnswer, Finding, SizeAnswer, WrittenScenario as Scenario };

@@ -27,6 +27,7 @@ import { groupFields, routeOf } from './groups.js';
 import { suggest } from './input-error.js';
 import { linkSchema, nodeLinkSchema, type LinkEntry } from './links.js';
 import { placementFields } from './placement.js';
+import { ownSweepSchema } from './own-sweep.js';
 import { pricesSchema } from './prices.js';
 import { ROLE_SPECS } from './roles/index.js';
 import type { RoleSpec } from './roles/role-spec.js';
@@ -212,7 +213,9 @@ export function scenarioSchema(
     timeouts: timeoutsSchema.prefault({}),
     prices: pricesSchema.optional(),
     expect: listOf(readWith(parseExpectation)).prefault([]),
+    sweep: ownSweepSchema.optional(),
   }).transform(({ transport, links, nodes: entries, ...rest }) => {
+    delete rest.sweep;
     const tcp = tcpOf(transport ?? transportSchema.parse(DEFAULTS[version].transport));
     const withTcp = <Link extends Omit<LinkEntry, 'between'>>({
       transport: own,

@@ -31,6 +31,14 @@ export interface WrittenScenario {
   timeouts?: Timeouts;
   prices?: Prices;
   expect?: string[];
+  sweep?: Sweep;
+}
+
+interface Sweep {
+  /** By name: the settings that make each, as for --set. */
+  variants: Record<string, Record<string, unknown>>;
+  /** As for --figure. */
+  figures?: string[];
 }
 
 interface Prices {
@@ -386,6 +394,10 @@ interface CacheNode {
   errorTtl?: string;
   /** The request at which an object is stored. */
   admitAfter?: number;
+  /** How many segments it fetches ahead of a viewer. */
+  prefetch?: number;
+  /** How much of the start of every video it keeps, with what a start needs. */
+  pin?: string;
   /** Whether misses for one segment share a fetch. */
   coalesce?: boolean;
 }

@@ -1,4 +1,4 @@
-// The state of an object as plain data, for one whose fields are numbers, arrays and more such objects.
+// The state of an object as plain data, for one whose fields are numbers, arrays, maps and more such objects.
 
 type Fields = Record<string, unknown>;
 
@@ -7,11 +7,12 @@ function hasFields(value: unknown): value is Fields {
     typeof value === 'object' &&
     value !== null &&
     !Array.isArray(value) &&
+    !(value instanceof Map) &&
     !ArrayBuffer.isView(value)
   );
 }
 
-/** Arrays are not copied. `owner` is what it refers to without having it as a part. */
+/** Arrays and maps are not copied. `owner` is what it refers to without having it as a part. */
 export function stateOf(object: object, owner?: object): Fields {
   return Object.fromEntries(
     Object.entries(object)

@@ -49,7 +49,7 @@ export class S3Fifo implements Policy, Remembering {
   private readonly small = new KeyQueue();
   private readonly main = new KeyQueue();
   private readonly ghosts: Ghosts;
-  private readonly smallCapacityBytes: number;
+  private smallCapacityBytes: number;
   private smallBytes = 0;
   private hits = new Uint8Array(0);
 
@@ -81,9 +81,15 @@ export class S3Fifo implements Policy, Remembering {
     return this.ghosts.has(key);
   }
 
-  private evictOne(): void {
+  /** For a cache of which it has only a part. */
+  resize(capacityBytes: number): void {
+    this.smallCapacityBytes = Math.floor(capacityBytes * SMALL_SHARE);
+  }
+
+  /** It must hold something. This may only move objects to the main queue. */
+  evictOne(): void {
     const isMainOverItsShare = this.smallBytes + this.cache.freeBytes < this.smallCapacityBytes;
-    if (isMainOverItsShare || this.smallBytes === 0) this.evictFromMain();
+    if ((isMainOverItsShare && this.main.size > 0) || this.smallBytes === 0) this.evictFromMain();
     else this.evictFromSmall();
   }
 

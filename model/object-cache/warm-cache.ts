@@ -1,5 +1,11 @@
-import { withRoom } from '../collections.js';
-import { ObjectCache, type NamedPolicy, type ObjectCacheState } from './object-cache.js';
+import { ensure, withRoom } from '../collections.js';
+import type { ObjectName } from '../object-name.js';
+import {
+  ObjectCache,
+  videoRequest,
+  type NamedPolicy,
+  type ObjectCacheState,
+} from './object-cache.js';
 
 /** A miss counts towards `admitAfter` for at least so many requests, or so many for each object held. */
 const MISSES_LAST = { requests: 2 ** 20, perObject: 16 };
@@ -8,6 +14,9 @@ const MISSES_LAST = { requests: 2 ** 20, perObject: 16 };
 export interface History {
   keys: Int32Array;
   timesMs: Float64Array;
+  /** For a policy that knows video: twice the number of each one's session, plus one for a prefetch. */
+  askers: Int32Array;
+  sessions: Map<string, number>;
 }
 
 /** By key: an object's misses since it was last stored, and the request that was the last of them. */
@@ -25,6 +34,8 @@ export interface WarmCacheSetup {
   saves?: 'state' | 'history';
   /** The miss at which an object is first offered to the policy. */
   admitAfter?: number;
+  /** For a policy that knows video: what an object is, if it is a part of one. */
+  partOf?(key: number): ObjectName | undefined;
   sizeOf(key: number): number;
   evicted(key: number): void;
 }
@@ -34,6 +45,7 @@ export interface WarmCacheSetup {
  * its requests, so that no policy has to say how its state is copied.
  */
 export class WarmCache {
+  readonly knowsVideo: boolean;
   private readonly cache: ObjectCache;
   private readonly history: History | undefined;
   private misses: Misses = { counts: new Uint32Array(0), lastRequests: new Float64Array(0) };
@@ -45,8 +57,14 @@ export class WarmCache {
       this.heldObjects--;
       if (!this.isRestoring) setup.evicted(key);
     });
+    this.knowsVideo = this.cache.knowsVideo;
     if (setup.saves === 'history' || (setup.saves && !this.cache.canBeSaved))
-      this.history = { keys: new Int32Array(0), timesMs: new Float64Array(0) };
+      this.history = {
+        keys: new Int32Array(0),
+        timesMs: new Float64Array(0),
+        askers: new Int32Array(0),
+        sessions: new Map(),
+      };
   }
 
   get usedBytes(): number {
@@ -57,23 +75,33 @@ export class WarmCache {
     return this.cache.sizeOf(key) > 0;
   }
 
-  /** Says whether the policy held it. */
-  request(key: number, timeMs: number): boolean {
-    const { cache, history } = this;
-    if (history) {
-      (history.keys = withRoom(history.keys, cache.requests))[cache.requests] = key;
-      (history.timesMs = withRoom(history.timesMs, cache.requests))[cache.requests] = timeMs;
-    }
-    if (!this.isAdmitted(key)) {
+  /** Says whether the policy held it. A prefetch does not wait for `admitAfter`. */
+  request(key: number, timeMs: number, session = '', isPrefetch = false): boolean {
+    const { cache, setup } = this;
+    if (this.history) this.remember(this.history, key, timeMs, session, isPrefetch);
+    if (!isPrefetch && !this.isAdmitted(key)) {
       cache.pass();
       return false;
     }
-    if (cache.request(key, Math.max(1, this.setup.sizeOf(key)), timeMs)) return true;
+    const sizeBytes = Math.max(1, setup.sizeOf(key));
+    const part = this.knowsVideo ? setup.partOf?.(key) : undefined;
+    const isHit = part
+      ? cache.requestVideo(key, sizeBytes, timeMs, videoRequest(part, session, isPrefetch))
+      : cache.request(key, sizeBytes, timeMs);
+    if (isHit) return true;
     if (this.holds(key)) {
       this.heldObjects++;
       this.forgetMisses(key);
     }
     return false;
+  }
+
+  takeWanted(): readonly ObjectName[] {
+    return this.cache.takeWanted();
+  }
+
+  fetched(key: number, durationMs: number, timeMs: number): void {
+    this.cache.fetched(key, durationMs, timeMs);
   }
 
   /** Forgets an object of which nothing is known but old misses, and says whether its key is free. */
@@ -91,7 +119,12 @@ export class WarmCache {
     const { cache, history, misses, heldObjects } = this;
     if (!history) return { state: cache.save(), misses, heldObjects };
     const { requests } = cache;
-    return { keys: history.keys.slice(0, requests), timesMs: history.timesMs.slice(0, requests) };
+    return {
+      keys: history.keys.slice(0, requests),
+      timesMs: history.timesMs.slice(0, requests),
+      askers: history.askers.slice(0, requests),
+      sessions: history.sessions,
+    };
   }
 
   restore(saved: SavedCache): void {
@@ -102,8 +135,29 @@ export class WarmCache {
       return;
     }
     this.isRestoring = true;
-    saved.keys.forEach((key, index) => this.request(key, saved.timesMs[index]!));
+    const sessions = [...saved.sessions.keys()];
+    saved.keys.forEach((key, index) => {
+      const asker = saved.askers[index] ?? 0;
+      this.request(key, saved.timesMs[index]!, sessions[asker >> 1], asker % 2 === 1);
+    });
+    this.takeWanted();
     this.isRestoring = false;
+  }
+
+  private remember(
+    history: History,
+    key: number,
+    timeMs: number,
+    session: string,
+    isPrefetch: boolean,
+  ): void {
+    const { requests } = this.cache;
+    const { sessions } = history;
+    (history.keys = withRoom(history.keys, requests))[requests] = key;
+    (history.timesMs = withRoom(history.timesMs, requests))[requests] = timeMs;
+    const number = this.knowsVideo ? ensure(sessions, session, () => sessions.size) : 0;
+    const asker = 2 * number + Number(isPrefetch);
+    if (asker > 0) (history.askers = withRoom(history.askers, requests))[requests] = asker;
   }
 
   /** Counts a miss, and says whether the policy gets to see the request. */

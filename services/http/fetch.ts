@@ -23,7 +23,7 @@ import {
 /** What a fetch's requests say. */
 export type Order = Pick<
   Request,
-  'object' | 'session' | 'isStart' | 'viewing' | 'traffic' | 'isForPlayer'
+  'object' | 'session' | 'isStart' | 'viewing' | 'traffic' | 'isForPlayer' | 'isPrefetch'
 > &
   Partial<Pick<Request, 'method'>> & {
     /** Whom to ask, for a client that chooses for itself. */
@@ -262,7 +262,15 @@ export class Fetch {
   /** Only the upstream is told of a viewing, and only until it has begun to answer. */
   private request(isRetry: boolean): Request {
     const { id, receivedBytes: fromByte, isBorrowing: isOnlyIfCached } = this;
-    const { method = 'GET', object, session, isStart, isForPlayer, traffic } = this.order;
+    const {
+      method = 'GET',
+      object,
+      session,
+      isStart,
+      isForPlayer,
+      isPrefetch,
+      traffic,
+    } = this.order;
     const viewing =
       isOnlyIfCached || fromByte > 0 || this.errors > 0 ? undefined : this.order.viewing;
     return {
@@ -277,6 +285,7 @@ export class Fetch {
       isRetry: isRetry && !this.carrier.policy.standsForTcp,
       isOnlyIfCached,
       isForPlayer,
+      isPrefetch,
       traffic,
       connection: '',
       connectionState: undefined,

@@ -85,6 +85,8 @@ export interface Request extends Addressed {
   isOnlyIfCached?: boolean;
   /** On a player's behalf, so a live segment that is still to come is a 404. Other requests wait for it. */
   isForPlayer?: boolean;
+  /** A cache asks ahead of the viewer, so those above prefetch nothing because of it. */
+  isPrefetch?: boolean;
   /** The purpose under which links count the frames, if it is not `video`. */
   traffic?: string;
 }
@@ -96,6 +98,7 @@ export const REQUEST = messageType<Request>('request', {
   isRetry: is.optional(is.flag),
   isOnlyIfCached: is.optional(is.flag),
   isForPlayer: is.optional(is.flag),
+  isPrefetch: is.optional(is.flag),
   traffic: is.optional(is.text),
 });
 

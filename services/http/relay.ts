@@ -8,7 +8,7 @@ import { HttpClient } from './client.js';
 import { ArrivingContent, noContent, type Content } from './content.js';
 import { ErrorStore } from './error-store.js';
 import { goneBeforeMs, type Exchange } from './exchange.js';
-import type { Fetch, FetchListener } from './fetch.js';
+import type { Fetch, FetchListener, Order } from './fetch.js';
 import { blamesServer, STATUS, type Frame } from './messages.js';
 import type { Pipeline } from './pipeline.js';
 import { SegmentStore } from './segment-store.js';
@@ -21,15 +21,26 @@ export interface RelayOwner extends Pick<FetchListener, 'lendersOf' | 'declined'
   keeps(object: ObjectName): boolean;
   /** Sees each `GET` first, and says whether it has dealt with it. */
   intercept?(exchange: Exchange): boolean;
+  /** Sees each `GET` that it left to the relay, once the response has been chosen. */
+  served?(exchange: Exchange): void;
+  /** An object has become whole, so long after its fetch began. */
+  filled?(object: ObjectName, durationMs: number): void;
   /** Sees each frame that is fetched. Gives what to call its sender, if that is not `parent`. */
   fetched?(frame: Frame, from: string): string | undefined;
+}
+
+export interface PrefetchWatcher {
+  received(bytes: number): void;
+  ended(isStored: boolean): void;
 }
 
 /** An object on its way through a cache. What is to be stored is fetched to its end, though nobody waits. */
 class Fill extends ArrivingContent implements FetchListener {
   fetch!: Fetch;
-  /** When a request that was served the stale copy last wanted it. */
+  /** When it was last wanted by a request that does not wait for it. */
   wantedMs = -Infinity;
+  watcher: PrefetchWatcher | undefined;
+  private readonly sinceMs: number;
 
   constructor(
     private readonly relay: Relay,
@@ -38,13 +49,16 @@ class Fill extends ArrivingContent implements FetchListener {
     super(bytesOf(relay.context.catalog, object), () => {
       if (!relay.owner.keeps(object)) this.end();
     });
+    this.sinceMs = relay.context.nowMs;
   }
 
   received(frame: Frame, isLast: boolean, from: string): void {
     const { owner, store, context } = this.relay;
-    if (isLast) this.end();
+    this.watcher?.received(frame.bytes);
+    if (isLast) this.end(true);
     const holder = owner.fetched?.(frame, from) ?? 'parent';
     this.append(frame, frame.source === 'local' ? holder : frame.source);
+    if (isLast) owner.filled?.(this.object, context.nowMs - this.sinceMs);
     if (isLast && owner.keeps(this.object)) store.put(this.object, this, context.nowMs);
   }
 
@@ -74,11 +88,13 @@ class Fill extends ArrivingContent implements FetchListener {
     this.relay.owner.declined?.(object, lender);
   }
 
-  private end(): void {
-    const { fills, context } = this.relay;
+  private end(isWhole = false): void {
+    const { fills, context, owner } = this.relay;
     const key = keyOf(context.catalog, this.object);
     if (fills.get(key) === this) fills.delete(key);
     this.fetch.cancel();
+    this.watcher?.ended(isWhole && owner.keeps(this.object));
+    this.watcher = undefined;
   }
 }
 
@@ -123,6 +139,15 @@ export class Relay {
     return this.beginFill(object, cause, cause.pipeline, coalesces);
   }
 
+  /** Fetches an object that nobody has asked for, on a connection of its own. */
+  prefetch(object: ObjectName, { request }: Exchange, watcher: PrefetchWatcher): void {
+    const { session, isForPlayer } = request;
+    const order = { object, session, isForPlayer, isPrefetch: true };
+    const fill = this.openFill(order, this.client.pipeline(), true);
+    fill.wantedMs = this.context.nowMs;
+    fill.watcher = watcher;
+  }
+
   /** The copy that may be served in place of this error, if there is one (RFC 5861). */
   staleAfter(status: number, object: ObjectName): Content | undefined {
     const { store, context, settings } = this;
@@ -137,13 +162,18 @@ export class Relay {
     pipeline: Pipeline,
     isShared: boolean,
   ): Fill {
-    const fill = new Fill(this, object);
-    if (isShared) this.fills.set(keyOf(this.context.catalog, object), fill);
-    const { session, isStart, isForPlayer } = cause.request;
+    const { session, isStart, isForPlayer, isPrefetch } = cause.request;
     const viewing = cause.viewing && !this.owner.lendersOf?.(object) ? cause.viewing : undefined;
     if (viewing) cause.viewing = undefined;
-    const { policy } = this.node.upstream ?? {};
-    fill.fetch = pipeline.fetch({ object, session, isStart, isForPlayer, viewing, policy }, fill);
+    const order = { object, session, isStart, isForPlayer, isPrefetch, viewing, policy: undefined };
+    return this.openFill(order, pipeline, isShared);
+  }
+
+  private openFill(order: Order, pipeline: Pipeline, isShared: boolean): Fill {
+    const fill = new Fill(this, order.object);
+    if (isShared) this.fills.set(keyOf(this.context.catalog, order.object), fill);
+    order.policy = this.node.upstream?.policy;
+    fill.fetch = pipeline.fetch(order, fill);
     return fill;
   }
 
@@ -154,7 +184,10 @@ export class Relay {
       const isHeld =
         viewing && this.store.heldBytes(viewing, viewing.from ?? 0, viewing.segments) > 0;
       exchange.respond(noContent(STATUS.ok), isHeld ? 'hit' : 'miss');
-    } else if (this.owner.intercept?.(exchange) !== true) this.serve(exchange);
+    } else if (this.owner.intercept?.(exchange) !== true) {
+      this.serve(exchange);
+      this.owner.served?.(exchange);
+    }
     if (exchange.viewing) this.client.announce(exchange.viewing, request);
   }
 

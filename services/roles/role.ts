@@ -1,6 +1,6 @@
 // The contract between a role and the engines that run it.
 import type { Title } from '../../model/catalog.js';
-import type { Series } from '../../model/object-name.js';
+import type { ObjectName, Series } from '../../model/object-name.js';
 import type { Viewing } from '../../model/workload/arrivals.js';
 import type { FaultWindow } from '../../topology/fault-schedule.js';
 import type { NodeSpec } from '../../topology/scenario.js';
@@ -31,6 +31,8 @@ export interface Served {
   source?: string;
   /** What a miss asks of the parent, if not the same title. */
   asks?: Title;
+  /** What it has stored ahead of the viewer, and so asks of the parent too. */
+  prefetches?: ObjectName[];
 }
 
 /** A role's cache decisions without the network, for `replay` and the warm-up. */
@@ -40,7 +42,14 @@ export interface Decider {
   /** Notes in `outcome` what its policy holds, and gives the viewing that goes on to the parent, if one does. */
   decide(viewing: Viewing, outcome: Outcome): Viewing | undefined;
   /** Answers from what it has really stored, for as many of these objects as are alike. A fetch takes no time. */
-  serve(series: Series, from: number, to: number, atMs: number): Served;
+  serve(
+    series: Series,
+    from: number,
+    to: number,
+    atMs: number,
+    session?: string,
+    isPrefetch?: boolean,
+  ): Served;
   /** Called at the end of the warm-up and of the run, for a role that also acts by the clock. */
   advanceTo?(timeMs: number): void;
   /** Plain data for the node that takes over at time 0. */
@@ -48,7 +57,14 @@ export interface Decider {
   status?(): Figures;
 }
 
+/** For a counter that is corrected later, when somebody else may be the one who is measured. */
+export interface Tally {
+  isMeasuring(): boolean;
+  add(counter: string, amount: number): void;
+}
+
 export interface DeciderContext extends RoleContext {
+  readonly tally: Tally;
   /** Whether `snapshot` will be called. If not, nothing need be kept for it. */
   readonly takesSnapshot: boolean;
   /** Gets segments of an original from the nodes above, for no viewer. */

@@ -20,6 +20,7 @@ import {
   withServerFaults,
 } from './random-servers.js';
 import { withTraces } from './random-traces.js';
+import { prefetchViolations, withVideoCaches } from './random-video-caches.js';
 import { recordViolations } from './records.js';
 
 /** Long enough for a failover, a retry, and a passed-over sibling's return. */
@@ -144,7 +145,7 @@ function* viewerViolations({ world, measurements }) {
 
 export function scenarioOf(seed: number) {
   const steps = [withChannels, withServerFaults, withLimits, withPlayers, withPathways, withBursts];
-  return [...steps, withLogs].reduce(
+  return [...steps, withLogs, withVideoCaches].reduce(
     (scenario, step) => step(scenario, scratchFolder),
     withTraces(randomScenario(seed), scratchFolder),
   );
@@ -200,7 +201,7 @@ export async function violationsOf(seed: number, plant = undefined) {
     ...channelViolations(sim, DRAIN_MS),
   );
   sim.simulation.collectReports(true);
-  violations.push(...recordViolations(sim));
+  violations.push(...recordViolations(sim), ...prefetchViolations(sim));
   probeCaches(sim);
   sim.runUntil(DRAIN_MS + 3000);
   return [...violations, ...capacityViolations(sim)];

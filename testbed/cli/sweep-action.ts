@@ -13,6 +13,7 @@ import {
   type Summary,
 } from '../studies/sweep/summary.js';
 import { Sweep, type Reading, type SweepOptions } from '../studies/sweep/sweep.js';
+import { Variants } from '../studies/sweep/variants.js';
 import { parseVariations } from '../studies/sweep/variation.js';
 import { describeSweep, writeSweep } from '../studies/sweep/write-sweep.js';
 import { printable, table } from '../system/table.js';
@@ -53,12 +54,14 @@ async function planFrom(
   // The broker only carries these runs, and is no part of them.
   const ofRuns =
     options.spread && !runsInRealTime(engine) ? { engine, seed: options.seed } : options;
+  const base = scenarioFrom(scenario, options);
+  const variants = new Variants(base.source);
   const request = {
-    base: scenarioFrom(scenario, options),
+    base,
     prepare: (overrides: string[]) =>
-      experimentFrom(scenario, { ...ofRuns, set: [...set, ...overrides] }),
-    variations: parseVariations(vary),
-    figures: figure,
+      experimentFrom(scenario, { ...ofRuns, set: [...set, ...variants.expand(overrides)] }),
+    variations: parseVariations(variants.varied(vary)),
+    figures: variants.figures(figure),
     seeds,
   };
   return planSweep(request, signal);

@@ -1,6 +1,7 @@
 // The options of the commands that read a request trace.
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../topology/input-error.js';
+import { readPattern } from '../../topology/trace-field.js';
 import { TIME_UNITS, TRACE_FORMATS } from '../../topology/trace-reading.js';
 import { SHARE, SIZE, parseWithin } from '../../topology/units.js';
 
@@ -54,6 +55,12 @@ export function takingTrace(command: Command, noun: string): Command {
     )
     .option('--size <COLUMN>', 'the column of its size in bytes, or none')
     .option('--time <COLUMN>', "the column of the request's time, or none")
+    .option('--client <COLUMN>', 'the column that tells viewers apart, or none')
+    .option(
+      '--pattern <PATTERN>',
+      'the URLs of segments, as in "/vod/{video}/{rendition}/seg-{segment}.ts"',
+      asArgument(readPattern),
+    )
     .option('--host <COLUMN>', 'the column of the host, or none')
     .option('--method <COLUMN>', 'the column of the HTTP method, or none to keep all')
     .option('--status <COLUMN>', 'the column of the HTTP status, or none to keep all')

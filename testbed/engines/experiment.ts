@@ -12,6 +12,7 @@ import { BROKER, type EngineName } from '../../topology/scenario.js';
 import { loadWorld } from '../inputs/load-world.js';
 import type { ScenarioFile } from '../inputs/scenario-file.js';
 import { checkExpectations } from '../results/check-expectations.js';
+import { checkPins, mediaCacheWarnings } from './cache-checks.js';
 import type { EngineOptions } from './engine.js';
 import { fallbackLinkWarnings, idealStartWarnings, staleWarnings } from './network-warnings.js';
 import { checkPrograms, primingWarnings } from './programs/checks.js';
@@ -111,6 +112,7 @@ export function warningsAbout({ file, world, engine }: Experiment): string[] {
     ...world.warnings,
     ...viewerWarnings(world),
     ...staleWarnings(world),
+    ...mediaCacheWarnings(world),
     ...ofNetwork,
     ...idleFaults,
     ...primingWarnings(world, engine),
@@ -130,6 +132,7 @@ export async function prepareExperiment(
     ...checkEngine(experiment),
     ...checkPlacement(world.scenario, engine, options.natsUrl !== undefined),
     ...checkExtent(experiment),
+    ...checkPins(world),
     ...(engine === 'live' && !options.spread ? await checkPrograms(world.scenario) : []),
     ...checkExpectations(world, experiment.roles),
   ]);

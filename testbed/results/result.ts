@@ -110,6 +110,9 @@ export type NodeResult = Omit<NodeIdentity, 'pid'> & {
   usedBytes?: number;
   storedBytes?: number;
   segmentReplacements?: number;
+  pinnedBytes?: number;
+  prefetchedBytes?: number;
+  unusedPrefetchBytes?: number;
   /** Of communities. */
   viewers?: number;
   peakViewers?: number;

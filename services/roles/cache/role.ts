@@ -7,7 +7,7 @@ import { CacheService } from './service.js';
 export const role: Role<CacheSettings> = {
   facts: ({ settings }) => (settings.ttlMs === undefined ? {} : { expirations: 0 }),
   shows: ['requests', 'hits', 'servedBytes', 'responses'],
-  counters: ['segmentReplacements'],
+  counters: ['segmentReplacements', 'prefetchedBytes', 'unusedPrefetchBytes'],
   createService: (context, node, snapshot) => new CacheService(context, node, snapshot),
   createDecider: (context, node) => new CacheDecider(context, node.settings),
 };

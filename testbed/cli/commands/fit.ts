@@ -9,7 +9,7 @@ import {
   formatShare,
 } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
-import { DEFAULT_GAP, readPattern } from '../../../topology/trace-field.js';
+import { DEFAULT_GAP } from '../../../topology/trace-field.js';
 import type { TraceReading } from '../../../topology/trace-reading.js';
 import { TIME, parseWithin } from '../../../topology/units.js';
 import { traceFiles } from '../../inputs/traces/trace-files.js';
@@ -115,16 +115,10 @@ export function register(program: Command): void {
       asArgument(readTime),
     )
     .option(
-      '--pattern <PATTERN>',
-      'the URLs of segments, as in "/vod/{video}/{rendition}/seg-{segment}.ts"',
-      asArgument(readPattern),
-    )
-    .option(
       '--gap <TIME>',
       `a longer silence ends a session (default: ${DEFAULT_GAP})`,
       asArgument(readTime),
-    )
-    .option('--client <COLUMN>', 'the column that tells viewers apart, or none');
+    );
   takingTrace(command, 'log')
     .option('--json', 'print the comparison as JSON, and nothing else, on standard output')
     .action(fitCommand);

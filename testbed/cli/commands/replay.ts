@@ -29,6 +29,7 @@ interface ReplayOptions extends TraceReading {
   policy?: string[];
   capacity: Capacity[];
   warmup?: Warmup;
+  pattern?: string;
   out?: string;
   json?: boolean;
 }
@@ -59,11 +60,12 @@ async function writeFolder(result: ReplayResult, out: string | undefined): Promi
 }
 
 async function replayCommand(trace: string[], options: ReplayOptions): Promise<void> {
-  const { policy: policies = ['lru'], capacity, warmup, out, json, ...reading } = options;
+  const { policy: policies = ['lru'], capacity, warmup, pattern, out, json, ...reading } = options;
   const line = new ProgressLine();
   const result = await replayTrace({
     trace,
     reading,
+    pattern,
     policies,
     capacitiesBytes: capacity.flatMap(({ bytes }) => bytes ?? []),
     capacityShares: capacity.flatMap(({ share }) => share ?? []),

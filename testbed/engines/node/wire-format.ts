@@ -79,6 +79,7 @@ function requestRow(request: Request): unknown[] {
     request.viewerSinceMs,
     request.deliverTo,
     request.isForPlayer,
+    request.isPrefetch,
   ];
 }
 
@@ -100,5 +101,6 @@ function requestOf(row: unknown[]): Unchecked<Omit<Request, 'bytes'>> {
     viewerSinceMs: row[13],
     deliverTo: row[14],
     isForPlayer: row[15],
+    isPrefetch: row[16],
   };
 }

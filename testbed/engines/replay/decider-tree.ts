@@ -1,6 +1,12 @@
 import { Catalog } from '../../../model/catalog.js';
 import { addTo } from '../../../model/collections.js';
-import { isVideoSegment, objectOf, seriesBytes, type Series } from '../../../model/object-name.js';
+import {
+  isVideoSegment,
+  objectOf,
+  seriesBytes,
+  type ObjectName,
+  type Series,
+} from '../../../model/object-name.js';
 import { routerOf, type Router } from '../../../model/routing.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { STATUS, type CacheStatus, type Method } from '../../../services/http/messages.js';
@@ -24,6 +30,8 @@ export interface Client {
   name: string;
   session: string;
   path: readonly Hop[];
+  /** A cache on the path asks ahead of it. */
+  isPrefetch?: boolean;
 }
 
 /** Where a run of segments came from, as its client would put it. */
@@ -60,6 +68,10 @@ export class DeciderTree {
         ...{ world, catalog: catalogOf(world, node), evaluate, takesSnapshot },
         count: (counter, amount = 1) => {
           if (this.isMeasuring) addTo(measured.counters, counter, amount);
+        },
+        tally: {
+          isMeasuring: () => this.isMeasuring,
+          add: (counter, amount) => addTo(measured.counters, counter, amount),
         },
         peer: (other) => this.hops.get(other)!.decider!,
         fetch: ({ video, from, to }, atMs) => {
@@ -141,11 +153,13 @@ export class DeciderTree {
     }
     let first: Found | undefined;
     while (from < to) {
-      const { to: end, cache, source, asks = series } = decider.serve(series, from, to, atMs);
+      const served = decider.serve(series, from, to, atMs, client.session, client.isPrefetch);
+      const { to: end, cache, source, asks = series, prefetches } = served;
       this.record(client, at, 'GET', series, from, end, atMs, cache, notes?.[at]);
       if (notes) notes[at] = false;
       const isHeld = cache === 'hit' || source !== undefined;
       const above = isHeld ? undefined : this.pull(client, asks, from, end, atMs, at + 1, notes);
+      if (prefetches) this.prefetch(client, prefetches, atMs, at + 1);
       // A stale copy is served while it is fetched anew.
       const found =
         above && cache !== 'stale'
@@ -169,6 +183,17 @@ export class DeciderTree {
   /** By node. */
   snapshot(): Map<string, unknown> {
     return new Map([...this.hops].map(([name, { decider }]) => [name, decider?.snapshot?.()]));
+  }
+
+  private prefetch(
+    { name, session, path }: Client,
+    objects: ObjectName[],
+    atMs: number,
+    at: number,
+  ): void {
+    const client = { name, session, path, isPrefetch: true };
+    for (const object of objects)
+      this.pull(client, object, object.index, object.index + 1, atMs, at);
   }
 
   private pathOf({ name: start }: NodeSpec, video: number, session: string): Hop[] {

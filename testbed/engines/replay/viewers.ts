@@ -1,5 +1,6 @@
 // How `replay` plays one community's viewers: segment by segment, or below the papers' roles all at once.
 import { Heap } from '../../../model/heap.js';
+import { mayKnowVideo } from '../../../model/object-cache/policies.js';
 import { isVideoSegment, seriesBytes } from '../../../model/object-name.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { bytesOfRange, forEachRun, indexAt } from '../../../model/workload/segment-range.js';
@@ -16,6 +17,8 @@ import {
   type CommunitySpec,
   type World,
 } from '../../../services/world.js';
+import type { CacheSettings } from '../../../topology/roles/cache.js';
+import { nodesOfRole } from '../../../topology/scenario.js';
 import { countsBySegment } from '../../../topology/upstreams.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
 import { NO_SOURCE, type RequestRow } from '../../results/result.js';
@@ -54,6 +57,7 @@ export class Viewers {
   private readonly due = new Heap<Viewer>();
   /** Whether anything depends on what the papers' roles have really stored. */
   private readonly fillsStores: boolean;
+  private readonly policiesSeeSessions: boolean;
   private readonly untilMs: number;
 
   constructor(
@@ -75,6 +79,9 @@ export class Viewers {
       serial: 0,
       watching: new Set(),
     }));
+    this.policiesSeeSessions = nodesOfRole<CacheSettings>(world.scenario, 'cache').some(
+      ({ settings }) => mayKnowVideo(settings.policy),
+    );
     this.untilMs = setup.isWarmUp ? 0 : Infinity;
     this.fillsStores = setup.isWarmUp || this.lanes.some(({ isBySegment }) => isBySegment);
   }
@@ -89,7 +96,10 @@ export class Viewers {
     const lane = this.lanes[community]!;
     const { name, settings } = lane.node;
     const serial = lane.serial++;
-    const isNamed = lane.estimator !== undefined || (isMeasured ? setup.namesAll : setup.isWarmUp);
+    const isNamed =
+      lane.estimator !== undefined ||
+      this.policiesSeeSessions ||
+      (isMeasured ? setup.namesAll : setup.isWarmUp);
     const session = isNamed ? requestId(world, name, serial) : '';
     const row = isMeasured ? emptyRow(session, name, viewing) : undefined;
     const path = lane.pathOf(viewing.video, serial);

@@ -8,7 +8,7 @@ import { reasonOf } from '../../system/text.js';
 import { evaluate } from './evaluate.js';
 import { labelled } from './guard.js';
 
-const TRIAL_CAPACITY_BYTES = 1e6;
+export const TRIAL_CAPACITY_BYTES = 1e6;
 
 function describe({ location, text }: Message): string {
   return location ? `${location.file}:${location.line}: ${text}` : text;

@@ -90,6 +90,14 @@ function watchedFactory(id: number, create: PolicyFactory): PolicyFactory {
       return policy as Policy;
     }
     const own = policy as Policy;
+    if (own.knowsVideo === true) {
+      return {
+        knowsVideo: true,
+        hit: watched(id, own.hit.bind(own)),
+        miss: watched(id, own.miss.bind(own)),
+        fetched: watched(id, (key, durationMs, timeMs) => own.fetched?.(key, durationMs, timeMs)),
+      };
+    }
     return {
       hit: watched(id, (key, sizeBytes, timeMs) => own.hit(key, sizeBytes, timeMs)),
       miss: watched(id, (key, sizeBytes, timeMs) => own.miss(key, sizeBytes, timeMs)),

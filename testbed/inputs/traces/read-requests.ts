@@ -4,6 +4,7 @@ import { sum } from '../../../model/statistics.js';
 import { InputError } from '../../../topology/input-error.js';
 import type { TraceReading } from '../../../topology/trace-reading.js';
 import { batchesFrom, hasSpareCore } from '../../system/producer.js';
+import type { VideoParts } from '../sessions/video-parts.js';
 import { IdTable } from './id-table.js';
 import type { Batch, Consumer, TraceSummary } from './intake.js';
 import { readTrace } from './read-trace.js';
@@ -17,10 +18,16 @@ export interface ReadOrder {
   paths: string[];
   reading: TraceReading;
   times: Consumer['times'];
+  /** Present if videos and viewers are to be found, for a policy that knows video. */
+  video?: { pattern: string | undefined };
 }
 
 export type Requests = Pick<Batch, 'keys' | 'sizes'> & Partial<Pick<Batch, 'timesMs' | 'starts'>>;
-export type RequestsSummary = TraceSummary & { objects: number };
+export type RequestsSummary = TraceSummary & {
+  objects: number;
+  /** If it was ordered: what was found, or why nothing was. */
+  video?: VideoParts | string;
+};
 
 export type ReaderMessage =
   { requests: Requests } | { summary: RequestsSummary } | { refusal: string };
@@ -28,10 +35,16 @@ export type ReaderMessage =
 type Take = (requests: Requests) => void;
 
 export async function readInThisThread(
-  { paths, reading, times }: ReadOrder,
+  { paths, reading, times, video }: ReadOrder,
   take: Take,
   signal?: AbortSignal,
 ): Promise<RequestsSummary> {
+  if (video) {
+    const { VideoSurvey } = await import('./video-survey.js');
+    const survey = new VideoSurvey(times, video.pattern, take);
+    const summary = await readTrace(paths, reading, survey, signal);
+    return { ...summary, objects: survey.objects.size, video: survey.finish(summary) };
+  }
   const objects = new IdTable();
   const summary = await readTrace(paths, reading, { objects, times, take }, signal);
   return { ...summary, objects: objects.size };

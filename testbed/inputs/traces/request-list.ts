@@ -8,8 +8,8 @@ import { UNKNOWN_OFFSET, WHOLE, type Batch, type Caller, type Consumer } from '.
 import { hasSegmentEnding } from './segment-urls.js';
 
 /** Each id is a string for a while, and each request is kept, since they must be put in order. */
-const MAX_OBJECTS = 5_000_000;
-const MAX_REQUESTS = 100_000_000;
+export const MAX_OBJECTS = 5_000_000;
+export const MAX_REQUESTS = 100_000_000;
 /** Safari begins by asking for two bytes, and then asks from the start again. */
 const PROBE_BYTES = 2;
 const STATED_KEPT = 10_000;

@@ -1,7 +1,7 @@
 // Plays a fitted scenario, and moves its Zipf exponent if its miss ratios are far from the log's.
 import { ScenarioSource } from '../../../topology/source.js';
 import { loadWorld } from '../../inputs/load-world.js';
-import type { CacheFigures } from '../trace-replay/contest.js';
+import type { CacheFigures } from '../trace-replay/contender.js';
 import { fittedCurve } from './curves.js';
 import { scenarioText, type Fitted } from './scenario-text.js';
 

@@ -9,7 +9,8 @@ import { SessionEstimator } from '../../../services/roles/community/session-esti
 import { arrivalsOf, communitiesOf, requestId, type World } from '../../../services/world.js';
 import { sessionOf, type Session } from '../../engines/replay/sessions.js';
 import type { StreamLog } from '../../inputs/sessions/streams.js';
-import { Contest, type CacheFigures } from '../trace-replay/contest.js';
+import type { CacheFigures } from '../trace-replay/contender.js';
+import { Contest } from '../trace-replay/contest.js';
 import { Parts } from '../trace-replay/parts.js';
 
 const BATCH_REQUESTS = 65_536;

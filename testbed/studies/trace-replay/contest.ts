@@ -1,94 +1,17 @@
 // Caches side by side, each asked for the same, and their scores.
 import { setImmediate } from 'node:timers/promises';
 import { beladyFor } from '../../../model/object-cache/belady.js';
-import { ObjectCache, type NamedPolicy } from '../../../model/object-cache/object-cache.js';
+import type { NamedPolicy } from '../../../model/object-cache/object-cache.js';
 import { OWN_POLICY, ownPolicy, policyName } from '../../../model/object-cache/own-policy.js';
 import { BELADY, objectPolicies } from '../../../model/object-cache/policies.js';
 import { bundlePolicy } from '../../inputs/own-policy/bundle.js';
 import { evaluate } from '../../inputs/own-policy/evaluate.js';
+import type { VideoParts } from '../../inputs/sessions/video-parts.js';
 import type { Requests } from '../../inputs/traces/read-requests.js';
+import { Contender, type CacheFigures } from './contender.js';
+import { LoggedVideo } from './logged-video.js';
 import type { Lookups, Parts } from './parts.js';
 import { copyOf } from './passes.js';
-
-const LOOK_AHEAD_KEYS = 256;
-
-export interface CacheFigures {
-  policy: string;
-  capacityBytes: number;
-  requests: number;
-  bytes: number;
-  misses: number;
-  missBytes: number;
-  missRatio: number;
-  byteMissRatio: number;
-  requestHitRatio: number;
-  byteHitRatio: number;
-  evictions: number;
-}
-
-/** One policy at one capacity, with its score. */
-class Contender {
-  private readonly cache: ObjectCache;
-  private requests = 0;
-  private bytes = 0;
-  private misses = 0;
-  private missBytes = 0;
-  private evictions = 0;
-
-  constructor(policy: NamedPolicy, capacityBytes: number) {
-    this.cache = new ObjectCache(policy, capacityBytes, () => this.evictions++);
-  }
-
-  play(lookups: Lookups, isWarmUp: boolean): void {
-    if (lookups.pieceCounts) this.playPieces(lookups);
-    else this.playWholes(lookups);
-    if (isWarmUp) this.requests = this.bytes = this.misses = this.missBytes = this.evictions = 0;
-  }
-
-  figures(policy: string): CacheFigures {
-    const { requests, bytes, misses, missBytes, evictions } = this;
-    const { capacityBytes } = this.cache;
-    return {
-      ...{ policy, capacityBytes, requests, bytes, misses, missBytes },
-      missRatio: misses / requests,
-      byteMissRatio: missBytes / bytes,
-      requestHitRatio: (requests - misses) / requests,
-      byteHitRatio: (bytes - missBytes) / bytes,
-      evictions,
-    };
-  }
-
-  private playWholes({ keys, sizes, timesMs }: Lookups): void {
-    const { cache } = this;
-    this.requests += keys.length;
-    for (let index = 0; index < keys.length; index++) {
-      if (index % LOOK_AHEAD_KEYS === 0)
-        cache.lookAhead(keys.subarray(index, index + LOOK_AHEAD_KEYS));
-      const sizeBytes = sizes[index]!;
-      this.bytes += sizeBytes;
-      if (cache.request(keys[index]!, sizeBytes, timesMs ? timesMs[index]! : 0)) continue;
-      this.misses++;
-      this.missBytes += sizeBytes;
-    }
-  }
-
-  /** A request is a hit if all its pieces are. */
-  private playPieces({ keys, sizes, timesMs, pieceCounts, requestBytes }: Lookups): void {
-    let at = 0;
-    pieceCounts!.forEach((count, request) => {
-      let [heldBytes, isHit] = [0, true];
-      for (const end = at + count; at < end; at++) {
-        if (this.cache.request(keys[at]!, sizes[at]!, timesMs?.[at] ?? 0)) heldBytes += sizes[at]!;
-        else isHit = false;
-      }
-      this.requests++;
-      this.bytes += requestBytes![request]!;
-      if (isHit) return;
-      this.misses++;
-      this.missBytes += Math.max(0, requestBytes![request]! - heldBytes);
-    });
-  }
-}
 
 async function contendersFor(name: string, capacitiesBytes: number[]): Promise<Contender[]> {
   const code = OWN_POLICY.test(name) ? await bundlePolicy(name) : undefined;
@@ -123,21 +46,28 @@ export class Contest {
   private readonly kept: [Lookups, isWarmUp: boolean][] | undefined;
   private firstMs: number | undefined;
   private latestMs = 0;
+  private played = 0;
 
   private constructor(
     private readonly rules: Rules,
     private readonly parts: Parts,
     private readonly byPolicy: Map<string, Contender[]>,
+    private readonly video: LoggedVideo | undefined,
   ) {
     this.kept = rules.policies.includes(BELADY) ? [] : undefined;
   }
 
-  static async open(rules: Rules, parts: Parts): Promise<Contest> {
+  static async open(rules: Rules, parts: Parts, video?: VideoParts): Promise<Contest> {
     const byPolicy = new Map<string, Contender[]>();
     for (const name of rules.policies) {
       if (name !== BELADY) byPolicy.set(name, await contendersFor(name, rules.capacitiesBytes));
     }
-    return new Contest(rules, parts, byPolicy);
+    return new Contest(rules, parts, byPolicy, video && new LoggedVideo(video, parts));
+  }
+
+  /** Whether any policy wants to be told of videos. */
+  get knowsVideo(): boolean {
+    return [...this.byPolicy.values()].flat().some(({ knowsVideo }) => knowsVideo);
   }
 
   take(batch: Requests): void {
@@ -174,8 +104,10 @@ export class Contest {
   private play(requests: Requests, isWarmUp: boolean): void {
     const contenders = [...this.byPolicy.values()].flat();
     for (const lookups of this.parts.lookupsOf(requests)) {
-      for (const contender of contenders) contender.play(lookups, isWarmUp);
-      this.kept?.push([copyOf({ ...lookups, timesMs: undefined }), isWarmUp]);
+      for (const contender of contenders)
+        contender.play(lookups, isWarmUp, this.video, this.played);
+      this.played += lookups.objects!.length;
+      this.kept?.push([copyOf({ ...lookups, timesMs: undefined, objects: undefined }), isWarmUp]);
     }
   }
 

@@ -13,6 +13,8 @@ const LEAST_GROWTH_BYTES = 65_536;
 
 /** What caches are asked for. Unless `pieceCounts` groups them, each entry is one request. */
 export interface Lookups extends Omit<Requests, 'starts'> {
+  /** By request: the trace's own key of its object, or -1 for one that is cut into pieces. */
+  objects?: Int32Array;
   /** These two are by request. */
   pieceCounts?: Int32Array;
   requestBytes?: Float64Array;
@@ -77,9 +79,22 @@ export class Parts {
     const { keys, sizes, starts, timesMs } = requests;
     this.isLog ??= starts !== undefined;
     if (this.cuts.size > 0) yield* this.piecesOf(requests);
-    else if (!this.isLog) yield { keys, sizes, timesMs };
+    else if (!this.isLog) yield { keys, sizes, timesMs, objects: keys };
     else
-      yield { keys: keys.map((key, i) => this.keyOf(key, sizes[i]!, starts![i]!)), sizes, timesMs };
+      yield {
+        keys: keys.map((key, i) => this.keyOf(key, sizes[i]!, starts![i]!)),
+        sizes,
+        timesMs,
+        objects: keys,
+      };
+  }
+
+  /** The key that an object has or will have, unless it is cut into pieces. */
+  keyAhead(object: number): number | undefined {
+    if (this.cuts.has(object)) return undefined;
+    if (!this.isLog && this.cuts.size === 0) return object;
+    const keys = (this.keys = withRoom(this.keys, object));
+    return (keys[object] ||= ++this.nextKey) - 1;
   }
 
   private *piecesOf({
@@ -118,6 +133,7 @@ export class Parts {
         sizes: Float64Array.from(sizes),
         timesMs: times && Float64Array.from(timesMs),
         pieceCounts: Int32Array.from(counts),
+        objects: objects.subarray(first, index).map((key) => (this.cuts.has(key) ? -1 : key)),
         requestBytes: requestBytes.subarray(first, index),
       };
     }
@@ -155,7 +171,7 @@ export class Parts {
     const keys = (this.keys = withRoom(this.keys, object));
     const largest = (this.largestBytes = withRoom(this.largestBytes, object));
     const hasGrown = sizeBytes - largest[object]! > Math.max(largest[object]!, LEAST_GROWTH_BYTES);
-    if (keys[object] === 0 || hasGrown) keys[object] = ++this.nextKey;
+    if (keys[object] === 0 || (hasGrown && largest[object]! > 0)) keys[object] = ++this.nextKey;
     largest[object] = Math.max(largest[object]!, sizeBytes);
     return keys[object]! - 1;
   }

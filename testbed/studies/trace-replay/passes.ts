@@ -61,6 +61,7 @@ export class Passes {
         'Byte ranges begin late in this trace, so it must be read twice. Give it as a file.',
       );
     }
-    if (!this.signal?.aborted) await readRequests(this.order, take, this.signal);
+    if (!this.signal?.aborted)
+      await readRequests({ ...this.order, video: undefined }, take, this.signal);
   }
 }

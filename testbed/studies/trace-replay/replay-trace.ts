@@ -1,12 +1,14 @@
 // `streambed replay`: a trace through any number of caches side by side, in one pass where it can be.
-import { OWN_POLICY } from '../../../model/object-cache/own-policy.js';
+import { mayKnowVideo } from '../../../model/object-cache/policies.js';
 import { formatCount } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
 import type { TraceReading } from '../../../topology/trace-reading.js';
+import { TRIAL_CAPACITY_BYTES } from '../../inputs/own-policy/bundle.js';
 import type { RequestsSummary } from '../../inputs/traces/read-requests.js';
 import { RESULT_FORMAT_VERSION } from '../../results/result.js';
 import { packageVersion } from '../../system/paths.js';
-import { Contest, type CacheFigures, type Rules } from './contest.js';
+import type { CacheFigures } from './contender.js';
+import { Contest, type Rules } from './contest.js';
 import { DistinctBytes, Parts, RangeSurvey } from './parts.js';
 import { Passes } from './passes.js';
 
@@ -21,6 +23,8 @@ export interface ReplayPlan {
   /** Files, folders or patterns; `-` for standard input. */
   trace: string | string[];
   reading: TraceReading;
+  /** For policies that know video: a regular expression for the URLs of segments, or `none`. */
+  pattern?: string;
   /** Names, and paths of own policies. Each is tried at each capacity. */
   policies: string[];
   capacitiesBytes: number[];
@@ -37,8 +41,12 @@ export interface ReplayResult {
   engine: 'replay';
   /** It was interrupted; the figures cover the rows that had been read. */
   partial: boolean;
-  /** `distinctBytes` is there if a capacity is a share of it. */
-  trace: RequestsSummary & { distinctBytes?: number };
+  trace: Omit<RequestsSummary, 'video'> & {
+    /** It is there if a capacity is a share of it. */
+    distinctBytes?: number;
+    /** For policies that know video: what they were told of, or why of nothing. */
+    video?: { videos: number; objects: number; namesViewers: boolean } | { notFound: string };
+  };
   warmupRequests: number;
   /** Those of the first cache, under the key that a run's result has. */
   totals: CacheFigures;
@@ -56,8 +64,17 @@ function rulesOf(plan: ReplayPlan, requests = 0, distinctBytes = 0): Rules {
       requests: warmup.requests ?? Math.round((warmup.share ?? 0) * requests),
       ms: warmup.ms,
     },
-    // No built-in policy looks at the time.
-    readsTimes: warmup.ms !== undefined || policies.some((name) => OWN_POLICY.test(name)),
+    // The classic policies do not look at the time.
+    readsTimes: warmup.ms !== undefined || policies.some(mayKnowVideo),
+  };
+}
+
+function toldOf(video: RequestsSummary['video']): ReplayResult['trace']['video'] {
+  if (typeof video !== 'object') return video === undefined ? undefined : { notFound: video };
+  return {
+    videos: new Set(video.series.map(({ name }) => name.video)).size,
+    objects: video.names.filter(Boolean).length,
+    namesViewers: video.viewers !== undefined,
   };
 }
 
@@ -67,13 +84,26 @@ export async function replayTrace(plan: ReplayPlan): Promise<ReplayResult> {
   const hasShares = (plan.capacityShares?.length ?? 0) > 0;
   const rules = rulesOf(plan);
   const times = warmup?.ms !== undefined ? 'required' : rules.readsTimes ? 'if present' : 'unused';
-  const passes = new Passes({ paths: [plan.trace].flat(), reading, times }, signal);
+  // A policy says whether it knows video only once it has been made, for which any capacity will do.
+  const trial = await Contest.open(
+    rulesOf({
+      ...plan,
+      capacityShares: [],
+      capacitiesBytes: hasShares ? [TRIAL_CAPACITY_BYTES] : plan.capacitiesBytes,
+    }),
+    new Parts(),
+  );
+  const order = { paths: [plan.trace].flat(), reading, times } as const;
+  const passes = new Passes(
+    trial.knowsVideo ? { ...order, video: { pattern: plan.pattern } } : order,
+    signal,
+  );
   const survey = new RangeSurvey();
   let distinct = hasShares ? new DistinctBytes(new Parts()) : undefined;
-  // The first pass is the only one, unless shares or byte ranges must be known beforehand.
-  let contest = hasShares || warmup?.share ? undefined : await Contest.open(rules, new Parts());
+  // The first pass is the only one, unless shares, byte ranges or videos must be known beforehand.
+  let contest = hasShares || warmup?.share || trial.knowsVideo ? undefined : trial;
   let read = 0;
-  const summary = await passes.first(
+  const { video, ...summary } = await passes.first(
     (requests) => {
       survey.noteRanges(requests);
       if (survey.hasRanges) contest = distinct = undefined;
@@ -93,7 +123,11 @@ export async function replayTrace(plan: ReplayPlan): Promise<ReplayResult> {
       distinct = new DistinctBytes(new Parts(cuts));
       await passes.again((requests) => distinct!.take(requests));
     }
-    contest = await Contest.open(rulesOf(plan, summary.requests, distinct?.total), new Parts(cuts));
+    contest = await Contest.open(
+      rulesOf(plan, summary.requests, distinct?.total),
+      new Parts(cuts),
+      typeof video === 'object' ? video : undefined,
+    );
     await passes.again((requests) => {
       contest!.take(requests);
       plan.onProgress?.(contest!.requests);
@@ -113,7 +147,7 @@ export async function replayTrace(plan: ReplayPlan): Promise<ReplayResult> {
     streambedVersion: packageVersion(),
     engine: 'replay',
     partial,
-    trace: { ...summary, distinctBytes: distinct?.total },
+    trace: { ...summary, distinctBytes: distinct?.total, video: toldOf(video) },
     warmupRequests: contest.warmupRequests,
     totals: caches[0]!,
     caches,

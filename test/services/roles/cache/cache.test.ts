@@ -26,7 +26,7 @@ const decisionsOf = ({ nodes }) =>
     node.usedBytes,
   ]);
 
-test.each(['lru', 'fifo', 'lfu', 'gdsf', 'sieve', 's3fifo', EXAMPLE_POLICY])(
+test.each(['lru', 'fifo', 'lfu', 'gdsf', 'sieve', 's3fifo', 'lookahead', EXAMPLE_POLICY])(
   '%s takes over its warm-up, and decides on sim as on replay',
   async (name) => {
     const { result } = await run(SCENARIO, 'sim', policy(name));

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { Catalog } from '../../../../model/catalog.js';
-import { ObjectCache } from '../../../../model/object-cache/object-cache.js';
+import { ObjectCache, videoRequest } from '../../../../model/object-cache/object-cache.js';
 import { objectPolicies } from '../../../../model/object-cache/policies.js';
+import { objectOf } from '../../../../model/object-name.js';
 import { Random } from '../../../../model/random.js';
 import { CacheDecider } from '../../../../services/roles/cache/decider.js';
 import { pack, unpack } from '../../../../testbed/engines/nats/harness-protocol.js';
@@ -61,11 +62,15 @@ test.each(POLICIES)(
   (policy) => {
     let { cache, hits } = cacheOf(policy);
     const plain = new ObjectCache({ name: policy, create: objectPolicies[policy] }, CAPACITY_BYTES);
+    const plainHits = (index, atMs) => {
+      const segment = videoRequest(objectOf({ video: 0, rendition: 0 }, index), '', false);
+      return plain.requestVideo(index, SEGMENT_BYTES, atMs, segment);
+    };
     const random = new Random(1, 'viewers');
     let differences = 0;
     for (let newest = 150; newest < 6000; newest++) {
       for (const number of [newest, newest - random.below(10), newest - random.below(150)])
-        if (hits(number) !== plain.request(number, SEGMENT_BYTES, 0)) differences++;
+        if (hits(number, 1000 * newest) !== plainHits(number, 1000 * newest)) differences++;
       if (newest % 1500 !== 0) continue;
       const snapshot = unpack(Buffer.from(pack(cache.snapshot())));
       ({ cache, hits } = cacheOf(policy));
