@@ -39,9 +39,9 @@ export interface RoleTraits {
   passesRequestsOn?: boolean;
   /** Its viewers find out for themselves that a parent has failed. */
   sendsNoProbes?: boolean;
-  /** Each of its viewers asks for one segment at a time on a connection. */
-  asksInTurn?: boolean;
-  /** Its viewers may watch a download grow, and give it up for another. */
+  /** Its viewers' rule goes by how a download grows. */
+  watchesDownloads?: boolean;
+  /** They may give one up for another, because of that or of a seek. */
   cancelsDownloads?: boolean;
   /** It takes a whole viewing as one request, and is to be told of each. */
   decidesByViewing?: boolean;

@@ -152,10 +152,10 @@ export class AdaptivePlayer {
   }
 
   /** More of the segment under way. With the last of it, the caller hands its position to the playout, and proceeds. */
-  received(bytes: number, isLast: boolean): Choice {
+  received(bytes: number, isLast: boolean, firstByteMs = this.scheduler.nowMs): Choice {
     const load = this.load!;
     const { choice } = load;
-    load.firstByteMs ??= this.scheduler.nowMs - load.sinceMs;
+    load.firstByteMs ??= firstByteMs - load.sinceMs;
     load.bytes += bytes;
     if (!isLast) return choice;
     this.timer?.cancel();

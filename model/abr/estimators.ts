@@ -9,21 +9,19 @@ export function kbpsOver(bytes: number, ms: number): number {
 
 /** An exponentially weighted moving average, corrected for having started from 0. */
 export class Ewma {
+  /** Undefined before the first sample. */
+  value: number | undefined;
   private estimate = 0;
-  private weight = 0;
+  /** The weight that the 0 still has. */
+  private unfilled = 1;
 
   constructor(private readonly halfLife: number) {}
 
-  /** Undefined before the first sample. */
-  get value(): number | undefined {
-    const filled = 1 - 0.5 ** (this.weight / this.halfLife);
-    return filled > 0 ? this.estimate / filled : undefined;
-  }
-
   add(sample: number, weight: number): void {
-    const kept = 0.5 ** (weight / this.halfLife);
+    const kept = Math.exp((-Math.LN2 * weight) / this.halfLife);
     this.estimate = kept * this.estimate + (1 - kept) * sample;
-    this.weight += weight;
+    this.unfilled *= kept;
+    if (this.unfilled < 1) this.value = this.estimate / (1 - this.unfilled);
   }
 }
 

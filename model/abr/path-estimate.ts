@@ -60,16 +60,21 @@ export class PathEstimate {
   /** Gives the time at which so many more bytes of the answer have arrived. */
   send(bytes: number): number {
     const { hop, tcp } = this.path;
-    for (let leftBytes = bytes; leftBytes > 0;) {
-      if (this.roomBytes <= 0) {
-        this.roomBytes = this.windowBytes = Math.min(2 * this.windowBytes, this.mostWindowBytes);
-        this.roundMs += 2 * this.latencyMs;
-      }
-      const sentBytes = Math.min(leftBytes, this.roomBytes);
-      hop.send(this.roundMs, tcp ? (sentBytes * PACKET_BYTES) / MSS_BYTES : sentBytes);
-      this.roomBytes -= sentBytes;
-      leftBytes -= sentBytes;
+    const wireShare = tcp ? PACKET_BYTES / MSS_BYTES : 1;
+    const roundTripMs = 2 * this.latencyMs;
+    const pipeBytes =
+      bytes > this.roomBytes
+        ? hop.carriedBytes(this.roundMs, this.roundMs + roundTripMs) / wireShare
+        : 0;
+    let leftBytes = bytes;
+    // A window that is smaller than the pipe has left before the next round, and a larger one keeps it full.
+    while (leftBytes > this.roomBytes && this.windowBytes < pipeBytes) {
+      leftBytes -= this.roomBytes;
+      this.roomBytes = this.windowBytes = Math.min(2 * this.windowBytes, this.mostWindowBytes);
+      this.roundMs += roundTripMs;
     }
+    hop.send(this.roundMs, leftBytes * wireShare);
+    this.roomBytes = Math.max(0, this.roomBytes - leftBytes);
     const bodyMs = hop.endMs + this.latencyMs - this.firstByteMs;
     return (this.doneMs = this.firstByteMs + this.stretch * bodyMs);
   }

@@ -3,7 +3,7 @@ import { Transmitter, type TransmitterOptions } from './transmitter.js';
 
 /** First come, first served, in front of a transmitter. Its owner decides what there is room for. */
 export class FifoQueue<Item> {
-  private readonly transmitter: Transmitter;
+  readonly transmitter: Transmitter;
   private readonly waiting: { item: Item; bytes: number; readyMs: number }[] = [];
   private waitingBytes = 0;
   /** Begun, and not yet announced. */
@@ -31,11 +31,6 @@ export class FifoQueue<Item> {
       this.waiting.push({ item, bytes, readyMs });
       this.waitingBytes += bytes;
     }
-  }
-
-  /** Takes capacity for bytes that went past the queue. */
-  charge(bytes: number): void {
-    this.transmitter.charge(bytes);
   }
 
   setRate(bytesPerMs: number): void {

@@ -25,14 +25,34 @@ export function meanBytesPerMs(trace: LinkTrace): number {
   return bytes / periodMsOf(trace);
 }
 
-/** The time of an opportunity, counted from 0 through all repetitions. */
+/** A rate that holds for several round trips, and never comes near an outage. */
+const SMOOTH = { leastStepMs: 1000, leastShareOfMean: 0.25 };
+const smoothness = new WeakMap<RateTrace, boolean>();
+
+export function isSmooth(trace: LinkTrace): boolean {
+  if (!isRateTrace(trace)) return false;
+  const { elapsedMs, carriedBytes } = trace;
+  if (!smoothness.has(trace)) {
+    const leastBytesPerMs = SMOOTH.leastShareOfMean * meanBytesPerMs(trace);
+    const isEven = (endMs: number, step: number): boolean => {
+      const stepMs = endMs - elapsedMs[step]!;
+      const bytes = carriedBytes[step + 1]! - carriedBytes[step]!;
+      return stepMs >= SMOOTH.leastStepMs && bytes >= leastBytesPerMs * stepMs;
+    };
+    smoothness.set(trace, elapsedMs.subarray(1).every(isEven));
+  }
+  return smoothness.get(trace)!;
+}
+
+/** The time of an opportunity, counted from 0 through all repetitions. The warm-up's are negative. */
 function opportunityMs(trace: Opportunities, index: number): number {
-  return Math.floor(index / trace.length) * periodMsOf(trace) + trace[index % trace.length]!;
+  const cycles = Math.floor(index / trace.length);
+  return cycles * periodMsOf(trace) + trace[index - cycles * trace.length]!;
 }
 
 function opportunitiesBefore(trace: Opportunities, wholeMs: number): number {
   const periodMs = periodMsOf(trace);
-  const cycles = Math.max(0, Math.ceil(wholeMs / periodMs) - 1);
+  const cycles = wholeMs === 0 ? 0 : Math.ceil(wholeMs / periodMs) - 1;
   const restMs = wholeMs - cycles * periodMs;
   let low = 0;
   let high = trace.length;
@@ -61,7 +81,7 @@ export function worstPassageMs(trace: LinkTrace, bytes: number): number {
  */
 export class TraceCursor {
   /** All capacity before this has been used or lost. It counts the trace's own bytes, before `scale`. */
-  private spentBytes = 0;
+  private spentBytes = -Infinity;
 
   /** `offsetMs` is how far the trace has got at model time 0, and `scale` a factor on its rates. */
   constructor(
@@ -73,9 +93,19 @@ export class TraceCursor {
   /** When the last byte leaves, of a packet that is ready at `readyMs`. */
   spend(readyMs: number, bytes: number): number {
     this.spentBytes = Math.max(this.spentBytes, this.pastBytes(readyMs)) + bytes / this.scale;
-    if (isRateTrace(this.trace)) return timeToCarryMs(this.trace, this.spentBytes) - this.offsetMs;
-    const last = Math.max(0, Math.ceil(this.spentBytes / OPPORTUNITY_BYTES) - 1);
+    return this.endMsAfter(0);
+  }
+
+  /** When the last of so many more bytes would leave. */
+  endMsAfter(bytes: number): number {
+    const spentBytes = this.spentBytes + bytes / this.scale;
+    if (isRateTrace(this.trace)) return timeToCarryMs(this.trace, spentBytes) - this.offsetMs;
+    const last = Math.ceil(spentBytes / OPPORTUNITY_BYTES) - 1;
     return opportunityMs(this.trace, last) - this.offsetMs;
+  }
+
+  carriedBytes(fromMs: number, toMs: number): number {
+    return (this.pastBytes(toMs) - this.pastBytes(fromMs)) * this.scale;
   }
 
   private pastBytes(timeMs: number): number {

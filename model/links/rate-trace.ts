@@ -73,7 +73,10 @@ export function worstDrainMs(trace: RateTrace, bytes: number): number {
 }
 
 export function roundTripAtMs({ elapsedMs, roundTripsMs }: RateTrace, timeMs: number): number {
-  return roundTripsMs?.[intervalAt(elapsedMs, timeMs % elapsedMs[elapsedMs.length - 1]!)] ?? 0;
+  const periodMs = elapsedMs[elapsedMs.length - 1]!;
+  return (
+    roundTripsMs?.[intervalAt(elapsedMs, timeMs - periodMs * Math.floor(timeMs / periodMs))] ?? 0
+  );
 }
 
 export function meanRoundTripMs({ elapsedMs, roundTripsMs }: RateTrace): number {

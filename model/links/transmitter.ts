@@ -6,7 +6,7 @@ import { roundTripAtMs, type RateTrace } from './rate-trace.js';
  * A passage is announced up to this long before its end, so that the broker's real transit hides
  * in the emulated time. Until then a change of rate applies to it.
  */
-const NOTICE_MS = 20;
+export const NOTICE_MS = 20;
 
 export interface TransmitterOptions {
   /** With a trace, the rate is a ceiling. */
@@ -69,6 +69,20 @@ export class Transmitter {
   /** Takes capacity for bytes that went past the queue. */
   charge(bytes: number): void {
     this.spend(Math.max(this.scheduler.nowMs, this.endMs), bytes);
+  }
+
+  /** When so many bytes would have left, if they followed the latest packet at once. */
+  endMsAfter(bytes: number): number {
+    const byRateMs = this.rateEndMs + bytes / this.bytesPerMs;
+    return this.cursor && byRateMs > -Infinity
+      ? Math.max(byRateMs, this.cursor.endMsAfter(bytes))
+      : byRateMs;
+  }
+
+  /** How much it can carry between these times. */
+  carriedBytes(fromMs: number, toMs: number): number {
+    const bytes = (toMs - fromMs) * this.bytesPerMs;
+    return this.cursor ? Math.min(bytes, this.cursor.carriedBytes(fromMs, toMs)) : bytes;
   }
 
   /** How much of what it has begun is still to leave at that time. */

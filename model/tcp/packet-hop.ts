@@ -45,10 +45,16 @@ export class PacketHop implements Stage {
     return this.queue.queuedBytes(atMs);
   }
 
+  /** The soonest at which so many more bytes can have left. */
+  endMsAfter(bytes: number): number {
+    return this.queue.transmitter.endMsAfter(bytes);
+  }
+
   take(train: Train): void {
     const { firstMs, lastMs } = train;
     // The packet that is leaving needs no room, and the queue drains while the train comes in.
-    const drainedBytes = (lastMs - firstMs) * this.meanBytesPerMs;
+    const drainedBytes =
+      lastMs > firstMs ? this.queue.transmitter.carriedBytes(firstMs, lastMs) : 0;
     const roomBytes =
       this.queueLimitBytes + PACKET_BYTES + drainedBytes - this.queuedBytes(firstMs);
     if (train.wireBytes > roomBytes) this.overflow(train, roomBytes, drainedBytes);
@@ -56,15 +62,11 @@ export class PacketHop implements Stage {
     else this.queue.push(train, train.wireBytes, firstMs);
   }
 
-  /**
-   * For a train that is reckoned ahead of time, on a hop with capacity to spare. It meets no queue,
-   * and takes its capacity now.
-   */
-  passAhead(train: Train): void {
+  /** For a train on a hop that has room for all, and so no queue. */
+  passUnqueued(train: Train): void {
     const { bytesPerMs, latencyMs } = this.current;
     const { wireBytes } = train;
     const packetMs = wireBytes / train.survivors / bytesPerMs;
-    this.queue.charge(wireBytes);
     this.listener.left?.(wireBytes, 0, 0);
     const lastLeftMs = Math.max(train.firstMs + wireBytes / bytesPerMs, train.lastMs + packetMs);
     train.firstMs += packetMs + latencyMs;

@@ -11,9 +11,6 @@ export interface PacketPath {
   losesAck(): boolean;
   /** How much may go as one train because nothing competes with it, which is 0 if anything does. */
   spareBytes(): number;
-  /**
-   * Set while its bottleneck is the connection's own and has a steady rate, so that long trains can be
-   * timed exactly: the earliest time at which one can still leave.
-   */
-  privateSinceMs(): number | undefined;
+  /** Whether its bottleneck is the connection's own and has a steady rate, so that long trains can be timed exactly. */
+  allowsLongTrains(): boolean;
 }

@@ -132,8 +132,8 @@ export class TcpSender implements Stage, TimedSender {
   private sendWhatFits(): void {
     const { scoreboard, congestion, delivery, application, path, rtt } = this;
     const sentBefore = this.sentPackets;
-    const sinceMs = congestion.timesAcks ? undefined : path.privateSinceMs();
-    this.roomSinceMs = Math.max(this.roomSinceMs, sinceMs ?? Infinity);
+    const isClocked = !congestion.timesAcks && path.allowsLongTrains();
+    if (!isClocked) this.roomSinceMs = Infinity;
     let isWindowLimited = false;
     while (!this.isClosed && !this.isPacing) {
       const room = Math.floor(congestion.windowPackets) - scoreboard.inFlight;
@@ -149,7 +149,7 @@ export class TcpSender implements Stage, TimedSender {
         this.roomSinceMs = Infinity;
         break;
       }
-      const lengthOf = sinceMs === undefined ? burstPackets : clockedPackets;
+      const lengthOf = isClocked ? clockedPackets : burstPackets;
       const packets = lengthOf(congestion, rtt, path);
       // With a queue ahead, waiting for room for a whole train costs no time.
       isWindowLimited = room < packets && !this.isRecovering && isPipeFull(congestion, rtt, path);

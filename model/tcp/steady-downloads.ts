@@ -48,7 +48,7 @@ export function timeDownloads(
     returnMs: () => latencyMs,
     losesAck: () => drawLoss(loss, random),
     spareBytes: () => 0,
-    privateSinceMs: () => undefined,
+    allowsLongTrains: () => false,
   };
   const downloads: TimedDownload[] = [];
   let [askedMs, unwrittenBytes, missingBytes] = [0, 0, 0];

@@ -65,7 +65,7 @@ export function clockedPackets(
   const packets = isPipeFull(congestion, rtt, path)
     ? windowPackets * CLOCKED_SHARE.full
     : growing * CLOCKED_SHARE.growing;
-  return within(windowPackets, Math.min(packets, path.spareBytes() / PACKET_BYTES));
+  return within(windowPackets, packets);
 }
 
 function within(windowPackets: number, packets: number): number {

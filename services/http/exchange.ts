@@ -17,6 +17,8 @@ export function goneBeforeMs({ nowMs, world }: NodeContext): number {
 /** A server's side of one request and its response. Its connection takes bytes as it has room. */
 export class Exchange implements Body, Reader {
   endByte = Infinity;
+  /** Of its content, as its connection has last been told. */
+  availableBytes = 0;
   writtenBytes: number;
   deliveredBytes: number;
   isCancelled = false;
@@ -51,11 +53,6 @@ export class Exchange implements Body, Reader {
     this.record = beginRecord(request, client, context.nowMs);
   }
 
-  get availableBytes(): number {
-    const { content } = this;
-    return content?.isWhole ? this.endByte : (content?.availableBytes ?? 0);
-  }
-
   get isStart(): boolean {
     return this.request.isStart === true;
   }
@@ -65,6 +62,7 @@ export class Exchange implements Body, Reader {
   }
 
   respond(content: Content, cache = this.record.cache): void {
+    this.queue.connection.catchUp?.();
     this.content = content;
     this.record.cache = cache;
     // A response without a body still takes a packet.
@@ -76,6 +74,7 @@ export class Exchange implements Body, Reader {
   /** Answers with the stale copy, or the status alone. A response that has begun can only break off. */
   fail(status: number, stale?: Content): void {
     const { content } = this;
+    this.queue.connection.catchUp?.();
     if (this.writtenBytes > this.request.fromByte) this.cancel();
     else {
       this.respond(stale ?? noContent(status), stale && 'stale');
@@ -85,7 +84,10 @@ export class Exchange implements Body, Reader {
 
   grew(): void {
     const { connection } = this.queue;
-    if (this.isStart && this.content?.isWhole) {
+    connection.catchUp?.();
+    const { content } = this;
+    this.availableBytes = content?.isWhole ? this.endByte : (content?.availableBytes ?? 0);
+    if (this.isStart && content?.isWhole) {
       const unsentBytes = this.endByte - this.writtenBytes;
       this.ready ??= { atMs: this.context.nowMs, unsentBytes, delays: connection.delays() };
     }
@@ -94,6 +96,7 @@ export class Exchange implements Body, Reader {
 
   /** `status` is for the record of one that has not begun. */
   cancel(status = STATUS.clientLeft): void {
+    this.queue.connection.catchUp?.();
     if (this.isCancelled) return;
     this.isCancelled = true;
     this.record.status ??= status;

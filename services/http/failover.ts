@@ -108,14 +108,23 @@ export class Failover {
     // Counted in probes sent, so that a node that was itself paused does not blame its parents.
     const unanswered = new Map(parents.map((parent) => [parent, 0]));
     let serial = 0;
+    const transports = parents.map((parent) => context.transportTo(parent));
+    let sureUntilMs = -Infinity;
     const probe = (): void => {
       serial++;
-      for (const [parent, probes] of unanswered) {
+      context.at(context.nowMs + probeMs, probe);
+      const untilMs = context.nowMs + failoverMs;
+      if (untilMs < sureUntilMs) return;
+      sureUntilMs = Infinity;
+      parents.forEach((parent, at) => {
+        const probes = unanswered.get(parent)!;
+        const ownMs = probes === 0 ? transports[at]!.answersUntilMs(probeMs) : -Infinity;
+        sureUntilMs = Math.min(sureUntilMs, ownMs);
+        if (untilMs < ownMs) return;
         unanswered.set(parent, context.isOverloaded ? 0 : probes + 1);
         if (probes * probeMs >= failoverMs) this.mark(this.down, parent, true);
         context.send(parent, { type: 'ping', serial });
-      }
-      context.at(context.nowMs + probeMs, probe);
+      });
     };
     context.on(PONG, (pong, from) => {
       const isLate = (serial - pong.serial) * probeMs >= failoverMs && !context.isOverloaded;

@@ -57,6 +57,7 @@ export class ResponseQueue implements Source {
 
   /** A segment that is asked for again goes ahead of later ones that have not begun. */
   add(exchange: Exchange): void {
+    this.connection.catchUp?.();
     while (this.first !== this.unwritten && this.first!.isRecorded && !this.isUnderWay(this.first!))
       this.first = this.first!.behind;
     let ahead: Exchange | undefined;

@@ -1,4 +1,5 @@
 // What the two transports have in common: a connection sends what its source has, when it has room.
+import type { Scheduler } from '../../model/agenda.js';
 import type { Transmitter, TransmitterOptions } from '../../model/links/transmitter.js';
 import type { PacketHop } from '../../model/tcp/packet-hop.js';
 import type { LinkSettings } from '../../topology/scenario.js';
@@ -11,6 +12,7 @@ export interface LastMile {
   /** What the connections that are given this object send over, on each transport. The first makes it. */
   packetHop?: PacketHop;
   frameHop?: Transmitter;
+  shortcut?: Scheduler;
 }
 
 /** Something to send, such as a segment. Its bytes count from its start. */
@@ -65,6 +67,8 @@ export interface Delays {
 export interface Connection {
   /** Runs the action once the handshake is over. */
   whenOpen(action: () => void): void;
+  /** To be called before the source changes, by a connection that may be behind the node's clock. */
+  catchUp?(): void;
   /** The source may have more to send. */
   wake(): void;
   delays(): Delays;

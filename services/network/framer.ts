@@ -1,11 +1,14 @@
-import type { Scheduler } from '../../model/agenda.js';
+import { NOTICE_MS } from '../../model/links/transmitter.js';
 import type { Body } from './connection.js';
 import type { OutboundLink } from './outbound-link.js';
+import type { Shortcut } from './shortcut.js';
 
 /** The most for one body. */
 const SHORT_FRAMES = 12;
 /** Of the silence after which a receiver asks again, the share for which its bytes may go unreported. */
 const UNREPORTED_SHARE = 0.8;
+/** For a viewer who watches a download grow. Rules act on half a second of it at the least. */
+const WATCHED_FRAME_MS = 250;
 
 /** The part of the stream that one body fills. */
 interface Span {
@@ -24,11 +27,10 @@ interface Span {
 export class Framer {
   private readonly spans: Span[] = [];
 
-  /** `clock` is the connection's, which may be ahead of the node's. */
   constructor(
     private readonly link: OutboundLink,
-    private readonly clock: Scheduler,
     private readonly initialWindowBytes: number,
+    private readonly shortcut: Shortcut | undefined,
   ) {}
 
   /** The earliest and the latest body of which some is on its way. */
@@ -70,11 +72,33 @@ export class Framer {
     }
   }
 
-  /** Passes on what it has held back while ahead, if that has come by this time. */
-  flushUpTo(timeMs: number): void {
-    const [span] = this.spans;
-    const isHeld = span && span.receivedBytes - span.body.deliveredBytes >= this.link.frameBytes;
-    if (isHeld && span.receivedMs < timeMs) this.deliverReceived(span);
+  /**
+   * On a shortcut: passes on what it has held back, if that is needed by now. Gives the soonest time
+   * at which another frame can be, since bytes leave no faster than the last mile carries them.
+   */
+  flush(): number {
+    const span = this.spans[0];
+    if (!span) return Infinity;
+    const { body } = span;
+    const { host, conditions, frameBytes, sendsHeadersFirst } = this.link;
+    const { hop, isLagging } = this.shortcut!;
+    if (body.isCancelled || (sendsHeadersFirst && body.deliveredBytes === 0)) return -Infinity;
+    const silenceMs = this.silenceMsOf(body) - conditions.latencyMs;
+    if (!isLagging || host.nowMs + NOTICE_MS >= span.framedMs + silenceMs) this.deliverHeld(span);
+    const heldBytes = span.receivedBytes - body.deliveredBytes;
+    return Math.min(
+      hop.endMsAfter(body.endByte - body.writtenBytes),
+      Math.max(hop.endMsAfter(Math.max(0, frameBytes - heldBytes)), span.framedMs + silenceMs),
+    );
+  }
+
+  /** How long after one frame its receiver needs the next, so as not to ask again or misjudge the rate. */
+  private silenceMsOf({ isStart }: Body): number {
+    const { retryMs, isWatched } = this.link;
+    return Math.min(
+      UNREPORTED_SHARE * retryMs,
+      !isWatched ? Infinity : isStart ? 0 : WATCHED_FRAME_MS,
+    );
   }
 
   /**
@@ -88,20 +112,24 @@ export class Framer {
 
   private receive(span: Span, bytes: number, firstMs: number, lastMs: number): void {
     const { body } = span;
-    const { host, retryMs, conditions } = this.link;
-    const isAhead = this.clock.nowMs > host.nowMs;
+    const { host, conditions } = this.link;
+    const isLagging = this.shortcut?.isLagging === true;
     if (this.link.sendsHeadersFirst && body.deliveredBytes === 0 && !body.isCancelled) {
       // On a slow link a train is settled only as its end nears.
       span.framedMs = Math.min(lastMs, Math.max(firstMs, host.nowMs + conditions.latencyMs));
       this.link.deliver(body, 1, span.framedMs);
     }
-    // Ahead of time, a frame is needed only to keep its receiver from asking again.
-    if (isAhead && lastMs - span.framedMs > UNREPORTED_SHARE * retryMs) this.deliverReceived(span);
+    if (isLagging && lastMs - span.framedMs > this.silenceMsOf(body)) this.deliverHeld(span);
     span.receivedBytes += bytes;
     if (body.isCancelled) this.link.waste(body, span.receivedBytes - body.deliveredBytes);
     span.receivedMs = lastMs;
-    if (!isAhead) this.deliverFrames(span);
+    if (!isLagging) this.deliverFrames(span);
     else if (span.receivedBytes === body.endByte) this.deliverReceived(span);
+  }
+
+  private deliverHeld(span: Span): void {
+    if (span.receivedBytes - span.body.deliveredBytes >= this.link.frameBytes)
+      this.deliverReceived(span);
   }
 
   private deliverReceived(span: Span): void {

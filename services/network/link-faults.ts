@@ -32,7 +32,14 @@ export function conditionsUnder(
   };
 }
 
-/** When a fault of this link, of one of its ends or of the broker next begins or ends. */
+/** Whether it is a fault of this link, of one of its ends or of the broker. */
+export function touches({ effect }: FaultWindow, from: string, to: string): boolean {
+  return 'link' in effect
+    ? covers(effect, from, to) || covers(effect, to, from)
+    : ['kill', 'pause', 'refuse'].includes(effect.kind) && [from, to, BROKER].includes(effect.node);
+}
+
+/** When a fault that touches this link next begins or ends. */
 export function nextChangeMs(
   schedule: readonly FaultWindow[],
   nowMs: number,
@@ -40,13 +47,10 @@ export function nextChangeMs(
   to: string,
 ): number {
   let nextMs = Infinity;
-  for (const { effect, atMs, endMs } of schedule) {
-    const isNear =
-      'link' in effect
-        ? covers(effect, from, to) || covers(effect, to, from)
-        : ['kill', 'pause', 'refuse'].includes(effect.kind) &&
-          [from, to, BROKER].includes(effect.node);
-    if (isNear && endMs > nowMs) nextMs = Math.min(nextMs, atMs > nowMs ? atMs : endMs);
+  for (const fault of schedule) {
+    const { atMs, endMs } = fault;
+    if (endMs > nowMs && touches(fault, from, to))
+      nextMs = Math.min(nextMs, atMs > nowMs ? atMs : endMs);
   }
   return nextMs;
 }

@@ -1,5 +1,5 @@
 import { INITIAL_RTO_MS, MIN_RTO_MS } from '../../model/tcp/rtt-estimator.js';
-import type { Message } from '../runtime/message.js';
+import { CONTROL_BYTES, type Message } from '../runtime/message.js';
 import type { Connection, ConnectionSetup, LastMile, Source } from './connection.js';
 import { IdealConnection } from './ideal-connection.js';
 import type { OutboundLink } from './outbound-link.js';
@@ -35,6 +35,12 @@ abstract class LinkTransport {
 
   sendAhead(message: Message, readyMs: number): boolean {
     return this.link.sendAhead(message, readyMs);
+  }
+
+  answersUntilMs(roundTripMs: number): number {
+    const { sureUntilMs, conditions } = this.link;
+    const oneWayMs = conditions.latencyMs + CONTROL_BYTES / conditions.bytesPerMs;
+    return 2 * oneWayMs < roundTripMs ? sureUntilMs : -Infinity;
   }
 
   repeatAfterMs(message: Opening, tries: number, lastMile: LastMile): number {

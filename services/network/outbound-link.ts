@@ -18,7 +18,7 @@ import { emptyLinkTally, type LinkTally, type RequestRecord } from '../runtime/r
 import type { World } from '../world.js';
 import { Bursts, LEAST_SPARE_BYTES } from './bursts.js';
 import type { Body, LastMile, Source } from './connection.js';
-import { conditionsUnder, nextChangeMs } from './link-faults.js';
+import { conditionsUnder, nextChangeMs, touches } from './link-faults.js';
 import type { SharedHop } from './shared-hop.js';
 
 /** A connection that has had no answer for so many of the node's retries is given up. */
@@ -29,6 +29,8 @@ export interface LinkHost extends Scheduler {
   readonly name: string;
   readonly world: World;
   readonly isOverloaded: boolean;
+  /** Whether nothing can fail but by the schedule, as on a virtual clock. */
+  readonly knowsAllFaults: boolean;
   record(record: RequestRecord): void;
   count(counter: string, amount?: number): void;
   /** Hands a message to the engine, which carries it to the other node before it is due. */
@@ -48,13 +50,21 @@ export class OutboundLink implements LinkListener<Payload> {
   readonly retryMs: number;
   readonly userTimeoutMs: number;
   readonly endsAtViewers: boolean;
-  readonly viewersAskInTurn: boolean;
+  /** Whether its viewers watch a download grow. */
+  readonly isWatched: boolean;
   /** Whether a body's first byte is a frame by itself, for adaptive viewers, who time it. */
   readonly sendsHeadersFirst: boolean;
-  /** Whether what its viewers get may be settled ahead of time, since they would not cancel it. */
+  /** Whether what its viewers get over `ideal` may be settled ahead of time, since they would not cancel it. */
   readonly mayRunAhead: boolean;
+  /** Whether connections over a last mile may take a `Shortcut`. */
+  readonly takesShortcuts: boolean;
+  private readonly lastMileListener = {
+    dropped: (packets: number): void => void (this.tally.lastMileDrops += packets),
+  };
   /** When the schedule next changes anything for this link or its ends. */
   nextFaultMs = Infinity;
+  /** Until when a small message is sure to be answered in a round trip. */
+  sureUntilMs = -Infinity;
   /** What a packet passes at this node, if the link's transport is `tcp`. */
   readonly packetHops: readonly PacketHop[] = [];
   /** The chance that an acknowledgement is lost, which is 1 while the peer is dead. */
@@ -89,8 +99,9 @@ export class OutboundLink implements LinkListener<Payload> {
     const { traits } = findNode(scenario, to)!;
     this.endsAtViewers = traits.hasViewers === true;
     this.sendsHeadersFirst = this.endsAtViewers && host.world.catalog.ladderKbps !== undefined;
-    this.viewersAskInTurn = traits.asksInTurn === true;
-    this.mayRunAhead = this.joinsFrames && !sharedHop && traits.cancelsDownloads !== true;
+    this.isWatched = traits.watchesDownloads === true;
+    this.takesShortcuts = this.joinsFrames && !sharedHop;
+    this.mayRunAhead = this.takesShortcuts && traits.cancelsDownloads !== true;
     this.returnLoss = spec.loss;
     this.returnBytesPerMs = spec.bytesPerMs;
     this.returnLatencyMs = spec.latencyMs;
@@ -125,6 +136,12 @@ export class OutboundLink implements LinkListener<Payload> {
   /** How long a packet takes to get there, without queues. */
   propagationMs(lastMile?: LastMile, atMs = this.host.nowMs): number {
     return this.conditions.latencyMs + this.addedLatencyMs(lastMile, atMs);
+  }
+
+  /** The last hop of the packets to one viewer. */
+  hopOf({ settings, down }: LastMile, clock: Scheduler): PacketHop {
+    const { random, lastMileListener } = this;
+    return new PacketHop(clock, settings, queueBytesOf(settings), random, lastMileListener, down);
   }
 
   /** Sends a small message once, and says whether it is going to arrive. */
@@ -186,6 +203,7 @@ export class OutboundLink implements LinkListener<Payload> {
     const out = conditionsUnder(active, spec, name, to);
     const back = conditionsUnder(active, spec, to, name);
     const wasPeerDead = this.isPeerDead;
+    this.bursts.catchUp();
     // A queue that is given as a time follows the rate.
     const queueBytes = queueBytesOf({ ...spec, ...out }, this.direction);
     out.bytesPerMs = Math.min(out.bytesPerMs, this.sharedHop?.bytesPerMs ?? Infinity);
@@ -202,7 +220,11 @@ export class OutboundLink implements LinkListener<Payload> {
     this.nextFaultMs = nextChangeMs(schedule, this.host.nowMs, name, to);
     const isEven =
       out.loss + out.jitterMs + this.returnLoss === 0 && !spec.traces && !this.sharedHop;
+    const isSure =
+      isEven && this.host.knowsAllFaults && !active.some((fault) => touches(fault, name, to));
+    this.sureUntilMs = isSure ? this.nextFaultMs : -Infinity;
     this.bursts.allow(this.joinsFrames && isEven);
+    this.bursts.review();
     if (wasPeerDead && !this.isPeerDead) for (const source of this.lostByRestart) source.broken();
   }
 

@@ -1,4 +1,3 @@
-import type { Scheduler } from '../../model/agenda.js';
 import { shakeHands } from '../../model/tcp/handshake.js';
 import { TcpSender, type Application } from '../../model/tcp/sender.js';
 import { CONGESTION_CONTROLS, TLS, type TcpSettings } from '../../model/tcp/settings.js';
@@ -7,17 +6,14 @@ import { ConnectionPath } from './connection-path.js';
 import type { Body, Connection, ConnectionSetup, Delays, Source } from './connection.js';
 import { Framer } from './framer.js';
 import type { OutboundLink } from './outbound-link.js';
-import { RunAhead, type Runner } from './run-ahead.js';
+import type { Follower } from './shortcut.js';
 
 /** For a link of no latency, since rates are reckoned by the round trip. */
 const LEAST_RTT_MS = 0.01;
 
 /** The `tcp` transport. Packets stay here: the receiver gets a frame when its last byte is due. */
-export class TcpConnection implements Connection, Application, Runner {
+export class TcpConnection implements Connection, Application, Follower {
   private readonly path: ConnectionPath;
-  /** For a connection to a viewer, whose last mile is its own. */
-  private readonly ahead: RunAhead | undefined;
-  private readonly clock: Scheduler;
   private sender: TcpSender | undefined;
   private waiting: (() => void)[] | undefined = [];
   private readonly framer: Framer;
@@ -36,10 +32,9 @@ export class TcpConnection implements Connection, Application, Runner {
   ) {
     const { host } = link;
     link.lostByRestart.add(source);
-    this.ahead = lastMile && link.mayRunAhead ? new RunAhead(host, this) : undefined;
-    this.clock = this.ahead ?? host;
-    this.path = new ConnectionPath(link, this.clock, lastMile);
-    this.framer = new Framer(link, this.clock, settings.initialWindowPackets * MSS_BYTES);
+    this.path = new ConnectionPath(link, lastMile, this);
+    this.framer = new Framer(link, settings.initialWindowPackets * MSS_BYTES, this.path.shortcut);
+    this.path.shortcut?.join(this);
     if (!isNew) {
       this.establish(this.path.propagationMs() + this.path.returnMs());
       return;
@@ -63,31 +58,28 @@ export class TcpConnection implements Connection, Application, Runner {
     else this.waiting?.push(action);
   }
 
+  get isIdle(): boolean {
+    return this.sender?.isIdle !== false;
+  }
+
+  get isStarting(): boolean {
+    return (this.framer.first ?? this.source.next())?.isStart === true;
+  }
+
+  catchUp(): void {
+    this.path.shortcut?.catchUp();
+  }
+
   wake(): void {
-    const { ahead, sender } = this;
-    if (ahead && sender) ahead.run(() => sender.wake());
+    const { path, sender } = this;
+    if (path.shortcut && sender) path.shortcut.run(sender);
     else sender?.wake();
   }
 
-  lookAhead(): number {
-    const { link, source } = this;
-    const next = source.next();
-    const untilMs = this.path.lookAhead((this.framer.first ?? next)?.isStart === true);
-    // A viewer who asks for one segment at a time cannot ask again before the last acknowledgement.
-    const isSettled = next !== undefined || (link.viewersAskInTurn && source.isWritten());
-    return isSettled ? untilMs : -Infinity;
-  }
-
-  noticeMs(): number {
-    return this.path.privateSinceMs() === undefined ? 0 : (this.sender?.rtt.latestMs ?? 0);
-  }
-
-  turnMs(): number {
-    return this.link.bursts.takeTurnMs();
-  }
-
-  ran(wakeMs: number): void {
-    this.framer.flushUpTo(wakeMs + this.path.propagationMs());
+  flush(): number {
+    const neededMs = this.framer.flush();
+    // What waits for room in the window is needed as soon as it is written.
+    return neededMs === Infinity && this.source.next() ? -Infinity : neededMs;
   }
 
   delays(): Delays {
@@ -101,6 +93,8 @@ export class TcpConnection implements Connection, Application, Runner {
   }
 
   close(): void {
+    this.catchUp();
+    this.path.shortcut?.leave(this);
     this.link.lostByRestart.delete(this.source);
     this.sender?.close();
     this.waiting = undefined;
@@ -147,23 +141,23 @@ export class TcpConnection implements Connection, Application, Runner {
       initialWindowPackets,
       slowStartAfterIdle,
       rttMs,
-      nowMs: this.clock.nowMs,
+      nowMs: this.path.clock.nowMs,
       random,
     };
     const congestion = CONGESTION_CONTROLS[settings.congestion](setup);
-    this.sender = new TcpSender(this.clock, this.path, congestion, this, {
+    this.sender = new TcpSender(this.path.clock, this.path, congestion, this, {
       rttMs,
       userTimeoutMs,
       unpacedPackets: initialWindowPackets,
     });
-    if (this.unsentTickets > 0) this.sender.wake();
+    if (this.unsentTickets > 0) this.wake();
     for (const action of waiting.splice(0)) action();
   }
 
   /** Of the time between two writes in slow start, the part that no queue of others explains. */
   private noteSlowStart(body: Body): void {
     const { congestion, rtt } = this.sender!;
-    const { nowMs } = this.clock;
+    const { nowMs } = this.path.clock;
     if (body.isStart && congestion.isInSlowStart && this.framer.last === body) {
       const idleRttMs = this.path.propagationMs() + this.path.returnMs();
       this.slowStartMs += (nowMs - this.lastWriteMs) * Math.min(1, idleRttMs / rtt.minMs);

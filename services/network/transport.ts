@@ -24,6 +24,8 @@ export interface Transport {
   sendInOrder(flow: string, message: Opening): void;
   /** Sends one that gets to the link only at `readyMs`, if nothing can happen to it there. Says whether it did. */
   sendAhead(message: Message, readyMs: number): boolean;
+  /** Until when a probe is sure to be answered within `roundTripMs`, and so need not be sent. */
+  answersUntilMs(roundTripMs: number): number;
   /** How long a connection waits before it repeats a small message that a last mile has lost. */
   repeatAfterMs(message: Opening, tries: number, lastMile: LastMile): number;
   /** Queues a frame that has no connection, and so may be dropped. `traffic` names its purpose. */

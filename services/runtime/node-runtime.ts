@@ -47,6 +47,8 @@ export interface NodeSetup extends Beginning {
 export interface Ports {
   media?: MediaPorts;
   program?: ProgramPorts;
+  /** Set where nothing can fail but by the schedule. */
+  knowsAllFaults?: boolean;
   /** Carries a message to another node's `accept`, as soon as it can. */
   transmit(to: string, dueMs: number, message: Message): void;
   observedMs(): number;
@@ -100,6 +102,10 @@ export class NodeRuntime implements NodeContext, LinkHost {
 
   get program(): ProgramPorts | undefined {
     return this.ports.program;
+  }
+
+  get knowsAllFaults(): boolean {
+    return this.ports.knowsAllFaults === true;
   }
 
   get nowMs(): number {

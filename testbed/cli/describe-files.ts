@@ -40,7 +40,7 @@ function span(values: number[], format: (value: number) => string): string {
 function describeTraces(place: string, links: LinkSettings[], direction: Direction): string[][] {
   const settings = links.flatMap((link) => link.traces?.[direction] ?? []);
   const traces = settings.flatMap(({ trace }) => trace ?? []);
-  if (traces.length === 0) return [];
+  if (traces.length === 0 || settings[0]!.isBuiltIn) return [];
   const { bytesPerMs, traceScale = 1, traceStartMs } = links[0]!;
   const rates = traces.map((trace) => meanBytesPerMs(trace) * traceScale);
   const mbps = (rate: number): string => String(Number(toMbps(rate).toPrecision(4)));

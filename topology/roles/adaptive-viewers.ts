@@ -61,10 +61,18 @@ export function describeAbr({ rule }: AbrSettings): string {
 
 export function adaptiveTraits({ player, abr, seekEverySegments }: AdaptiveSettings): RoleTraits {
   if (player)
-    return { hasPlayers: true, sendsNoProbes: true, asksInTurn: true, cancelsDownloads: true };
+    return {
+      hasPlayers: true,
+      sendsNoProbes: true,
+      watchesDownloads: true,
+      cancelsDownloads: true,
+    };
   if (!abr) return {};
   const mayAbandon = typeof abr.rule === 'string' && !NEVER_ABANDON.includes(abr.rule);
-  return { asksInTurn: true, cancelsDownloads: mayAbandon || seekEverySegments !== undefined };
+  return {
+    watchesDownloads: mayAbandon,
+    cancelsDownloads: mayAbandon || seekEverySegments !== undefined,
+  };
 }
 
 export function checkAdaptiveViewers(

@@ -224,12 +224,7 @@ export const communityRole = defineRole({
     // A log's sessions have chosen already.
     const hasChoice = tree.catalog.ladderKbps && !settings.audience.devices && !settings.trace;
     if (hasChoice && !settings.player) settings.abr ??= { rule: DEFAULT_RULE };
-    const isLogged = settings.trace && tree.catalog.ladderKbps;
-    node.traits = {
-      ...node.traits,
-      ...(isLogged && { asksInTurn: true }),
-      ...adaptiveTraits(settings),
-    };
+    node.traits = { ...node.traits, ...adaptiveTraits(settings) };
   },
   check(node, scenario, complain) {
     const { audience, trace } = node.settings;

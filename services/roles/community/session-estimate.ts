@@ -9,6 +9,9 @@ import { patienceOf } from './people.js';
 import { playerSetups, type PlayerContext, type ViewerSetup } from './player-setup.js';
 import { ViewerPaths, type ViewerPath } from './viewer-paths.js';
 
+/** With a buffer of so many times a download's likely length, no rule would give it up. */
+const SAFE_BUFFER = 3;
+
 /** A request of an adaptive viewer's, and whether it waited for the whole answer. */
 export interface Download extends Choice {
   isWhole: boolean;
@@ -23,6 +26,15 @@ export class SessionEstimate implements Loader, PlayoutListener {
   private readonly downloads: Download[] = [];
   private loads = 0;
   private transfer: Timer | undefined;
+  /** The download under way. */
+  private choice!: Choice;
+  private askedMs = 0;
+  private firstByteMs = 0;
+  private bytes = 0;
+  private leftBytes = 0;
+  private stepBytes = 0;
+  /** In the last download. */
+  private msPerByte = Infinity;
   private patience: Timer | undefined;
 
   constructor(
@@ -53,16 +65,6 @@ export class SessionEstimate implements Loader, PlayoutListener {
   load(choice: Choice): void {
     const { agenda, player, setup } = this;
     const { estimate: path, calibration } = this.path;
-    // Only a rule that may abandon a download needs to see it grow.
-    const stepBytes = setup.rule.abandon ? this.limits.frameBytes : Infinity;
-    const arrive = (atMs: number, bytes: number, leftBytes: number): void => {
-      this.transfer = agenda.at(atMs, () => {
-        player.received(bytes, leftBytes === 0);
-        const next = Math.min(stepBytes, leftBytes);
-        if (next > 0) arrive(path.send(next), next, leftBytes - next);
-        else this.complete(choice);
-      });
-    };
     const askedMs = Math.max(agenda.nowMs, setup.catalog.availableMs(choice.video, choice.index));
     const { ladderKbps, segmentMs } = setup.catalog.data;
     const usualBytes = Math.ceil((ladderKbps![choice.rendition]! * segmentMs) / 8);
@@ -73,7 +75,19 @@ export class SessionEstimate implements Loader, PlayoutListener {
       this.loads++,
       choice.video,
     );
-    arrive(path.request(askedMs, stretch), 0, setup.catalog.segmentBytes(choice, choice.index));
+    const bytes = setup.catalog.segmentBytes(choice, choice.index);
+    this.choice = choice;
+    this.askedMs = askedMs;
+    this.firstByteMs = path.request(askedMs, stretch);
+    this.bytes = this.leftBytes = bytes;
+    // Only a rule that may abandon a download needs to see it grow.
+    if (setup.rule.abandon && this.playout.bufferedMs < SAFE_BUFFER * bytes * this.msPerByte) {
+      this.stepBytes = 0;
+      this.transfer = agenda.at(this.firstByteMs, this.arrive);
+    } else {
+      player.pauseDownload();
+      this.send(bytes);
+    }
   }
 
   cancel(choice: Choice): void {
@@ -105,11 +119,24 @@ export class SessionEstimate implements Loader, PlayoutListener {
     this.player.stop();
   }
 
-  private complete(choice: Choice): void {
+  private send(bytes: number): void {
+    this.stepBytes = bytes;
+    this.transfer = this.agenda.at(this.path.estimate.send(bytes), this.arrive);
+  }
+
+  private readonly arrive = (): void => {
+    const { choice, player } = this;
+    this.leftBytes -= this.stepBytes;
+    player.received(this.stepBytes, this.leftBytes === 0, this.firstByteMs);
+    if (this.leftBytes > 0) {
+      this.send(Math.min(this.limits.frameBytes, this.leftBytes));
+      return;
+    }
+    this.msPerByte = (this.agenda.nowMs - this.askedMs) / this.bytes;
     this.downloads.push(downloadOf(choice, true));
     this.playout.add(choice.position);
-    this.player.proceed();
-  }
+    player.proceed();
+  };
 }
 
 function downloadOf(

@@ -20,6 +20,9 @@ export interface ViewerPath {
 
 const SAMPLED_VIEWERS = 9;
 
+/** Calibrations take time, and are the same for the warm-up and for every community. */
+const calibrationsOf = new WeakMap<World, Map<string, PathCalibration>>();
+
 /** Last miles that vary are many, so those within a factor of two share a calibration. */
 function toPowerOfTwo(value: number): number {
   return 2 ** Math.round(Math.log2(value));
@@ -31,13 +34,14 @@ export class ViewerPaths {
   private readonly others: number;
   /** What they would take of the community's link, each as much as its last mile and the ladder allow. */
   private readonly wantedBytesPerMs: number;
-  private readonly calibrations = new Map<string, PathCalibration>();
+  private readonly calibrations: Map<string, PathCalibration>;
 
   constructor(
     private readonly world: World,
     private readonly node: CommunitySpec,
   ) {
     const { scenario, catalog } = world;
+    this.calibrations = ensure(calibrationsOf, world, () => new Map());
     const { audience, access } = node.settings;
     const { warmupRequests, requests = Infinity } = scenario.run;
     const viewers = audience.arrivalsPerMs * meanWatchedMs(audience, catalog);
@@ -99,7 +103,13 @@ export class ViewerPaths {
       latencyMs: rough(latencyMs + traceLatencyMs(lastMile?.down, 0)),
       queueBytes: Math.round(bytesPerMs * queueMs),
     };
-    const key = [bytesPerMs, loss, path.latencyMs, path.queueBytes].join();
+    const key = [
+      bytesPerMs,
+      loss,
+      path.latencyMs,
+      path.queueBytes,
+      ...Object.values(link.tcp),
+    ].join();
     const create = (): PathCalibration => new PathCalibration(path, world.catalog.segmentMs);
     return { estimate, calibration: ensure(this.calibrations, key, create) };
   }

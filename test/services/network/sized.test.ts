@@ -43,7 +43,7 @@ async function measure(set: string[]) {
   const [askedMs, doneMs] = [new Map(), new Map()];
   for (const { from, to, session, message, sentMs, dueMs } of sim.transmissions) {
     expect(dueMs >= sentMs || message).toBe(true);
-    const key = `${session} ${message.object?.index}`;
+    const key = `${session} ${message.object?.kind} ${message.object?.track} ${message.object?.index}`;
     if (from === 'c1' && message.type === 'request' && !askedMs.has(key)) askedMs.set(key, dueMs);
     if (to === 'c1' && message.type === 'frame') doneMs.set(key, dueMs);
   }
@@ -79,6 +79,20 @@ describe.each([
   });
 });
 
+test.each([
+  ['a rate that varies', ['nodes.c1.access=internet']],
+  [
+    'a last mile that audio shares',
+    ['nodes.c1.abr=null', 'nodes.c1.player=hlsjs', 'catalog.audio=128kbps'],
+  ],
+])('over %s starts are within 2% and downloads within 3%, for less work', async (_, set) => {
+  const [joined, single] = await both(...set, 'nodes.c1.parent=origin');
+  for (const figure of [median, sum])
+    expect(gap(figure(joined.startupsMs), figure(single.startupsMs))).toBeLessThan(0.02);
+  expect(gap(joined.downloadMs, single.downloadMs)).toBeLessThan(0.03);
+  expect(joined.events / single.events).toBeLessThan(0.3);
+});
+
 test('there are no bursts on a link that viewers compete for', async () => {
   const set = ['nodes.c1.parent=origin', 'nodes.c1.link.bandwidth=30Mbps'];
   const [joined, single] = await both(...set);
@@ -103,10 +117,50 @@ test.each([
   expect(joined).toBeLessThan(0.7 * bytesSoonAfter(await measure(set.slice(0, 1))));
 });
 
-test('a player that may give up a download sees it grow frame by frame', async () => {
+test('a player that may give up a download sees it grow four times a second', async () => {
   const { transmissions } = await measure(['nodes.c1.abr=hlsjs', 'run.requests=1']);
-  const sizes = transmissions.filter(({ to }) => to === 'c1').map(({ message }) => message.bytes);
-  expect(median(sizes)).toBeLessThan(2 * 65_536);
+  const frames = transmissions.filter(
+    ({ to, message }) => to === 'c1' && message.object?.index === 5,
+  );
+  // The first is the headers, and the second waits for slow start.
+  const gapsMs = frames.slice(2).map(({ dueMs }, at) => dueMs - frames[at + 1].dueMs);
+  expect(gapsMs.length).toBeGreaterThan(3);
+  expect(Math.max(...gapsMs)).toBeLessThanOrEqual(250);
+});
+
+test('a fault that is made by hand strikes at once', async () => {
+  const bytesBy = async (...set) => {
+    const sim = await openSimulation(CITY, ['run.requests=1', 'nodes.c1.abr=5Mbps', ...set]);
+    const cut = {
+      id: 'hand',
+      atMs: 3000,
+      endMs: Infinity,
+      effect: { kind: 'cut', link: ['edge', 'c1'], oneWay: false, conditions: { loss: 1 } },
+    };
+    sim.runUntil(3000);
+    for (const { host } of sim.simulation.slots) host.setFaults([cut]);
+    sim.runUntil(6000);
+    return sum(
+      sim.transmissions.filter(({ to }) => to === 'c1').map(({ message }) => message.bytes ?? 0),
+    );
+  };
+  expect(gap(await bytesBy(), await bytesBy('run.frame=64KiB'))).toBeLessThan(0.05);
+});
+
+test('probes that are sure to be answered are not sent, and a failover comes no later', async () => {
+  const set = ['nodes.c1.fallback=origin', faults({ at: '5s', for: '4s', kill: 'edge' })];
+  // With any jitter no answer is sure.
+  const [joined, single] = [
+    await measure(set),
+    await measure([...set, 'nodes.c1.link.jitter=0.001ms']),
+  ];
+  const pingsMs = ({ transmissions }) =>
+    transmissions.filter(({ message }) => message.type === 'ping').map(({ sentMs }) => sentMs);
+  const failoverMs = ({ transmissions }) =>
+    transmissions.find(({ from, to }) => from === 'c1' && to === 'origin').sentMs;
+  expect(pingsMs(joined).filter((ms) => ms < 3000 || ms > 11_000)).toEqual([]);
+  expect(pingsMs(single)[0]).toBe(0);
+  expect(failoverMs(joined)).toBeCloseTo(failoverMs(single), -2);
 });
 
 test('bytes that were on their way when a viewer gave up count as traffic', async () => {

@@ -10,10 +10,27 @@ const file = (name) => fixture(`figures/${name}.yaml`);
 const on = async (engine, name, ...set) => (await run(file(name), engine, set)).result;
 const unsettled = ({ caveats }) => caveats.filter((caveat) => !caveat.includes('p95')).join('\n');
 
+/** 12 Mbit/s. */
+function mahimahi() {
+  const path = join(scratchFolder(), 'steady.down');
+  writeFileSync(path, '1\n2\n3\n');
+  return path;
+}
+
 describe('after a warm-up', () => {
   test('viewers on 3g have the 413 kbit/s of twenty minutes', async () => {
     const { totals } = await on('sim', '3g-warmup');
     expect(Math.abs(totals.meanBitrateKbps / 413 - 1)).toBeLessThan(0.1);
+  });
+
+  test.each([
+    ['internet', () => 'internet'],
+    ['of a trace', () => `{ trace: ${mahimahi()} }`],
+  ])('viewers on the last mile %s are still watching', async (_, access) => {
+    const set = ['nodes.city.arrivals=1/s', 'run.warmup=500', 'run.duration=5s'];
+    const viewersOn = async (line) =>
+      (await on('sim', '3g-warmup', ...set, `nodes.city.access=${line}`)).nodes.city.peakViewers;
+    expect(await viewersOn(access())).toBeGreaterThan(0.8 * (await viewersOn('4g')));
   });
 
   test('the bit rate stays level to the end, and an ordinary run has no note', async () => {

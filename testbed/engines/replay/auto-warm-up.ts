@@ -28,14 +28,14 @@ class CacheWatch {
     private readonly measured: NodeMeasurements,
   ) {}
 
-  /** It has been full for long enough, or hardly anything is asked of it that it has never had. */
-  hasSettledBy(played: number): boolean {
+  /** The requests that it needs, once it is full or hardly anything is asked of it that it has never had. */
+  requestsNeeded(played: number): number {
     const { status, counters, exchanges } = this.measured;
     const [usedBytes, capacityBytes] = [
       numberAt(status, 'usedBytes'),
       numberAt(status, 'capacityBytes'),
     ];
-    if (usedBytes === null || capacityBytes === null) return true;
+    if (usedBytes === null || capacityBytes === null) return 0;
     if (usedBytes >= FULL_SHARE * capacityBytes || counters.get('segmentReplacements'))
       this.fullAtRequests = Math.min(this.fullAtRequests, played);
     const { requests, hits } = this.node.traits.decidesByViewing
@@ -46,7 +46,7 @@ class CacheWatch {
     // Half of what a run would be warned of, so that chance does not bring the warning.
     const isQuiet =
       now.misses - before.misses <= (FILLING_MISS_SHARE / 2) * (requests - before.requests);
-    return this.fullAtRequests < Infinity ? played >= TURNOVERS * this.fullAtRequests : isQuiet;
+    return this.fullAtRequests === Infinity && isQuiet ? played : TURNOVERS * this.fullAtRequests;
   }
 }
 
@@ -78,27 +78,29 @@ async function requestsToSettle(job: Job): Promise<number> {
   );
   const most = mostRequests(world, watchedMs);
   let played = 0;
+  let needed = Infinity;
   const progress = (): Progress => ({
     phase: 'sizing the warm-up',
     share: played / most,
     requests: played,
   });
   try {
-    for (let isSettled = false; !isSettled && played < most && !signal.aborted;) {
+    while (needed === Infinity && played < most && !signal.aborted) {
       const round = Math.min(
         most - played,
         Math.max(ROUND.leastRequests, Math.ceil(ROUND.growth * played)),
       );
       const arrived = await trial.admitMore(round, progress);
       played += arrived;
-      const unsettled = caches.filter((cache) => !cache.hasSettledBy(played));
+      const byCache = caches.map((cache) => cache.requestsNeeded(played));
       const hasAudience = measurements.elapsedMs >= VIEWINGS_TO_SETTLE * watchedMs;
-      isSettled = arrived < round || (unsettled.length === 0 && hasAudience);
+      if (arrived < round) needed = played;
+      else if (hasAudience) needed = Math.max(played, ...byCache);
     }
   } finally {
     await trial.close();
   }
-  return played;
+  return signal.aborted ? played : Math.min(most, needed);
 }
 
 /** The job's world with the warm-up that it needs. All of a trace before `run.startAt` is one already. */

@@ -99,6 +99,11 @@ class LoggedSession implements Session {
   }
 }
 
+/** A viewer's state has left the processor's cache by its next request, so its downloads are estimated in batches. */
+const BATCH_DOWNLOADS = 48;
+/** The numbers that are kept of each: its time, its rendition, its index, and whether it is whole. */
+const FIELDS = 4;
+
 class AdaptiveSession implements Session {
   nextMs = Infinity;
   readonly video: number;
@@ -107,6 +112,10 @@ class AdaptiveSession implements Session {
   isWhole = false;
   note: ViewingNote | undefined;
   private readonly notes: ViewingNotes;
+  private readonly batch: number[] = [];
+  private place = 0;
+  /** By their places in the batch. */
+  private notesAhead: Map<number, ViewingNote> | undefined;
 
   constructor(
     private readonly catalog: Catalog,
@@ -123,12 +132,35 @@ class AdaptiveSession implements Session {
   }
 
   advance(): void {
-    const download = this.estimate.next();
-    this.nextMs = Infinity;
-    if (!download) return;
-    ({ rendition: this.rendition, index: this.index, isWhole: this.isWhole } = download);
-    this.nextMs = Math.max(download.requestedMs, this.catalog.availableMs(this.video, this.index));
-    this.note = this.notes.noteFor(download);
+    const { batch } = this;
+    if (this.place === batch.length) this.estimateBatch();
+    const { place } = this;
+    this.nextMs = batch[place] ?? Infinity;
+    if (place === batch.length) return;
+    this.rendition = batch[place + 1]!;
+    this.index = batch[place + 2]!;
+    this.isWhole = batch[place + 3] === 1;
+    this.note = this.notesAhead?.get(place);
+    this.place += FIELDS;
+  }
+
+  private estimateBatch(): void {
+    const { batch, catalog, video } = this;
+    let place = 0;
+    this.notesAhead = undefined;
+    for (; place < FIELDS * BATCH_DOWNLOADS; place += FIELDS) {
+      const download = this.estimate.next();
+      if (!download) break;
+      const { requestedMs, rendition, index, isWhole } = download;
+      const note = this.notes.noteFor(download);
+      if (note) (this.notesAhead ??= new Map()).set(place, note);
+      batch[place] = Math.max(requestedMs, catalog.availableMs(video, index));
+      batch[place + 1] = rendition;
+      batch[place + 2] = index;
+      batch[place + 3] = Number(isWhole);
+    }
+    batch.length = place;
+    this.place = 0;
   }
 }
 

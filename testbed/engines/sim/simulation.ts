@@ -1,4 +1,5 @@
 import { Agenda } from '../../../model/agenda.js';
+import { IndexedHeap } from '../../../model/indexed-heap.js';
 import type { Roles } from '../../../services/roles/role.js';
 import type { Message } from '../../../services/runtime/message.js';
 import { NodeHost } from '../../../services/runtime/node-host.js';
@@ -32,6 +33,7 @@ export interface SimulationSetup {
 
 interface Slot {
   name: string;
+  index: number;
   /** Absent while the node is dead. */
   host: NodeHost | undefined;
   wakeMs: number;
@@ -42,6 +44,8 @@ export class Simulation {
   nowMs = 0;
   private readonly slots: Slot[];
   private readonly slotByName: Map<string, Slot>;
+  /** The slots by their next events. Of equal times the first node's comes first. */
+  private readonly turns = new IndexedHeap();
   /** Kills and restarts, which happen to a node and not within it. */
   private readonly lifecycle = new Agenda();
   /** The nodes that are still taking over their snapshots. */
@@ -51,10 +55,11 @@ export class Simulation {
   constructor(private readonly setup: SimulationSetup) {
     const { world, faults, snapshots } = setup;
     this.brokerKills = faults.filter((fault) => strikes(fault, 'kill', BROKER));
-    this.slots = world.scenario.nodes.map(({ name }) => ({
+    this.slots = world.scenario.nodes.map(({ name }, index) => ({
       name,
+      index,
       host: undefined,
-      wakeMs: Infinity,
+      wakeMs: NaN,
     }));
     this.slotByName = new Map(this.slots.map((slot) => [slot.name, slot]));
     this.unprepared = this.slots.toReversed();
@@ -70,8 +75,7 @@ export class Simulation {
   /** Runs the next event if it is due by `limitMs`. Otherwise moves the clock there. */
   step(limitMs: number): boolean {
     if (this.unprepared.length > 0) return this.prepareNext();
-    let next = this.slots[0]!;
-    for (const slot of this.slots) if (slot.wakeMs < next.wakeMs) next = slot;
+    const next = this.slots[this.turns.peek()!]!;
     const lifecycleMs = this.lifecycle.nextDueMs();
     const eventMs = Math.min(lifecycleMs, next.wakeMs);
     this.nowMs = Math.min(limitMs, eventMs);
@@ -80,7 +84,7 @@ export class Simulation {
       this.lifecycle.runNext();
     } else {
       next.host!.runNext();
-      next.wakeMs = next.host!.nextWakeMs();
+      this.requeue(next);
     }
     return true;
   }
@@ -90,7 +94,7 @@ export class Simulation {
     const slot = this.slotByName.get(to);
     if (!slot?.host || clearAt(this.brokerKills, this.nowMs) > this.nowMs) return;
     slot.host.accept(from, dueMs, message);
-    slot.wakeMs = slot.host.nextWakeMs();
+    if (dueMs < slot.wakeMs) this.requeue(slot);
   }
 
   takeReports(isLast = false): NodeReport[] {
@@ -103,11 +107,16 @@ export class Simulation {
     measurements.elapsedMs = Math.max(0, this.nowMs);
   }
 
+  private requeue(slot: Slot): void {
+    const wakeMs = slot.host?.nextWakeMs() ?? Infinity;
+    if (wakeMs !== slot.wakeMs) this.turns.set(slot.index, (slot.wakeMs = wakeMs), slot.index);
+  }
+
   /** A step like any other, since it can take minutes in all. */
   private prepareNext(): true {
     const slot = this.unprepared.at(-1)!;
     if (!slot.host!.prepareNext()) this.unprepared.pop();
-    slot.wakeMs = slot.host!.nextWakeMs();
+    this.requeue(slot);
     return true;
   }
 
@@ -118,13 +127,14 @@ export class Simulation {
     slot.host = new NodeHost({ name, world, faults, ...beginning }, roles, {
       observedMs: () => this.nowMs,
       evaluate,
+      knowsAllFaults: true,
       log: (...entry) => setup.log?.(name, ...entry),
       transmit: (to, dueMs, message) => {
         setup.tap?.({ from: name, to, sentMs: this.nowMs, dueMs, message });
         this.deliver(name, to, dueMs, message);
       },
     });
-    slot.wakeMs = slot.host.nextWakeMs();
+    this.requeue(slot);
   }
 
   private kill(slot: Slot, restartMs: number): void {
@@ -134,7 +144,7 @@ export class Simulation {
     measurements.add(slot.host.takeReport(true));
     measurements.ledger.abandon(slot.name, this.nowMs);
     slot.host = undefined;
-    slot.wakeMs = Infinity;
+    this.requeue(slot);
     this.lifecycle.at(restartMs, () => {
       measurements.node(slot.name).restarts++;
       this.start(slot, { restart });
