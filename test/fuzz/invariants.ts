@@ -119,7 +119,7 @@ function watchOffers(outbound, count) {
     sendFrame.call(link, flow, bytes, ...rest)
   );
   const hop = packetHops.at(-1);
-  for (const method of hop ? ['take', 'passAhead'] : []) {
+  for (const method of hop ? ['take', 'passUnqueued'] : []) {
     const pass = hop[method];
     hop[method] = (train) => (count(train.wireBytes), pass.call(hop, train));
   }

@@ -86,9 +86,9 @@ export function randomScenario(seed: number) {
 
 /** Some runs are sized, on links that are mostly idle, so that bytes go in bursts. */
 export function withBursts(scenario) {
-  const random = new Random(scenario.seed, 'fuzz lumps');
+  const random = new Random(scenario.seed, 'fuzz bursts');
   const isLarge = parseFloat(randomScenario(scenario.seed).catalog.bitrate) === LARGE_KBPS;
-  if (random.fraction() > (isLarge ? 0.6 : 0.1)) return scenario;
+  if (random.fraction() > (isLarge ? 0.6 : 0.25)) return scenario;
   Object.assign(scenario.run, { payload: 'sized', frame: undefined });
   for (const link of scenario.links) {
     if (link.trace || random.fraction() < 0.15) continue;
