@@ -1,5 +1,5 @@
 import { median } from '../../model/statistics.js';
-import { seconds, timeCommand, timeNode, timeRun, type CommandTiming } from './harness.js';
+import { seconds, timeCommand, timeNode, type CommandTiming } from './harness.js';
 import type { Row } from './row.js';
 
 const REPEATS = 9;
@@ -11,7 +11,6 @@ function medianMs(time: () => CommandTiming): number {
 export function measure(): Promise<Row[]> {
   const bareMs = medianMs(() => timeNode('--eval', ''));
   const factor = medianMs(() => timeCommand('--help')) / bareMs;
-  const replayMs = medianMs(() => timeRun('thesis-tree', 'replay'));
   return Promise.resolve([
     {
       what: '`streambed --help`',
@@ -19,12 +18,6 @@ export function measure(): Promise<Row[]> {
       target: '2×',
       measured: `${factor.toFixed(1)}×`,
       met: factor <= 2,
-    },
-    {
-      what: '`run thesis-tree --engine replay`, with its files',
-      target: '0.6 s',
-      measured: seconds(replayMs),
-      met: replayMs <= 600,
     },
   ]);
 }

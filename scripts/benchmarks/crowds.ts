@@ -19,11 +19,19 @@ export function steadyCrowd(viewers: number): Crowd {
   return ['test/fixtures/crowd.yaml', [...sized(viewers, 'c*'), `links.*.bandwidth=${gbps}Gbps`]];
 }
 
-/** The preset `cdn` over `tcp`, with ideal viewers. */
-export function adaptiveCrowd(viewers: number): Crowd {
+/** The preset `cdn` over `tcp`, with ideal viewers. An earlier release's preset has those already. */
+export function adaptiveCrowd(viewers: number, isBaseline = false): Crowd {
+  const ideal = isBaseline ? [] : ['nodes.city.player=null', 'catalog.audio=null'];
+  return cdnCrowd(viewers, [...ideal, 'nodes.city.abr=bola']);
+}
+
+export function playerCrowd(viewers: number): Crowd {
+  return cdnCrowd(viewers, ['nodes.city.player=hlsjs']);
+}
+
+function cdnCrowd(viewers: number, people: string[]): Crowd {
   const links = ['shield', 'edge', 'city'].map((node) => `nodes.${node}.link.bandwidth=40Gbps`);
-  const ideal = ['nodes.city.player=null', 'catalog.audio=null', 'nodes.city.abr=bola'];
-  return ['cdn', [...sized(viewers, 'city'), ...links, ...ideal]];
+  return ['cdn', [...sized(viewers, 'city'), ...links, ...people]];
 }
 
 export function viewersAtEnd({ nodes }: Result): number {

@@ -52,16 +52,20 @@ export function timeCommand(...args: string[]): CommandTiming {
   return timeNode(compiledModule('cli/main.js'), ...args);
 }
 
-/** `streambed run`, with all its files. */
+export type RunTiming = CommandTiming & { result: Result };
+
+/** `streambed run`, with all its files. `command` is another build's. */
 export function timeRun(
   scenario: string,
   engine: EngineName,
   overrides: string[] = [],
-): CommandTiming & { result: Result } {
+  command = compiledModule('cli/main.js'),
+): RunTiming {
   const folder = mkdtempSync(join(tmpdir(), 'streambed-benchmark-'));
   try {
     const set = overrides.flatMap((override) => ['--set', override]);
-    const timing = timeCommand(
+    const timing = timeNode(
+      command,
       'run',
       scenario,
       '--engine',

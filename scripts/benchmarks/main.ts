@@ -14,7 +14,8 @@ const USUAL = [
   'rate',
   'throughput',
   'processes',
-  'sim',
+  'segments',
+  'ns3',
   'command',
   'virtual',
   'traces',
@@ -25,7 +26,16 @@ const USUAL = [
   'nginx',
 ];
 /** Only when named, since each takes from five minutes to half an hour. */
-const LONG = ['viewers', 'adaptive', 'shared-delivery', 'transcoding-agreement', 'soak'];
+const LONG = [
+  'sim',
+  'shortcuts',
+  'evening-peak',
+  'viewers',
+  'adaptive',
+  'shared-delivery',
+  'transcoding-agreement',
+  'soak',
+];
 const ALONE = '--alone';
 const STEAL_COLUMN = 8;
 const TICK_MS = 10;
@@ -39,7 +49,7 @@ function stolenTicks(): number {
 }
 
 async function measureAlone(name: string): Promise<void> {
-  const { measure } = (await import(`./${name}.js`)) as { measure: () => Promise<Row[]> };
+  const { measure } = (await import(`./${name}.js`)) as { measure: () => Promise<Iterable<Row>> };
   for (const { what, baseline = '', target, measured, met } of await measure()) {
     console.log(`| ${what} | ${baseline} | ${target} | ${measured} | ${met ? 'yes' : '**no**'} |`);
   }

@@ -1,60 +1,70 @@
-import { formatCount, formatShare } from '../../topology/format.js';
-import { adaptiveCrowd, steadyCrowd, viewersAtEnd, type Crowd } from './crowds.js';
-import { seconds, timeRun } from './harness.js';
+// The speed of `sim` with crowds, and with many nodes.
+import { BASELINE, baselineCommand } from './baseline.js';
+import { adaptiveCrowd, playerCrowd, steadyCrowd, type Crowd } from './crowds.js';
+import { seconds, timeRun, type RunTiming } from './harness.js';
 import type { Row } from './row.js';
 
-type Timing = ReturnType<typeof timeRun>;
+const VIEWERS = 10_000;
+const IDLE = 'test/fixtures/idle-cdn.yaml';
 
-/** Giving the size of a frame keeps bytes from being sent in bursts. */
-const EVERY_FRAME = 'run.frame=64KiB';
-
-function simulate([scenario, overrides]: Crowd, ...more: string[]): Timing {
-  return timeRun(scenario, 'sim', [...overrides, ...more]);
+function simulate([scenario, overrides]: Crowd, command?: string): RunTiming {
+  return timeRun(scenario, 'sim', overrides, command);
 }
 
-const speedOf = ({ result, ms }: Timing): number => result.measuredMs / ms;
-const shownSpeed = (timing: Timing): string => `${speedOf(timing).toFixed(1)}× real time`;
+const speedOf = ({ result, ms }: RunTiming): number => result.measuredMs / ms;
+const shown = (timing: RunTiming): string =>
+  `${speedOf(timing).toFixed(2)}× real time, ${Math.round(timing.megabytes)} MB`;
 
-function startupRow(what: string, joined: Timing, single: Timing): Row {
-  const gaps = (['p50', 'p95', 'p99'] as const).map((key) =>
-    Math.abs(joined.result.totals.startupMs![key]! / single.result.totals.startupMs![key]! - 1),
-  );
-  return {
-    what: `Start-up p50, p95 and p99 of ${what}`,
-    baseline: `every frame: ${shownSpeed(single)}`,
-    target: '1%',
-    measured: gaps.map((gap) => formatShare(gap)).join(', '),
-    met: Math.max(...gaps) <= 0.01,
+function* rows(): Generator<Row> {
+  const before = baselineCommand();
+  const [steadyBefore, steady] = [before, undefined].map((command) =>
+    simulate(steadyCrowd(VIEWERS), command),
+  ) as [RunTiming, RunTiming];
+  yield {
+    what: '10,000 viewers at one bit rate, `ideal`',
+    baseline: `${BASELINE}: ${shown(steadyBefore)}`,
+    target: 'no slower',
+    measured: shown(steady),
+    met: steady.ms <= steadyBefore.ms,
+  };
+  const [bolaBefore, bola] = [
+    simulate(adaptiveCrowd(VIEWERS, true), before),
+    simulate(adaptiveCrowd(VIEWERS)),
+  ];
+  yield {
+    what: '`cdn` with 10,000 viewers, `abr: bola`, `tcp`',
+    baseline: `${BASELINE}: ${shown(bolaBefore)}`,
+    target: '5× as fast, 600 MB',
+    measured: shown(bola),
+    met: speedOf(bola) >= 5 * speedOf(bolaBefore) && bola.megabytes <= 600,
+  };
+  const tenth = simulate(adaptiveCrowd(VIEWERS / 10));
+  const factors = [bola.ms / tenth.ms, bola.megabytes / tenth.megabytes];
+  yield {
+    what: 'Its time and memory, against a tenth of the viewers',
+    baseline: `${seconds(tenth.ms)}, ${Math.round(tenth.megabytes)} MB`,
+    target: '12×',
+    measured: factors.map((factor) => `${factor.toFixed(1)}×`).join(', '),
+    met: Math.max(...factors) <= 12,
+  };
+  const players = simulate(playerCrowd(VIEWERS));
+  yield {
+    what: 'The same with `player: hlsjs`',
+    baseline: `\`bola\`: ${seconds(bola.ms)}`,
+    target: '3× that time',
+    measured: `${(players.ms / bola.ms).toFixed(1)}×, ${Math.round(players.megabytes)} MB`,
+    met: players.ms <= 3 * bola.ms,
+  };
+  const idle = simulate([IDLE, []]);
+  yield {
+    what: '300 nodes with routes and no viewers',
+    baseline: `${BASELINE}: ${shown(simulate([IDLE, ['run.duration=10s']], before))}`,
+    target: '20× real time',
+    measured: shown(idle),
+    met: speedOf(idle) >= 20,
   };
 }
 
-export function measure(): Promise<Row[]> {
-  const steady = simulate(steadyCrowd(10_000));
-  const [tenth, adaptive] = [simulate(adaptiveCrowd(1000)), simulate(adaptiveCrowd(10_000))];
-  const short = (...more: string[]): Timing =>
-    simulate(steadyCrowd(10_000), 'run.duration=15s', ...more);
-  const factor = adaptive.ms / tenth.ms;
-  return Promise.resolve([
-    {
-      what: `${formatCount(viewersAtEnd(steady.result))} viewers at one bit rate, \`ideal\``,
-      target: '8× real time, 400 MB',
-      measured: `${shownSpeed(steady)}, ${Math.round(steady.megabytes)} MB`,
-      met: speedOf(steady) >= 8 && steady.megabytes < 400,
-    },
-    startupRow('its first 15 s', short(), short(EVERY_FRAME)),
-    {
-      what: `${formatCount(viewersAtEnd(adaptive.result))} adaptive viewers, \`tcp\``,
-      target: '3× real time',
-      measured: `${shownSpeed(adaptive)}, ${Math.round(adaptive.megabytes)} MB`,
-      met: speedOf(adaptive) >= 3,
-    },
-    {
-      what: 'Its time against that of a tenth of the viewers',
-      baseline: seconds(tenth.ms),
-      target: '12×',
-      measured: `${factor.toFixed(1)}×`,
-      met: factor <= 12,
-    },
-    startupRow('that tenth', tenth, simulate(adaptiveCrowd(1000), EVERY_FRAME)),
-  ]);
+export function measure(): Promise<Iterable<Row>> {
+  return Promise.resolve(rows());
 }

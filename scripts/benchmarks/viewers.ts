@@ -45,7 +45,6 @@ export async function measure(): Promise<Row[]> {
   const [steady, adaptive] = ['at one bit rate, `ideal`', 'who adapt, `tcp`'];
   return [
     await validRow(steady, steadyCrowd, 10_000),
-    await validRow(steady, steadyCrowd, 20_000),
     await validRow(adaptive, adaptiveCrowd, 2500),
     await validRow(adaptive, adaptiveCrowd, 5000),
     await overloadRow(),

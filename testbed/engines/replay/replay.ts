@@ -119,7 +119,6 @@ export class Replay {
     }
   }
 
-  /** Apart from `admit`, because the compiler optimises a loop better outside an async function. */
   private admitUntilBreath(batch: RequestBatch, { isMeasured, viewers, untilMs }: Phase): boolean {
     const end = Math.min(batch.length, this.place + viewers - this.arrived);
     while (this.place < end && batch.atMs[this.place]! <= untilMs) {
