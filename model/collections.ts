@@ -1,5 +1,9 @@
 /** The map's value for a key, made on first use. */
-export function ensure<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value {
+export function ensure<Key, Value>(
+  map: Pick<Map<Key, Value>, 'get'> & { set(key: Key, value: Value): unknown },
+  key: Key,
+  create: () => Value,
+): Value {
   let value = map.get(key);
   if (value === undefined) map.set(key, (value = create()));
   return value;

@@ -1,4 +1,5 @@
 // A link whose capacity varies: by Mahimahi's opportunities to deliver, or by a table of rates.
+import { ensure } from '../collections.js';
 import { bytesCarriedBy, timeToCarryMs, worstDrainMs, type RateTrace } from './rate-trace.js';
 
 /** What may be delivered at each time in a trace. */
@@ -31,17 +32,15 @@ const smoothness = new WeakMap<RateTrace, boolean>();
 
 export function isSmooth(trace: LinkTrace): boolean {
   if (!isRateTrace(trace)) return false;
-  const { elapsedMs, carriedBytes } = trace;
-  if (!smoothness.has(trace)) {
+  return ensure(smoothness, trace, () => {
+    const { elapsedMs, carriedBytes } = trace;
     const leastBytesPerMs = SMOOTH.leastShareOfMean * meanBytesPerMs(trace);
-    const isEven = (endMs: number, step: number): boolean => {
+    return elapsedMs.subarray(1).every((endMs, step) => {
       const stepMs = endMs - elapsedMs[step]!;
       const bytes = carriedBytes[step + 1]! - carriedBytes[step]!;
       return stepMs >= SMOOTH.leastStepMs && bytes >= leastBytesPerMs * stepMs;
-    };
-    smoothness.set(trace, elapsedMs.subarray(1).every(isEven));
-  }
-  return smoothness.get(trace)!;
+    });
+  });
 }
 
 /** The time of an opportunity, counted from 0 through all repetitions. The warm-up's are negative. */

@@ -1,5 +1,5 @@
 import { withRoom } from '../collections.js';
-import { prefetch } from '../prefetch.js';
+import { preload } from '../preload.js';
 
 const NOWHERE = -1;
 
@@ -45,8 +45,8 @@ export class KeyQueue {
   /** Prefetches for these keys and for as many of the oldest entries, whose keys it gives. */
   lookAhead(keys: Int32Array): Int32Array {
     const oldest = this.log.subarray(this.head, this.head + keys.length);
-    prefetch(this.placeOfKey, keys);
-    prefetch(this.placeOfKey, oldest);
+    preload(this.placeOfKey, keys);
+    preload(this.placeOfKey, oldest);
     return oldest;
   }
 

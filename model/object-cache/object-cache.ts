@@ -1,6 +1,6 @@
 import { withRoom } from '../collections.js';
 import { OBJECT_KINDS, TRACKS, type ObjectName } from '../object-name.js';
-import { prefetch } from '../prefetch.js';
+import { preload } from '../preload.js';
 import { restoreState, stateOf } from './plain-state.js';
 import {
   LOOK_AHEAD,
@@ -153,8 +153,8 @@ export class ObjectCache implements Cache {
   lookAhead(keys: Int32Array): void {
     const victims = (this.#policy as Partial<LookingAhead>)[LOOK_AHEAD]?.(keys);
     const sizeWords = new Int32Array(this.#sizes.buffer);
-    prefetch(sizeWords, keys, 2);
-    if (victims) prefetch(sizeWords, victims, 2);
+    preload(sizeWords, keys, 2);
+    if (victims) preload(sizeWords, victims, 2);
   }
 
   /** Says whether it was a hit. The key alone decides that, whatever the size. */

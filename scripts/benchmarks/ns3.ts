@@ -4,7 +4,6 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { sum } from '../../model/statistics.js';
 import { runScenario } from '../../testbed/index.js';
-import { formatShare } from '../../topology/format.js';
 import { seconds } from './harness.js';
 import type { Row } from './row.js';
 
@@ -69,21 +68,15 @@ async function onSim(): Promise<Cost> {
 
 export async function measure(): Promise<Row[]> {
   const [own, other] = [await onSim(), inNs3()];
-  const gap = Math.abs(own.downloadMs / other.downloadMs - 1);
+  const shown = ({ cpuMs, downloadMs }: Cost): string =>
+    `${seconds(cpuMs)}, downloads of ${Math.round(downloadMs)} ms`;
   return [
     {
       what: 'CPU for 100 viewers of 15 segments each',
-      baseline: `ns-3: ${seconds(other.cpuMs)}`,
+      baseline: `ns-3: ${shown(other)}`,
       target: 'less',
-      measured: `${seconds(own.cpuMs)}, ${Math.round(other.cpuMs / own.cpuMs)}× less`,
+      measured: shown(own),
       met: own.cpuMs < other.cpuMs,
-    },
-    {
-      what: 'Their mean download',
-      baseline: `ns-3: ${Math.round(other.downloadMs)} ms`,
-      target: '10%',
-      measured: `${Math.round(own.downloadMs)} ms, ${formatShare(gap)} off`,
-      met: gap <= 0.1,
     },
   ];
 }

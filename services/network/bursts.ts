@@ -1,4 +1,5 @@
 // How far `sized` video may be sent in bursts, so that work grows with what changes and not with bytes.
+import { ensure } from '../../model/collections.js';
 import type { LinkConditions } from '../../model/links/conditions.js';
 import { weightedQuantile } from '../../model/statistics.js';
 import type { PacketHop } from '../../model/tcp/packet-hop.js';
@@ -69,8 +70,7 @@ export class Bursts {
   /** None are allowed while a link's conditions are uneven. */
   allow(isAllowed: boolean): void {
     const { world } = this.node;
-    if (isAllowed && !known.has(world)) known.set(world, BURST_SHARE * quickestStartMs(world));
-    this.burstMs = isAllowed ? known.get(world)! : 0;
+    this.burstMs = isAllowed ? ensure(known, world, () => BURST_SHARE * quickestStartMs(world)) : 0;
   }
 
   /** What one sender may send in one go while the link is idle. */

@@ -41,7 +41,7 @@ export class ViewerPaths {
     private readonly node: CommunitySpec,
   ) {
     const { scenario, catalog } = world;
-    this.calibrations = ensure(calibrationsOf, world, () => new Map());
+    this.calibrations = ensure(calibrationsOf, world, () => new Map<string, PathCalibration>());
     const { audience, access } = node.settings;
     const { warmupRequests, requests = Infinity } = scenario.run;
     const viewers = audience.arrivalsPerMs * meanWatchedMs(audience, catalog);

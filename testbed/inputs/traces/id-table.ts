@@ -1,5 +1,5 @@
 import { withRoom } from '../../../model/collections.js';
-import { prefetch } from '../../../model/prefetch.js';
+import { preload } from '../../../model/preload.js';
 import { scramble } from '../../../model/random.js';
 import { InputError } from '../../../topology/input-error.js';
 
@@ -101,7 +101,7 @@ export class IdTable {
       places[2 * id] = place;
       places[2 * id + 1] = place + 2 * SLOT_WORDS;
     }
-    if (waitingIds === GROUP_IDS) prefetch(this.slots, places);
+    if (waitingIds === GROUP_IDS) preload(this.slots, places);
     for (let at = 0; at < end; at += SLOT_WORDS) {
       this.give(
         this.keyOfShort(waiting[at]!, waiting[at + 1]!, waiting[at + 2]!, waiting[at + 3]!),

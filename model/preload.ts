@@ -7,7 +7,7 @@ const sink = new Int32Array(1);
  * a round, from one kind of array and never beyond its end, make it more than twice as fast. The
  * array's length is a power of two.
  */
-export function prefetch(words: Int32Array, places: Int32Array, wordsPerEntry: 1 | 2 = 1): void {
+export function preload(words: Int32Array, places: Int32Array, wordsPerEntry: 1 | 2 = 1): void {
   const shift = wordsPerEntry - 1;
   const mask = words.length - 1;
   let bits = 0;
