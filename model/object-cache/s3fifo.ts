@@ -64,7 +64,7 @@ export class S3Fifo implements Policy, Remembering {
 
   miss(key: number, sizeBytes: number): boolean {
     const isReturning = this.ghosts.forget(key);
-    if (sizeBytes >= this.smallCapacityBytes) return false;
+    if (!this.admits(sizeBytes)) return false;
     while (this.cache.freeBytes < sizeBytes) this.evictOne();
     this.hits = withRoom(this.hits, key);
     this.hits[key] = 0;
@@ -79,6 +79,10 @@ export class S3Fifo implements Policy, Remembering {
 
   [REMEMBERS](key: number): boolean {
     return this.ghosts.has(key);
+  }
+
+  admits(sizeBytes: number): boolean {
+    return sizeBytes < this.smallCapacityBytes;
   }
 
   /** For a cache of which it has only a part. */

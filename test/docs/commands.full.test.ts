@@ -46,6 +46,9 @@ function standInsForTheReadersFiles(folder) {
   copyFileSync(CHAIN, join(folder, 'my.yaml'));
 }
 
+/** Their viewers watch for long, and they have many variants. */
+const LONG_WARM_UPS = ['thesis-players', 'video-caches'];
+
 /** The same command on a short run, and on the virtual clock unless it names an engine. */
 function shortened(args) {
   if (args[0] !== 'run' && args[0] !== 'sweep') return args;
@@ -58,6 +61,7 @@ function shortened(args) {
     'run.requests=20',
     '--set',
     'expect=[]',
+    ...(LONG_WARM_UPS.includes(args[1]) ? ['--set', 'run.warmup=10'] : []),
   ];
 }
 

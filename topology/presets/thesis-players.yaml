@@ -31,6 +31,7 @@ sweep:
     pin: { nodes.edge.pin: 12s }
     prefetch: { nodes.edge.prefetch: 1 }
     lookahead: { nodes.edge.policy: lookahead }
+    lookahead+pin: { nodes.edge.policy: lookahead, nodes.edge.pin: 12s }
     prefixes: { nodes.edge.role: proxy-a }
     cooperating: { nodes.edge.role: proxy-a, nodes.edge.siblings: all }
     lrlfu: { nodes.edge.role: proxy }

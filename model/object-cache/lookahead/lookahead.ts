@@ -13,8 +13,8 @@ import { Candidates } from './candidates.js';
 import { RENDITIONS } from './habits.js';
 import { segmentValue } from './segment-value.js';
 
-/** At each miss, and more for each eviction. On made-up logs, three times as many saved 0.1% of bytes. */
-const DRAWS = { miss: 3, eviction: 16 };
+/** At each miss, and more for each eviction. On a made-up log, half as many missed 0.1% more of its bytes. */
+const DRAWS = { miss: 6, eviction: 32 };
 /** Half of Redis's pool. Only the lowest few are ever evicted. */
 const CANDIDATES = 8;
 /** A miss earns its side this share of what a hit does, so that a side with no room can win some. */
@@ -60,14 +60,9 @@ export class Lookahead implements Policy, Remembering {
   }
 
   miss(key: number, sizeBytes: number, timeMs: number, request?: VideoRequest): boolean {
-    const { cache, others } = this;
+    const { cache } = this;
     this.credit(request !== undefined, MISS_CREDIT * sizeBytes);
-    if (!request) {
-      while (cache.freeBytes < sizeBytes && this.count > 0 && !this.areOthersOverTheirShare())
-        this.evictBelow(Infinity, timeMs);
-      others.resize(cache.capacityBytes - this.videoBytes);
-      return others.miss(key, sizeBytes);
-    }
+    if (!request) return this.missOther(key, sizeBytes, timeMs);
     if (!request.isPrefetch) this.follow(request, timeMs);
     this.describeNewcomer(key, request, timeMs);
     if (cache.freeBytes < sizeBytes && !this.makeRoom(sizeBytes, timeMs)) return false;
@@ -79,6 +74,16 @@ export class Lookahead implements Policy, Remembering {
 
   [REMEMBERS](key: number): boolean {
     return this.others[REMEMBERS](key);
+  }
+
+  private missOther(key: number, sizeBytes: number, nowMs: number): boolean {
+    const { cache, others } = this;
+    others.resize(this.othersShareBytes());
+    while (this.count > 0 && cache.freeBytes < sizeBytes && others.admits(sizeBytes)) {
+      if (this.areOthersOverTheirShare()) others.evictOne();
+      else this.evictBelow(Infinity, nowMs);
+    }
+    return others.miss(key, sizeBytes);
   }
 
   private follow(request: VideoRequest, nowMs: number): void {
@@ -96,10 +101,14 @@ export class Lookahead implements Policy, Remembering {
     credits.others /= 2;
   }
 
+  private othersShareBytes(): number {
+    const { video, others } = this.credits;
+    return this.cache.capacityBytes * (others / (video + others));
+  }
+
   private areOthersOverTheirShare(): boolean {
-    const { cache, credits } = this;
-    const othersBytes = cache.capacityBytes - cache.freeBytes - this.videoBytes;
-    return othersBytes * (credits.video + credits.others) > cache.capacityBytes * credits.others;
+    const { capacityBytes, freeBytes } = this.cache;
+    return capacityBytes - freeBytes - this.videoBytes > this.othersShareBytes();
   }
 
   /** Says whether the newcomer is worth more than what has to go. */
@@ -157,8 +166,9 @@ export class Lookahead implements Policy, Remembering {
       return segmentValue(habits, video, parts[at + RENDITION]!, index, idleMs, ceiling, nowMs);
     // Its miss costs a viewer a trip, as a segment's does, and it takes far less room.
     const meanBytes = this.videoBytes / Math.max(1, this.count);
-    const perMs = video.arrivals.perMs;
-    return (perMs || 1 / (idleMs + 1)) * Math.max(1, meanBytes / sizeBytes);
+    // A channel's playlist is asked for again and again, whoever arrives.
+    const perMs = Math.max(video.arrivals.perMs, 1 / (idleMs + 1));
+    return perMs * Math.max(1, meanBytes / sizeBytes);
   }
 
   private placeOf(key: number): number {

@@ -80,6 +80,23 @@ test.each(POLICIES)(
   },
 );
 
+test('lookahead keeps no more when ten times as many videos and viewers have passed', () => {
+  const cache = new ObjectCache(
+    { name: 'lookahead', create: objectPolicies.lookahead },
+    CAPACITY_BYTES,
+  );
+  const mostBytes = [0, 0];
+  for (let video = 0; video < 50_000; video++) {
+    let key = 0;
+    while (cache.knows(key)) key++;
+    const request = videoRequest(objectOf({ video, rendition: 0 }), `viewer ${video}`, false);
+    cache.requestVideo(key, SEGMENT_BYTES, 1000 * video, request);
+    const part = Number(video >= 5000);
+    if (video % 250 === 0) mostBytes[part] = Math.max(mostBytes[part], pack(cache.save()).length);
+  }
+  expect(mostBytes[1]).toBeLessThan(1.2 * mostBytes[0]);
+});
+
 test('a miss counts towards admitAfter though many others come between', () => {
   const { hits } = cacheOf('lru', { admitAfter: 2 });
   for (let number = 0; number < 500_000; number++) hits(number);
