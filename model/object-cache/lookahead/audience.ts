@@ -116,12 +116,12 @@ export class Audience {
       return (video.runs = staying).length > 0;
     });
     this.habits.review();
+    const most = Math.max(LEAST_REMEMBERED, heldObjects);
+    if (this.videos.size > this.watched.length + heldObjects + 2 * most) this.forgetAllBut(most);
     // No more than once for as many requests as there are videos, which bounds the work for each.
     if (this.requestsSinceUpdate < this.videos.size) return;
     this.requestsSinceUpdate = 0;
     for (const { arrivals } of this.videos.values()) this.calibration.update(arrivals, nowMs);
-    const most = Math.max(LEAST_REMEMBERED, heldObjects);
-    if (this.videos.size > this.watched.length + heldObjects + 2 * most) this.forgetAllBut(most);
   }
 
   /** A lone viewer's last segment is the last known one too, wherever that viewer stops. */

@@ -131,7 +131,7 @@ test.each([
   await expect(prepare(scenario([[0, 'a', [0, 1]]], edge), 'replay')).rejects.toThrow(message);
 });
 
-describe('on a cold cache 150 ms from the origin, hls.js', () => {
+describe('on a cold cache 100 ms from the origin, hls.js', () => {
   const far = {
     version: 2,
     catalog: {
@@ -143,7 +143,7 @@ describe('on a cold cache 150 ms from the origin, hls.js', () => {
     },
     nodes: {
       origin: { role: 'origin' },
-      edge: { role: 'cache', parent: 'origin', capacity: '1GB', link: { latency: '150ms' } },
+      edge: { role: 'cache', parent: 'origin', capacity: '1GB', link: { latency: '100ms' } },
       city: {
         role: 'community',
         parent: 'edge',
@@ -168,17 +168,17 @@ describe('on a cold cache 150 ms from the origin, hls.js', () => {
   test('gains bit rate by prefetch, at a cost in origin traffic', async () => {
     expect(await figuresWith()).toMatchInlineSnapshot(`
       {
-        "kbps": 3280,
-        "originBytes": 13438850,
-        "startupMs": 2411,
+        "kbps": 3187,
+        "originBytes": 12463850,
+        "startupMs": 1711,
         "unusedBytes": 0,
       }
     `);
     expect(await figuresWith('nodes.edge.prefetch=2')).toMatchInlineSnapshot(`
       {
-        "kbps": 3520,
-        "originBytes": 18227850,
-        "startupMs": 2411,
+        "kbps": 3953,
+        "originBytes": 19852850,
+        "startupMs": 1711,
         "unusedBytes": 4514000,
       }
     `);
@@ -190,7 +190,7 @@ describe('on a cold cache 150 ms from the origin, hls.js', () => {
     for (const each of settings) startupsMs.push((await figuresWith(...each)).startupMs);
     expect(startupsMs).toMatchInlineSnapshot(`
       [
-        2411,
+        1711,
         317,
         317,
       ]

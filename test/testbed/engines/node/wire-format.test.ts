@@ -14,6 +14,7 @@ const request = {
     isRetry: false,
     isOnlyIfCached: true,
     isForPlayer: true,
+    isPrefetch: true,
   },
   ...{
     traffic: 'copy',
