@@ -72,6 +72,13 @@ export class Framer {
     }
   }
 
+  /** What was held back of a body that has been cancelled will make no frame. */
+  dropCancelled(): void {
+    const span = this.spans[0];
+    if (span?.body.isCancelled && span.receivedBytes > span.body.deliveredBytes)
+      this.link.waste(span.body, span.receivedBytes - span.body.deliveredBytes);
+  }
+
   /**
    * On a shortcut: passes on what it has held back, if that is needed by now. Gives the soonest time
    * at which another frame can be, since bytes leave no faster than the last mile carries them.

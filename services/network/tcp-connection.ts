@@ -72,6 +72,7 @@ export class TcpConnection implements Connection, Application, Follower {
 
   wake(): void {
     const { path, sender } = this;
+    this.framer.dropCancelled();
     if (path.shortcut && sender) path.shortcut.run(sender);
     else sender?.wake();
   }

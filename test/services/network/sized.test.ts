@@ -1,6 +1,7 @@
 // A sized run sends bytes in bursts. With `run.frame` given it does not, which is the reference here.
 import { describe, expect, test } from 'vitest';
 import { median, sum } from '../../../model/statistics.js';
+import { runScenario } from '../../../testbed/index.js';
 import { faults } from '../../support/scenarios.js';
 import { openSimulation } from '../../support/simulation.js';
 
@@ -173,3 +174,20 @@ test('bytes that were on their way when a viewer gave up count as traffic', asyn
   const { sentBytes, bytesByTraffic } = sim.measurements.node('origin').links.get('c1');
   expect(bytesByTraffic.get('video') / sentBytes).toBeCloseTo(1448 / 1500, 2);
 });
+
+test.each([[[]], [['run.frame=64KiB']]])(
+  'a download that is given up ends then in the access log (%j)',
+  async (set) => {
+    const rows = [];
+    const slow = ['nodes.edge.link.latency=400ms', 'nodes.c1.abr=5Mbps', 'nodes.c1.patience=3s'];
+    const overrides = Object.fromEntries([...slow, ...set].map((each) => each.split('=')));
+    await runScenario(CITY, {
+      engine: 'sim',
+      set: { ...overrides, 'run.requests': 1, 'run.duration': '30s' },
+      onExchange: (row) => rows.push(row),
+    });
+    const [first] = rows.filter(({ node }) => node === 'edge');
+    expect(first.size).toBeGreaterThan(0);
+    expect(first.durationMs).toBeCloseTo(3000, -3);
+  },
+);
