@@ -103,13 +103,7 @@ export class ViewerPaths {
       latencyMs: rough(latencyMs + traceLatencyMs(lastMile?.down, 0)),
       queueBytes: Math.round(bytesPerMs * queueMs),
     };
-    const key = [
-      bytesPerMs,
-      loss,
-      path.latencyMs,
-      path.queueBytes,
-      ...Object.values(link.tcp),
-    ].join();
+    const key = JSON.stringify(path);
     const create = (): PathCalibration => new PathCalibration(path, world.catalog.segmentMs);
     return { estimate, calibration: ensure(this.calibrations, key, create) };
   }

@@ -34,7 +34,9 @@ describe.each(['sim', 'replay'])('on %s', (engine) => {
     const rows = rowsIn(out);
     const at = (name) => rows.filter(({ node }) => node === name);
     expect(at('edge')).toHaveLength(nodes.edge.requests);
-    expect(at('edge').filter(({ cacheStatus }) => cacheStatus === 'hit')).toHaveLength(nodes.edge.hits);
+    expect(at('edge').filter(({ cacheStatus }) => cacheStatus === 'hit')).toHaveLength(
+      nodes.edge.hits,
+    );
     expect(sum(at('origin').map(({ sentBytes }) => +sentBytes))).toBe(totals.originBytes);
     expect(at('origin')[0]).toMatchObject({
       from: 'edge',

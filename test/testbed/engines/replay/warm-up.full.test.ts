@@ -17,11 +17,14 @@ async function runs(engine, ...set) {
   return all;
 }
 
+let longRuns;
+const longOnSim = () => (longRuns ??= runs('sim', 'run.duration=300s'));
+
 test(
   'on sim the first fifty seconds spare the origin as the rest do',
   { timeout: 900_000 },
   async () => {
-    const long = await runs('sim', 'run.duration=300s');
+    const long = await longOnSim();
     const steps = long.flatMap(({ result }) => result.timeline);
     const first = offload(steps.filter(({ atMs }) => atMs < PRESET_MS));
     const rest = offload(steps.filter(({ atMs }) => atMs >= PRESET_MS));
@@ -51,9 +54,9 @@ test(
   'the preset’s byte hits are those of a long run, though its rows’ are not',
   { timeout: 300_000 },
   async () => {
-    const { result, rows } = await run('cdn', 'sim');
-    const long = (await run('cdn', 'sim', ['run.duration=600s', 'faults=[]'])).result;
-    expect(Math.abs(result.totals.byteHitRatio - long.totals.byteHitRatio)).toBeLessThan(0.03);
-    expect(byteHits(rows)).toBeGreaterThan(long.totals.byteHitRatio + 0.03);
+    const meanHits = (all) => sum(all.map(({ result }) => result.totals.byteHitRatio)) / all.length;
+    const [short, long] = [await runs('sim'), await longOnSim()];
+    expect(Math.abs(meanHits(short) - meanHits(long))).toBeLessThan(0.03);
+    expect(byteHits(short.flatMap(({ rows }) => rows))).toBeGreaterThan(meanHits(long) + 0.03);
   },
 );
