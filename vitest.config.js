@@ -8,6 +8,7 @@ export default defineConfig({
           name: 'virtual',
           include: ['test/**/*.test.ts'],
           exclude: ['test/**/*.{live,full}.test.ts'],
+          tags: [{ name: 'slow', description: 'Takes seconds, so `npm test` leaves it out.' }],
           testTimeout: 120_000,
           hookTimeout: 120_000,
           isolate: false,

@@ -4,44 +4,62 @@ import { expect, test } from 'vitest';
 import { cli, eventually, startCli } from '../support/cli.js';
 import { CHAIN, scratchFolder } from '../support/scenarios.js';
 
-test('init writes a preset that check accepts, and never overwrites', async () => {
-  const cwd = scratchFolder();
-  expect((await cli(['presets'])).stdout).toMatch(/^demo +The whole cooperative tree/m);
-  expect((await cli(['init', 'demo'], { cwd })).status).toBe(0);
-  expect((await cli(['check', 'demo.yaml'], { cwd })).stdout).toMatch(/a6 +proxy-a +under b2/);
-  writeFileSync(join(cwd, 'demo.yaml'), 'mine');
-  expect(await cli(['init', 'demo'], { cwd })).toMatchObject({
-    status: 2,
-    stderr: expect.stringMatching(/exists/),
-  });
-  expect(readFileSync(join(cwd, 'demo.yaml'), 'utf8')).toBe('mine');
-});
+test(
+  'init writes a preset that check accepts, and never overwrites',
+  { tags: 'slow' },
+  async () => {
+    const cwd = scratchFolder();
+    expect((await cli(['presets'])).stdout).toMatch(/^demo +The whole cooperative tree/m);
+    expect((await cli(['init', 'demo'], { cwd })).status).toBe(0);
+    expect((await cli(['check', 'demo.yaml'], { cwd })).stdout).toMatch(/a6 +proxy-a +under b2/);
+    writeFileSync(join(cwd, 'demo.yaml'), 'mine');
+    expect(await cli(['init', 'demo'], { cwd })).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/exists/),
+    });
+    expect(readFileSync(join(cwd, 'demo.yaml'), 'utf8')).toBe('mine');
+  },
+);
 
 test.each([
   [['run', 'dmeo'], /Did you mean "demo"/],
   [['run', 'missing.yaml'], /no such file/],
   [['run', 'demo', '--engine', 'real'], /Allowed choices/],
   [['run', 'demo', '--set', 'run.duration=1000d'], /at most 5,000,000/],
-])('%j exits with 2, without a stack trace or a folder', async (args, message) => {
-  const cwd = scratchFolder();
-  const { status, stdout, stderr } = await cli(args, { cwd });
-  expect([status, stdout]).toEqual([2, '']);
-  expect(stderr).toMatch(message);
-  expect(stderr).not.toMatch(/^\s+at /m);
-  expect(readdirSync(cwd)).toEqual([]);
-});
+])(
+  '%j exits with 2, without a stack trace or a folder',
+  { tags: 'slow' },
+  async (args, message) => {
+    const cwd = scratchFolder();
+    const { status, stdout, stderr } = await cli(args, { cwd });
+    expect([status, stdout]).toEqual([2, '']);
+    expect(stderr).toMatch(message);
+    expect(stderr).not.toMatch(/^\s+at /m);
+    expect(readdirSync(cwd)).toEqual([]);
+  },
+);
 
-test('--json prints result.json alone, and a second run leaves the first alone', async () => {
-  const out = join(scratchFolder(), 'out');
-  const args = ['run', CHAIN, '--engine', 'replay', '--json', '--out', out];
-  const first = await cli(args);
-  const second = await cli([...args, '--seed', '2', '--set', 'expect=[totals.byteHitRatio > 99%]']);
-  expect([first.status, second.status]).toEqual([0, 1]);
-  expect(readFileSync(join(out, 'result.json'), 'utf8')).toBe(first.stdout);
-  expect(second.stderr).toMatch(/NOT MET/);
-  const inner = /^Results: (.*)$/m.exec(second.stderr)[1];
-  expect(JSON.parse(readFileSync(join(inner, 'result.json'), 'utf8')).seed).toBe(2);
-});
+test(
+  '--json prints result.json alone, and a second run leaves the first alone',
+  { tags: 'slow' },
+  async () => {
+    const out = join(scratchFolder(), 'out');
+    const args = ['run', CHAIN, '--engine', 'replay', '--json', '--out', out];
+    const first = await cli(args);
+    const second = await cli([
+      ...args,
+      '--seed',
+      '2',
+      '--set',
+      'expect=[totals.byteHitRatio > 99%]',
+    ]);
+    expect([first.status, second.status]).toEqual([0, 1]);
+    expect(readFileSync(join(out, 'result.json'), 'utf8')).toBe(first.stdout);
+    expect(second.stderr).toMatch(/NOT MET/);
+    const inner = /^Results: (.*)$/m.exec(second.stderr)[1];
+    expect(JSON.parse(readFileSync(join(inner, 'result.json'), 'utf8')).seed).toBe(2);
+  },
+);
 
 test('a live run of months is announced with its alternatives', async () => {
   const { stdout } = await cli(['check', 'thesis-single']);
@@ -50,7 +68,7 @@ test('a live run of months is announced with its alternatives', async () => {
   );
 });
 
-test('Ctrl-C keeps the results so far, marked partial', async () => {
+test('Ctrl-C keeps the results so far, marked partial', { tags: 'slow' }, async () => {
   const out = scratchFolder();
   const { child, output, done } = startCli([
     'run',

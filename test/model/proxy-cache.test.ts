@@ -102,7 +102,7 @@ describe('section 2.2.3.2, cache B', () => {
   });
 });
 
-test('makes the decisions of a plain scan, across a snapshot too', () => {
+test('makes the decisions of a plain scan, across a snapshot too', { tags: 'slow' }, () => {
   const options = fc.record({
     policy: fc.constantFrom('lrlfu', 'lru-i'),
     prefixSegments: fc.option(fc.nat(30), { nil: undefined, freq: 3 }),

@@ -168,7 +168,7 @@ describe('placement', () => {
     expect(evaluate(system, placement).cost).toBeCloseTo(cost, 6);
   });
 
-  test('agrees with brute force, for all together and for one alone', () => {
+  test('agrees with brute force, for all together and for one alone', { tags: 'slow' }, () => {
     const three = <Item>(item: fc.Arbitrary<Item>) =>
       fc.array(item, { minLength: 3, maxLength: 3 });
     const kind = fc.record({

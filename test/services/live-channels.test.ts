@@ -97,13 +97,17 @@ describe('live-event', () => {
     return [...counts.values()];
   }
 
-  test('each segment leaves the origin once for each rendition asked for', async () => {
-    const counts = await departures();
-    expect(counts.length).toBeGreaterThan(12);
-    expect(new Set(counts)).toEqual(new Set([1]));
-  });
+  test(
+    'each segment leaves the origin once for each rendition asked for',
+    { tags: 'slow' },
+    async () => {
+      const counts = await departures();
+      expect(counts.length).toBeGreaterThan(12);
+      expect(new Set(counts)).toEqual(new Set([1]));
+    },
+  );
 
-  test('without request coalescing there is a stampede', async () => {
+  test('without request coalescing there is a stampede', { tags: 'slow' }, async () => {
     expect(
       Math.max(...(await departures('nodes.shield.coalesce=false', 'nodes.edge.coalesce=false'))),
     ).toBeGreaterThan(10);

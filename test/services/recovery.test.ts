@@ -5,17 +5,21 @@ import { openSimulation } from '../support/simulation.js';
 
 const of = (community, rows) => rows.filter((row) => row.community === community);
 
-test('a fault on one link leaves an unrelated branch exactly as it was', async () => {
-  const settings = ['run.duration=8s'];
-  const quiet = await run('demo', 'sim', settings);
-  const hit = await run('demo', 'sim', [
-    ...settings,
-    faults({ at: '2s', for: '3s', cut: ['origin', 'b1'] }),
-  ]);
-  for (const community of ['c4', 'c5', 'c6'])
-    expect(of(community, hit.rows)).toEqual(of(community, quiet.rows));
-  expect(of('c1', hit.rows)).not.toEqual(of('c1', quiet.rows));
-});
+test(
+  'a fault on one link leaves an unrelated branch exactly as it was',
+  { tags: 'slow' },
+  async () => {
+    const settings = ['run.duration=8s'];
+    const quiet = await run('demo', 'sim', settings);
+    const hit = await run('demo', 'sim', [
+      ...settings,
+      faults({ at: '2s', for: '3s', cut: ['origin', 'b1'] }),
+    ]);
+    for (const community of ['c4', 'c5', 'c6'])
+      expect(of(community, hit.rows)).toEqual(of(community, quiet.rows));
+    expect(of('c1', hit.rows)).not.toEqual(of('c1', quiet.rows));
+  },
+);
 
 test('lost frames are sent again by their connection', async () => {
   const { result } = await run(CHAIN, 'sim', ['links.4.loss=2%']);
@@ -26,7 +30,7 @@ test('lost frames are sent again by their connection', async () => {
   expect(result.totals.stalls).toBeLessThan(retransmissions / 2);
 });
 
-test('a transfer resumes at the first missing block', async () => {
+test('a transfer resumes at the first missing block', { tags: 'slow' }, async () => {
   const overrides = ['catalog.length={min: 20s, max: 20s}', 'nodes.c*.buffer=1s', 'run.warmup=0'];
   const sim = await openSimulation(CHAIN, [
     ...overrides,

@@ -45,7 +45,7 @@ describe('after a loss (RFC 9438)', () => {
     expect(recoveredFrom(1000)).toMatchObject({ windowPackets: 700, isInSlowStart: false });
   });
 
-  test('it follows C (t − K)³ + W_max (4.2)', () => {
+  test('it follows C (t − K)³ + W_max (4.2)', { tags: 'slow' }, () => {
     const cubic = recoveredFrom(1000);
     const k = Math.cbrt(300 / 0.4);
     for (let second = 1; second <= 15; second++) {

@@ -45,6 +45,7 @@ describe('a fetch belongs to its object', () => {
 describe('requests', () => {
   test.each([[[]], [['nodes.edge={ role: proxy, parent: origin, capacity: 1GB }']]])(
     'for whole videos are one for each viewer, however many watch at once (%j)',
+    { tags: 'slow' },
     async (set) => {
       expect((await sim('many-sessions', ...set)).nodes.edge.requests).toBe(9000);
     },
@@ -65,21 +66,25 @@ describe('requests', () => {
       'two tiers',
       ['nodes.top={ role: cache, parent: origin, capacity: 30MB }', 'nodes.edge.parent=top'],
     ],
-  ])("through %s bring the origin's bytes on replay that they do on sim", async (_, set) => {
-    const apart = [
-      'transport=ideal',
-      'catalog.videos=30',
-      'nodes.city.arrivals=0.1/h',
-      'run.requests=60',
-      ...set,
-    ];
-    const [replayed, simulated] = [
-      await on('replay', 'origin-requests', ...apart),
-      await sim('origin-requests', ...apart),
-    ];
-    expect(replayed.totals.originOffload).toBeGreaterThan(0.1);
-    expect(replayed.totals.originBytes / simulated.totals.originBytes).toBeCloseTo(1, 1);
-  });
+  ])(
+    "through %s bring the origin's bytes on replay that they do on sim",
+    { tags: 'slow' },
+    async (_, set) => {
+      const apart = [
+        'transport=ideal',
+        'catalog.videos=30',
+        'nodes.city.arrivals=0.1/h',
+        'run.requests=60',
+        ...set,
+      ];
+      const [replayed, simulated] = [
+        await on('replay', 'origin-requests', ...apart),
+        await sim('origin-requests', ...apart),
+      ];
+      expect(replayed.totals.originOffload).toBeGreaterThan(0.1);
+      expect(replayed.totals.originBytes / simulated.totals.originBytes).toBeCloseTo(1, 1);
+    },
+  );
 });
 
 describe('a hit', () => {
@@ -95,7 +100,7 @@ describe('a hit', () => {
   test.each([
     ['small-live-cache', []],
     ['video-ttl', ['nodes.edge.ttl=1h', 'catalog.videos=20']],
-  ])('is what the origin did not send, in %s', async (name, set) => {
+  ])('is what the origin did not send, in %s', { tags: 'slow' }, async (name, set) => {
     const { totals } = await sim(name, ...set);
     expect(totals.originOffload).toBeGreaterThan(0.5);
     expect(totals.byteHitRatio).toBeCloseTo(totals.originOffload, 6);
@@ -103,7 +108,7 @@ describe('a hit', () => {
 
   test.each(
     ['sim', 'replay'].flatMap((engine) => ['video', 'segment'].map((unit) => [engine, unit])),
-  )('is never past its ttl, on %s in a cache of %ss', async (engine, unit) => {
+  )('is never past its ttl, on %s in a cache of %ss', { tags: 'slow' }, async (engine, unit) => {
     const { totals, nodes } = await on(engine, 'video-ttl', `nodes.edge.unit=${unit}`);
     expect([nodes.edge.servedBytes.hit, nodes.edge.expirations > 1000]).toEqual([0, true]);
     expect(totals.originOffload).toBeLessThan(0.01);
@@ -124,7 +129,7 @@ describe('a fault after the last arrival', () => {
     { kill: 'origin' },
     { pause: 'origin' },
     { degrade: ['origin', 'city'], bandwidth: '1Mbps' },
-  ])('strikes those who still watch: %j', async (effect) => {
+  ])('strikes those who still watch: %j', { tags: 'slow' }, async (effect) => {
     const result = await sim('late-fault', faults({ at: '30s', for: '20s', ...effect }));
     expect(result.totals.stalls).toBeGreaterThanOrEqual(20);
     expect(result.faults).toMatchObject([{ id: '0.0', atMs: 30_000, viewersAffected: 20 }]);

@@ -11,15 +11,19 @@ describe.each(['ideal', 'tcp', '{ congestion: bbr }'])('on %s', (transport) => {
     (await run(fixture(`delivery/${name}.yaml`), 'sim', [`transport=${transport}`, ...overrides]))
       .result;
 
-  test.each(['16MiB', '100kB'])('a block larger than a queue of %s arrives', async (queue) => {
-    const { totals } = await sim(
-      'large-block',
-      `links=[{ between: [origin, c1], queue: ${queue} }]`,
-    );
-    expect(totals).toMatchObject({ started: 5, failed: 0, stalls: 0 });
-  });
+  test.each(['16MiB', '100kB'])(
+    'a block larger than a queue of %s arrives',
+    { tags: 'slow' },
+    async (queue) => {
+      const { totals } = await sim(
+        'large-block',
+        `links=[{ between: [origin, c1], queue: ${queue} }]`,
+      );
+      expect(totals).toMatchObject({ started: 5, failed: 0, stalls: 0 });
+    },
+  );
 
-  test('video plays through a last mile with a small queue', async () => {
+  test('video plays through a last mile with a small queue', { tags: 'slow' }, async () => {
     const { totals, communities } = await sim('last-mile-queue', 'nodes.c1.access.queue=30kB');
     expect(totals).toMatchObject({ failed: 0, stalls: 0 });
     expect(totals.lastMileDrops > 0).toBe(transport !== 'ideal');
@@ -32,7 +36,7 @@ describe.each(['ideal', 'tcp', '{ congestion: bbr }'])('on %s', (transport) => {
     expect(sum(timeline.slice(15).map((step) => step.stalls))).toBe(0);
   });
 
-  test('later blocks in the cache do not hold up the first', async () => {
+  test('later blocks in the cache do not hold up the first', { tags: 'slow' }, async () => {
     const short = 'run.duration=20s';
     const warm = await sim('cached-blocks-first', short);
     const empty = await sim('cached-blocks-first', short, 'nodes.b1.capacity=1B');
@@ -43,17 +47,26 @@ describe.each(['ideal', 'tcp', '{ congestion: bbr }'])('on %s', (transport) => {
     [[]],
     [['nodes.c1.access={ loss: 5% }']],
     [[faults({ at: '3s', for: '500ms', every: '2s', cut: ['c1', 'p1'], oneWay: true })]],
-  ])('with nothing from the origin every byte is a hit, under %j', async (overrides) => {
-    const { totals } = await sim(
-      'lost-open',
-      'run.duration=20s',
-      'nodes.c1.patience=2min',
-      ...overrides,
-    );
-    expect(totals).toMatchObject({ originBytes: 0, byteHitRatio: 1, originOffload: 1, failed: 0 });
-  });
+  ])(
+    'with nothing from the origin every byte is a hit, under %j',
+    { tags: 'slow' },
+    async (overrides) => {
+      const { totals } = await sim(
+        'lost-open',
+        'run.duration=20s',
+        'nodes.c1.patience=2min',
+        ...overrides,
+      );
+      expect(totals).toMatchObject({
+        originBytes: 0,
+        byteHitRatio: 1,
+        originOffload: 1,
+        failed: 0,
+      });
+    },
+  );
 
-  test('a cache counts what it sent by where it had it from', async () => {
+  test('a cache counts what it sent by where it had it from', { tags: 'slow' }, async () => {
     const surge = faults({ at: '2s', for: '1s', surge: 'c1', factor: 11, video: 99 });
     const { result } = await run(CHAIN, 'sim', [
       `transport=${transport}`,
@@ -90,7 +103,7 @@ describe.each(['ideal', 'tcp', '{ congestion: bbr }'])('on %s', (transport) => {
     'run.payload=sized',
   ];
 
-  test("a cluster's nodes share the link from the origin", async () => {
+  test("a cluster's nodes share the link from the origin", { tags: 'slow' }, async () => {
     const { result } = await run('cluster', 'sim', narrowCluster(0));
     const used = result.links.filter(
       ({ from, bytesByTraffic }) => from === 'origin' && Object.keys(bytesByTraffic).length > 0,
@@ -100,7 +113,7 @@ describe.each(['ideal', 'tcp', '{ congestion: bbr }'])('on %s', (transport) => {
     expect(sum(used.map(({ meanMbps }) => meanMbps))).toBeGreaterThan(0.7);
   });
 
-  test("a cluster's nodes share the link to the viewers", async () => {
+  test("a cluster's nodes share the link to the viewers", { tags: 'slow' }, async () => {
     let bytes = 0;
     const watch = ({ name }, service) => {
       if (name !== 'c1') return;

@@ -47,33 +47,37 @@ describe('a server with workers', () => {
     expect(nodes.origin.peakBacklog).toBe(0);
   });
 
-  test('does the work of those who have left, and says so everywhere', async () => {
-    const { result, nodes, totals } = await busy({
-      'nodes.origin.workers': 1,
-      'nodes.origin.backlog': 30,
-      'nodes.city.patience': '1s',
-    });
-    expect(nodes.origin.peakBacklog).toBe(30);
-    expect(nodes.origin.workMs).toBe(100 * (400 - nodes.origin.responses[503]));
-    expect(nodes.origin.wastedWork).toBeCloseTo(1 - (100 * totals.started) / nodes.origin.workMs);
-    expect(nodes.origin.wastedWork).toBeGreaterThan(0.8);
-    const steps = result.timeline.map(({ tiers }) => tiers[0]);
-    expect(sum(steps.map(({ responses }) => responses[503] ?? 0))).toBe(
-      nodes.origin.responses[503],
-    );
-    expect(sum(result.timeline.map((step) => step.neededRequests))).toBe(400);
-    expect(steps[5].peakBacklog).toBe(30);
-    expect(summarise(result)).toMatch(/^origin +400 +1\.00 +30 +\d+\.\d% +\d+ × 503/m);
-    for (const text of ['Servers', 'Backlog', 'Wasted work', 'Errors', 'origin 503'])
-      expect(renderReport(result)).toContain(text);
-    const metrics = metricsText(result);
-    expect(metrics).toContain(
-      `responses_total{node="origin",status="503"} ${nodes.origin.responses[503]}`,
-    );
-    expect(metricsText({ ...result, timeline: result.timeline.slice(0, 6) })).toContain(
-      'tier_backlog{tier="origin"} 30',
-    );
-  });
+  test(
+    'does the work of those who have left, and says so everywhere',
+    { tags: 'slow' },
+    async () => {
+      const { result, nodes, totals } = await busy({
+        'nodes.origin.workers': 1,
+        'nodes.origin.backlog': 30,
+        'nodes.city.patience': '1s',
+      });
+      expect(nodes.origin.peakBacklog).toBe(30);
+      expect(nodes.origin.workMs).toBe(100 * (400 - nodes.origin.responses[503]));
+      expect(nodes.origin.wastedWork).toBeCloseTo(1 - (100 * totals.started) / nodes.origin.workMs);
+      expect(nodes.origin.wastedWork).toBeGreaterThan(0.8);
+      const steps = result.timeline.map(({ tiers }) => tiers[0]);
+      expect(sum(steps.map(({ responses }) => responses[503] ?? 0))).toBe(
+        nodes.origin.responses[503],
+      );
+      expect(sum(result.timeline.map((step) => step.neededRequests))).toBe(400);
+      expect(steps[5].peakBacklog).toBe(30);
+      expect(summarise(result)).toMatch(/^origin +400 +1\.00 +30 +\d+\.\d% +\d+ × 503/m);
+      for (const text of ['Servers', 'Backlog', 'Wasted work', 'Errors', 'origin 503'])
+        expect(renderReport(result)).toContain(text);
+      const metrics = metricsText(result);
+      expect(metrics).toContain(
+        `responses_total{node="origin",status="503"} ${nodes.origin.responses[503]}`,
+      );
+      expect(metricsText({ ...result, timeline: result.timeline.slice(0, 6) })).toContain(
+        'tier_backlog{tier="origin"} 30',
+      );
+    },
+  );
 
   test('keeps its backlog in the timeline while nothing moves', async () => {
     const set = {

@@ -41,16 +41,20 @@ const ONE_VIDEO = {
 };
 
 describe('batch-patching', () => {
-  test.each(RATES)('is within 3% of the equations at %s', async (rate, requests) => {
-    const { result } = await run(ONE_VIDEO, 'sim', [
-      `nodes.viewers.arrivals=${rate}`,
-      lasting(requests),
-    ]);
-    expectAsPredicted(result, 0.03);
-    // The links count for themselves.
-    const { backboneMbps } = figuresOf(result, 'proxy').predicted;
-    expect(linkOf(result, 'origin', 'proxy').meanMbps / backboneMbps).toBeCloseTo(1, 1);
-  });
+  test.each(RATES)(
+    'is within 3% of the equations at %s',
+    { tags: 'slow' },
+    async (rate, requests) => {
+      const { result } = await run(ONE_VIDEO, 'sim', [
+        `nodes.viewers.arrivals=${rate}`,
+        lasting(requests),
+      ]);
+      expectAsPredicted(result, 0.03);
+      // The links count for themselves.
+      const { backboneMbps } = figuresOf(result, 'proxy').predicted;
+      expect(linkOf(result, 'origin', 'proxy').meanMbps / backboneMbps).toBeCloseTo(1, 1);
+    },
+  );
 
   test.each([
     ['batching', 'scheme=batching'],
@@ -61,7 +65,7 @@ describe('batch-patching', () => {
     ['cached patches and no batches', 'patches=cached', 'scheme=patching'],
     ['no delay', 'delay=0s'],
     ['a delay that does not divide the batch', 'prefix=4s', 'delay=2s'],
-  ])('delivers with %s', async (_, ...settings) => {
+  ])('delivers with %s', { tags: 'slow' }, async (_, ...settings) => {
     const { result } = await run(
       ONE_VIDEO,
       'sim',
@@ -91,52 +95,64 @@ describe('batch-patching', () => {
 });
 
 describe('skyscraper', () => {
-  test.each(RATES)('is within 3% of the equations at %s', async (rate, requests) => {
-    const { result } = await run('skyscraper', 'sim', [
-      'catalog={videos: 1, length: {min: 13s, max: 13s}, bitrate: 100kbps, block: 1s}',
-      'nodes.origin.skyscraper={segments: 5, leading: 3, width: 4}',
-      'nodes.city.capacity=5 blocks',
-      `nodes.city-viewers.arrivals=${rate}`,
-      'nodes.town.capacity=0 blocks',
-      'nodes.town-viewers.arrivals=0.001/d',
-      lasting(requests),
-    ]);
-    expectAsPredicted(result, 0.03);
-  });
+  test.each(RATES)(
+    'is within 3% of the equations at %s',
+    { tags: 'slow' },
+    async (rate, requests) => {
+      const { result } = await run('skyscraper', 'sim', [
+        'catalog={videos: 1, length: {min: 13s, max: 13s}, bitrate: 100kbps, block: 1s}',
+        'nodes.origin.skyscraper={segments: 5, leading: 3, width: 4}',
+        'nodes.city.capacity=5 blocks',
+        `nodes.city-viewers.arrivals=${rate}`,
+        'nodes.town.capacity=0 blocks',
+        'nodes.town-viewers.arrivals=0.001/d',
+        lasting(requests),
+      ]);
+      expectAsPredicted(result, 0.03);
+    },
+  );
 
-  test("shares the origin's channels between regions, in the paper's layout", async () => {
-    const { result } = await run('skyscraper', 'sim', [
-      'catalog={videos: 1, length: {min: 189 blocks, max: 189 blocks}, bitrate: 100kbps, block: 500ms}',
-      'nodes.origin.skyscraper={}',
-      'nodes.city.capacity=13 blocks',
-      'nodes.town.capacity=0 blocks',
-      'nodes.*-viewers.arrivals=0.5/s',
-      lasting(300),
-    ]);
-    expect(result.totals).toMatchObject({ ...CLEAN, peakStreams: 3 });
-    expect(result.totals.peakBufferMs).toBeLessThanOrEqual(72 * 500);
-    expect(Object.keys(result.communities['town-viewers'].byPrefixFrom)).toEqual(['origin']);
-    const overLinks = ['city', 'town'].map((to) => linkOf(result, 'origin', to).meanMbps / 0.1);
-    expect(figuresOf(result, 'origin').measured.listenedChannels).toBeLessThan(
-      0.7 * (overLinks[0] + overLinks[1]),
-    );
-  });
+  test(
+    "shares the origin's channels between regions, in the paper's layout",
+    { tags: 'slow' },
+    async () => {
+      const { result } = await run('skyscraper', 'sim', [
+        'catalog={videos: 1, length: {min: 189 blocks, max: 189 blocks}, bitrate: 100kbps, block: 500ms}',
+        'nodes.origin.skyscraper={}',
+        'nodes.city.capacity=13 blocks',
+        'nodes.town.capacity=0 blocks',
+        'nodes.*-viewers.arrivals=0.5/s',
+        lasting(300),
+      ]);
+      expect(result.totals).toMatchObject({ ...CLEAN, peakStreams: 3 });
+      expect(result.totals.peakBufferMs).toBeLessThanOrEqual(72 * 500);
+      expect(Object.keys(result.communities['town-viewers'].byPrefixFrom)).toEqual(['origin']);
+      const overLinks = ['city', 'town'].map((to) => linkOf(result, 'origin', to).meanMbps / 0.1);
+      expect(figuresOf(result, 'origin').measured.listenedChannels).toBeLessThan(
+        0.7 * (overLinks[0] + overLinks[1]),
+      );
+    },
+  );
 
-  test('queues requests when channels run out, which delays starts and stalls nobody', async () => {
-    const patient = [SIZED, 'nodes.*-viewers.patience=1min'];
-    const free = await run('skyscraper', 'sim', patient);
-    const { result, rows } = await run('skyscraper', 'sim', [
-      ...patient,
-      'nodes.origin.skyscraper.channels=5',
-    ]);
-    const origin = figuresOf(result, 'origin');
-    expect(figuresOf(free.result, 'origin').queuedRequests).toBe(0);
-    expect(origin.queuedRequests).toBeGreaterThan(50);
-    expect(origin.measured.reservedChannels).toBeLessThanOrEqual(5.1);
-    expect(result.totals).toMatchObject(CLEAN);
-    expect(result.totals.peakStreams).toBeLessThanOrEqual(3);
-    expect(medianStartupMs(rows)).toBeGreaterThan(medianStartupMs(free.rows) + 500);
-  });
+  test(
+    'queues requests when channels run out, which delays starts and stalls nobody',
+    { tags: 'slow' },
+    async () => {
+      const patient = [SIZED, 'nodes.*-viewers.patience=1min'];
+      const free = await run('skyscraper', 'sim', patient);
+      const { result, rows } = await run('skyscraper', 'sim', [
+        ...patient,
+        'nodes.origin.skyscraper.channels=5',
+      ]);
+      const origin = figuresOf(result, 'origin');
+      expect(figuresOf(free.result, 'origin').queuedRequests).toBe(0);
+      expect(origin.queuedRequests).toBeGreaterThan(50);
+      expect(origin.measured.reservedChannels).toBeLessThanOrEqual(5.1);
+      expect(result.totals).toMatchObject(CLEAN);
+      expect(result.totals.peakStreams).toBeLessThanOrEqual(3);
+      expect(medianStartupMs(rows)).toBeGreaterThan(medianStartupMs(free.rows) + 500);
+    },
+  );
 
   test('delivers videos whose length is no multiple of the layout', async () => {
     const { result } = await run('skyscraper', 'sim', [

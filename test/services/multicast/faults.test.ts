@@ -16,7 +16,7 @@ describe.each([
   const runWith = (...overrides: string[]) => run(preset, 'sim', [...base, ...overrides]);
   const during = (fault: object) => faults({ at: '10s', for: '3s', ...fault });
 
-  test.each([0, 1])('repairs lost frames by unicast, on hop %d', async (hop) => {
+  test.each([0, 1])('repairs lost frames by unicast, on hop %d', { tags: 'slow' }, async (hop) => {
     const link = [
       ['origin', proxy],
       [proxy, viewers],
@@ -45,7 +45,7 @@ describe.each([
     { pause: viewers },
     { cut: ['origin', proxy] },
     { cut: [proxy, viewers] },
-  ])('recovers from %j, and shares again', async (fault) => {
+  ])('recovers from %j, and shares again', { tags: 'slow' }, async (fault) => {
     const { result, rows } = await runWith(during(fault));
     const later = arrivedBetween(rows, 15_000, Infinity);
     expect(later.length).toBeGreaterThan(10);

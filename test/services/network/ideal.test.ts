@@ -17,19 +17,23 @@ test.each([
     0.4,
   ],
   ['a busy link to the viewers', ['links.2.bandwidth=400Mbps', 'links.0.bandwidth=10Gbps'], 1],
-])('over %s, joined frames keep start-up within 1%', async (_, links, mostShare) => {
-  const measure = async (...set: string[]) => {
-    const sim = await openSimulation(fixture('nginx-chain.yaml'), [...CROWD, ...links, ...set]);
-    await sim.finish();
-    const startupsMs = sim.measurements.ledger
-      .rows(Infinity)
-      .map((row) => row.startupMs)
-      .sort((a, b) => a - b);
-    return { startupsMs, messages: sim.transmissions.length };
-  };
-  const [joined, single] = [await measure(), await measure('run.frame=64KiB')];
-  expect(joined.messages / single.messages).toBeLessThan(mostShare);
-  for (const rank of [10, 50, 95]) {
-    expect(Math.abs(joined.startupsMs[rank] / single.startupsMs[rank] - 1)).toBeLessThan(0.01);
-  }
-});
+])(
+  'over %s, joined frames keep start-up within 1%',
+  { tags: 'slow' },
+  async (_, links, mostShare) => {
+    const measure = async (...set: string[]) => {
+      const sim = await openSimulation(fixture('nginx-chain.yaml'), [...CROWD, ...links, ...set]);
+      await sim.finish();
+      const startupsMs = sim.measurements.ledger
+        .rows(Infinity)
+        .map((row) => row.startupMs)
+        .sort((a, b) => a - b);
+      return { startupsMs, messages: sim.transmissions.length };
+    };
+    const [joined, single] = [await measure(), await measure('run.frame=64KiB')];
+    expect(joined.messages / single.messages).toBeLessThan(mostShare);
+    for (const rank of [10, 50, 95]) {
+      expect(Math.abs(joined.startupsMs[rank] / single.startupsMs[rank] - 1)).toBeLessThan(0.01);
+    }
+  },
+);

@@ -70,14 +70,18 @@ describe.each([
   ['one bit rate', ['catalog.ladder=null', 'catalog.bitrate=3Mbps', 'nodes.c1.abr=null'], 0.2],
   ['BBR', ['transport.congestion=bbr'], 0.1],
 ])('over %s', (_, set, mostEvents) => {
-  test('starts are within 1% and downloads within 3%, for less work', async () => {
-    const [joined, single] = await both(...set);
-    for (const figure of [median, sum])
-      expect(gap(figure(joined.startupsMs), figure(single.startupsMs))).toBeLessThan(0.01);
-    expect(gap(joined.downloadMs, single.downloadMs)).toBeLessThan(0.03);
-    expect(joined.retries).toBeLessThanOrEqual(single.retries);
-    expect(joined.events / single.events).toBeLessThan(mostEvents);
-  });
+  test(
+    'starts are within 1% and downloads within 3%, for less work',
+    { tags: 'slow' },
+    async () => {
+      const [joined, single] = await both(...set);
+      for (const figure of [median, sum])
+        expect(gap(figure(joined.startupsMs), figure(single.startupsMs))).toBeLessThan(0.01);
+      expect(gap(joined.downloadMs, single.downloadMs)).toBeLessThan(0.03);
+      expect(joined.retries).toBeLessThanOrEqual(single.retries);
+      expect(joined.events / single.events).toBeLessThan(mostEvents);
+    },
+  );
 });
 
 test.each([
@@ -104,7 +108,7 @@ test.each([
   ['tcp', { kill: 'edge' }],
   ['tcp', { cut: ['edge', 'c1'] }],
   ['ideal', { kill: 'edge' }],
-])('on %s nothing is sent ahead into %j', async (transport, fault) => {
+])('on %s nothing is sent ahead into %j', { tags: 'slow' }, async (transport, fault) => {
   const set = [`transport=${transport}`, faults({ at: '2500ms', for: '2s', ...fault })];
   const bytesSoonAfter = ({ transmissions }) =>
     sum(

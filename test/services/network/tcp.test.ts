@@ -179,23 +179,28 @@ test('a pool is not empty after a warm-up', async () => {
   expect([await opened('run.warmup=0'), await opened('run.warmup=1')]).toEqual([1, 0]);
 });
 
-test.each(['demo', NGINX_CHAIN])('packets stay off the broker in %s', async (scenario) => {
-  const countsOn = async (transport) => {
-    const sim = await openSimulation(scenario, [
-      `transport=${transport}`,
-      'run.payload=sized',
-      'run.frame=64KiB',
-      'run.end=finished',
-    ]);
-    await sim.finish();
-    const counts = {};
-    for (const { from, to } of sim.transmissions)
-      counts[`${from} ${to}`] = (counts[`${from} ${to}`] ?? 0) + 1;
-    return counts;
-  };
-  const [ideal, tcp] = [await countsOn('ideal'), await countsOn('tcp')];
-  for (const link of Object.keys(tcp)) expect(tcp[link], link).toBeLessThanOrEqual(2 * ideal[link]);
-});
+test.each(['demo', NGINX_CHAIN])(
+  'packets stay off the broker in %s',
+  { tags: 'slow' },
+  async (scenario) => {
+    const countsOn = async (transport) => {
+      const sim = await openSimulation(scenario, [
+        `transport=${transport}`,
+        'run.payload=sized',
+        'run.frame=64KiB',
+        'run.end=finished',
+      ]);
+      await sim.finish();
+      const counts = {};
+      for (const { from, to } of sim.transmissions)
+        counts[`${from} ${to}`] = (counts[`${from} ${to}`] ?? 0) + 1;
+      return counts;
+    };
+    const [ideal, tcp] = [await countsOn('ideal'), await countsOn('tcp')];
+    for (const link of Object.keys(tcp))
+      expect(tcp[link], link).toBeLessThanOrEqual(2 * ideal[link]);
+  },
+);
 
 describe('scenarios', () => {
   const settingsOf = async (version) => {

@@ -14,30 +14,34 @@ async function plan(...overrides) {
   return { text, ...data.clusters.coordinator };
 }
 
-test("plan --json has the paper's placement, utilisation and copies", async () => {
-  const { status, stdout } = await cli([
-    'plan',
-    'guo-cluster',
-    '--json',
-    '--set',
-    'run.duration=15min',
-  ]);
-  const { placements, boundMbps, layout, rounds, reconfigurations } =
-    JSON.parse(stdout).clusters.coordinator;
-  expect(status).toBe(0);
-  expect(placements.optimum).toMatchObject({
-    status: 'meets-bound',
-    gap: 0,
-    servedMbps: boundMbps,
-  });
-  expect(placements.dff.members.m1.objects).toBe(711);
-  expect(Object.values(layout.m1).flat()).toHaveLength(711);
-  expect(placements.sop.bandwidthUtilisation).toBeLessThan(placements.dff.bandwidthUtilisation);
-  expect(rounds).toBe(3);
-  expect(reconfigurations.map(({ method, delta }) => `${method} ${delta}`).join()).toBe(
-    'scratch 0,mwpm 0,swapping 0,keep 0,swapping 0.02,keep 0.02',
-  );
-});
+test(
+  "plan --json has the paper's placement, utilisation and copies",
+  { tags: 'slow' },
+  async () => {
+    const { status, stdout } = await cli([
+      'plan',
+      'guo-cluster',
+      '--json',
+      '--set',
+      'run.duration=15min',
+    ]);
+    const { placements, boundMbps, layout, rounds, reconfigurations } =
+      JSON.parse(stdout).clusters.coordinator;
+    expect(status).toBe(0);
+    expect(placements.optimum).toMatchObject({
+      status: 'meets-bound',
+      gap: 0,
+      servedMbps: boundMbps,
+    });
+    expect(placements.dff.members.m1.objects).toBe(711);
+    expect(Object.values(layout.m1).flat()).toHaveLength(711);
+    expect(placements.sop.bandwidthUtilisation).toBeLessThan(placements.dff.bandwidthUtilisation);
+    expect(rounds).toBe(3);
+    expect(reconfigurations.map(({ method, delta }) => `${method} ${delta}`).join()).toBe(
+      'scratch 0,mwpm 0,swapping 0,keep 0,swapping 0.02,keep 0.02',
+    );
+  },
+);
 
 test.each(['known', 'estimated'])(
   'the copies planned are those of a run (%s)',

@@ -11,7 +11,7 @@ async function plan(planner, scenario: string | object, overrides: string[] = []
 }
 
 describe('the plan for batch-patching', () => {
-  test("compares the methods on the paper's assets", async () => {
+  test("compares the methods on the paper's assets", { tags: 'slow' }, async () => {
     const { data, text } = await plan(patchingPlanner, 'venkatramani-assets');
     const { predicted, allocations, videos } = data.patching.proxy;
     const { a1, hull, exact } = allocations;

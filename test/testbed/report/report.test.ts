@@ -105,26 +105,30 @@ describe('the report', () => {
     expect(textsOf(page, 'td')).toContain(`c1${awkward}`);
   });
 
-  test('stays bounded for a day of steps, thousands of faults and hundreds of nodes', () => {
-    const many = (length: number, make) => Array.from({ length }, (_, index) => make(index));
-    const names = many(600, (index) => `c${index}`);
-    const large = {
-      ...result,
-      measuredMs: 86_400_000,
-      timeline: many(86_400, (index) => ({ ...result.timeline[index % 5], atMs: index * 1000 })),
-      faults: many(10_000, (index) => ({
-        ...result.faults[0],
-        atMs: index * 8000,
-        endMs: index * 8000 + 1,
-      })),
-      nodes: {
-        ...result.nodes,
-        ...Object.fromEntries(names.map((name) => [name, result.nodes.c1])),
-      },
-      communities: Object.fromEntries(names.map((name) => [name, result.communities.c1])),
-    };
-    expect(renderReport(large).length).toBeLessThan(1e6);
-  });
+  test(
+    'stays bounded for a day of steps, thousands of faults and hundreds of nodes',
+    { tags: 'slow' },
+    () => {
+      const many = (length: number, make) => Array.from({ length }, (_, index) => make(index));
+      const names = many(600, (index) => `c${index}`);
+      const large = {
+        ...result,
+        measuredMs: 86_400_000,
+        timeline: many(86_400, (index) => ({ ...result.timeline[index % 5], atMs: index * 1000 })),
+        faults: many(10_000, (index) => ({
+          ...result.faults[0],
+          atMs: index * 8000,
+          endMs: index * 8000 + 1,
+        })),
+        nodes: {
+          ...result.nodes,
+          ...Object.fromEntries(names.map((name) => [name, result.nodes.c1])),
+        },
+        communities: Object.fromEntries(names.map((name) => [name, result.communities.c1])),
+      };
+      expect(renderReport(large).length).toBeLessThan(1e6);
+    },
+  );
 
   test("loses only a role's own panels to damage in its figures", () => {
     const panel = { title: 'Placement', caption: '', figures: [] };
@@ -162,7 +166,7 @@ describe("a run's folder", () => {
 });
 
 describe('streambed report', () => {
-  test('makes the same report again from result.json alone', async () => {
+  test('makes the same report again from result.json alone', { tags: 'slow' }, async () => {
     const { folder } = await runIntoFolder(CHAIN, 'sim', SHORT);
     const path = join(folder, 'report.html');
     const original = readFileSync(path, 'utf8');

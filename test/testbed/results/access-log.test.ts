@@ -51,12 +51,16 @@ describe.each(['sim', 'replay'])('on %s', (engine) => {
     );
   });
 
-  test('a run is the same with a log as without, and has none unless asked', async () => {
-    const out = scratchFolder();
-    const plain = await runScenario(CHAIN, { engine, out });
-    expect(await runScenario(CHAIN, { engine, onExchange() {} })).toEqual(plain);
-    expect(existsSync(join(out, 'access.csv'))).toBe(false);
-  });
+  test(
+    'a run is the same with a log as without, and has none unless asked',
+    { tags: 'slow' },
+    async () => {
+      const out = scratchFolder();
+      const plain = await runScenario(CHAIN, { engine, out });
+      expect(await runScenario(CHAIN, { engine, onExchange() {} })).toEqual(plain);
+      expect(existsSync(join(out, 'access.csv'))).toBe(false);
+    },
+  );
 
   test('a listener that throws ends the run with its error', async () => {
     const onExchange = () => {
@@ -72,42 +76,46 @@ test('a log needs a folder', async () => {
   );
 });
 
-test("`streambed replay` reads one node's rows, and finds the misses that it had", async () => {
-  const out = scratchFolder();
-  const overrides = Object.entries(set).flatMap(([path, value]) => ['--set', `${path}=${value}`]);
-  const { edge } = JSON.parse(
-    (
-      await cli([
-        'run',
-        SCENARIO,
-        '--engine',
-        'sim',
-        '--access-log',
+test(
+  "`streambed replay` reads one node's rows, and finds the misses that it had",
+  { tags: 'slow' },
+  async () => {
+    const out = scratchFolder();
+    const overrides = Object.entries(set).flatMap(([path, value]) => ['--set', `${path}=${value}`]);
+    const { edge } = JSON.parse(
+      (
+        await cli([
+          'run',
+          SCENARIO,
+          '--engine',
+          'sim',
+          '--access-log',
+          '--json',
+          '--out',
+          out,
+          ...overrides,
+        ])
+      ).stdout,
+    ).nodes;
+    const replay = (...more) =>
+      cli([
+        'replay',
+        join(out, 'access.csv'),
+        '--capacity',
+        '10MB',
         '--json',
         '--out',
-        out,
-        ...overrides,
-      ])
-    ).stdout,
-  ).nodes;
-  const replay = (...more) =>
-    cli([
-      'replay',
-      join(out, 'access.csv'),
-      '--capacity',
-      '10MB',
-      '--json',
-      '--out',
-      scratchFolder(),
-      ...more,
-    ]);
-  const { stdout, stderr } = await replay('--node', 'edge');
-  expect(edge.hits).toBeGreaterThan(100);
-  expect(JSON.parse(stdout).totals.missRatio).toBeCloseTo(1 - edge.hits / edge.requests, 9);
-  expect(stderr).not.toContain('several nodes');
-  expect((await replay()).stderr).toMatch(/several nodes, such as origin, edge.* --node/);
-  expect(await replay('--node', 'egde')).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('Its nodes include origin, edge.'),
-  });
-});
+        scratchFolder(),
+        ...more,
+      ]);
+    const { stdout, stderr } = await replay('--node', 'edge');
+    expect(edge.hits).toBeGreaterThan(100);
+    expect(JSON.parse(stdout).totals.missRatio).toBeCloseTo(1 - edge.hits / edge.requests, 9);
+    expect(stderr).not.toContain('several nodes');
+    expect((await replay()).stderr).toMatch(/several nodes, such as origin, edge.* --node/);
+    expect(await replay('--node', 'egde')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('Its nodes include origin, edge.'),
+    });
+  },
+);

@@ -8,15 +8,19 @@ const delayed = ({ totals }) => Math.round(totals.delayedStartRatio * totals.req
 const ALONE = 'run.twin=false';
 
 describe('against a twin', () => {
-  test('a flush is charged with the stalls that buffers hide at first', async () => {
-    const {
-      faults: [flush],
-      totals,
-    } = await sim('flush', 'transport=ideal');
-    expect(totals.stalls).toBeGreaterThan(10);
-    expect(flush.extraStallMs).toBeCloseTo(totals.stallMs, 0);
-    expect(flush.recoveryMs).toBeNull();
-  });
+  test(
+    'a flush is charged with the stalls that buffers hide at first',
+    { tags: 'slow' },
+    async () => {
+      const {
+        faults: [flush],
+        totals,
+      } = await sim('flush', 'transport=ideal');
+      expect(totals.stalls).toBeGreaterThan(10);
+      expect(flush.extraStallMs).toBeCloseTo(totals.stallMs, 0);
+      expect(flush.recoveryMs).toBeNull();
+    },
+  );
 
   test('a short cut of a channel hits those who stall', async () => {
     const {
@@ -74,7 +78,7 @@ describe('against a twin', () => {
     expect(together.caveats.join()).not.toContain('overlap');
   });
 
-  test('faults that overlap share the cost, and the run says so', async () => {
+  test('faults that overlap share the cost, and the run says so', { tags: 'slow' }, async () => {
     const result = await sim('three-faults', 'transport=ideal');
     expect(sum(result.faults.map(({ extraStallMs }) => extraStallMs))).toBeCloseTo(
       result.totals.stallMs,
@@ -97,21 +101,25 @@ describe('without a twin', () => {
     expect(Math.abs(estimate.viewersAffected / exact.viewersAffected - 1)).toBeLessThan(0.35);
   });
 
-  test('harm that chance could explain is unknown, and none at all is 0', async () => {
-    const set = [
-      faults({ at: '100s', for: '30s', degrade: ['origin', 'a1'], latency: '101ms' }),
-      ALONE,
-    ];
-    const result = await sim('cold-restart', ...set);
-    expect(result.faults[0]).toMatchObject({
-      viewersAffected: null,
-      extraDelayedStarts: null,
-      extraStallMs: 0,
-      recoveryMs: null,
-    });
-    expect(summarise(result)).toMatch(/degrade origin – a1 .* unknown/);
-    expect(
-      (await sim('cold-restart', ...set, 'run.delayedAfter=2s')).faults[0].extraDelayedStarts,
-    ).toBe(0);
-  });
+  test(
+    'harm that chance could explain is unknown, and none at all is 0',
+    { tags: 'slow' },
+    async () => {
+      const set = [
+        faults({ at: '100s', for: '30s', degrade: ['origin', 'a1'], latency: '101ms' }),
+        ALONE,
+      ];
+      const result = await sim('cold-restart', ...set);
+      expect(result.faults[0]).toMatchObject({
+        viewersAffected: null,
+        extraDelayedStarts: null,
+        extraStallMs: 0,
+        recoveryMs: null,
+      });
+      expect(summarise(result)).toMatch(/degrade origin – a1 .* unknown/);
+      expect(
+        (await sim('cold-restart', ...set, 'run.delayedAfter=2s')).faults[0].extraDelayedStarts,
+      ).toBe(0);
+    },
+  );
 });

@@ -45,7 +45,7 @@ describe('a run that loses viewers', () => {
     expect(totals.startupOfAllMs.p50).toBeGreaterThanOrEqual(totals.startupMs.p50);
   });
 
-  test('is not significantly better in a comparison', async () => {
+  test('is not significantly better in a comparison', { tags: 'slow' }, async () => {
     const [a, b] = [scratchFolder(), scratchFolder()];
     await sim({ faults: [] }, { out: a });
     await sim({}, { out: b });
@@ -58,33 +58,37 @@ describe('a run that loses viewers', () => {
     );
   });
 
-  test('nor in a sweep, whose table has the conditions and the losses', async () => {
-    const out = scratchFolder();
-    const args = [
-      '--vary',
-      'faults.0.at=49s,0s',
-      '--seeds',
-      '2',
-      '--figure',
-      'totals.prefixMissRatio',
-    ];
-    const { stdout } = await cli([
-      'sweep',
-      SURVIVORS,
-      '--engine',
-      'sim',
-      ...args,
-      '--set',
-      'faults.0.for=50s',
-      '--out',
-      out,
-    ]);
-    expect(stdout).toMatch(
-      /Expect met +Prefix miss ratio +Start-up p95 \(ms\) +Rebuffer ratio +Viewers lost/,
-    );
-    expect(stdout).toMatch(/^0s +2 +0 of 2 /m);
-    expect(readFileSync(join(out, 'differences.csv'), 'utf8')).toMatch(
-      /totals.prefixMissRatio,-0\.\d+,,,/,
-    );
-  });
+  test(
+    'nor in a sweep, whose table has the conditions and the losses',
+    { tags: 'slow' },
+    async () => {
+      const out = scratchFolder();
+      const args = [
+        '--vary',
+        'faults.0.at=49s,0s',
+        '--seeds',
+        '2',
+        '--figure',
+        'totals.prefixMissRatio',
+      ];
+      const { stdout } = await cli([
+        'sweep',
+        SURVIVORS,
+        '--engine',
+        'sim',
+        ...args,
+        '--set',
+        'faults.0.for=50s',
+        '--out',
+        out,
+      ]);
+      expect(stdout).toMatch(
+        /Expect met +Prefix miss ratio +Start-up p95 \(ms\) +Rebuffer ratio +Viewers lost/,
+      );
+      expect(stdout).toMatch(/^0s +2 +0 of 2 /m);
+      expect(readFileSync(join(out, 'differences.csv'), 'utf8')).toMatch(
+        /totals.prefixMissRatio,-0\.\d+,,,/,
+      );
+    },
+  );
 });

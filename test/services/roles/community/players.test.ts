@@ -115,18 +115,22 @@ describe('on a live channel', () => {
     run: { duration: '30s', payload: 'sized' },
   };
 
-  test('hls.js polls, a cache answers for half a segment, and stale playlists add latency', async () => {
-    const { at, totals } = await play(START, LIVE);
-    const polls = (node) => at(node).filter(({ url }) => url.endsWith('/2/playlist.m3u8'));
-    const gapsMs = polls('origin')
-      .slice(1)
-      .map(({ timeMs }, index) => timeMs - polls('origin')[index].timeMs);
-    expect(Math.min(...gapsMs)).toBeGreaterThanOrEqual(1000);
-    expect(polls('edge').length).toBeGreaterThan(10 * polls('origin').length);
-    expect(at('origin').every(({ status }) => status === 200)).toBe(true);
-    const direct = await play(START, { ...LIVE, 'nodes.city.parent': 'origin' });
-    expect(totals.liveLatencyMs.p95).toBeGreaterThan(direct.totals.liveLatencyMs.p95 + 200);
-  });
+  test(
+    'hls.js polls, a cache answers for half a segment, and stale playlists add latency',
+    { tags: 'slow' },
+    async () => {
+      const { at, totals } = await play(START, LIVE);
+      const polls = (node) => at(node).filter(({ url }) => url.endsWith('/2/playlist.m3u8'));
+      const gapsMs = polls('origin')
+        .slice(1)
+        .map(({ timeMs }, index) => timeMs - polls('origin')[index].timeMs);
+      expect(Math.min(...gapsMs)).toBeGreaterThanOrEqual(1000);
+      expect(polls('edge').length).toBeGreaterThan(10 * polls('origin').length);
+      expect(at('origin').every(({ status }) => status === 200)).toBe(true);
+      const direct = await play(START, { ...LIVE, 'nodes.city.parent': 'origin' });
+      expect(totals.liveLatencyMs.p95).toBeGreaterThan(direct.totals.liveLatencyMs.p95 + 200);
+    },
+  );
 
   test('a segment that is not there yet is a 404 to a player, and an ideal viewer waits', async () => {
     const { world } = await prepare(START, 'sim', [
@@ -264,7 +268,7 @@ describe('people', () => {
     transport: 'ideal',
   };
 
-  test('of measured patience leave at 5.8% a second, after two', async () => {
+  test('of measured patience leave at 5.8% a second, after two', { tags: 'slow' }, async () => {
     const faults = [{ at: '0s', for: '7s', pause: 'edge' }];
     const { totals } = await play(START, {
       ...CROWD,

@@ -35,16 +35,20 @@ const PAIR = [
 ];
 
 describe('over the network', () => {
-  test('starts follow replay, and none is delayed where LRLFU delays many', async () => {
-    const set = [...PAIR, 'run.duration=40s'];
-    const [sim, replay] = [await run(CHAIN, 'sim', set), await run(CHAIN, 'replay', set)];
-    const same = sim.rows.filter((row, i) => row.prefixFrom === replay.rows[i].prefixFrom);
-    expect(same.length / sim.rows.length).toBeGreaterThan(0.99);
-    expect(sim.result.totals.delayedStartRatio).toBe(0);
-    const lrlfu = await run(CHAIN, 'sim', [...set, 'nodes.a*.policy=lrlfu']);
-    expect(lrlfu.result.totals.delayedStartRatio).toBeGreaterThan(0.05);
-    expect(lrlfu.result.nodes.a1.siblingNotices).toBeUndefined();
-  });
+  test(
+    'starts follow replay, and none is delayed where LRLFU delays many',
+    { tags: 'slow' },
+    async () => {
+      const set = [...PAIR, 'run.duration=40s'];
+      const [sim, replay] = [await run(CHAIN, 'sim', set), await run(CHAIN, 'replay', set)];
+      const same = sim.rows.filter((row, i) => row.prefixFrom === replay.rows[i].prefixFrom);
+      expect(same.length / sim.rows.length).toBeGreaterThan(0.99);
+      expect(sim.result.totals.delayedStartRatio).toBe(0);
+      const lrlfu = await run(CHAIN, 'sim', [...set, 'nodes.a*.policy=lrlfu']);
+      expect(lrlfu.result.totals.delayedStartRatio).toBeGreaterThan(0.05);
+      expect(lrlfu.result.nodes.a1.siblingNotices).toBeUndefined();
+    },
+  );
 
   test('counts just the notices that cross the link', async () => {
     const sim = await openSimulation(CHAIN, [...PAIR, 'run.warmup=0']);
@@ -69,7 +73,7 @@ describe('over the network', () => {
     [{ pause: 'a2', for: '5s' }],
     [{ cut: ['a1', 'a2'], for: '20s' }],
     [{ degrade: ['a1', 'a2'], loss: '70%', for: '20s' }],
-  ])('the group holds every prefix again after %j', async (fault) => {
+  ])('the group holds every prefix again after %j', { tags: 'slow' }, async (fault) => {
     const set = [...PAIR, 'catalog.prefix=1 block', 'nodes.a*.capacity=60 blocks'];
     set.push('nodes.c*.watch=1 block', 'run.duration=200s', faults({ at: '5s', ...fault }));
     const sim = await openSimulation(CHAIN, set);

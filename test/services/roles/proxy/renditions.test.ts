@@ -17,6 +17,7 @@ const MIXED = [
 
 test.each(['lrlfu', 'lru-i', 'adaptive', EXAMPLE_POLICY])(
   'under %s proxies keep renditions apart, on sim as on replay',
+  { tags: 'slow' },
   async (policy) => {
     const set = [...MIXED, ...['a1', 'a2', 'b1'].map((name) => `nodes.${name}.policy=${policy}`)];
     const [sim, replay] = [await run(CHAIN, 'sim', set), await run(CHAIN, 'replay', set)];
@@ -33,7 +34,7 @@ test.each(['lrlfu', 'lru-i', 'adaptive', EXAMPLE_POLICY])(
   },
 );
 
-test("a cache's hit on a small version is all of its bytes", async () => {
+test("a cache's hit on a small version is all of its bytes", { tags: 'slow' }, async () => {
   const cache = ['nodes.b1={ role: cache, parent: origin, capacity: 1GB }', 'run.warmup=20000'];
   for (const engine of ['sim', 'replay'] as const) {
     const { result } = await run(CHAIN, engine, [...MIXED, ...cache]);

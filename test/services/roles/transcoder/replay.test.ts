@@ -21,20 +21,32 @@ describe("the paper's setting (section 4.1)", () => {
     ['ae', 5.7, 34.1],
     ['lru', 8.6, 18.8],
     ['knapsack-delay', 6.7, 34.6],
-  ])('%s is within 3 points of the reference at θ = 0.6', async (policy, hits, saving) => {
-    const measured = await figuresOf(policy, ['nodes.c1.zipf=0.6']);
-    expect(Math.abs(measured.hits - hits)).toBeLessThan(3);
-    expect(Math.abs(measured.saving - saving)).toBeLessThan(3);
-  });
+  ])(
+    '%s is within 3 points of the reference at θ = 0.6',
+    { tags: 'slow' },
+    async (policy, hits, saving) => {
+      const measured = await figuresOf(policy, ['nodes.c1.zipf=0.6']);
+      expect(Math.abs(measured.hits - hits)).toBeLessThan(3);
+      expect(Math.abs(measured.saving - saving)).toBeLessThan(3);
+    },
+  );
 
-  test('at θ = 1 MPR beats AE on exact hits only, and loses to LRU and the knapsack', async () => {
-    const atOneSeed = (policy) => figuresOf(policy, [], [1]);
-    const [mpr, ae, lru] = [await atOneSeed('mpr'), await atOneSeed('ae'), await atOneSeed('lru')];
-    expect(mpr.hits).toBeGreaterThan(ae.hits);
-    expect(mpr.saving).toBeLessThan(ae.saving);
-    expect(lru.hits).toBeGreaterThan(mpr.hits);
-    expect((await atOneSeed('knapsack-hits')).hits).toBeGreaterThan(50);
-  });
+  test(
+    'at θ = 1 MPR beats AE on exact hits only, and loses to LRU and the knapsack',
+    { tags: 'slow' },
+    async () => {
+      const atOneSeed = (policy) => figuresOf(policy, [], [1]);
+      const [mpr, ae, lru] = [
+        await atOneSeed('mpr'),
+        await atOneSeed('ae'),
+        await atOneSeed('lru'),
+      ];
+      expect(mpr.hits).toBeGreaterThan(ae.hits);
+      expect(mpr.saving).toBeLessThan(ae.saving);
+      expect(lru.hits).toBeGreaterThan(mpr.hits);
+      expect((await atOneSeed('knapsack-hits')).hits).toBeGreaterThan(50);
+    },
+  );
 });
 
 test.each([

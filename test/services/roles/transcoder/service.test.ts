@@ -27,7 +27,7 @@ describe('start-up delay', () => {
     expect(medianStartupMs(small, 'origin')).toBeCloseTo(4 + 200 + 25 + 50 + 4, 0);
   });
 
-  test('shows the queue when workers are few', async () => {
+  test('shows the queue when workers are few', { tags: 'slow' }, async () => {
     const [many, few] = [
       (await run(PRESET, 'sim', [SIZED])).result,
       (await run(PRESET, 'sim', [SIZED, 'nodes.t1.workers=1', 'nodes.t1.transcodeRate=7Mbps']))
@@ -40,20 +40,24 @@ describe('start-up delay', () => {
   });
 });
 
-test.each(Object.keys(renditionPolicies))('%s decides on sim as on replay', async (policy) => {
-  const set = [`nodes.t1.policy=${policy}`, 'run.warmup=2000', 'nodes.c1.arrivals=20/min'];
-  set.push('run.requests=400', SIZED);
-  const [sim, replay] = [await run(PRESET, 'sim', set), await run(PRESET, 'replay', set)];
-  const same = sim.rows.filter((row, i) => row.prefixFrom === replay.rows[i].prefixFrom);
-  expect(same.length / 400).toBeGreaterThan(0.98);
-  const { totals, nodes } = sim.result;
-  expect(totals.delaySavingRatio).toBeCloseTo(replay.result.totals.delaySavingRatio as number, 1);
-  expect(totals.byteHitRatio).toBeCloseTo(replay.result.totals.byteHitRatio, 1);
-  for (const [source, counter] of Object.entries(FROM)) {
-    expect(totals.byPrefixFrom[source].requests).toBe(nodes.t1[counter]);
-  }
-  expect(nodes.t1.storedBytes).toBeLessThanOrEqual(nodes.t1.capacityBytes as number);
-});
+test.each(Object.keys(renditionPolicies))(
+  '%s decides on sim as on replay',
+  { tags: 'slow' },
+  async (policy) => {
+    const set = [`nodes.t1.policy=${policy}`, 'run.warmup=2000', 'nodes.c1.arrivals=20/min'];
+    set.push('run.requests=400', SIZED);
+    const [sim, replay] = [await run(PRESET, 'sim', set), await run(PRESET, 'replay', set)];
+    const same = sim.rows.filter((row, i) => row.prefixFrom === replay.rows[i].prefixFrom);
+    expect(same.length / 400).toBeGreaterThan(0.98);
+    const { totals, nodes } = sim.result;
+    expect(totals.delaySavingRatio).toBeCloseTo(replay.result.totals.delaySavingRatio as number, 1);
+    expect(totals.byteHitRatio).toBeCloseTo(replay.result.totals.byteHitRatio, 1);
+    for (const [source, counter] of Object.entries(FROM)) {
+      expect(totals.byPrefixFrom[source].requests).toBe(nodes.t1[counter]);
+    }
+    expect(nodes.t1.storedBytes).toBeLessThanOrEqual(nodes.t1.capacityBytes as number);
+  },
+);
 
 describe('a transcoder with nobody else to serve', () => {
   const QUIET = ['run.warmup=0', 'nodes.c1.arrivals=0.001/d', 'nodes.t1.workers=1'];
@@ -135,7 +139,7 @@ describe('recovers from', () => {
     [{ degrade: ['t1', 'c1'], loss: '10%', for: '5s' }, ['run.frame=16kB']],
     [{ cut: ['origin', 't1'] }, [SPARE, 'nodes.t1.fallback=spare']],
     [{ kill: 't1' }, ['nodes.c1.fallback=origin']],
-  ])('%j %j', async (fault, more) => {
+  ])('%j %j', { tags: 'slow' }, async (fault, more) => {
     const set = [
       SIZED,
       'run.warmup=1000',

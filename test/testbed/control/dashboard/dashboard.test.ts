@@ -84,20 +84,24 @@ describe('the dashboard', () => {
     });
   });
 
-  test('refuses a port in use and an engine with no real time, before anything is written', async () => {
-    const { url } = await openDashboard();
-    const out = scratchFolder();
-    const [taken, virtual] = await Promise.all([
-      cli(['run', CHAIN, '--out', out, '--dashboard-port', url.port]),
-      cli(['run', CHAIN, '--out', out, '--dashboard', '--engine', 'sim']),
-    ]);
-    expect([taken.status, taken.stderr]).toEqual([2, expect.stringContaining('it is in use')]);
-    expect([virtual.status, virtual.stderr]).toEqual([
-      2,
-      expect.stringContaining('nothing to watch'),
-    ]);
-    expect(readdirSync(out)).toEqual([]);
-  });
+  test(
+    'refuses a port in use and an engine with no real time, before anything is written',
+    { tags: 'slow' },
+    async () => {
+      const { url } = await openDashboard();
+      const out = scratchFolder();
+      const [taken, virtual] = await Promise.all([
+        cli(['run', CHAIN, '--out', out, '--dashboard-port', url.port]),
+        cli(['run', CHAIN, '--out', out, '--dashboard', '--engine', 'sim']),
+      ]);
+      expect([taken.status, taken.stderr]).toEqual([2, expect.stringContaining('it is in use')]);
+      expect([virtual.status, virtual.stderr]).toEqual([
+        2,
+        expect.stringContaining('nothing to watch'),
+      ]);
+      expect(readdirSync(out)).toEqual([]);
+    },
+  );
 });
 
 describe('snapshots', () => {

@@ -121,7 +121,7 @@ describe('without a Docker engine', () => {
     await expect(connectDocker(endpoint)).rejects.toThrow(`${endpoint}: none is running there`);
   });
 
-  test('a missing docker command is named', async () => {
+  test('a missing docker command is named', { tags: 'slow' }, async () => {
     const env = { PATH: scratchFolder() };
     const args = ['run', CHAIN, '--engine', 'docker', '--out', scratchFolder()];
     const { status, stderr } = await cli(args, { env });

@@ -34,39 +34,47 @@ describe('its length', () => {
   });
 });
 
-test('viewers from the warm-up join one by one, and nobody else comes before time 0', async () => {
-  const { runUntil, transmissions } = await openSimulation('thesis-tree', [
-    ...THESIS,
-    'run.leadIn=20s',
-  ]);
-  runUntil(-0.001);
-  const viewersBetween = (fromMs, toMs) =>
-    new Set(
-      transmissions
-        .filter(({ sentMs }) => sentMs >= fromMs && sentMs < toMs)
-        .map(({ session }) => session),
-    ).size;
-  expect(viewersBetween(-20_000, -16_000)).toBeLessThan(viewersBetween(-4000, 0) / 2);
-  expect(viewersBetween(-4000, 0)).toBeGreaterThan(140);
-  expect(new Set(transmissions.map(({ message }) => message.type))).toEqual(
-    new Set(['request', 'frame']),
-  );
-});
+test(
+  'viewers from the warm-up join one by one, and nobody else comes before time 0',
+  { tags: 'slow' },
+  async () => {
+    const { runUntil, transmissions } = await openSimulation('thesis-tree', [
+      ...THESIS,
+      'run.leadIn=20s',
+    ]);
+    runUntil(-0.001);
+    const viewersBetween = (fromMs, toMs) =>
+      new Set(
+        transmissions
+          .filter(({ sentMs }) => sentMs >= fromMs && sentMs < toMs)
+          .map(({ session }) => session),
+      ).size;
+    expect(viewersBetween(-20_000, -16_000)).toBeLessThan(viewersBetween(-4000, 0) / 2);
+    expect(viewersBetween(-4000, 0)).toBeGreaterThan(140);
+    expect(new Set(transmissions.map(({ message }) => message.type))).toEqual(
+      new Set(['request', 'frame']),
+    );
+  },
+);
 
 test.each([
   ['thesis-cooperative', THESIS],
   ['cluster', ['run.payload=sized']],
   ['transcoding', ['run.payload=sized', 'run.warmup=2000']],
   [CHAIN, [faults({ at: '0s', for: '3s', cut: ['origin', 'b1'] })]],
-])('it changes no request of %s, and its traffic is not counted', async (scenario, overrides) => {
-  const plain = await run(scenario, 'sim', overrides);
-  const led = await run(scenario, 'sim', [...overrides, 'run.leadIn=30s']);
-  const outcomesOf = ({ rows }) => rows.map((row) => [row.id, row.prefixFrom, row.hitBytes]);
-  const bytesOf = ({ result }) => result.links.reduce((total, link) => total + link.bytes, 0);
-  expect(outcomesOf(led)).toEqual(outcomesOf(plain));
-  expect(bytesOf(led) / bytesOf(plain)).toBeCloseTo(1, 1);
-  expect(led.result.totals.stalls).toBe(plain.result.totals.stalls);
-});
+])(
+  'it changes no request of %s, and its traffic is not counted',
+  { tags: 'slow' },
+  async (scenario, overrides) => {
+    const plain = await run(scenario, 'sim', overrides);
+    const led = await run(scenario, 'sim', [...overrides, 'run.leadIn=30s']);
+    const outcomesOf = ({ rows }) => rows.map((row) => [row.id, row.prefixFrom, row.hitBytes]);
+    const bytesOf = ({ result }) => result.links.reduce((total, link) => total + link.bytes, 0);
+    expect(outcomesOf(led)).toEqual(outcomesOf(plain));
+    expect(bytesOf(led) / bytesOf(plain)).toBeCloseTo(1, 1);
+    expect(led.result.totals.stalls).toBe(plain.result.totals.stalls);
+  },
+);
 
 test.each([
   [500, 0],

@@ -14,25 +14,29 @@ const FILMS = {
   run: { requests: 40, payload: 'sized' },
 };
 
-test('a cache sees the segments of all viewers in the order in which they are played', async () => {
-  const { result, rows } = await run(FILMS, 'replay');
-  const requests = rows.flatMap(({ arrivalMs, video }, viewer) =>
-    Array.from({ length: 3600 }, (_, index) => ({
-      viewer,
-      name: `${video} ${index}`,
-      atMs: arrivalMs + 2000 * Math.max(0, index - 3),
-    })),
-  );
-  const held = new Set();
-  const hitBytes = rows.map(() => 0);
-  for (const { viewer, name } of requests.sort((a, b) => a.atMs - b.atMs)) {
-    if (held.delete(name)) hitBytes[viewer] += SEGMENT_BYTES;
-    if (held.add(name).size > 500e6 / SEGMENT_BYTES) held.delete(held.values().next().value);
-  }
-  expect(rows.map((row) => row.hitBytes)).toEqual(hitBytes);
-  expect(result.totals.byteHitRatio).toBeGreaterThan(0.05);
-  expect(result.totals.originOffload).toBeCloseTo(result.totals.byteHitRatio, 12);
-});
+test(
+  'a cache sees the segments of all viewers in the order in which they are played',
+  { tags: 'slow' },
+  async () => {
+    const { result, rows } = await run(FILMS, 'replay');
+    const requests = rows.flatMap(({ arrivalMs, video }, viewer) =>
+      Array.from({ length: 3600 }, (_, index) => ({
+        viewer,
+        name: `${video} ${index}`,
+        atMs: arrivalMs + 2000 * Math.max(0, index - 3),
+      })),
+    );
+    const held = new Set();
+    const hitBytes = rows.map(() => 0);
+    for (const { viewer, name } of requests.sort((a, b) => a.atMs - b.atMs)) {
+      if (held.delete(name)) hitBytes[viewer] += SEGMENT_BYTES;
+      if (held.add(name).size > 500e6 / SEGMENT_BYTES) held.delete(held.values().next().value);
+    }
+    expect(rows.map((row) => row.hitBytes)).toEqual(hitBytes);
+    expect(result.totals.byteHitRatio).toBeGreaterThan(0.05);
+    expect(result.totals.originOffload).toBeCloseTo(result.totals.byteHitRatio, 12);
+  },
+);
 
 const LADDER = [
   'catalog.bitrate=null',

@@ -257,7 +257,7 @@ describe('scale', () => {
     return [totals.requests, totals.byteHitRatio];
   };
 
-  test('adds independent viewers, and no copies', async () => {
+  test('adds independent viewers, and no copies', { tags: 'slow' }, async () => {
     const [[viewers, hits], [, truth]] = [
       await hitsOf(audience, 2),
       await hitsOf({ ...audience, sessions: 800, apartMs: 500 }, 1),

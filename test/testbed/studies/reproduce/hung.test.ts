@@ -15,7 +15,7 @@ test('every verdict follows the figures', () => {
   expect(verdictsOf((setup) => 1 - asClaimed(setup))).toEqual(Array(5).fill('differs'));
 });
 
-test('a setup is the preset with its policy, θ and Φ', async () => {
+test('a setup is the preset with its policy, θ and Φ', { tags: 'slow' }, async () => {
   const setup: Setup = { policy: 'lru', skew: 1.2, diversity: 100 };
   const samples = await simulate([setup], [3], () => {}, new AbortController().signal);
   const { result } = await run('hung-transcoding', 'replay', [

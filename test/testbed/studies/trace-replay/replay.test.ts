@@ -80,7 +80,7 @@ describe('a large file, which a second thread reads,', () => {
     capacitiesBytes: [9000],
   };
 
-  test('gives the figures of the same rows in a small one', async () => {
+  test('gives the figures of the same rows in a small one', { tags: 'slow' }, async () => {
     const threaded = await replayTrace({ ...plan, trace: scratchFile('t.csv', large) });
     const packed = await replayTrace({ ...plan, trace: scratchFile('t.gz', gzipSync(large)) });
     expect(threaded.caches).toEqual(packed.caches);
