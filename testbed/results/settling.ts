@@ -54,9 +54,14 @@ function fillingCaveats({ scenario }: World, { nodes, faults }: Result): string[
   const remedy = isWarmupAuto
     ? `"run.warmup: auto" stopped after ${warmupRequests} requests; give a larger number.`
     : 'Set "run.warmup: auto".';
+  const names = new Set(filling.map(({ node }) => nameOf(node)));
+  const fullest = formatShare(Math.max(...filling.map(({ fullShare }) => fullShare)));
+  const state =
+    names.size === 1
+      ? `is still filling, at ${fullest} of its capacity`
+      : `are still filling, at up to ${fullest} of their capacity`;
   return [
-    `Hit ratios and origin traffic have not settled: ${listOf(filling.map(({ node }) => nameOf(node)))} ` +
-      `is still filling, at ${formatShare(Math.max(...filling.map(({ fullShare }) => fullShare)))} of its capacity. ${remedy}`,
+    `Hit ratios and origin traffic have not settled: ${listOf([...names])} ${state}. ${remedy}`,
   ];
 }
 
