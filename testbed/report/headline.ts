@@ -124,6 +124,7 @@ function tilesOf({ totals, delayedAfterMs, measuredMs, timeline }: Result): Tile
       'Median start-up',
       shown(startupMs.p50, formatDuration),
       `p95 ${shown(startupMs.p95, formatDuration)}` +
+        (totals.failed > 0 ? `, without ${formatCount(totals.failed)} who never started` : '') +
         (waiting > 0 ? `, ${formatCount(waiting)} still waiting` : ''),
       'startupMs.p50',
     ],

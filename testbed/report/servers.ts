@@ -2,6 +2,7 @@
 import { ratio, sum } from '../../model/statistics.js';
 import { STATUS } from '../../services/http/messages.js';
 import { formatCount, formatShare } from '../../topology/format.js';
+import { errorsOf } from '../results/figures.js';
 import type { Result, TierResult, TierStep } from '../results/result.js';
 import type { Chart, Series, Table } from './charts/chart.js';
 import { tableFigure } from './charts/figures.js';
@@ -12,19 +13,15 @@ import { shown } from './wording.js';
 
 const MAX_ERROR_SERIES = 8;
 
-/** The commonest first. A client that left is among them. */
-function errorsOf({ responses }: TierStep): [status: string, count: number][] {
-  return Object.entries(responses)
-    .filter(([status]) => Number(status) >= 400)
-    .sort(([, a], [, b]) => b - a);
-}
-
 /** Viewers leave in every run, and siblings decline with a 504 in the course of their work. */
 function troubledTiers({ tiers, nodes }: Result): TierResult[] {
   const isTroubled = (tier: TierResult): boolean => {
     const lends = tier.members.some((name) => nodes[name]?.role === 'proxy-a');
     const usual = [STATUS.clientLeft, ...(lends ? [STATUS.gatewayTimeout] : [])];
-    return tier.workMs > 0 || errorsOf(tier).some(([status]) => !usual.includes(Number(status)));
+    return (
+      tier.workMs > 0 ||
+      errorsOf(tier.responses).some(([status]) => !usual.includes(Number(status)))
+    );
   };
   return tiers?.some(isTroubled) ? tiers : [];
 }
@@ -40,7 +37,7 @@ export function serverTable(result: Result): Table {
       shown(tier.amplification, (value) => value.toFixed(2)),
       formatCount(tier.peakBacklog),
       shown(tier.wastedWork, formatShare),
-      errorsOf(tier)
+      errorsOf(tier.responses)
         .map(([status, count]) => `${formatCount(count)} × ${status}`)
         .join(', ') || 'none',
     ]),
@@ -69,7 +66,9 @@ export function serverCharts(result: Result, charts: TimeCharts): Chart[] {
   const total = (steps: TierStep[], key: 'requests' | 'workMs' | 'wastedWorkMs'): number =>
     sum(steps.map((step) => step[key]));
   const errors = tiers
-    .flatMap((tier, index) => errorsOf(tier).map(([status, count]) => ({ index, status, count })))
+    .flatMap((tier, index) =>
+      errorsOf(tier.responses).map(([status, count]) => ({ index, status, count })),
+    )
     .sort((a, b) => b.count - a.count)
     .slice(0, MAX_ERROR_SERIES)
     .map(({ index, status }) =>

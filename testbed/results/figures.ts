@@ -147,3 +147,10 @@ export function formatKbps(kbps: number): string {
 export function formatFigure(value: number): string {
   return Math.abs(value) >= 1000 ? formatCount(value) : String(Number(value.toPrecision(4)));
 }
+
+/** The commonest first. A client that left is among them. */
+export function errorsOf(responses: Record<string, number>): [status: string, count: number][] {
+  return Object.entries(responses)
+    .filter(([status]) => Number(status) >= 400)
+    .sort(([, a], [, b]) => b - a);
+}

@@ -7,7 +7,7 @@ import { communitiesOf, isAdaptive, type World } from '../../services/world.js';
 import { MBPS_PER_BYTE_PER_MS, formatDuration, formatShare } from '../../topology/format.js';
 import type { NodeSpec } from '../../topology/scenario.js';
 import { parentsOf } from '../../topology/upstreams.js';
-import { formatKbps, numberAt } from './figures.js';
+import { errorsOf, formatKbps, numberAt } from './figures.js';
 import type { Result, TimelineStep } from './result.js';
 import type { HeadlineBatches } from './uncertainty.js';
 
@@ -38,7 +38,9 @@ function fillingCaveats({ scenario }: World, { nodes, faults }: Result): string[
   const hasChannels = communitiesOf(scenario).some(({ settings }) => settings.audience.live?.share);
   const filling = scenario.nodes.flatMap((node) => {
     const of = (key: string): number => numberAt(nodes[node.name], key) ?? 0;
-    const misses = of('requests') - of('hits') - of('expirations');
+    // A miss that fails is asked for again and again, however warm the cache.
+    const errors = sum(errorsOf(nodes[node.name]?.responses ?? {}).map(([, count]) => count));
+    const misses = of('requests') - of('hits') - of('expirations') - errors;
     const fullShare = of('usedBytes') / of('capacityBytes');
     const isFilling =
       fullShare < FULL_SHARE &&

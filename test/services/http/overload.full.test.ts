@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { sum } from '../../../model/statistics.js';
+import { keyFigures } from '../../../testbed/report/headline.js';
 import { runLogged } from '../../support/exchanges.js';
 import { fixture } from '../../support/scenarios.js';
 
@@ -31,6 +32,17 @@ test(
     expect((await stormOf(1, { faults: [] }))[1]).toBeLessThan(0.05);
   },
 );
+
+test('a storm that only the end of arrivals stops has no recovery, and is no sign of a cold cache', async () => {
+  for (const seed of [1, 2, 3]) {
+    const { result } = await runLogged('retry-storm', { seed, 'run.duration': '90s' });
+    expect([result.faults[0].recoveryMs, result.totals.failed > 100]).toEqual([null, true]);
+    expect(result.caveats.join()).not.toMatch(/still filling/);
+    expect(keyFigures(result).source).toContain(
+      `without ${result.totals.failed} who never started`,
+    );
+  }
+});
 
 test(
   'steering at least halves the time stalled on a CDN that degrades',

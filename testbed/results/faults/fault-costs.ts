@@ -22,7 +22,7 @@ function recoveryMsOf(
   if (recoveredMs === null || endMs > elapsedMs) return null;
   const isCutOff = harms.some(
     (harm) =>
-      harm.toMs === recoveredMs &&
+      harm.toMs <= recoveredMs &&
       (harm.toMs >= elapsedMs ||
         ('hasFailed' in harm &&
           harm.hasFailed === true &&
