@@ -1,6 +1,9 @@
 import { Random } from './random.js';
 import { DrawnSizes, type ListedSizes, type Variation } from './segment-sizes.js';
 
+/** A bound on input, above the length of the usual ladders. */
+export const MAX_RENDITIONS = 16;
+
 /** How videos are made ready for players. */
 export interface Packaging {
   /** 0 if the video's segments carry the sound. */

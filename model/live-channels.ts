@@ -1,6 +1,7 @@
 // A live channel is a video whose segments come to exist one by one, each when its time has passed.
 import type { CatalogData } from './catalog.js';
 
+/** A bound on input: 23 days of 2 s segments. */
 export const MAX_CHANNEL_SEGMENTS = 1_000_000;
 
 /** The catalogue with channels after its videos, all on the air from `startMs` for so many segments. */

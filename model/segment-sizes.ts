@@ -36,7 +36,9 @@ export interface Variation {
   seed: number;
 }
 
+/** A minute or two of video. This is a choice, and no encoder was measured for it. */
 const WINDOW_SEGMENTS = 32;
+/** Enough that two windows of a film are rarely alike. */
 const PATTERNS = 256;
 
 /**

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { CatalogData, CatalogSpec } from '../model/catalog.js';
+import { MAX_RENDITIONS, type CatalogData, type CatalogSpec } from '../model/catalog.js';
 import { sum } from '../model/statistics.js';
 import {
   bytesPerMs,
@@ -19,7 +19,6 @@ const MIN_BLOCK_BYTES = 1;
 const MAX_BLOCK_BYTES = 1e9;
 /** Leaves a byte for the smallest segment that `variation` can draw. */
 const MIN_VARYING_BLOCK_BYTES = 100;
-export const MAX_RENDITIONS = 16;
 
 const ladderField = listOf(bytesPerMs())
   .min(1, 'List at least one bit rate.')

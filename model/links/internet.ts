@@ -11,6 +11,7 @@ const RATES_MBPS: Percentiles = [1.8, 16, 54];
 /** Of a stream's median rate, what its slowest twentieth of segments got. Those last 2 s. */
 const DIP_SHARE = 0.58;
 const STEP_MS = 2000;
+/** The trace repeats after so many steps, and viewers draw among so many paths. Both only bound memory. */
 const STEPS = 256;
 const PATHS = 500;
 /** The 95th percentile of the standard normal distribution. */

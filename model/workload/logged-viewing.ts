@@ -1,25 +1,25 @@
 // A viewing that repeats a logged session: its segments, its renditions, and what else it loaded.
+import { MAX_RENDITIONS } from '../catalog.js';
 import type { Viewing } from './arrivals.js';
 
 /** Flags for what a session loaded beside video segments. With `dash` its manifest was an MPD. */
 export const LOADS = { manifest: 1, dash: 2, playlist: 4, init: 8, audio: 16 };
 
-const RENDITIONS = 16;
 /** Every choice is below this. */
-export const CHOICES = 2 * RENDITIONS * RENDITIONS;
+export const CHOICES = 2 * MAX_RENDITIONS * MAX_RENDITIONS;
 
 /** `replaced` is another rendition, in which the player had loaded the segment before. */
 export function choiceOf(rendition: number, replaced = -1): number {
-  return (replaced + 1) * RENDITIONS + rendition;
+  return (replaced + 1) * MAX_RENDITIONS + rendition;
 }
 
 export function renditionOf(choice: number): number {
-  return choice % RENDITIONS;
+  return choice % MAX_RENDITIONS;
 }
 
 /** In the order of loading. The last is played. */
 export function renditionsOf(choice: number): number[] {
-  const replaced = Math.floor(choice / RENDITIONS) - 1;
+  const replaced = Math.floor(choice / MAX_RENDITIONS) - 1;
   return replaced < 0 ? [renditionOf(choice)] : [replaced, renditionOf(choice)];
 }
 

@@ -18,6 +18,7 @@ export interface ViewerPath {
   calibration: PathCalibration | undefined;
 }
 
+/** Odd, so that they have a majority, and few, since each needs a calibration. */
 const SAMPLED_VIEWERS = 9;
 
 /** Calibrations take time, and are the same for the warm-up and for every community. */

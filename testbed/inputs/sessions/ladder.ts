@@ -1,7 +1,7 @@
 // One ladder for all titles, and each title's segments in it.
+import { MAX_RENDITIONS } from '../../../model/catalog.js';
 import { ensure } from '../../../model/collections.js';
 import { median, sum } from '../../../model/statistics.js';
-import { MAX_RENDITIONS } from '../../../topology/catalog-schema.js';
 import { namedKbps } from './stream-names.js';
 import { meanBytesOf, type Stream } from './streams.js';
 import { labelOf, type Title } from './titles.js';

@@ -6,6 +6,7 @@ import type { Session } from './find-sessions.js';
 const AGREEING_SHARE = 0.1;
 /** Quicker than this, players are more likely filling their buffers. */
 const LEAST_SEGMENT_MS = 900;
+/** Packagers are mostly set to whole or half seconds, so a pace this near one is taken for it. */
 const ROUND = { ms: 500, slack: 0.02 };
 /** A log has whole seconds. */
 const RESOLUTION_MS = 1000;

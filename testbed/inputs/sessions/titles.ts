@@ -1,7 +1,7 @@
 // Which streams are one title. Viewers show it: they switch between its renditions, and load its audio.
+import { MAX_RENDITIONS } from '../../../model/catalog.js';
 import { addTo, ensure } from '../../../model/collections.js';
 import { sum } from '../../../model/statistics.js';
-import { MAX_RENDITIONS } from '../../../topology/catalog-schema.js';
 import { folderOf, titleNames, wordsOf } from './stream-names.js';
 import { meanBytesOf, type Stream, type StreamLog } from './streams.js';
 
@@ -11,6 +11,7 @@ const LEAST_IN_TURN_SHARE = 0.7;
 const LEAST_JOINED_SHARE = 0.8;
 /** With fewer pairs than this to a stream, viewers do not switch, and names must do. */
 const LEAST_PAIRS_PER_STREAM = 0.05;
+/** Audio is asked for in turn with video all the time, and another rendition only at a switch. */
 const LEAST_ALTERNATING_SHARE = 0.6;
 
 export interface Title {

@@ -1,10 +1,9 @@
 // Logs of segments as what they came from: a catalogue with a ladder, and sessions that watch it.
-import type { CatalogData, Packaging } from '../../../model/catalog.js';
+import { MAX_RENDITIONS, type CatalogData, type Packaging } from '../../../model/catalog.js';
 import { listSizes } from '../../../model/segment-sizes.js';
 import { median, sum } from '../../../model/statistics.js';
 import { ViewingListWriter, type ViewingList } from '../../../model/workload/listed-arrivals.js';
 import { LOADS, loggedViewing } from '../../../model/workload/logged-viewing.js';
-import { MAX_RENDITIONS } from '../../../topology/catalog-schema.js';
 import { formatCount, formatDuration, formatShare } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
 import type { Recognised } from '../../../topology/trace-field.js';
@@ -20,6 +19,7 @@ import { findTitles, type Title } from './titles.js';
 const ASSUMED_SEGMENT_MS = 4000;
 /** Sizes for each segment of each rendition, which every node gets. */
 const MAX_SIZES = 100_000_000;
+/** The shares at which the user is told, or refused. They are judgements, tried only on made-up logs. */
 const TOLD_CROWDED_SHARE = 0.1;
 const DOUBTFUL_SHARE = { told: 0.02, refused: 0.2 };
 const HOW_TO_TELL = "Log CMCD's sid, or each viewer's own address or session.";

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { MAX_RENDITIONS } from '../../../model/catalog.js';
 import { sum } from '../../../model/statistics.js';
-import { MAX_RENDITIONS } from '../../../topology/catalog-schema.js';
 import { formatCount } from '../../../topology/format.js';
 import { InputError } from '../../../topology/input-error.js';
 import { printable } from '../../system/table.js';

@@ -9,6 +9,7 @@ type Segments = Rendition['segments'];
 
 /** A `sidx` box has at most 65,535 entries of this size. */
 const SIDX_ENTRY_BYTES = 12;
+/** Several times the largest `sidx` box. It keeps a wrong range from filling the memory. */
 const MOST_INDEX_BYTES = 4e6;
 const WEBM_HEAD_BYTES = 65_536;
 /** Matroska's element ids (RFC 9559). */

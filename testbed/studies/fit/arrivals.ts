@@ -2,6 +2,7 @@ import { sum } from '../../../model/statistics.js';
 import type { AudienceSpec } from '../../../model/workload/audience.js';
 
 const [HOUR_MS, DAY_MS] = [3_600_000, 86_400_000];
+/** One for each hour of a day. */
 const MOST_POINTS = 24;
 /** With fewer to a point, a curve is mostly noise. */
 const LEAST_ARRIVALS_PER_POINT = 50;

@@ -9,6 +9,7 @@ import type { VideoLog } from '../../inputs/sessions/video-log.js';
 
 /** A few titles have much of the traffic, so their lengths are not left to chance. */
 const LISTED_TITLES = 20;
+/** Below this, sizes count as constant. */
 const LEAST_VARIATION = 0.01;
 
 export interface Lengths {

@@ -16,9 +16,11 @@ import { fitLastMiles, fitSeeks, fitWatch, liveShareOf, renditionMix } from './h
 import { fitPopularity } from './popularity.js';
 import type { Fitted } from './scenario-text.js';
 
+/** With 500 sessions, chance leaves the arrival rate about 5% off. */
 const SESSIONS = { least: 10, telling: 500 };
 /** Of the log's distinct bytes: the sizes on the curves, and that of the scenario's cache. */
 const CAPACITY_SHARES = { curve: [0.003, 0.01, 0.03, 0.1, 0.3, 1], cache: 0.1 };
+/** Of the sessions: the user is told if more than these do what the fit cannot show. */
 const TOLD_SHARE = 0.1;
 
 export interface FitPlan {

@@ -9,11 +9,13 @@ import type { VideoLog } from '../../inputs/sessions/video-log.js';
 
 /** A stay of up to this time, and this share of a title, is a look at it, whatever its length. */
 const LOOK = { ms: 120_000, share: 0.1 };
+/** The lines of `watch`, which are few so that the file stays short. */
 const RANGES = { looks: 2, stays: 5 };
 /** Stays count as shares if so many sessions are of titles whose length is known. */
 const LEAST_KNOWN_SHARE = 0.3;
 /** A rarer title's length is known only if unusually many of its viewers finished it. */
 const LEAST_TITLE_SESSIONS = 15;
+/** The file gives shares to a tenth of a point. */
 const LEAST_SHARE = 0.001;
 /** The `throughput` rule takes 90% of what it measures, and headers take 5% of a line. */
 const USABLE_SHARE = 0.85;

@@ -1,3 +1,4 @@
+/** The last steps are a sixteenth of the first. */
 const HALVINGS = 5;
 
 /** Hooke and Jeeves's pattern search, which needs no gradient. */

@@ -13,6 +13,7 @@ import type { BreakPlan } from './plan.js';
 const LAST_SHARE = 0.15;
 /** It is still down there if this share more of the arrivals start late or never. */
 const DOWN_SHARE = 0.25;
+/** Fewer could be chance in a small run. */
 const LEAST_LATE_STARTS = 5;
 
 /** Faults that strike together, and last equally long. */

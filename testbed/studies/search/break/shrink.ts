@@ -3,6 +3,7 @@ import { bisect, ladderOf } from '../bisection.js';
 import { NO_FAULT, hasBroken, type Attempt, type Attempts, type Trial } from './attempts.js';
 
 const SHORTEST_MS = 100;
+/** Lengths are tried a fifth apart, and rounded so that they read well. */
 const STEP = { factor: 1.2, digits: 2 };
 /** The steps by which a fault is lengthened again, if it breaks too few of the other seeds. */
 const STEPS_BACK = [1, 3, 6];

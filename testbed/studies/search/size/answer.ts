@@ -12,6 +12,7 @@ import { settingsByPath, valuesOf } from './settings.js';
 export const BEST_SCENARIO = 'best.yaml';
 /** Amounts closer than this factor may differ in their results by chance alone. */
 const CLEARLY_MORE = 1.1;
+/** The user is told if the answer costs viewers over a tenth of their bit rate. */
 const BITRATE_KEPT = 0.9;
 
 /** A design, with its last runs. */
