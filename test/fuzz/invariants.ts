@@ -18,6 +18,7 @@ import {
   withLimits,
   withPathways,
   withServerFaults,
+  withTightQueuesMarked,
 } from './random-servers.js';
 import { withTraces } from './random-traces.js';
 import { prefetchViolations, withVideoCaches } from './random-video-caches.js';
@@ -145,7 +146,7 @@ function* viewerViolations({ world, measurements }) {
 
 export function scenarioOf(seed: number) {
   const steps = [withChannels, withServerFaults, withLimits, withPlayers, withPathways, withBursts];
-  return [...steps, withLogs, withVideoCaches].reduce(
+  return [...steps, withLogs, withVideoCaches, withTightQueuesMarked].reduce(
     (scenario, step) => step(scenario, scratchFolder),
     withTraces(randomScenario(seed), scratchFolder),
   );

@@ -4,7 +4,7 @@ import { FAMILIES, Grower } from './random-trees.js';
 
 export const FAULTS_END_MS = 6000;
 export const DURATION_MS = 11_000;
-const LARGE_KBPS = 4000;
+export const LARGE_KBPS = 4000;
 
 export function familyOf(seed: number) {
   const names = Object.keys(FAMILIES);

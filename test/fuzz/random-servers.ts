@@ -1,11 +1,13 @@
 // Servers that take time, are full or fail, and the remedies. Each has draws of its own.
 import { Random } from '../../model/random.js';
 import { specOf } from '../../topology/roles/index.js';
-import { FAULTS_END_MS } from './random-scenario.js';
+import { FAULTS_END_MS, LARGE_KBPS } from './random-scenario.js';
 import { Grower } from './random-trees.js';
 
 /** The description of a scenario whose limits may cost viewers without any fault. */
 export const TIGHT = 'tight';
+/** Above the longest timeout that is drawn. */
+const TRY_MS = 3000;
 
 const timesOf = (random) => ({
   at: `${random.below(FAULTS_END_MS / 2)}ms`,
@@ -90,12 +92,25 @@ export function withPathways(scenario) {
   return scenario;
 }
 
-/** Once all is over, no connection may still count against a limit. */
+/** Jitter bunches packets, and a queue of four then drops too many of them for the large rate. */
+export function withTightQueuesMarked(scenario) {
+  const isLarge = parseFloat(scenario.catalog.bitrate) === LARGE_KBPS;
+  if (isLarge && scenario.links.some(({ queue, jitter }) => queue === '6kB' && jitter))
+    scenario.description = TIGHT;
+  return scenario;
+}
+
+/** Once all is over, only a fetch that is still being tried may count against a limit, such as a cluster's copy. */
 export function* connectionViolations(services) {
   for (const [name, { relay }] of services) {
     for (const [peer, { inUse, waiters }] of relay?.client.pool.limited ?? []) {
-      if (inUse !== 0 || waiters.size > 0)
-        yield `limits: ${name} has ${inUse} connections to ${peer}, and ${waiters.size} waiting`;
+      const { fetches, context, pool } = relay.client;
+      const tried = [...fetches.values()].filter(
+        ({ askedOf, heardMs, order }) =>
+          askedOf.includes(peer) && order.method !== 'HEAD' && context.nowMs - heardMs < TRY_MS,
+      );
+      if (inUse !== tried.length || (waiters.size > 0 && inUse < pool.limit.connections))
+        yield `limits: ${name} has ${inUse} connections to ${peer} for ${tried.length} fetches, and ${waiters.size} waiting`;
     }
   }
 }
