@@ -1,14 +1,32 @@
 // What the shortcuts of a sized run cost in accuracy, against the same run with every packet reckoned.
-import type { ViewerFigures } from '../../testbed/results/result.js';
+import { execFile } from 'node:child_process';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { sum } from '../../model/statistics.js';
+import type { Result, ViewerFigures } from '../../testbed/results/result.js';
+import { compiledModule } from '../../testbed/system/paths.js';
 import { formatShare } from '../../topology/format.js';
 import { adaptiveCrowd, playerCrowd, type Crowd } from './crowds.js';
-import { seconds, timeRun } from './harness.js';
 import type { Row } from './row.js';
 
 const VIEWERS = 500;
-/** Giving the size of a frame turns the shortcuts off. */
-const EVERY_PACKET = 'run.frame=64KiB';
-const TARGET = { figures: 0.02, stalled: 0.1 };
+const SEEDS = [1, 2, 3, 4];
+/**
+ * Giving the size of a frame turns the shortcuts off. Any change to a run changes which packets are
+ * lost, so a second size shows how far chance alone moves the figures.
+ */
+const [EVERY_PACKET, CONTROL] = ['run.frame=64KiB', 'run.frame=60KiB'];
+
+const FIGURES: { of: (totals: ViewerFigures) => number; target: number }[] = [
+  ...(['p50', 'p95', 'p99'] as const).map((key) => ({
+    of: ({ startupMs }: ViewerFigures) => startupMs![key]!,
+    target: 0.02,
+  })),
+  { of: ({ meanBitrateKbps }) => meanBitrateKbps!, target: 0.02 },
+  { of: ({ stallMs }) => stallMs!, target: 0.1 },
+];
 
 /** All keep the preset's dead edge, so that viewers stall. */
 const PATHS = {
@@ -18,35 +36,49 @@ const PATHS = {
   '1% loss': ['nodes.city.access={ profile: 4g, loss: 1% }'],
 };
 
-/** Equal figures have no gap, though both are 0. */
-const gapOf = (a: number, b: number): number => (a === b ? 0 : Math.abs(a / b - 1));
-
-function rowOf(what: string, [scenario, overrides]: Crowd, set: string[]): Row {
-  const [quick, exact] = [[], [EVERY_PACKET]].map((more) =>
-    timeRun(scenario, 'sim', [...overrides, 'run.twin=false', ...set, ...more]),
-  );
-  const gap = (pick: (totals: ViewerFigures) => number | null | undefined): number =>
-    gapOf(pick(quick!.result.totals)!, pick(exact!.result.totals)!);
-  const starts = Math.max(
-    ...(['p50', 'p95', 'p99'] as const).map((key) => gap(({ startupMs }) => startupMs![key])),
-  );
-  const [bitrate, stalled] = [gap((all) => all.meanBitrateKbps), gap((all) => all.stallMs)];
-  return {
-    what: `Starts, bit rate and time stalled of ${what}`,
-    baseline: `every packet: ${seconds(exact!.ms)}`,
-    target: '2%, 2%, 10%',
-    measured: `${[starts, bitrate, stalled].map(formatShare).join(', ')} off, in ${seconds(quick!.ms)}`,
-    met: Math.max(starts, bitrate) <= TARGET.figures && stalled <= TARGET.stalled,
-  };
-}
-
-function* rows(): Generator<Row> {
-  for (const [path, set] of Object.entries(PATHS)) {
-    yield rowOf(`\`bola\` on ${path}`, adaptiveCrowd(VIEWERS), set);
-    yield rowOf(`hls.js on ${path}`, playerCrowd(VIEWERS), set);
+/** Nothing is timed, so runs may share the cores. */
+async function totalsOf(scenario: string, overrides: string[]): Promise<ViewerFigures> {
+  const folder = await mkdtemp(join(tmpdir(), 'streambed-benchmark-'));
+  try {
+    const set = overrides.flatMap((override) => ['--set', override]);
+    const args = ['run', scenario, '--engine', 'sim', '--json', '--out', folder, ...set];
+    const command = [compiledModule('cli/main.js'), ...args];
+    const { stdout } = await promisify(execFile)(process.execPath, command, {
+      maxBuffer: Infinity,
+    });
+    return (JSON.parse(stdout) as Result).totals;
+  } finally {
+    await rm(folder, { recursive: true });
   }
 }
 
-export function measure(): Promise<Iterable<Row>> {
-  return Promise.resolve(rows());
+async function rowOf(what: string, [scenario, overrides]: Crowd, set: string[]): Promise<Row> {
+  const sumsWith = async (...more: string[]): Promise<number[]> => {
+    const settings = [...overrides, 'run.twin=false', ...set, ...more];
+    const runs = await Promise.all(
+      SEEDS.map((seed) => totalsOf(scenario, [...settings, `seed=${seed}`])),
+    );
+    return FIGURES.map(({ of }) => sum(runs.map(of)));
+  };
+  const exact = await sumsWith(EVERY_PACKET);
+  // Equal figures have no gap, though both are 0.
+  const gapsOf = (sums: number[]): number[] =>
+    sums.map((value, at) => (value === exact[at] ? 0 : Math.abs(value / exact[at]! - 1)));
+  const [quick, chance] = [gapsOf(await sumsWith()), gapsOf(await sumsWith(CONTROL))];
+  return {
+    what: `Start-up p50, p95 and p99, bit rate and time stalled of ${what}`,
+    baseline: `by chance: ${chance.map(formatShare).join(', ')}`,
+    target: FIGURES.map(({ target }) => formatShare(target)).join(', '),
+    measured: quick.map(formatShare).join(', '),
+    met: FIGURES.every(({ target }, at) => quick[at]! <= target),
+  };
+}
+
+export async function measure(): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (const [path, set] of Object.entries(PATHS)) {
+    rows.push(await rowOf(`\`bola\` on ${path}`, adaptiveCrowd(VIEWERS), set));
+    rows.push(await rowOf(`hls.js on ${path}`, playerCrowd(VIEWERS), set));
+  }
+  return rows;
 }
