@@ -74,7 +74,8 @@ test.each(PAGES.filter((page) => !SCRIPTS.includes(page) && runnable(page).lengt
     standInsForTheReadersFiles(cwd);
     for (const args of runnable(page)) {
       const { status, stderr } = await cli(shortened(args), { cwd });
-      expect(status, `streambed ${args.join(' ')}\n${stderr}`).toBe(0);
+      // An example of `break` is there to find something, which gives status 1.
+      expect(status, `streambed ${args.join(' ')}\n${stderr}`).toBe(args[0] === 'break' ? 1 : 0);
     }
   },
 );
