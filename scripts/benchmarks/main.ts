@@ -25,7 +25,7 @@ const USUAL = [
   'players',
   'nginx',
 ];
-/** Only when named, since each takes from five minutes to half an hour. */
+/** Only when named, since each takes minutes, and some half an hour. */
 const LONG = [
   'sim',
   'shortcuts',
