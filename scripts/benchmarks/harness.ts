@@ -1,7 +1,8 @@
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { prepareExperiment, type Experiment } from '../../testbed/engines/experiment.js';
 import { Run } from '../../testbed/engines/run.js';
 import { openScenario } from '../../testbed/inputs/scenario-file.js';
@@ -54,6 +55,17 @@ export function timeCommand(...args: string[]): CommandTiming {
 
 export type RunTiming = CommandTiming & { result: Result };
 
+/** The arguments of `streambed run`, and the new folder that it writes, which the caller removes. */
+function runInScratch(
+  scenario: string,
+  engine: EngineName,
+  overrides: string[],
+): { args: string[]; folder: string } {
+  const folder = mkdtempSync(join(tmpdir(), 'streambed-benchmark-'));
+  const set = overrides.flatMap((override) => ['--set', override]);
+  return { args: ['run', scenario, '--engine', engine, '--out', folder, '--json', ...set], folder };
+}
+
 /** `streambed run`, with all its files. `command` is another build's. */
 export function timeRun(
   scenario: string,
@@ -61,21 +73,24 @@ export function timeRun(
   overrides: string[] = [],
   command = compiledModule('cli/main.js'),
 ): RunTiming {
-  const folder = mkdtempSync(join(tmpdir(), 'streambed-benchmark-'));
+  const { args, folder } = runInScratch(scenario, engine, overrides);
   try {
-    const set = overrides.flatMap((override) => ['--set', override]);
-    const timing = timeNode(
-      command,
-      'run',
-      scenario,
-      '--engine',
-      engine,
-      '--out',
-      folder,
-      '--json',
-      ...set,
-    );
+    const timing = timeNode(command, ...args);
     return { ...timing, result: JSON.parse(timing.stdout) as Result };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** The same untimed, so that several runs may share the cores. */
+export async function spawnRun(...what: Parameters<typeof runInScratch>): Promise<Result> {
+  const { args, folder } = runInScratch(...what);
+  try {
+    const command = [compiledModule('cli/main.js'), ...args];
+    const { stdout } = await promisify(execFile)(process.execPath, command, {
+      maxBuffer: Infinity,
+    });
+    return JSON.parse(stdout) as Result;
   } finally {
     rmSync(folder, { recursive: true });
   }

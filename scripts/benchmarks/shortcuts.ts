@@ -1,14 +1,9 @@
 // What the shortcuts of a sized run cost in accuracy, against the same run with every packet reckoned.
-import { execFile } from 'node:child_process';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { sum } from '../../model/statistics.js';
-import type { Result, ViewerFigures } from '../../testbed/results/result.js';
-import { compiledModule } from '../../testbed/system/paths.js';
+import type { ViewerFigures } from '../../testbed/results/result.js';
 import { formatShare } from '../../topology/format.js';
 import { adaptiveCrowd, playerCrowd, type Crowd } from './crowds.js';
+import { spawnRun } from './harness.js';
 import type { Row } from './row.js';
 
 const VIEWERS = 500;
@@ -36,29 +31,13 @@ const PATHS = {
   '1% loss': ['nodes.city.access={ profile: 4g, loss: 1% }'],
 };
 
-/** Nothing is timed, so runs may share the cores. */
-async function totalsOf(scenario: string, overrides: string[]): Promise<ViewerFigures> {
-  const folder = await mkdtemp(join(tmpdir(), 'streambed-benchmark-'));
-  try {
-    const set = overrides.flatMap((override) => ['--set', override]);
-    const args = ['run', scenario, '--engine', 'sim', '--json', '--out', folder, ...set];
-    const command = [compiledModule('cli/main.js'), ...args];
-    const { stdout } = await promisify(execFile)(process.execPath, command, {
-      maxBuffer: Infinity,
-    });
-    return (JSON.parse(stdout) as Result).totals;
-  } finally {
-    await rm(folder, { recursive: true });
-  }
-}
-
 async function rowOf(what: string, [scenario, overrides]: Crowd, set: string[]): Promise<Row> {
   const sumsWith = async (...more: string[]): Promise<number[]> => {
     const settings = [...overrides, 'run.twin=false', ...set, ...more];
     const runs = await Promise.all(
-      SEEDS.map((seed) => totalsOf(scenario, [...settings, `seed=${seed}`])),
+      SEEDS.map((seed) => spawnRun(scenario, 'sim', [...settings, `seed=${seed}`])),
     );
-    return FIGURES.map(({ of }) => sum(runs.map(of)));
+    return FIGURES.map(({ of }) => sum(runs.map(({ totals }) => of(totals))));
   };
   const exact = await sumsWith(EVERY_PACKET);
   // Equal figures have no gap, though both are 0.
