@@ -4,7 +4,7 @@ import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { compiledModule } from '../../testbed/system/paths.js';
-import { Project, describeWithDocker, remainsOf, resultIn } from '../support/docker.js';
+import { IN_USE, Project, describeWithDocker, remainsOf, resultIn } from '../support/docker.js';
 import { segmentsOf } from '../support/docs.js';
 import { scratchFolder } from '../support/scenarios.js';
 
@@ -17,6 +17,9 @@ function writeShims(bin) {
   const shims = {
     streambed: `[ $1 = compose ] && set -- "$@" --set run.duration=10s --set run.warmup=3000
       exec '${process.execPath}' '${compiledModule('cli/main.js')}' "$@"`,
+    // What remains of a project is checked afterwards.
+    docker: `[ "$*" = 'compose down' ] || exec '${real('docker')}' "$@"
+      output=$('${real('docker')}' "$@" 2>&1) || { echo "$output" >&2; echo "$output" | grep -q '${IN_USE}'; }`,
     sleep: `exec '${real('sleep')}' 1`,
   };
   for (const [name, text] of Object.entries(shims)) {

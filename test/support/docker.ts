@@ -24,14 +24,27 @@ export async function docker(...args: string[]) {
 export const inspect = async (container: string) =>
   JSON.parse((await docker('inspect', container)).join(''))[0];
 
-/** The containers, networks and volumes of a Compose project. */
+/** How Docker refuses to remove a network, also an empty one whose containers it has miscounted. */
+export const IN_USE = 'has active endpoints';
+
+/** Only a try at removing an empty network shows whether anyone could have. */
+async function isMiscounted(network: string) {
+  if (Object.keys((await inspect(network)).Containers).length > 0) return false;
+  return docker('network', 'rm', network).then(
+    () => false,
+    ({ message }) => message.includes(IN_USE),
+  );
+}
+
+/** The containers, networks and volumes of a Compose project, but for what Docker cannot remove. */
 export async function remainsOf(project: string) {
   const filter = ['--quiet', '--filter', `label=com.docker.compose.project=${project}`];
-  return [
-    ...(await docker('ps', '--all', ...filter)),
-    ...(await docker('network', 'ls', ...filter)),
-    ...(await docker('volume', 'ls', ...filter)),
-  ];
+  const containers = await docker('ps', '--all', ...filter);
+  const networks = [];
+  for (const network of await docker('network', 'ls', ...filter)) {
+    if (containers.length > 0 || !(await isMiscounted(network))) networks.push(network);
+  }
+  return [...containers, ...networks, ...(await docker('volume', 'ls', ...filter))];
 }
 
 /** The words that run Compose: those of COMPOSE_COMMAND, or else the newest that is installed. */
@@ -105,7 +118,8 @@ export class Project {
   }
 
   async down() {
-    await this.compose('down');
+    const { status, output } = await this.attempt('down');
+    if (!output.includes(IN_USE)) expect(status, output).toBe(0);
     expect(await remainsOf(this.name)).toEqual([]);
   }
 }

@@ -2,6 +2,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import type Docker from 'dockerode';
 import { readNotes } from '../../system/notes.js';
 import { cacheFolder } from '../../system/paths.js';
 import { RunError, messageOf } from '../../system/run-error.js';
@@ -30,6 +31,24 @@ function unlessGone(error: unknown): void {
   if ((error as { statusCode?: number }).statusCode !== GONE) throw error;
 }
 
+/**
+ * Docker can miscount a network's containers when several join or leave at once (moby/moby#43286).
+ * It then keeps the empty network until it is restarted, which is no reason to fail a run.
+ */
+async function removeNetwork(network: Docker.Network): Promise<void> {
+  try {
+    await network.remove();
+  } catch (error) {
+    if (!messageOf(error).includes('has active endpoints')) throw error;
+    const { Name, Containers } = await network.inspect();
+    if (Object.keys(Containers ?? {}).length > 0) throw error;
+    console.error(
+      `Docker will not remove the network ${Name}, though it is empty. That does no harm to the ` +
+        `run. After Docker's next restart, "docker network rm ${Name}" removes it.`,
+    );
+  }
+}
+
 /** Gives the number of containers that it removed. */
 export async function removeRun(run: DockerRun): Promise<number> {
   const { connectDocker } = await import('./docker-client.js');
@@ -43,7 +62,7 @@ export async function removeRun(run: DockerRun): Promise<number> {
       ),
     );
     for (const { Id } of await docker.listNetworks({ filters })) {
-      await docker.getNetwork(Id).remove().catch(unlessGone);
+      await removeNetwork(docker.getNetwork(Id)).catch(unlessGone);
     }
     rmSync(notePath(run), { force: true });
     return containers.length;
