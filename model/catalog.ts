@@ -163,8 +163,9 @@ export class Catalog {
     return video * this.renditions + rendition;
   }
 
+  /** `| 0` keeps the numbers small integers, which V8 looks up faster than doubles. */
   titleOf(key: number): Title {
-    return { video: Math.floor(key / this.renditions), rendition: key % this.renditions };
+    return { video: (key / this.renditions) | 0, rendition: (key | 0) % this.renditions };
   }
 
   /** The size of segments `from` up to, but not including, `to`. */

@@ -44,12 +44,14 @@ export class Heap<Item> {
     const least = items[slot];
     items[slot] = undefined;
     let place = 0;
+    // The last entry belongs near the bottom, so the gap goes all the way down first (Floyd, 1964).
     for (let child = 1; child < last; child = 2 * place + 1) {
-      if (child + 1 < last && this.precedes(child + 1, child)) child++;
-      if (!this.precedes(child, last)) break;
+      if (child + 1 < last) child += this.precedes(child + 1, child);
       this.move(child, place);
       place = child;
     }
+    for (let parent; place > 0 && this.precedes(last, (parent = (place - 1) >> 1)); place = parent)
+      this.move(parent, place);
     this.move(last, place);
     entries[ENTRY * last + 2] = slot;
     return least;
@@ -62,10 +64,11 @@ export class Heap<Item> {
     entries[ENTRY * to + 2] = entries[ENTRY * from + 2]!;
   }
 
-  private precedes(place: number, other: number): boolean {
+  /** 1 or 0, which can be added where a branch would be mispredicted half the time. */
+  private precedes(place: number, other: number): number {
     const { entries } = this;
     const a = entries[ENTRY * place]!;
     const b = entries[ENTRY * other]!;
-    return a < b || (a === b && entries[ENTRY * place + 1]! < entries[ENTRY * other + 1]!);
+    return a === b ? +(entries[ENTRY * place + 1]! < entries[ENTRY * other + 1]!) : +(a < b);
   }
 }

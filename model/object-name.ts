@@ -107,7 +107,7 @@ export function keyOf(catalog: Catalog, name: ObjectName): number {
 
 export function nameOfKey(catalog: Catalog, key: number): ObjectName {
   const seriesKey = Math.floor(key / KEYS_PER_SERIES);
-  return objectOf(seriesOfKey(catalog, seriesKey), key - seriesKey * KEYS_PER_SERIES);
+  return objectOf(seriesOfKey(catalog, seriesKey), key & (KEYS_PER_SERIES - 1));
 }
 
 /** A segment of real media ends in its file's path, so that a real cache can tell playlists apart. */

@@ -14,14 +14,15 @@ export const bola: AbrFactory = (setup) => {
   const network = new NetworkEstimate(setup);
   const utilities = bitratesKbps.map((rate) => Math.log(rate / bitratesKbps[0]!) + SMOOTHNESS);
   const msPerUtility = (maxBufferMs - segmentMs) / utilities.at(-1)!;
+  const scoreOf = (level: number, bufferMs: number): number =>
+    (msPerUtility * utilities[level]! - bufferMs) / bitratesKbps[level]!;
   return {
     downloaded: (download) => network.add(download),
     choose({ bufferMs, lastLevel }) {
       if (lastLevel === undefined) return 0;
-      const scores = bitratesKbps.map(
-        (rate, level) => (msPerUtility * utilities[level]! - bufferMs) / rate,
-      );
-      const best = scores.indexOf(Math.max(...scores));
+      let best = 0;
+      for (let level = 1; level < bitratesKbps.length; level++)
+        if (scoreOf(level, bufferMs) > scoreOf(best, bufferMs)) best = level;
       return best <= lastLevel
         ? best
         : Math.min(best, Math.max(lastLevel, network.sustainableLevel() + 1));

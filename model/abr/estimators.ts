@@ -9,43 +9,50 @@ export function kbpsOver(bytes: number, ms: number): number {
 
 /** An exponentially weighted moving average, corrected for having started from 0. */
 export class Ewma {
-  /** Undefined before the first sample. */
-  value: number | undefined;
   private estimate = 0;
   /** The weight that the 0 still has. */
   private unfilled = 1;
 
   constructor(private readonly halfLife: number) {}
 
+  /** Undefined before the first sample. */
+  get value(): number | undefined {
+    return this.unfilled < 1 ? this.estimate / (1 - this.unfilled) : undefined;
+  }
+
   add(sample: number, weight: number): void {
     const kept = Math.exp((-Math.LN2 * weight) / this.halfLife);
     this.estimate = kept * this.estimate + (1 - kept) * sample;
     this.unfilled *= kept;
-    if (this.unfilled < 1) this.value = this.estimate / (1 - this.unfilled);
   }
 }
 
-const HALF_LIVES_MS = [3000, 8000];
+const HALF_LIFE_MS = { quick: 3000, slow: 8000 };
 
 /** Sabre's estimates of throughput and latency: of a quick and a slow average, the more cautious. */
 export class NetworkEstimate {
-  private readonly throughputs = HALF_LIVES_MS.map((ms) => new Ewma(ms));
-  private readonly latencies = HALF_LIVES_MS.map((ms) => new Ewma(ms));
+  private readonly quickKbps = new Ewma(HALF_LIFE_MS.quick);
+  private readonly slowKbps = new Ewma(HALF_LIFE_MS.slow);
+  private readonly quickLatencyMs = new Ewma(HALF_LIFE_MS.quick);
+  private readonly slowLatencyMs = new Ewma(HALF_LIFE_MS.slow);
 
   constructor(private readonly setup: AbrSetup) {}
 
   get kbps(): number {
-    return Math.min(...this.throughputs.map(({ value = 0 }) => value));
+    return Math.min(this.quickKbps.value ?? 0, this.slowKbps.value ?? 0);
   }
 
   get latencyMs(): number {
-    return Math.max(...this.latencies.map(({ value = 0 }) => value));
+    return Math.max(this.quickLatencyMs.value ?? 0, this.slowLatencyMs.value ?? 0);
   }
 
   add({ bytes, firstByteMs, elapsedMs }: AbrDownload): void {
     const transferMs = Math.max(LEAST_TRANSFER_MS, elapsedMs - firstByteMs);
-    for (const average of this.throughputs) average.add(kbpsOver(bytes, transferMs), transferMs);
-    for (const average of this.latencies) average.add(firstByteMs, this.setup.segmentMs);
+    const kbps = kbpsOver(bytes, transferMs);
+    this.quickKbps.add(kbps, transferMs);
+    this.slowKbps.add(kbps, transferMs);
+    this.quickLatencyMs.add(firstByteMs, this.setup.segmentMs);
+    this.slowLatencyMs.add(firstByteMs, this.setup.segmentMs);
   }
 
   /** The highest level that arrives as fast as it plays, at this share of the throughput. */

@@ -89,15 +89,14 @@ export class SegmentStore {
   add(series: Series, from: number, to: number, nowMs = 0, expiresMs?: number): void {
     if (from >= to) return;
     const { catalog } = this.context;
-    this.remove(series, from, to);
+    const runs = ensure(this.runs, keyOfSeries(catalog, series), noRuns);
+    const at = this.cut(runs, series, from, to);
     this.storedBytes += seriesBytes(catalog, series, from, to);
-    const runs = ensure(this.runs, keyOfSeries(catalog, series), () => []);
-    const at = firstEndingAfter(runs, from);
     const staleMs = Math.min(nowMs + this.ttlMs, expiresMs ?? Infinity);
-    const isAlike = (run: Run): boolean => run.staleMs === staleMs && run.expiresMs === expiresMs;
-    const [before, after] = [at > 0 ? runs[at - 1] : undefined, runs[at]];
-    if (after?.from === to && isAlike(after)) to = runs.splice(at, 1)[0]!.to;
-    if (before?.to === from && isAlike(before)) before.to = to;
+    const before = at > 0 ? runs[at - 1] : undefined;
+    const after = runs[at];
+    if (after?.from === to && agesAs(after, staleMs, expiresMs)) to = runs.splice(at, 1)[0]!.to;
+    if (before?.to === from && agesAs(before, staleMs, expiresMs)) before.to = to;
     else runs.splice(at, 0, { from, to, staleMs, expiresMs });
   }
 
@@ -110,20 +109,11 @@ export class SegmentStore {
   }
 
   remove(series: Series, from: number, to: number): void {
-    const { catalog } = this.context;
-    const runs = this.runs.get(keyOfSeries(catalog, series));
+    const key = keyOfSeries(this.context.catalog, series);
+    const runs = this.runs.get(key);
     if (!runs) return;
-    for (let index = from; this.media.size > 0 && index < to; index++)
-      this.media.delete(keyOf(catalog, objectOf(series, index)));
-    for (let at = firstEndingAfter(runs, from), run; (run = runs[at]) && run.from < to; at++) {
-      const [start, end] = [Math.max(from, run.from), Math.min(to, run.to)];
-      this.storedBytes -= seriesBytes(catalog, series, start, end);
-      if (run.from < start && end < run.to) runs.splice(at + 1, 0, { ...run, from: end });
-      if (run.from < start) run.to = start;
-      else if (end < run.to) run.from = end;
-      else runs.splice(at--, 1);
-    }
-    if (runs.length === 0) this.runs.delete(keyOfSeries(catalog, series));
+    this.cut(runs, series, from, to);
+    if (runs.length === 0) this.runs.delete(key);
   }
 
   /** What a start needs stays for as long as any rendition's first segment does. */
@@ -152,6 +142,26 @@ export class SegmentStore {
       this.storedBytes += this.heldBytes(seriesOfKey(catalog, key), 0, Infinity);
   }
 
+  /** Takes these objects out of their series' runs, and gives the place of the first run after them. */
+  private cut(runs: Run[], series: Series, from: number, to: number): number {
+    const { catalog } = this.context;
+    for (let index = from; this.media.size > 0 && index < to; index++)
+      this.media.delete(keyOf(catalog, objectOf(series, index)));
+    let at = firstEndingAfter(runs, from);
+    for (let run; (run = runs[at]) && run.from < to;) {
+      const start = Math.max(from, run.from);
+      const end = Math.min(to, run.to);
+      this.storedBytes -= seriesBytes(catalog, series, start, end);
+      if (run.from < start) {
+        if (end < run.to) runs.splice(at + 1, 0, { ...run, from: end });
+        run.to = start;
+        at++;
+      } else if (end < run.to) run.from = end;
+      else runs.splice(at, 1);
+    }
+    return at;
+  }
+
   private runsOf(series: Series): readonly Run[] {
     return this.runs.get(keyOfSeries(this.context.catalog, series)) ?? [];
   }
@@ -161,6 +171,14 @@ export class SegmentStore {
     const run = runs[firstEndingAfter(runs, index)];
     return run && run.from <= index ? run : undefined;
   }
+}
+
+function noRuns(): Run[] {
+  return [];
+}
+
+function agesAs(run: Run, staleMs: number, expiresMs: number | undefined): boolean {
+  return run.staleMs === staleMs && run.expiresMs === expiresMs;
 }
 
 function firstEndingAfter(runs: readonly Run[], index: number): number {

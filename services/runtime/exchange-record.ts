@@ -70,11 +70,16 @@ export function emptyExchangeTally(): ExchangeTally {
   };
 }
 
-type Tallied = Pick<ExchangeRecord, 'method' | 'status' | 'cache' | 'bytes' | 'isViewing'>;
+type Tallied = Pick<ExchangeRecord, 'method' | 'status' | 'cache' | 'isViewing'>;
 
 /** `replay` adds a run of exchanges that are alike at once, with their bytes together. */
-export function tallyExchange(tally: ExchangeTally, record: Tallied, exchanges = 1): void {
-  const { method, status, cache, bytes } = record;
+export function tallyExchange(
+  tally: ExchangeTally,
+  record: Tallied,
+  bytes: number,
+  exchanges = 1,
+): void {
+  const { method, status, cache } = record;
   const { objects, viewings, servedBytes } = tally;
   const hit = Number(isHit(cache));
   if (record.isViewing) {

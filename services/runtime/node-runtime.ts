@@ -225,7 +225,7 @@ export class NodeRuntime implements NodeContext, LinkHost {
   }
 
   private tally(record: ExchangeRecord): void {
-    tallyExchange(this.exchanges, record);
+    tallyExchange(this.exchanges, record, record.bytes);
     if (record.method === 'HEAD') return;
     const load = this.loadAt(record.atMs);
     load.requests++;

@@ -131,8 +131,10 @@ export class CacheState {
   }
 
   fetched(object: ObjectName, durationMs: number, atMs: number): void {
-    if (this.isOfVideos || !this.cache.knowsVideo) return;
-    const key = this.keys.find(keyOf(this.context.catalog, object));
+    const { catalog } = this.context;
+    if (this.isOfVideos || !this.cache.knowsVideo || isPinned(catalog, this.pinSegments, object))
+      return;
+    const key = this.keys.find(keyOf(catalog, object));
     if (key !== undefined) this.cache.fetched(key, durationMs, atMs);
   }
 

@@ -117,18 +117,19 @@ export class DeciderTree {
   }
 
   /** One object as over a network, where a viewing that comes with it is decided on first. */
-  request(client: Client, series: Series, index: number, atMs: number, viewing?: Viewing): Found {
-    if (!viewing) return this.pull(client, series, index, index + 1, atMs);
+  request(client: Client, object: ObjectName, atMs: number, viewing?: Viewing): Found {
+    const { index } = object;
+    if (!viewing) return this.pull(client, object, index, index + 1, atMs);
     const { path } = client;
     const notes: Notes = [];
-    const segment = isVideoSegment(series) ? index : viewing.from!;
+    const segment = isVideoSegment(object) ? index : viewing.from!;
     for (let asked: Viewing | undefined = viewing, at = 0; asked && at < path.length - 1; at++) {
       const { decider, node } = path[at]!;
       const isHeeded = decider!.heeds?.(asked, segment) !== false;
       notes[at] = isHeeded && node.traits.decidesByViewing === true;
       if (isHeeded) asked = decider!.decide(asked, new Outcome(this.catalog, asked));
     }
-    const found = this.pull(client, series, index, index + 1, atMs, 0, notes);
+    const found = this.pull(client, object, index, index + 1, atMs, 0, notes);
     notes.forEach((isViewing, at) => {
       if (isViewing)
         this.record(client, at, 'HEAD', viewing, segment, segment + 1, atMs, 'miss', true);
@@ -220,13 +221,8 @@ export class DeciderTree {
     const { catalog, world, measurements } = this;
     const { node, measured } = path[at]!;
     const status = STATUS.ok;
-    const bytesOf = (start: number, end: number): number =>
-      method === 'HEAD' ? 0 : seriesBytes(catalog, series, start, end);
-    tallyExchange(
-      measured.exchanges,
-      { method, status, cache, bytes: bytesOf(from, to), isViewing },
-      to - from,
-    );
+    const bytes = method === 'HEAD' ? 0 : seriesBytes(catalog, series, from, to);
+    tallyExchange(measured.exchanges, { method, status, cache, isViewing }, bytes, to - from);
     for (let index = from; world.keepsAccessLog && index < to; index++) {
       const request = { session, method, object: objectOf(series, index) };
       const record = beginRecord(request, path[at - 1]?.node.name ?? name, atMs);
@@ -234,7 +230,7 @@ export class DeciderTree {
         ...record,
         status,
         cache,
-        bytes: bytesOf(index, index + 1),
+        bytes: bytes && seriesBytes(catalog, series, index, index + 1),
         isViewing,
       });
     }

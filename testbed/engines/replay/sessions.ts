@@ -137,8 +137,9 @@ class AdaptiveSession implements Session {
     const { place } = this;
     this.nextMs = batch[place] ?? Infinity;
     if (place === batch.length) return;
-    this.rendition = batch[place + 1]!;
-    this.index = batch[place + 2]!;
+    // The batch holds them as doubles, which are slower as keys.
+    this.rendition = batch[place + 1]! | 0;
+    this.index = batch[place + 2]! | 0;
     this.isWhole = batch[place + 3] === 1;
     this.note = this.notesAhead?.get(place);
     this.place += FIELDS;

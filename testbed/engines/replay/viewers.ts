@@ -1,7 +1,7 @@
 // How `replay` plays one community's viewers: segment by segment, or below the papers' roles all at once.
 import { Heap } from '../../../model/heap.js';
 import { mayKnowVideo } from '../../../model/object-cache/policies.js';
-import { isVideoSegment, seriesBytes } from '../../../model/object-name.js';
+import { isVideoSegment, objectOf, seriesBytes } from '../../../model/object-name.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import { bytesOfRange, forEachRun, indexAt } from '../../../model/workload/segment-range.js';
 import type { CommunitySnapshot } from '../../../services/roles/community/community.js';
@@ -125,10 +125,11 @@ export class Viewers {
     const { index, nextMs: atMs, note } = requests;
     const viewing = note && { ...note, atMs };
     tree.isMeasuring = row !== undefined;
-    const { source, isHit } = tree.request(viewer, requests, index, atMs, viewing);
+    const object = objectOf(requests, index);
+    const { source, isHit } = tree.request(viewer, object, atMs, viewing);
     if (row && requests.isWhole) {
-      const bytes = seriesBytes(tree.catalog, requests, index, index + 1);
-      if (isVideoSegment(requests)) noteStart(row, requests.rendition, source);
+      const bytes = seriesBytes(tree.catalog, object, index, index + 1);
+      if (isVideoSegment(object)) noteStart(row, object.rendition, source);
       row.bytes += bytes;
       if (isHit) row.hitBytes += bytes;
     }
