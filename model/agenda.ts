@@ -17,6 +17,10 @@ export interface Appointment {
   run(): void;
 }
 
+export interface AppointmentScheduler extends Scheduler {
+  add(dueMs: number, appointment: Appointment): void;
+}
+
 class Action implements Appointment, Timer {
   isCancelled = false;
 
@@ -33,7 +37,7 @@ class Action implements Appointment, Timer {
 }
 
 /** Actions in time order. Whoever owns the agenda decides when to run the next. */
-export class Agenda implements Scheduler {
+export class Agenda implements AppointmentScheduler {
   private readonly appointments = new Heap<Appointment>();
 
   nowMs = NaN;

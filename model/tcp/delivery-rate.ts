@@ -1,4 +1,4 @@
-import type { DataTrain } from './scoreboard.js';
+import type { DataTrain } from './data-train.js';
 
 /** Samples the rate at which packets are delivered, and counts round trips, as Linux does for BBR. */
 export class DeliveryRate {

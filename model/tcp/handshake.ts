@@ -35,5 +35,5 @@ export function shakeHands(
       });
     }
   };
-  new Train([...path.hops, { take }], answersBytes[0]!, scheduler.nowMs).moveOn();
+  new Train().load([...path.hops, { take }], answersBytes[0]!, scheduler.nowMs).moveOn();
 }

@@ -1,8 +1,11 @@
+import type { DataTrain } from './data-train.js';
 import type { Stage } from './train.js';
 
 /** The way of one connection's data, and of its acknowledgements back. */
 export interface PacketPath {
   readonly hops: readonly Stage[];
+  /** Trains are used again, since those in flight would outlive the young generation of the heap. */
+  readonly spareTrains: DataTrain[];
   /** The least of any hop, both on the wire. */
   readonly bytesPerMs: number;
   readonly queueLimitBytes: number;

@@ -42,7 +42,7 @@ export class RetransmissionTimer {
     const probeMs = 2 * rtt.smoothedMs + (scoreboard.inFlight > 1 ? LEAST_TRAIN.ms : MIN_RTO_MS);
     const waitMs = this.isProbeNext()
       ? Math.min(probeMs, rtt.rtoMs)
-      : rtt.rtoMs * 2 ** Math.max(0, this.firings - 1);
+      : rtt.rtoMs * (this.firings > 1 ? 2 ** (this.firings - 1) : 1);
     this.dueMs = Math.min(this.scheduler.nowMs + waitMs, this.heardMs + this.userTimeoutMs);
     this.arm();
   }

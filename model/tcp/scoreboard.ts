@@ -1,58 +1,9 @@
-import { MSS_BYTES, Train, type Stage } from './train.js';
+import type { DataTrain } from './data-train.js';
+import { MSS_BYTES } from './train.js';
 
 export interface ByteRange {
   startByte: number;
   endByte: number;
-}
-
-/** A train of a connection's data, with what its sender knew as it left. */
-export class DataTrain extends Train {
-  /** How many of its packets still count as in flight. */
-  outstanding = this.packets;
-  isAcked = false;
-  /** The sender has missed those of its lost packets that lie before this one. */
-  missedUpTo = 0;
-  hasPassed = false;
-  /** When its acknowledgement comes, while one is on its way. */
-  ackMs = Infinity;
-  /** How far the receiver had everything, once this train had come. */
-  cumulativeAckByte = 0;
-  /** For the delivery rate: the packets delivered by then, when, and when the last of them left. */
-  priorDelivered = 0;
-  priorDeliveredMs = NaN;
-  priorSentMs = NaN;
-  isAppLimited = false;
-
-  constructor(
-    stages: readonly Stage[],
-    readonly startByte: number,
-    payloadBytes: number,
-    sentMs: number,
-  ) {
-    super(stages, payloadBytes, sentMs);
-  }
-
-  /** The packet after the last that has survived. */
-  get survivorsEnd(): number {
-    return this.losses ? this.losses.lastIndexOf(0) + 1 : this.packets;
-  }
-
-  /** The bytes of each run of packets that have been lost, or that have not. */
-  forEachRun(
-    isLost: boolean,
-    visit: (startByte: number, endByte: number) => void,
-    from = 0,
-    to = this.packets,
-  ): void {
-    const { losses, startByte, payloadBytes } = this;
-    for (let first = from, end: number; first < to; first = end) {
-      const flag = losses?.[first] ?? 0;
-      const change = losses?.indexOf(1 - flag, first) ?? -1;
-      end = change < 0 ? to : Math.min(change, to);
-      if ((flag === 1) !== isLost) continue;
-      visit(startByte + first * MSS_BYTES, startByte + Math.min(payloadBytes, end * MSS_BYTES));
-    }
-  }
 }
 
 /**
@@ -125,7 +76,10 @@ export class Scoreboard {
   }
 
   private miss(train: DataTrain, upTo: number): void {
-    if (train.survivors === train.packets || upTo <= train.missedUpTo) return;
+    if (train.survivors < train.packets && upTo > train.missedUpTo) this.addHoles(train, upTo);
+  }
+
+  private addHoles(train: DataTrain, upTo: number): void {
     const addHole = (startByte: number, endByte: number): void => {
       const packets = Math.ceil((endByte - startByte) / MSS_BYTES);
       const place = this.holes.findLastIndex((hole) => hole.startByte < startByte) + 1;

@@ -1,10 +1,11 @@
-import type { Scheduler } from '../agenda.js';
+import type { AppointmentScheduler } from '../agenda.js';
 import type { CongestionControl } from './congestion-control.js';
+import { DataTrain, type TrainSender } from './data-train.js';
 import { DeliveryRate } from './delivery-rate.js';
 import type { PacketPath } from './path.js';
 import { RetransmissionTimer, type TimedSender } from './retransmission-timer.js';
 import { RttEstimator } from './rtt-estimator.js';
-import { DataTrain, Reassembly, Scoreboard } from './scoreboard.js';
+import { Reassembly, Scoreboard } from './scoreboard.js';
 import { LEAST_TRAIN, burstPackets, clockedPackets, isPipeFull } from './train-length.js';
 import { MSS_BYTES, type Stage, type Train } from './train.js';
 
@@ -27,9 +28,9 @@ export interface Application {
  * A TCP connection's data from sender to receiver, both reckoned at the sender. It has fast
  * recovery, tail loss probes (RFC 8985) and timeouts (RFC 6298), and leaves the window to `congestion`.
  */
-export class TcpSender implements Stage, TimedSender {
+export class TcpSender implements Stage, TimedSender, TrainSender {
   readonly rtt: RttEstimator;
-  private readonly stages: readonly Stage[];
+  readonly stages: readonly Stage[];
   readonly scoreboard = new Scoreboard();
   private readonly reassembly = new Reassembly();
   private nextByte = 0;
@@ -48,7 +49,7 @@ export class TcpSender implements Stage, TimedSender {
   private isClosed = false;
 
   constructor(
-    private readonly scheduler: Scheduler,
+    private readonly scheduler: AppointmentScheduler,
     private readonly path: PacketPath,
     readonly congestion: CongestionControl,
     private readonly application: Application,
@@ -116,10 +117,10 @@ export class TcpSender implements Stage, TimedSender {
     if (reassembly.nextByte > before)
       this.application.received(reassembly.nextByte - before, train.firstMs, train.lastMs);
     train.ackMs = train.lastMs + path.returnMs();
-    this.scheduler.at(train.ackMs, () => this.awaitedAck(train));
+    this.scheduler.add(train.ackMs, train);
   }
 
-  private awaitedAck(train: DataTrain): void {
+  ackIsDue(train: DataTrain): void {
     train.ackMs = Infinity;
     if (this.isClosed) return;
     // Every second packet is acknowledged, and one that gets through is enough.
@@ -127,6 +128,8 @@ export class TcpSender implements Stage, TimedSender {
     while (packet < train.packets && this.path.losesAck()) packet += 2;
     if (packet < train.packets) this.acknowledge(train);
     this.timer.arm();
+    // The scoreboard keeps a train for as long as any of it is outstanding.
+    if (train.outstanding === 0) this.path.spareTrains.push(train);
   }
 
   private sendWhatFits(): void {
@@ -174,7 +177,8 @@ export class TcpSender implements Stage, TimedSender {
 
   private transmit(startByte: number, bytes: number, isRepeat: boolean, roomPackets = 1): void {
     const { nowMs } = this.scheduler;
-    const train = new DataTrain(this.stages, startByte, bytes, Math.min(nowMs, this.roomSinceMs));
+    const train = this.path.spareTrains.pop() ?? new DataTrain();
+    train.loadData(this, startByte, bytes, Math.min(nowMs, this.roomSinceMs));
     if (train.sentMs < nowMs) {
       train.lastMs += ((nowMs - train.sentMs) * train.packets) / roomPackets;
       this.roomSinceMs = train.lastMs;

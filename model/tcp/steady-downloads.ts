@@ -44,7 +44,7 @@ export function timeDownloads(
     { announcesAtOnce: true },
   );
   const path: PacketPath = {
-    ...{ hops: [hop], bytesPerMs, queueLimitBytes: queueBytes },
+    ...{ hops: [hop], spareTrains: [], bytesPerMs, queueLimitBytes: queueBytes },
     returnMs: () => latencyMs,
     losesAck: () => drawLoss(loss, random),
     spareBytes: () => 0,

@@ -34,18 +34,16 @@ export function burstPackets(
   path: PacketPath,
 ): number {
   const { pacingPacketsPerMs, windowPackets, isInSlowStart } = congestion;
+  const { bytesPerMs, queueLimitBytes } = path;
   const share = isPipeFull(congestion, rtt, path) ? TRAIN_SHARE.full : TRAIN_SHARE.growing;
-  const fitting = (spanMs: number): number => {
-    const bytes = Math.min(path.bytesPerMs * spanMs, path.queueLimitBytes * TRAIN_SHARE.full);
-    return Math.min(pacingPacketsPerMs * spanMs, bytes / PACKET_BYTES);
-  };
+  const competingMs = Math.max(LEAST_TRAIN.ms, rtt.smoothedMs * share);
   const competing = Math.min(
-    fitting(Math.max(LEAST_TRAIN.ms, rtt.smoothedMs * share)),
+    fitting(competingMs, pacingPacketsPerMs, bytesPerMs, queueLimitBytes),
     MOST_COMPETING_PACKETS,
     isInSlowStart ? Infinity : windowPackets * TRAIN_SHARE.full,
   );
   const alone = Math.min(
-    fitting(rtt.minMs * TRAIN_SHARE.growing),
+    fitting(rtt.minMs * TRAIN_SHARE.growing, pacingPacketsPerMs, bytesPerMs, queueLimitBytes),
     path.spareBytes() / PACKET_BYTES,
   );
   return within(windowPackets, Math.max(competing, alone));
@@ -66,6 +64,17 @@ export function clockedPackets(
     ? windowPackets * CLOCKED_SHARE.full
     : growing * CLOCKED_SHARE.growing;
   return within(windowPackets, packets);
+}
+
+/** How many packets the pace, the path and its queue allow in this time. */
+function fitting(
+  spanMs: number,
+  pacingPacketsPerMs: number,
+  bytesPerMs: number,
+  queueLimitBytes: number,
+): number {
+  const bytes = Math.min(bytesPerMs * spanMs, queueLimitBytes * TRAIN_SHARE.full);
+  return Math.min(pacingPacketsPerMs * spanMs, bytes / PACKET_BYTES);
 }
 
 function within(windowPackets: number, packets: number): number {

@@ -10,25 +10,29 @@ export interface Stage {
 
 /** Packets that leave together. They are timed as one, and lost one by one. */
 export class Train {
-  readonly packets: number;
+  payloadBytes = 0;
+  packets = 0;
   /** The packets that have not been lost, and their size on the wire. */
   survivors = 0;
   wireBytes = 0;
+  sentMs = NaN;
   /** When its first and last packets reach the next stage. */
   firstMs = NaN;
   lastMs = NaN;
   /** By packet. Most trains lose none. */
-  protected losses: Uint8Array | undefined;
+  protected losses: Uint8Array | undefined = undefined;
+  private stages: readonly Stage[] = [];
   private stage = 0;
 
-  constructor(
-    private readonly stages: readonly Stage[],
-    readonly payloadBytes: number,
-    readonly sentMs: number,
-  ) {
+  load(stages: readonly Stage[], payloadBytes: number, sentMs: number): this {
+    this.stages = stages;
+    this.stage = 0;
+    this.payloadBytes = payloadBytes;
     this.survivors = this.packets = Math.max(1, Math.ceil(payloadBytes / MSS_BYTES));
     this.wireBytes = payloadBytes + this.packets * HEADER_BYTES;
-    this.firstMs = this.lastMs = sentMs;
+    this.sentMs = this.firstMs = this.lastMs = sentMs;
+    this.losses = undefined;
+    return this;
   }
 
   lose(packet: number): void {

@@ -1,5 +1,6 @@
-import type { Scheduler } from '../../model/agenda.js';
+import type { AppointmentScheduler } from '../../model/agenda.js';
 import { drawLoss } from '../../model/links/conditions.js';
+import type { DataTrain } from '../../model/tcp/data-train.js';
 import type { PacketHop } from '../../model/tcp/packet-hop.js';
 import type { PacketPath } from '../../model/tcp/path.js';
 import type { Stage } from '../../model/tcp/train.js';
@@ -12,7 +13,8 @@ export class ConnectionPath implements PacketPath {
   readonly hops: readonly Stage[];
   readonly shortcut: Shortcut | undefined;
   /** The connection's, which may be behind the node's. */
-  readonly clock: Scheduler;
+  readonly clock: AppointmentScheduler;
+  readonly spareTrains: DataTrain[];
   private readonly ownHop: PacketHop | undefined;
 
   constructor(
@@ -22,6 +24,7 @@ export class ConnectionPath implements PacketPath {
   ) {
     this.hops = link.packetHops;
     this.clock = link.host;
+    this.spareTrains = link.spareTrains;
     if (!lastMile) return;
     if (link.takesShortcuts) {
       const shortcut = (lastMile.shortcut ??= new Shortcut(link, lastMile)) as Shortcut;

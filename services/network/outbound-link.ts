@@ -1,9 +1,10 @@
-import type { Scheduler } from '../../model/agenda.js';
+import type { AppointmentScheduler, Scheduler } from '../../model/agenda.js';
 import { addTo } from '../../model/collections.js';
 import type { LinkConditions } from '../../model/links/conditions.js';
 import { Link, type LinkListener, type Packet, type Passage } from '../../model/links/link.js';
 import { traceLatencyMs, type TransmitterOptions } from '../../model/links/transmitter.js';
 import { Random } from '../../model/random.js';
+import type { DataTrain } from '../../model/tcp/data-train.js';
 import { PacketHop } from '../../model/tcp/packet-hop.js';
 import { strikes, type FaultWindow } from '../../topology/fault-schedule.js';
 import {
@@ -25,7 +26,7 @@ import type { SharedHop } from './shared-hop.js';
 const RETRIES_UNTIL_ABORT = 5;
 
 /** What a link needs of its node. */
-export interface LinkHost extends Scheduler {
+export interface LinkHost extends AppointmentScheduler {
   readonly name: string;
   readonly world: World;
   readonly isOverloaded: boolean;
@@ -67,6 +68,7 @@ export class OutboundLink implements LinkListener<Payload> {
   sureUntilMs = -Infinity;
   /** What a packet passes at this node, if the link's transport is `tcp`. */
   readonly packetHops: readonly PacketHop[] = [];
+  readonly spareTrains: DataTrain[] = [];
   /** The chance that an acknowledgement is lost, which is 1 while the peer is dead. */
   returnLoss: number;
   /** The rate of the way back. */

@@ -1,5 +1,10 @@
 // How coarsely the connections over one last mile may be reckoned, and until when.
-import { Agenda, type Scheduler, type Timer } from '../../model/agenda.js';
+import {
+  Agenda,
+  type Appointment,
+  type AppointmentScheduler,
+  type Timer,
+} from '../../model/agenda.js';
 import { isSmooth } from '../../model/links/link-trace.js';
 import { NOTICE_MS } from '../../model/links/transmitter.js';
 import type { PacketHop } from '../../model/tcp/packet-hop.js';
@@ -26,7 +31,7 @@ export interface Follower {
  * events then wait on an agenda of their own, which is caught up when a frame is due or something
  * changes. A crowd's state does not fit the processor's cache, so events cost far less in such batches.
  */
-export class Shortcut implements Scheduler, Stage, Lagger {
+export class Shortcut implements AppointmentScheduler, Stage, Lagger {
   readonly hop: PacketHop;
   /** Whether its events may wait. */
   isLagging = false;
@@ -64,6 +69,11 @@ export class Shortcut implements Scheduler, Stage, Lagger {
     // A packet that has waited in the link's queue comes from outside.
     if (!this.isRunning) this.arm(dueMs);
     return this.agenda.at(dueMs, action);
+  }
+
+  add(dueMs: number, appointment: Appointment): void {
+    if (!this.isRunning) this.arm(dueMs);
+    this.agenda.add(dueMs, appointment);
   }
 
   join(follower: Follower): void {

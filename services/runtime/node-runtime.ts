@@ -1,4 +1,4 @@
-import { Agenda, type Timer } from '../../model/agenda.js';
+import { Agenda, type Appointment, type Timer } from '../../model/agenda.js';
 import type { Catalog } from '../../model/catalog.js';
 import { addTo, ensure } from '../../model/collections.js';
 import { isServerFault, type FaultWindow } from '../../topology/fault-schedule.js';
@@ -118,6 +118,10 @@ export class NodeRuntime implements NodeContext, LinkHost {
 
   at(dueMs: number, action: () => void): Timer {
     return this.agenda.at(dueMs, action);
+  }
+
+  add(dueMs: number, appointment: Appointment): void {
+    this.agenda.add(dueMs, appointment);
   }
 
   on<Body extends Message>(

@@ -1,12 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { DataTrain, Reassembly, Scoreboard } from '../../../model/tcp/scoreboard.js';
+import { DataTrain } from '../../../model/tcp/data-train.js';
+import { Reassembly, Scoreboard } from '../../../model/tcp/scoreboard.js';
 import { MSS_BYTES } from '../../../model/tcp/train.js';
 
 /** Trains of four packets each, of which those listed are lost. */
 function send(...losses: number[][]) {
   const board = new Scoreboard();
   const trains = losses.map((lost, n) => {
-    const train = new DataTrain([], 4 * n * MSS_BYTES, 4 * MSS_BYTES, 0);
+    const train = new DataTrain().loadData({ stages: [] }, 4 * n * MSS_BYTES, 4 * MSS_BYTES, 0);
     board.add(train);
     for (const packet of lost) train.lose(packet);
     return train;
