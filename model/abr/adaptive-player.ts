@@ -20,8 +20,13 @@ export interface PlayerRule extends AbrRule {
   /** Whether `abandon` may also give a higher level. */
   readonly mayRise?: boolean;
   choose(state: PlayerState): number;
-  abandon?(download: AbrDownload, state: PlayerState): number | undefined;
+  abandon?(download: PlayerDownload, state: PlayerState): number | undefined;
   audioDownloaded?(download: AbrDownload): void;
+}
+
+export interface PlayerDownload extends AbrDownload {
+  /** From the request until the latest of its bytes came. */
+  readonly latestByteMs: number;
 }
 
 export interface PlayerState extends AbrState {
@@ -46,12 +51,22 @@ export interface Loader {
   allowed?(level: number): number;
 }
 
+/** How a player stands in mid-video, for another that takes over from it. */
+export interface Handover {
+  /** Those of the buffered segments, from the playout's next on. */
+  levels: readonly number[];
+  lastLevel: number | undefined;
+  /** A download cannot be handed over. So its segment counts as buffered, and the next waits for its end. */
+  busyUntilMs: number;
+}
+
 interface Load {
   choice: Choice;
   /** The wait for a live segment to exist says nothing of the network, so its download counts from then. */
   sinceMs: number;
   bytes: number;
   firstByteMs?: number;
+  latestByteMs?: number;
 }
 
 /** Keeps a playout's buffer filled, one segment after another, at the levels that its rule chooses. */
@@ -64,6 +79,7 @@ export class AdaptivePlayer {
   private leg = 0;
   /** A node that is still being set up may only set timers, so the first request then waits for one. */
   private isTakingOver = false;
+  private busyUntilMs = -Infinity;
   private load: Load | undefined;
   private timer: Timer | undefined;
 
@@ -78,24 +94,27 @@ export class AdaptivePlayer {
       playout.playingMs = (from, count) => catalog.playingMs(this.indexAt(from), count);
   }
 
-  /** Takes over in mid-video, with segments of these levels buffered from the playout's next on. */
-  continueWith(levels: readonly number[], lastLevel: number | undefined): void {
+  continueWith({ levels, lastLevel, busyUntilMs }: Handover): void {
     const { nextSegment } = this.playout;
     this.leg = this.setup.seekPlan.legs.findLastIndex(
       ({ position }) => position < Math.max(1, nextSegment),
     );
     this.lastLevel = lastLevel;
     this.isTakingOver = true;
+    this.busyUntilMs = busyUntilMs;
     this.nextPosition = nextSegment;
     for (const level of levels.slice(0, Math.max(0, this.endPosition - nextSegment)))
       this.buffered.push(this.choiceOf(level, this.nextPosition++));
   }
 
-  /** With the one under way, if that exists yet, since a player that takes over cannot go on with half a download. */
-  get bufferedLevels(): number[] {
-    const { load, scheduler } = this;
-    const begun = load && load.sinceMs <= scheduler.nowMs ? [load.choice] : [];
-    return [...this.buffered, ...begun].map(({ level }) => level);
+  /** `downloadEndMs` is asked when the download under way will end, if its segment exists yet. */
+  handOver(downloadEndMs: () => number): Handover {
+    const { load, scheduler, lastLevel } = this;
+    const levels = this.buffered.map(({ level }) => level);
+    if (!load || load.sinceMs > scheduler.nowMs)
+      return { levels, lastLevel, busyUntilMs: -Infinity };
+    const { level } = load.choice;
+    return { levels: [...levels, level], lastLevel: level, busyUntilMs: downloadEndMs() };
   }
 
   /** Asks for the next segment, now or when the buffer has room for it. */
@@ -106,8 +125,10 @@ export class AdaptivePlayer {
     const idleMs = playout.aheadMs(this.nextPosition) + setup.catalog.segmentMs - this.maxBufferMs;
     if (idleMs <= ROUNDING_MS && !this.isTakingOver) this.request();
     // While playback waits for something else, no room is made.
-    else if (!playout.isWaiting)
-      this.timer = scheduler.at(scheduler.nowMs + Math.max(0, idleMs), this.goOn);
+    else if (!playout.isWaiting || this.isTakingOver) {
+      const roomMs = scheduler.nowMs + Math.max(0, idleMs);
+      this.timer = scheduler.at(Math.max(roomMs, this.busyUntilMs), this.goOn);
+    }
   }
 
   get maxBufferMs(): number {
@@ -156,6 +177,7 @@ export class AdaptivePlayer {
     const load = this.load!;
     const { choice } = load;
     load.firstByteMs ??= firstByteMs - load.sinceMs;
+    load.latestByteMs = this.scheduler.nowMs - load.sinceMs;
     load.bytes += bytes;
     if (!isLast) return choice;
     this.timer?.cancel();
@@ -188,6 +210,7 @@ export class AdaptivePlayer {
     this.timer?.cancel();
     if (this.load) this.loader.cancel(this.load.choice);
     this.load = undefined;
+    this.busyUntilMs = -Infinity;
   }
 
   /** It fetches past a seek that is yet to come, but not past where the viewer leaves. */
@@ -223,9 +246,10 @@ export class AdaptivePlayer {
     };
   }
 
-  private downloadOf({ choice, sinceMs, bytes, firstByteMs }: Load): AbrDownload {
-    const elapsedMs = this.scheduler.nowMs - sinceMs;
-    return { level: choice.level, bytes, firstByteMs: firstByteMs ?? elapsedMs, elapsedMs };
+  private downloadOf(load: Load): PlayerDownload {
+    const elapsedMs = this.scheduler.nowMs - load.sinceMs;
+    const { choice, bytes, firstByteMs = elapsedMs, latestByteMs = elapsedMs } = load;
+    return { level: choice.level, bytes, firstByteMs, latestByteMs, elapsedMs };
   }
 
   private readonly goOn = (): void => {

@@ -1,7 +1,8 @@
 // The default ABR rules of dash.js 5. The names in brackets are its settings.
-import { bola } from './bola.js';
+import type { PlayerDownload, PlayerRule, PlayerState } from './adaptive-player.js';
+import { DashJsBola } from './dashjs-bola.js';
 import { Ewma, kbpsOver } from './estimators.js';
-import type { AbrDownload, AbrRule, AbrSetup, AbrState } from './rule.js';
+import type { AbrDownload, AbrSetup } from './rule.js';
 
 /** [throughputFastHalfLifeSeconds, throughputSlowHalfLifeSeconds, weightDownloadTimeMultiplicationFactor] */
 const HALF_LIVES_MS = [3, 8].map((seconds) => seconds / 0.0015);
@@ -11,59 +12,72 @@ const SAFETY = 0.9;
 const BOLA_FROM_MS = 12_000;
 /** [insufficientBufferRule] */
 const LOW_BUFFER = { safety: 0.7, ignoredSegments: 2 };
-/** [abandonRequestsRule, bufferTimeDefault] */
-const ABANDON = { afterMs: 500, segmentTimes: 1.8, belowBufferMs: 18_000 };
+/** [abandonRequestsRule, bufferTimeDefault, abandonLoadTimeout] */
+const ABANDON = { afterMs: 500, segmentTimes: 1.8, belowBufferMs: 18_000, noRiseMs: 10_000 };
+/** [switchHistoryRule] Of so many choices, one fall is already more than it allows. */
+const HISTORY_CHOICES = 8;
 
-/**
- * Throughput with a short buffer, and BOLA with a long one. dash.js starts BOLA with an imagined
- * buffer so that the level does not fall at the change. Here it keeps the level that the throughput allows.
- */
-export class DashJs implements AbrRule {
-  private readonly throughputs = HALF_LIVES_MS.map((ms) => new Ewma(ms));
-  private readonly bola: AbrRule;
+/** Throughput with a short buffer, and BOLA with a long one. The other rules can only lower the level. */
+export class DashJs implements PlayerRule {
+  private readonly quickKbps = new Ewma(HALF_LIVES_MS[0]!);
+  private readonly slowKbps = new Ewma(HALF_LIVES_MS[1]!);
+  private readonly bola: DashJsBola;
   private usesBola = false;
   private segments = 0;
   private hasAbandoned = false;
+  private noRiseUntilMs = -Infinity;
+  /** The levels from which the latest choices set out, and then the one that the last of them chose. */
+  private history: number[] = [];
+  /** When the latest download was asked for, when it ended, and when the buffer would have run out. */
+  private askedMs = 0;
+  private doneMs = 0;
+  private dryMs = 0;
 
   constructor(
     private readonly setup: AbrSetup,
     private readonly startKbps: number,
   ) {
-    this.bola = bola(setup);
+    this.bola = new DashJsBola(setup);
   }
 
-  choose(state: AbrState): number {
-    const { bufferMs, lastLevel } = state;
+  choose({ nowMs, bufferMs, lastLevel }: PlayerState): number {
+    this.askedMs = nowMs;
+    this.dryMs = nowMs + bufferMs;
     if (lastLevel === undefined) return this.levelWithin(this.startKbps);
-    const kbps = Math.min(...this.throughputs.map(({ value = 0 }) => value));
+    const kbps = Math.min(this.quickKbps.value ?? 0, this.slowKbps.value ?? 0);
     const sustained = this.levelWithin(SAFETY * kbps);
     this.usesBola = bufferMs >= (this.usesBola ? BOLA_FROM_MS / 2 : BOLA_FROM_MS);
-    const level = this.usesBola
-      ? Math.max(this.bola.choose(state), Math.min(sustained, lastLevel))
+    const wanted = this.usesBola
+      ? this.bola.choose(bufferMs, Math.max(0, nowMs - this.doneMs), lastLevel, sustained)
       : sustained;
-    if (this.segments < LOW_BUFFER.ignoredSegments) return level;
-    return Math.min(
-      level,
-      this.levelWithin((LOW_BUFFER.safety * kbps * bufferMs) / this.setup.segmentMs),
-    );
+    const byBuffer =
+      this.segments < LOW_BUFFER.ignoredSegments
+        ? Infinity
+        : this.levelWithin((LOW_BUFFER.safety * kbps * bufferMs) / this.setup.segmentMs);
+    const byAbandon = nowMs < this.noRiseUntilMs ? lastLevel : Infinity;
+    const level = Math.min(wanted, byBuffer, byAbandon, this.mostByHistory());
+    if (this.history.length === 0) this.history.push(lastLevel);
+    if (this.history.push(level) > HISTORY_CHOICES + 1) this.history.shift();
+    return level;
   }
 
-  downloaded(download: AbrDownload): void {
-    const ms = download.elapsedMs - download.firstByteMs;
-    for (const average of this.throughputs)
-      average.add(kbpsOver(download.bytes, ms), Math.max(1, ms));
-    this.bola.downloaded!(download);
+  downloaded({ bytes, firstByteMs, elapsedMs }: AbrDownload): void {
+    const ms = elapsedMs - firstByteMs;
+    this.quickKbps.add(kbpsOver(bytes, ms), Math.max(1, ms));
+    this.slowKbps.add(kbpsOver(bytes, ms), Math.max(1, ms));
+    this.doneMs = this.askedMs + elapsedMs;
+    this.bola.downloaded(this.doneMs > this.dryMs);
     this.segments++;
     this.hasAbandoned = false;
   }
 
-  /** Each segment at most once. */
+  /** Each segment at most once. It looks only when bytes come. */
   abandon(
-    { level, bytes, firstByteMs, elapsedMs }: AbrDownload,
-    state: AbrState,
+    { level, bytes, firstByteMs, latestByteMs }: PlayerDownload,
+    state: PlayerState,
   ): number | undefined {
     const { bitratesKbps, segmentMs } = this.setup;
-    const flowingMs = elapsedMs - firstByteMs;
+    const flowingMs = latestByteMs - firstByteMs;
     // The first byte comes ahead of the rest, and gives no rate.
     const isKnown = flowingMs > ABANDON.afterMs && bytes > 1;
     if (this.hasAbandoned || !isKnown || state.bufferMs > ABANDON.belowBufferMs) return undefined;
@@ -73,7 +87,24 @@ export class DashJs implements AbrRule {
     const lower = this.levelWithin(kbps);
     this.hasAbandoned =
       sizeBytes - bytes > (sizeBytes * bitratesKbps[lower]!) / bitratesKbps[level]!;
-    return this.hasAbandoned ? lower : undefined;
+    if (!this.hasAbandoned) return undefined;
+    this.askedMs = state.nowMs;
+    this.noRiseUntilMs = state.nowMs + ABANDON.noRiseMs;
+    this.history = [];
+    this.bola.abandonedFor(lower, state.bufferMs);
+    return lower;
+  }
+
+  /** After a fall, it goes no higher than it has lately been, nor back to that level if it fell from there. */
+  private mostByHistory(): number {
+    const { history } = this;
+    let [highest, highestFall] = [0, 0];
+    for (let at = 0; history.length > HISTORY_CHOICES && at < HISTORY_CHOICES; at++) {
+      const from = history[at]!;
+      highest = Math.max(highest, from);
+      if (history[at + 1]! < from) highestFall = Math.max(highestFall, from);
+    }
+    return highestFall === 0 ? Infinity : highestFall === highest ? highest - 1 : highest;
   }
 
   private levelWithin(kbps: number): number {

@@ -12,6 +12,9 @@ const DOWNLOADS = { first: 2, later: 8, laterWithLoss: 48 };
 /** Ladders have about this factor between their rungs, and then some. */
 const ERRATIC_SPREAD = 3;
 
+/** Where later downloads take this much longer than the best, estimated bit rates were up to 30% off. */
+const NOTABLE_SLOWING = 1.3;
+
 export class PathCalibration {
   /** By size, and negative for downloads with pauses between them. */
   private readonly factors = new Map<number, number[]>();
@@ -34,6 +37,21 @@ export class PathCalibration {
   isErratic(bytes: number): boolean {
     const factors = this.factorsOf(bytes, false).slice(DOWNLOADS.first);
     return this.path.loss === 0 && Math.max(...factors) > ERRATIC_SPREAD * Math.min(...factors);
+  }
+
+  /**
+   * Whether a connection gets slower over downloads without pauses, as its losses add up. Of the
+   * falling `sizes`, those count between which a viewer would switch.
+   */
+  slowsDown(sizes: readonly number[]): boolean {
+    const fitting = sizes.filter((bytes) => bytes < this.path.bytesPerMs * this.periodMs);
+    return (
+      this.path.loss === 0 &&
+      fitting.slice(0, 2).some((bytes) => {
+        const factors = this.factorsOf(bytes, false);
+        return factors.at(-1)! > NOTABLE_SLOWING * Math.min(...factors);
+      })
+    );
   }
 
   private factorsOf(bytes: number, isPaced: boolean): number[] {

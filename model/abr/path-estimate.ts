@@ -27,6 +27,8 @@ export class PathEstimate {
   private doneMs = -Infinity;
   private firstByteMs = 0;
   private stretch = 1;
+  /** What is left of another connection's download beside this one. */
+  private rivalBytes = 0;
 
   constructor(private readonly path: EstimatedPath) {
     const isLossBased = path.tcp?.congestion === 'cubic';
@@ -41,7 +43,7 @@ export class PathEstimate {
   }
 
   /** Gives the time at which the answer's first byte arrives. The rest takes `stretch` times the estimate. */
-  request(atMs: number, stretch = 1): number {
+  request(atMs: number, stretch = 1, rivalBytes = 0): number {
     const { tcp } = this.path;
     const idleMs = atMs - this.doneMs;
     this.latencyMs = this.path.latencyMs(atMs);
@@ -54,6 +56,7 @@ export class PathEstimate {
     }
     this.roomBytes = this.windowBytes;
     this.stretch = stretch;
+    this.rivalBytes = rivalBytes;
     return (this.firstByteMs = this.roundMs + this.latencyMs);
   }
 
@@ -70,10 +73,14 @@ export class PathEstimate {
     // A window that is smaller than the pipe has left before the next round, and a larger one keeps it full.
     while (leftBytes > this.roomBytes && this.windowBytes < pipeBytes) {
       leftBytes -= this.roomBytes;
+      this.rivalBytes = Math.max(0, this.rivalBytes - (pipeBytes - this.windowBytes));
       this.roomBytes = this.windowBytes = Math.min(2 * this.windowBytes, this.mostWindowBytes);
       this.roundMs += roundTripMs;
     }
-    hop.send(this.roundMs, leftBytes * wireShare);
+    // The rival has had the room that those windows left, and now takes half.
+    const sharedBytes = Math.min(this.rivalBytes, leftBytes);
+    this.rivalBytes -= sharedBytes;
+    hop.send(this.roundMs, (leftBytes + sharedBytes) * wireShare);
     this.roomBytes = Math.max(0, this.roomBytes - leftBytes);
     const bodyMs = hop.endMs + this.latencyMs - this.firstByteMs;
     return (this.doneMs = this.firstByteMs + this.stretch * bodyMs);

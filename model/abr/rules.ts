@@ -18,6 +18,9 @@ export const ABR_RULES: Record<string, AbrFactory> = {
 /** The rules that finish every download, whose senders can therefore work ahead. */
 export const NEVER_ABANDON = ['throughput', 'bba', 'bola', 'mpc'];
 
+/** The rules that never rise above what the throughput sustains, as no real player does. */
+export const BY_THROUGHPUT = ['throughput', 'hlsjs'];
+
 export function fixedRendition(kbps: number): AbrFactory {
   return ({ bitratesKbps }) => {
     const level = bitratesKbps.indexOf(kbps);

@@ -1,6 +1,7 @@
 import {
   AdaptivePlayer,
   type Choice,
+  type Handover,
   type Loader,
   type PlayerRule,
   type PlayerSetup,
@@ -103,17 +104,13 @@ export class RealPlayer implements Loader, AudioHost, Controls, TrackListener {
     });
   }
 
-  /** Takes over in mid-video, with these levels buffered, and having loaded these renditions in this order. */
-  continueWith(
-    levels: readonly number[],
-    lastLevel: number | undefined,
-    renditions: readonly number[],
-  ): void {
+  /** Takes over in mid-video, having loaded these renditions in this order. */
+  continueWith(handover: Handover, renditions: readonly number[]): void {
     const { adaptive, audio } = this;
-    adaptive.continueWith(levels, lastLevel);
+    adaptive.continueWith(handover);
     this.state = 'playing';
     this.hasJoined = true;
-    this.level = lastLevel ?? 0;
+    this.level = handover.lastLevel ?? 0;
     this.readyPosition = adaptive.nextPosition;
     this.track.assumeOpen(renditions);
     audio?.track.assumeOpen([0]);

@@ -29,6 +29,7 @@ const USUAL = [
 const LONG = [
   'sim',
   'shortcuts',
+  'bit-rates',
   'evening-peak',
   'viewers',
   'adaptive',

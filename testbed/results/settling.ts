@@ -1,7 +1,10 @@
 // Where a run's figures are not yet those of a long one, and why.
+import { Catalog } from '../../model/catalog.js';
+import { ensure } from '../../model/collections.js';
 import { trendOf } from '../../model/confidence.js';
 import { ratio, sum } from '../../model/statistics.js';
 import { meanWatchedMs } from '../../model/workload/audience.js';
+import { SessionEstimator } from '../../services/roles/community/session-estimate.js';
 import { ViewerPaths } from '../../services/roles/community/viewer-paths.js';
 import { communitiesOf, isAdaptive, type World } from '../../services/world.js';
 import { MBPS_PER_BYTE_PER_MS, formatDuration, formatShare } from '../../topology/format.js';
@@ -24,6 +27,9 @@ const LEAST_VIEWERS = 10;
 /** A drift is so many standard errors, and so large over the run: in points, or as a share of the mean. */
 const DRIFT = { deviations: 4, points: 0.05, share: 0.15, parts: 10 };
 const MAX_NAMES = 3;
+
+/** A dashboard asks every second, and these follow from the scenario alone. */
+const known = new WeakMap<World, string[]>();
 
 function listOf(names: string[]): string {
   const distinct = [...new Set(names)];
@@ -132,18 +138,38 @@ function replayLinkCaveats(world: World, { nodes, links, measuredMs }: Result): 
       ];
 }
 
-/** The estimate puts all such viewers on one rung. */
-function erraticCaveats(world: World, hasNetwork: boolean): string[] {
-  const erratic = communitiesOf(world.scenario).filter((node) => {
-    const { settings } = node;
+/** Where the renditions come from estimated downloads, on `replay` or soon after a warm-up, and cannot be trusted. */
+function estimateCaveats(world: World, hasNetwork: boolean): string[] {
+  const estimated = communitiesOf(world.scenario).filter(({ settings }) => {
     const settledMs = VIEWINGS_TO_SETTLE * meanWatchedMs(settings.audience, world.catalog);
     const isEstimated = !hasNetwork || (world.startMs < 0 && world.arrivalsEndMs < settledMs);
-    return isAdaptive(settings) && isEstimated && new ViewerPaths(world, node).isErratic;
+    return isAdaptive(settings) && isEstimated;
   });
-  if (erratic.length === 0) return [];
+  // Only players' own rules are tried, so there is no user's code to run.
+  const context = { world, catalog: new Catalog(world.catalog), evaluate: () => undefined };
+  const erratic = estimated.filter((node) => new ViewerPaths(world, node).isErratic);
+  const borderline = estimated.filter(
+    (node) =>
+      node.settings.player &&
+      !node.settings.abr &&
+      !erratic.includes(node) &&
+      new SessionEstimator(context, node).isBorderline,
+  );
+  const caveatOf = (nodes: NodeSpec[], reason: string): string[] =>
+    nodes.length === 0
+      ? []
+      : [
+          `Bit rates and hit ratios have not settled: for ${listOf(nodes.map(nameOf))}, ${reason}. Only a long run on sim can show it.`,
+        ];
   return [
-    `Bit rates and hit ratios have not settled: for ${listOf(erratic.map(nameOf))}, queues are short for the round ` +
-      'trip, so luck decides which rendition a viewer reaches. Only a long run on sim can show it.',
+    ...caveatOf(
+      erratic,
+      'queues are short for the round trip, so a connection’s earlier losses decide which rendition its viewer reaches',
+    ),
+    ...caveatOf(
+      borderline,
+      'the throughput is close to what a rendition needs, so small things decide whether players reach it',
+    ),
   ];
 }
 
@@ -208,7 +234,7 @@ export function settlingCaveats(world: World, result: Result, batches: HeadlineB
   const causes = [
     ...fillingCaveats(world, result),
     ...ofLoad,
-    ...erraticCaveats(world, result.timeline !== null),
+    ...ensure(known, world, () => estimateCaveats(world, result.timeline !== null)),
   ];
   const varies = communitiesOf(world.scenario).some(
     ({ settings }) => settings.trace ?? settings.audience.rateCurve,

@@ -1,4 +1,4 @@
-import type { AdaptivePlayer, PlayerSetup } from '../../../model/abr/adaptive-player.js';
+import type { AdaptivePlayer, Handover, PlayerSetup } from '../../../model/abr/adaptive-player.js';
 import type { HttpClient } from '../../http/client.js';
 import type { NodeContext } from '../../runtime/context.js';
 import { recordPlay, type FedViewer, type Feed } from './reception.js';
@@ -24,12 +24,8 @@ export abstract class AdaptiveFeed implements Feed {
       : undefined;
   }
 
-  /** Takes over in mid-video, with these levels buffered, after these downloads. */
-  abstract continueWith(
-    levels: number[],
-    lastLevel: number | undefined,
-    downloads: Download[],
-  ): void;
+  /** Takes over in mid-video, after these downloads. */
+  abstract continueWith(handover: Handover, downloads: Download[]): void;
   abstract fill(): void;
   abstract seeksAt(position: number): boolean;
   abstract close(): void;

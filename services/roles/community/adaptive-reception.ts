@@ -1,6 +1,7 @@
 import {
   AdaptivePlayer,
   type Choice,
+  type Handover,
   type Loader,
   type PlayerSetup,
 } from '../../../model/abr/adaptive-player.js';
@@ -34,8 +35,8 @@ class IdealFeed extends AdaptiveFeed implements Loader, FetchListener {
     this.pipeline = pipelineOf(client, viewer);
   }
 
-  continueWith(levels: number[], lastLevel: number | undefined): void {
-    this.player.continueWith(levels, lastLevel);
+  continueWith(handover: Handover): void {
+    this.player.continueWith(handover);
   }
 
   fill(): void {
@@ -100,18 +101,18 @@ export class AdaptiveReception implements Reception {
     const estimate = this.estimator.begin(id, viewing);
     const { player, playout } = estimate;
     const downloads = estimate.playUntil(nowMs);
-    const { bufferedLevels, lastLevel } = player;
-    const { nextSegment: nextPosition, segmentEndMs } = playout;
+    const handover = player.handOver(() => estimate.finishDownload());
+    const { nextSegment: nextPosition, segmentEndMs, isWaiting } = playout;
     // The download under way has been asked for too.
     player.stop();
     downloads.push(...estimate.playUntil(nowMs));
     return {
       nextPosition,
-      segmentEndMs: Math.max(nowMs, segmentEndMs),
-      bufferedEnd: nextPosition + bufferedLevels.length,
+      segmentEndMs: Math.max(nowMs, isWaiting ? handover.busyUntilMs : segmentEndMs),
+      bufferedEnd: nextPosition + handover.levels.length,
       tune: (viewer) => {
         const feed = this.feedOf(viewer, estimate.setup);
-        feed.continueWith(bufferedLevels, lastLevel, downloads);
+        feed.continueWith(handover, downloads);
         for (const download of downloads) feed.notes?.noteFor(download);
         return feed;
       },

@@ -1,4 +1,4 @@
-import type { Choice } from '../../../model/abr/adaptive-player.js';
+import type { Choice, Handover } from '../../../model/abr/adaptive-player.js';
 import { hasAudio } from '../../../model/packaging.js';
 import { PLAYERS } from '../../../model/players/players.js';
 import { RealPlayer, type RealPlayerListener } from '../../../model/players/real-player.js';
@@ -28,10 +28,9 @@ export class PlayerFeed extends AdaptiveFeed implements RealPlayerListener {
     if (!viewer.hasStarted) this.real.start();
   }
 
-  continueWith(levels: number[], lastLevel: number | undefined, downloads: Download[]): void {
+  continueWith(handover: Handover, downloads: Download[]): void {
     this.real.continueWith(
-      levels,
-      lastLevel,
+      handover,
       downloads.map(({ rendition }) => rendition),
     );
   }

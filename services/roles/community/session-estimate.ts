@@ -2,15 +2,26 @@
 // ones; downloads are estimated, as if the community's parent held every segment.
 import { AdaptivePlayer, type Choice, type Loader } from '../../../model/abr/adaptive-player.js';
 import { Agenda, type Timer } from '../../../model/agenda.js';
+import { seriesBytes, type Series } from '../../../model/object-name.js';
+import { hasAudio } from '../../../model/packaging.js';
+import { inStepWithVideo } from '../../../model/players/player-kind.js';
+import { PLAYERS } from '../../../model/players/players.js';
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
+import { sum } from '../../../model/statistics.js';
 import type { Viewing } from '../../../model/workload/arrivals.js';
 import type { CommunitySpec } from '../../world.js';
 import { patienceOf } from './people.js';
 import { playerSetups, type PlayerContext, type ViewerSetup } from './player-setup.js';
-import { ViewerPaths, type ViewerPath } from './viewer-paths.js';
+import { ViewerPaths, sampledSessions, type ViewerPath } from './viewer-paths.js';
 
 /** With a buffer of so many times a download's likely length, no rule would give it up. */
 const SAFE_BUFFER = 3;
+
+/**
+ * Two connections that share a path gave players up to a fifth less than estimated. Rungs are further
+ * apart than `gap`, so that is reached only if most viewers change theirs.
+ */
+const BORDERLINE = { slowness: 1.2, gap: 1.4, segments: 30 };
 
 /** A request of an adaptive viewer's, and whether it waited for the whole answer. */
 export interface Download extends Choice {
@@ -33,16 +44,23 @@ export class SessionEstimate implements Loader, PlayoutListener {
   private bytes = 0;
   private leftBytes = 0;
   private stepBytes = 0;
+  private stepEndMs = 0;
   /** In the last download. */
   private msPerByte = Infinity;
   private patience: Timer | undefined;
+  /** Of the audio that is asked for with each segment. */
+  private readonly audioBytes: number;
 
   constructor(
     private readonly agenda: Agenda,
     readonly setup: ViewerSetup,
     private readonly path: ViewerPath,
-    private readonly limits: { patienceMs: number; frameBytes: number },
+    private readonly limits: { patienceMs: number; frameBytes: number; slowness: number },
   ) {
+    const { catalog, video, player } = setup;
+    const audio: Series = { video, track: 'audio', rendition: 0 };
+    const isInStep = player && PLAYERS[player.like].audioIdleMs === inStepWithVideo;
+    this.audioBytes = isInStep && hasAudio(catalog) ? seriesBytes(catalog, audio, 0, 1) : 0;
     this.playout = new Playout(agenda, setup.catalog.segmentMs, 0, setup.seekPlan.positions, this);
     this.player = new AdaptivePlayer(agenda, setup, this.playout, this);
     this.stalled();
@@ -62,6 +80,12 @@ export class SessionEstimate implements Loader, PlayoutListener {
     return this.downloads.splice(0);
   }
 
+  /** Gives the time at which the download under way ends. Nothing can be played after this. */
+  finishDownload(): number {
+    const unsentBytes = this.leftBytes - this.stepBytes;
+    return unsentBytes > 0 ? this.path.estimate.send(unsentBytes) : this.stepEndMs;
+  }
+
   load(choice: Choice): void {
     const { agenda, player, setup } = this;
     const { estimate: path, calibration } = this.path;
@@ -78,7 +102,11 @@ export class SessionEstimate implements Loader, PlayoutListener {
     const bytes = setup.catalog.segmentBytes(choice, choice.index);
     this.choice = choice;
     this.askedMs = askedMs;
-    this.firstByteMs = path.request(askedMs, stretch);
+    this.firstByteMs = path.request(
+      askedMs,
+      (stretch ?? 1) * this.limits.slowness,
+      this.audioBytes,
+    );
     this.bytes = this.leftBytes = bytes;
     // Only a rule that may abandon a download needs to see it grow.
     if (setup.rule.abandon && this.playout.bufferedMs < SAFE_BUFFER * bytes * this.msPerByte) {
@@ -121,7 +149,8 @@ export class SessionEstimate implements Loader, PlayoutListener {
 
   private send(bytes: number): void {
     this.stepBytes = bytes;
-    this.transfer = this.agenda.at(this.path.estimate.send(bytes), this.arrive);
+    this.stepEndMs = this.path.estimate.send(bytes);
+    this.transfer = this.agenda.at(this.stepEndMs, this.arrive);
   }
 
   private readonly arrive = (): void => {
@@ -158,11 +187,31 @@ export class SessionEstimator {
     this.paths = new ViewerPaths(context.world, node);
   }
 
-  begin(session: string, viewing: Viewing): SessionEstimate {
+  /** Whether the renditions would be far different if downloads were a little quicker or slower than estimated. */
+  get isBorderline(): boolean {
+    const { catalog } = this.context;
+    const segments = Math.min(BORDERLINE.segments, catalog.segments(0));
+    const kbpsAt = (slowness: number): number => {
+      const downloads = sampledSessions().flatMap((session) =>
+        this.begin(session, { atMs: 0, video: 0, rendition: 0, segments }, slowness).playUntil(
+          segments * catalog.segmentMs,
+        ),
+      );
+      return (
+        sum(downloads.map(({ rendition }) => catalog.data.ladderKbps![rendition]!)) /
+        downloads.length
+      );
+    };
+    return kbpsAt(1 / BORDERLINE.slowness) > BORDERLINE.gap * kbpsAt(BORDERLINE.slowness);
+  }
+
+  /** Bodies take `slowness` times their estimate. */
+  begin(session: string, viewing: Viewing, slowness = 1): SessionEstimate {
     const agenda = new Agenda(viewing.atMs);
     const limits = {
       patienceMs: patienceOf(this.context.world, this.node.settings, session),
       frameBytes: this.context.world.scenario.run.frameBytes,
+      slowness,
     };
     return new SessionEstimate(
       agenda,

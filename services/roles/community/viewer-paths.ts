@@ -1,6 +1,7 @@
 // The path of each of a community's viewers, as far as it can be known without a network.
 import { PathCalibration } from '../../../model/abr/path-calibration.js';
 import { PathEstimate } from '../../../model/abr/path-estimate.js';
+import { BY_THROUGHPUT } from '../../../model/abr/rules.js';
 import { Agenda } from '../../../model/agenda.js';
 import { ensure } from '../../../model/collections.js';
 import { Transmitter, traceLatencyMs } from '../../../model/links/transmitter.js';
@@ -21,12 +22,21 @@ export interface ViewerPath {
 /** Odd, so that they have a majority, and few, since each needs a calibration. */
 const SAMPLED_VIEWERS = 9;
 
+export function sampledSessions(): string[] {
+  return Array.from({ length: SAMPLED_VIEWERS }, (_, viewer) => `sample ${viewer}`);
+}
+
 /** Calibrations take time, and are the same for the warm-up and for every community. */
 const calibrationsOf = new WeakMap<World, Map<string, PathCalibration>>();
 
 /** Last miles that vary are many, so those within a factor of two share a calibration. */
 function toPowerOfTwo(value: number): number {
   return 2 ** Math.round(Math.log2(value));
+}
+
+/** Whether all viewers stay below what their path can carry. The others download without a break. */
+function leavesPauses({ abr }: CommunitySpec['settings']): boolean {
+  return !abr || typeof abr.rule === 'number' || BY_THROUGHPUT.includes(abr.rule);
 }
 
 export class ViewerPaths {
@@ -62,14 +72,17 @@ export class ViewerPaths {
     return this.wantedBytesPerMs > capacityBytesPerMs(this.link, 'down');
   }
 
-  /** Whether most viewers' renditions are a matter of luck, which an estimate does not have. */
+  /** Whether most viewers' renditions depend on their connection's earlier losses, which an estimate does not have. */
   get isErratic(): boolean {
     const { ladderKbps, segmentMs } = this.world.catalog;
-    const bytes = Math.ceil((ladderKbps!.at(-1)! * segmentMs) / 8);
-    const erratic = Array.from({ length: SAMPLED_VIEWERS }, (_, viewer) =>
-      this.of(`sample ${viewer}`, new Agenda(0)).calibration?.isErratic(bytes),
-    );
-    return ladderKbps!.length > 1 && erratic.filter(Boolean).length > SAMPLED_VIEWERS / 2;
+    const sizes = ladderKbps!.map((kbps) => Math.ceil((kbps * segmentMs) / 8));
+    const pauses = leavesPauses(this.node.settings);
+    const erratic = sampledSessions().map((session) => {
+      const { calibration } = this.of(session, new Agenda(0));
+      if (!calibration) return false;
+      return calibration.isErratic(sizes.at(-1)!) || (!pauses && calibration.slowsDown(sizes));
+    });
+    return sizes.length > 1 && erratic.filter(Boolean).length > SAMPLED_VIEWERS / 2;
   }
 
   of(session: string, agenda: Agenda): ViewerPath {

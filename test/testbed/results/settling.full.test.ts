@@ -23,6 +23,42 @@ describe('after a warm-up', () => {
     expect(Math.abs(totals.meanBitrateKbps / 413 - 1)).toBeLessThan(0.1);
   });
 
+  test.each(['abr=bola', 'abr=bba'])(
+    'viewers who fill their line, with %s, gain nothing from the download that was under way',
+    async (viewer) => {
+      const set = [
+        `nodes.city.${viewer}`,
+        'nodes.city.access=dsl',
+        'catalog.length={ min: 10min, max: 10min }',
+      ];
+      const kbpsOver = async (duration) =>
+        (await on('sim', '3g-warmup', ...set, `run.duration=${duration}`)).totals.meanBitrateKbps;
+      expect(Math.abs((await kbpsOver('30s')) / (await kbpsOver('5min')) - 1)).toBeLessThan(0.03);
+    },
+  );
+
+  test.each(['hlsjs', 'shaka'])('%s is as slowed by its audio as it is later', async (player) => {
+    const set = [`nodes.city.player=${player}`, 'nodes.city.access=dsl', 'catalog.audio=128kbps'];
+    const kbpsOver = async (duration) =>
+      (await on('sim', '3g-warmup', ...set, `run.duration=${duration}`)).totals.meanBitrateKbps;
+    expect(Math.abs((await kbpsOver('30s')) / (await kbpsOver('10min')) - 1)).toBeLessThan(0.1);
+  });
+
+  test.each([
+    ['3g', 'abr=bola', true],
+    ['{ bandwidth: 3Mbps, latency: 100ms }', 'abr=bba', true],
+    ['{ bandwidth: 3Mbps, latency: 25ms }', 'player=dashjs', true],
+    ['4g', 'player=dashjs', false],
+    ['internet', 'player=shaka', false],
+    ['3g', 'abr=throughput', false],
+    ['dsl', 'abr=bola', false],
+    ['4g', 'abr=bola', false],
+  ])('on %s with %s, a short run doubts its bit rates: %s', async (access, viewer, doubts) => {
+    const set = [`nodes.city.access=${access}`, `nodes.city.${viewer}`];
+    for (const engine of ['replay', 'sim'])
+      expect(unsettled(await on(engine, '3g-warmup', ...set)).includes('Bit rates')).toBe(doubts);
+  });
+
   test.each([
     ['internet', () => 'internet'],
     ['of a trace', () => `{ trace: ${mahimahi()} }`],
@@ -69,7 +105,7 @@ describe('after a warm-up', () => {
       'sim',
       '3g-warmup',
       ['nodes.city.access={ latency: 300ms, bandwidth: 10Mbps }'],
-      /luck decides which rendition/,
+      /queues are short for the round trip/,
     ],
     [
       'replay',

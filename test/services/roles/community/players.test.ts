@@ -341,3 +341,25 @@ test.each([
 ])('the warning for %s with %j', async (scenario, overrides, warning) => {
   expect(warningsAbout(await prepare(scenario, 'sim', overrides)).join()).toMatch(warning);
 });
+
+describe('dash.js', () => {
+  const videoAskedFor = async (bandwidth) => {
+    const { files } = await play(START, {
+      ...ONE,
+      'nodes.city.player': 'dashjs',
+      'nodes.city.buffer': null,
+      'nodes.city.watch': null,
+      'catalog.length': { min: '2min', max: '2min' },
+      'nodes.city.access': { bandwidth, latency: '10ms' },
+    });
+    return files('edge').filter((file) => /^\d+\/\d+\.m4s/.test(file));
+  };
+
+  test.each(['1.5Mbps', '2Mbps', '2.5Mbps'])(
+    'at %s stays at the rendition that it can sustain, however full its buffer',
+    async (bandwidth) => {
+      const asked = await videoAskedFor(bandwidth);
+      expect(asked).toEqual(Array.from({ length: 60 }, (_, index) => `1/${index}.m4s`));
+    },
+  );
+});
