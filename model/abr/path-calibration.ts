@@ -69,7 +69,10 @@ export class PathCalibration {
       // The estimate gets the same pause, on a clock of its own.
       const firstByteMs = estimate.request(estimatedMs + askedMs - realMs);
       [realMs, estimatedMs] = [doneMs, estimate.send(bytes)];
-      return (doneMs - askedMs - 2 * latencyMs) / (estimatedMs - firstByteMs) || 1;
+      const bodyMs = estimatedMs - firstByteMs;
+      // A body can take next to no time, and a factor on that would make one more round trip last minutes.
+      const paddingMs = Math.max(0, 2 * latencyMs - bodyMs);
+      return (doneMs - askedMs - 2 * latencyMs + paddingMs) / (bodyMs + paddingMs) || 1;
     });
   }
 }
