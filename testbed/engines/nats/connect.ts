@@ -106,6 +106,11 @@ function isAbsent(error: unknown): boolean {
   return ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN'].some((code) => hasCode(cause, code));
 }
 
+/** Which of the two codes it is depends on when the server's reset arrives. */
+function isHangUp(error: unknown): boolean {
+  return hasCode(error, 'EPIPE') || hasCode(error, 'ECONNRESET');
+}
+
 function isRefusal(error: unknown): boolean {
   return error instanceof RunError || REFUSAL.test(messageOf(error));
 }
@@ -170,10 +175,11 @@ async function connectIfRoom(access: BrokerAccess, ways: Ways): Promise<NatsConn
       return connection;
     } catch (error) {
       if (isRefusal(error) || (hasCode(error, ErrorCode.Timeout) && !hasGreeted)) throw error;
-      const isFull = NO_ROOM.test(messageOf(error));
-      wasFull ||= isFull;
+      wasFull ||= NO_ROOM.test(messageOf(error));
       if (tries === TRIES) {
-        throw isFull || hasCode(error, 'EPIPE') ? new RunError(wasFull ? FULL : HUNG_UP) : error;
+        if (wasFull && !isAbsent(error)) throw new RunError(FULL);
+        // Without a greeting it may be a proxy, such as Docker's, whose broker is still starting.
+        throw hasGreeted && isHangUp(error) ? new RunError(HUNG_UP) : error;
       }
       await pause();
     }
