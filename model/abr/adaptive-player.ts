@@ -77,9 +77,8 @@ export class AdaptivePlayer {
   /** It has the video before this. */
   nextPosition = 0;
   private leg = 0;
-  /** A node that is still being set up may only set timers, so the first request then waits for one. */
-  private isTakingOver = false;
-  private busyUntilMs = -Infinity;
+  /** Set while it takes over. A node that is being set up may only set timers, so the first request waits for one. */
+  private takesOverMs: number | undefined;
   private load: Load | undefined;
   private timer: Timer | undefined;
 
@@ -100,8 +99,7 @@ export class AdaptivePlayer {
       ({ position }) => position < Math.max(1, nextSegment),
     );
     this.lastLevel = lastLevel;
-    this.isTakingOver = true;
-    this.busyUntilMs = busyUntilMs;
+    this.takesOverMs = busyUntilMs;
     this.nextPosition = nextSegment;
     for (const level of levels.slice(0, Math.max(0, this.endPosition - nextSegment)))
       this.buffered.push(this.choiceOf(level, this.nextPosition++));
@@ -119,16 +117,16 @@ export class AdaptivePlayer {
 
   /** Asks for the next segment, now or when the buffer has room for it. */
   proceed(): void {
-    const { scheduler, setup, playout } = this;
+    const { scheduler, setup, playout, takesOverMs } = this;
     if (this.load || this.nextPosition >= this.endPosition) return;
     this.timer?.cancel();
     const idleMs = playout.aheadMs(this.nextPosition) + setup.catalog.segmentMs - this.maxBufferMs;
-    if (idleMs <= ROUNDING_MS && !this.isTakingOver) this.request();
+    const roomMs = scheduler.nowMs + Math.max(0, idleMs);
+    if (takesOverMs !== undefined)
+      this.timer = scheduler.at(Math.max(roomMs, takesOverMs), this.goOn);
+    else if (idleMs <= ROUNDING_MS) this.request();
     // While playback waits for something else, no room is made.
-    else if (!playout.isWaiting || this.isTakingOver) {
-      const roomMs = scheduler.nowMs + Math.max(0, idleMs);
-      this.timer = scheduler.at(Math.max(roomMs, this.busyUntilMs), this.goOn);
-    }
+    else if (!playout.isWaiting) this.timer = scheduler.at(roomMs, this.goOn);
   }
 
   get maxBufferMs(): number {
@@ -210,7 +208,7 @@ export class AdaptivePlayer {
     this.timer?.cancel();
     if (this.load) this.loader.cancel(this.load.choice);
     this.load = undefined;
-    this.busyUntilMs = -Infinity;
+    if (this.takesOverMs !== undefined) this.takesOverMs = -Infinity;
   }
 
   /** It fetches past a seek that is yet to come, but not past where the viewer leaves. */
@@ -253,7 +251,7 @@ export class AdaptivePlayer {
   }
 
   private readonly goOn = (): void => {
-    this.isTakingOver = false;
+    this.takesOverMs = undefined;
     this.proceed();
   };
 
@@ -263,7 +261,7 @@ export class AdaptivePlayer {
       level = this.loader.allowed?.(wanted) ?? wanted;
     }
     const choice = this.choiceOf(level, this.nextPosition);
-    this.isTakingOver = false;
+    this.takesOverMs = undefined;
     const sinceMs = Math.max(
       choice.requestedMs,
       this.setup.catalog.availableMs(choice.video, choice.index),

@@ -1,11 +1,11 @@
 // The default ABR rules of dash.js 5. The names in brackets are its settings.
 import type { PlayerDownload, PlayerRule, PlayerState } from './adaptive-player.js';
 import { DashJsBola } from './dashjs-bola.js';
-import { Ewma, kbpsOver } from './estimators.js';
+import { CautiousThroughput, kbpsOver, type HalfLives } from './estimators.js';
 import type { AbrDownload, AbrSetup } from './rule.js';
 
 /** [throughputFastHalfLifeSeconds, throughputSlowHalfLifeSeconds, weightDownloadTimeMultiplicationFactor] */
-const HALF_LIVES_MS = [3, 8].map((seconds) => seconds / 0.0015);
+const HALF_LIVES: HalfLives = { quickMs: 3 / 0.0015, slowMs: 8 / 0.0015 };
 /** [bandwidthSafetyFactor] */
 const SAFETY = 0.9;
 /** [hybridSwitchBufferTime] BOLA takes over at this buffer, and hands back at half of it. */
@@ -19,8 +19,7 @@ const HISTORY_CHOICES = 8;
 
 /** Throughput with a short buffer, and BOLA with a long one. The other rules can only lower the level. */
 export class DashJs implements PlayerRule {
-  private readonly quickKbps = new Ewma(HALF_LIVES_MS[0]!);
-  private readonly slowKbps = new Ewma(HALF_LIVES_MS[1]!);
+  private readonly throughput = new CautiousThroughput(HALF_LIVES);
   private readonly bola: DashJsBola;
   private usesBola = false;
   private segments = 0;
@@ -44,7 +43,7 @@ export class DashJs implements PlayerRule {
     this.askedMs = nowMs;
     this.dryMs = nowMs + bufferMs;
     if (lastLevel === undefined) return this.levelWithin(this.startKbps);
-    const kbps = Math.min(this.quickKbps.value ?? 0, this.slowKbps.value ?? 0);
+    const kbps = this.throughput.kbps();
     const sustained = this.levelWithin(SAFETY * kbps);
     this.usesBola = bufferMs >= (this.usesBola ? BOLA_FROM_MS / 2 : BOLA_FROM_MS);
     const wanted = this.usesBola
@@ -63,8 +62,7 @@ export class DashJs implements PlayerRule {
 
   downloaded({ bytes, firstByteMs, elapsedMs }: AbrDownload): void {
     const ms = elapsedMs - firstByteMs;
-    this.quickKbps.add(kbpsOver(bytes, ms), Math.max(1, ms));
-    this.slowKbps.add(kbpsOver(bytes, ms), Math.max(1, ms));
+    this.throughput.add(bytes, ms, Math.max(1, ms));
     this.doneMs = this.askedMs + elapsedMs;
     this.bola.downloaded(this.doneMs > this.dryMs);
     this.segments++;

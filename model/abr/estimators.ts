@@ -27,19 +27,45 @@ export class Ewma {
   }
 }
 
-const HALF_LIFE_MS = { quick: 3000, slow: 8000 };
+export interface HalfLives {
+  quickMs: number;
+  slowMs: number;
+}
+
+/** The lower of a quick and a slow average of throughput, so it falls at once and rises slowly. */
+export class CautiousThroughput {
+  private readonly quick: Ewma;
+  private readonly slow: Ewma;
+
+  constructor({ quickMs, slowMs }: HalfLives) {
+    this.quick = new Ewma(quickMs);
+    this.slow = new Ewma(slowMs);
+  }
+
+  /** `guessKbps` stands in before the first sample. */
+  kbps(guessKbps = 0): number {
+    return Math.min(this.quick.value ?? guessKbps, this.slow.value ?? guessKbps);
+  }
+
+  add(bytes: number, ms: number, weightMs = ms): void {
+    const kbps = kbpsOver(bytes, ms);
+    this.quick.add(kbps, weightMs);
+    this.slow.add(kbps, weightMs);
+  }
+}
+
+const SABRE_HALF_LIVES: HalfLives = { quickMs: 3000, slowMs: 8000 };
 
 /** Sabre's estimates of throughput and latency: of a quick and a slow average, the more cautious. */
 export class NetworkEstimate {
-  private readonly quickKbps = new Ewma(HALF_LIFE_MS.quick);
-  private readonly slowKbps = new Ewma(HALF_LIFE_MS.slow);
-  private readonly quickLatencyMs = new Ewma(HALF_LIFE_MS.quick);
-  private readonly slowLatencyMs = new Ewma(HALF_LIFE_MS.slow);
+  private readonly throughput = new CautiousThroughput(SABRE_HALF_LIVES);
+  private readonly quickLatencyMs = new Ewma(SABRE_HALF_LIVES.quickMs);
+  private readonly slowLatencyMs = new Ewma(SABRE_HALF_LIVES.slowMs);
 
   constructor(private readonly setup: AbrSetup) {}
 
   get kbps(): number {
-    return Math.min(this.quickKbps.value ?? 0, this.slowKbps.value ?? 0);
+    return this.throughput.kbps();
   }
 
   get latencyMs(): number {
@@ -47,10 +73,7 @@ export class NetworkEstimate {
   }
 
   add({ bytes, firstByteMs, elapsedMs }: AbrDownload): void {
-    const transferMs = Math.max(LEAST_TRANSFER_MS, elapsedMs - firstByteMs);
-    const kbps = kbpsOver(bytes, transferMs);
-    this.quickKbps.add(kbps, transferMs);
-    this.slowKbps.add(kbps, transferMs);
+    this.throughput.add(bytes, Math.max(LEAST_TRANSFER_MS, elapsedMs - firstByteMs));
     this.quickLatencyMs.add(firstByteMs, this.setup.segmentMs);
     this.slowLatencyMs.add(firstByteMs, this.setup.segmentMs);
   }

@@ -1,9 +1,9 @@
 // The ABR controller of hls.js 1.7. The names in brackets are its settings, which have their defaults.
-import { Ewma, kbpsOver } from './estimators.js';
+import { CautiousThroughput, Ewma, kbpsOver, type HalfLives } from './estimators.js';
 import type { AbrDownload, AbrRule, AbrSetup, AbrState } from './rule.js';
 
 /** [abrEwmaFastVoD, abrEwmaSlowVoD] */
-const HALF_LIVES_MS = [3000, 9000];
+const HALF_LIVES: HalfLives = { quickMs: 3000, slowMs: 9000 };
 const FIRST_BYTE_HALF_LIFE = 9;
 const DEFAULT_FIRST_BYTE_MS = 100;
 const LEAST_FIRST_BYTE_MS = 5;
@@ -26,19 +26,19 @@ export function bufferTargetMs(kbps: number): number {
 
 /** It takes the lowest level as the first that is listed. */
 export class HlsJs implements AbrRule {
-  private throughputs: Ewma[] = [];
+  private throughput = new CautiousThroughput(HALF_LIVES);
   private firstByte = new Ewma(FIRST_BYTE_HALF_LIFE);
-  private guessKbps = 0;
+  private guessKbps: number;
 
   constructor(
     private readonly setup: AbrSetup,
     guessKbps = DEFAULT_KBPS,
   ) {
-    this.reset(Math.max(guessKbps, Math.min(MOST_DEFAULT_KBPS, setup.bitratesKbps[0]!)));
+    this.guessKbps = Math.max(guessKbps, Math.min(MOST_DEFAULT_KBPS, setup.bitratesKbps[0]!));
   }
 
   get kbps(): number {
-    return Math.min(...this.throughputs.map(({ value = this.guessKbps }) => value));
+    return this.throughput.kbps(this.guessKbps);
   }
 
   private get firstByteMs(): number {
@@ -93,7 +93,7 @@ export class HlsJs implements AbrRule {
 
   private reset(guessKbps: number): void {
     this.guessKbps = guessKbps;
-    this.throughputs = HALF_LIVES_MS.map((ms) => new Ewma(ms));
+    this.throughput = new CautiousThroughput(HALF_LIVES);
     this.firstByte = new Ewma(FIRST_BYTE_HALF_LIFE);
   }
 
@@ -108,7 +108,7 @@ export class HlsJs implements AbrRule {
       elapsedMs - Math.min(firstByteMs, this.firstByteMs),
       Math.min(50, bytes / 1e5),
     );
-    for (const average of this.throughputs) average.add(kbpsOver(bytes, ms), ms);
+    this.throughput.add(bytes, ms);
   }
 
   private bestLevel(withinMs: number, factorOf: (level: number) => number): number | undefined {

@@ -1,10 +1,10 @@
 // The ABR manager of Shaka Player 5. The names in brackets are its settings.
 import type { PlayerRule, PlayerState } from './adaptive-player.js';
-import { Ewma, kbpsOver } from './estimators.js';
+import { CautiousThroughput, type HalfLives } from './estimators.js';
 import type { AbrDownload, AbrSetup } from './rule.js';
 
 /** [fastHalfLife, slowHalfLife] */
-const HALF_LIVES_MS = [2000, 5000];
+const HALF_LIVES: HalfLives = { quickMs: 2000, slowMs: 5000 };
 /** [minBytes, minTotalBytes] For one sample, and for an estimate that it acts on. */
 const LEAST_BYTES = { sample: 16e3, estimate: 128e3 };
 /** [bandwidthDowngradeTarget] */
@@ -18,7 +18,7 @@ const SWITCH_INTERVAL_MS = 8000;
  */
 export class Shaka implements PlayerRule {
   readonly mayRise = true;
-  private readonly throughputs = HALF_LIVES_MS.map((ms) => new Ewma(ms));
+  private readonly throughput = new CautiousThroughput(HALF_LIVES);
   private sampledBytes = 0;
   /** The part of the present download that has been sampled. */
   private seen = { bytes: 0, elapsedMs: 0 };
@@ -54,14 +54,10 @@ export class Shaka implements PlayerRule {
     const level = this.review(state.nowMs);
     if (level === before) return undefined;
     const newBytes = state.sizeBytes(level);
-    const isInTime = (8 * newBytes) / this.kbps < state.bufferMs;
+    const isInTime = (8 * newBytes) / this.throughput.kbps() < state.bufferMs;
     const isSmaller = newBytes < state.sizeBytes(download.level) - download.bytes;
     if (state.lastLevel !== undefined && !isInTime && !isSmaller) return undefined;
     return level;
-  }
-
-  private get kbps(): number {
-    return Math.min(...this.throughputs.map(({ value = 0 }) => value));
   }
 
   private review(nowMs: number): number {
@@ -69,7 +65,7 @@ export class Shaka implements PlayerRule {
       this.sampledBytes >= LEAST_BYTES.estimate && nowMs - this.chosenMs >= SWITCH_INTERVAL_MS;
     if (this.hasNews && isDue) {
       this.chosenMs = nowMs;
-      this.level = this.levelWithin(this.kbps);
+      this.level = this.levelWithin(this.throughput.kbps());
     }
     this.hasNews = false;
     return this.level;
@@ -85,7 +81,7 @@ export class Shaka implements PlayerRule {
 
   private sample(bytes: number, ms: number): boolean {
     if (bytes < LEAST_BYTES.sample) return false;
-    for (const average of this.throughputs) average.add(kbpsOver(bytes, ms), Math.max(1, ms));
+    this.throughput.add(bytes, ms, Math.max(1, ms));
     this.sampledBytes += bytes;
     this.hasNews = true;
     return true;

@@ -25,15 +25,10 @@ export class Audio implements TrackListener {
 
   /** Asks for the next segment, now or when it is due. */
   proceed(): void {
-    const { scheduler, playout, adaptive, kind, catalog } = this.host;
+    const { scheduler, playout, adaptive } = this.host;
     if (this.track.isBusy || this.nextPosition >= adaptive.endPosition) return;
     this.timer?.cancel();
-    const idleMs = kind.audioIdleMs({
-      audioMs: playout.aheadMs(this.nextPosition),
-      videoMs: playout.aheadMs(adaptive.nextPosition),
-      mostMs: adaptive.maxBufferMs,
-      segmentMs: catalog.segmentMs,
-    });
+    const idleMs = this.idleMs();
     if (idleMs <= ROUNDING_MS) this.track.want(0, this.nextPosition);
     else if (idleMs < Infinity && !playout.isWaiting)
       this.timer = scheduler.at(scheduler.nowMs + idleMs, () => this.proceed());
@@ -66,5 +61,19 @@ export class Audio implements TrackListener {
     host.rule.audioDownloaded?.({ level: 0, bytes, firstByteMs: elapsedMs, elapsedMs });
     this.nextPosition++;
     host.audioCompleted();
+  }
+
+  /** How long until it asks for the next segment, if playback goes on and no video comes. */
+  private idleMs(): number {
+    const { playout, adaptive, kind, catalog } = this.host;
+    const audioMs = playout.aheadMs(this.nextPosition);
+    const videoMs = playout.aheadMs(adaptive.nextPosition);
+    const { segmentMs } = catalog;
+    const leadMs = kind.audioLeadMs;
+    if (leadMs !== undefined)
+      return audioMs < Math.max(0, videoMs) + leadMs ? 0 : audioMs - Math.max(leadMs, segmentMs);
+    // In step, it has the video's target, and is at most one segment ahead of the one that the video loads.
+    const isAhead = audioMs > videoMs + 1.5 * segmentMs;
+    return isAhead ? Infinity : audioMs + segmentMs - adaptive.maxBufferMs;
   }
 }

@@ -7,8 +7,6 @@ import { delayAfter, type PlayerKind } from './player-kind.js';
 const BUFFER_MS = { usual: 18_000, atTop: 30_000, atTopOfLongFilm: 60_000 };
 /** [longFormContentDurationThreshold] */
 const LONG_FILM_MS = 600_000;
-/** It keeps this much more audio than video. */
-const AUDIO_LEAD_MS = 1000;
 
 function loadPolicy(totalMs: number, delayMs: number): RetryPolicy {
   const backoff = { retries: 3, delayMs, factor: 1, maxDelayMs: Infinity, jitter: 0 };
@@ -39,10 +37,7 @@ export const dashjs: PlayerKind = {
     if (level < bitratesKbps.length - 1) return BUFFER_MS.usual;
     return durationMs < LONG_FILM_MS ? BUFFER_MS.atTop : BUFFER_MS.atTopOfLongFilm;
   },
-  audioIdleMs: ({ audioMs, videoMs, segmentMs }) =>
-    audioMs < Math.max(0, videoMs) + AUDIO_LEAD_MS
-      ? 0
-      : audioMs - Math.max(AUDIO_LEAD_MS, segmentMs),
+  audioLeadMs: 1000,
   createRule: (setup, _film, { startKbps }) => new DashJs(setup, startKbps),
   // Every failure is alike to it, and one object that cannot be had ends playback.
   createRecovery: (controls) => ({

@@ -5,7 +5,6 @@ import type { RetryPolicy } from '../retry-policy.js';
 import { sum } from '../statistics.js';
 import {
   delayAfter,
-  inStepWithVideo,
   type Controls,
   type Failure,
   type PlayerKind,
@@ -106,7 +105,6 @@ export const hlsjs: PlayerKind = {
   keepsInits: true,
   exceedsTarget: true,
   bufferTargetMs: (level, { bitratesKbps }) => bufferTargetMs(bitratesKbps[level]!),
-  audioIdleMs: inStepWithVideo,
   createRule: (setup, _film, { startKbps }) => new HlsJs(setup, startKbps),
   createRecovery: (controls) => new HlsJsRecovery(controls),
 };

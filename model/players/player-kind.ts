@@ -74,14 +74,6 @@ export interface Film {
   audioKbps: number;
 }
 
-/** The playing time in hand on each track, and the most that the video's may become. */
-export interface Buffers {
-  audioMs: number;
-  videoMs: number;
-  mostMs: number;
-  segmentMs: number;
-}
-
 export interface PlayerKind {
   title: string;
   format: Format;
@@ -93,15 +85,10 @@ export interface PlayerKind {
   /** It asks while the buffer is below its target, and so exceeds that by a segment. */
   exceedsTarget: boolean;
   bufferTargetMs(level: number, film: Film): number;
-  /** How long until it asks for the next audio segment, if playback goes on and no video comes. */
-  audioIdleMs(buffers: Buffers): number;
+  /** It keeps so much more audio than video. Without this it asks for the two in step. */
+  audioLeadMs?: number;
   createRule(setup: AbrSetup, film: Film, numbers: PlayerNumbers): PlayerRule;
   createRecovery(controls: Controls): Recovery;
-}
-
-/** Audio has the video's target, and runs at most one segment ahead of the one that the video is loading. */
-export function inStepWithVideo({ audioMs, videoMs, mostMs, segmentMs }: Buffers): number {
-  return audioMs > videoMs + 1.5 * segmentMs ? Infinity : audioMs + segmentMs - mostMs;
 }
 
 /** The wait that a failure's policy asks for after so many, or nothing if its retries are spent. */

@@ -5,7 +5,6 @@ import type { ObjectKind, TrackName } from '../object-name.js';
 import { retryDelayMs, type RetryPolicy } from '../retry-policy.js';
 import {
   delayAfter,
-  inStepWithVideo,
   type Controls,
   type Failure,
   type PlayerKind,
@@ -104,7 +103,6 @@ export const shaka: PlayerKind = {
   keepsInits: false,
   exceedsTarget: true,
   bufferTargetMs: () => BUFFER_MS,
-  audioIdleMs: inStepWithVideo,
   createRule: (setup, { audioKbps }, { startKbps }) => new Shaka(setup, audioKbps, startKbps),
   createRecovery: (controls) => new ShakaRecovery(controls),
 };

@@ -72,7 +72,10 @@ export function emptyExchangeTally(): ExchangeTally {
 
 type Tallied = Pick<ExchangeRecord, 'method' | 'status' | 'cache' | 'isViewing'>;
 
-/** `replay` adds a run of exchanges that are alike at once, with their bytes together. */
+/**
+ * `replay` adds a run of exchanges that are alike at once, with their bytes together. Those stay out of
+ * the record, since V8 would change its layout for a large count, and `replay` would slow down.
+ */
 export function tallyExchange(
   tally: ExchangeTally,
   record: Tallied,

@@ -4,7 +4,6 @@ import { AdaptivePlayer, type Choice, type Loader } from '../../../model/abr/ada
 import { Agenda, type Timer } from '../../../model/agenda.js';
 import { seriesBytes, type Series } from '../../../model/object-name.js';
 import { hasAudio } from '../../../model/packaging.js';
-import { inStepWithVideo } from '../../../model/players/player-kind.js';
 import { PLAYERS } from '../../../model/players/players.js';
 import { Playout, type PlayoutListener } from '../../../model/playout.js';
 import { sum } from '../../../model/statistics.js';
@@ -59,7 +58,7 @@ export class SessionEstimate implements Loader, PlayoutListener {
   ) {
     const { catalog, video, player } = setup;
     const audio: Series = { video, track: 'audio', rendition: 0 };
-    const isInStep = player && PLAYERS[player.like].audioIdleMs === inStepWithVideo;
+    const isInStep = player && PLAYERS[player.like].audioLeadMs === undefined;
     this.audioBytes = isInStep && hasAudio(catalog) ? seriesBytes(catalog, audio, 0, 1) : 0;
     this.playout = new Playout(agenda, setup.catalog.segmentMs, 0, setup.seekPlan.positions, this);
     this.player = new AdaptivePlayer(agenda, setup, this.playout, this);
