@@ -57,6 +57,11 @@ export class Playout {
     return Math.max(0, this.segmentEndMs - nowMs) + this.nextMs(index - this.nextSegment) - pastMs;
   }
 
+  /** How long until it has played so much more. While it waits for a segment, it makes no room. */
+  untilPlayedMs(playingMs: number): number {
+    return playingMs <= ROUNDING_MS ? 0 : this.isWaiting ? Infinity : playingMs;
+  }
+
   discard(): void {
     this.bufferedEnd = this.nextSegment;
     this.beyond = undefined;

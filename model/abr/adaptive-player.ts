@@ -1,6 +1,6 @@
 import type { Scheduler, Timer } from '../agenda.js';
 import type { Catalog, Title } from '../catalog.js';
-import { ROUNDING_MS, type Playout } from '../playout.js';
+import type { Playout } from '../playout.js';
 import type { AbrDownload, AbrRule, AbrState } from './rule.js';
 import type { SeekPlan } from './seek-plan.js';
 
@@ -49,6 +49,8 @@ export interface Loader {
   cancel(choice: Choice): void;
   /** The level that it takes when the rule wants this one. */
   allowed?(level: number): number;
+  /** How long until it takes the next segment, if the buffer has room for that in `roomMs`. */
+  idleMs?(roomMs: number): number;
 }
 
 /** How a player stands in mid-video, for another that takes over from it. */
@@ -120,13 +122,16 @@ export class AdaptivePlayer {
     const { scheduler, setup, playout, takesOverMs } = this;
     if (this.load || this.nextPosition >= this.endPosition) return;
     this.timer?.cancel();
-    const idleMs = playout.aheadMs(this.nextPosition) + setup.catalog.segmentMs - this.maxBufferMs;
-    const roomMs = scheduler.nowMs + Math.max(0, idleMs);
-    if (takesOverMs !== undefined)
-      this.timer = scheduler.at(Math.max(roomMs, takesOverMs), this.goOn);
-    else if (idleMs <= ROUNDING_MS) this.request();
-    // While playback waits for something else, no room is made.
-    else if (!playout.isWaiting) this.timer = scheduler.at(roomMs, this.goOn);
+    const { nowMs } = scheduler;
+    const overMs = playout.aheadMs(this.nextPosition) + setup.catalog.segmentMs - this.maxBufferMs;
+    if (takesOverMs !== undefined) {
+      this.timer = scheduler.at(Math.max(nowMs + Math.max(0, overMs), takesOverMs), this.goOn);
+      return;
+    }
+    const roomMs = playout.untilPlayedMs(overMs);
+    const idleMs = this.loader.idleMs?.(roomMs) ?? roomMs;
+    if (idleMs === 0) this.request();
+    else if (idleMs < Infinity) this.timer = scheduler.at(nowMs + idleMs, this.goOn);
   }
 
   get maxBufferMs(): number {

@@ -1,6 +1,6 @@
 import type { AdaptivePlayer, PlayerRule } from '../abr/adaptive-player.js';
 import type { Timer } from '../agenda.js';
-import { ROUNDING_MS, type Playout } from '../playout.js';
+import type { Playout } from '../playout.js';
 import { Track, type TrackHost, type TrackListener } from './track.js';
 
 export interface AudioHost extends TrackHost {
@@ -25,18 +25,19 @@ export class Audio implements TrackListener {
 
   /** Asks for the next segment, now or when it is due. */
   proceed(): void {
-    const { scheduler, playout, adaptive } = this.host;
+    const { scheduler, adaptive } = this.host;
     if (this.track.isBusy || this.nextPosition >= adaptive.endPosition) return;
     this.timer?.cancel();
     const idleMs = this.idleMs();
-    if (idleMs <= ROUNDING_MS) this.track.want(0, this.nextPosition);
-    else if (idleMs < Infinity && !playout.isWaiting)
+    if (idleMs === 0) this.track.want(0, this.nextPosition);
+    else if (idleMs < Infinity)
       this.timer = scheduler.at(scheduler.nowMs + idleMs, () => this.proceed());
   }
 
   /** Drops the segment under way, and goes on from this position. */
   restartAt(position = this.nextPosition): void {
     this.track.cancel();
+    this.track.poll?.wake();
     this.nextPosition = position;
     this.proceed();
   }
@@ -63,17 +64,21 @@ export class Audio implements TrackListener {
     host.audioCompleted();
   }
 
-  /** How long until it asks for the next segment, if playback goes on and no video comes. */
+  /** How long until it asks for the next segment, if no video comes. */
   private idleMs(): number {
-    const { playout, adaptive, kind, catalog } = this.host;
+    const { scheduler, playout, adaptive, kind, catalog } = this.host;
     const audioMs = playout.aheadMs(this.nextPosition);
-    const videoMs = playout.aheadMs(adaptive.nextPosition);
-    const { segmentMs } = catalog;
     const leadMs = kind.audioLeadMs;
-    if (leadMs !== undefined)
-      return audioMs < Math.max(0, videoMs) + leadMs ? 0 : audioMs - Math.max(leadMs, segmentMs);
-    // In step, it has the video's target, and is at most one segment ahead of the one that the video loads.
-    const isAhead = audioMs > videoMs + 1.5 * segmentMs;
-    return isAhead ? Infinity : audioMs + segmentMs - adaptive.maxBufferMs;
+    if (leadMs !== undefined) {
+      const isShort = audioMs < Math.max(0, playout.aheadMs(adaptive.nextPosition)) + leadMs;
+      return isShort ? 0 : playout.untilPlayedMs(audioMs - Math.max(leadMs, catalog.segmentMs));
+    }
+    const roomMs = playout.untilPlayedMs(audioMs + catalog.segmentMs - adaptive.maxBufferMs);
+    const leadSegments = this.nextPosition - adaptive.nextPosition;
+    // One that does not poll goes at most one segment past the one that the video is loading.
+    return (
+      this.track.poll?.idleMs(scheduler.nowMs, roomMs, leadSegments) ??
+      (leadSegments > 1 ? Infinity : roomMs)
+    );
   }
 }

@@ -30,6 +30,7 @@ export const dashjs: PlayerKind = {
     startKbps: 1000,
     shunMs: 0,
   },
+  firstTrack: 'video',
   asksInitBeside: false,
   keepsInits: true,
   exceedsTarget: false,

@@ -101,6 +101,7 @@ export const hlsjs: PlayerKind = {
     startKbps: DEFAULT_KBPS,
     shunMs: Infinity,
   },
+  firstTrack: 'video',
   asksInitBeside: true,
   keepsInits: true,
   exceedsTarget: true,

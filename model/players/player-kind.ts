@@ -5,6 +5,7 @@ import type { Scheduler } from '../agenda.js';
 import type { Format, ObjectKind, TrackName } from '../object-name.js';
 import type { Random } from '../random.js';
 import { retryDelayMs, type RetryPolicy } from '../retry-policy.js';
+import type { Polling } from './poll.js';
 
 /** The time that a player and its browser need for their own work, on the machine where they were measured. */
 export interface OwnTime {
@@ -78,6 +79,8 @@ export interface PlayerKind {
   title: string;
   format: Format;
   numbers: PlayerNumbers;
+  /** Its first request gets the connection that the manifest has left open. */
+  firstTrack: TrackName;
   /** If not, a segment waits for its init segment. */
   asksInitBeside: boolean;
   /** Whether it has a rendition's init segment still when it comes back to it. */
@@ -85,8 +88,10 @@ export interface PlayerKind {
   /** It asks while the buffer is below its target, and so exceeds that by a segment. */
   exceedsTarget: boolean;
   bufferTargetMs(level: number, film: Film): number;
-  /** It keeps so much more audio than video. Without this it asks for the two in step. */
+  /** It keeps so much more audio than video. Without this both have the same target. */
   audioLeadMs?: number;
+  /** Without this it asks for a segment as soon as it may. */
+  polling?: Polling;
   createRule(setup: AbrSetup, film: Film, numbers: PlayerNumbers): PlayerRule;
   createRecovery(controls: Controls): Recovery;
 }

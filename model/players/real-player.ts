@@ -117,9 +117,9 @@ export class RealPlayer implements Loader, AudioHost, Controls, TrackListener {
     if (audio) audio.nextPosition = adaptive.nextPosition;
   }
 
-  /** The buffers may have room. Until it plays, it loads only what it needs for that. */
+  /** The buffers may have room. Until it plays, only a player that polls loads more than it needs for that. */
   proceed(): void {
-    if (this.state !== 'playing') return;
+    if (this.state === 'stopped' || (this.state !== 'playing' && !this.kind.polling)) return;
     this.adaptive.proceed();
     this.audio?.proceed();
   }
@@ -128,6 +128,8 @@ export class RealPlayer implements Loader, AudioHost, Controls, TrackListener {
     if (this.state === 'stopped' || !this.adaptive.seeksAt(position)) return false;
     this.readyPosition = position;
     this.audio?.restartAt(position);
+    this.track.poll?.wake();
+    this.adaptive.proceed();
     return true;
   }
 
@@ -170,6 +172,11 @@ export class RealPlayer implements Loader, AudioHost, Controls, TrackListener {
     return wanted;
   }
 
+  idleMs(roomMs: number): number {
+    const leadSegments = this.adaptive.nextPosition - this.completeEnd;
+    return this.track.poll?.idleMs(this.nowMs, roomMs, leadSegments) ?? roomMs;
+  }
+
   began(): void {
     this.adaptive.beginDownload();
   }
@@ -191,6 +198,7 @@ export class RealPlayer implements Loader, AudioHost, Controls, TrackListener {
 
   audioCompleted(): void {
     if (this.state === 'playing') this.release();
+    else this.proceed();
     if (this.state !== 'starting' || this.completeEnd === 0) return;
     const { decodeMs, leastMs } = this.numbers.ownTime;
     this.state = 'decoding';
@@ -238,8 +246,8 @@ export class RealPlayer implements Loader, AudioHost, Controls, TrackListener {
   private open(): void {
     if (this.kind.format === 'dash' && this.isLive)
       this.join(this.catalog.segmentsBy(this.video, this.nowMs));
-    this.track.open();
-    this.audio?.track.open();
+    const tracks = [this.track, this.audio?.track];
+    for (const track of this.kind.firstTrack === 'video' ? tracks : tracks.reverse()) track?.open();
   }
 
   /** Counts back from the newest segment that it knows of. */

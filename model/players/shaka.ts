@@ -99,10 +99,13 @@ export const shaka: PlayerKind = {
     startKbps: 1500,
     shunMs: 30_000,
   },
+  firstTrack: 'audio',
   asksInitBeside: true,
   keepsInits: false,
   exceedsTarget: true,
   bufferTargetMs: () => BUFFER_MS,
+  // [updateIntervalSeconds, MIN_RUN_AHEAD_SECONDS_]
+  polling: { whileFullMs: 500, whileAheadMs: 1000, leastLeadMs: 500 },
   createRule: (setup, { audioKbps }, { startKbps }) => new Shaka(setup, audioKbps, startKbps),
   createRecovery: (controls) => new ShakaRecovery(controls),
 };

@@ -5,6 +5,7 @@ import { objectOf, type ObjectKind, type ObjectName, type TrackName } from '../o
 import { Load, type Arrival, type LoadHost } from './load.js';
 import type { PlayerKind } from './player-kind.js';
 import { Playlist } from './playlist.js';
+import { Poll } from './poll.js';
 
 export interface TrackHost extends LoadHost {
   readonly kind: PlayerKind;
@@ -34,12 +35,16 @@ export class Track {
   private load: Load | undefined;
   private timer: Timer | undefined;
   private isOpen = false;
+  /** Only if the player polls. */
+  readonly poll: Poll | undefined;
 
   constructor(
     private readonly host: TrackHost,
     private readonly name: TrackName,
     private readonly listener: TrackListener,
-  ) {}
+  ) {
+    this.poll = host.kind.polling && new Poll(host.kind.polling, host.catalog.segmentMs);
+  }
 
   get isBusy(): boolean {
     return this.wanted !== undefined;

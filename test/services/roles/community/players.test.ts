@@ -21,7 +21,7 @@ describe('a start', () => {
   test.each([
     ['hlsjs', 'master.m3u8 2/playlist.m3u8 audio/playlist.m3u8'],
     ['dashjs', 'manifest.mpd 1/init.mp4 audio/init.mp4 1/0.m4s audio/0.m4s'],
-    ['shaka', 'manifest.mpd 1/init.mp4 1/0.m4s audio/init.mp4 audio/0.m4s'],
+    ['shaka', 'manifest.mpd audio/init.mp4 audio/0.m4s 1/init.mp4 1/0.m4s'],
   ])('of %s asks for %s', async (player, expected) => {
     const { files } = await play(START, { ...ONE, 'nodes.city.player': player });
     expect(files('edge').join(' ').slice(0, expected.length)).toBe(expected);
