@@ -13,6 +13,8 @@ export interface Choice extends Title {
   position: number;
   level: number;
   requestedMs: number;
+  /** It has had this segment already, at another level. */
+  isReplacement: boolean;
 }
 
 /** What the built-in rules may use beyond what users' rules can. */
@@ -22,6 +24,8 @@ export interface PlayerRule extends AbrRule {
   choose(state: PlayerState): number;
   abandon?(download: PlayerDownload, state: PlayerState): number | undefined;
   audioDownloaded?(download: AbrDownload): void;
+  /** After a rise it fetches the buffered segments again, from the one that plays in so long. */
+  readonly replacesFromMs?: number;
 }
 
 export interface PlayerDownload extends AbrDownload {
@@ -58,6 +62,7 @@ export interface Handover {
   /** Those of the buffered segments, from the playout's next on. */
   levels: readonly number[];
   lastLevel: number | undefined;
+  loadPosition: number;
   /** A download cannot be handed over. So its segment counts as buffered, and the next waits for its end. */
   busyUntilMs: number;
 }
@@ -71,6 +76,14 @@ interface Load {
   latestByteMs?: number;
 }
 
+/** A replacement that comes after its segment has played is of no use. */
+function store(buffered: Choice[], choice: Choice): void {
+  const at = choice.isReplacement
+    ? buffered.findIndex(({ position }) => position === choice.position)
+    : buffered.length;
+  if (at >= 0) buffered[at] = choice;
+}
+
 /** Keeps a playout's buffer filled, one segment after another, at the levels that its rule chooses. */
 export class AdaptivePlayer {
   lastLevel: number | undefined;
@@ -78,6 +91,8 @@ export class AdaptivePlayer {
   private readonly buffered: Choice[] = [];
   /** It has the video before this. */
   nextPosition = 0;
+  /** That of its next download. It is less than `nextPosition` while it replaces segments. */
+  private loadPosition = 0;
   private leg = 0;
   /** Set while it takes over. A node that is being set up may only set timers, so the first request waits for one. */
   private takesOverMs: number | undefined;
@@ -95,7 +110,7 @@ export class AdaptivePlayer {
       playout.playingMs = (from, count) => catalog.playingMs(this.indexAt(from), count);
   }
 
-  continueWith({ levels, lastLevel, busyUntilMs }: Handover): void {
+  continueWith({ levels, lastLevel, loadPosition, busyUntilMs }: Handover): void {
     const { nextSegment } = this.playout;
     this.leg = this.setup.seekPlan.legs.findLastIndex(
       ({ position }) => position < Math.max(1, nextSegment),
@@ -105,22 +120,27 @@ export class AdaptivePlayer {
     this.nextPosition = nextSegment;
     for (const level of levels.slice(0, Math.max(0, this.endPosition - nextSegment)))
       this.buffered.push(this.choiceOf(level, this.nextPosition++));
+    this.loadPosition = Math.min(loadPosition, this.nextPosition);
   }
 
   /** `downloadEndMs` is asked when the download under way will end, if its segment exists yet. */
   handOver(downloadEndMs: () => number): Handover {
-    const { load, scheduler, lastLevel } = this;
-    const levels = this.buffered.map(({ level }) => level);
-    if (!load || load.sinceMs > scheduler.nowMs)
-      return { levels, lastLevel, busyUntilMs: -Infinity };
-    const { level } = load.choice;
-    return { levels: [...levels, level], lastLevel: level, busyUntilMs: downloadEndMs() };
+    const { load, scheduler } = this;
+    const isBusy = load !== undefined && load.sinceMs <= scheduler.nowMs;
+    const buffered = [...this.buffered];
+    if (isBusy) store(buffered, load.choice);
+    return {
+      levels: buffered.map(({ level }) => level),
+      lastLevel: isBusy ? load.choice.level : this.lastLevel,
+      loadPosition: this.loadPosition + Number(isBusy),
+      busyUntilMs: isBusy ? downloadEndMs() : -Infinity,
+    };
   }
 
   /** Asks for the next segment, now or when the buffer has room for it. */
   proceed(): void {
     const { scheduler, setup, playout, takesOverMs } = this;
-    if (this.load || this.nextPosition >= this.endPosition) return;
+    if (this.load || this.loadPosition >= this.endPosition) return;
     this.timer?.cancel();
     const { nowMs } = scheduler;
     const overMs = playout.aheadMs(this.nextPosition) + setup.catalog.segmentMs - this.maxBufferMs;
@@ -186,8 +206,8 @@ export class AdaptivePlayer {
     this.timer?.cancel();
     this.load = undefined;
     this.lastLevel = choice.level;
-    this.buffered.push(choice);
-    this.nextPosition++;
+    store(this.buffered, choice);
+    this.nextPosition = Math.max(this.nextPosition, ++this.loadPosition);
     this.setup.rule.downloaded?.(this.downloadOf(load));
     return choice;
   }
@@ -199,7 +219,7 @@ export class AdaptivePlayer {
     this.stop();
     this.buffered.length = 0;
     this.playout.discard();
-    this.nextPosition = position;
+    this.nextPosition = this.loadPosition = position;
     this.proceed();
     return true;
   }
@@ -232,18 +252,19 @@ export class AdaptivePlayer {
       position,
       level,
       requestedMs: this.scheduler.nowMs,
+      isReplacement: position < this.nextPosition,
     };
   }
 
   private state(): PlayerState {
-    const { nextPosition, lastLevel } = this;
+    const { nextPosition, loadPosition, lastLevel } = this;
     return {
       nowMs: this.scheduler.nowMs,
       bufferMs: Math.max(0, this.playout.aheadMs(nextPosition)),
       lastLevel,
-      segmentsLeft: this.endPosition - nextPosition,
+      segmentsLeft: this.endPosition - loadPosition,
       sizeBytes: (level, ahead = 0) => {
-        const choice = this.choiceOf(level, nextPosition + ahead);
+        const choice = this.choiceOf(level, loadPosition + ahead);
         return this.setup.catalog.segmentBytes(choice, choice.index);
       },
     };
@@ -264,8 +285,9 @@ export class AdaptivePlayer {
     if (level === undefined) {
       const wanted = this.setup.rule.choose(this.state());
       level = this.loader.allowed?.(wanted) ?? wanted;
+      if (level > (this.lastLevel ?? level)) this.goBackFor(level);
     }
-    const choice = this.choiceOf(level, this.nextPosition);
+    const choice = this.choiceOf(level, this.loadPosition);
     this.takesOverMs = undefined;
     const sinceMs = Math.max(
       choice.requestedMs,
@@ -274,6 +296,13 @@ export class AdaptivePlayer {
     this.load = { choice, sinceMs, bytes: 0 };
     this.watch(this.load);
     this.loader.load(choice);
+  }
+
+  private goBackFor(level: number): void {
+    const fromMs = this.setup.rule.replacesFromMs;
+    if (fromMs === undefined) return;
+    const first = this.buffered.find(({ position }) => this.playout.aheadMs(position + 1) > fromMs);
+    if (first && first.level < level) this.loadPosition = first.position;
   }
 
   private watch(load: Load): void {

@@ -14,11 +14,14 @@ const BOLA_FROM_MS = 12_000;
 const LOW_BUFFER = { safety: 0.7, ignoredSegments: 2 };
 /** [abandonRequestsRule, bufferTimeDefault, abandonLoadTimeout] */
 const ABANDON = { afterMs: 500, segmentTimes: 1.8, belowBufferMs: 18_000, noRiseMs: 10_000 };
+/** [fastSwitchEnabled] It keeps so many segments as they are. */
+const UNREPLACED_SEGMENTS = 1.5;
 /** [switchHistoryRule] Of so many choices, one fall is already more than it allows. */
 const HISTORY_CHOICES = 8;
 
 /** Throughput with a short buffer, and BOLA with a long one. The other rules can only lower the level. */
 export class DashJs implements PlayerRule {
+  readonly replacesFromMs: number;
   private readonly throughput = new CautiousThroughput(HALF_LIVES);
   private readonly bola: DashJsBola;
   private usesBola = false;
@@ -37,6 +40,7 @@ export class DashJs implements PlayerRule {
     private readonly startKbps: number,
   ) {
     this.bola = new DashJsBola(setup);
+    this.replacesFromMs = UNREPLACED_SEGMENTS * setup.segmentMs;
   }
 
   choose({ nowMs, bufferMs, lastLevel }: PlayerState): number {

@@ -14,8 +14,8 @@ export class UsualRequests {
     private readonly kind: Pick<PlayerKind, 'format' | 'keepsInits'>,
   ) {}
 
-  /** In their order. A download that is not whole is asked for again, but its audio is not. */
-  around({ video, rendition }: Title, index: number, isWhole: boolean): ObjectName[] {
+  /** In their order. Of several downloads of one segment, only one is `withAudio`. */
+  around({ video, rendition }: Title, index: number, withAudio: boolean): ObjectName[] {
     const { catalog, kind, known, last } = this;
     const isFirst = last === undefined;
     const objects = isFirst ? [manifestName(video, kind.format)] : [];
@@ -23,7 +23,7 @@ export class UsualRequests {
       if (kind.format === 'hls' && (isNew || catalog.isLive(video)))
         objects.push(objectOf({ ...series, kind: 'playlist' }));
       if (needsInit) objects.push(objectOf({ ...series, kind: 'init' }));
-      if (isWhole || series.track === 'video') objects.push(objectOf(series, index));
+      if (withAudio || series.track === 'video') objects.push(objectOf(series, index));
     };
     const isNew = !known.has(rendition);
     add({ video, track: 'video', rendition }, isNew, kind.keepsInits ? isNew : rendition !== last);

@@ -168,10 +168,10 @@ export class SessionEstimate implements Loader, PlayoutListener {
 }
 
 function downloadOf(
-  { video, rendition, index, position, level, requestedMs }: Choice,
+  { video, rendition, index, position, level, requestedMs, isReplacement }: Choice,
   isWhole: boolean,
 ): Download {
-  return { video, rendition, index, position, level, requestedMs, isWhole };
+  return { video, rendition, index, position, level, requestedMs, isReplacement, isWhole };
 }
 
 /** Plays the viewers of one community, each by itself. */

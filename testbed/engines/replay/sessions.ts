@@ -101,8 +101,9 @@ class LoggedSession implements Session {
 
 /** A viewer's state has left the processor's cache by its next request, so its downloads are estimated in batches. */
 const BATCH_DOWNLOADS = 48;
-/** The numbers that are kept of each: its time, its rendition, its index, and whether it is whole. */
+/** The numbers that are kept of each: its time, its rendition, its index, and its flags. */
 const FIELDS = 4;
+const FLAG = { whole: 1, replacement: 2 };
 
 class AdaptiveSession implements Session {
   nextMs = Infinity;
@@ -110,6 +111,7 @@ class AdaptiveSession implements Session {
   rendition = 0;
   index = 0;
   isWhole = false;
+  isReplacement = false;
   note: ViewingNote | undefined;
   private readonly notes: ViewingNotes;
   private readonly batch: number[] = [];
@@ -140,7 +142,8 @@ class AdaptiveSession implements Session {
     // The batch holds them as doubles, which are slower as keys.
     this.rendition = batch[place + 1]! | 0;
     this.index = batch[place + 2]! | 0;
-    this.isWhole = batch[place + 3] === 1;
+    this.isWhole = (batch[place + 3]! & FLAG.whole) !== 0;
+    this.isReplacement = (batch[place + 3]! & FLAG.replacement) !== 0;
     this.note = this.notesAhead?.get(place);
     this.place += FIELDS;
   }
@@ -152,13 +155,13 @@ class AdaptiveSession implements Session {
     for (; place < FIELDS * BATCH_DOWNLOADS; place += FIELDS) {
       const download = this.estimate.next();
       if (!download) break;
-      const { requestedMs, rendition, index, isWhole } = download;
+      const { requestedMs, rendition, index, isWhole, isReplacement } = download;
       const note = this.notes.noteFor(download);
       if (note) (this.notesAhead ??= new Map()).set(place, note);
       batch[place] = Math.max(requestedMs, catalog.availableMs(video, index));
       batch[place + 1] = rendition;
       batch[place + 2] = index;
-      batch[place + 3] = Number(isWhole);
+      batch[place + 3] = (isWhole ? FLAG.whole : 0) | (isReplacement ? FLAG.replacement : 0);
     }
     batch.length = place;
     this.place = 0;
@@ -182,7 +185,7 @@ class PlayerSession implements Session {
   constructor(
     catalog: Catalog,
     kind: PlayerKind,
-    private readonly segments: Session,
+    private readonly segments: AdaptiveSession,
   ) {
     this.video = segments.video;
     this.usual = new UsualRequests(catalog, kind);
@@ -211,7 +214,8 @@ class PlayerSession implements Session {
     const { segments } = this;
     this.nextMs = segments.nextMs;
     if (this.nextMs === Infinity) return;
-    this.objects = this.usual.around(segments, segments.index, segments.isWhole);
+    const withAudio = segments.isWhole && !segments.isReplacement;
+    this.objects = this.usual.around(segments, segments.index, withAudio);
     this.untold = segments.note;
     this.advance();
   }

@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { segmentName } from '../../../../model/object-name.js';
 import { role as origin } from '../../../../services/roles/origin/role.js';
@@ -5,7 +7,7 @@ import { warningsAbout } from '../../../../testbed/engines/experiment.js';
 import { renderReport } from '../../../../testbed/report/render.js';
 import { playersParts, waterfallOf } from '../../../../testbed/report/waterfall.js';
 import { runLogged } from '../../../support/exchanges.js';
-import { fixture, prepare } from '../../../support/scenarios.js';
+import { fixture, prepare, scratchFolder } from '../../../support/scenarios.js';
 import { nodeOf, openBench } from '../../http/bench.js';
 
 const [START, OUTAGE] = [fixture('players/start.yaml'), fixture('players/outage.yaml')];
@@ -362,4 +364,59 @@ describe('dash.js', () => {
       expect(asked).toEqual(Array.from({ length: 60 }, (_, index) => `1/${index}.m4s`));
     },
   );
+});
+
+describe('on a last mile with steps of 15 s between 4 and 1 Mbit/s', () => {
+  function playSteps(player, engine) {
+    const trace = join(scratchFolder(), 'steps.txt');
+    writeFileSync(trace, 'time_s Mbps\n0 0\n15 4\n30 1');
+    const set = {
+      ...ONE,
+      'nodes.city.player': player,
+      'nodes.city.buffer': null,
+      'nodes.city.watch': null,
+      'nodes.edge.link': { latency: '10ms', bandwidth: '1Gbps' },
+      'nodes.city.link': { latency: '1ms', bandwidth: '1Gbps' },
+      'nodes.city.access': { latency: '19ms', trace: { down: trace }, traceStart: '0s' },
+      'catalog.length': { min: '90s', max: '90s' },
+      'catalog.ladder': ['300kbps', '750kbps', '1200kbps', '1850kbps', '2850kbps'],
+    };
+    return play(START, set, engine);
+  }
+
+  const indicesOf = (files, track) =>
+    files.flatMap((file) => RegExp(`^${track}/(\\d+)\\.m4s`).exec(file)?.[1] ?? []).map(Number);
+  const ALL = Array.from({ length: 45 }, (_, index) => index);
+
+  // The real player made 65 requests for the 45 video segments, and played 1,597 kbit/s.
+  test.each(['sim', 'replay'])(
+    'dash.js fetches buffered video again after a rise, but no audio, on %s',
+    async (engine) => {
+      const { files, totals } = await playSteps('dashjs', engine);
+      const video = indicesOf(files('edge'), '\\d');
+      expect(new Set(video)).toEqual(new Set(ALL));
+      expect(Math.abs(video.length / 65 - 1)).toBeLessThan(0.15);
+      expect(indicesOf(files('edge'), 'audio')).toEqual(ALL);
+      if (engine === 'sim') expect(Math.abs(totals.meanBitrateKbps / 1597 - 1)).toBeLessThan(0.15);
+    },
+  );
+
+  test.each(['hlsjs', 'shaka'])('%s never goes back', async (player) => {
+    const video = indicesOf((await playSteps(player, 'sim')).files('edge'), '\\d');
+    expect(video).toEqual(video.toSorted((a, b) => a - b));
+    expect(video.at(-1)).toBe(44);
+  });
+
+  test('neither track of Shaka asks for a segment before the other has the one before', async () => {
+    const segments = (await playSteps('shaka', 'sim'))
+      .at('edge')
+      .filter(({ segmentMs }) => segmentMs);
+    const indexOf = ({ url }) => Number(/(\d+)\.m4s/.exec(url)[1]);
+    for (const asked of segments) {
+      const before = segments.filter((other) => indexOf(other) < indexOf(asked));
+      const lastEndMs = Math.max(...before.map(({ timeMs, durationMs }) => timeMs + durationMs));
+      expect(asked.timeMs).toBeGreaterThan(lastEndMs);
+    }
+    expect(segments.length).toBeGreaterThanOrEqual(90);
+  });
 });
