@@ -3,7 +3,8 @@
 import type { PlayerName } from '../../model/players/players.js';
 import { runScenario } from '../../testbed/index.js';
 import { formatDuration, formatShare } from '../../topology/format.js';
-import { AUDIO_KBPS, FILM_S, compareEach, startInPage, type RealPlayer } from './real-players.js';
+import { FILM_S } from './clip.js';
+import { AUDIO_KBPS, compareEach, startInPage, type RealPlayer } from './real-players.js';
 import type { Row } from './row.js';
 
 const LADDER_KBPS = [400, 1000, 2500];

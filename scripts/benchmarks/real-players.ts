@@ -1,15 +1,13 @@
 // hls.js, dash.js and Shaka in Chromium. It needs ffmpeg and Chromium on the PATH, and fetches the players
 // from npm. With STREAMBED_PLAYERS=latest it takes the newest, and not those that the models were read from.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Browser, Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import { PLAYERS, type PlayerName } from '../../model/players/players.js';
-import { launchChromium } from './chromium.js';
+import { withChromium } from './chromium.js';
+import { FILM_S, SEGMENT_S, encodeClip } from './clip.js';
 import type { Row } from './row.js';
 
-export const FILM_S = 90;
 export const AUDIO_KBPS = 64;
 
 export interface RealPlayer {
@@ -55,26 +53,19 @@ export function startInPage(player: PlayerName, url: string, bufferS?: number): 
   return `const url = ${JSON.stringify(url)}, bufferS = ${bufferS}; ${REAL[player].play}`;
 }
 
-/** CMAF with both manifests. The picture is tiny and padded to each rate, so that decoding takes no time. */
+/** CMAF with both manifests. */
 function makeFilm(folder: string, ladderKbps: number[]): void {
-  const sources = [`testsrc2=s=96x54:r=15:d=${FILM_S}`, `anoisesrc=d=${FILM_S}`];
-  const renditions = ladderKbps.flatMap((kbps, index) => [
-    ...['-map', '0:v'],
-    ...['b', 'maxrate', 'bufsize'].flatMap((key) => [`-${key}:v:${index}`, `${kbps}k`]),
-  ]);
-  const coding = `-map 1:a -c:a aac -b:a ${AUDIO_KBPS}k -c:v libx264 -preset ultrafast -nal-hrd cbr -pix_fmt yuv420p -g 30 -sc_threshold 0`;
-  mkdirSync(folder);
-  execFileSync('ffmpeg', [
-    ...[
-      '-v',
-      'error',
-      '-nostdin',
-      ...sources.flatMap((source) => ['-f', 'lavfi', '-i', source]),
-      ...renditions,
+  const audio = `-map 1:a -c:a aac -b:a ${AUDIO_KBPS}k`;
+  const packing = `-f dash -seg_duration ${SEGMENT_S} -use_timeline 0 -hls_playlist 1`;
+  encodeClip(ladderKbps, {
+    sources: [`anoisesrc=d=${FILM_S}`],
+    options: [
+      ...`${audio} ${packing}`.split(' '),
+      '-adaptation_sets',
+      'id=0,streams=v id=1,streams=a',
     ],
-    ...`${coding} -f dash -seg_duration 2 -use_timeline 0 -hls_playlist 1`.split(' '),
-    ...['-adaptation_sets', 'id=0,streams=v id=1,streams=a', join(folder, 'film.mpd')],
-  ]);
+    path: join(folder, 'film.mpd'),
+  });
 }
 
 /** Gives the path of its script, and its version. */
@@ -93,36 +84,19 @@ function fetchPlayer(folder: string, player: PlayerName): { path: string; versio
 }
 
 /** One player after another, since a player's own time counts in its figures. */
-export async function compareEach(
+export function compareEach(
   ladderKbps: number[],
   compare: (player: RealPlayer) => Promise<Row[]>,
 ): Promise<Row[]> {
-  const folder = mkdtempSync(join(tmpdir(), 'streambed-players-'));
-  const [film, html] = [join(folder, 'film'), join(folder, 'player.html')];
-  let browser: Browser | undefined;
-  try {
+  return withChromium(async (folder, openPage) => {
+    const film = join(folder, 'film');
     makeFilm(film, ladderKbps);
-    writeFileSync(
-      html,
-      '<!doctype html><title>Player</title><video id="video" muted autoplay></video>',
-    );
-    browser = await launchChromium();
     const rows: Row[] = [];
     for (const name of Object.keys(REAL) as PlayerName[]) {
       const { path, version } = fetchPlayer(folder, name);
-      const openPage = async (): Promise<Page> => {
-        const page = await browser!.newPage();
-        await page.goto(`file://${html}`);
-        await page.addScriptTag({ path });
-        return page;
-      };
-      rows.push(
-        ...(await compare({ name, title: `${PLAYERS[name].title} ${version}`, film, openPage })),
-      );
+      const title = `${PLAYERS[name].title} ${version}`;
+      rows.push(...(await compare({ name, title, film, openPage: () => openPage(path) })));
     }
     return rows;
-  } finally {
-    await browser?.close();
-    rmSync(folder, { recursive: true, force: true });
-  }
+  });
 }

@@ -7,7 +7,7 @@ import { copyPackage } from '../../../../testbed/engines/docker/package-copy.js'
 import { findBrokerBinary } from '../../../../testbed/engines/nats/broker-binary.js';
 import { PACKAGE_ROOT } from '../../../../testbed/system/paths.js';
 import { eventually } from '../../../support/cli.js';
-import { resultIn, settings } from '../../../support/docker.js';
+import { IN_USE, resultIn, settings } from '../../../support/docker.js';
 import { describeUnless } from '../../../support/skipping.js';
 import { STREAMBED } from '../../../support/hosts.js';
 import { CHAIN, faults, scratchFolder } from '../../../support/scenarios.js';
@@ -48,6 +48,14 @@ async function importImage(machines) {
   ]);
   const changes = ['--change', 'USER 1000:1000', '--change', 'ENV PATH=/usr/local/bin:/bin'];
   await Promise.all(machines.map((each) => each.docker('import', ...changes, archive, IMAGE)));
+}
+
+/** One may stay only if Docker has miscounted its containers, and nobody could remove it. */
+async function expectNoNetwork(docker) {
+  const left = () => docker('network', 'ls', '--quiet', '--filter', 'name=streambed');
+  await eventually(async () => (await left()) === '').catch(async () => {
+    await expect(docker('network', 'rm', await left())).rejects.toThrow(IN_USE);
+  });
 }
 
 describeUnless(lack, 'a Swarm of two machines', () => {
@@ -97,7 +105,7 @@ describeUnless(lack, 'a Swarm of two machines', () => {
       expect(await manager.docker('secret', 'ls', '--quiet')).toBe('');
       for (const { docker } of machines) {
         await eventually(async () => (await docker('ps', '--all', '--quiet')) === '');
-        await eventually(async () => !(await docker('network', 'ls')).includes('streambed'));
+        await expectNoNetwork(docker);
         expect(await docker('volume', 'ls', '--quiet')).toBe('');
       }
       await Promise.all(machines.map(({ stop }) => stop()));
