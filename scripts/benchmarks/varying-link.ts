@@ -1,7 +1,7 @@
 // One player behind a cache and a link whose rate varies: a real one at a gateway, or a model on `sim`.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { runScenario, type Result, type RunOptions } from '../../testbed/index.js';
+import { runScenario, type Result, type RunScenarioOptions } from '../../testbed/index.js';
 import type { Row } from './row.js';
 
 export const LADDER_KBPS = [300, 750, 1200, 1850, 2850];
@@ -65,7 +65,7 @@ export function playAsViewer(
   sizes: string,
   trace: string,
   viewer: object,
-  onExchange?: RunOptions['onExchange'],
+  onExchange?: RunScenarioOptions['onExchange'],
 ): Promise<Result> {
   const community = { role: 'community', arrivals: '1000/s', patience: '1min', ...viewer };
   const rest = { catalog: { sizes }, run: { requests: 1, end: 'finished', payload: 'sized' } };

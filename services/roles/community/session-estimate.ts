@@ -101,11 +101,7 @@ export class SessionEstimate implements Loader, PlayoutListener {
     const bytes = setup.catalog.segmentBytes(choice, choice.index);
     this.choice = choice;
     this.askedMs = askedMs;
-    this.firstByteMs = path.request(
-      askedMs,
-      (stretch ?? 1) * this.limits.slowness,
-      this.audioBytes,
-    );
+    this.firstByteMs = path.request(askedMs, stretch, this.audioBytes);
     this.bytes = this.leftBytes = bytes;
     // Only a rule that may abandon a download needs to see it grow.
     if (setup.rule.abandon && this.playout.bufferedMs < SAFE_BUFFER * bytes * this.msPerByte) {
@@ -148,7 +144,7 @@ export class SessionEstimate implements Loader, PlayoutListener {
 
   private send(bytes: number): void {
     this.stepBytes = bytes;
-    this.stepEndMs = this.path.estimate.send(bytes);
+    this.stepEndMs = this.path.estimate.send(bytes * this.limits.slowness);
     this.transfer = this.agenda.at(this.stepEndMs, this.arrive);
   }
 
@@ -204,7 +200,7 @@ export class SessionEstimator {
     return kbpsAt(1 / BORDERLINE.slowness) > BORDERLINE.gap * kbpsAt(BORDERLINE.slowness);
   }
 
-  /** Bodies take `slowness` times their estimate. */
+  /** Bodies take as long as if they were `slowness` times their size. */
   begin(session: string, viewing: Viewing, slowness = 1): SessionEstimate {
     const agenda = new Agenda(viewing.atMs);
     const limits = {
