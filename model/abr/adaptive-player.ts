@@ -118,8 +118,10 @@ export class AdaptivePlayer {
     this.lastLevel = lastLevel;
     this.takesOverMs = busyUntilMs;
     this.nextPosition = nextSegment;
-    for (const level of levels.slice(0, Math.max(0, this.endPosition - nextSegment)))
-      this.buffered.push(this.choiceOf(level, this.nextPosition++));
+    for (const level of levels.slice(0, Math.max(0, this.endPosition - nextSegment))) {
+      this.buffered.push(this.choiceOf(level, this.nextPosition));
+      this.nextPosition++;
+    }
     this.loadPosition = Math.min(loadPosition, this.nextPosition);
   }
 

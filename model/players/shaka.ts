@@ -104,8 +104,8 @@ export const shaka: PlayerKind = {
   keepsInits: false,
   exceedsTarget: true,
   bufferTargetMs: () => BUFFER_MS,
-  // [updateIntervalSeconds, MIN_RUN_AHEAD_SECONDS_]
-  polling: { whileFullMs: 500, whileAheadMs: 1000, leastLeadMs: 500 },
+  // [updateIntervalSeconds] Its timeline takes the longest segment to be a second at least.
+  polling: { whileFullMs: 500, whileAheadMs: 1000, leastLeadMs: 1000 },
   createRule: (setup, { audioKbps }, { startKbps }) => new Shaka(setup, audioKbps, startKbps),
   createRecovery: (controls) => new ShakaRecovery(controls),
 };

@@ -23,8 +23,8 @@ test('a track that is ahead learns of the other only at its next look', () => {
   expect(poll.idleMs(2413, 0, 0)).toBe(0);
 });
 
-test('short segments may lead by half a second', () => {
-  expect([2, 3].map((segments) => pollOf(200).idleMs(0, 0, segments))).toEqual([0, Infinity]);
+test('short segments may lead by a second', () => {
+  expect([1, 2].map((segments) => pollOf(500).idleMs(0, 0, segments))).toEqual([0, Infinity]);
 });
 
 test('a seek does not wait for the next look', () => {

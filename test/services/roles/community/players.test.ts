@@ -420,3 +420,17 @@ describe('on a last mile with steps of 15 s between 4 and 1 Mbit/s', () => {
     expect(segments.length).toBeGreaterThanOrEqual(90);
   });
 });
+
+// At 12 Mbit/s and a round trip of 70 ms, the real player did not stall in a minute.
+test.each(['500ms', '1s', '2s'])('Shaka keeps up with segments of %s', async (block) => {
+  const { totals, rows } = await play(START, {
+    ...ONE,
+    'catalog.block': block,
+    'nodes.city.player': 'shaka',
+    'nodes.city.buffer': null,
+    'nodes.city.watch': '1min',
+    'nodes.edge.link': { latency: '20ms', bandwidth: '1Gbps' },
+  });
+  expect(rows[0].endedBy).toBe('finished');
+  expect(totals.stallMs).toBeLessThan(500);
+});
